@@ -1,0 +1,95 @@
+/** The outside world as one value, so that tests can hand in another. */
+import { isLoopback } from "./origin.ts";
+import { isGranted, readEnv, requirePermission } from "./permissions.ts";
+import type { Screen } from "./screen.ts";
+
+/** Streams, terminal facts, the clock, HTTP and storage. */
+export interface Context {
+  /** Reads an environment variable. An empty one counts as unset. */
+  env(name: string): string | undefined;
+  /** Writes to stdout. Gives `false` when the reader has gone. */
+  stdout(text: string): boolean;
+  stderr(text: string): void;
+  /** The size of the terminal behind a stream, or `null` if it is none. */
+  terminal(stream: "stdout" | "stderr"): TerminalSize | null;
+  /** Takes over the terminal, and keeps it showing what `draw` gives. */
+  openScreen(draw: (size: TerminalSize) => string[]): Promise<Screen>;
+  /** Epoch milliseconds. */
+  now(): number;
+  sleep(ms: number): Promise<void>;
+  fetch(url: URL, init: RequestInit): Promise<Response>;
+  /** Web Storage. This call, and any use of its result, may throw. */
+  storage(): Storage;
+}
+
+export interface TerminalSize {
+  columns: number;
+  rows: number;
+}
+
+/** The real outside world. */
+export function createContext(): Context {
+  const context: Context = {
+    env: readEnv,
+    stdout: (text) => write(Deno.stdout, text),
+    stderr: (text) => void write(Deno.stderr, text),
+    terminal: (stream) => Deno[stream].isTerminal() ? terminalSize() : null,
+    openScreen: async (draw) =>
+      (await import("./screen.ts")).openScreen(
+        () => draw(terminalSize()),
+        context.stdout,
+      ),
+    now: Date.now,
+    sleep: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
+    fetch: guardedFetch,
+    storage: () => localStorage,
+  };
+  return context;
+}
+
+function write(
+  stream: { writeSync(bytes: Uint8Array): number },
+  text: string,
+): boolean {
+  let rest = new TextEncoder().encode(text);
+  try {
+    while (rest.length > 0) rest = rest.subarray(stream.writeSync(rest));
+    return true;
+  } catch (error) {
+    if (error instanceof Deno.errors.BrokenPipe) return false;
+    throw error;
+  }
+}
+
+/** A terminal that does not know its size reports 0 by 0. */
+function terminalSize(): TerminalSize {
+  const { columns, rows } = Deno.consoleSize();
+  return { columns: columns || 80, rows: rows || 24 };
+}
+
+const directClients = new Map<string, Deno.HttpClient>();
+
+function guardedFetch(url: URL, init: RequestInit): Promise<Response> {
+  const port = Number(url.port || (url.protocol === "https:" ? 443 : 80));
+  // A grant may name the port, though the advice leaves a default one out.
+  if (!isGranted("net", `${url.hostname}:${port}`)) {
+    requirePermission("net", url.host);
+  }
+  if (url.protocol === "https:" || !isLoopback(url) || !hasRemoteProxy()) {
+    return fetch(url, init);
+  }
+  // Through that proxy, a key meant for loopback would leave in the clear.
+  const hostname = url.hostname.replace(/[[\]]/g, "");
+  const client = directClients.get(url.host) ??
+    Deno.createHttpClient({ proxy: { transport: "tcp", hostname, port } });
+  directClients.set(url.host, client);
+  return fetch(url, { ...init, client });
+}
+
+function hasRemoteProxy(): boolean {
+  return ["HTTP_PROXY", "http_proxy", "ALL_PROXY", "all_proxy"].some((name) => {
+    const proxy = readEnv(name)?.replace(/^(\w+:\/\/)?/, "http://");
+    const url = proxy && URL.parse(proxy);
+    return url && !isLoopback(url);
+  });
+}

@@ -1,0 +1,117 @@
+/** The error types, and the one place that maps them to exit codes. */
+import { safeMessage } from "./scrub.ts";
+
+/** A bad flag, value or account name. */
+export class UsageError extends Error {
+  override readonly name = "UsageError";
+}
+
+/** Deno was started without a permission that the action needs. */
+export class PermissionError extends Error {
+  override readonly name = "PermissionError";
+}
+
+/** The accounts could not be loaded. The message never holds a key. */
+export class ConfigError extends Error {
+  /** `missing` when there is nothing to load, `invalid` for a broken rule. */
+  readonly kind: "missing" | "invalid";
+
+  /** Makes an error whose message is safe to print. */
+  constructor(kind: "missing" | "invalid", message: string) {
+    super(safeMessage(message));
+    this.name = "ConfigError";
+    this.kind = kind;
+  }
+}
+
+/**
+ * Why a request failed. `server` is an HTTP 5xx; `rejected` is any refusal that
+ * has no kind of its own; `permission` means that Deno may not reach the host.
+ */
+export type FailureKind =
+  | "auth"
+  | "rate_limit"
+  | "network"
+  | "timeout"
+  | "permission"
+  | "not_found"
+  | "server"
+  | "rejected"
+  | "unexpected_reply";
+
+/** A request failed. Neither the message nor the body holds the key. */
+export class ApiError extends Error {
+  /** Why it failed. */
+  readonly kind: FailureKind;
+  /** The HTTP status, or `null` when no reply came. */
+  readonly status: number | null;
+  /** The reply's body, or `null` when it was not JSON. */
+  readonly body: string | null;
+  /** The wait that the server asked for, in milliseconds, if it did. */
+  readonly retryAfterMs: number | null;
+
+  /** Makes an error whose message is safe to print. */
+  constructor(
+    kind: FailureKind,
+    message: string,
+    reply?: {
+      status: number;
+      body: string | null;
+      retryAfterMs: number | null;
+    },
+  ) {
+    super(safeMessage(message));
+    this.name = "ApiError";
+    this.kind = kind;
+    this.status = reply?.status ?? null;
+    this.body = reply?.body ?? null;
+    this.retryAfterMs = reply?.retryAfterMs ?? null;
+  }
+}
+
+/** The exit codes. Scripts rely on these numbers. */
+export const EXIT = {
+  ok: 0,
+  other: 1,
+  usage: 2,
+  noAccount: 3,
+  auth: 4,
+  rateLimit: 5,
+  network: 6,
+  badConfig: 7,
+  overLimit: 8,
+} as const;
+
+const EXIT_BY_KIND: Partial<Record<FailureKind, number>> = {
+  auth: EXIT.auth,
+  rate_limit: EXIT.rateLimit,
+  network: EXIT.network,
+  timeout: EXIT.network,
+};
+
+/** The exit code for an error that ended a command. */
+export function exitCodeOfError(error: unknown): number {
+  if (error instanceof UsageError) return EXIT.usage;
+  if (!(error instanceof ConfigError)) return EXIT.other;
+  return error.kind === "missing" ? EXIT.noAccount : EXIT.badConfig;
+}
+
+/** The exit code for a run over accounts: their common one, else 1. */
+export function exitCodeOfAccounts(
+  results: readonly { error: { kind: FailureKind } | null }[],
+): number {
+  const codes = results.map(({ error }) =>
+    error ? EXIT_BY_KIND[error.kind] ?? EXIT.other : EXIT.ok
+  );
+  return new Set(codes).size > 1 ? EXIT.other : codes[0] ?? EXIT.ok;
+}
+
+/** One printable line for anything that was thrown. */
+export function messageOf(error: unknown): string {
+  return safeMessage(error instanceof Error ? error.message : String(error));
+}
+
+/** The system's reason for a failed file operation, less its code and path. */
+export function systemReason(error: unknown): string {
+  return messageOf(error).replace(/ \(os error.*/, "");
+}
