@@ -1,0 +1,17 @@
+# Copy this to ~/.config/zenmux-usage/config.yaml, then: chmod 600 that file.
+# Make a management key at https://zenmux.ai/platform/management.
+accounts:
+  - name: personal
+    api_key: sk-mgmt-replace-me
+  - name: work
+    api_key: sk-mgmt-replace-me-too
+    # base_url: https://zenmux.dev # the host for mainland China
+
+  # An Anthropic-compatible key, for `status`. Each probe costs a few tokens.
+  # - name: claude
+  #   provider: anthropic
+  #   api_key: sk-ant-replace-me
+
+# parallel: true # fetch up to 8 accounts at once
+# log: true # `status` and `watch` append to the history log
+# warn_at: { 5h: 70, 7d: 85 } # above these percentages, `status` warns

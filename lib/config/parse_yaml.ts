@@ -1,0 +1,49 @@
+import { parse } from "@std/yaml/parse";
+import { ConfigError } from "../errors.ts";
+
+const MAX_DEPTH = 64;
+
+/**
+ * Parses YAML into mappings, lists and strings: `007` stays as it was typed.
+ * An error gives the position alone, because the parser's own message quotes
+ * the line, and the line may hold a key.
+ */
+export function parseYaml(text: string, path: string): unknown {
+  if (isTooDeep(text)) {
+    throw new ConfigError(
+      "invalid",
+      `${path} is nested too deeply. Check that it is the right file`,
+    );
+  }
+  // Text copied from a web page is often indented with no-break spaces.
+  const spaced = text.replace(/[\u00a0\u202f]/g, " ");
+  try {
+    return parse(spaced, { schema: "failsafe" });
+  } catch (error) {
+    const { line, message } = error as Error & { line?: number };
+    const where = line ? `${path}, line ${line}` : path;
+    const advice = adviceFor(message.split("\n")[0]!, text);
+    throw new ConfigError("invalid", `${where}: Malformed YAML. ${advice}`);
+  }
+}
+
+function adviceFor(reason: string, text: string): string {
+  if (/duplicated/.test(reason)) return "Remove the field that is given twice";
+  if (/document/.test(reason) && /\n---/.test(text)) {
+    return "Keep to one document, without a second ---";
+  }
+  if (/^ *\t/m.test(text)) return "Indent with spaces, not tabs";
+  return "Check the indentation, colons and quotes";
+}
+
+/** Parsers recurse, so depth is judged before one sees the text. */
+function isTooDeep(text: string): boolean {
+  let depth = 0;
+  for (const [bracket] of text.matchAll(/[[\]{}]/g)) {
+    depth = "[{".includes(bracket) ? depth + 1 : Math.max(0, depth - 1);
+    if (depth > MAX_DEPTH) return true;
+  }
+  const indented = `^ {${MAX_DEPTH * 2},}[^\\s#]`;
+  const inline = `^ *([-?:] +){${MAX_DEPTH}}`;
+  return new RegExp(`${indented}|${inline}`, "m").test(text);
+}

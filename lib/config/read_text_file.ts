@@ -1,0 +1,69 @@
+/** The one place where a user's file becomes text. */
+import { ConfigError, systemReason } from "../errors.ts";
+import { requirePermission } from "../permissions.ts";
+
+const MAX_BYTES = 1024 * 1024;
+
+export interface TextFile {
+  /** The content, without a byte-order mark and with `\n` line ends. */
+  text: string;
+  /** Whether other users of a POSIX system may read it. */
+  exposed: boolean;
+}
+
+/** Reads a file of at most 1 MiB in UTF-8 or UTF-16. `null` if it is missing. */
+export function readTextFile(path: string): TextFile | null {
+  requirePermission("read", path);
+  const buffer = new Uint8Array(MAX_BYTES + 1);
+  let size = 0;
+  let exposed: boolean;
+  try {
+    using file = Deno.openSync(path);
+    const { isFile, mode } = file.statSync();
+    exposed = Deno.build.os !== "windows" && isFile && (mode! & 0o044) !== 0;
+    // A pipe has no size to ask for, so the read itself is bounded.
+    for (let count; (count = file.readSync(buffer.subarray(size)));) {
+      size += count;
+    }
+  } catch (error) {
+    const { NotFound, NotADirectory } = Deno.errors;
+    if (error instanceof NotFound || error instanceof NotADirectory) {
+      return null;
+    }
+    throw new ConfigError(
+      "invalid",
+      `Cannot read ${path}: ${systemReason(error)}. Name a readable file`,
+    );
+  }
+  if (size > MAX_BYTES) {
+    throw new ConfigError(
+      "invalid",
+      `${path} is larger than 1 MiB. Check that it is the right file`,
+    );
+  }
+  return { text: decode(buffer.subarray(0, size), path), exposed };
+}
+
+function decode(bytes: Uint8Array, path: string): string {
+  const encoding = encodingOf(bytes);
+  const text = new TextDecoder(encoding).decode(bytes)
+    .replace(/^\ufeff+/, "").replace(
+      /\r+\n?/g,
+      (end) => end.endsWith("\n") ? "\n" : "\n".repeat(end.length),
+    );
+  const bad = text.search(/[\0\ufffd]/);
+  if (bad === -1) return text;
+  const line = text.slice(0, bad).split("\n").length;
+  throw new ConfigError(
+    "invalid",
+    `${path}, line ${line}: The text is not UTF-8 or UTF-16, perhaps a legacy ` +
+      "code page. Save the file as UTF-8",
+  );
+}
+
+/** UTF-16 shows by its mark, or by the zero half of a first ASCII letter. */
+function encodingOf([first, second]: Uint8Array): string {
+  if (first === 0xff && second === 0xfe || second === 0) return "utf-16le";
+  if (first === 0xfe && second === 0xff || first === 0) return "utf-16be";
+  return "utf-8";
+}

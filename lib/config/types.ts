@@ -1,0 +1,44 @@
+/** A ZenMux account, read with a management key. */
+export interface ZenMuxAccount {
+  /** The name that the user gave it, unique among the accounts. */
+  name: string;
+  /** Tells the kinds of account apart. */
+  provider: "zenmux";
+  /** The management key. */
+  apiKey: string;
+  /** Where to send requests, when not to `https://zenmux.ai`. */
+  baseUrl?: string;
+}
+
+/** An Anthropic-compatible key or gateway. */
+export interface AnthropicAccount {
+  /** The name that the user gave it, unique among the accounts. */
+  name: string;
+  /** Tells the kinds of account apart. */
+  provider: "anthropic";
+  /** The key or token. Absent for a gateway that holds its own. */
+  apiKey?: string;
+  /** Where to send probes, when not to `https://api.anthropic.com`. */
+  baseUrl?: string;
+  /** The model to probe, when not the cheapest one. */
+  model?: string;
+  /** Further request headers, by lower-case name. */
+  headers: Record<string, string>;
+}
+
+/** A configured account. Later releases may add providers. */
+export type Account = ZenMuxAccount | AnthropicAccount;
+
+/** The user's accounts and settings. */
+export interface Config {
+  /** The accounts, in file order. */
+  accounts: Account[];
+  /** Whether to fetch several accounts at once. */
+  parallel: boolean;
+  /** Whether `status` and `watch` append to the history log. */
+  log: boolean;
+  /** The percentages above which a window is a warning, where they are set. */
+  warnAt: { "5h"?: number; "7d"?: number };
+  /** What the user should hear of but did not stop the load, a line each. */
+  warnings: string[];
+}

@@ -1,0 +1,79 @@
+/** Checks for the values that accounts are made of, wherever they come from. */
+import { baseUrlProblem } from "../origin.ts";
+import { plainText, safeMessage } from "../scrub.ts";
+
+/** Reports a broken rule, given as the end of a sentence about the value. */
+export type Refuse = (problem: string) => never;
+
+const WRAPPING = /[\s"'`“”‘’\u200b-\u200d\u2060]/;
+
+function unwrap(text: string): string {
+  const chars = [...text];
+  const isContent = (char: string) => !WRAPPING.test(char);
+  return chars
+    .slice(chars.findIndex(isContent), chars.findLastIndex(isContent) + 1)
+    .join("");
+}
+
+/** Gives a key without the spaces, quotes and `Bearer` that were pasted too. */
+export function cleanKey(pasted: string, refuse: Refuse): string {
+  const key = unwrap(unwrap(pasted).replace(/^bearer(\s+|$)/i, ""));
+  if (key === "") refuse("is empty. Paste the key");
+  if (/\s/.test(key)) {
+    refuse("has a line break or a space in it. Paste it again, on one line");
+  }
+  if (/[^!-~]/.test(key)) {
+    refuse("has a non-ASCII or control character in it. Copy it again");
+  }
+  return key;
+}
+
+/** Gives an account's name as it is shown and matched. */
+export function cleanName(name: string, refuse: Refuse): string {
+  const clean = plainText(name).trim().normalize();
+  if (clean === "") refuse("is empty. Name the account");
+  if (safeMessage(clean) !== clean) {
+    refuse("looks like a key, and names are printed. Choose another");
+  }
+  return clean;
+}
+
+/** Gives request headers by lower-case name, once they are fit to send. */
+export function cleanHeaders(
+  headers: unknown,
+  refuse: Refuse,
+): Record<string, string> {
+  if (headers === undefined) return {};
+  if (!isMapping(headers)) refuse("must map header names to values");
+  return Object.fromEntries(
+    Object.entries(headers).map(([name, value]) => {
+      if (!/^[\w.-]+$/.test(name)) {
+        refuse("has a name that HTTP forbids. Use letters, digits and dashes");
+      }
+      if (typeof value !== "string" || /[^ -~]/.test(value.trim())) {
+        refuse(`needs one line of ASCII text for "${name}"`);
+      }
+      return [name.toLowerCase(), value.trim()];
+    }),
+  );
+}
+
+/** Whether a header, by its name, carries a credential. */
+export function isSecretHeader(name: string): boolean {
+  return /auth|key|token|secret|cookie|password/.test(name);
+}
+
+/** Gives a base URL, once it is a safe place for what will be sent there. */
+export function cleanBaseUrl(
+  text: string,
+  sendsKey: boolean,
+  refuse: Refuse,
+): string {
+  const problem = baseUrlProblem(text, sendsKey);
+  return problem ? refuse(problem) : text.trim();
+}
+
+/** Whether a parsed value is a mapping, as against a list or a scalar. */
+export function isMapping(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
