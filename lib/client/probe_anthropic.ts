@@ -1,0 +1,102 @@
+/** Asks an Anthropic-compatible endpoint for one token, to read its headers. */
+import { plainText } from "../scrub.ts";
+import {
+  failureKind,
+  type HttpReply,
+  refusal,
+  send,
+  serverMessage,
+  type Transport,
+} from "./send.ts";
+
+const CHEAPEST_MODEL = "claude-haiku-4-5-20251001";
+
+interface Target {
+  apiKey?: string;
+  baseUrl?: string;
+  model?: string;
+  /** Further headers, by lower-case name. */
+  headers: Record<string, string>;
+}
+
+/** A reply that says something about quota, if only that there is none to read. */
+export interface Probe {
+  /** The reply's headers, by lower-case name, safe to print. */
+  headers: Record<string, string>;
+  /** Whether the probe got a 429. */
+  rateLimited: boolean;
+  /** Whether the probe was refused for want of credit. */
+  outOfCredit: boolean;
+  /** The `Date` header in epoch milliseconds, if there is one. */
+  serverTime: number | null;
+}
+
+/** Sends one probe. It is a real request, and costs a few tokens. */
+export async function probeAnthropic(
+  target: Target,
+  transport: Transport,
+): Promise<Probe> {
+  const { apiKey, model = CHEAPEST_MODEL } = target;
+  const root = (target.baseUrl ?? "https://api.anthropic.com")
+    .replace(/(\/v1(\/messages)?)?\/*$/, "");
+  const reply = await send(new URL(`${root}/v1/messages`), {
+    ...transport,
+    headers: requestHeaders(target),
+    body: { model, max_tokens: 1, messages: [{ role: "user", content: "Hi" }] },
+    // Any header that the user added may be a credential, after "Bearer" or not.
+    secrets: [apiKey ?? "", ...Object.values(target.headers)]
+      .map((value) => value.replace(/^(bearer|basic) +/i, "")),
+  });
+
+  const { status, serverTime } = reply;
+  const outOfCredit = isOutOfCredit(reply);
+  const rateLimited = status === 429;
+  const hasQuota = Object.keys(reply.headers)
+    .some((name) =>
+      /^anthropic-ratelimit-.*(status|utilization|remaining)$/.test(name)
+    );
+  if (status >= 300 && !outOfCredit && !(rateLimited && hasQuota)) {
+    const kind = failureKind(status);
+    const steps: Record<string, string> = {
+      auth: "Check the account's api_key. Tokens expire",
+      not_found: `If ${model} is retired, set the account's model`,
+    };
+    throw refusal(reply, kind, steps[kind]);
+  }
+  if (status < 300 && reply.body === null && !hasQuota) {
+    throw refusal(reply, "unexpected_reply");
+  }
+  const headers = Object.fromEntries(
+    Object.entries(reply.headers).map(([key, text]) => [key, plainText(text)]),
+  );
+  return { headers, rateLimited, outOfCredit, serverTime };
+}
+
+function requestHeaders({ apiKey, headers }: Target): Record<string, string> {
+  const usual = {
+    "anthropic-version": "2023-06-01",
+    "content-type": "application/json",
+  };
+  if (!apiKey?.startsWith("sk-ant-oat")) {
+    // A gateway that holds its own key still wants the header.
+    return { ...usual, "x-api-key": apiKey ?? "placeholder", ...headers };
+  }
+  const betas = [
+    "oauth-2025-04-20",
+    ...headers["anthropic-beta"]?.split(",") ?? [],
+  ];
+  return {
+    ...usual,
+    authorization: `Bearer ${apiKey}`,
+    ...headers,
+    "anthropic-beta": [...new Set(betas)].join(","),
+  };
+}
+
+function isOutOfCredit(reply: HttpReply): boolean {
+  const says = (pattern: RegExp) => pattern.test(serverMessage(reply) ?? "");
+  return reply.status === 402 ||
+    reply.status === 400 && says(/credit balance|usage limit/i) ||
+    reply.status === 429 && (says(/credit balance|out of credit/i) ||
+        /enforced_spend_limit_reached/.test(reply.body ?? ""));
+}

@@ -1,0 +1,176 @@
+/** The one HTTP function: a single attempt, bounded in time and size. */
+import {
+  ApiError,
+  type FailureKind,
+  messageOf,
+  PermissionError,
+} from "../errors.ts";
+import { redact } from "../scrub.ts";
+import { VERSION } from "../version.ts";
+
+const MAX_BYTES = 16 * 1024 * 1024;
+const MAX_MESSAGE_LENGTH = 200;
+
+/** How to reach the network. */
+export interface Transport {
+  /** The limit for a request, its body included, in ms. The default is 10 s. */
+  timeoutMs?: number;
+  /** Stands in for the global `fetch`. */
+  fetch?: (url: URL, init: RequestInit) => Promise<Response>;
+}
+
+interface SendOptions extends Transport {
+  headers: Record<string, string>;
+  /** A JSON body, which makes the request a POST. */
+  body?: unknown;
+  /** What must not come back out of this function, should a server echo it. */
+  secrets: string[];
+}
+
+/** A reply of any status, with the secrets blanked out. */
+export interface HttpReply {
+  status: number;
+  /** The headers, by lower-case name. */
+  headers: Record<string, string>;
+  /** The body if it is JSON, else `null`. */
+  body: string | null;
+  /** The parsed body, or `undefined` if it is not JSON. */
+  json: unknown;
+  /** The `Date` header in epoch milliseconds, if there is one. */
+  serverTime: number | null;
+  retryAfterMs: number | null;
+}
+
+/** Sends one request. Redirects are not followed: they would carry the key. */
+export async function send(url: URL, options: SendOptions): Promise<HttpReply> {
+  const { timeoutMs = 10_000, fetch = globalThis.fetch, secrets } = options;
+  // Unlike setTimeout, this does not load Deno's Node layer (about 20 ms).
+  const signal = AbortSignal.timeout(timeoutMs);
+  try {
+    const response = await fetch(url, {
+      method: options.body ? "POST" : "GET",
+      headers: { ...options.headers, "user-agent": `zenmux-usage/${VERSION}` },
+      body: options.body ? JSON.stringify(options.body) : undefined,
+      redirect: "manual",
+      signal,
+    });
+    return toReply(response, await readBody(response), secrets);
+  } catch (error) {
+    if (error instanceof ApiError) throw error;
+    if (error instanceof PermissionError) {
+      throw new ApiError("permission", error.message);
+    }
+    if (signal.aborted) {
+      throw new ApiError(
+        "timeout",
+        `No reply from ${url.host} within ${timeoutMs / 1000}s. ` +
+          "Try again, or raise --timeout",
+      );
+    }
+    const reason = redact(messageOf((error as Error).cause ?? error), secrets)
+      .split(": ").at(-1)!.replace(/ \(os error.*/, "");
+    throw new ApiError(
+      "network",
+      `Cannot reach ${url.host}: ${reason}. Check the network and the proxy`,
+    );
+  }
+}
+
+async function readBody(response: Response): Promise<string> {
+  const decoder = new TextDecoder();
+  let text = "";
+  let size = 0;
+  for await (const chunk of response.body ?? []) {
+    size += chunk.length;
+    if (size > MAX_BYTES) {
+      throw new ApiError(
+        "unexpected_reply",
+        "The reply is larger than 16 MiB. Check the base URL",
+      );
+    }
+    text += decoder.decode(chunk, { stream: true });
+  }
+  return text + decoder.decode();
+}
+
+function toReply(
+  response: Response,
+  text: string,
+  secrets: string[],
+): HttpReply {
+  const headers = Object.fromEntries(
+    [...response.headers].map((
+      [name, value],
+    ) => [name, redact(value, secrets)]),
+  );
+  const serverTime = Date.parse(headers.date ?? "") || null;
+  const wait = headers["retry-after"] ?? "";
+  const waitMs = /^\d+(\.\d+)?$/.test(wait)
+    ? Number(wait) * 1000
+    : Date.parse(wait) - (serverTime ?? Date.now());
+  return {
+    status: response.status,
+    headers,
+    ...parseBody(text, secrets),
+    serverTime,
+    retryAfterMs: waitMs >= 0 ? waitMs : null,
+  };
+}
+
+function parseBody(
+  text: string,
+  secrets: string[],
+): Pick<HttpReply, "body" | "json"> {
+  try {
+    const body = redact(text, secrets);
+    const json: unknown = JSON.parse(body);
+    if (!body.includes("\\")) return { body, json };
+    // An escape such as \u002d can hide a secret from a plain search.
+    const plain = JSON.stringify(json);
+    const clean = redact(plain, secrets);
+    return clean === plain
+      ? { body, json }
+      : { body: clean, json: JSON.parse(clean) };
+  } catch {
+    return { body: null, json: undefined };
+  }
+}
+
+/** The message in an error body, in any of the forms that servers use. */
+export function serverMessage({ json }: HttpReply): string | null {
+  const body = json as { message?: unknown; error?: { message?: unknown } };
+  const message = [body?.message, body?.error?.message, body?.error]
+    .find((value) => typeof value === "string" && value.trim() !== "");
+  return typeof message === "string" ? message.trim() : null;
+}
+
+/** The kind of failure that an HTTP status stands for. */
+export function failureKind(status: number): FailureKind {
+  if (status === 401 || status === 403) return "auth";
+  if (status === 404) return "not_found";
+  if (status === 429) return "rate_limit";
+  if (status >= 300 && status < 400) return "unexpected_reply";
+  return status >= 500 ? "server" : "rejected";
+}
+
+/** An error that gives the server's message, then the next step. */
+export function refusal(
+  reply: HttpReply,
+  kind: FailureKind,
+  nextStep?: string,
+): ApiError {
+  const { status, retryAfterMs } = reply;
+  const full = serverMessage(reply) ??
+    (kind === "unexpected_reply" ? "Unexpected reply" : "The request failed");
+  const message = full.length > MAX_MESSAGE_LENGTH
+    ? `${full.slice(0, MAX_MESSAGE_LENGTH)}…`
+    : full.replace(/\.$/, "");
+  const wait = retryAfterMs ? `${Math.ceil(retryAfterMs / 1000)}s` : "a minute";
+  const usual: Partial<Record<FailureKind, string>> = {
+    rate_limit: `Try again in ${wait}`,
+    server: "Try again later",
+    rejected: "Check the request and the account",
+  };
+  const step = nextStep ?? usual[kind] ?? "Check the base URL and the proxy";
+  return new ApiError(kind, `${message} (HTTP ${status}). ${step}`, reply);
+}

@@ -1,0 +1,81 @@
+/** Opens ZenMux's `{success, data}` envelope, or says why a request failed. */
+import { ApiError } from "../errors.ts";
+import { failureKind, type HttpReply, refusal, serverMessage } from "./send.ts";
+import { type Shape, ShapeError } from "./shape.ts";
+
+const MAKE_KEY =
+  "Make a management key at https://zenmux.ai/platform/management";
+
+interface Request<T> {
+  path: string;
+  shape: Shape<T>;
+  apiKey: string;
+}
+
+/** Gives the reply's checked `data`, or throws an {@linkcode ApiError}. */
+export function openEnvelope<T>(reply: HttpReply, request: Request<T>): T {
+  const { path, shape } = request;
+  const envelope = Object(reply.json) as { success?: unknown; data?: unknown };
+  const isGeneration = path === "generation";
+  const unknownId = () =>
+    refusal(
+      reply,
+      "not_found",
+      "Check the id. A request can take 3–5 minutes to be billed and appear",
+    );
+
+  if (reply.status >= 300) {
+    const kind = reply.status === 422
+      ? "rate_limit"
+      : failureKind(reply.status);
+    if (isGeneration && kind === "not_found") throw unknownId();
+    throw refusal(reply, kind, kind === "auth" ? keyHint(request) : undefined);
+  }
+  if (reply.body === null) {
+    throw new ApiError(
+      "unexpected_reply",
+      `The reply is not JSON (HTTP ${reply.status}). ` +
+        "Check the base URL and the proxy",
+      reply,
+    );
+  }
+  const isBare = !("success" in envelope);
+  const isError = isBare && "error" in envelope && serverMessage(reply);
+  if (envelope.success === false || isError) throw refusal(reply, "rejected");
+  if (isGeneration && !isBare && !envelope.data) throw unknownId();
+
+  try {
+    // `generation` is documented without the envelope, but has been seen in it.
+    if (isGeneration && isBare) return shape(reply.json, "the reply");
+    if (envelope.success === true) return shape(envelope.data, "data");
+    throw new ShapeError('"success" is missing');
+  } catch (error) {
+    if (!(error instanceof ShapeError)) throw error;
+    throw new ApiError(
+      "unexpected_reply",
+      `Unexpected reply: ${error.message}. ` +
+        "To see it, run this account alone with --json",
+      reply,
+    );
+  }
+}
+
+/** Prefixes have changed before, so they explain a refusal but never cause one. */
+function keyHint({ apiKey, path }: Request<unknown>): string {
+  if (/^sk-(mg|ss|ai)-v1-/.test(apiKey)) {
+    return `Legacy keys like this one were disabled on 2026-11-10. ${MAKE_KEY}`;
+  }
+  if (path === "generation") {
+    return "A pay-as-you-go key can look this up: pass one with --api-key";
+  }
+  if (/^sk-(subs|payg)-/.test(apiKey)) {
+    return `This is an inference key. ${MAKE_KEY}`;
+  }
+  if (apiKey.startsWith("sk-ant-")) {
+    return "This is an Anthropic key. Give its account provider: anthropic";
+  }
+  if (path === "usage" || path === "cost") {
+    return `This needs a personal key, not an organisation's. ${MAKE_KEY}`;
+  }
+  return MAKE_KEY;
+}
