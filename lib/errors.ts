@@ -82,7 +82,7 @@ export const EXIT = {
   overLimit: 8,
 } as const;
 
-const EXIT_BY_KIND: Partial<Record<FailureKind, number>> = {
+const EXIT_BY_KIND: Record<string, number> = {
   auth: EXIT.auth,
   rate_limit: EXIT.rateLimit,
   network: EXIT.network,
@@ -98,7 +98,7 @@ export function exitCodeOfError(error: unknown): number {
 
 /** The exit code for a run over accounts: their common one, else 1. */
 export function exitCodeOfAccounts(
-  results: readonly { error: { kind: FailureKind } | null }[],
+  results: readonly { error: { kind: string } | null }[],
 ): number {
   const codes = results.map(({ error }) =>
     error ? EXIT_BY_KIND[error.kind] ?? EXIT.other : EXIT.ok

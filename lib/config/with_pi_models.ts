@@ -4,7 +4,7 @@ import { baseUrlProblem } from "../origin.ts";
 import { safeMessage } from "../scrub.ts";
 import type { Env } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
-import type { AnthropicAccount } from "./types.ts";
+import type { AnthropicAccount, Config } from "./types.ts";
 import {
   cleanBaseUrl,
   cleanHeaders,
@@ -26,16 +26,16 @@ function skipper(field: string): Refuse {
   };
 }
 
-/** Gives the file's accounts, and a warning for each entry left out. */
-export function loadPiModels(
-  path: string,
-  env: Env,
-): { accounts: AnthropicAccount[]; warnings: string[] } {
-  const accounts: AnthropicAccount[] = [];
-  const warnings: string[] = [];
+/** Adds the file's accounts to a config, with a warning for each left out. */
+export function withPiModels(config: Config, path: string, env: Env): Config {
+  const accounts = [...config.accounts];
+  const warnings = [...config.warnings];
   for (const [name, entry] of Object.entries(readProviders(path))) {
     try {
       const account = toAccount(name, isMapping(entry) ? entry : {}, env);
+      while (accounts.some((other) => other.name === account.name)) {
+        account.name = `pi/${account.name}`;
+      }
       const safe = withoutExposedKeys(account);
       accounts.push(safe);
       if (safe === account) continue;
@@ -45,7 +45,14 @@ export function loadPiModels(
       warnings.push(`Skipping pi's "${name}": ${error.message}`);
     }
   }
-  return { accounts, warnings: warnings.map(safeMessage) };
+  if (accounts.length > 0) {
+    return { ...config, accounts, warnings: warnings.map(safeMessage) };
+  }
+  const advice = `Add an "${API}" provider, or a config of your own`;
+  throw new ConfigError(
+    "missing",
+    [`No account to probe in ${path}`, ...warnings, advice].join(". "),
+  );
 }
 
 function readProviders(path: string): Record<string, unknown> {

@@ -1,0 +1,115 @@
+/** Everything that is shown of an account, worked out for one moment. */
+import { type Pace, pace } from "./pace.ts";
+import {
+  blockerOf,
+  type Observation,
+  type Reading,
+  type Severity,
+  type Window,
+} from "./reading.ts";
+import { assess, type WarnAt, windowSeverity } from "./severity.ts";
+import type { Track } from "./track.ts";
+
+export interface WindowStatus extends Window {
+  severity: Severity;
+  pace: Pace | null;
+}
+
+export interface AccountStatus {
+  name: string;
+  provider: string;
+  severity: Severity;
+  reason: string;
+  latencyMs: number;
+  /** Why the latest look failed. The windows are then from an earlier one. */
+  error: Observation["error"];
+  /** The age of the reading, or `null` when there has never been one. */
+  ageMs: number | null;
+  /** Whether the reading is old enough, or outdated by an error, to say so. */
+  isStale: boolean;
+  /** The present moment on the provider's clock, for countdowns. */
+  now: number;
+  windows: WindowStatus[];
+  /** The window whose reset matters most. */
+  binding?: WindowStatus;
+  /** The window that `reason` is about, if it is about one. */
+  cause?: WindowStatus;
+  costUsd?: number;
+  details: Reading["details"];
+}
+
+interface Moment {
+  /** The local time. */
+  now: number;
+  warnAt: WarnAt;
+  /** For how long a reading passes for current. */
+  freshMs: number;
+}
+
+export function accountStatus(
+  { name, provider }: { name: string; provider: string },
+  { latest, lastGood }: Track,
+  { now, warnAt, freshMs }: Moment,
+): AccountStatus {
+  const { error, latencyMs } = latest;
+  const ageMs = lastGood && Math.max(0, now - lastGood.at);
+  const reading = lastGood?.reading
+    ? afterwards(lastGood.reading, ageMs!)
+    : { takenAt: now, windows: [], alerts: [], details: {} };
+  const { severity, reason, cause } = error
+    ? { severity: "unknown", reason: error.message, cause: undefined } as const
+    : assess(reading, warnAt);
+
+  const windows = reading.windows.map((window) => ({
+    ...window,
+    severity: windowSeverity(window, warnAt),
+    pace: pace(window, reading.takenAt),
+  }));
+  const running = windows
+    .filter(({ kind, resetsAt }) => kind === "plan" && resetsAt !== null)
+    .sort((a, b) => (b.usedRatio ?? 0) - (a.usedRatio ?? 0));
+  const named = (wanted?: string) => running.find((one) => one.name === wanted);
+  const binding = blockerOf(windows) ?? named(reading.binding) ??
+    named(cause?.name) ?? running[0];
+
+  return {
+    name,
+    provider,
+    severity,
+    reason,
+    latencyMs,
+    error,
+    ageMs,
+    isStale: ageMs !== null && (error !== null || ageMs > freshMs),
+    now: reading.takenAt + (ageMs ?? 0),
+    windows,
+    binding,
+    cause: windows.find(({ name }) => name === cause?.name),
+    costUsd: reading.costUsd,
+    details: reading.details,
+  };
+}
+
+/**
+ * Whether the window has reset since the reading. A reset that was already past
+ * when it was read does not count: a fresh reply is taken at its word.
+ */
+export function hasLapsed(
+  { resetsAt, kind }: Window,
+  { takenAt }: Reading,
+  ageMs: number,
+): boolean {
+  return kind === "plan" && resetsAt !== null && takenAt < resetsAt &&
+    resetsAt <= takenAt + ageMs;
+}
+
+/** The reading as it stands later on: a window that has reset is unknown. */
+function afterwards(reading: Reading, ageMs: number): Reading {
+  const alerts = [...reading.alerts];
+  const windows = reading.windows.map((window) => {
+    if (!hasLapsed(window, reading, ageMs)) return window;
+    alerts.push({ severity: "unknown", reason: `${window.name} has reset` });
+    return { ...window, usedRatio: null, resetsAt: null, blocks: false };
+  });
+  return { ...reading, windows, alerts };
+}

@@ -1,0 +1,83 @@
+/** Whether an account has room for more work. */
+import type { FailureKind } from "../errors.ts";
+import type { AccountStatus, WindowStatus } from "./account_status.ts";
+import { percentOf, spanOf } from "./reading.ts";
+
+export interface Limits {
+  /** A window fails at this percentage or above. */
+  max: number;
+  /** The only windows that `max` applies to. */
+  window?: "5h" | "7d";
+  /** The least pay-as-you-go credit, in USD. */
+  minBalance?: number;
+}
+
+/** Why an account is over the limits. */
+export type Offence =
+  | { kind: "window"; window: WindowStatus }
+  | { kind: "critical"; reason: string }
+  | { kind: "balance"; usd: number };
+
+export interface Failure {
+  kind: FailureKind | "no_data";
+  message: string;
+}
+
+/** An account passes when it has neither offences nor an error. */
+export interface Verdict {
+  name: string;
+  offences: Offence[];
+  /** When the offences will all have ended, if time alone ends them. */
+  clearsAt: number | null;
+  /** The present moment on the provider's clock. */
+  now: number;
+  error: Failure | null;
+}
+
+/** The account's credit in USD, or why it is not known. */
+export type Credit = number | Failure;
+
+export function judge(
+  status: AccountStatus,
+  { max, window: span, minBalance = -Infinity }: Limits,
+  credit?: Credit,
+): Verdict {
+  // After an error, the windows are from an earlier look and prove nothing.
+  const windows = status.error ? [] : status.windows;
+  const judged = windows.filter((window) =>
+    window.kind !== "overage" && (!span || spanOf(window) === span)
+  );
+  const over = windows.filter((window) =>
+    window.blocks ||
+    judged.includes(window) && percentOf(window.usedRatio ?? -1) >= max
+  );
+
+  const offences = over.map((window): Offence => ({ kind: "window", window }));
+  const isShutOut = status.severity === "critical" && !status.cause;
+  if (isShutOut) offences.unshift({ kind: "critical", reason: status.reason });
+  if (typeof credit === "number" && credit < minBalance) {
+    offences.push({ kind: "balance", usd: credit });
+  }
+  const ends = offences
+    .map((one) => one.kind === "window" ? one.window.resetsAt : null);
+
+  const canJudge = judged.length > 0
+    ? judged.every(({ usedRatio }) => usedRatio !== null)
+    : credit !== undefined;
+  const lack = status.severity === "unknown"
+    ? status.reason
+    : `no ${span} window`;
+  const noData: Failure | null = canJudge || offences.length > 0
+    ? null
+    : { kind: "no_data", message: `Nothing to judge: ${lack}` };
+
+  return {
+    name: status.name,
+    offences,
+    clearsAt: ends.length > 0 && ends.every((end) => end !== null)
+      ? Math.max(...ends)
+      : null,
+    now: status.now,
+    error: status.error ?? (typeof credit === "object" ? credit : noData),
+  };
+}

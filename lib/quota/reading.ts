@@ -1,0 +1,79 @@
+/** The provider-neutral reading. Times are epoch ms on the provider's clock. */
+import type { FailureKind } from "../errors.ts";
+
+export const SECOND = 1000;
+export const MINUTE = 60 * SECOND;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+
+export type Severity = "ok" | "warning" | "critical" | "unknown";
+
+/** One limit, and how much of it is used. */
+export interface Window {
+  /** `5h`, `7d`, `7d_sonnet`, `tokens`, … */
+  name: string;
+  /** A budget of the plan, a bucket that refills each minute, or paid overage. */
+  kind: "plan" | "minute" | "overage";
+  /** 1 is all of it, and it may pass 1. `null` when it is not known. */
+  usedRatio: number | null;
+  /** `null` until the window starts, or when it is not known. */
+  resetsAt: number | null;
+  /** Whether requests are refused because of this window. */
+  blocks: boolean;
+  /** What is left of a per-minute bucket. */
+  counts?: { remaining: number; limit: number };
+}
+
+/** Something the provider says that no window's figures show. */
+export interface Alert {
+  severity: Exclude<Severity, "ok">;
+  reason: string;
+}
+
+/** What one reply says of an account's quota. */
+export interface Reading {
+  takenAt: number;
+  windows: Window[];
+  alerts: Alert[];
+  /** The window that the provider says is binding. */
+  binding?: string;
+  /** What it cost to ask, in USD. */
+  costUsd?: number;
+  /** What is the provider's own. It is passed on to JSON unread. */
+  details: Record<string, unknown>;
+}
+
+/** One attempt to read an account: a reading or an error, never both. */
+export interface Observation {
+  /** When it ended, on the local clock. */
+  at: number;
+  latencyMs: number;
+  reading: Reading | null;
+  error:
+    | { kind: FailureKind; message: string; retryAfterMs: number | null }
+    | null;
+}
+
+/** The local time, unless a `Date` header shows that the local clock is off. */
+export function trueTime(localTime: number, serverTime: number | null): number {
+  // The header has whole seconds and was a while under way.
+  const isOff = serverTime && Math.abs(serverTime - localTime) > 5 * SECOND;
+  return isOff ? serverTime : localTime;
+}
+
+/** `5h` or `7d`, also for a window such as `7d_sonnet`. */
+export function spanOf({ name }: Window): "5h" | "7d" | undefined {
+  return name.match(/^(5h|7d)(_|$)/)?.[1] as "5h" | "7d" | undefined;
+}
+
+/** A ratio as a percentage that compares exactly: 0.07 is 7, not 7.000…01. */
+export function percentOf(ratio: number): number {
+  return Math.round(ratio * 1e10) / 1e8;
+}
+
+/** The window that keeps requests refused the longest, if any does. */
+export function blockerOf<T extends Window>(windows: T[]): T | undefined {
+  const end = (window: T) => window.resetsAt ?? Number.MAX_SAFE_INTEGER;
+  return windows.filter(({ blocks }) => blocks)
+    .sort((a, b) => end(b) - end(a))[0];
+}

@@ -1,0 +1,67 @@
+/** How worried to be about a reading. */
+import {
+  blockerOf,
+  percentOf,
+  type Reading,
+  type Severity,
+  spanOf,
+  type Window,
+} from "./reading.ts";
+
+/** The percentages above which a window is a warning. */
+export type WarnAt = { "5h"?: number; "7d"?: number };
+
+export interface Assessment {
+  severity: Severity;
+  reason: string;
+  /** The window that the reason is about. */
+  cause?: Window;
+}
+
+function threshold(window: Window, warnAt: WarnAt): number {
+  const span = spanOf(window);
+  return (span && warnAt[span]) ?? (span === "5h" ? 70 : 85);
+}
+
+export function windowSeverity(window: Window, warnAt: WarnAt): Severity {
+  if (window.blocks) return "critical";
+  if (window.usedRatio === null) return "unknown";
+  const isHigh = percentOf(window.usedRatio) > threshold(window, warnAt);
+  return isHigh ? "warning" : "ok";
+}
+
+/** Gives the gravest finding. Without figures, that is never `ok`. */
+export function assess(reading: Reading, warnAt: WarnAt): Assessment {
+  const { windows, alerts } = reading;
+  const alert = (severity: Severity) =>
+    alerts.find((one) => one.severity === severity);
+  const blocker = blockerOf(windows);
+  const high = windows.find((one) => windowSeverity(one, warnAt) === "warning");
+  const hasFigures = windows.some(({ kind }) => kind !== "overage");
+
+  const findings: (Assessment | undefined)[] = [
+    alert("critical"),
+    blocker && {
+      severity: "critical",
+      reason: `${label(blocker)} ${
+        (blocker.usedRatio ?? 0) >= 1 ? "spent" : "rejected"
+      }`,
+      cause: blocker,
+    },
+    alert("warning"),
+    high && {
+      severity: "warning",
+      reason: `${label(high)} above ${threshold(high, warnAt)}%`,
+      cause: high,
+    },
+    alert("unknown"),
+  ];
+  return findings.find(Boolean) ??
+    (hasFigures
+      ? { severity: "ok", reason: "within limits" }
+      : { severity: "unknown", reason: "no quota data in the reply" });
+}
+
+function label({ name, kind }: Window): string {
+  return kind === "minute" ? `${name}/min` : name;
+}
