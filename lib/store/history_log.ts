@@ -1,0 +1,128 @@
+/** The history log: a JSON Lines file for each UTC day. */
+import { systemReason } from "../errors.ts";
+import { requirePermission } from "../permissions.ts";
+import type { StatusDocument } from "../quota/status_document.ts";
+
+const VERSION = 1;
+const NEWLINE = 0x0a;
+
+function failure(path: string, error: unknown): Error {
+  return new Error(
+    `${path}: ${systemReason(error)}. Check the folder and its disk`,
+  );
+}
+
+/** Appends one record. Any number of processes may do so at once. */
+export function appendRecord(folder: string, document: StatusDocument): void {
+  requirePermission("write", folder);
+  requirePermission("read", folder);
+  const path = `${folder}/${document.timestamp.slice(0, 10)}.jsonl`;
+  const line = JSON.stringify({ v: VERSION, ...document }) + "\n";
+  try {
+    Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
+    const options = { read: true, append: true, create: true, mode: 0o600 };
+    using file = Deno.openSync(path, options);
+    file.lockSync(true);
+    // A line torn by a crash is ended first, so that it costs only itself.
+    let rest = new TextEncoder().encode(isTorn(file) ? `\n${line}` : line);
+    while (rest.length > 0) rest = rest.subarray(file.writeSync(rest));
+  } catch (error) {
+    throw failure(path, error);
+  }
+}
+
+function isTorn(file: Deno.FsFile): boolean {
+  if (file.statSync().size === 0) return false;
+  const last = new Uint8Array(1);
+  file.seekSync(-1, Deno.SeekMode.End);
+  file.readSync(last);
+  return last[0] !== NEWLINE;
+}
+
+interface ReadOptions {
+  /** Epoch milliseconds. Earlier days' files are not opened. */
+  since: number;
+  /** Hears once of each file with lines that had to be skipped. */
+  warn(message: string): void;
+}
+
+/** Streams the records, day by day, in the order in which they were written. */
+export function* readRecords(
+  folder: string,
+  { since, warn }: ReadOptions,
+): Generator<StatusDocument> {
+  for (const name of dayFiles(folder, since)) {
+    const path = `${folder}/${name}`;
+    let [number, skipped, first] = [0, 0, 0];
+    for (const line of linesOf(path)) {
+      number++;
+      if (line.trim() === "") continue;
+      const record = parseRecord(line);
+      if (!record) {
+        skipped++;
+        first ||= number;
+      } else if (Date.parse(record.timestamp) >= since) yield record;
+    }
+    if (skipped === 0) continue;
+    const more = skipped > 1 ? ` and ${skipped - 1} more` : "";
+    warn(
+      `Skipping line ${first}${more} of ${path}: torn, or not a version ` +
+        `${VERSION} record`,
+    );
+  }
+}
+
+function dayFiles(folder: string, since: number): string[] {
+  requirePermission("read", folder);
+  const firstDay = new Date(since).toISOString().slice(0, 10);
+  try {
+    return [...Deno.readDirSync(folder)].map(({ name }) => name)
+      .filter((name) =>
+        /^\d{4}-\d\d-\d\d\.jsonl$/.test(name) && name >= firstDay
+      )
+      .sort();
+  } catch (error) {
+    if (error instanceof Deno.errors.NotFound) return [];
+    throw failure(folder, error);
+  }
+}
+
+function* linesOf(path: string): Generator<string> {
+  const buffer = new Uint8Array(64 * 1024);
+  const decoder = new TextDecoder();
+  let rest = "";
+  try {
+    using file = Deno.openSync(path);
+    for (let count; (count = file.readSync(buffer));) {
+      const lines = decoder.decode(buffer.subarray(0, count), { stream: true })
+        .split("\n");
+      lines[0] = rest + lines[0];
+      rest = lines.pop()!;
+      yield* lines;
+    }
+  } catch (error) {
+    throw failure(path, error);
+  }
+  yield rest;
+}
+
+/** Gives the record if it has all that readers rely on, else `null`. */
+function parseRecord(line: string): StatusDocument | null {
+  const isText = (value: unknown) => typeof value === "string";
+  try {
+    const record: StatusDocument & { v: unknown } = JSON.parse(line);
+    const isWhole = record.v === VERSION && isText(record.timestamp) &&
+      !Number.isNaN(Date.parse(record.timestamp)) &&
+      record.accounts.every(({ name, provider, severity, windows }) =>
+        isText(name) && isText(provider) && isText(severity) &&
+        windows.every(({ name, used_ratio, resets_at }) =>
+          isText(name) &&
+          (used_ratio === null || Number.isFinite(used_ratio)) &&
+          isText(resets_at ?? "")
+        )
+      );
+    return isWhole ? record : null;
+  } catch {
+    return null;
+  }
+}

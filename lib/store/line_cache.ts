@@ -1,0 +1,120 @@
+/**
+ * The status line's cache. It lives in Web Storage, which needs no permission
+ * and is shared by all processes, but has no lock and may fail at any time.
+ */
+import type { Observation } from "../quota/reading.ts";
+import type { Track } from "../quota/track.ts";
+
+const ENTRY = "line:1:";
+const CLAIM = "claim:";
+const KEEP_MS = 8 * 24 * 60 * 60 * 1000;
+
+/** Names an entry after what identifies it, without holding any of that. */
+export async function digestOf(identity: unknown): Promise<string> {
+  const bytes = new TextEncoder().encode(JSON.stringify(identity));
+  return [...new Uint8Array(await crypto.subtle.digest("SHA-256", bytes))]
+    .map((byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+/** A process's bid to be the one that refreshes an entry. */
+export interface Claim {
+  /**
+   * `mine` if no other process has a live claim. Otherwise the earliest claim
+   * is to stay (`contested`) and the rest are to withdraw (`lost`).
+   */
+  standing(): "mine" | "contested" | "lost";
+  withdraw(): void;
+}
+
+export class LineCache {
+  #open: (() => Storage) | null;
+
+  constructor(open: () => Storage, private readonly now: () => number) {
+    this.#open = open;
+  }
+
+  /** Whether every use of the storage has worked so far. */
+  get works(): boolean {
+    return this.#open !== null;
+  }
+
+  /** A locked database blocks each call for seconds, so one failure is final. */
+  #use<T>(action: (storage: Storage) => T): T | undefined {
+    try {
+      return this.#open ? action(this.#open()) : undefined;
+    } catch {
+      this.#open = null;
+    }
+  }
+
+  #keys(prefix: string): string[] {
+    return (this.#use(Object.keys) ?? []).filter((key) =>
+      key.startsWith(prefix)
+    );
+  }
+
+  read(digest: string): Track | null {
+    const entry = parseTrack(this.#use((all) => all.getItem(ENTRY + digest)));
+    // An entry from the future means that the clock was set back.
+    return entry && entry.latest.at <= this.now() + 1000 ? entry : null;
+  }
+
+  /** Stores an entry, and drops those that nobody has refreshed for days. */
+  write(digest: string, entry: Track): void {
+    this.#use((all) => all.setItem(ENTRY + digest, JSON.stringify(entry)));
+    for (const key of this.#keys(ENTRY)) {
+      const at = this.read(key.slice(ENTRY.length))?.latest.at ?? 0;
+      if (at < this.now() - KEEP_MS) this.#use((all) => all.removeItem(key));
+    }
+  }
+
+  /**
+   * Bids to refresh an entry. Each process writes a key of its own and then
+   * looks for the others', so two can never both find themselves alone. The key
+   * holds its own end, so that of a killed process blocks nobody for longer.
+   */
+  claim(digest: string, endsAt: number): Claim {
+    const prefix = `${CLAIM}${digest}:`;
+    const mine = `${prefix}${this.now()}:${endsAt}:${crypto.randomUUID()}`;
+    const remove = (key: string) => this.#use((all) => all.removeItem(key));
+    this.#use((all) => all.setItem(mine, ""));
+    return {
+      standing: () => {
+        const rivals = this.#keys(prefix).filter((key) => {
+          const [start = 0, end = 0] = key.slice(prefix.length).split(":").map(
+            Number,
+          );
+          const isLive = start - 1000 <= this.now() && this.now() < end;
+          if (!isLive) remove(key);
+          return isLive && key !== mine;
+        });
+        if (rivals.length === 0) return "mine";
+        return rivals.some((key) => key < mine) ? "lost" : "contested";
+      },
+      withdraw: () => remove(mine),
+    };
+  }
+}
+
+/** Gives the entry if it is whole. Anything else is a miss. */
+function parseTrack(text: string | null | undefined): Track | null {
+  const isFigure = (value: unknown) => value === null || Number.isFinite(value);
+  const isWhole = ({ at, reading, error }: Observation) =>
+    Number.isFinite(at) &&
+    (error
+      ? typeof error.kind === "string"
+      : Number.isFinite(reading!.takenAt) &&
+        reading!.alerts.every(({ reason }) => typeof reason === "string") &&
+        reading!.windows.every(({ name, usedRatio, resetsAt }) =>
+          typeof name === "string" && isFigure(usedRatio) && isFigure(resetsAt)
+        ));
+  try {
+    const entry: Track = JSON.parse(text!);
+    const { latest, lastGood, holdUntil } = entry;
+    const isGood = Number.isFinite(holdUntil) && isWhole(latest) &&
+      (lastGood ? isWhole(lastGood) : latest.error);
+    return isGood ? entry : null;
+  } catch {
+    return null;
+  }
+}
