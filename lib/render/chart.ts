@@ -1,0 +1,29 @@
+/** Gauges, bars and sparklines. */
+import { paint, type View } from "./view.ts";
+
+/** `[██░░░]`: green below 60%, yellow through 85%, red above. */
+export function gauge(ratio: number, width: number, view: View): string {
+  // Only a spent window fills its gauge.
+  const full = Math.min(
+    Math.round(ratio * width),
+    ratio < 1 ? width - 1 : width,
+  );
+  const color = ratio < 0.6 ? "green" : ratio <= 0.85 ? "yellow" : "red";
+  return `[${paint("█".repeat(full), color, view)}${"░".repeat(width - full)}]`;
+}
+
+/** A bar in eighths of a column. Anything above zero shows. */
+export function bar(ratio: number, width: number): string {
+  if (!(ratio > 0)) return "";
+  const eighths = Math.max(1, Math.round(Math.min(ratio, 1) * width * 8));
+  return "█".repeat(eighths >> 3) + " ▏▎▍▌▋▊▉"[eighths % 8]!.trim();
+}
+
+/** One character a value, scaled to `top`. A missing value is a gap: `·`. */
+export function sparkline(values: (number | null)[], top: number): string {
+  return values.map((value) => {
+    if (value === null) return "·";
+    const level = top > 0 ? Math.round(value / top * 7) : 0;
+    return "▁▂▃▄▅▆▇█"[Math.max(0, Math.min(level, 7))];
+  }).join("");
+}

@@ -1,0 +1,181 @@
+/**
+ * Completion scripts. Each finds the command among the words typed so far, then
+ * offers what may follow it. Account names are asked for at that moment, and
+ * are never evaluated by the shell.
+ */
+
+interface Word {
+  name: string;
+  help: string;
+}
+
+interface FlagWord extends Word {
+  takesValue: boolean;
+  isPath: boolean;
+  choices: string[];
+}
+
+/** What may follow a command. `path` is its words: `""`, `stats`, `stats model`. */
+export interface Level {
+  path: string;
+  words: Word[];
+  flags: FlagWord[];
+}
+
+/** Single quotes, in a form that all three shells read alike. */
+function quote(text: string): string {
+  return `'${text.replaceAll("'", `'"'"'`)}'`;
+}
+
+function flagNames(
+  levels: Level[],
+  test: (flag: FlagWord) => boolean,
+): string[] {
+  const flags = levels.flatMap(({ flags }) => flags.filter(test));
+  return [...new Set(flags.map(({ name }) => name))];
+}
+
+/** Each level's path and flag that has choices, with those choices. */
+function choiceLists(levels: Level[]): [string, string][] {
+  return levels.flatMap(({ path, flags }) =>
+    flags.filter(({ choices }) => choices.length > 0)
+      .map(({ name, choices }): [string, string] => [
+        quote(`${path}:${name}`),
+        choices.join(" "),
+      ])
+  );
+}
+
+/** The part that bash and zsh share: it sets `cmd`, `flag`, `config` and `offers`. */
+function posixScan(levels: Level[], offer: (word: Word) => string): string {
+  const cases = levels.flatMap(({ path, words, flags }) =>
+    [[`${path}:-`, flags], [`${path}:`, words]] as const
+  ).filter(([, words]) => words.length > 0)
+    .map(([key, words]) => [quote(key), words.map(offer).join(" ")]);
+  return `  local word cmd= flag=
+  local -a config=() offers=()
+  for word in "\${typed[@]}"; do
+    if [[ $word == = ]]; then continue
+    elif [[ -n $flag ]]; then
+      [[ $flag == --config ]] && config=(--config "\${word/#\\~/$HOME}")
+      flag=
+    else
+      case $word in
+        ${flagNames(levels, (flag) => flag.takesValue).join("|")}) flag=$word ;;
+        --config=*) config=("$word") ;;
+        -*) ;;
+        *) case "\${cmd:+$cmd }$word" in
+          ${
+    levels.map(({ path }) => quote(path)).join("|")
+  }) cmd="\${cmd:+$cmd }$word" ;;
+        esac ;;
+      esac
+    fi
+  done
+  [[ -z $flag && $cur == -* ]] && flag=-
+  case "$cmd:$flag" in
+${
+    [...choiceLists(levels), ...cases]
+      .map(([key, words]) => `    ${key}) offers=(${words}) ;;`).join("\n")
+  }
+  esac`;
+}
+
+const ACCOUNTS = 'zenmux-usage completions accounts "${config[@]}" 2>/dev/null';
+
+export function bash(levels: Level[]): string {
+  return `_zenmux_usage() {
+  local cur=\${COMP_WORDS[COMP_CWORD]#=}
+  local -a typed=("\${COMP_WORDS[@]:1:COMP_CWORD-1}")
+${posixScan(levels, ({ name }) => name)}
+  case $flag in
+    ${
+    flagNames(levels, (flag) => flag.isPath).join("|")
+  }) compopt -o default 2>/dev/null ;;
+    --account)
+      while IFS= read -r word; do
+        [[ $word == *[[:space:][:punct:]]* ]] && printf -v word %q "$word"
+        offers+=("$word")
+      done < <(${ACCOUNTS}) ;;
+  esac
+  COMPREPLY=()
+  for word in "\${offers[@]}"; do
+    [[ $word == "$cur"* ]] && COMPREPLY+=("$word")
+  done
+  return 0
+}
+complete -F _zenmux_usage zenmux-usage
+`;
+}
+
+export function zsh(levels: Level[]): string {
+  return `#compdef zenmux-usage
+_zenmux_usage() {
+  local cur=$PREFIX
+  local -a typed=("\${(@Q)words[2,CURRENT-1]}")
+  compset -P 1 '--*=' && typed+=("\${cur%%=*}")
+${posixScan(levels, ({ name, help }) => quote(help ? `${name}:${help}` : name))}
+  case $flag in
+    ${flagNames(levels, (flag) => flag.isPath).join("|")}) _files ;;
+    --account) compadd -- \${(f)"$(${ACCOUNTS})"} ;;
+    *) _describe zenmux-usage offers ;;
+  esac
+}
+if [[ $funcstack[1] == _zenmux-usage ]]; then
+  _zenmux_usage
+else
+  compdef _zenmux_usage zenmux-usage
+fi
+`;
+}
+
+export function fish(levels: Level[]): string {
+  const rules = levels.flatMap(({ path, words, flags }) => {
+    const rule = (rest: string, help: string) =>
+      `complete -c zenmux-usage -n "__zenmux_usage_at ${quote(path)}" ${rest}` +
+      (help && ` -d ${quote(help)}`);
+    return [
+      ...words.map(({ name, help }) => rule(`-a ${name}`, help)),
+      ...flags.map((flag) =>
+        rule(`-l ${flag.name.slice(2)}${fishValue(flag)}`, flag.help)
+      ),
+    ];
+  });
+  return `function __zenmux_usage_at -a wanted
+    set -l cmd ''
+    set -l skip 1
+    for word in (commandline -opc)
+        set -l longer (string trim -- "$cmd $word")
+        if test $skip = 1
+            set skip 0
+        else if contains -- $word ${
+    flagNames(levels, (flag) => flag.takesValue).join(" ")
+  }
+            set skip 1
+        else if contains -- "$longer" ${
+    levels.map(({ path }) => quote(path)).join(" ")
+  }
+            set cmd "$longer"
+        end
+    end
+    test "$cmd" = "$wanted"
+end
+function __zenmux_usage_accounts
+    set -l words (commandline -opc)
+    set -l config (string match -- '--config=*' $words)
+    if set -l at (contains -i -- --config $words)
+        set config --config (string replace -r '^~' $HOME -- $words[(math $at + 1)])
+    end
+    zenmux-usage completions accounts $config 2>/dev/null
+end
+complete -c zenmux-usage -f
+${rules.join("\n")}
+`;
+}
+
+function fishValue({ name, takesValue, isPath, choices }: FlagWord): string {
+  if (isPath) return " -r -F";
+  if (name === "--account") return " -x -a '(__zenmux_usage_accounts)'";
+  if (choices.length > 0) return ` -x -a ${quote(choices.join(" "))}`;
+  return takesValue ? " -x" : "";
+}

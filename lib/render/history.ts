@@ -1,0 +1,93 @@
+/** The history log as text, JSON and CSV. */
+import type { AccountHistory, History } from "../quota/history.ts";
+import type { StatusDocument } from "../quota/status_document.ts";
+import { plainText } from "../scrub.ts";
+import { accountHeader } from "./account.ts";
+import { sparkline } from "./chart.ts";
+import type { CsvTable } from "./csv.ts";
+import { blocks, dotted, heading, note } from "./layout.ts";
+import { plural, usedPercent } from "./numbers.ts";
+import { table } from "./table.ts";
+import { isoTime, localTime, span } from "./time.ts";
+import { paint, type View } from "./view.ts";
+
+export function renderHistory(history: History, view: View): string[] {
+  const { from, to, bucketMs, accounts } = history;
+  const legend = accounts.length > 0
+    ? `Each mark is the peak of ${span(bucketMs)}, from ▁ (0%) to █ (100%). ` +
+      "A dot is a gap."
+    : "Nothing was logged in this time. Record with: zenmux-usage status --log";
+  return blocks(
+    heading(`History, ${localTime(from)} to ${localTime(to)}`, view),
+    ...accounts.map((account) => accountBlock(account, view)),
+    note(legend, view),
+  );
+}
+
+function accountBlock(account: AccountHistory, view: View): string[] {
+  const when = (time: number | null) =>
+    time === null ? "none" : localTime(time);
+  const rows = account.windows.map(({ name, series, peak }) => [
+    plainText(name),
+    paint(sparkline(series, 1), "cyan", view),
+    `peak ${usedPercent(peak).padStart(4)}`,
+  ]);
+  const facts = dotted(
+    `Last ok: ${when(account.lastOk)}`,
+    `Last critical: ${when(account.lastCritical)}`,
+    plural(account.records, "record"),
+  );
+  return [
+    accountHeader(plainText(account.name), view),
+    ...table([["", "name"], ["", "text"], ["", "text"]], rows, view),
+    ...note(facts, view),
+  ];
+}
+
+export function historyJson(
+  { from, to, bucketMs, accounts }: History,
+): unknown {
+  return {
+    from: isoTime(from),
+    to: isoTime(to),
+    bucket_seconds: bucketMs / 1000,
+    accounts: accounts.map((account) => ({
+      name: account.name,
+      provider: account.provider,
+      records: account.records,
+      last_ok: isoTime(account.lastOk),
+      last_critical: isoTime(account.lastCritical),
+      windows: account.windows.map(({ name, peak, peakAt, series }) => ({
+        name,
+        peak_ratio: peak,
+        peak_at: isoTime(peakAt),
+        series,
+      })),
+    })),
+  };
+}
+
+/** A row for each window. An account without windows still has its row. */
+export const HISTORY_CSV: CsvTable<StatusDocument> = {
+  header: [
+    "timestamp",
+    "account",
+    "provider",
+    "severity",
+    "window",
+    "used_ratio",
+    "resets_at",
+  ],
+  rows: ({ timestamp, accounts }) =>
+    accounts.flatMap(({ name, provider, severity, windows }) =>
+      (windows.length > 0 ? windows : [null]).map((window) => [
+        timestamp,
+        name,
+        provider,
+        severity,
+        window?.name,
+        window?.used_ratio,
+        window?.resets_at,
+      ])
+    ),
+};

@@ -1,0 +1,82 @@
+/** Measures, pads, cuts and wraps text by the columns that it takes. */
+import { unicodeWidth } from "@std/cli/unicode-width";
+import { type Color, pageWidth, paint, type View } from "./view.ts";
+
+/** One colour code, or one character. Colour codes take no columns. */
+const PIECE = /\p{Cc}\[\d+m|[^]/gu;
+
+function pieceWidth(piece: string): number {
+  return piece.startsWith("\x1b") ? 0 : unicodeWidth(piece);
+}
+
+export function widthOf(text: string): number {
+  return (text.match(PIECE) ?? [])
+    .reduce((total, piece) => total + pieceWidth(piece), 0);
+}
+
+export function pad(text: string, width: number, right = false): string {
+  const spaces = " ".repeat(Math.max(0, width - widthOf(text)));
+  return right ? spaces + text : text + spaces;
+}
+
+/** Cuts text to a width, with `…` where it was cut. Colours still end. */
+export function truncate(text: string, width: number): string {
+  if (widthOf(text) <= width) return text;
+  let used = 0;
+  return text.replace(PIECE, (piece) => {
+    if (piece.startsWith("\x1b")) return piece;
+    if (used >= width) return "";
+    used += pieceWidth(piece);
+    return used < width ? piece : "…";
+  });
+}
+
+/** Breaks text at spaces, and inside a word only if it is wider than a line. */
+export function wrap(text: string, width: number): string[] {
+  const lines = [""];
+  const add = (part: string, gap: string) => {
+    const line = lines.at(-1)!;
+    if (line !== "" && widthOf(line + gap + part) > width) lines.push(part);
+    else lines[lines.length - 1] = line + gap + part;
+  };
+  for (const [, gap, word] of text.matchAll(/( *)([^ ]+)/g)) {
+    const parts = widthOf(word!) > width ? word!.match(PIECE)! : [word!];
+    parts.forEach((part, index) => add(part, index === 0 ? gap! : ""));
+  }
+  return lines;
+}
+
+/**
+ * Text after a lead. In a pipe it is one line, for `grep`; on a terminal it
+ * wraps under its own start.
+ */
+export function hanging(lead: string, text: string, view: View): string[] {
+  if (view.columns === null) return [lead + text];
+  const indent = widthOf(lead);
+  return wrap(text, Math.max(view.columns - indent, 10))
+    .map((line, index) => (index === 0 ? lead : " ".repeat(indent)) + line);
+}
+
+/** An indented paragraph that fits the page. */
+export function note(text: string, view: View, color: Color = "dim"): string[] {
+  return wrap(text, pageWidth(view) - 2)
+    .map((line) => `  ${paint(line, color, view)}`);
+}
+
+/** A bold line that fits the page, or as many as it takes. */
+export function heading(text: string, view: View): string[] {
+  return wrap(text, pageWidth(view)).map((line) => paint(line, "bold", view));
+}
+
+/** Joins the blocks that have lines, with a blank line between them. */
+export function blocks(...parts: string[][]): string[] {
+  return parts.filter((part) => part.length > 0)
+    .flatMap((part, index) => index === 0 ? part : ["", ...part]);
+}
+
+/** Joins the parts that apply with a middle dot. */
+export function dotted(
+  ...parts: (string | false | null | undefined)[]
+): string {
+  return parts.filter(Boolean).join(" · ");
+}

@@ -1,0 +1,174 @@
+/** The quota block of one ZenMux account. */
+import type { QuotaWindow, Subscription } from "../client/zenmux_account.ts";
+import type { Pace } from "../quota/pace.ts";
+import type { Window } from "../quota/reading.ts";
+import { gauge } from "./chart.ts";
+import { blocks, dotted, hanging, pad, widthOf } from "./layout.ts";
+import { peak, trimmed, usedPercent } from "./numbers.ts";
+import { paceText } from "./pace.ts";
+import { localTime, timeAndCountdown } from "./time.ts";
+import { paint, type View } from "./view.ts";
+
+const [MIN_GAUGE, MAX_GAUGE] = [5, 30];
+const EXPIRY_NOTICE_MS = 7 * 24 * 60 * 60 * 1000;
+const INTERVALS = new Map([["month", "mo"], ["year", "yr"]]);
+
+/** What the subscription's figures mean at this moment. */
+interface Standing {
+  now: number;
+  windows: (Window & { pace: Pace | null })[];
+  blocker?: Window;
+  /** Whether the account itself is refused, whatever its windows say. */
+  isShutOut: boolean;
+}
+
+export function renderSnapshot(
+  data: Subscription,
+  standing: Standing,
+  view: View,
+): string[] {
+  const { quota_5_hour: short, quota_7_day: long } = data;
+  const title = hanging("", titleOf(data, standing, view), view);
+  if (!short || !long) return title;
+  return blocks(title, gaugeRows(short, long, view), [
+    ...totals(data).flatMap((line) => hanging("  ", line, view)),
+    ...outlook(standing, view),
+    ...notices(data, standing, view).flatMap((line) =>
+      hanging("  ", line, view)
+    ),
+  ]);
+}
+
+function usd(value: number): string {
+  return `$${value.toFixed(2)}`;
+}
+
+function titleOf(data: Subscription, standing: Standing, view: View): string {
+  const { plan, account_status: health, effective_usd_per_flow: rate } = data;
+  const color = standing.isShutOut ? "red" : "yellow";
+  const alarm = health && health !== "healthy"
+    ? paint(paint(`⚠ ${health}`, color, view), "bold", view)
+    : null;
+  if (!plan) {
+    const advice = "For pay-as-you-go credit, run: zenmux-usage balance";
+    return `${dotted("No subscription", alarm)}. ${advice}`;
+  }
+  const { tier, amount_usd: amount, interval } = plan;
+  const per = interval ? `/${INTERVALS.get(interval) ?? interval}` : "";
+  const price = amount === null
+    ? ""
+    : ` (${usd(amount).replace(".00", "")}${per})`;
+  return "ZenMux Subscription — " + dotted(
+    `${tier.charAt(0).toUpperCase()}${tier.slice(1)} plan${price}`,
+    alarm ?? health,
+    rate !== null && `$${trimmed(rate, 8)}/flow`,
+  );
+}
+
+function gaugeRows(
+  short: QuotaWindow,
+  long: QuotaWindow,
+  view: View,
+): string[] {
+  const rows = ([["5 hour", short], ["7 day", long]] as const).map((
+    [label, quota],
+  ) => {
+    const { used_flows, max_flows, used_value_usd, max_value_usd } = quota;
+    return {
+      lead: `  ${pad(label, 9)}`,
+      ratio: quota.usage_percentage,
+      flows: used_flows === null || max_flows === null
+        ? ""
+        : `${trimmed(used_flows)} / ${trimmed(max_flows)} flows`,
+      value: used_value_usd === null || max_value_usd === null
+        ? ""
+        : `${usd(used_value_usd)} / ${usd(max_value_usd)}`,
+    };
+  });
+  const flowsWidth = peak(rows.map(({ flows }) => flows.length));
+  const shares = rows.map(({ ratio }) =>
+    ` ${usedPercent(ratio, 2).padStart(7)}`
+  );
+  const amounts = rows.map(({ flows, value }) =>
+    `   ${pad(flows, flowsWidth)}   ${value}`.trimEnd()
+  );
+
+  const frame = "  5 hour   []".length + peak(shares.map(widthOf));
+  const room = (view.columns ?? Infinity) - frame;
+  const besideAmounts = room - peak(amounts.map(widthOf));
+  // Where even a short gauge leaves no room, the amounts go below it.
+  const isStacked = besideAmounts < MIN_GAUGE;
+  const width = Math.max(
+    1,
+    Math.min(isStacked ? room : besideAmounts, MAX_GAUGE),
+  );
+  return rows.flatMap(({ lead, ratio }, index) => {
+    const row = lead + gauge(ratio, width, view) + shares[index];
+    return isStacked
+      ? [row, ...hanging(pad("", lead.length), amounts[index]!.trim(), view)]
+      : [row + amounts[index]];
+  });
+}
+
+function totals({ quota_7_day, quota_monthly }: Subscription): string[] {
+  const consumed = quota_7_day?.used_value_usd ?? null;
+  const { max_flows = null, max_value_usd = null } = quota_monthly ?? {};
+  const cap = dotted(
+    max_flows !== null && `${trimmed(max_flows)} flows`,
+    max_value_usd !== null && usd(max_value_usd),
+  );
+  return [
+    consumed !== null &&
+    `Tokens consumed (estimated USD value): ${usd(consumed)}`,
+    cap !== "" && `Monthly cap: ${cap}`,
+  ].filter((line) => line !== false);
+}
+
+function outlook({ windows, now }: Standing, view: View): string[] {
+  const resets = windows.flatMap(({ name, resetsAt }) =>
+    resetsAt === null ? [] : `${name} → ${timeAndCountdown(resetsAt, now)}`
+  );
+  const paces = windows.flatMap(({ name, pace }) =>
+    pace ? `${name} ${paceText(pace, view)}` : []
+  );
+  return [
+    ...perWindow("  Next reset: ", resets, view),
+    ...perWindow("  Pace: ", paces, view),
+  ];
+}
+
+/** The parts on one line where they fit, else one under the other. */
+function perWindow(lead: string, parts: string[], view: View): string[] {
+  if (parts.length === 0) return [];
+  const line = lead + parts.join("  ·  ");
+  if (widthOf(line) <= (view.columns ?? Infinity)) return [line];
+  return parts.flatMap((part, index) =>
+    hanging(index === 0 ? lead : pad("", lead.length), part, view)
+  );
+}
+
+function notices(
+  data: Subscription,
+  { blocker, now }: Standing,
+  view: View,
+): string[] {
+  const lines = [];
+  const resets = data.quota_5_hour?.remaining_resets;
+  if (resets) lines.push(`Early resets left: ${resets}`);
+
+  const expiry = Date.parse(data.plan?.expires_at ?? "");
+  if (expiry - now <= EXPIRY_NOTICE_MS) {
+    const text = expiry > now
+      ? `Plan expires ${timeAndCountdown(expiry, now)}`
+      : `Plan expired ${localTime(expiry)}`;
+    lines.push(paint(text, "yellow", view));
+  }
+  if (blocker) {
+    const end = blocker.resetsAt === null
+      ? "it resets"
+      : timeAndCountdown(blocker.resetsAt, now);
+    const text = `Blocked until ${end}: the ${blocker.name} window is spent`;
+    lines.push(paint(text, "red", view));
+  }
+  return lines;
+}

@@ -1,0 +1,43 @@
+/** What frames every report about the platform. */
+import type { EchoedDates } from "../../client/zenmux_statistics.ts";
+import { blocks, heading, note } from "../layout.ts";
+import type { View } from "../view.ts";
+
+/** The slug of the entry that holds everything beyond the limit. */
+export const OTHERS = "__others__";
+
+export interface Report {
+  title: string;
+  echoed: Partial<EchoedDates>;
+  asked: { from?: string; to?: string };
+  /** The table, or no lines for an empty result. */
+  body: string[];
+}
+
+function range(from?: string | null, to?: string | null): string {
+  if (from && to) return `${from} to ${to}`;
+  return from ? `from ${from}` : to ? `up to ${to}` : "dates not given";
+}
+
+export function renderReport(report: Report, view: View): string[] {
+  const { title, asked, body } = report;
+  const { starting_at: from, ending_at: to } = report.echoed;
+  const differs = asked.from && from && asked.from !== from ||
+    asked.to && to && asked.to !== to;
+  const change = `The server used these dates, not those asked for ` +
+    `(${range(asked.from, asked.to)}).`;
+  const lag = "No data for these dates. Statistics are added up once a day, " +
+    "so the newest are yesterday's (UTC).";
+  return blocks(
+    [
+      ...heading(`${title}, platform-wide, ${range(from, to)}`, view),
+      ...differs ? note(change, view) : [],
+    ],
+    body.length > 0 ? body : note(lag, view),
+  );
+}
+
+/** What to call a model: its name, else its slug. */
+export function nameOf(entry: { model: string; label: string | null }): string {
+  return entry.model === OTHERS ? "Others" : entry.label ?? entry.model;
+}

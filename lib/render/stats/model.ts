@@ -1,0 +1,28 @@
+import type { ModelUsage } from "../../client/zenmux_statistics.ts";
+import type { CsvTable } from "../csv.ts";
+import type { Metric } from "../metric.ts";
+import { orNoData, sum } from "../numbers.ts";
+import { table } from "../table.ts";
+import { paint, type View } from "../view.ts";
+
+export function renderModel(
+  data: ModelUsage,
+  metric: Metric,
+  view: View,
+): string[] {
+  if (data.series.length === 0) return [];
+  const total = data.value ?? sum(data.series.map(({ value }) => value));
+  return table([["Date", "text"], [metric.title, "number"], ["", "bar"]], [
+    ...data.series
+      .map(({ date, value }) => [date, orNoData(value, metric.format), value]),
+    ["Total", orNoData(total, metric.format)]
+      .map((cell) => paint(cell, "bold", view)),
+  ], view);
+}
+
+export function modelCsv(metric: Metric): CsvTable<ModelUsage> {
+  return {
+    header: ["date", metric.field],
+    rows: ({ series }) => series.map(({ date, value }) => [date, value]),
+  };
+}

@@ -1,0 +1,65 @@
+import type { Performance } from "../../client/zenmux_statistics.ts";
+import type { CsvTable } from "../csv.ts";
+import type { Metric } from "../metric.ts";
+import {
+  milliseconds,
+  NO_DATA,
+  orNoData,
+  percent,
+  throughput,
+} from "../numbers.ts";
+import { table } from "../table.ts";
+import type { View } from "../view.ts";
+import { nameOf } from "./frame.ts";
+
+export const PERFORMANCE_METRICS = {
+  throughput: {
+    title: "Throughput",
+    field: "tokens_per_second",
+    format: throughput,
+  },
+  ttft: { title: "First token", field: "ttft_ms", format: milliseconds },
+  cache_hit: {
+    title: "Cache hits",
+    field: "cache_hit_ratio",
+    format: (ratio) => percent(ratio, 2),
+  },
+} satisfies Record<string, Metric>;
+
+/** A row for each of a model's providers, the best first. */
+export function renderPerformance(
+  { entries }: Performance,
+  metric: Metric,
+  view: View,
+): string[] {
+  const rows = entries.flatMap((entry) => {
+    const lead = [String(entry.rank), nameOf(entry)];
+    if (entry.providers.length === 0) return [[...lead, "", NO_DATA]];
+    return entry.providers.map((one, index) => [
+      ...index === 0 ? lead : ["", ""],
+      (one.provider_label ?? one.provider) + (one.api ? ` (${one.api})` : ""),
+      orNoData(one.value, metric.format),
+    ]);
+  });
+  return table(
+    [
+      ["#", "number"],
+      ["Model", "name"],
+      ["Provider", "name"],
+      [metric.title, "number"],
+    ],
+    rows,
+    view,
+  );
+}
+
+export function performanceCsv(metric: Metric): CsvTable<Performance> {
+  return {
+    header: ["rank", "model", "label", "provider", "api", metric.field],
+    rows: ({ entries }) =>
+      entries.flatMap(({ rank, model, label, providers }) =>
+        providers
+          .map((one) => [rank, model, label, one.provider, one.api, one.value])
+      ),
+  };
+}

@@ -1,0 +1,67 @@
+import type { Timeseries } from "../../client/zenmux_statistics.ts";
+import type { CsvTable } from "../csv.ts";
+import { truncate, widthOf } from "../layout.ts";
+import type { Metric } from "../metric.ts";
+import { orNoData, peak, sum } from "../numbers.ts";
+import { table } from "../table.ts";
+import { pageWidth, paint, type View } from "../view.ts";
+import { nameOf, OTHERS } from "./frame.ts";
+
+const INDENT = "    ";
+
+type Models = Timeseries["series"][number]["models"];
+
+function totalOf(models: Models): number | null {
+  return sum(models.map(({ value }) => value));
+}
+
+/** Two lines a bucket: its total and bar, then who makes it up. */
+export function renderTimeseries(
+  { series }: Timeseries,
+  metric: Metric,
+  view: View,
+): string[] {
+  const totals = series.map(({ date, models }) => {
+    const total = totalOf(models);
+    return [date, orNoData(total, metric.format), total];
+  });
+  return table([["", "text"], ["", "number"], ["", "bar"]], totals, view)
+    .flatMap((line, index) => [
+      line,
+      ...leaders(series[index]!.models, metric, view),
+    ]);
+}
+
+function leaders(models: Models, metric: Metric, view: View): string[] {
+  if (models.length === 0) return [];
+  const top = models.filter(({ model }) => model !== OTHERS)
+    .sort((a, b) => (b.value ?? -1) - (a.value ?? -1))
+    .slice(0, 3);
+  const rest = models.filter((model) => !top.includes(model));
+  const others = { model: OTHERS, label: null, value: totalOf(rest) };
+  const parts = [...top, ...rest.length > 0 ? [others] : []];
+  const line = (nameWidth: number) =>
+    parts.map((part) =>
+      `${truncate(nameOf(part), nameWidth)} ${
+        orNoData(part.value, metric.format)
+      }`
+    ).join(" · ");
+
+  const room = pageWidth(view) - INDENT.length;
+  let nameWidth = Math.min(
+    room,
+    peak(parts.map((one) => widthOf(nameOf(one)))),
+  );
+  while (nameWidth > 3 && widthOf(line(nameWidth)) > room) nameWidth--;
+  return [INDENT + paint(line(nameWidth), "dim", view)];
+}
+
+export function timeseriesCsv(metric: Metric): CsvTable<Timeseries> {
+  return {
+    header: ["date", "model", "label", metric.field],
+    rows: ({ series }) =>
+      series.flatMap(({ date, models }) =>
+        models.map(({ model, label, value }) => [date, model, label, value])
+      ),
+  };
+}

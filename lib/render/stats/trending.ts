@@ -1,0 +1,58 @@
+import type { Trending } from "../../client/zenmux_statistics.ts";
+import { sparkline } from "../chart.ts";
+import type { CsvTable } from "../csv.ts";
+import type { Metric } from "../metric.ts";
+import { grouped, orNoData, peak } from "../numbers.ts";
+import { table } from "../table.ts";
+import { paint, type View } from "../view.ts";
+import { nameOf } from "./frame.ts";
+
+/** The server smooths the rate, so it is shown as sent and never derived. */
+function growth(rate: number): string {
+  return `${rate > 0 ? "+" : ""}${grouped(rate * 100)}%`;
+}
+
+export function renderTrending(
+  { entries }: Trending,
+  metric: Metric,
+  view: View,
+): string[] {
+  const rows = entries.map((entry) => {
+    const days = entry.data_points.map(({ value }) => value);
+    return [
+      String(entry.rank),
+      nameOf(entry),
+      entry.author_label ?? entry.author,
+      orNoData(entry.value, metric.format),
+      orNoData(entry.growth_rate, growth),
+      paint(sparkline(days, peak(days)), "cyan", view),
+    ];
+  });
+  return table(
+    [
+      ["#", "number"],
+      ["Model", "name"],
+      ["Provider", "name"],
+      [metric.title, "number"],
+      ["Growth", "number"],
+      ["By day", "text"],
+    ],
+    rows,
+    view,
+  );
+}
+
+export function trendingCsv(metric: Metric): CsvTable<Trending> {
+  return {
+    header: ["rank", "model", "label", "provider", metric.field, "growth_rate"],
+    rows: ({ entries }) =>
+      entries.map(({ rank, model, label, author, value, growth_rate }) => [
+        rank,
+        model,
+        label,
+        author,
+        value,
+        growth_rate,
+      ]),
+  };
+}

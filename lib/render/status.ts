@@ -1,0 +1,78 @@
+/** The health of every account, a line each. */
+import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
+import { dotted, hanging, pad, truncate, widthOf } from "./layout.ts";
+import { compact, exactMoney, peak, usedPercent } from "./numbers.ts";
+import { countdown, span } from "./time.ts";
+import { GRAVEST_FIRST, paint, SEVERITY_COLORS, type View } from "./view.ts";
+
+export function renderStatus(statuses: AccountStatus[], view: View): string[] {
+  const widest = peak(statuses.map(({ name }) => widthOf(name)));
+  const width = Math.min(widest, Math.floor((view.columns ?? Infinity) / 4));
+  return [
+    ...statuses.flatMap((status) => {
+      const name = pad(truncate(status.name, width), width);
+      const lead = `${name}  ${pad(badge(status, view), "CRITICAL".length)}  `;
+      const uses = status.windows.filter(({ kind }) => kind !== "minute")
+        .map((window) => use(window, view));
+      const parts = [...uses, remarks(status)].filter(Boolean);
+      return hanging(lead, parts.join("  "), view);
+    }),
+    "",
+    overall(statuses),
+  ];
+}
+
+export function badge({ severity }: AccountStatus, view: View): string {
+  return paint(severity.toUpperCase(), SEVERITY_COLORS[severity], view);
+}
+
+export function overall(statuses: AccountStatus[]): string {
+  const counts = GRAVEST_FIRST.flatMap((severity) => {
+    const count = statuses.filter((one) => one.severity === severity).length;
+    return count > 0 ? `${count} ${severity.toUpperCase()}` : [];
+  });
+  return `Overall: ${counts.join(", ")}`;
+}
+
+function use({ name, usedRatio, severity }: WindowStatus, view: View): string {
+  const text = `${name} ${usedPercent(usedRatio).padStart(4)}`;
+  return severity === "ok"
+    ? text
+    : paint(text, SEVERITY_COLORS[severity], view);
+}
+
+function remarks(status: AccountStatus): string {
+  const { severity, reason, binding, cause, now } = status;
+  const bindingIsCause = cause === binding;
+  const reset = binding?.resetsAt &&
+    `resets ${countdown(binding.resetsAt - now)}`;
+  return dotted(
+    severity !== "ok" && reason + (bindingIsCause && reset ? `, ${reset}` : ""),
+    reset && !bindingIsCause ? `${binding.name} ${reset}` : null,
+    headroom(status),
+    age(status),
+  );
+}
+
+/** What is left of a gateway's per-minute limits, and what the call cost. */
+export function headroom({ windows, costUsd }: AccountStatus): string {
+  // Where there is a bucket for all tokens, it is the tightest of them.
+  const hasTotal = windows.some(({ name }) => name === "tokens");
+  const buckets = windows.flatMap(({ name, counts }) => {
+    if (!counts || hasTotal && name.endsWith("_tokens")) return [];
+    const unit = name.replace("tokens", "tok").replace("requests", "req")
+      .replace("put_", "-");
+    const short = (count: number) =>
+      count < 10_000 ? count : compact(count).replace(/\.0+(?=\D)/, "");
+    return `${short(counts.remaining)}/${short(counts.limit)} ${unit}`;
+  });
+  return dotted(
+    buckets.length > 0 && `${buckets.join(", ")} left per min`,
+    costUsd !== undefined && `${exactMoney(costUsd)}/call`,
+  );
+}
+
+/** Marks a reading that is older than it looks. */
+export function age({ isStale, ageMs }: AccountStatus): string {
+  return isStale ? `${span(ageMs!)} old` : "";
+}

@@ -1,0 +1,48 @@
+/** Moments and spans as text. */
+
+function two(value: number): string {
+  return String(value).padStart(2, "0");
+}
+
+/** `2026-04-22 14:05`, in the local time zone. */
+export function localTime(time: number): string {
+  const at = new Date(time);
+  return `${at.getFullYear()}-${two(at.getMonth() + 1)}-${two(at.getDate())} ` +
+    `${two(at.getHours())}:${two(at.getMinutes())}`;
+}
+
+/** `5d 12h`, `2h 13m`, `13m`, `45s`; if ticking, to the second. Never negative. */
+export function span(ms: number, ticking = false): string {
+  const total = Math.max(0, Math.ceil(ms / 1000));
+  const days = Math.floor(total / 86400);
+  const hours = Math.floor(total / 3600) % 24;
+  const minutes = Math.floor(total / 60) % 60;
+  if (days > 0) return `${days}d ${hours}h`;
+  if (total < 60) return `${total}s`;
+  const seconds = ticking ? ` ${two(total % 60)}s` : "";
+  return `${hours > 0 ? `${hours}h ` : ""}${minutes}m${seconds}`;
+}
+
+/** `in 2h 13m`, or `now` once the time has come. */
+export function countdown(ms: number, ticking = false): string {
+  return ms > 0 ? `in ${span(ms, ticking)}` : "now";
+}
+
+/** `2026-04-22 14:05 (in 2h 13m)`. */
+export function timeAndCountdown(time: number, now: number): string {
+  return `${localTime(time)} (${countdown(time - now)})`;
+}
+
+/** A period or bucket of the API, such as `2026091413`, as `2026-09-14 13:00`. */
+export function periodLabel(period: string): string {
+  const parts = period.match(/^(\d{4})(\d\d)(\d\d)?(\d\d)?(\d\d)?$/);
+  if (!parts) return period;
+  const [, year, month, day, hour, minute = "00"] = parts;
+  const date = [year, month, day].filter(Boolean).join("-");
+  return hour ? `${date} ${hour}:${minute}` : date;
+}
+
+/** Epoch milliseconds in ISO 8601. */
+export function isoTime(time: number | null | undefined): string | null {
+  return typeof time === "number" ? new Date(time).toISOString() : null;
+}
