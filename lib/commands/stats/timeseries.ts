@@ -1,0 +1,21 @@
+import type { Context } from "../../context.ts";
+import { METRICS } from "../../render/metric.ts";
+import {
+  renderTimeseries,
+  timeseriesCsv,
+} from "../../render/stats/timeseries.ts";
+import type { Input } from "../shared/input.ts";
+import { seriesQuestion } from "./question.ts";
+import { runReport } from "./run_report.ts";
+
+export function run(input: Input, context: Context): Promise<number> {
+  const asked = seriesQuestion(input, context.now());
+  return runReport(input, context, {
+    metric: METRICS[asked.metric],
+    asked,
+    ask: (client) => client.timeseries(asked),
+    subject: () => `by ${asked.bucket}`,
+    render: renderTimeseries,
+    csv: timeseriesCsv,
+  });
+}
