@@ -1,0 +1,111 @@
+/** The accounts of the demo: calm, nearly spent, failing, blocked, a gateway. */
+import {
+  both,
+  classic,
+  ERRORS,
+  fakeAnthropic,
+  unified,
+} from "./fake_anthropic.ts";
+import { fakeZenMux } from "./fake_zenmux.ts";
+import {
+  balance,
+  DAY,
+  dayOf,
+  flowRate,
+  HOUR,
+  MINUTE,
+  subscription,
+} from "./samples.ts";
+import type { Handler } from "./serve.ts";
+
+/** Serves the accounts as they stand at `start`. */
+export function sampleServices(start: number, clock: () => number): Handler {
+  const team = subscription(start, [0.92, 72 * MINUTE], [0.64, 2 * DAY + HOUR]);
+  return both(
+    fakeZenMux({
+      "sk-mgmt-sample-personal": { "subscription/detail": subscription(start) },
+      "sk-mgmt-sample-team": {
+        "subscription/detail": team,
+        "payg/balance": balance(-3.2, 0),
+        "flow_rate": flowRate(0.0295),
+      },
+    }, clock),
+    fakeAnthropic({
+      "sk-ant-oat-sample": {
+        ...ERRORS.rateLimited,
+        headers: unified(start, { status: "rejected", "5h-utilization": 1 }),
+      },
+      placeholder: {
+        headers: { ...classic(start), "exedev-gateway-cost": "0.000013" },
+      },
+    }),
+  );
+}
+
+export function sampleConfig(url: string): string {
+  return `accounts:
+  - { name: personal, api_key: sk-mgmt-sample-personal, base_url: "${url}" }
+  - { name: team, api_key: sk-mgmt-sample-team, base_url: "${url}" }
+  - { name: old, api_key: sk-mg-v1-sample, base_url: "${url}" }
+  - { name: claude, provider: anthropic, api_key: sk-ant-oat-sample, base_url: "${url}" }
+  - { name: gateway, provider: anthropic, base_url: "${url}" }
+`;
+}
+
+/** Writes a log of 5-minute records up to `end`, with a gap two days before it. */
+export function writeSampleLog(
+  folder: string,
+  { end, days, names }: { end: number; days: number; names: string[] },
+): void {
+  const record = (at: number) => ({
+    v: 1,
+    timestamp: new Date(at).toISOString(),
+    accounts: names.map((name, index) => {
+      const effort = (1.3 + Math.sin(at / DAY * 2 * Math.PI)) *
+        (index % 2 ? 0.5 : 0.2);
+      const window = (name: string, length: number, rate: number) => ({
+        name,
+        used_ratio: Number(Math.min(1, at % length / length * rate).toFixed(4)),
+        resets_at: new Date(at - at % length + length).toISOString(),
+        resets_in_seconds: Math.ceil((length - at % length) / 1000),
+        runs_out_at: null,
+      });
+      const windows = [
+        window("5h", 5 * HOUR, effort),
+        window("7d", 7 * DAY, 0.4 + index % 2 * 0.4),
+      ];
+      const used = windows[0]!.used_ratio;
+      const counts = { remaining: 742.8, limit: 800 };
+      return {
+        name,
+        provider: "zenmux",
+        severity: used >= 1 ? "critical" : used > 0.7 ? "warning" : "ok",
+        reason: used >= 1
+          ? "5h spent"
+          : used > 0.7
+          ? "5h above 70%"
+          : "within limits",
+        latency_ms: 180,
+        error: null,
+        windows,
+        details: {
+          plan: "ultra",
+          plan_expires_at: new Date(end).toISOString(),
+          account_status: "healthy",
+          remaining_resets: null,
+          counts: { "5h": counts, "7d": counts },
+        },
+      };
+    }),
+  });
+  const times = Array.from(
+    { length: days * 288 },
+    (_, i) => end - i * 5 * MINUTE,
+  )
+    .filter((at) => Math.abs(end - 2 * DAY - at) > 6 * HOUR).reverse();
+  Deno.mkdirSync(folder, { recursive: true });
+  for (const [day, ofDay] of Map.groupBy(times, dayOf)) {
+    const lines = ofDay.map((at) => JSON.stringify(record(at)) + "\n");
+    Deno.writeTextFileSync(`${folder}/${day}.jsonl`, lines.join(""));
+  }
+}

@@ -1,0 +1,333 @@
+/** Lifelike ZenMux data, made up but the same for the same question. */
+
+export const MINUTE = 60_000;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+
+type Json = Record<string, unknown>;
+
+/** A window's used share, and the milliseconds to its reset. */
+export type Use = [used: number, resetsIn: number | null];
+
+const RATE = 0.03283;
+export const GENERATION_ID = "5f3c9a1e7b2d4c6f8a0e1d3b5c7f9a2e";
+
+const MODELS = [
+  ["anthropic/claude-sonnet-4.6", "Claude Sonnet 4.6", "Anthropic", 6.1],
+  ["openai/gpt-5", "GPT-5", "OpenAI", 4.2],
+  ["google/gemini-2.5-pro", "Gemini 2.5 Pro", "Google", 3.4],
+  ["deepseek/deepseek-v3.2", "DeepSeek V3.2", "DeepSeek", 0.4],
+  ["anthropic/claude-opus-4.6", "Claude Opus 4.6", "Anthropic", 14],
+  ["qwen/qwen3-coder", "通义千问 Qwen3 Coder", "Qwen", 0.9],
+  ["moonshotai/kimi-k2", "Kimi K2", "MoonshotAI", 1.1],
+  ["z-ai/glm-4.6", "GLM 4.6", "Z.AI", 0.8],
+  ["x-ai/grok-4", "Grok 4", "xAI", 5.5],
+  ["minimax/minimax-m2", "MiniMax M2", "MiniMax", 0.5],
+  ["openai/gpt-5-mini", "GPT-5 Mini", "OpenAI", 0.7],
+  ["google/gemini-2.5-flash", "Gemini 2.5 Flash", "Google", 0.6],
+].map(([model, label, maker, usdPerMillion], index) => ({
+  model: String(model),
+  label: String(label),
+  author: String(model).split("/")[0]!,
+  author_label: String(maker),
+  usdPerToken: Number(usdPerMillion) / 1e6,
+  weight: 0.7 ** index,
+}));
+
+type Model = typeof MODELS[number];
+
+/** A number from 0.4 to 1.6 that depends on the text alone. */
+function wobble(seed: string): number {
+  let hash = 7;
+  for (const char of `${seed}!?`) {
+    hash = Math.imul(hash ^ char.charCodeAt(0), 0x5bd1e995);
+    hash ^= hash >>> 15;
+  }
+  return 0.4 + (hash >>> 0) / 2 ** 32 * 1.2;
+}
+
+function round(value: number, decimals = 2): number {
+  return Number(value.toFixed(decimals));
+}
+
+function total<T>(items: T[], valueOf: (item: T) => number): number {
+  return round(items.reduce((sum, item) => sum + valueOf(item), 0), 8);
+}
+
+export function dayOf(time: number): string {
+  return new Date(time).toISOString().slice(0, 10);
+}
+
+export function subscription(
+  now: number,
+  short: Use = [0.0715, 2 * HOUR + 13 * MINUTE],
+  long: Use = [0.06731, 5 * DAY + 12 * HOUR + 8 * MINUTE],
+): Json {
+  const window = ([used, resetsIn]: Use, max: number) => ({
+    usage_percentage: used,
+    resets_at: resetsIn === null
+      ? null
+      : new Date(now + resetsIn).toISOString(),
+    max_flows: max,
+    used_flows: round(used * max),
+    remaining_flows: round(max - used * max),
+    used_value_usd: round(used * max * RATE),
+    max_value_usd: Math.floor(max * RATE * 100) / 100,
+  });
+  const expires_at = new Date(now + 20 * DAY).toISOString();
+  return {
+    plan: { tier: "ultra", amount_usd: 200, interval: "month", expires_at },
+    ...flowRate(),
+    account_status: "healthy",
+    quota_5_hour: window(short, 800),
+    quota_7_day: window(long, 6182),
+    quota_monthly: { max_flows: 34560, max_value_usd: 1134.33 },
+  };
+}
+
+export function flowRate(effective = RATE): Json {
+  return {
+    currency: "usd",
+    base_usd_per_flow: RATE,
+    effective_usd_per_flow: effective,
+  };
+}
+
+export function balance(topUp = 1200, bonus = 34.56): Json {
+  return {
+    currency: "usd",
+    total_credits: round(topUp + bonus),
+    top_up_credits: topUp,
+    bonus_credits: bonus,
+  };
+}
+
+export function generation(now: number): Json {
+  const items = {
+    prompt: 0.0016,
+    input_cache_read: 0.000614,
+    completion: 0.01236,
+  };
+  const billAmount = total(Object.values(items), (amount) => amount);
+  return {
+    api: "messages",
+    generationId: GENERATION_ID,
+    model: MODELS[0]!.model,
+    createAt: new Date(now - HOUR).toISOString(),
+    generationTime: 11840,
+    latency: 742,
+    nativeTokens: {
+      prompt_tokens: 2581,
+      completion_tokens: 824,
+      total_tokens: 3405,
+      prompt_tokens_details: { cached_tokens: 2048 },
+      completion_tokens_details: { reasoning_tokens: 310 },
+    },
+    streamed: true,
+    finishReason: "stop",
+    requestRetryTimes: 0,
+    usage: billAmount,
+    ratingResponses: {
+      billAmount,
+      discountAmount: 0,
+      ratingDetails: Object.entries(items)
+        .map(([feeItemCode, billAmount]) => ({ feeItemCode, billAmount })),
+    },
+  };
+}
+
+/** The `data` of `usage` and `cost`, whose numbers are all strings. */
+export function ownUsage(query: URLSearchParams): Json {
+  const period = query.get("query_time")!;
+  const slugs = query.get("model_slugs")?.split(",");
+  const models = MODELS.filter(({ model }) => slugs?.includes(model) ?? true);
+  const rows = ["01", "02", "03", "06", "07"].flatMap((bucket) =>
+    models.map(({ model, weight, usdPerToken }, index) => {
+      const scale = 4e6 / 5 ** (period.length - 6);
+      const tokens = Math.ceil(scale * weight * wobble(bucket + model));
+      return {
+        bizTime: period + bucket,
+        modelSlug: model,
+        apiKeyId: index % 3 ? "key-laptop" : "key-ci",
+        tokens,
+        billAmount: round(tokens * usdPerToken, 8),
+        requestCounts: Math.ceil(tokens / 21_000),
+      };
+    })
+  );
+  const [tokens, cost, requests] =
+    (["tokens", "billAmount", "requestCounts"] as const)
+      .map((field) => total(rows, (row) => row[field])) as [
+        number,
+        number,
+        number,
+      ];
+  const part = (ratio: number) => ({
+    tokens: Math.round(tokens * ratio),
+    billAmount: round(cost * ratio, 8),
+    requestCounts: Math.round(requests * ratio),
+  });
+  const parts = (field: string, shares: Record<string, number>) =>
+    Object.entries(rows.length > 0 ? shares : {})
+      .map(([name, ratio]) => ({ [field]: name, ...part(ratio) }));
+  const byType = parts("tokenType", { prompt: 0.75, completion: 0.25 });
+  const providers = {
+    uptime: 0.9973,
+    endpointUsages: parts("endpointSlug", { direct: 0.8, bedrock: 0.2 }),
+  };
+  const summary = requests === 0 ? null : {
+    totalCost: cost,
+    inputCost: part(0.75).billAmount,
+    outputCost: part(0.25).billAmount,
+    otherCost: 0,
+    requestCounts: requests,
+    requestAvgCost: cost / requests,
+    totalTokens: tokens,
+    millionTokenAvgCost: cost / tokens * 1e6,
+  };
+  const medians = (seed: string) => ({
+    medianLatency: Math.round(900 * wobble(seed)),
+    medianThroughput: round(80 * wobble(`${seed}/s`)),
+  });
+  const replies: Record<string, Json> = {
+    usage: {
+      tokensTotal: tokens || null,
+      tokensPrompt: part(0.75).tokens,
+      tokensCompletion: part(0.25).tokens,
+      requestCounts: requests,
+      tokensByModel: rows,
+      tokensByApiKey: rows,
+      tokensByTokenType: byType,
+    },
+    cost: {
+      summary,
+      analysis: {
+        costByModel: rows,
+        costByApiKey: rows,
+        costByTokenType: byType,
+      },
+    },
+    provider: providers,
+    provider_cost: { summary, analysis: providers },
+    performance: {
+      ...medians("all"),
+      modelPerformances: models.slice(0, 6)
+        .map(({ model }) => ({ modelSlug: model, ...medians(model) })),
+    },
+  };
+  return JSON.parse(
+    JSON.stringify(replies[query.get("type")!]),
+    (_, value) => typeof value === "number" ? String(value) : value,
+  );
+}
+
+/** A question about the platform, with the server's defaults filled in. */
+export interface Question {
+  metric: string;
+  /** The first day of each bucket. */
+  dates: string[];
+  bucketDays: number;
+  limit: number;
+  model: string | null;
+}
+
+/** The `data` of `statistics/<name>`, less the echo. */
+export function statistics(name: string, question: Question): Json {
+  const { metric, dates, bucketDays, limit } = question;
+  const valueOf = ({ model, weight, usdPerToken }: Model, date: string) => {
+    const tokens = Math.round(9e9 * bucketDays * weight * wobble(date + model));
+    return metric === "cost" ? round(tokens * usdPerToken) : tokens;
+  };
+  function top(key: string, items: (Json & { value: number })[]): Json[] {
+    const sorted = items.sort((a, b) => b.value - a.value);
+    const rest = sorted.splice(limit);
+    const value = total(rest, (item) => item.value);
+    const others = { [key]: "__others__", label: "Others", value };
+    return [...sorted, ...rest.length > 0 ? [others] : []];
+  }
+  const named = ({ usdPerToken: _, weight: __, ...names }: Model) => names;
+  const ranked = (entries: Json[]) => ({
+    entries: entries.map((entry, index) => ({ rank: index + 1, ...entry })),
+  });
+  const models = (days: string[]) =>
+    top(
+      "model",
+      MODELS.map((one) => ({
+        ...named(one),
+        value: total(days, (date) => valueOf(one, date)),
+      })),
+    );
+
+  switch (name) {
+    case "timeseries":
+      return {
+        series: dates.map((date) => ({ date, models: models([date]) })),
+      };
+    case "leaderboard":
+      return ranked(models(dates));
+    case "market_share": {
+      const authors = (date: string) =>
+        [...Map.groupBy(MODELS, (one) => one.author)].map(([author, own]) => ({
+          author,
+          label: own[0]!.author_label,
+          value: total(own, (one) => valueOf(one, date)),
+        }));
+      return {
+        series: dates.map((date) => ({
+          date,
+          authors: top("author", authors(date)),
+        })),
+      };
+    }
+    case "model_usage": {
+      const one = MODELS.find(({ model }) => model === question.model);
+      const series = dates.filter((_, index) => one && index !== 2)
+        .map((date) => ({ date, value: valueOf(one!, date) }));
+      const value = total(series, (day) => day.value);
+      return { label: one?.label ?? question.model, value, series };
+    }
+    case "performance":
+      return ranked(
+        MODELS.slice(0, 4).map((one, index) => ({
+          ...named(one),
+          providers: providersOf(one, metric, index),
+        })),
+      );
+    default:
+      return ranked(
+        MODELS.slice(5, 5 + limit).map((one, index) => {
+          const data_points = dates.map((date, day) => ({
+            period: date.replaceAll("-", ""),
+            value: valueOf(one, date) * (day + 1),
+          }));
+          const { value } = data_points.at(-1)!;
+          return {
+            ...named(one),
+            value,
+            growth_rate: round(12 / 3 ** index),
+            data_points,
+          };
+        }),
+      );
+  }
+}
+
+function providersOf(model: Model, metric: string, rank: number): unknown {
+  const providers = [model.author_label, "Vertex"].map((label, index) => ({
+    provider: label.toLowerCase(),
+    provider_label: label,
+    step: rank + index * 0.4,
+  }));
+  return metric === "cache_hit"
+    ? Object.fromEntries(providers.map(({ provider, provider_label, step }) => [
+      provider,
+      {
+        provider_label,
+        apis: [{ api: "openai", value: round(0.91 - step / 9, 4) }],
+      },
+    ]))
+    : providers.map(({ step, ...names }) => ({
+      ...names,
+      value: round(metric === "ttft" ? 380 + step * 260 : 184.2 - step * 31),
+    }));
+}
