@@ -2,7 +2,7 @@
 
 const REDACTED = "[redacted]";
 const KEY_LIKE =
-  /sk-(?:mgmt|subs|payg|mg-v1|ss-v1|ai-v1|ant)-[\w-]{4,}|\bsk-[\w-]{20,}/g;
+  /\bsk-(?:(?:mgmt|subs|payg|mg-v1|ss-v1|ai-v1|ant)-[\w-]{4,}|[\w-]{20,})/g;
 
 /** Control characters, and the marks that reverse the direction of text. */
 const UNPRINTABLE = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
@@ -33,6 +33,10 @@ export function redact(text: string, secrets: readonly string[]): string {
   return secrets
     .filter((secret) => secret.length >= 8 || /^sk-./.test(secret))
     .reduce((rest, secret) => rest.replaceAll(secret, REDACTED), text);
+}
+
+export function looksLikeKey(text: string): boolean {
+  return text.search(KEY_LIKE) !== -1;
 }
 
 /** Plain text, less whatever looks like a key, ours or not. */

@@ -1,6 +1,6 @@
 /** Checks for the values that accounts are made of, wherever they come from. */
 import { baseUrlProblem } from "../origin.ts";
-import { plainText, safeMessage } from "../scrub.ts";
+import { looksLikeKey, plainText } from "../scrub.ts";
 
 /** Reports a broken rule, given as the end of a sentence about the value. */
 export type Refuse = (problem: string) => never;
@@ -32,7 +32,7 @@ export function cleanKey(pasted: string, refuse: Refuse): string {
 export function cleanName(name: string, refuse: Refuse): string {
   const clean = plainText(name).trim().normalize();
   if (clean === "") refuse("is empty. Name the account");
-  if (safeMessage(clean) !== clean) {
+  if (looksLikeKey(clean)) {
     refuse("looks like a key, and names are printed. Choose another");
   }
   return clean;

@@ -38,7 +38,7 @@ function slices({ items }: Spending, by: By): Slice[] {
   return [...groups].map(([label, group]) => total(label, group)).sort((a, b) =>
     by === "time"
       ? ((a.label ?? "") < (b.label ?? "") ? -1 : 1)
-      : (b.value ?? -1) - (a.value ?? -1)
+      : (b.value ?? -1e99) - (a.value ?? -1e99)
   );
 }
 

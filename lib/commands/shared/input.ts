@@ -1,5 +1,6 @@
 /** Checks parsed arguments against the command table. */
 import { UsageError } from "../../errors.ts";
+import { looksLikeKey } from "../../scrub.ts";
 import {
   type Command,
   COMMANDS,
@@ -119,6 +120,12 @@ function choose(what: string, typed: string, choices: string[]): string {
   );
 }
 
+/** Values end up in URLs, which servers log, so a stray key stops here. */
+function refuseKeys(taker: string, values: string[]): void {
+  if (!values.some(looksLikeKey)) return;
+  throw new UsageError(`${taker} was given a key. Only --api-key takes one`);
+}
+
 /** One command's checked arguments. */
 export class Input {
   /** The command's argument, or `""` if it takes none. */
@@ -128,7 +135,8 @@ export class Input {
   constructor(command: Command, { flags }: Parsed) {
     for (const [name, flag] of Object.entries(flagsOf(command))) {
       const given = valuesOf(flags[name]);
-      const { choices, repeat } = flag;
+      const { choices, repeat, value } = flag;
+      if (value !== "KEY" && value !== "PATH") refuseKeys(`--${name}`, given);
       const values = choices
         ? given.flatMap((value) => repeat ? value.split(",") : value)
           .map((value) => choose(`--${name}`, value, choices))
@@ -171,6 +179,7 @@ function operandOf({ name, operand }: Command, words: string[]): string {
   if (!given?.trim()) {
     throw new UsageError(`${name} needs its ${operand.name}. ${operand.hint}`);
   }
+  refuseKeys(name, [given]);
   return operand.choices
     ? choose(operand.name, given, operand.choices)
     : given.trim();

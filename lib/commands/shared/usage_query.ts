@@ -2,7 +2,7 @@
 import type { UsageQuery } from "../../client/zenmux_usage.ts";
 import { UsageError } from "../../errors.ts";
 import { periodLabel } from "../../render/time.ts";
-import { safeMessage } from "../../scrub.ts";
+import { plainText } from "../../scrub.ts";
 import { calendarDay, dayOf, parseDay } from "./dates.ts";
 import type { Input } from "./input.ts";
 
@@ -23,19 +23,13 @@ export function usageQuery(
       billTypes: billTypes as UsageQuery["billTypes"],
     },
     scope: periodLabel(period) + (input.has("hour") ? " UTC" : "") +
-      (filters.length > 0 ? ` (${safeMessage(filters.join(", "))})` : ""),
+      (filters.length > 0 ? ` (${plainText(filters.join(", "))})` : ""),
   };
 }
 
 function listOf(input: Input, name: string): string[] {
   const values = input.all(name).flatMap((value) => value.split(","))
     .map((value) => value.trim()).filter(Boolean);
-  // Servers log URLs, so a key must not travel in one.
-  if (values.some((value) => value.startsWith("sk-"))) {
-    throw new UsageError(
-      `--${name} was given a key. For key ids, run: zenmux-usage cost --by key`,
-    );
-  }
   return [...new Set(values)];
 }
 

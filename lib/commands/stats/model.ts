@@ -2,7 +2,7 @@ import type { ModelUsage } from "../../client/zenmux_statistics.ts";
 import type { Context } from "../../context.ts";
 import { METRICS } from "../../render/metric.ts";
 import { modelCsv, renderModel } from "../../render/stats/model.ts";
-import { safeMessage } from "../../scrub.ts";
+import { plainText } from "../../scrub.ts";
 import { addDays, dayOf, daysIn } from "../shared/dates.ts";
 import type { Input } from "../shared/input.ts";
 import { reshape } from "../shared/query.ts";
@@ -22,7 +22,7 @@ export function run(input: Input, context: Context): Promise<number> {
         client.modelUsage(input.operand, asked),
         (data) => withEveryDay(data, dayOf(now)),
       ),
-    subject: ({ label }) => `of ${label ?? safeMessage(input.operand)}`,
+    subject: ({ label }) => `of ${label ?? plainText(input.operand)}`,
     render: renderModel,
     csv: modelCsv,
   });
