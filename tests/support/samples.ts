@@ -96,7 +96,7 @@ export function flowRate(effective = RATE): Json {
 export function balance(topUp = 1200, bonus = 34.56): Json {
   return {
     currency: "usd",
-    total_credits: round(topUp + bonus),
+    total_credits: round(topUp + bonus, 8),
     top_up_credits: topUp,
     bonus_credits: bonus,
   };

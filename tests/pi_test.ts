@@ -1,0 +1,112 @@
+import { assertEquals, assertMatch } from "@std/assert";
+import { assertRefused } from "./support/checks.ts";
+import { ROOT } from "./support/deno.ts";
+import { Sandbox } from "./support/sandbox.ts";
+
+const MODELS = Deno.readTextFileSync(`${ROOT}/testdata/pi_models.json`);
+
+function withPi(text, accounts = undefined) {
+  const box = new Sandbox(accounts);
+  box.write(".pi/agent/models.json", text);
+  Object.assign(box.env, { PROXY_KEY: "from-env", TEAM: "red" });
+  return box;
+}
+
+Deno.test("--pi probes the compatible providers, and names the rest with why", async () => {
+  const commented = "\ufeff// Mine\n" +
+    MODELS.replace('"gateway"', '"gateway", /* "a" */ // b');
+  for (const text of [MODELS, commented]) {
+    await using box = withPi(text);
+    const models = [];
+    box.handler = async (
+      request,
+    ) => (models.push((await request.json()).model), Response.json({}));
+    const { code, stderr } = await box.run("status --pi");
+    assertEquals(
+      box.requests.map((
+        { url, headers },
+      ) => [
+        url.href,
+        ...["x-api-key", "authorization", "x-team"].map((name) =>
+          headers.get(name)
+        ),
+      ]),
+      [
+        [
+          "https://proxy.invalid/v1/messages",
+          "from-env",
+          "Bearer from-env",
+          "red-$1!",
+        ],
+        ["https://older.invalid/v1/messages", "from-env", null, null],
+        ["http://inside.invalid/v1/messages", "placeholder", null, null],
+      ],
+    );
+    assertEquals(models.slice(0, 2), [
+      "small-haiku",
+      "claude-haiku-4-5-20251001",
+    ]);
+    assertEquals(stderr.replaceAll("zenmux-usage: warning: ", "").split("\n"), [
+      `Probing pi's "inside" without its key: it is plain http`,
+      `Skipping pi's "vault": apiKey is a !command, which is never run. Use a $VARIABLE`,
+      `Skipping pi's "unset": apiKey needs the variable NO_SUCH_KEY. Set it`,
+      `Skipping pi's "local": its api is not "anthropic-messages"`,
+      "",
+    ]);
+    assertEquals(code, 0);
+  }
+});
+
+Deno.test("pi's providers follow our accounts, and only when asked for", async () => {
+  await using box = withPi(MODELS, { proxy: {} });
+  const names = async (args) =>
+    JSON.parse((await box.run(args)).stdout).accounts.map(({ name }) => name);
+  assertEquals(await names("status --json"), ["proxy"]);
+  assertEquals(await names("status --json --pi"), [
+    "proxy",
+    "pi/proxy",
+    "older",
+    "inside",
+  ]);
+  assertEquals(await names("status --json --pi --account older"), ["older"]);
+});
+
+Deno.test("the real command finds the file by PI_CODING_AGENT_DIR", async () => {
+  await using box = new Sandbox();
+  box.write(
+    "pi/models.json",
+    JSON.stringify({
+      providers: {
+        own: { api: "anthropic-messages", baseUrl: box.server.url },
+      },
+    }),
+  );
+  box.env.PI_CODING_AGENT_DIR = `${box.home}/pi`;
+  box.handler = () => new Response(null, { status: 402 });
+  assertMatch(
+    (await box.spawn("status --pi")).stdout,
+    /^own +CRITICAL +out of credit\n/,
+  );
+});
+
+Deno.test("a pi file that is absent, broken or of no use is one line", async () => {
+  const cases = [
+    [
+      '{"providers": {\n"a": {"apiKey": "SECRET" "b"}}}',
+      7,
+      /^(?!.*SECRET).*line 2: Malformed JSON/,
+    ],
+    ['{"providers": SECRET}', 7, /^(?!.*SECRET).*Malformed JSON/],
+    ["[]", 7, /Expected \{"providers"/],
+    ['{"providers": {"a": null}}', 3, /No account to probe.*Skipping pi's "a"/],
+  ];
+  for (const [text, code, message] of cases) {
+    await using box = withPi(text);
+    assertRefused(await box.run("status --pi"), code, message);
+    assertRefused(
+      await box.run("status --pi-models absent"),
+      3,
+      /Cannot find pi's absent/,
+    );
+  }
+});

@@ -1,0 +1,70 @@
+/** Assertions and helpers that the tests share. */
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { unicodeWidth } from "@std/cli/unicode-width";
+import { dirname, join } from "@std/path";
+import { ROOT } from "./deno.ts";
+import type { Result } from "./sandbox.ts";
+
+export const IS_WINDOWS = Deno.build.os === "windows";
+
+/** Compares with `testdata/output/<name>.txt`, which `UPDATE=1` rewrites. */
+export function assertOutput(name: string, text: string): void {
+  const path = join(ROOT, "testdata", "output", `${name}.txt`);
+  const actual = text.replaceAll("\r\n", "␍\n");
+  if (Deno.env.get("UPDATE")) {
+    Deno.mkdirSync(dirname(path), { recursive: true });
+    Deno.writeTextFileSync(path, actual);
+  }
+  assertEquals(actual, Deno.readTextFileSync(path));
+}
+
+/** The run printed one line on stderr, nothing on stdout, and exited so. */
+export function assertRefused(
+  result: Result,
+  code: number,
+  message: RegExp,
+): void {
+  assertMatch(result.stderr, /^zenmux-usage: .*\n$/);
+  assertMatch(result.stderr, message);
+  assertEquals([result.code, result.stdout], [code, ""]);
+}
+
+export function withoutColor(text: string): string {
+  return text.replace(/\p{Cc}\[\d+m/gu, "");
+}
+
+export function assertFits(text: string, columns: number): void {
+  for (const line of withoutColor(text).split("\n")) {
+    assert(unicodeWidth(line) <= columns, `Wider than ${columns}: ${line}`);
+  }
+}
+
+/** Whether a program is on the PATH. Tests that need an absent one are skipped. */
+export function isInstalled(program: string): boolean {
+  return !IS_WINDOWS &&
+    new Deno.Command("sh", { args: ["-c", `command -v ${program}`] })
+      .outputSync().success;
+}
+
+/** Polls until the probe gives something. The bound only stops a hang. */
+export async function eventually<T>(
+  probe: () => T | Promise<T>,
+): Promise<NonNullable<T>> {
+  for (let tries = 0; tries < 1200; tries++) {
+    const result = await probe();
+    if (result) return result;
+    await new Promise((resolve) => setTimeout(resolve, 50));
+  }
+  throw new Error(`Never came true: ${probe}`);
+}
+
+/** Seeded randomness for property tests. */
+export function seeded(seed: number) {
+  const next = () =>
+    (seed = Math.imul(seed, 1664525) + 1013904223 >>> 0) / 2 ** 32;
+  const int = (below: number) => Math.floor(next() * below);
+  const pick = <T>(items: readonly T[]) => items[int(items.length)]!;
+  const text = (alphabet: string, most: number) =>
+    Array.from({ length: 1 + int(most) }, () => pick([...alphabet])).join("");
+  return { next, int, pick, text };
+}

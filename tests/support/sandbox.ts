@@ -1,0 +1,189 @@
+/** An empty home folder, and two ways to run the command in it. */
+import { parseArgs } from "@std/cli/parse-args";
+import { dirname, join } from "@std/path";
+import { run } from "../../lib/commands/run.ts";
+import { parseOptions } from "../../lib/commands/shared/input.ts";
+import type { Context } from "../../lib/context.ts";
+import { cliCommand, denoInfo, permissions } from "./deno.ts";
+import { type FakeAccount, fakeZenMux } from "./fake_zenmux.ts";
+import { type Handler, serve, type Server } from "./serve.ts";
+
+/** The fixed clock of the tests. */
+export const NOW = Date.parse("2026-04-22T11:52:00Z");
+
+export const DENO_DIR = denoInfo().denoDir;
+
+export interface Result {
+  code: number;
+  stdout: string;
+  stderr: string;
+}
+
+export function keyOf(name: string): string {
+  return `sk-mgmt-secret-of-${encodeURIComponent(name).replaceAll("%", "")}`;
+}
+
+export function textOf({ code, stdout, stderr }: Deno.CommandOutput): Result {
+  const text = (bytes: Uint8Array) => new TextDecoder().decode(bytes);
+  return { code, stdout: text(stdout), stderr: text(stderr) };
+}
+
+function split(args: string | string[]): string[] {
+  return typeof args === "string" ? args.split(" ").filter(Boolean) : args;
+}
+
+/** Web Storage in memory: as there, the items are the object's own keys. */
+function memoryStorage(): Storage {
+  return Object.create({
+    getItem(key: string) {
+      return this[key] ?? null;
+    },
+    setItem(key: string, value: string) {
+      this[key] = value;
+    },
+    removeItem(key: string) {
+      delete this[key];
+    },
+  });
+}
+
+export class Sandbox implements AsyncDisposable {
+  readonly home = Deno.realPathSync(Deno.makeTempDirSync());
+  readonly env: Record<string, string> = { HOME: this.home };
+  readonly logFolder = `${this.home}/.local/state/zenmux-usage`;
+  /** Gives this sandbox's processes a Web Storage of their own. */
+  readonly location = `--location=http://${crypto.randomUUID()}.invalid`;
+  /** The injected clock. Sleeping moves it on. */
+  now = NOW;
+  storage = memoryStorage();
+  /** What `run` has fetched, and when. */
+  readonly requests: { url: URL; headers: Headers; at: number }[] = [];
+  handler: Handler = () => new Response(null, { status: 500 });
+  #server?: Server;
+  #usesStorage = false;
+
+  /** With accounts, there is a config of them and a ZenMux that knows them. */
+  constructor(accounts?: Record<string, FakeAccount>, settings = "") {
+    if (!accounts) return;
+    const names = Object.keys(accounts);
+    const entries = names.map((name) => ({ name, api_key: keyOf(name) }));
+    this.config(`accounts: ${JSON.stringify(entries)}\n${settings}`);
+    this.handler = fakeZenMux(
+      Object.fromEntries(names.map((name) => [keyOf(name), accounts[name]!])),
+      () => this.now,
+    );
+  }
+
+  write(path: string, content: string | Uint8Array): string {
+    const full = join(this.home, path);
+    Deno.mkdirSync(dirname(full), { recursive: true });
+    const bytes = typeof content === "string"
+      ? new TextEncoder().encode(content)
+      : content;
+    Deno.writeFileSync(full, bytes, { mode: 0o600 });
+    return full;
+  }
+
+  config(content: string | Uint8Array): string {
+    return this.write(".config/zenmux-usage/config.yaml", content);
+  }
+
+  /** The handler on a real loopback port, started on first use. */
+  get server(): Server {
+    return this.#server ??= serve((request) => this.handler(request));
+  }
+
+  /** Runs the command in this process, on the injected clock, with no sockets. */
+  async run(
+    args: string | string[],
+    changes: Partial<Context> = {},
+  ): Promise<Result> {
+    const output = { stdout: "", stderr: "" };
+    const unknown: string[] = [];
+    const flags = parseArgs(split(args), parseOptions(unknown));
+    const code = await run({ flags, unknown }, {
+      env: (name) => this.env[name] || undefined,
+      stdout: (text) => (output.stdout += text, true),
+      stderr: (text) => void (output.stderr += text),
+      terminal: () => null,
+      openScreen: () => Promise.reject(new Error("There is no terminal")),
+      now: () => this.now,
+      sleep: (ms) => Promise.resolve(void (this.now += ms)),
+      fetch: async (url, init) => {
+        const request = new Request(url, init);
+        this.requests.push({ url, headers: request.headers, at: this.now });
+        return await this.handler(request);
+      },
+      storage: () => this.storage,
+      ...changes,
+    });
+    return { code, ...output };
+  }
+
+  /** The environment of a real process: this home, and ZenMux on loopback. */
+  get processEnv(): Record<string, string> {
+    const inherited = ["PATH", "SYSTEMROOT", "JSR_URL", "NPM_CONFIG_REGISTRY"]
+      .map((name) => [name, Deno.env.get(name)]).filter(([, value]) => value);
+    return {
+      ...Object.fromEntries(inherited),
+      DENO_DIR,
+      DENO_NO_UPDATE_CHECK: "1",
+      TZ: "UTC",
+      ZENMUX_USAGE_BASE_URL: this.server.url,
+      ...this.env,
+    };
+  }
+
+  /** The arguments of `deno` for the real command, by default with three grants. */
+  command(
+    args: string | string[],
+    grants = permissions(this.server.host),
+  ): string[] {
+    this.#usesStorage ||= split(args).includes("line");
+    return [...cliCommand([this.location, ...grants]), ...split(args)];
+  }
+
+  /** Starts the real command as a process. */
+  start(args: string | string[], grants?: string[]): Deno.ChildProcess {
+    return this.program(Deno.execPath(), this.command(args, grants));
+  }
+
+  async spawn(args: string | string[], grants?: string[]): Promise<Result> {
+    return textOf(await this.start(args, grants).output());
+  }
+
+  /** Starts any program in this home. */
+  program(path: string, args: string[]): Deno.ChildProcess {
+    return new Deno.Command(path, {
+      args,
+      cwd: this.home,
+      clearEnv: true,
+      env: this.processEnv,
+      stdin: "null",
+      stdout: "piped",
+      stderr: "piped",
+    }).spawn();
+  }
+
+  /** The file behind the processes' Web Storage. */
+  get storageFile(): string {
+    return join(
+      dirname(denoInfo([this.location]).localStorage!),
+      "local_storage",
+    );
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.#server?.[Symbol.asyncDispose]();
+    Deno.removeSync(this.home, { recursive: true });
+    if (!this.#usesStorage) return;
+    await Deno.remove(dirname(this.storageFile), { recursive: true }).catch(
+      () => {},
+    );
+  }
+}
+
+/** For `run`: both streams are a terminal of this width. */
+export function terminal(columns: number): Partial<Context> {
+  return { terminal: () => ({ columns, rows: 24 }) };
+}
