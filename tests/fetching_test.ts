@@ -9,12 +9,12 @@ import { permissions } from "./support/deno.ts";
 import { failure, success } from "./support/fake_zenmux.ts";
 import { subscription } from "./support/samples.ts";
 import { keyOf, NOW, Sandbox } from "./support/sandbox.ts";
+import { quota } from "./support/scenes.ts";
 import { serve } from "./support/serve.ts";
 
-const replying = (handler) => ({ "subscription/detail": handler });
 const refusing = (status, headers = {}) =>
-  replying(() => failure(status, "No", headers));
-const offline = replying(() =>
+  quota(() => failure(status, "No", headers));
+const offline = quota(() =>
   Promise.reject(new TypeError("Connection refused"))
 );
 const many = (count, account) =>
@@ -55,7 +55,7 @@ Deno.test("one GET per account, in order, on one connection, whatever fails", as
 Deno.test("a block is printed as its reply arrives, and a closed pipe ends the run quietly", async () => {
   const second = Promise.withResolvers();
   await using box = new Sandbox(
-    many(9, (index) => index === 1 ? replying(() => second.promise) : {}),
+    many(9, (index) => index === 1 ? quota(() => second.promise) : {}),
   );
   const child = box.start("");
   const reader = child.stdout.getReader();
@@ -80,7 +80,7 @@ for (
   Deno.test(`"${args}${settings}" has ${most} at once, and keeps the order`, async () => {
     let [open, peak] = [0, 0];
     const slow = (index) =>
-      replying(async () => {
+      quota(async () => {
         peak = Math.max(peak, ++open);
         await new Promise((resolve) => setTimeout(resolve, 12 - index));
         open--;
@@ -137,7 +137,7 @@ Deno.test("a failure is one line: the server's message and the next step", async
     [success("text"), /^Unexpected reply: data is not an object/],
   ];
   for (const [reply, message] of cases) {
-    await using box = new Sandbox({ a: replying(() => reply) });
+    await using box = new Sandbox({ a: quota(() => reply) });
     const { code, stdout } = await box.run("");
     assertMatch(stdout.match(/^━━━ a ━━━\nError: (.*)\n$/)[1], message);
     assert(code !== 0);
@@ -168,7 +168,7 @@ Deno.test("--json for one account is the body unchanged, an error body too", asy
     ], ['{"success":false,"message":"No"}', 403]]
   ) {
     await using box = new Sandbox({
-      a: replying(() => new Response(body, { status })),
+      a: quota(() => new Response(body, { status })),
     });
     assertEquals(await box.spawn("--json"), {
       code: status === 200 ? 0 : 4,
@@ -226,8 +226,8 @@ Deno.test("a key or a control character that a server echoes is never printed", 
 
 Deno.test("the timeout bounds the wait for headers, and for the body", async () => {
   await using box = new Sandbox({
-    silent: replying(() => new Promise(() => {})),
-    dripping: replying(() =>
+    silent: quota(() => new Promise(() => {})),
+    dripping: quota(() =>
       new Response(
         new ReadableStream({
           start: (stream) => stream.enqueue(new Uint8Array([123])),
@@ -256,8 +256,8 @@ Deno.test("a closed port is exit 6", async () => {
 
 Deno.test("a reply over 16 MiB is refused, and a redirect is not followed", async () => {
   await using box = new Sandbox({
-    huge: replying(() => success("x".repeat(16 * 1024 * 1024))),
-    moved: replying(() =>
+    huge: quota(() => success("x".repeat(16 * 1024 * 1024))),
+    moved: quota(() =>
       new Response(null, { status: 302, headers: { location: "/" } })
     ),
   });

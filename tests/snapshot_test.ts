@@ -14,6 +14,7 @@ import {
 import { failure } from "./support/fake_zenmux.ts";
 import { DAY, HOUR, MINUTE, subscription } from "./support/samples.ts";
 import { NOW, Sandbox, terminal } from "./support/sandbox.ts";
+import { quota } from "./support/scenes.ts";
 
 const BLOCK = `━━━ personal ━━━
 ZenMux Subscription — Ultra plan ($200/mo) · healthy · $0.03283/flow
@@ -28,7 +29,7 @@ ZenMux Subscription — Ultra plan ($200/mo) · healthy · $0.03283/flow
 `;
 
 async function snapshot(data, changes = {}, args = "") {
-  await using box = new Sandbox({ personal: { "subscription/detail": data } });
+  await using box = new Sandbox({ personal: quota(data) });
   return await box.run(args, changes);
 }
 
@@ -99,7 +100,7 @@ Deno.test("each state of an account has its lines", async () => {
   await using box = new Sandbox(Object.fromEntries(
     Object.entries(states).map((
       [name, data],
-    ) => [name, { "subscription/detail": data }]),
+    ) => [name, quota(data)]),
   ));
   const { code, stdout } = await box.run("");
   assertOutput("snapshot_states", stdout);

@@ -11,9 +11,15 @@ import {
   isInstalled,
 } from "./support/checks.ts";
 import { classic, ERRORS, unified } from "./support/fake_anthropic.ts";
-import { DAY, HOUR, subscription } from "./support/samples.ts";
+import { HOUR, subscription } from "./support/samples.ts";
 import { NOW, Sandbox, terminal, textOf } from "./support/sandbox.ts";
-import { probing, sampleSandbox, TOKEN } from "./support/scenes.ts";
+import {
+  probing,
+  quota,
+  sampleSandbox,
+  TOKEN,
+  using,
+} from "./support/scenes.ts";
 
 async function statusOf(sandbox) {
   await using box = sandbox;
@@ -22,8 +28,7 @@ async function statusOf(sandbox) {
 }
 
 const zenmux = (data, settings = "") =>
-  new Sandbox({ a: { "subscription/detail": data } }, settings);
-const using = (short, long) => subscription(NOW, [short, HOUR], [long, DAY]);
+  new Sandbox({ a: quota(data) }, settings);
 
 Deno.test("the sample accounts in each format", async () => {
   await using box = sampleSandbox();

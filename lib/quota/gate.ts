@@ -19,7 +19,8 @@ export type Offence =
   | { kind: "balance"; usd: number };
 
 export interface Failure {
-  kind: FailureKind | "no_data";
+  /** `outdated`: a window has reset, and it is too soon to ask again. */
+  kind: FailureKind | "no_data" | "outdated";
   message: string;
 }
 
@@ -61,15 +62,7 @@ export function judge(
   const ends = offences
     .map((one) => one.kind === "window" ? one.window.resetsAt : null);
 
-  const canJudge = judged.length > 0
-    ? judged.every(({ usedRatio }) => usedRatio !== null)
-    : credit !== undefined;
-  const lack = status.severity === "unknown"
-    ? status.reason
-    : `no ${span} window`;
-  const noData: Failure | null = canJudge || offences.length > 0
-    ? null
-    : { kind: "no_data", message: `Nothing to judge: ${lack}` };
+  const gap = offences.length === 0 && gapIn(judged, { status, span, credit });
 
   return {
     name: status.name,
@@ -78,6 +71,30 @@ export function judge(
       ? Math.max(...ends)
       : null,
     now: status.now,
-    error: status.error ?? (typeof credit === "object" ? credit : noData),
+    error: status.error ?? (typeof credit === "object" ? credit : gap || null),
   };
+}
+
+/** Why finding no offence is not yet a pass, if it is not. */
+function gapIn(
+  judged: WindowStatus[],
+  { status, span, credit }: {
+    status: AccountStatus;
+    span?: string;
+    credit?: Credit;
+  },
+): Failure | null {
+  const lapsed = judged.find(({ usedRatio }) => usedRatio === null);
+  if (lapsed) {
+    const message =
+      `${lapsed.name} has reset since the last reading. Check again`;
+    return { kind: "outdated", message };
+  }
+  if (judged.length > 0 || credit !== undefined) return null;
+  const lack = status.severity === "unknown"
+    ? status.reason
+    : `no ${span ?? "quota"} window`;
+  const advice =
+    "Leave it out with --account, or judge credit with --min-balance";
+  return { kind: "no_data", message: `Nothing to judge: ${lack}. ${advice}` };
 }

@@ -44,6 +44,6 @@ export function track(
 
 /** Whether a failure may go away by itself. */
 export function isPassing(error: { kind: string } | null): boolean {
-  return ["network", "timeout", "rate_limit", "server"]
+  return ["network", "timeout", "rate_limit", "server", "outdated"]
     .includes(error?.kind ?? "");
 }

@@ -1,4 +1,5 @@
 /** How tests and tools start Deno, so that all use the import map of `./dev`. */
+import { createHash } from "node:crypto";
 import { fromFileUrl, join } from "@std/path";
 
 export const ROOT: string = fromFileUrl(new URL("../..", import.meta.url));
@@ -19,11 +20,31 @@ export function cliCommand(denoFlags: string[]): string[] {
   return ["run", "--quiet", config, ...MAP_FLAGS, ...denoFlags, main];
 }
 
-/** What `deno info` says of its folders: the cache, and Web Storage's file. */
-export function denoInfo(
-  flags: string[] = [],
-): { denoDir: string; localStorage?: string } {
-  const args = ["info", "--json", "--no-config", ...flags];
+/** Deno's cache folder, for processes that get a home folder of their own. */
+export function denoDir(): string {
+  const args = ["info", "--json", "--no-config"];
   const { stdout } = new Deno.Command(Deno.execPath(), { args }).outputSync();
-  return JSON.parse(new TextDecoder().decode(stdout));
+  return JSON.parse(new TextDecoder().decode(stdout)).denoDir;
+}
+
+/** An origin for `--location`, which gives processes a Web Storage of their own. */
+export class StorageOrigin {
+  readonly #origin = `http://${crypto.randomUUID()}.invalid`;
+  readonly flag: string = `--location=${this.#origin}`;
+  readonly #folder: string;
+
+  constructor(cache: string) {
+    const digest = createHash("sha256").update(this.#origin).digest("hex");
+    this.#folder = join(cache, "location_data", digest);
+  }
+
+  /** The SQLite database behind the storage. */
+  get file(): string {
+    return join(this.#folder, "local_storage");
+  }
+
+  async remove(): Promise<void> {
+    // It is there only if a process has used it.
+    await Deno.remove(this.#folder, { recursive: true }).catch(() => {});
+  }
 }

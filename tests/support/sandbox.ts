@@ -4,14 +4,14 @@ import { dirname, join } from "@std/path";
 import { run } from "../../lib/commands/run.ts";
 import { parseOptions } from "../../lib/commands/shared/input.ts";
 import type { Context } from "../../lib/context.ts";
-import { cliCommand, denoInfo, permissions } from "./deno.ts";
+import { cliCommand, denoDir, permissions, StorageOrigin } from "./deno.ts";
 import { type FakeAccount, fakeZenMux } from "./fake_zenmux.ts";
 import { type Handler, serve, type Server } from "./serve.ts";
 
 /** The fixed clock of the tests. */
 export const NOW = Date.parse("2026-04-22T11:52:00Z");
 
-export const DENO_DIR = denoInfo().denoDir;
+const DENO_DIR = denoDir();
 
 export interface Result {
   code: number;
@@ -51,8 +51,7 @@ export class Sandbox implements AsyncDisposable {
   readonly home = Deno.realPathSync(Deno.makeTempDirSync());
   readonly env: Record<string, string> = { HOME: this.home };
   readonly logFolder = `${this.home}/.local/state/zenmux-usage`;
-  /** Gives this sandbox's processes a Web Storage of their own. */
-  readonly location = `--location=http://${crypto.randomUUID()}.invalid`;
+  readonly webStorage = new StorageOrigin(DENO_DIR);
   /** The injected clock. Sleeping moves it on. */
   now = NOW;
   storage = memoryStorage();
@@ -60,7 +59,6 @@ export class Sandbox implements AsyncDisposable {
   readonly requests: { url: URL; headers: Headers; at: number }[] = [];
   handler: Handler = () => new Response(null, { status: 500 });
   #server?: Server;
-  #usesStorage = false;
 
   /** With accounts, there is a config of them and a ZenMux that knows them. */
   constructor(accounts?: Record<string, FakeAccount>, settings = "") {
@@ -139,8 +137,7 @@ export class Sandbox implements AsyncDisposable {
     args: string | string[],
     grants = permissions(this.server.host),
   ): string[] {
-    this.#usesStorage ||= split(args).includes("line");
-    return [...cliCommand([this.location, ...grants]), ...split(args)];
+    return [...cliCommand([this.webStorage.flag, ...grants]), ...split(args)];
   }
 
   /** Starts the real command as a process. */
@@ -165,21 +162,10 @@ export class Sandbox implements AsyncDisposable {
     }).spawn();
   }
 
-  /** The file behind the processes' Web Storage. */
-  get storageFile(): string {
-    return join(
-      dirname(denoInfo([this.location]).localStorage!),
-      "local_storage",
-    );
-  }
-
   async [Symbol.asyncDispose](): Promise<void> {
     await this.#server?.[Symbol.asyncDispose]();
     Deno.removeSync(this.home, { recursive: true });
-    if (!this.#usesStorage) return;
-    await Deno.remove(dirname(this.storageFile), { recursive: true }).catch(
-      () => {},
-    );
+    await this.webStorage.remove();
   }
 }
 

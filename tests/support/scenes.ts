@@ -1,7 +1,10 @@
+/** Accounts and replies that several tests set up. */
 import { both, fakeAnthropic, type FakeReply } from "./fake_anthropic.ts";
-import { fakeZenMux } from "./fake_zenmux.ts";
+import { type FakeAccount, fakeZenMux, success } from "./fake_zenmux.ts";
 import { sampleConfig, sampleServices } from "./sample_world.ts";
+import { DAY, HOUR, subscription } from "./samples.ts";
 import { NOW, Sandbox } from "./sandbox.ts";
+import type { Handler } from "./serve.ts";
 
 export const TOKEN = "sk-ant-oat-SECRET";
 
@@ -21,4 +24,22 @@ export function sampleSandbox(): Sandbox {
   box.handler = sampleServices(NOW, () => box.now);
   box.config(sampleConfig(box.server.url));
   return box;
+}
+
+/** A fake account whose subscription is this data, or comes from this handler. */
+export function quota(reply: unknown): FakeAccount {
+  return { "subscription/detail": reply };
+}
+
+/** A subscription this much used, which resets in an hour and in a day. */
+export function using(short: number, long: number): object {
+  return subscription(NOW, [short, HOUR], [long, DAY]);
+}
+
+/** Gives each reply (data, or a handler) in turn, and the last from then on. */
+export function inTurn(...replies: unknown[]): Handler {
+  return () => {
+    const reply = replies.length > 1 ? replies.shift() : replies[0];
+    return typeof reply === "function" ? reply() : success(reply);
+  };
 }

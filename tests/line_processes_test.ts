@@ -1,0 +1,97 @@
+/** The cache of `line`, with real processes and Deno's real Web Storage. */
+import { DatabaseSync } from "node:sqlite";
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { eventually } from "./support/checks.ts";
+import { permissions } from "./support/deno.ts";
+import { success } from "./support/fake_zenmux.ts";
+import { Sandbox } from "./support/sandbox.ts";
+import { inTurn, quota, using } from "./support/scenes.ts";
+
+const RIGHT = /^a 5h 7% ↻2h1[23]m · 7d 7%\n$/;
+const never = () => new Promise(() => {});
+const twenty = (run) => Array.from({ length: 20 }, run);
+
+Deno.test("twenty runs on an empty cache make at most 3 requests, and all print the reading", async () => {
+  await using box = new Sandbox({ a: {} });
+  const runs = await Promise.all(
+    twenty(() => box.spawn("line --timeout 60s --max-age 5m")),
+  );
+  for (const { stdout } of runs) {
+    assertMatch(stdout, /^a 5h 7% ↻2h1\dm · 7d 7%\n$/);
+  }
+  assert(
+    box.server.requests.length <= 3,
+    `${box.server.requests.length} requests`,
+  );
+});
+
+Deno.test("of twenty runs on an expired cache, one asks and the rest print the last reading", async () => {
+  const slow = Promise.withResolvers();
+  await using box = new Sandbox({
+    a: quota(inTurn(using(0.1, 0), () => slow.promise, using(0.3, 0))),
+  });
+  await box.spawn("line");
+  const lines = [];
+  const runs = twenty(async () =>
+    lines.push((await box.spawn("line --max-age 0 --timeout 90s")).stdout)
+  );
+  await eventually(() => lines.length >= 19);
+  slow.resolve(success(using(0.2, 0)));
+  await Promise.all(runs);
+  assertEquals(lines.map((line) => line.match(/\d+%/)[0]), [
+    ...Array(19).fill("10%"),
+    "20%",
+  ]);
+  assertEquals(box.server.requests.length, 2);
+});
+
+Deno.test("after a refresher is killed, another takes over", async () => {
+  await using box = new Sandbox({ a: quota(inTurn(never, using(0.2, 0))) });
+  const doomed = box.start("line --timeout 3s");
+  await eventually(() => box.server.requests.length === 1);
+  doomed.kill("SIGKILL");
+  await doomed.output();
+  assertMatch((await box.spawn("line --timeout 60s")).stdout, /^a 5h 20%/);
+});
+
+Deno.test("the timeout ends the wait for all accounts", async () => {
+  await using box = new Sandbox({ a: quota(never), b: quota(never) });
+  assertEquals(await box.spawn("line --timeout 500ms"), {
+    code: 0,
+    stdout: "a: no reply | b: no reply\n",
+    stderr: "",
+  });
+});
+
+Deno.test("a missing grant is shown, and is not remembered", async () => {
+  await using box = new Sandbox({ a: {} });
+  const [net, read, env] = permissions(box.server.host);
+  assertEquals(
+    (await box.spawn("line", [read, env])).stdout,
+    `a: needs ${net}\n`,
+  );
+  assertEquals(
+    (await box.spawn("line", [net, env])).stdout,
+    "zenmux-usage: needs --allow-read\n",
+  );
+  assertMatch((await box.spawn("line")).stdout, RIGHT);
+});
+
+Deno.test("the database holds no key, and may be locked or corrupt", async () => {
+  await using box = new Sandbox({ a: {} });
+  await box.spawn("line");
+  const database = new DatabaseSync(box.webStorage.file);
+  assertMatch(
+    JSON.stringify(database.prepare("SELECT * FROM data").all()),
+    /^(?!.*secret).*0\.0715/,
+  );
+  database.exec("BEGIN EXCLUSIVE");
+  const locked = await box.spawn("line --max-age 0");
+  database.close();
+  Deno.writeTextFileSync(box.webStorage.file, "garbage ".repeat(999));
+  for (const { code, stdout, stderr } of [locked, await box.spawn("line")]) {
+    assertMatch(stdout, RIGHT);
+    assertEquals([code, stderr], [0, ""]);
+  }
+  assertEquals(box.server.requests.length, 3);
+});

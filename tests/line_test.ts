@@ -1,0 +1,200 @@
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { classic, unified } from "./support/fake_anthropic.ts";
+import { failure } from "./support/fake_zenmux.ts";
+import { MINUTE, subscription } from "./support/samples.ts";
+import { NOW, Sandbox } from "./support/sandbox.ts";
+import { inTurn, probing, quota, using } from "./support/scenes.ts";
+
+const offline = () => Promise.reject(new TypeError("Offline"));
+
+async function line(box, args = "", changes = {}) {
+  const { code, stdout } = await box.run(`line ${args}`, changes);
+  assertMatch(stdout, /^.+\n$/);
+  assertEquals(code, 0);
+  return stdout.trimEnd();
+}
+
+/** Moves the clock to each of these seconds, and counts the requests made by then. */
+async function requestsAt(box, seconds, args = "") {
+  const counts = [];
+  for (const second of seconds) {
+    box.now = NOW + second * 1000;
+    await line(box, args);
+    counts.push(box.requests.length);
+  }
+  return counts;
+}
+
+Deno.test("what the line says", async () => {
+  const cases = [
+    [subscription(NOW), "a 5h 7% ↻2h13m · 7d 7%"],
+    [using(0.9999, 0.995), "a 5h 99% ↻1h0m · 7d 99%"],
+    [using(1, 0.5), "a 5h 100% blocked ↻1h0m · 7d 50%"],
+    [using(0, 1), "a 5h 0% · 7d 100% blocked ↻1d0h"],
+    [subscription(NOW, [0, null]), "a 5h 0% · 7d 7%"],
+    [
+      { ...using(0, 0), account_status: "banned" },
+      "a 5h 0% ↻1h0m · 7d 0% · account is banned",
+    ],
+    [null, "a no subscription"],
+    [() => failure(403, "No"), "a: key refused"],
+    [offline, "a: offline"],
+  ];
+  for (const [reply, expected] of cases) {
+    await using box = new Sandbox({ a: quota(reply) });
+    assertEquals([await line(box), await line(box), box.requests.length], [
+      expected,
+      expected,
+      1,
+    ]);
+  }
+});
+
+Deno.test("each format is coloured and escaped by its host's rules", async () => {
+  await using box = new Sandbox({
+    "#(x)<&>": quota(using(0.8, 0.1)),
+    b: quota(offline),
+  });
+  assertEquals(
+    await line(box, "--format ansi"),
+    "#(x)<&> 5h \x1b[33m80%\x1b[39m ↻1h0m · 7d \x1b[32m10%\x1b[39m | b: \x1b[2moffline\x1b[22m",
+  );
+  assertEquals(await line(box, "--format ansi --no-color"), await line(box));
+  assertEquals(
+    await line(box, "--format tmux"),
+    "##(x)<&> 5h #[fg=yellow]80%#[fg=default] ↻1h0m · 7d #[fg=green]10%#[fg=default] | b: #[dim]offline#[nodim]",
+  );
+  const { tooltip, ...module } = JSON.parse(await line(box, "--format waybar"));
+  assertEquals(module, {
+    text: "#(x)&lt;&amp;&gt; 5h 80% ↻1h0m · 7d 10% | b: offline",
+    class: "warning",
+    percentage: 80,
+  });
+  assertMatch(tooltip, /^#\(x\)&lt;&amp;&gt;: 5h above 70%\nb: Cannot reach/);
+  const failed = JSON.parse(await line(box, "--format waybar --account b"));
+  assertEquals([failed.class, failed.percentage], ["unknown", undefined]);
+});
+
+Deno.test("a problem with the set-up is in the line too, and warnings are not", async () => {
+  await using box = new Sandbox();
+  assertEquals(await line(box), "zenmux-usage: no account");
+  box.config("[");
+  assertEquals(await line(box), "zenmux-usage: bad config");
+  box.config("accounts: [{name: a, api_key: k, odd: 1}]");
+  assertEquals(
+    await line(box, "--account b"),
+    'zenmux-usage: Unknown account "b"',
+  );
+  assertEquals((await box.run("line")).stderr, "");
+});
+
+Deno.test("a reading lasts for --max-age, until a window resets, or until the clock goes back", async () => {
+  await using box = new Sandbox({
+    a: quota(subscription(NOW, [0.5, 5 * MINUTE])),
+  });
+  assertEquals(await requestsAt(box, [0, 59, 60]), [1, 1, 2]);
+  assertEquals(await requestsAt(box, [299, 300, 301, 100], "--max-age 1h"), [
+    2,
+    3,
+    3,
+    4,
+  ]);
+});
+
+Deno.test("an entry belongs to a key and an origin, not to a name", async () => {
+  await using box = new Sandbox({ a: {} });
+  for (
+    const args of [
+      "",
+      "--api-key sk-mgmt-secret-of-a",
+      "--api-key other",
+      "--base-url https://b.invalid",
+    ]
+  ) await line(box, args);
+  assertEquals(box.requests.length, 3);
+  assert(!JSON.stringify(box.storage).includes("secret"));
+  box.now += 9 * 24 * 60 * MINUTE;
+  await line(box);
+  assertEquals(Object.keys(box.storage).length, 1);
+});
+
+Deno.test("on failure, the last reading has its age, and a window that reset is not shown", async () => {
+  await using box = new Sandbox({ a: quota(inTurn(using(1, 0.5), offline)) });
+  await line(box);
+  box.now += 12 * MINUTE;
+  assertEquals(
+    await line(box),
+    "a 5h 100% blocked ↻48m · 7d 50% (12m old, offline)",
+  );
+  box.now += 60 * MINUTE;
+  assertEquals(await line(box), "a 5h ? · 7d 50% (1h12m old, offline)");
+});
+
+Deno.test("Retry-After is honoured, whatever --max-age is", async () => {
+  await using box = new Sandbox({
+    a: quota(() => failure(429, "No", { "retry-after": "300" })),
+  });
+  assertEquals(await requestsAt(box, [0, 299, 300], "--max-age 0"), [1, 1, 2]);
+});
+
+Deno.test("a probe is repeated every 15 minutes at most, and never without a cache", async () => {
+  await using box = probing({
+    headers: unified(NOW, { "5h-reset": NOW / 1000 + 600 }),
+  });
+  const args = "--account claude --max-age 0";
+  assertEquals(
+    await line(box, args, { storage: () => undefined }),
+    "claude: not probed: no cache",
+  );
+  assertEquals(await requestsAt(box, [0, 61, 899], args), [1, 1, 1]);
+  assertEquals(await line(box, args), "claude 5h ? · 7d 31% (14m old)");
+  assertEquals(await requestsAt(box, [900], args), [2]);
+
+  await using gateway = probing({ headers: classic(NOW) });
+  assertEquals(
+    await line(gateway, args),
+    "claude tokens/min 1% · requests/min 0%",
+  );
+});
+
+Deno.test("absent storage and garbled entries still give the right line", async () => {
+  await using box = new Sandbox({ a: {} });
+  const right = await line(box);
+  const [[key, entry]] = Object.entries(box.storage);
+  for (
+    const garbled of [
+      "",
+      "{",
+      "null",
+      "{}",
+      entry.replaceAll("0.0715", '"x"'),
+      entry.replaceAll("windows", "w"),
+    ]
+  ) {
+    box.storage.setItem(key, garbled);
+    assertEquals(await line(box), right);
+  }
+  const storage = () => {
+    throw new Error("There is none");
+  };
+  assertEquals([await line(box, "", { storage }), box.requests.length], [
+    right,
+    8,
+  ]);
+});
+
+Deno.test("a refresher that was killed delays the next by no more than the timeout", async () => {
+  const asked = Promise.withResolvers();
+  const never = () => (asked.resolve(), new Promise(() => {}));
+  await using box = new Sandbox({
+    a: quota(inTurn(using(0.1, 0), never, using(0.2, 0))),
+  });
+  await line(box);
+  box.now += 2 * MINUTE;
+  box.run("line");
+  await asked.promise;
+  box.now += 1999;
+  assertMatch(await line(box), /10% .* \(2m old\)$/);
+  box.now += 1;
+  assertMatch(await line(box), /20% .*%$/);
+});
