@@ -198,3 +198,19 @@ Deno.test("a refresher that was killed delays the next by no more than the timeo
   box.now += 1;
   assertMatch(await line(box), /20% .*%$/);
 });
+
+Deno.test("a lock that passes at once is waited out, and one that blocks is given up", async () => {
+  for (const [blockedMs, requests, attempts] of [[0, 1, 3], [5000, 2, 1]]) {
+    await using box = new Sandbox({ a: {} });
+    let failures = 0;
+    const storage = () => {
+      if (failures === 3) return box.storage;
+      failures++;
+      box.now += blockedMs;
+      throw new Error("database is locked");
+    };
+    assertMatch(await line(box, "", { storage }), /^a 5h 7%/);
+    await line(box);
+    assertEquals([box.requests.length, failures], [requests, attempts]);
+  }
+});

@@ -7,6 +7,7 @@ import type { Track } from "../quota/track.ts";
 
 const ENTRY = "line:1:";
 const CLAIM = "claim:";
+const MAX_ATTEMPTS = 12;
 const KEEP_MS = 8 * 24 * 60 * 60 * 1000;
 
 /** Names an entry after what identifies it, without holding any of that. */
@@ -38,12 +39,27 @@ export class LineCache {
     return this.#open !== null;
   }
 
-  /** A locked database blocks each call for seconds, so one failure is final. */
+  /**
+   * While processes race to create the database, it says "locked" at once, and
+   * a moment later works. Any other failure is final: a lock that is really held
+   * blocks each call for 5 seconds.
+   */
   #use<T>(action: (storage: Storage) => T): T | undefined {
-    try {
-      return this.#open ? action(this.#open()) : undefined;
-    } catch {
-      this.#open = null;
+    const start = this.now();
+    for (let attempt = 1; this.#open; attempt++) {
+      try {
+        return action(this.#open());
+      } catch (error) {
+        const isRace = /locked/.test(String(error)) &&
+          this.now() - start < 1000;
+        if (!isRace || attempt === MAX_ATTEMPTS) this.#open = null;
+        else {Atomics.wait(
+            new Int32Array(new SharedArrayBuffer(4)),
+            0,
+            0,
+            attempt * 2,
+          );}
+      }
     }
   }
 
