@@ -28,7 +28,7 @@ export function denoDir(): string {
 }
 
 /** An origin for `--location`, which gives processes a Web Storage of their own. */
-export class StorageOrigin {
+export class StorageOrigin implements AsyncDisposable {
   readonly #origin = `http://${crypto.randomUUID()}.invalid`;
   readonly flag: string = `--location=${this.#origin}`;
   readonly #folder: string;
@@ -43,7 +43,7 @@ export class StorageOrigin {
     return join(this.#folder, "local_storage");
   }
 
-  async remove(): Promise<void> {
+  async [Symbol.asyncDispose](): Promise<void> {
     // It is there only if a process has used it.
     await Deno.remove(this.#folder, { recursive: true }).catch(() => {});
   }

@@ -34,14 +34,15 @@ function split(args: string | string[]): string[] {
 
 /** Web Storage in memory: as there, the items are the object's own keys. */
 function memoryStorage(): Storage {
+  type Items = Record<string, string>;
   return Object.create({
-    getItem(key: string) {
+    getItem(this: Items, key: string) {
       return this[key] ?? null;
     },
-    setItem(key: string, value: string) {
+    setItem(this: Items, key: string, value: string) {
       this[key] = value;
     },
-    removeItem(key: string) {
+    removeItem(this: Items, key: string) {
       delete this[key];
     },
   });
@@ -165,7 +166,7 @@ export class Sandbox implements AsyncDisposable {
   async [Symbol.asyncDispose](): Promise<void> {
     await this.#server?.[Symbol.asyncDispose]();
     Deno.removeSync(this.home, { recursive: true });
-    await this.webStorage.remove();
+    await this.webStorage[Symbol.asyncDispose]();
   }
 }
 

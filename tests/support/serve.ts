@@ -12,15 +12,17 @@ export interface Server extends AsyncDisposable {
 
 export function serve(handler: Handler, tls?: Deno.TlsCertifiedKeyPem): Server {
   const requests: Server["requests"] = [];
-  const closing = Promise.withResolvers<Response>();
+  const unanswered = new Set<(response: Response) => void>();
   const server = Deno.serve(
     { hostname: "127.0.0.1", port: 0, onListen() {}, ...tls },
     (request, { remoteAddr: { port } }) => {
       const { method, url } = request;
       const headers = new Headers(request.headers);
       requests.push({ url: new URL(url), method, headers, port });
-      // A handler that never answers must not keep the server from closing.
-      return Promise.race([handler(request), closing.promise]);
+      const { promise, resolve, reject } = Promise.withResolvers<Response>();
+      unanswered.add(resolve);
+      Promise.resolve(handler(request)).then(resolve, reject);
+      return promise.finally(() => unanswered.delete(resolve));
     },
   );
   const host = `127.0.0.1:${server.addr.port}`;
@@ -29,7 +31,10 @@ export function serve(handler: Handler, tls?: Deno.TlsCertifiedKeyPem): Server {
     host,
     requests,
     async [Symbol.asyncDispose]() {
-      closing.resolve(new Response(null, { status: 503 }));
+      // A handler that never answers must not keep the server from closing.
+      for (const answer of unanswered) {
+        answer(new Response(null, { status: 503 }));
+      }
       await server.shutdown();
     },
   };

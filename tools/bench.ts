@@ -1,0 +1,147 @@
+/** Measures whole processes in turn, and prints medians and ratios: `./dev bench`. */
+import {
+  denoDir,
+  MAP_FLAGS,
+  ROOT,
+  StorageOrigin,
+} from "../tests/support/deno.ts";
+import { fakeZenMux } from "../tests/support/fake_zenmux.ts";
+import { KEYS, prepareRuns, type Run } from "./bench/runs.ts";
+import { ROUND_TRIP_MS, slowServer } from "./bench/slow_server.ts";
+import { output, task } from "./shared/task.ts";
+
+const ROUNDS = 21;
+const LONG_RUN_EVERY = 5;
+
+interface Sample {
+  ms: number;
+  mb: number;
+}
+
+/** A run, the figure that is judged, its limit, and the run that it is a multiple of. */
+const TARGETS: [string, keyof Sample, number, string?][] = [
+  ["snapshot, 1 account", "ms", 1.2, "one-line fetch"],
+  ["snapshot, 5 accounts", "ms", 0.6, "curl, 5 accounts"],
+  ["snapshot, 5, --parallel", "ms", 0.4, "curl, 5 accounts"],
+  ["line, cached", "ms", 1.5, "empty Deno"],
+  ["line, cached", "ms", 0.7, "npm peer, cached"],
+  ["line, cached, no file", "ms", 1.5, "empty Deno"],
+  ["snapshot, 50 accounts", "ms", 10, "snapshot, 5 accounts"],
+  ["snapshot, 50 accounts", "mb", 1.5, "one-line fetch"],
+  ["history, 365 days", "ms", 3000],
+  ["history, 365 days", "mb", 200],
+  ["history, 365 days", "ms", 4, "history, 91 days"],
+];
+
+async function measure(folder: string): Promise<Map<string, Sample[]>> {
+  const accounts = Object.fromEntries(KEYS.map((key) => [key, {}]));
+  await using server = await slowServer(fakeZenMux(accounts), folder);
+  const cache = denoDir();
+  await using storage = new StorageOrigin(cache);
+  const runs = await prepareRuns({ folder, storage, ...server });
+  const env = {
+    PATH: Deno.env.get("PATH")!,
+    HOME: folder,
+    TMPDIR: folder,
+    DENO_DIR: cache,
+    DENO_NO_UPDATE_CHECK: "1",
+    DENO_CERT: server.authority,
+    NODE_EXTRA_CA_CERTS: server.authority,
+    ZENMUX_USAGE_BASE_URL: `https://${server.host}`,
+  };
+
+  async function once(
+    name: string,
+    run: Run,
+    isWarm: boolean,
+  ): Promise<Sample> {
+    const [before, start] = [server.count(), performance.now()];
+    const text = await output("time", {
+      args: ["-f", "%M", "-o", `${folder}/peak`, ...run.command],
+      cwd: folder,
+      clearEnv: true,
+      env: { ...env, ...run.env },
+    });
+    const ms = performance.now() - start;
+    if (
+      !text.includes(run.prints) ||
+      isWarm && server.count() - before !== run.requests
+    ) {
+      throw new Error(`"${name}" did not do its work. It printed: ${text}`);
+    }
+    return {
+      ms,
+      mb: Number(Deno.readTextFileSync(`${folder}/peak`)) * 1024 / 1e6,
+    };
+  }
+
+  const samples = new Map(
+    Object.keys(runs).map((name) => [name, [] as Sample[]]),
+  );
+  // The first two rounds fill Deno's caches and the status lines', and are dropped.
+  for (let round = -2; round < ROUNDS; round++) {
+    for (const [name, run] of Object.entries(runs)) {
+      if (run.isLong && round % LONG_RUN_EVERY !== 0) continue;
+      const sample = await once(name, run, round >= 0);
+      if (round >= 0) samples.get(name)!.push(sample);
+    }
+  }
+  return samples;
+}
+
+function report(samples: Map<string, Sample[]>): void {
+  const median = (name: string, figure: keyof Sample) => {
+    const values = samples.get(name)!.map((sample) => sample[figure]);
+    return values.sort((a, b) => a - b)[values.length >> 1]!;
+  };
+  for (const name of samples.keys()) {
+    const [ms, mb] = [median(name, "ms"), median(name, "mb")].map((n) =>
+      n.toFixed(0).padStart(6)
+    );
+    console.log(`${name.padEnd(24)}${ms} ms${mb} MB`);
+  }
+  console.log();
+  for (const [name, figure, limit, base] of TARGETS) {
+    const value = median(name, figure) / (base ? median(base, figure) : 1);
+    const result = base
+      ? `${value.toFixed(2)} × ${base}${figure === "mb" ? " in memory" : ""}`
+      : `${value.toFixed(0)} ${figure === "mb" ? "MB" : "ms"}`;
+    console.log(
+      `${
+        value <= limit ? "met   " : "MISSED"
+      } ${name}: ${result} (at most ${limit})`,
+    );
+  }
+}
+
+await task(async () => {
+  const tools = "curl jq node npm openssl time";
+  await output("sh", { args: ["-c", `which ${tools}`] }).catch(() => {
+    throw new Error(
+      `The benchmark needs these programs, with GNU's time: ${tools}`,
+    );
+  });
+  const source = MAP_FLAGS.some((flag) => flag.includes("no-jsr"))
+    ? "the npm adapters, which load more slowly than the real @std"
+    : "@std";
+  console.log(
+    `Deno ${Deno.version.deno}, a ${ROUND_TRIP_MS} ms round trip, ${source}\n`,
+  );
+
+  const folder = Deno.makeTempDirSync();
+  report(
+    await measure(folder).finally(() =>
+      Deno.removeSync(folder, { recursive: true })
+    ),
+  );
+  const flags = [
+    ...MAP_FLAGS,
+    "-RWNE",
+    "--allow-run",
+    "--v8-flags=--expose-gc",
+  ];
+  const args = ["run", ...flags, "tools/bench/watch_memory.ts"];
+  console.log(
+    `\n${(await output(Deno.execPath(), { args, cwd: ROOT })).trim()}`,
+  );
+});

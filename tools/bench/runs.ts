@@ -1,0 +1,154 @@
+/** The processes that the benchmark measures. */
+import { join } from "@std/path";
+import {
+  cliCommand,
+  permissions,
+  ROOT,
+  type StorageOrigin,
+} from "../../tests/support/deno.ts";
+import { writeSampleLog } from "../../tests/support/sample_world.ts";
+import { output } from "../shared/task.ts";
+
+const PEER = "@metatronwings/claude-code-zenmux-status";
+const PEER_VERSION = "0.9.1";
+
+export const KEYS: string[] = Array.from(
+  { length: 50 },
+  (_, i) => `sk-mgmt-bench-${i}`,
+);
+
+export interface Run {
+  command: string[];
+  env?: Record<string, string>;
+  /** How many requests one run makes. A run that makes others is not measured. */
+  requests: number;
+  /** What its output must hold, so that a quick failure is not taken for speed. */
+  prints: string;
+  /** Whether it takes seconds, and so is run less often. */
+  isLong?: boolean;
+}
+
+interface Stage {
+  folder: string;
+  host: string;
+  authority: string;
+  storage: StorageOrigin;
+}
+
+/** Writes what the runs need into the folder, and gives them by name. */
+export async function prepareRuns(stage: Stage): Promise<Record<string, Run>> {
+  const { folder, host, authority, storage } = stage;
+  const deno = Deno.execPath();
+  const url = `https://${host}/api/v1/management/subscription/detail`;
+  const write = (name: string, text: string) => {
+    Deno.writeTextFileSync(join(folder, name), text, { mode: 0o600 });
+    return join(folder, name);
+  };
+  const script = (
+    name: string,
+    code: string,
+  ) => [deno, "run", `--allow-net=${host}`, write(name, code)];
+  const cli = [deno, ...cliCommand([storage.flag, ...permissions(host)])];
+  const config = (count: number) => {
+    const accounts = KEYS.slice(0, count).map((key, i) =>
+      `  - name: a${i}\n    api_key: ${key}\n`
+    );
+    return [
+      "--config",
+      write(`${count}.yaml`, `accounts:\n${accounts.join("")}`),
+    ];
+  };
+  const snapshot = (count: number, ...flags: string[]): Run => ({
+    command: [...cli, ...config(count), ...flags],
+    requests: count,
+    prints: "7.15%",
+    isLong: count > 5,
+  });
+  const curl = (count: number): Run => ({
+    command: [
+      "sh",
+      "-c",
+      `for key; do curl -sS --cacert "$0" -H "Authorization: Bearer $key" ${url} | jq .data; done`,
+      authority,
+      ...KEYS.slice(0, count),
+    ],
+    requests: count,
+    prints: "0.0715",
+  });
+  const peerScript = await installPeer();
+  const peer = (ttl: number): Run => ({
+    command: ["node", peerScript],
+    env: {
+      ZENMUX_API_DOMAIN: host,
+      ZENMUX_CACHE_TTL: String(ttl),
+      ZENMUX_MANAGEMENT_API_KEY: KEYS[0]!,
+    },
+    requests: ttl ? 0 : 1,
+    prints: "5h",
+  });
+  const line = [...cli, "line", "--max-age", "1h"];
+  const history = (days: number): Run => {
+    const state = join(folder, `log-${days}`);
+    writeSampleLog(join(state, "zenmux-usage"), {
+      end: Date.now(),
+      days,
+      names: [..."abcde"],
+    });
+    return {
+      command: [...cli, "history", "--since", "366d"],
+      env: { XDG_STATE_HOME: state },
+      requests: 0,
+      prints: "peak 100%",
+      isLong: true,
+    };
+  };
+
+  return {
+    "empty Deno": { command: script("empty.ts", ""), requests: 0, prints: "" },
+    "one-line fetch": {
+      command: script(
+        "fetch.ts",
+        `console.log(await (await fetch("${url}", { headers: { authorization: "Bearer ${
+          KEYS[0]
+        }" } })).text());`,
+      ),
+      requests: 1,
+      prints: "0.0715",
+    },
+    "curl, 1 account": curl(1),
+    "curl, 5 accounts": curl(5),
+    "npm peer": peer(0),
+    "npm peer, cached": peer(3600),
+    "snapshot, 1 account": snapshot(1),
+    "snapshot, 5 accounts": snapshot(5),
+    "snapshot, 5, --parallel": snapshot(5, "--parallel"),
+    "snapshot, 50 accounts": snapshot(50),
+    "line, cached": {
+      command: [...line, ...config(1)],
+      requests: 0,
+      prints: "5h 7%",
+    },
+    "line, cached, no file": {
+      command: line,
+      env: { ZENMUX_MANAGEMENT_API_KEY: KEYS[0]! },
+      requests: 0,
+      prints: "5h 7%",
+    },
+    "history, 91 days": history(91),
+    "history, 365 days": history(365),
+  };
+}
+
+async function installPeer(): Promise<string> {
+  const prefix = join(ROOT, ".dev", "peer");
+  await output("npm", {
+    args: [
+      "install",
+      "--ignore-scripts",
+      "--prefix",
+      prefix,
+      `${PEER}@${PEER_VERSION}`,
+    ],
+  });
+  return join(prefix, "node_modules", PEER, "dist", "index.js");
+}

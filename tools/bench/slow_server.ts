@@ -1,0 +1,92 @@
+/** A TLS server on loopback, behind a relay that makes it seem far away. */
+import { type Handler, serve } from "../../tests/support/serve.ts";
+import { output } from "../shared/task.ts";
+
+export const ROUND_TRIP_MS = 50;
+
+export interface SlowServer extends AsyncDisposable {
+  host: string;
+  /** The file of the certificate authority that clients must trust. */
+  authority: string;
+  /** How many requests have arrived. */
+  count(): number;
+}
+
+export async function slowServer(
+  handler: Handler,
+  folder: string,
+): Promise<SlowServer> {
+  const newKey =
+    "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1";
+  for (
+    const rest of [
+      "-subj /CN=bench-ca -keyout ca.key -out ca.pem",
+      "-subj /CN=bench -keyout key.pem -out cert.pem -CA ca.pem -CAkey ca.key " +
+      "-addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE",
+    ]
+  ) {
+    await output("openssl", {
+      args: `${newKey} ${rest}`.split(" "),
+      cwd: folder,
+    });
+  }
+
+  const server = serve(handler, {
+    cert: Deno.readTextFileSync(`${folder}/cert.pem`),
+    key: Deno.readTextFileSync(`${folder}/key.pem`),
+  });
+  const relay = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  (async () => {
+    for await (const client of relay) {
+      connect(client, Number(new URL(server.url).port));
+    }
+  })();
+  return {
+    host: `127.0.0.1:${relay.addr.port}`,
+    authority: `${folder}/ca.pem`,
+    count: () => server.requests.length,
+    async [Symbol.asyncDispose]() {
+      relay.close();
+      await server[Symbol.asyncDispose]();
+    },
+  };
+}
+
+async function connect(client: Deno.TcpConn, port: number): Promise<void> {
+  // On loopback a connection opens at once, so its first bytes pay for that.
+  const opensAt = performance.now() + ROUND_TRIP_MS;
+  const server = await Deno.connect({ hostname: "127.0.0.1", port });
+  client.setNoDelay();
+  server.setNoDelay();
+  await Promise.allSettled([
+    carry(client, server, opensAt),
+    carry(server, client, opensAt),
+  ]);
+}
+
+/** Delays each chunk by half a round trip, without holding up the next. */
+async function carry(
+  from: Deno.TcpConn,
+  to: Deno.TcpConn,
+  opensAt: number,
+): Promise<void> {
+  const stamp = new TransformStream<Uint8Array, [Uint8Array, number]>(
+    {
+      transform: (chunk, queue) =>
+        queue.enqueue([
+          chunk,
+          Math.max(performance.now(), opensAt) + ROUND_TRIP_MS / 2,
+        ]),
+    },
+    undefined,
+    { highWaterMark: Infinity },
+  );
+  const delay = new TransformStream<[Uint8Array, number], Uint8Array>({
+    async transform([chunk, dueAt], queue) {
+      const wait = dueAt - performance.now();
+      if (wait > 0) await new Promise((resolve) => setTimeout(resolve, wait));
+      queue.enqueue(chunk);
+    },
+  });
+  await from.readable.pipeThrough(stamp).pipeThrough(delay).pipeTo(to.writable);
+}
