@@ -1,4 +1,5 @@
 /** The outside world as one value, so that tests can hand in another. */
+import { systemReason } from "./errors.ts";
 import { isLoopback } from "./origin.ts";
 import { isGranted, readEnv, requirePermission } from "./permissions.ts";
 import type { Screen } from "./screen.ts";
@@ -57,7 +58,9 @@ function write(
     return true;
   } catch (error) {
     if (error instanceof Deno.errors.BrokenPipe) return false;
-    throw error;
+    throw new Error(
+      `Cannot write the output: ${systemReason(error)}. Check where it goes`,
+    );
   }
 }
 

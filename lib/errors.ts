@@ -113,5 +113,5 @@ export function messageOf(error: unknown): string {
 
 /** The system's reason for a failed file operation, less its code and path. */
 export function systemReason(error: unknown): string {
-  return messageOf(error).replace(/ \(os error.*/, "");
+  return messageOf(error).replace(/ \(os error.*|, run again with.*/, "");
 }

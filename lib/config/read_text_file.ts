@@ -14,17 +14,16 @@ export interface TextFile {
 /** Reads a file of at most 1 MiB in UTF-8 or UTF-16. `null` if it is missing. */
 export function readTextFile(path: string): TextFile | null {
   requirePermission("read", path);
-  const buffer = new Uint8Array(MAX_BYTES + 1);
-  let size = 0;
+  let bytes: Uint8Array;
   let exposed: boolean;
   try {
     using file = Deno.openSync(path);
-    const { isFile, mode } = file.statSync();
+    const { isFile, mode, size } = file.statSync();
     exposed = Deno.build.os !== "windows" && isFile && (mode! & 0o044) !== 0;
-    // A pipe has no size to ask for, so the read itself is bounded.
-    for (let count; (count = file.readSync(buffer.subarray(size)));) {
-      size += count;
-    }
+    bytes = readAtMost(
+      file,
+      isFile ? Math.min(size, MAX_BYTES) + 1 : MAX_BYTES + 1,
+    );
   } catch (error) {
     const { NotFound, NotADirectory } = Deno.errors;
     if (error instanceof NotFound || error instanceof NotADirectory) {
@@ -35,13 +34,22 @@ export function readTextFile(path: string): TextFile | null {
       `Cannot read ${path}: ${systemReason(error)}. Name a readable file`,
     );
   }
-  if (size > MAX_BYTES) {
+  if (bytes.length > MAX_BYTES) {
     throw new ConfigError(
       "invalid",
       `${path} is larger than 1 MiB. Check that it is the right file`,
     );
   }
-  return { text: decode(buffer.subarray(0, size), path), exposed };
+  return { text: decode(bytes, path), exposed };
+}
+
+function readAtMost(file: Deno.FsFile, most: number): Uint8Array {
+  const buffer = new Uint8Array(most);
+  let size = 0;
+  for (let count; (count = file.readSync(buffer.subarray(size)));) {
+    size += count;
+  }
+  return buffer.subarray(0, size);
 }
 
 function decode(bytes: Uint8Array, path: string): string {

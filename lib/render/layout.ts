@@ -5,8 +5,12 @@ import { type Color, pageWidth, paint, type View } from "./view.ts";
 /** One colour code, or one character. Colour codes take no columns. */
 const PIECE = /\p{Cc}\[\d+m|[^]/gu;
 
+/** ASCII and our own symbols. Unpacking Unicode's tables costs about 10 ms. */
+const NARROW = /^[ -~·—…→≈⚠\u2500-\u259f]$/;
+
 function pieceWidth(piece: string): number {
-  return piece.startsWith("\x1b") ? 0 : unicodeWidth(piece);
+  if (piece.startsWith("\x1b")) return 0;
+  return NARROW.test(piece) ? 1 : unicodeWidth(piece);
 }
 
 export function widthOf(text: string): number {

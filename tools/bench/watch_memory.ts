@@ -11,7 +11,8 @@ const quit = Promise.withResolvers<void>();
 const size = { columns: 80, rows: 24 };
 let refreshes = 0;
 
-await box.run("watch", {
+// Requests come far faster than in life, so their timers must end sooner too.
+await box.run("watch --timeout 500ms", {
   terminal: () => size,
   fetch,
   openScreen: (draw) =>
