@@ -152,6 +152,7 @@ Deno.test("a bad file is exit 7: the file, the place and the cause, and never a 
       `${CLEAN}    provider: anthropic\n    headers: {a: "SECRET\\nb"}`,
       /one line of ASCII/,
     ],
+    ["```yaml\n" + CLEAN + "```\n", /Markdown fence/],
     [CLEAN + "#".repeat(1024 * 1024), /larger than 1 MiB/],
     ...["[".repeat(200_000), "- ".repeat(200_000)].map((
       file,

@@ -99,6 +99,7 @@ Deno.test("a torn or foreign line costs only itself", async () => {
     "null\n",
     whole.replace('"v":1', '"v":2'),
     whole.replace("0.0715", '"x"'),
+    whole.replace('"a"', '"\ufffd"'),
     whole.slice(0, 90),
   ];
   box.write(`${LOG}/2026-04-22.jsonl`, whole + damage.join(""));
@@ -106,7 +107,7 @@ Deno.test("a torn or foreign line costs only itself", async () => {
   const { code, stdout, stderr } = await box.run("history --json");
   assertMatch(
     stderr,
-    /^zenmux-usage: warning: Skipping line 2 and 3 more of .*2026-04-22.jsonl.*\n$/,
+    /^zenmux-usage: warning: Skipping line 2 and 4 more of .*2026-04-22.jsonl.*\n$/,
   );
   assertEquals([code, JSON.parse(stdout).accounts[0].records], [0, 2]);
 });

@@ -40,7 +40,12 @@ export function readTextFile(path: string): TextFile | null {
       `${path} is larger than 1 MiB. Check that it is the right file`,
     );
   }
-  return { text: decode(bytes, path), exposed };
+  const text = decode(bytes, path);
+  if (!text.trimStart().startsWith("```")) return { text, exposed };
+  throw new ConfigError(
+    "invalid",
+    `${path} starts with a Markdown fence. Remove the lines of backticks`,
+  );
 }
 
 function readAtMost(file: Deno.FsFile, most: number): Uint8Array {

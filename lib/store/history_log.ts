@@ -108,7 +108,9 @@ function* linesOf(path: string): Generator<string> {
 
 /** Gives the record if it has all that readers rely on, else `null`. */
 function parseRecord(line: string): StatusDocument | null {
-  const isText = (value: unknown) => typeof value === "string";
+  // U+FFFD is what is left of bytes that were not UTF-8.
+  const isText = (value: unknown) =>
+    typeof value === "string" && !value.includes("\ufffd");
   try {
     const record: StatusDocument & { v: unknown } = JSON.parse(line);
     const isWhole = record.v === VERSION && isText(record.timestamp) &&
