@@ -1,0 +1,207 @@
+/** `./dev` and what it makes, used from a clone as a new user would. */
+import { createHash } from "node:crypto";
+import {
+  assert,
+  assertEquals,
+  assertMatch,
+  assertStringIncludes,
+} from "@std/assert";
+import { dirname, fromFileUrl } from "@std/path";
+import { IS_WINDOWS } from "./support/checks.ts";
+import { MAP_FLAGS, permissions, ROOT } from "./support/deno.ts";
+import { Sandbox, textOf } from "./support/sandbox.ts";
+import { serve } from "./support/serve.ts";
+
+const MAP = MAP_FLAGS.find((flag) => flag.startsWith("--import-map="))?.split(
+  /=(.*)/,
+)[1];
+const ignore = IS_WINDOWS;
+
+async function sh(box, script) {
+  return textOf(await box.program("sh", ["-ec", script]).output());
+}
+
+async function succeed(box, script) {
+  const { code, stdout, stderr } = await sh(box, script);
+  assertEquals(code, 0, stderr);
+  return stdout;
+}
+
+/** A home folder with a git clone of the working tree, in a path with a space. */
+async function withClone() {
+  const box = new Sandbox({ personal: {} });
+  Object.assign(box.env, {
+    ROOT,
+    PATH: `${dirname(Deno.execPath())}:/usr/bin:/bin`,
+  });
+  if (MAP?.includes("no-jsr")) box.env.NO_JSR = "1";
+  else if (MAP) box.env.IMPORT_MAP = fromFileUrl(MAP);
+  await succeed(
+    box,
+    `git init -q --bare origin
+    git --git-dir=origin --work-tree="$ROOT" add -A
+    git --git-dir=origin --work-tree="$ROOT" -c user.name=test -c user.email=test@example.invalid commit -qm tree
+    git clone -q "file://$HOME/origin" "the clone"`,
+  );
+  return box;
+}
+
+Deno.test(
+  "the built file runs alone, with a cache of nothing",
+  { ignore },
+  async () => {
+    await using box = await withClone();
+    await succeed(
+      box,
+      '"the clone/dev" build; mv "the clone/dist/zenmux-usage.js" .; rm -rf "the clone"',
+    );
+    const run = `DENO_DIR=empty deno run --cached-only ${
+      permissions(box.server.host).join(" ")
+    } zenmux-usage.js`;
+    assertEquals(await succeed(box, run), (await box.spawn("")).stdout);
+    assertMatch(
+      await succeed(box, `${run} stats leaderboard`),
+      /platform-wide/,
+    );
+  },
+);
+
+Deno.test(
+  "the installed command outlives the clone, and the Deno that came with it",
+  { ignore },
+  async () => {
+    await using box = await withClone();
+    const pinned =
+      Deno.readTextFileSync(`${ROOT}/dev`).match(/^pinned=(.*)/m)[1];
+    const fromNpm = `the clone/.dev/deno-${pinned}/node_modules/deno`;
+    const install =
+      `"the clone/dev" install --allow-net=${box.server.host} --root`;
+    await succeed(
+      box,
+      `${install} usual; mkdir -p "${fromNpm}"; cp "$(command -v deno)" "${fromNpm}"`,
+    );
+    await succeed(
+      box,
+      `PATH=/usr/bin:/bin ${install} "own deno"; rm -rf "the clone"`,
+    );
+
+    const expected = (await box.spawn("")).stdout;
+    assertEquals(
+      await succeed(box, "DENO_DIR=empty usual/bin/zenmux-usage"),
+      expected,
+    );
+    assertEquals(
+      await succeed(
+        box,
+        'DENO_DIR=empty PATH=/usr/bin:/bin "own deno/bin/zenmux-usage"',
+      ),
+      expected,
+    );
+    assertEquals(
+      Deno.readTextFileSync(`${box.home}/usual/bin/zenmux-usage`).match(
+        /--allow-[^ ']+/g,
+      ).sort(),
+      [
+        "--allow-env",
+        `--allow-net=zenmux.ai,${box.server.host}`,
+        "--allow-read",
+      ],
+    );
+  },
+);
+
+Deno.test(
+  "the demo shows sample accounts, and says so",
+  { ignore },
+  async () => {
+    await using box = await withClone();
+    const { stdout, stderr } = await sh(box, '"the clone/dev" demo');
+    assertMatch(stdout, /━ personal ━[^]*92\.00%[^]*━ old ━+\nError/);
+    assertMatch(stderr, /^Demo: this is sample data.*\n$/);
+    const status = await sh(box, '"the clone/dev" demo status');
+    assertStringIncludes(
+      status.stdout,
+      "1 CRITICAL, 1 WARNING, 2 OK, 1 UNKNOWN",
+    );
+    assertEquals(box.server.requests, []);
+  },
+);
+
+Deno.test(
+  "./dev falls back with a notice when JSR refuses, and NO_JSR does not ask",
+  { ignore },
+  async () => {
+    await using box = await withClone();
+    await using jsr = serve(() => new Response(null, { status: 403 }));
+    const script = (more) =>
+      `IMPORT_MAP= JSR_URL=${jsr.url} ${more} "the clone/dev" start --version`;
+    const fallback = await sh(box, script("NO_JSR="));
+    assertMatch(
+      fallback.stderr,
+      /^dev: Cannot reach JSR, so using tools\/no-jsr/,
+    );
+    assertEquals(await sh(box, script("NO_JSR=1")), {
+      code: 0,
+      stdout: fallback.stdout,
+      stderr: "",
+    });
+    assertEquals([fallback.stdout, jsr.requests.length], [
+      "zenmux-usage 0.1.0\n",
+      1,
+    ]);
+    assertMatch(
+      (await sh(box, script("IMPORT_MAP=absent"))).stderr,
+      /^dev: IMPORT_MAP names "absent".*\n$/,
+    );
+  },
+);
+
+Deno.test("compile writes a checksum, and says in one line what it lacks", {
+  ignore,
+}, async () => {
+  await using box = await withClone();
+  await using proxy = serve(() => new Response(null, { status: 403 }));
+  const name = `zenmux-usage-${Deno.build.target}`;
+  // With Deno itself as the runtime the step completes, though not with the product.
+  await succeed(box, 'DENORT_BIN=$(command -v deno) "the clone/dev" compile');
+  const path = `${box.home}/the clone/dist/${name}`;
+  const digest = createHash("sha256").update(Deno.readFileSync(path)).digest(
+    "hex",
+  );
+  assertEquals(Deno.readTextFileSync(`${path}.sha256`), `${digest}  ${name}\n`);
+
+  assertMatch(
+    (await sh(box, '"the clone/dev" compile --target vax')).stderr,
+    /^dev: Unknown target "vax".*\n$/,
+  );
+  if (!MAP) return; // Where JSR is reachable, the runtime may be in Deno's cache.
+  const blocked = await sh(
+    box,
+    `HTTPS_PROXY=${proxy.url} "the clone/dev" compile --all`,
+  );
+  assertMatch(blocked.stderr, /^dev: Deno cannot download its runtime.*\n$/);
+  assert(blocked.code !== 0);
+});
+
+Deno.test("the package runs from a URL, with no file of its own to read", async () => {
+  await using box = new Sandbox({ personal: {} });
+  await using files = serve((request) =>
+    new Response(Deno.readFileSync(ROOT + new URL(request.url).pathname), {
+      headers: { "content-type": "application/typescript" },
+    })
+  );
+  const grants = [
+    `--allow-net=${box.server.host}`,
+    `--allow-read=${box.home}`,
+    "--allow-env",
+    `--allow-import=${files.host},jsr.io`,
+  ];
+  const args = box.command("", [...grants, `--reload=${files.url}`]).with(
+    -1,
+    `${files.url}/main.ts`,
+  );
+  assertEquals(
+    textOf(await box.program(Deno.execPath(), args).output()),
+    await box.spawn(""),
+  );
+});
