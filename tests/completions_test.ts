@@ -60,12 +60,15 @@ for (const [shell, [start, load]] of Object.entries(SHELLS)) {
       for (const text of Object.keys(CASES)) {
         await enter(`zenmux-usage ${text}`, "Tab");
       }
+      // The shell writes its history as it goes, which must not race the clean-up.
+      await enter("exec zenmux-usage done");
     } finally {
       await tmux("kill-server");
     }
     assertEquals(Deno.readTextFileSync(typed).trim().split("\n"), [
       "ready",
       ...Object.values(CASES),
+      "done",
     ]);
     assert(
       [...Deno.readDirSync(box.home)].every(({ name }) => name !== "hacked"),

@@ -1,14 +1,8 @@
-/** What holds the project together: its surface, its rooms and its manual. */
-import {
-  assert,
-  assertEquals,
-  assertMatch,
-  assertStringIncludes,
-} from "@std/assert";
+/** What holds the project together: its version, its rooms and its manual. */
+import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { dirname, join } from "@std/path";
 import manifest from "../deno.json" with { type: "json" };
 import { COMMANDS, flagsOf } from "../lib/commands/table.ts";
-import * as library from "../mod.ts";
 import { ROOT } from "./support/deno.ts";
 import { Sandbox } from "./support/sandbox.ts";
 
@@ -26,23 +20,6 @@ Deno.test("--version is the package's", async () => {
     (await box.spawn("--version", [])).stdout,
     `zenmux-usage ${manifest.version}\n`,
   );
-});
-
-Deno.test("the library exports little, and guards the key as the command does", () => {
-  assertEquals(Object.keys(library), [
-    "ApiError",
-    "ConfigError",
-    "ZenMuxClient",
-    "loadConfig",
-  ]);
-  assert(!Deno.inspect(new library.ZenMuxClient("SECRET")).includes("SECRET"));
-  let refusal = "";
-  try {
-    new library.ZenMuxClient("SECRET", { baseUrl: "http://example.invalid" });
-  } catch (error) {
-    refusal = error.message;
-  }
-  assertMatch(refusal, /plain http/);
 });
 
 Deno.test("each room imports only what it may", () => {

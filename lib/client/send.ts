@@ -57,8 +57,10 @@ export async function send(url: URL, options: SendOptions): Promise<HttpReply> {
     return toReply(response, await readBody(response), secrets);
   } catch (error) {
     if (error instanceof ApiError) throw error;
-    if (error instanceof PermissionError) {
-      throw new ApiError("permission", error.message);
+    if (
+      error instanceof PermissionError || (error as Error).name === "NotCapable"
+    ) {
+      throw new ApiError("permission", messageOf(error));
     }
     if (signal.aborted) {
       throw new ApiError(

@@ -42,13 +42,19 @@ export class ZenMuxClient {
   /**
    * Makes a client for one management key.
    *
-   * @throws {TypeError} When the base URL is malformed, or is plain http to
-   * anywhere but loopback.
+   * @throws {TypeError} When the key or the base URL is malformed, or the URL
+   * is plain http to anywhere but loopback.
    */
   constructor(apiKey: string, options: ZenMuxClientOptions = {}) {
     const { baseUrl = "https://zenmux.ai", ...transport } = options;
     const problem = baseUrlProblem(baseUrl, true);
     if (problem) throw new TypeError(`The base URL ${problem}`);
+    // Left to `fetch`, this error would quote the key.
+    if (!/^[!-~]+$/.test(apiKey)) {
+      throw new TypeError(
+        "The key must be ASCII, without spaces or line breaks",
+      );
+    }
     this.#apiKey = apiKey;
     this.#root = baseUrl.replace(/(\/api(\/v1(\/management)?)?)?\/*$/, "");
     this.#transport = transport;
