@@ -85,6 +85,11 @@ Deno.test("a file as people save it reads as a clean one", async () => {
     ),
     CLEAN.replace("accounts", "Accounts").replace("name", "NAME"),
     CLEAN.replaceAll(" ", "\u00a0"),
+    JSON.stringify(
+      { accounts: [{ name: "工作", api_key: "sk-mgmt-SECRET" }] },
+      null,
+      "\t",
+    ),
     `---\n# A comment\n${CLEAN}parallel:\n`,
     ...[
       `" sk-mgmt-SECRET "`,
@@ -116,7 +121,7 @@ Deno.test("a bad file is exit 7: the file, the place and the cause, and never a 
       "accounts:\n  - name: a\n    api_key: *SECRET\n",
       /, line 3: Malformed YAML/,
     ],
-    ["accounts:\n\t- name: a\n\t  api_key: SECRET\n", /not tabs/],
+    ["accounts:\n\t- name: a\n\t  api_key: SECRET\n", /line 2: .*not tabs/],
     [`${CLEAN}    api_key: SECRET\n`, /line 4: .*given twice/],
     [`${CLEAN}---\n${CLEAN}`, /one document/],
     [`${CLEAN}    apiKey: SECRET\n`, /account "工作": api_key is given twice/],

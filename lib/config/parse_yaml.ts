@@ -15,16 +15,29 @@ export function parseYaml(text: string, path: string): unknown {
       `${path} is nested too deeply. Check that it is the right file`,
     );
   }
+  // YAML forbids this, but std lets it pass and moves the field elsewhere.
+  const tab = text.search(/^ *\t[ \t]*[^\s#]/m);
+  if (tab !== -1 && !text.trimStart().startsWith("{")) {
+    const line = text.slice(0, tab).split("\n").length;
+    throw malformed(path, line, "Indent with spaces, not tabs");
+  }
   // Text copied from a web page is often indented with no-break spaces.
   const spaced = text.replace(/[\u00a0\u202f]/g, " ");
   try {
     return parse(spaced, { schema: "failsafe" });
   } catch (error) {
     const { line, message } = error as Error & { line?: number };
-    const where = line ? `${path}, line ${line}` : path;
-    const advice = adviceFor(message.split("\n")[0]!, text);
-    throw new ConfigError("invalid", `${where}: Malformed YAML. ${advice}`);
+    throw malformed(path, line, adviceFor(message.split("\n")[0]!, text));
   }
+}
+
+function malformed(
+  path: string,
+  line: number | undefined,
+  advice: string,
+): ConfigError {
+  const where = line ? `${path}, line ${line}` : path;
+  return new ConfigError("invalid", `${where}: Malformed YAML. ${advice}`);
 }
 
 function adviceFor(reason: string, text: string): string {
@@ -32,7 +45,6 @@ function adviceFor(reason: string, text: string): string {
   if (/document/.test(reason) && /\n---/.test(text)) {
     return "Keep to one document, without a second ---";
   }
-  if (/^ *\t/m.test(text)) return "Indent with spaces, not tabs";
   return "Check the indentation, colons and quotes";
 }
 
