@@ -23,7 +23,7 @@ export interface Context {
   storage(): Storage;
 }
 
-export interface TerminalSize {
+interface TerminalSize {
   columns: number;
   rows: number;
 }

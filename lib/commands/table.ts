@@ -33,7 +33,7 @@ export interface Command {
 type Flags = Command["flags"];
 
 /** The flags of every command. */
-export const GLOBAL_FLAGS: Flags = {
+const GLOBAL_FLAGS: Flags = {
   "no-color": { help: "Print without colour" },
   help: { help: "Show this help" },
   version: { help: "Show the version" },

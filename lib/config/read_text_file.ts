@@ -4,7 +4,7 @@ import { requirePermission } from "../permissions.ts";
 
 const MAX_BYTES = 1024 * 1024;
 
-export interface TextFile {
+interface TextFile {
   /** The content, without a byte-order mark and with `\n` line ends. */
   text: string;
   /** Whether other users of a POSIX system may read it. */

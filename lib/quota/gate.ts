@@ -18,7 +18,7 @@ export type Offence =
   | { kind: "critical"; reason: string }
   | { kind: "balance"; usd: number };
 
-export interface Failure {
+interface Failure {
   /** `outdated`: a window has reset, and it is too soon to ask again. */
   kind: FailureKind | "no_data" | "outdated";
   message: string;

@@ -7,7 +7,7 @@ const MAX_BUCKETS = 48;
 // With narrower buckets, a log written every 5 minutes would be full of gaps.
 const MIN_BUCKET_MS = 5 * MINUTE;
 
-export interface WindowHistory {
+interface WindowHistory {
   name: string;
   peak: number;
   peakAt: number;

@@ -11,7 +11,7 @@ import {
 /** The percentages above which a window is a warning. */
 export type WarnAt = { "5h"?: number; "7d"?: number };
 
-export interface Assessment {
+interface Assessment {
   severity: Severity;
   reason: string;
   /** The window that the reason is about. */

@@ -13,7 +13,7 @@ export interface Track {
   holdUntil: number;
 }
 
-export interface Pacing {
+interface Pacing {
   /** The usual time between looks. A rate limit doubles it, and so on. */
   intervalMs?: number;
   /** The least time between looks, where each one costs money. */

@@ -12,7 +12,7 @@ const TOP_MODELS = 10;
 
 export type By = Dimension | "time";
 
-export interface Breakdown {
+interface Breakdown {
   metric: Metric;
   /** The period and the filters, in words. */
   scope: string;

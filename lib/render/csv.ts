@@ -1,6 +1,6 @@
 import { plainText } from "../scrub.ts";
 
-export type CsvCell = string | number | null | undefined;
+type CsvCell = string | number | null | undefined;
 
 /** A table for `--csv`. */
 export interface CsvTable<T> {

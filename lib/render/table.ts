@@ -14,7 +14,7 @@ const [MIN_BAR, MAX_BAR] = [10, 40];
 export type Column = [title: string, kind: "name" | "text" | "number" | "bar"];
 
 /** Text; in a bar column, the value to draw against the column's largest. */
-export type Cell = string | number | null;
+type Cell = string | number | null;
 
 /** Lays out an indented table that fits the page. No rows, no lines. */
 export function table(columns: Column[], rows: Cell[][], view: View): string[] {

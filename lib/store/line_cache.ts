@@ -18,7 +18,7 @@ export async function digestOf(identity: unknown): Promise<string> {
 }
 
 /** A process's bid to be the one that refreshes an entry. */
-export interface Claim {
+interface Claim {
   /**
    * `mine` if no other process has a live claim. Otherwise the earliest claim
    * is to stay (`contested`) and the rest are to withdraw (`lost`).

@@ -4,7 +4,7 @@ import { output } from "../shared/task.ts";
 
 export const ROUND_TRIP_MS = 50;
 
-export interface SlowServer extends AsyncDisposable {
+interface SlowServer extends AsyncDisposable {
   host: string;
   /** The file of the certificate authority that clients must trust. */
   authority: string;

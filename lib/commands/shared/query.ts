@@ -15,7 +15,7 @@ import { printLines, tell, viewOf } from "./output.ts";
 import { openZenMuxSession } from "./session.ts";
 
 /** What a command has to say to be a ZenMux command. */
-export interface Query<T> {
+interface Query<T> {
   /**
    * Who is asked: `each` selected account (the default), the first alone for a
    * question about the `platform`, or one after another until `any` knows.
