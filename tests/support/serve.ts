@@ -10,11 +10,11 @@ export interface Server extends AsyncDisposable {
   requests: { url: URL; method: string; headers: Headers; port: number }[];
 }
 
-export function serve(handler: Handler, tls?: Deno.TlsCertifiedKeyPem): Server {
+export function serve(handler: Handler): Server {
   const requests: Server["requests"] = [];
   const unanswered = new Set<(response: Response) => void>();
   const server = Deno.serve(
-    { hostname: "127.0.0.1", port: 0, onListen() {}, ...tls },
+    { hostname: "127.0.0.1", port: 0, onListen() {} },
     (request, { remoteAddr: { port } }) => {
       const { method, url } = request;
       const headers = new Headers(request.headers);
@@ -27,7 +27,7 @@ export function serve(handler: Handler, tls?: Deno.TlsCertifiedKeyPem): Server {
   );
   const host = `127.0.0.1:${server.addr.port}`;
   return {
-    url: `${tls ? "https" : "http"}://${host}`,
+    url: `http://${host}`,
     host,
     requests,
     async [Symbol.asyncDispose]() {

@@ -1,4 +1,7 @@
 /** A TLS server on loopback, behind a relay that makes it seem far away. */
+import { type AddressInfo, createConnection } from "node:net";
+import { pipeline } from "node:stream";
+import { createServer } from "node:tls";
 import { type Handler, serve } from "../../tests/support/serve.ts";
 import { output } from "../shared/task.ts";
 
@@ -31,14 +34,28 @@ export async function slowServer(
     });
   }
 
-  const server = serve(handler, {
+  // Deno.serve's own TLS stalls about every third connection by 40 ms.
+  const server = serve(handler);
+  const tls = createServer({
     cert: Deno.readTextFileSync(`${folder}/cert.pem`),
     key: Deno.readTextFileSync(`${folder}/key.pem`),
+    ALPNProtocols: ["h2", "http/1.1"],
+    noDelay: true,
+  }, (secure) => {
+    const plain = createConnection({
+      host: "127.0.0.1",
+      port: Number(new URL(server.url).port),
+      noDelay: true,
+    });
+    // A client that has exited resets its connection, which is no failure.
+    pipeline(secure, plain, secure, () => {});
   });
+  await new Promise<void>((resolve) => tls.listen(0, "127.0.0.1", resolve));
+  const { port } = tls.address() as AddressInfo;
   const relay = Deno.listen({ hostname: "127.0.0.1", port: 0 });
   (async () => {
     for await (const client of relay) {
-      connect(client, Number(new URL(server.url).port));
+      connect(client, port);
     }
   })();
   return {
@@ -47,6 +64,7 @@ export async function slowServer(
     count: () => server.requests.length,
     async [Symbol.asyncDispose]() {
       relay.close();
+      tls.close();
       await server[Symbol.asyncDispose]();
     },
   };
