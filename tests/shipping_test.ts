@@ -194,7 +194,7 @@ Deno.test("the package runs from a URL, with no file of its own to read", async 
     `--allow-net=${box.server.host}`,
     `--allow-read=${box.home}`,
     "--allow-env",
-    `--allow-import=${files.host},jsr.io`,
+    "--allow-import",
   ];
   const args = box.command("", [...grants, `--reload=${files.url}`]).with(
     -1,

@@ -40,7 +40,7 @@ async function compile(target: string, grants: string[]): Promise<string> {
       if (!/denort/.test(error.message)) throw error;
       throw new Error(
         `Deno cannot download its runtime (denort) for ${target}. ` +
-          "Compile where dl.deno.land is reachable, or use ./dev install",
+          "Compile on a machine with open internet access, or use ./dev install",
       );
     });
   const digest = createHash("sha256").update(await Deno.readFile(path)).digest(

@@ -1,7 +1,7 @@
 /** The screen of `watch`. */
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
 import { gauge } from "./chart.ts";
-import { blocks, dotted, hanging, pad, truncate, widthOf } from "./layout.ts";
+import { dotted, hanging, pad, truncate, widthOf } from "./layout.ts";
 import { peak, plural, usedPercent } from "./numbers.ts";
 import { paceText } from "./pace.ts";
 import { age, badge, headroom, overall, renderStatus } from "./status.ts";
@@ -42,7 +42,8 @@ export function renderDashboard(
   // On a short terminal the gaps go first, then the bars, then whole accounts.
   const brief = renderStatus(statuses, view).slice(0, -2);
   const room = Math.max(rows - footer.length, 1);
-  const body = [blocks(...accounts, [""]).slice(0, -1), accounts.flat(), brief]
+  const spaced = accounts.flatMap((lines) => [...lines, ""]);
+  const body = [spaced, accounts.flat(), brief]
     .find((lines) => lines.length <= room) ??
     [
       ...brief.slice(0, room - 1),
