@@ -214,3 +214,16 @@ Deno.test("a lock that passes at once is waited out, and one that blocks is give
     assertEquals([box.requests.length, failures], [requests, attempts]);
   }
 });
+
+Deno.test("a run that began earlier, but claims later, does not wait for the refresher", async () => {
+  const asked = Promise.withResolvers();
+  const never = () => (asked.resolve(), new Promise(() => {}));
+  await using box = new Sandbox({ a: quota(inTurn(using(0.1, 0), never)) });
+  await line(box);
+  box.now += 2 * MINUTE;
+  box.run("line");
+  await asked.promise;
+  const earlier = --box.now;
+  assertMatch(await line(box), /10% .* old\)$/);
+  assertEquals([box.now, box.requests.length], [earlier, 2]);
+});

@@ -7,6 +7,7 @@ import type { Track } from "../quota/track.ts";
 
 const ENTRY = "line:1:";
 const CLAIM = "claim:";
+const WON = "won";
 const MAX_ATTEMPTS = 12;
 const KEEP_MS = 8 * 24 * 60 * 60 * 1000;
 
@@ -20,8 +21,8 @@ export async function digestOf(identity: unknown): Promise<string> {
 /** A process's bid to be the one that refreshes an entry. */
 interface Claim {
   /**
-   * `mine` if no other process has a live claim. Otherwise the earliest claim
-   * is to stay (`contested`) and the rest are to withdraw (`lost`).
+   * `mine` if no other process has a live claim. `lost` if another has won or
+   * began earlier. Otherwise `contested`: the others are about to withdraw.
    */
   standing(): "mine" | "contested" | "lost";
   withdraw(): void;
@@ -104,8 +105,13 @@ export class LineCache {
           if (!isLive) remove(key);
           return isLive && key !== mine;
         });
-        if (rivals.length === 0) return "mine";
-        return rivals.some((key) => key < mine) ? "lost" : "contested";
+        if (rivals.length === 0) {
+          this.#use((all) => all.setItem(mine, WON));
+          return "mine";
+        }
+        const beatsMine = (key: string) =>
+          key < mine || this.#use((all) => all.getItem(key)) === WON;
+        return rivals.some(beatsMine) ? "lost" : "contested";
       },
       withdraw: () => remove(mine),
     };
