@@ -48,13 +48,19 @@ export function createContext(): Context {
   return context;
 }
 
-function write(
-  stream: { writeSync(bytes: Uint8Array): number },
-  text: string,
-): boolean {
+interface Sink {
+  writeSync(bytes: Uint8Array): number;
+}
+
+/** Writes all of the text, which one call to `writeSync` may not. */
+export function writeAll(sink: Sink, text: string): void {
   let rest = new TextEncoder().encode(text);
+  while (rest.length > 0) rest = rest.subarray(sink.writeSync(rest));
+}
+
+function write(stream: Sink, text: string): boolean {
   try {
-    while (rest.length > 0) rest = rest.subarray(stream.writeSync(rest));
+    writeAll(stream, text);
     return true;
   } catch (error) {
     if (error instanceof Deno.errors.BrokenPipe) return false;

@@ -111,7 +111,7 @@ export function messageOf(error: unknown): string {
   return safeMessage(error instanceof Error ? error.message : String(error));
 }
 
-/** The system's reason for a failed file operation, less its code and path. */
+/** The system's reason for a failed operation, less its code and path. */
 export function systemReason(error: unknown): string {
   return messageOf(error).replace(/ \(os error.*|, run again with.*/, "");
 }

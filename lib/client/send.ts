@@ -4,6 +4,7 @@ import {
   type FailureKind,
   messageOf,
   PermissionError,
+  systemReason,
 } from "../errors.ts";
 import { redact } from "../scrub.ts";
 import { VERSION } from "../version.ts";
@@ -69,8 +70,8 @@ export async function send(url: URL, options: SendOptions): Promise<HttpReply> {
           "Try again, or raise --timeout",
       );
     }
-    const reason = redact(messageOf((error as Error).cause ?? error), secrets)
-      .split(": ").at(-1)!.replace(/ \(os error.*/, "");
+    const chain = redact(messageOf((error as Error).cause ?? error), secrets);
+    const reason = systemReason(chain.split(": ").at(-1));
     throw new ApiError(
       "network",
       `Cannot reach ${url.host}: ${reason}. Check the network and the proxy`,

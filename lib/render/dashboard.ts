@@ -4,7 +4,14 @@ import { gauge } from "./chart.ts";
 import { dotted, hanging, pad, truncate, widthOf } from "./layout.ts";
 import { peak, plural, usedPercent } from "./numbers.ts";
 import { paceText } from "./pace.ts";
-import { age, badge, headroom, overall, renderStatus } from "./status.ts";
+import {
+  age,
+  badge,
+  budgets,
+  headroom,
+  overall,
+  statusRows,
+} from "./status.ts";
 import { countdown } from "./time.ts";
 import { paint, type View } from "./view.ts";
 
@@ -36,11 +43,11 @@ export function renderDashboard(
   ];
 
   const labelWidth = peak(
-    statuses.flatMap(gauged).map(({ name }) => widthOf(name)),
+    statuses.flatMap(budgets).map(({ name }) => widthOf(name)),
   );
   const accounts = statuses.map((one) => accountBlock(one, labelWidth, view));
   // On a short terminal the gaps go first, then the bars, then whole accounts.
-  const brief = renderStatus(statuses, view).slice(0, -2);
+  const brief = statusRows(statuses, view);
   const room = Math.max(rows - footer.length, 1);
   const spaced = accounts.flatMap((lines) => [...lines, ""]);
   const body = [spaced, accounts.flat(), brief]
@@ -51,10 +58,6 @@ export function renderDashboard(
     ];
   return [...body, ...footer].slice(0, rows)
     .map((line) => truncate(line, view.columns));
-}
-
-function gauged({ windows }: AccountStatus): WindowStatus[] {
-  return windows.filter(({ kind }) => kind !== "minute");
 }
 
 function accountBlock(
@@ -70,7 +73,7 @@ function accountBlock(
   const limits = headroom(status);
   return [
     ...hanging(`${name}  ${badge(status, view)}  `, remarks, view),
-    ...gauged(status).flatMap((window) =>
+    ...budgets(status).flatMap((window) =>
       windowRows(window, { now: status.now, labelWidth }, view)
     ),
     ...limits ? hanging("  ", limits, view) : [],

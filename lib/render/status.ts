@@ -6,20 +6,24 @@ import { countdown, span } from "./time.ts";
 import { GRAVEST_FIRST, paint, SEVERITY_COLORS, type View } from "./view.ts";
 
 export function renderStatus(statuses: AccountStatus[], view: View): string[] {
+  return [...statusRows(statuses, view), "", overall(statuses)];
+}
+
+export function statusRows(statuses: AccountStatus[], view: View): string[] {
   const widest = peak(statuses.map(({ name }) => widthOf(name)));
   const width = Math.min(widest, Math.floor((view.columns ?? Infinity) / 4));
-  return [
-    ...statuses.flatMap((status) => {
-      const name = pad(truncate(status.name, width), width);
-      const lead = `${name}  ${pad(badge(status, view), "CRITICAL".length)}  `;
-      const uses = status.windows.filter(({ kind }) => kind !== "minute")
-        .map((window) => use(window, view));
-      const parts = [...uses, remarks(status)].filter(Boolean);
-      return hanging(lead, parts.join("  "), view);
-    }),
-    "",
-    overall(statuses),
-  ];
+  return statuses.flatMap((status) => {
+    const name = pad(truncate(status.name, width), width);
+    const lead = `${name}  ${pad(badge(status, view), "CRITICAL".length)}  `;
+    const uses = budgets(status).map((window) => use(window, view));
+    const parts = [...uses, remarks(status)].filter(Boolean);
+    return hanging(lead, parts.join("  "), view);
+  });
+}
+
+/** The windows that are shown as a share. Per-minute buckets are headroom. */
+export function budgets({ windows }: AccountStatus): WindowStatus[] {
+  return windows.filter(({ kind }) => kind !== "minute");
 }
 
 export function badge({ severity }: AccountStatus, view: View): string {

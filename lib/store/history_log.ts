@@ -1,4 +1,5 @@
 /** The history log: a JSON Lines file for each UTC day. */
+import { writeAll } from "../context.ts";
 import { systemReason } from "../errors.ts";
 import { requirePermission } from "../permissions.ts";
 import type { StatusDocument } from "../quota/status_document.ts";
@@ -24,8 +25,7 @@ export function appendRecord(folder: string, document: StatusDocument): void {
     using file = Deno.openSync(path, options);
     file.lockSync(true);
     // A line torn by a crash is ended first, so that it costs only itself.
-    let rest = new TextEncoder().encode(isTorn(file) ? `\n${line}` : line);
-    while (rest.length > 0) rest = rest.subarray(file.writeSync(rest));
+    writeAll(file, isTorn(file) ? `\n${line}` : line);
   } catch (error) {
     throw failure(path, error);
   }

@@ -30,6 +30,7 @@ interface Claim {
 
 export class LineCache {
   #open: (() => Storage) | null;
+  #isPruned = false;
 
   constructor(open: () => Storage, private readonly now: () => number) {
     this.#open = open;
@@ -54,12 +55,7 @@ export class LineCache {
         const isRace = /locked/.test(String(error)) &&
           this.now() - start < 1000;
         if (!isRace || attempt === MAX_ATTEMPTS) this.#open = null;
-        else {Atomics.wait(
-            new Int32Array(new SharedArrayBuffer(4)),
-            0,
-            0,
-            attempt * 2,
-          );}
+        else block(attempt * 2);
       }
     }
   }
@@ -76,9 +72,11 @@ export class LineCache {
     return entry && entry.latest.at <= this.now() + 1000 ? entry : null;
   }
 
-  /** Stores an entry, and drops those that nobody has refreshed for days. */
+  /** Stores an entry. The first call also drops those unrefreshed for days. */
   write(digest: string, entry: Track): void {
     this.#use((all) => all.setItem(ENTRY + digest, JSON.stringify(entry)));
+    if (this.#isPruned) return;
+    this.#isPruned = true;
     for (const key of this.#keys(ENTRY)) {
       const at = this.read(key.slice(ENTRY.length))?.latest.at ?? 0;
       if (at < this.now() - KEEP_MS) this.#use((all) => all.removeItem(key));
@@ -116,6 +114,11 @@ export class LineCache {
       withdraw: () => remove(mine),
     };
   }
+}
+
+/** Sleeps without yielding: Web Storage is synchronous, and so are its users. */
+function block(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }
 
 /** Gives the entry if it is whole. Anything else is a miss. */

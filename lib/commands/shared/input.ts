@@ -51,25 +51,28 @@ export function parseOptions(unknown: string[]): {
 /** The command that the words start with. No words is the snapshot. */
 export function commandNamed(words: string[]): Command {
   const [first = "", second] = words;
-  const name = wordsAfter(first).length > 0 && first
-    ? `${first} ${second}`
-    : first;
+  const isGroup = first !== "" && wordsAfter(first).length > 0;
+  const [group, typed] = isGroup ? [first, second] : ["", first];
+  if (typed === undefined) {
+    throw new UsageError(
+      `${group} needs one of: ${wordsAfter(group).join(", ")}`,
+    );
+  }
+  const name = isGroup ? `${group} ${typed}` : typed;
   const command = COMMANDS.find((command) => command.name === name);
   if (command) return command;
 
-  if (name !== first && second === undefined) {
-    throw new UsageError(
-      `${first} needs one of: ${wordsAfter(first).join(", ")}`,
-    );
-  }
-  const typed = name === first ? first : second!;
-  const guess = nearest(typed, wordsAfter(name === first ? "" : first)) ??
-    nearest(typed, COMMANDS.map(({ name }) => name.split(" ").at(-1)!));
-  const meant = COMMANDS.find(({ name }) => name.split(" ").at(-1) === guess);
+  const guess = nearest(typed, wordsAfter(group)) ??
+    nearest(typed, COMMANDS.map(lastWord));
+  const meant = COMMANDS.find((command) => lastWord(command) === guess);
   throw new UsageError(
     `Unknown command "${name}". ` +
       (guess ? `Did you mean "${meant?.name ?? guess}"?` : seeHelp("")),
   );
+}
+
+function lastWord({ name }: Command): string {
+  return name.split(" ").at(-1)!;
 }
 
 /** The command that the arguments name, once no flag is foreign to it. */
