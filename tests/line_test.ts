@@ -227,3 +227,17 @@ Deno.test("a run that began earlier, but claims later, does not wait for the ref
   assertMatch(await line(box), /10% .* old\)$/);
   assertEquals([box.now, box.requests.length], [earlier, 2]);
 });
+
+Deno.test("a killed probe holds the next, even when the run before it lacked a grant", async () => {
+  await using box = probing({ headers: unified(NOW) });
+  const args = "--account claude";
+  await line(box, args, {
+    fetch: () => Promise.reject(new Deno.errors.NotCapable("No")),
+  });
+  const asked = Promise.withResolvers();
+  box.run(`line ${args}`, {
+    fetch: () => (asked.resolve(), new Promise(() => {})),
+  });
+  await asked.promise;
+  assertEquals(await requestsAt(box, [60, 899, 900], args), [0, 0, 1]);
+});

@@ -53,11 +53,12 @@ export async function cachedTrack(
 
 function isCurrent(entry: Track, maxAgeMs: number, now: number): boolean {
   const { at, reading, error } = entry.latest;
+  if (now < entry.holdUntil) return true;
   // This run may have the grant that the last one lacked.
   if (error?.kind === "permission") return false;
   const hasReset = reading?.windows
     .some((window) => hasLapsed(window, reading, now - at));
-  return now < entry.holdUntil || now - at < maxAgeMs && !hasReset;
+  return now - at < maxAgeMs && !hasReset;
 }
 
 function unanswered(at: number): Track {
