@@ -10,12 +10,11 @@
  * @module
  */
 import { parseArgs } from "@std/cli/parse-args";
-import { run } from "./lib/commands/run.ts";
-import { parseOptions } from "./lib/commands/shared/input.ts";
+import { run } from "./lib/cli/run.ts";
+import { COMMANDS } from "./lib/commands/table.ts";
 import { createContext } from "./lib/context.ts";
 
 if (import.meta.main) {
-  const unknown: string[] = [];
-  const flags = parseArgs(Deno.args, parseOptions(unknown));
-  Deno.exit(await run({ flags, unknown }, createContext()));
+  const line = { args: Deno.args, parseArgs };
+  Deno.exit(await run(line, COMMANDS, createContext()));
 }

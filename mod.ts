@@ -1,6 +1,6 @@
 /**
- * A typed client for the ZenMux Management API, and the loader for the accounts
- * that the `zenmux-usage` command uses.
+ * A typed client for the ZenMux Management API, and the accounts and their status
+ * as the `zenmux-usage` command sees them.
  *
  * @example Read a quota. Leave `fetch` out to ask the real service.
  * ```ts
@@ -40,6 +40,23 @@
  *
  * const { accounts } = await loadConfig({ path: "config.example.yaml" });
  * assertEquals(accounts.map(({ name }) => name), ["personal", "work"]);
+ * ```
+ *
+ * @example Read how every account stands. `await loadConfig()` is such a config.
+ * ```ts
+ * import { readStatus } from "@kotoyuuko/zenmux-usage/mod";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const data = {
+ *   plan: { tier: "pro" },
+ *   quota_5_hour: { usage_percentage: 0.92 },
+ *   quota_7_day: { usage_percentage: 0.5 },
+ * };
+ * const { accounts } = await readStatus(
+ *   { accounts: [{ name: "work", provider: "zenmux", apiKey: "sk-mgmt-1234" }] },
+ *   { fetch: () => Promise.resolve(Response.json({ success: true, data })) },
+ * );
+ * assertEquals(accounts[0]?.severity, "warning");
  * ```
  *
  * @module
@@ -89,3 +106,5 @@ export type {
   ZenMuxAccount,
 } from "./lib/config/types.ts";
 export { ApiError, ConfigError, type FailureKind } from "./lib/errors.ts";
+export { readStatus } from "./lib/monitor/read_status.ts";
+export type { StatusDocument } from "./lib/quota/status_document.ts";

@@ -4,11 +4,21 @@ import { safeMessage } from "./scrub.ts";
 /** A bad flag, value or account name. */
 export class UsageError extends Error {
   override readonly name = "UsageError";
+
+  /** The message is the cause, then the next step. */
+  constructor(readonly problem: string, advice?: string) {
+    super(advice ? `${problem}. ${advice}` : problem);
+  }
 }
 
 /** Deno was started without a permission that the action needs. */
 export class PermissionError extends Error {
   override readonly name = "PermissionError";
+
+  /** `flags` are those that Deno lacks. */
+  constructor(action: string, readonly flags: string) {
+    super(`Deno may not ${action}. Add ${flags} to its flags`);
+  }
 }
 
 /** The accounts could not be loaded. The message never holds a key. */
@@ -69,6 +79,53 @@ export class ApiError extends Error {
   }
 }
 
+/** What is known of a failure beyond its kind. */
+interface Particulars {
+  /** The cause in a few words, where the kind alone would say too little. */
+  brief?: string;
+  /** Whether the request is known not to have left, and so cost nothing. */
+  isUnsent?: boolean;
+}
+
+/** An {@linkcode ApiError} with particulars, which the library does not export. */
+export class ParticularError extends ApiError {
+  constructor(
+    readonly particulars: Particulars,
+    ...usual: ConstructorParameters<typeof ApiError>
+  ) {
+    super(...usual);
+  }
+}
+
+/** A failed request as plain data, fit to be stored. */
+export interface Failure extends Particulars {
+  kind: FailureKind;
+  message: string;
+  retryAfterMs?: number | null;
+  /** Whether it may go away by itself. */
+  isPassing: boolean;
+}
+
+/** The data of an {@linkcode ApiError}. Any other error is thrown on. */
+export function failureOf(error: unknown): Failure {
+  if (!(error instanceof ApiError)) throw error;
+  const { kind, message, retryAfterMs } = error;
+  return {
+    kind,
+    message,
+    retryAfterMs,
+    isPassing: ["network", "timeout", "rate_limit", "server"].includes(kind),
+    ...error instanceof ParticularError && error.particulars,
+  };
+}
+
+/** A failure as our JSON documents give it. */
+export function errorJson<K>(
+  error: { kind: K; message: string } | null,
+): { kind: K; message: string } | null {
+  return error && { kind: error.kind, message: error.message };
+}
+
 /** The exit codes. Scripts rely on these numbers. */
 export const EXIT = {
   ok: 0,
@@ -109,6 +166,15 @@ export function exitCodeOfAccounts(
 /** One printable line for anything that was thrown. */
 export function messageOf(error: unknown): string {
   return safeMessage(error instanceof Error ? error.message : String(error));
+}
+
+/** The cause of anything that was thrown, in a few words. */
+export function briefOf(error: unknown): string {
+  if (error instanceof ConfigError) {
+    return error.kind === "missing" ? "no account" : "bad config";
+  }
+  if (error instanceof PermissionError) return `needs ${error.flags}`;
+  return messageOf(error instanceof UsageError ? error.problem : error);
 }
 
 /** The system's reason for a failed operation, less its code and path. */

@@ -21,10 +21,8 @@ export function requirePermission(name: Kind, target: string): void {
     write: ["write to", `--allow-write=${scope}`],
     env: ["read the variable", "--allow-env"],
     net: ["reach", `--allow-net=${scope}`],
-  }[name];
-  throw new PermissionError(
-    `Deno may not ${action} ${target}. Add ${flag} to its flags`,
-  );
+  }[name] as [string, string];
+  throw new PermissionError(`${action} ${target}`, flag);
 }
 
 /** Reads an environment variable. An empty one counts as unset. */

@@ -4,8 +4,9 @@ import {
   assertMatch,
   assertStringIncludes,
 } from "@std/assert";
-import { parseDuration } from "../lib/commands/shared/duration.ts";
-import { COMMANDS, flagsOf } from "../lib/commands/table.ts";
+import { load } from "../lib/cli/command.ts";
+import { parseDuration } from "../lib/cli/duration.ts";
+import { COMMANDS } from "../lib/commands/table.ts";
 import { assertFits, assertRefused, seeded } from "./support/checks.ts";
 import { Sandbox } from "./support/sandbox.ts";
 
@@ -83,7 +84,7 @@ Deno.test("flags may come before the command, or with =", async () => {
 Deno.test("every command has help that fits, even with a broken config", async () => {
   await using box = new Sandbox();
   box.config("[");
-  for (const command of COMMANDS) {
+  for (const command of await Promise.all(COMMANDS.map(load))) {
     const { code, stdout } = await box.run(`${command.name} --help`);
     assertEquals(code, 0);
     assertFits(stdout, 80);
@@ -91,7 +92,7 @@ Deno.test("every command has help that fits, even with a broken config", async (
       stdout,
       `Examples:\n  zenmux-usage${command.name && " "}${command.name}`,
     );
-    for (const flag of Object.keys(flagsOf(command))) {
+    for (const flag of Object.keys(command.flags)) {
       assertStringIncludes(stdout, `  --${flag}`);
     }
     assertEquals((await box.run(`help ${command.name}`)).stdout, stdout);
@@ -102,7 +103,7 @@ Deno.test("every command has help that fits, even with a broken config", async (
 Deno.test("no example in the help is a mistake", async () => {
   await using box = new Sandbox({ work: {} });
   box.now = Date.parse("2026-05-01");
-  for (const { name, examples } of COMMANDS) {
+  for (const { name, examples } of await Promise.all(COMMANDS.map(load))) {
     for (const example of examples) {
       const { code, stderr } = await box.run(
         `${name} ${example.split(/&&|>/)[0]}`,

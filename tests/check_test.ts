@@ -186,3 +186,15 @@ Deno.test("--wait probes every 15 minutes at most, even past a reset", async () 
   assertEquals(minutesOf(box).slice(0, 4), [0, 15, 30, 45]);
   assertEquals(minutesOf(box).slice(4).map(Math.floor), [60]);
 });
+
+Deno.test("the balance's Retry-After holds as the quota's does, for a day at most", async () => {
+  const limited = () => failure(429, "No", { "retry-after": "999999" });
+  await using box = new Sandbox({
+    a: { "payg/balance": inTurn(limited, balance()) },
+  });
+  assertEquals((await box.run("check --wait --min-balance 1")).code, 0);
+  const asked = box.requests.filter(({ url }) =>
+    url.pathname.endsWith("balance")
+  );
+  assertEquals(asked.map(({ at }) => at - NOW), [0, DAY]);
+});

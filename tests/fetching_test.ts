@@ -4,8 +4,8 @@ import {
   assertMatch,
   assertStringIncludes,
 } from "@std/assert";
+import { permissions } from "../tools/deno.ts";
 import { assertRefused } from "./support/checks.ts";
-import { permissions } from "./support/deno.ts";
 import { failure, success } from "./support/fake_zenmux.ts";
 import { subscription } from "./support/samples.ts";
 import { keyOf, NOW, Sandbox } from "./support/sandbox.ts";

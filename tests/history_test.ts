@@ -4,13 +4,13 @@ import {
   assertMatch,
   assertStringIncludes,
 } from "@std/assert";
+import { permissions, ROOT } from "../tools/deno.ts";
 import {
   assertFits,
   assertOutput,
   assertRefused,
   IS_WINDOWS,
 } from "./support/checks.ts";
-import { permissions, ROOT } from "./support/deno.ts";
 import { writeSampleLog } from "./support/sample_world.ts";
 import { DAY } from "./support/samples.ts";
 import { NOW, Sandbox } from "./support/sandbox.ts";

@@ -1,7 +1,8 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import * as library from "../mod.ts";
 import { GENERATION_ID } from "./support/samples.ts";
 import { keyOf, Sandbox } from "./support/sandbox.ts";
+import { sampleSandbox } from "./support/scenes.ts";
+import * as library from "../mod.ts";
 
 const { ZenMuxClient } = library;
 
@@ -11,6 +12,7 @@ Deno.test("the library exports little", () => {
     "ConfigError",
     "ZenMuxClient",
     "loadConfig",
+    "readStatus",
   ]);
 });
 
@@ -61,4 +63,17 @@ Deno.test("the client guards its key as the command does", async () => {
     error,
   ) => error);
   assertEquals(error.kind, "permission");
+});
+
+Deno.test("readStatus gives the document of status --json", async () => {
+  await using box = sampleSandbox();
+  const config = await library.loadConfig({ env: (name) => box.env[name] });
+  const steady = (key, value) =>
+    /^(timestamp|latency_ms|resets_in_seconds)$/.test(key)
+      ? typeof value
+      : value;
+  assertEquals(
+    JSON.parse(JSON.stringify(await library.readStatus(config)), steady),
+    JSON.parse((await box.run("status --json")).stdout, steady),
+  );
 });

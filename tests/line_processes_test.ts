@@ -1,8 +1,8 @@
 /** The cache of `line`, with real processes and Deno's real Web Storage. */
 import { DatabaseSync } from "node:sqlite";
 import { assert, assertEquals, assertMatch } from "@std/assert";
+import { permissions } from "../tools/deno.ts";
 import { eventually } from "./support/checks.ts";
-import { permissions } from "./support/deno.ts";
 import { success } from "./support/fake_zenmux.ts";
 import { Sandbox } from "./support/sandbox.ts";
 import { inTurn, quota, using } from "./support/scenes.ts";

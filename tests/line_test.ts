@@ -241,3 +241,11 @@ Deno.test("a killed probe holds the next, even when the run before it lacked a g
   await asked.promise;
   assertEquals(await requestsAt(box, [60, 899, 900], args), [0, 0, 1]);
 });
+
+Deno.test("a clock that is set back drops a probe's reading, and restarts its hold", async () => {
+  await using box = probing({ headers: unified(NOW) });
+  const args = "--account claude";
+  assertEquals(await requestsAt(box, [0, -7200, -6301], args), [1, 1, 1]);
+  assertEquals(await line(box, args), "claude: clock changed");
+  assertEquals(await requestsAt(box, [-6300], args), [2]);
+});

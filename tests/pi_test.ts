@@ -1,6 +1,6 @@
 import { assertEquals, assertMatch } from "@std/assert";
+import { ROOT } from "../tools/deno.ts";
 import { assertRefused } from "./support/checks.ts";
-import { ROOT } from "./support/deno.ts";
 import { Sandbox } from "./support/sandbox.ts";
 
 const MODELS = Deno.readTextFileSync(`${ROOT}/testdata/pi_models.json`);

@@ -1,10 +1,16 @@
 /** What holds the project together: its version, its rooms and its manual. */
-import { assert, assertEquals, assertStringIncludes } from "@std/assert";
+import {
+  assert,
+  assertEquals,
+  assertMatch,
+  assertStringIncludes,
+} from "@std/assert";
 import { dirname, join } from "@std/path";
+import { load } from "../lib/cli/command.ts";
+import { COMMANDS } from "../lib/commands/table.ts";
+import { MAP_FLAGS, ROOT } from "../tools/deno.ts";
+import { Sandbox, textOf } from "./support/sandbox.ts";
 import manifest from "../deno.json" with { type: "json" };
-import { COMMANDS, flagsOf } from "../lib/commands/table.ts";
-import { ROOT } from "./support/deno.ts";
-import { Sandbox } from "./support/sandbox.ts";
 
 function* filesIn(folder) {
   for (const { name, isDirectory } of Deno.readDirSync(join(ROOT, folder))) {
@@ -22,46 +28,123 @@ Deno.test("--version is the package's", async () => {
   );
 });
 
-Deno.test("each room imports only what it may", () => {
-  const typesFrom = {
-    config: [],
-    client: [],
-    quota: ["client"],
-    render: ["quota", "client"],
-    store: ["quota"],
+/** Each source file's imports: static, lazy, re-exported, and of types. */
+const IMPORTS = new Map(
+  ["main.ts", "mod.ts", ...filesIn("lib"), ...filesIn("tools")]
+    .filter((path) => path.endsWith(".ts"))
+    .map((path) => [
+      path,
+      [
+        ...read(path).matchAll(
+          /(?:^(?:im|ex)port (type )?[^;=(]*?|import\(\s*)"(\.[^"]+\.ts)"/gm,
+        ),
+      ]
+        .map(([, isType, target]) => ({
+          isType,
+          target: new URL(target, `file:///${path}`).pathname.slice(1),
+        })),
+    ]),
+);
+
+/** All that a file imports, at any remove. */
+function reach(path) {
+  const found = new Set();
+  const visit = (path) => {
+    for (const { target } of IMPORTS.get(path) ?? []) {
+      if (!found.has(target)) visit((found.add(target), target));
+    }
   };
-  for (const [room, allowed] of Object.entries(typesFrom)) {
-    for (const path of filesIn(`lib/${room}`)) {
-      for (
-        const [, isType, target] of read(path).matchAll(
-          /^import (type )?[^;]*?"(\.[^"]+)";/gm,
-        )
-      ) {
-        const other =
-          new URL(target, `file:///${path}`).pathname.match(/^\/lib\/(\w+)\//)
-            ?.[1] ?? room;
-        assert(
-          other === room || isType && allowed.includes(other),
-          `${path} imports ${target}`,
-        );
-      }
-      if (room === "quota" || room === "render") {
-        assert(
-          !/Deno\.|Date\.now|Intl\./.test(read(path)),
-          `${path} is not pure`,
-        );
-      }
+  visit(path);
+  return [...found];
+}
+
+const roomOf = (path) => path.match(/^lib\/(\w+)\//)?.[1];
+
+Deno.test("each room imports only what it may", () => {
+  const rooms = {
+    commands: "cli session monitor spending render quota config client store",
+    session: "cli:types monitor spending render quota config client store",
+    cli: "render",
+    monitor: "config:types client quota store",
+    spending: "client",
+    render: "spending:types quota:types client:types",
+    quota: "client:types",
+    store: "quota:types",
+    config: "",
+    client: "",
+  };
+  for (const path of filesIn("lib")) {
+    const room = roomOf(path);
+    assert(!room || room in rooms, `${room} is not a room`);
+    const allowed = [room, undefined, ...rooms[room]?.split(" ") ?? []];
+    for (const { isType, target } of IMPORTS.get(path)) {
+      const other = roomOf(target);
+      assert(
+        allowed.includes(other) || isType && allowed.includes(`${other}:types`),
+        `${path} imports ${target}`,
+      );
+    }
+    if (["quota", "render", "spending"].includes(room)) {
+      assert(
+        !/Deno\.|Date\.now|Intl\./.test(read(path)),
+        `${path} is not pure`,
+      );
+    }
+    if (room !== "cli" && room !== "commands") {
+      assert(!/\bGiven</.test(read(path)), `${path} sees flags`);
     }
   }
 });
 
-Deno.test("the command reference names every command and flag", () => {
+Deno.test("nothing imports in a circle, not even types", () => {
+  assert(reach("main.ts").includes("lib/quota/pace.ts"));
+  assertEquals(
+    [...IMPORTS.keys()].filter((path) => reach(path).includes(path)),
+    [],
+  );
+});
+
+Deno.test("the library imports nothing of the CLI, nor shipping of the tests", () => {
+  assertEquals(
+    [...new Set(reach("mod.ts").map(roomOf))].filter(Boolean).sort(),
+    ["client", "config", "monitor", "quota"],
+  );
+  for (const tool of ["install", "compile", "pack"]) {
+    assertEquals(
+      reach(`tools/${tool}.ts`).filter((path) => path.startsWith("tests/")),
+      [],
+    );
+  }
+});
+
+Deno.test("a misspelt flag or choice in a command's code is a type error", async () => {
+  await using box = new Sandbox();
+  const url = (path) => new URL(`../lib/${path}`, import.meta.url);
+  const file = box.write(
+    "command.ts",
+    `import type { Given } from "${url("cli/command.ts")}";
+    import type { SPENDING } from "${url("commands/flags/usage.ts")}";
+    export const run = (flags: Given<typeof SPENDING>) =>
+      [flags.timeout * 2, flags.by === "model", flags.mnth, flags.by === "modle"];`,
+  );
+  const config = `--config=${ROOT}/deno.json`;
+  const { stderr } = textOf(
+    await box.program(Deno.execPath(), ["check", config, ...MAP_FLAGS, file])
+      .output(),
+  );
+  assertMatch(
+    stderr,
+    /'mnth' does not exist[^]*"modle"' have no overlap[^]*Found 2 errors/,
+  );
+});
+
+Deno.test("the command reference names every command and flag", async () => {
   const reference = read("docs/commands.md");
-  for (const command of COMMANDS) {
+  for (const command of await Promise.all(COMMANDS.map(load))) {
     for (
       const name of [
         command.name,
-        ...Object.keys(flagsOf(command)).map((flag) => `--${flag}`),
+        ...Object.keys(command.flags).map((flag) => `--${flag}`),
       ]
     ) {
       assertStringIncludes(reference, `\`${name}`);

@@ -7,8 +7,8 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import { dirname, fromFileUrl } from "@std/path";
+import { MAP_FLAGS, permissions, ROOT } from "../tools/deno.ts";
 import { IS_WINDOWS } from "./support/checks.ts";
-import { MAP_FLAGS, permissions, ROOT } from "./support/deno.ts";
 import { Sandbox, textOf } from "./support/sandbox.ts";
 import { serve } from "./support/serve.ts";
 

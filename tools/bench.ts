@@ -1,14 +1,9 @@
 /** Measures whole processes in turn, and prints medians and ratios: `./dev bench`. */
-import {
-  denoDir,
-  MAP_FLAGS,
-  ROOT,
-  StorageOrigin,
-} from "../tests/support/deno.ts";
 import { fakeZenMux } from "../tests/support/fake_zenmux.ts";
 import { KEYS, prepareRuns, type Run } from "./bench/runs.ts";
 import { ROUND_TRIP_MS, slowServer } from "./bench/slow_server.ts";
-import { output, task } from "./shared/task.ts";
+import { denoDir, MAP_FLAGS, ROOT, StorageOrigin } from "./deno.ts";
+import { output, task } from "./task.ts";
 
 const ROUNDS = 21;
 const LONG_RUN_EVERY = 5;

@@ -1,7 +1,7 @@
 /** Makes binaries: `./dev compile [--target T | --all] [--allow-*…]`. */
 import { createHash } from "node:crypto";
-import { MAP_FLAGS } from "../tests/support/deno.ts";
-import { output, task, taskArguments } from "./shared/task.ts";
+import { MAP_FLAGS } from "./deno.ts";
+import { output, task, taskArguments } from "./task.ts";
 
 const TARGETS = [
   "x86_64-unknown-linux-gnu",

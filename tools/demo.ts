@@ -1,11 +1,11 @@
 /** Runs the real CLI against the tests' fake servers: `./dev demo [ARGS]`. */
-import { cliCommand, permissions } from "../tests/support/deno.ts";
 import {
   sampleConfig,
   sampleServices,
   writeSampleLog,
 } from "../tests/support/sample_world.ts";
 import { serve } from "../tests/support/serve.ts";
+import { cliCommand, permissions } from "./deno.ts";
 
 async function demo(home: string): Promise<number> {
   const now = Date.now();

@@ -1,7 +1,7 @@
 /** Installs the built file as a command: `./dev install [--root DIR] [--allow-*…]`. */
 import { join, resolve } from "@std/path";
-import { ROOT } from "../tests/support/deno.ts";
-import { output, task, taskArguments } from "./shared/task.ts";
+import { ROOT } from "./deno.ts";
+import { output, task, taskArguments } from "./task.ts";
 
 await task(async () => {
   const { options, grants } = taskArguments({ "--root": "value" });

@@ -1,8 +1,8 @@
 /** Runs JSR's publish dry run, as far as it goes without JSR: `./dev pack`. */
 import { cpSync } from "node:fs";
 import { join } from "@std/path";
+import { MAP_FLAGS, ROOT } from "./deno.ts";
 import manifest from "../deno.json" with { type: "json" };
-import { MAP_FLAGS, ROOT } from "../tests/support/deno.ts";
 import adapters from "./no-jsr/import_map.json" with { type: "json" };
 
 function dryRun(cwd: string): number {

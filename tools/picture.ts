@@ -1,7 +1,7 @@
 /** Draws the demo's coloured output as `docs/demo.svg`: `./dev picture`. */
-import { ROOT } from "../tests/support/deno.ts";
 import { terminal } from "../tests/support/sandbox.ts";
 import { sampleSandbox } from "../tests/support/scenes.ts";
+import { ROOT } from "./deno.ts";
 
 const COMMANDS = [
   "--account personal --account team",

@@ -1,8 +1,10 @@
 /** The one HTTP function: a single attempt, bounded in time and size. */
 import {
   ApiError,
+  briefOf,
   type FailureKind,
   messageOf,
+  ParticularError,
   PermissionError,
   systemReason,
 } from "../errors.ts";
@@ -61,7 +63,14 @@ export async function send(url: URL, options: SendOptions): Promise<HttpReply> {
     if (
       error instanceof PermissionError || (error as Error).name === "NotCapable"
     ) {
-      throw new ApiError("permission", messageOf(error));
+      const brief = error instanceof PermissionError
+        ? briefOf(error)
+        : undefined;
+      throw new ParticularError(
+        { brief, isUnsent: true },
+        "permission",
+        messageOf(error),
+      );
     }
     if (signal.aborted) {
       throw new ApiError(

@@ -48,7 +48,7 @@ export class ZenMuxClient {
   constructor(apiKey: string, options: ZenMuxClientOptions = {}) {
     const { baseUrl = "https://zenmux.ai", ...transport } = options;
     const problem = baseUrlProblem(baseUrl, true);
-    if (problem) throw new TypeError(`The base URL ${problem}`);
+    if (problem) throw new TypeError(`The base URL ${problem.join(". ")}`);
     // Left to `fetch`, this error would quote the key.
     if (!/^[!-~]+$/.test(apiKey)) {
       throw new TypeError(

@@ -1,15 +1,16 @@
-import type { Context } from "../context.ts";
+import { dollars, percentage } from "../cli/amounts.ts";
+import type { Command, Flags, Given } from "../cli/command.ts";
+import { duration } from "../cli/duration.ts";
+import type { Io } from "../cli/output.ts";
 import { EXIT, exitCodeOfAccounts, UsageError } from "../errors.ts";
-import type { Limits, Verdict } from "../quota/gate.ts";
-import { MINUTE, SECOND } from "../quota/reading.ts";
-import { isPassing } from "../quota/track.ts";
+import { Monitor } from "../monitor/monitor.ts";
+import { judge, type Verdict } from "../quota/gate.ts";
 import { checkJson, renderOffenders, renderWaiting } from "../render/check.ts";
 import { jsonText } from "../render/json.ts";
-import { durationFlag } from "./shared/duration.ts";
-import { Gatekeeper } from "./shared/gatekeeper.ts";
-import type { Input } from "./shared/input.ts";
-import { printLines, tell, viewOf } from "./shared/output.ts";
-import { openSession } from "./shared/session.ts";
+import { openSession } from "../session/open_session.ts";
+import { MINUTE, SECOND } from "../time.ts";
+import { FETCHING, sessionOptions } from "./flags/accounts.ts";
+import { AS_JSON, formatOf } from "./flags/output.ts";
 
 /** A window can be reset early, so a wait does not just sleep until the reset. */
 const LOOK_EVERY = 3 * MINUTE;
@@ -17,65 +18,84 @@ const RETRY_AFTER = 30 * SECOND;
 /** Time for the server to notice that a window has ended. */
 const GRACE = 2 * SECOND;
 
-export async function run(input: Input, context: Context): Promise<number> {
-  const limits = limitsOf(input);
-  const deadline = context.now() + patienceOf(input);
-  const session = await openSession(input, context);
-  const gatekeeper = new Gatekeeper(session, context, limits);
+const FLAGS = {
+  max: {
+    value: "PERCENT",
+    default: "90",
+    help: "Fail at this use or more",
+    parse: percentage,
+  },
+  window: {
+    choices: ["5h", "7d"],
+    help: "Apply --max to this window only",
+  },
+  "min-balance": {
+    value: "USD",
+    help: "Fail below this much credit",
+    parse: dollars,
+  },
+  wait: { help: "Block until the check passes" },
+  "max-wait": {
+    value: "DURATION",
+    help: "Give up waiting after this long",
+    parse: duration("0s"),
+  },
+  ...FETCHING,
+  ...AS_JSON,
+} as const satisfies Flags;
 
-  let verdicts = await gatekeeper.look();
-  while (isWorthWaiting(verdicts) && context.now() < deadline) {
-    const nextLook = Math.min(context.now() + pause(verdicts), deadline);
-    await waitUntil(nextLook, verdicts, context);
-    verdicts = await gatekeeper.look();
+export const command: Command<typeof FLAGS> = {
+  about: "An account that cannot be read, or has nothing to judge, never " +
+    "passes.",
+  flags: FLAGS,
+  examples: [
+    "&& run-the-batch",
+    "--max 80 --window 5h",
+    "--wait --max-wait 2h",
+  ],
+  run,
+};
+
+async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
+  const { max, window, "min-balance": minBalance, "max-wait": maxWait } = flags;
+  if (maxWait !== undefined && !flags.wait) {
+    throw new UsageError("--max-wait needs --wait", "Add it");
+  }
+  const limits = { max, window, minBalance };
+  const isJson = formatOf(flags) === "json";
+  const deadline = flags.wait ? io.now() + (maxWait ?? Infinity) : -Infinity;
+  const monitor = new Monitor(
+    await openSession(sessionOptions(flags), io),
+    io,
+    {
+      needsCredit: ({ error }) => minBalance !== undefined && !error,
+    },
+  );
+  async function look(): Promise<Verdict[]> {
+    await monitor.refresh();
+    return monitor.statuses().map((status) => judge(status, limits));
   }
 
-  if (input.has("json")) {
-    context.stdout(jsonText(checkJson(verdicts, limits)));
+  let verdicts = await look();
+  while (isWorthWaiting(verdicts) && io.now() < deadline) {
+    const nextLook = Math.min(io.now() + pause(verdicts), deadline);
+    await waitUntil(nextLook, verdicts, io);
+    verdicts = await look();
+  }
+
+  if (isJson) {
+    io.stdout(jsonText(checkJson(verdicts, limits)));
   } else {
-    printLines(
-      context,
-      renderOffenders(verdicts, limits, viewOf(input, context)),
+    io.print(
+      renderOffenders(verdicts, limits, io.view()),
     );
     for (const { name, error } of verdicts) {
-      if (error) tell(context, `${name}: ${error.message}`);
+      if (error) io.tell(`${name}: ${error.message}`);
     }
   }
   return verdicts.some(({ offences }) => offences.length > 0)
     ? EXIT.overLimit
     : exitCodeOfAccounts(verdicts);
-}
-
-function limitsOf(input: Input): Limits {
-  const amount = (flag: string) =>
-    Number(input.get(flag)?.trim().match(/^\$?(-?\d*\.?\d+)%?$/)?.[1]);
-  const [max, minBalance] = [amount("max"), amount("min-balance")];
-  if (!(max > 0 && max <= 100)) {
-    throw new UsageError(
-      `--max cannot be "${
-        input.get("max")
-      }". Give a percentage above 0, up to 100`,
-    );
-  }
-  if (input.has("min-balance") && Number.isNaN(minBalance)) {
-    throw new UsageError(
-      `--min-balance cannot be "${
-        input.get("min-balance")
-      }". Give USD, like 2.50`,
-    );
-  }
-  return {
-    max,
-    window: input.get("window") as Limits["window"],
-    minBalance: input.has("min-balance") ? minBalance : undefined,
-  };
-}
-
-/** For how many milliseconds the check may block. */
-function patienceOf(input: Input): number {
-  if (!input.has("max-wait")) return input.has("wait") ? Infinity : -Infinity;
-  if (input.has("wait")) return durationFlag(input, "max-wait", "0s");
-  throw new UsageError("--max-wait needs --wait. Add it");
 }
 
 function isHolding({ offences, error }: Verdict): boolean {
@@ -85,7 +105,7 @@ function isHolding({ offences, error }: Verdict): boolean {
 /** Whether the check fails now, and nothing stands in the way for good. */
 function isWorthWaiting(verdicts: Verdict[]): boolean {
   return verdicts.some(isHolding) &&
-    verdicts.every(({ error }) => !error || isPassing(error));
+    verdicts.every(({ error }) => !error || error.isPassing);
 }
 
 function pause(verdicts: Verdict[]): number {
@@ -103,18 +123,18 @@ function pause(verdicts: Verdict[]): number {
 async function waitUntil(
   end: number,
   verdicts: Verdict[],
-  context: Context,
+  io: Io,
 ): Promise<void> {
-  const start = context.now();
+  const start = io.now();
   const holding = verdicts.filter(isHolding);
   const show = (text: (columns: number) => string) => {
-    const size = context.env("TERM") !== "dumb" && context.terminal("stderr");
-    if (size) context.stderr(`\r${text(size.columns)}\x1b[K`);
+    const size = io.env("TERM") !== "dumb" && io.terminal("stderr");
+    if (size) io.stderr(`\r${text(size.columns)}\x1b[K`);
   };
-  for (let now = start; now < end; now = context.now()) {
+  for (let now = start; now < end; now = io.now()) {
     const times = { waitedMs: now - start, nextLookMs: end - now };
     show((columns) => renderWaiting(holding, times, columns));
-    await context.sleep(Math.min(SECOND, end - now));
+    await io.sleep(Math.min(SECOND, end - now));
   }
   show(() => "");
 }

@@ -1,47 +1,34 @@
+import { type Command, type Flags, load, type Row } from "../cli/command.ts";
+import { completionScript } from "../cli/completions.ts";
 import { loadConfig } from "../config/load_config.ts";
-import type { Context } from "../context.ts";
 import { EXIT } from "../errors.ts";
-import { bash, fish, type Level, zsh } from "../render/completions.ts";
-import type { Input } from "./shared/input.ts";
-import { printLines } from "./shared/output.ts";
-import { COMMANDS, flagsOf, takesValue, wordsAfter } from "./table.ts";
+import { SOURCE } from "./flags/accounts.ts";
 
-export async function run(input: Input, context: Context): Promise<number> {
-  if (input.operand === "accounts") {
-    const path = input.get("config");
-    const { accounts } = await loadConfig({ path, env: context.env });
-    printLines(context, accounts.map(({ name }) => name));
-  } else {
-    const script =
-      { bash, zsh, fish }[input.operand as "bash" | "zsh" | "fish"];
-    context.stdout(script(levels()));
-  }
-  return EXIT.ok;
-}
+const FLAGS = { config: SOURCE.config } as const satisfies Flags;
 
-/** What may follow each command, and each group of commands. */
-function levels(): Level[] {
-  const paths = new Set([
-    ...COMMANDS.map(({ name }) => name),
-    ...wordsAfter(""),
-  ]);
-  return [...paths].map((path) => {
-    const command = COMMANDS.find(({ name }) => name === path);
-    const words = [...wordsAfter(path), ...command?.operand?.choices ?? []];
-    const summaryOf = (word: string) =>
-      COMMANDS.find(({ name }) => name === `${path} ${word}`.trim())?.summary;
-    return {
-      path,
-      words: words.map((name) => ({ name, help: summaryOf(name) ?? "" })),
-      flags: Object.entries(command ? flagsOf(command) : {}).map((
-        [name, flag],
-      ) => ({
-        name: `--${name}`,
-        help: flag.help,
-        takesValue: takesValue(flag),
-        isPath: flag.value === "PATH",
-        choices: flag.choices ?? [],
-      })),
-    };
-  });
+type Operand = "bash" | "zsh" | "fish" | "accounts";
+
+/** The table is handed in, because this command is one of its rows. */
+export function completionsOf(table: Row[]): Command<typeof FLAGS, Operand> {
+  return {
+    about: "The scripts run `completions accounts` to list the account names.",
+    operand: {
+      name: "SHELL",
+      hint: "Name bash, zsh or fish",
+      choices: ["bash", "zsh", "fish", "accounts"],
+    },
+    flags: FLAGS,
+    examples: ["bash", "fish > ~/.config/fish/completions/zenmux-usage.fish"],
+    async run({ config: path }, io, operand) {
+      if (operand === "accounts") {
+        const { accounts } = await loadConfig({ path, env: io.env });
+        io.print(accounts.map(({ name }) => name));
+      } else {
+        io.stdout(
+          completionScript(operand, await Promise.all(table.map(load))),
+        );
+      }
+      return EXIT.ok;
+    },
+  };
 }

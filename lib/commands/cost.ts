@@ -1,16 +1,17 @@
-import type { Context } from "../context.ts";
-import { METRICS } from "../render/metric.ts";
-import { costSpending, providerCostSpending } from "../render/spending.ts";
-import type { Input } from "./shared/input.ts";
-import { reshape } from "./shared/query.ts";
-import { runSpending } from "./shared/spending.ts";
+import type { Command, Given } from "../cli/command.ts";
+import type { Io } from "../cli/output.ts";
+import { runSpending } from "../session/run_spending.ts";
+import { SPENDING, spendingOptions } from "./flags/usage.ts";
 
-export function run(input: Input, context: Context): Promise<number> {
-  return runSpending(input, context, {
-    metric: METRICS.cost,
-    ask: (client, query) => reshape(client.cost(query), costSpending),
-    askByProvider: (client, query) =>
-      reshape(client.providerCost(query), providerCostSpending),
-    notes: ["Subscription cost is a reference price, not a charge."],
-  });
+export const command: Command<typeof SPENDING> = {
+  flags: SPENDING,
+  examples: ["", "--month 2026-09 --by key", "--day yesterday --csv"],
+  run,
+};
+
+function run(flags: Given<typeof SPENDING>, io: Io): Promise<number> {
+  return runSpending(
+    { ...spendingOptions(flags, io.now()), metric: "cost" },
+    io,
+  );
 }

@@ -1,12 +1,25 @@
-import type { Context } from "../context.ts";
+import type { Command, Given } from "../cli/command.ts";
+import type { Io } from "../cli/output.ts";
 import { renderGeneration } from "../render/generation.ts";
-import type { Input } from "./shared/input.ts";
-import { runQuery } from "./shared/query.ts";
+import { runQuery } from "../session/run_query.ts";
+import { QUERY, queryOptions } from "./flags/query.ts";
 
-export function run(input: Input, context: Context): Promise<number> {
-  return runQuery(input, context, {
+export const command: Command<typeof QUERY> = {
+  about: "The accounts are tried in order, until one knows the id.",
+  operand: {
+    name: "ID",
+    hint: "Ids come from a reply's x-generation-id header, or its " +
+      "generationId field",
+  },
+  flags: QUERY,
+  examples: ["5f3c9a1e7b2d4c6f8a0e1d3b5c7f9a2e"],
+  run,
+};
+
+function run(flags: Given<typeof QUERY>, io: Io, id: string): Promise<number> {
+  return runQuery(queryOptions(flags), io, {
     scope: "any",
-    ask: (client) => client.generation(input.operand),
+    ask: (client) => client.generation(id),
     render: renderGeneration,
   });
 }

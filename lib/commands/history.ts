@@ -1,36 +1,53 @@
+import type { Command, Flags, Given } from "../cli/command.ts";
+import { parseDay } from "../cli/day.ts";
+import { parseDuration } from "../cli/duration.ts";
+import type { Io } from "../cli/output.ts";
 import { stateFolder } from "../config/paths.ts";
-import type { Context } from "../context.ts";
 import { EXIT, UsageError } from "../errors.ts";
 import { summarizeHistory } from "../quota/history.ts";
 import type { StatusDocument } from "../quota/status_document.ts";
 import { csvLine } from "../render/csv.ts";
 import { HISTORY_CSV, historyJson, renderHistory } from "../render/history.ts";
 import { jsonText } from "../render/json.ts";
+import { refuseUnknownNames } from "../session/open_session.ts";
 import { readRecords } from "../store/history_log.ts";
-import { parseDay } from "./shared/dates.ts";
-import { parseDuration } from "./shared/duration.ts";
-import type { Input } from "./shared/input.ts";
-import { printLines, viewOf, warn } from "./shared/output.ts";
-import { refuseUnknownNames, wantedNames } from "./shared/session.ts";
+import { ACCOUNT } from "./flags/accounts.ts";
+import { AS_JSON_OR_CSV, formatOf } from "./flags/output.ts";
 
-export function run(input: Input, context: Context): number {
-  const format = input.oneOf("json", "csv");
-  const to = context.now();
-  const from = startOf(input.get("since")!, to);
+const FLAGS = {
+  since: {
+    value: "WHEN",
+    default: "7d",
+    help: "Go back this long, or to this day (UTC)",
+  },
+  ...ACCOUNT,
+  ...AS_JSON_OR_CSV,
+} as const satisfies Flags;
+
+export const command: Command<typeof FLAGS> = {
+  flags: FLAGS,
+  examples: ["", "--since 24h --account work", "--since 2026-04-01 --csv"],
+  run,
+};
+
+function run(flags: Given<typeof FLAGS>, io: Io): number {
+  const format = formatOf(flags);
+  const to = io.now();
+  const from = startOf(flags.since, to);
   const records = only(
-    wantedNames(input),
-    readRecords(stateFolder(context.env), {
+    flags.account,
+    readRecords(stateFolder(io.env), {
       since: from,
-      warn: (message) => warn(context, message),
+      warn: io.warn,
     }),
   );
 
   if (format === "csv") {
-    printCsv(records, context);
+    printCsv(records, io);
   } else {
     const history = summarizeHistory(records, { from, to });
-    if (format === "json") context.stdout(jsonText(historyJson(history)));
-    else printLines(context, renderHistory(history, viewOf(input, context)));
+    if (format === "json") io.stdout(jsonText(historyJson(history)));
+    else io.print(renderHistory(history, io.view()));
   }
   return EXIT.ok;
 }
@@ -63,13 +80,13 @@ function* only(
   if (seen.size > 0) refuseUnknownNames(names, [...seen]);
 }
 
-function printCsv(records: Iterable<StatusDocument>, context: Context): void {
+function printCsv(records: Iterable<StatusDocument>, io: Io): void {
   let chunk = csvLine(HISTORY_CSV.header);
   for (const record of records) {
     for (const row of HISTORY_CSV.rows(record)) chunk += csvLine(row);
     if (chunk.length < 64 * 1024) continue;
-    if (!context.stdout(chunk)) return;
+    if (!io.stdout(chunk)) return;
     chunk = "";
   }
-  context.stdout(chunk);
+  io.stdout(chunk);
 }

@@ -1,12 +1,19 @@
-import type { Context } from "../context.ts";
+import type { Command, Given } from "../cli/command.ts";
+import type { Io } from "../cli/output.ts";
 import { LATENCY_CSV, renderLatency } from "../render/latency.ts";
-import type { Input } from "./shared/input.ts";
-import { runQuery } from "./shared/query.ts";
-import { usageQuery } from "./shared/usage_query.ts";
+import { runQuery } from "../session/run_query.ts";
+import { queryOptions } from "./flags/query.ts";
+import { OWN_USAGE, usageQuery } from "./flags/usage.ts";
 
-export function run(input: Input, context: Context): Promise<number> {
-  const { query, scope } = usageQuery(input, context.now());
-  return runQuery(input, context, {
+export const command: Command<typeof OWN_USAGE> = {
+  flags: OWN_USAGE,
+  examples: ["", "--day yesterday --bill-type subscription"],
+  run,
+};
+
+function run(flags: Given<typeof OWN_USAGE>, io: Io): Promise<number> {
+  const { query, scope } = usageQuery(flags, io.now());
+  return runQuery(queryOptions(flags), io, {
     ask: (client) => client.latency(query),
     render: (data, view) => renderLatency(data, scope, view),
     csv: LATENCY_CSV,

@@ -1,73 +1,50 @@
-import type { Context } from "../context.ts";
-import { ConfigError, EXIT, messageOf } from "../errors.ts";
-import { accountStatus } from "../quota/account_status.ts";
-import {
-  type LineFormat,
-  type LineItem,
-  neededFlag,
-  renderLine,
-} from "../render/line.ts";
-import { LineCache } from "../store/line_cache.ts";
-import { cachedTrack } from "./shared/cached_track.ts";
-import { durationFlag } from "./shared/duration.ts";
-import { inOrder } from "./shared/in_order.ts";
-import type { Input } from "./shared/input.ts";
-import { tell } from "./shared/output.ts";
-import {
-  MAX_PARALLEL,
-  openSession,
-  openZenMuxSession,
-} from "./shared/session.ts";
+import type { Command, Flags, Given } from "../cli/command.ts";
+import { duration } from "../cli/duration.ts";
+import type { Io } from "../cli/output.ts";
+import { briefOf, EXIT, messageOf } from "../errors.ts";
+import { renderLine } from "../render/line.ts";
+import { readCached } from "../session/read_cached.ts";
+import { sessionOptions, SOURCE } from "./flags/accounts.ts";
 
-export async function run(input: Input, context: Context): Promise<number> {
-  const maxAgeMs = durationFlag(input, "max-age", "0s");
-  const timeoutMs = durationFlag(input, "timeout");
-  const format = input.get("format") as LineFormat;
+const FLAGS = {
+  format: {
+    choices: ["plain", "ansi", "tmux", "waybar"],
+    default: "plain",
+    help: "Colour and escape for this host",
+  },
+  "max-age": {
+    value: "DURATION",
+    default: "60s",
+    help: "Reuse a reading for this long",
+    parse: duration("0s"),
+  },
+  ...SOURCE,
+  timeout: {
+    ...SOURCE.timeout,
+    default: "2s",
+    help: "Limit all requests together",
+  },
+} as const satisfies Flags;
+
+export const command: Command<typeof FLAGS> = {
+  about: "It covers the ZenMux accounts, and another only when --account " +
+    "names it. A failure is shown in the line, and the exit code is still 0.",
+  flags: FLAGS,
+  examples: ["", "--format tmux --account work", "--max-age 5m"],
+  run,
+};
+
+async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
+  const options = { ...sessionOptions(flags), maxAgeMs: flags["max-age"] };
+  const format = flags.format === "ansi" && !io.allowsColor
+    ? "plain"
+    : flags.format;
 
   // Hosts hide the output of a command that fails, so from here on it cannot.
-  const items = await read(input, context, { maxAgeMs, timeoutMs })
-    .catch((error) => {
-      tell(context, messageOf(error));
-      return [{ name: "zenmux-usage", problem: inBrief(error) }];
-    });
-  const isPlain = input.has("no-color") && format === "ansi";
-  context.stdout(renderLine(items, isPlain ? "plain" : format));
+  const items = await readCached(options, io).catch((error) => {
+    io.tell(messageOf(error));
+    return [{ name: "zenmux-usage", problem: briefOf(error) }];
+  });
+  io.stdout(renderLine(items, format));
   return EXIT.ok;
-}
-
-async function read(
-  input: Input,
-  context: Context,
-  times: { maxAgeMs: number; timeoutMs: number },
-): Promise<LineItem[]> {
-  const open = input.has("account") ? openSession : openZenMuxSession;
-  // The config's warnings would come back with every prompt.
-  const { accounts, config } = await open(input, { ...context, stderr() {} });
-  const options = {
-    ...times,
-    cache: new LineCache(context.storage, context.now),
-    deadline: context.now() + times.timeoutMs,
-  };
-  return await Array.fromAsync(
-    inOrder(accounts, MAX_PARALLEL, async (account) => {
-      const track = await cachedTrack(account, options, context);
-      if (!track) {
-        return { name: account.name, problem: "not probed: no cache" };
-      }
-      return accountStatus(account, track, {
-        now: context.now(),
-        warnAt: config.warnAt,
-        freshMs: Math.max(times.maxAgeMs, times.timeoutMs),
-      });
-    }),
-  );
-}
-
-function inBrief(error: unknown): string {
-  if (error instanceof ConfigError) {
-    return error.kind === "missing" ? "no account" : "bad config";
-  }
-  const message = messageOf(error);
-  return neededFlag(message) ??
-    message.split(". ")[0]!;
 }

@@ -1,10 +1,17 @@
-import type { Context } from "../context.ts";
+import type { Command, Given } from "../cli/command.ts";
+import type { Io } from "../cli/output.ts";
 import { renderRate } from "../render/rate.ts";
-import type { Input } from "./shared/input.ts";
-import { runQuery } from "./shared/query.ts";
+import { runQuery } from "../session/run_query.ts";
+import { QUERY, queryOptions } from "./flags/query.ts";
 
-export function run(input: Input, context: Context): Promise<number> {
-  return runQuery(input, context, {
+export const command: Command<typeof QUERY> = {
+  flags: QUERY,
+  examples: ["", "--account work --json"],
+  run,
+};
+
+function run(flags: Given<typeof QUERY>, io: Io): Promise<number> {
+  return runQuery(queryOptions(flags), io, {
     ask: (client) => client.flowRate(),
     render: renderRate,
   });

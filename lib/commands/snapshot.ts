@@ -1,23 +1,23 @@
-import type { Context } from "../context.ts";
-import { pace } from "../quota/pace.ts";
-import { blockerOf } from "../quota/reading.ts";
+import type { Command, Given } from "../cli/command.ts";
+import type { Io } from "../cli/output.ts";
+import { presentStatus } from "../quota/account_status.ts";
 import { readZenMux } from "../quota/zenmux.ts";
 import { renderSnapshot } from "../render/snapshot.ts";
-import type { Input } from "./shared/input.ts";
-import { runQuery } from "./shared/query.ts";
+import { runQuery } from "../session/run_query.ts";
+import { QUERY, queryOptions } from "./flags/query.ts";
 
-export function run(input: Input, context: Context): Promise<number> {
-  return runQuery(input, context, {
+export const command: Command<typeof QUERY> = {
+  flags: QUERY,
+  examples: ["", "--account work --json", "--parallel --timeout 2s"],
+  run,
+};
+
+function run(flags: Given<typeof QUERY>, io: Io): Promise<number> {
+  return runQuery(queryOptions(flags), io, {
     ask: (client) => client.subscription(),
-    render(data, view, now) {
-      const reading = readZenMux(data, now);
-      return renderSnapshot(data, {
-        now,
-        windows: reading.windows
-          .map((window) => ({ ...window, pace: pace(window, now) })),
-        blocker: blockerOf(reading.windows),
-        isShutOut: reading.alerts.some((one) => one.severity === "critical"),
-      }, view);
+    render(data, view, { account, warnAt, now }) {
+      const status = presentStatus(account, readZenMux(data, now), warnAt);
+      return renderSnapshot(data, status, view);
     },
   });
 }

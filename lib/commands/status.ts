@@ -1,33 +1,53 @@
-import type { Context } from "../context.ts";
+import type { Command, Flags, Given } from "../cli/command.ts";
+import type { Io } from "../cli/output.ts";
+import { oneOf } from "../cli/read_flags.ts";
 import { EXIT, exitCodeOfAccounts } from "../errors.ts";
+import { Monitor } from "../monitor/monitor.ts";
+import { statusDocument } from "../quota/status_document.ts";
 import { jsonText } from "../render/json.ts";
 import { renderPrometheus } from "../render/prometheus.ts";
 import { renderStatus } from "../render/status.ts";
-import { statusDocument } from "../render/status_document.ts";
-import type { Input } from "./shared/input.ts";
-import { logIfWanted } from "./shared/logging.ts";
-import { Monitor } from "./shared/monitor.ts";
-import { printLines, tell, viewOf } from "./shared/output.ts";
-import { openSession } from "./shared/session.ts";
+import { logStatus } from "../session/log_status.ts";
+import { openSession } from "../session/open_session.ts";
+import { FETCHING, PI, sessionOptions } from "./flags/accounts.ts";
+import { AS_JSON, formatOf, LOGGING, logWish } from "./flags/output.ts";
 
-export async function run(input: Input, context: Context): Promise<number> {
-  const isJson = input.get("format") === "json" ||
-    input.oneOf("json", "format") === "json";
-  const session = await openSession(input, context);
-  const monitor = new Monitor(session, context);
+const FLAGS = {
+  format: {
+    choices: ["text", "json", "prometheus"],
+    help: "Print in this form (default: text)",
+  },
+  ...PI,
+  ...LOGGING,
+  ...FETCHING,
+  ...AS_JSON,
+} as const satisfies Flags;
+
+export const command: Command<typeof FLAGS> = {
+  about: "Probing an Anthropic-compatible account is a real request: it " +
+    "costs a few tokens, and starts a 5-hour window that was idle.",
+  flags: FLAGS,
+  examples: ["", "--pi --json", "--log --format prometheus"],
+  run,
+};
+
+async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
+  if (flags.format !== "json") oneOf(flags, ["json", "format"]);
+  const format = flags.format ?? formatOf(flags);
+  const session = await openSession(sessionOptions(flags), io);
+  const monitor = new Monitor(session, io);
   await monitor.refresh();
 
   const statuses = monitor.statuses();
-  const document = statusDocument(statuses, context.now());
-  if (isJson) {
-    context.stdout(jsonText(document));
-  } else if (input.get("format") === "prometheus") {
-    printLines(context, renderPrometheus(statuses));
+  if (format === "json") {
+    io.stdout(jsonText(statusDocument(statuses, io.now())));
+  } else if (format === "prometheus") {
+    io.print(renderPrometheus(statuses));
   } else {
-    printLines(context, renderStatus(statuses, viewOf(input, context)));
+    io.print(renderStatus(statuses, io.view()));
   }
 
-  const problem = logIfWanted(document, { input, ...session }, context);
-  if (problem) tell(context, problem);
+  const problem = (logWish(flags) ?? session.log) && logStatus(statuses, io);
+  if (problem) io.tell(problem);
   return problem ? EXIT.other : exitCodeOfAccounts(statuses);
 }

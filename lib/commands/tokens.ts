@@ -1,15 +1,17 @@
-import type { Context } from "../context.ts";
-import { METRICS } from "../render/metric.ts";
-import { providerTokenSpending, tokenSpending } from "../render/spending.ts";
-import type { Input } from "./shared/input.ts";
-import { reshape } from "./shared/query.ts";
-import { runSpending } from "./shared/spending.ts";
+import type { Command, Given } from "../cli/command.ts";
+import type { Io } from "../cli/output.ts";
+import { runSpending } from "../session/run_spending.ts";
+import { SPENDING, spendingOptions } from "./flags/usage.ts";
 
-export function run(input: Input, context: Context): Promise<number> {
-  return runSpending(input, context, {
-    metric: METRICS.tokens,
-    ask: (client, query) => reshape(client.usage(query), tokenSpending),
-    askByProvider: (client, query) =>
-      reshape(client.providerUsage(query), providerTokenSpending),
-  });
+export const command: Command<typeof SPENDING> = {
+  flags: SPENDING,
+  examples: ["--day today", "--by provider --model openai/gpt-5"],
+  run,
+};
+
+function run(flags: Given<typeof SPENDING>, io: Io): Promise<number> {
+  return runSpending(
+    { ...spendingOptions(flags, io.now()), metric: "tokens" },
+    io,
+  );
 }

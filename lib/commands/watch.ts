@@ -1,32 +1,46 @@
-import type { Context } from "../context.ts";
+import type { Command, Flags, Given } from "../cli/command.ts";
+import { duration } from "../cli/duration.ts";
+import type { Io } from "../cli/output.ts";
 import { EXIT } from "../errors.ts";
+import { Monitor } from "../monitor/monitor.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import type { Severity } from "../quota/reading.ts";
-import { isPassing } from "../quota/track.ts";
+import { withAges } from "../quota/status_document.ts";
 import { type Dashboard, renderDashboard } from "../render/dashboard.ts";
 import { jsonText } from "../render/json.ts";
 import { renderStatus } from "../render/status.ts";
-import { statusDocument, withAges } from "../render/status_document.ts";
 import { localTime } from "../render/time.ts";
-import { durationFlag } from "./shared/duration.ts";
-import type { Input } from "./shared/input.ts";
-import { logIfWanted } from "./shared/logging.ts";
-import { Monitor } from "./shared/monitor.ts";
-import { printLines, tell, viewOf } from "./shared/output.ts";
-import { openSession } from "./shared/session.ts";
+import { logStatus } from "../session/log_status.ts";
+import { openSession } from "../session/open_session.ts";
+import { FETCHING, PI, sessionOptions } from "./flags/accounts.ts";
+import { AS_JSON, formatOf, LOGGING, logWish } from "./flags/output.ts";
 
-/** What `watch` keeps up: the accounts' state, and the log. */
-interface Watch {
-  monitor: Monitor;
-  intervalMs: number;
-  /** Refetches and logs. Gives why it could not log, if it could not. */
-  refresh(): Promise<string | null>;
-}
+const FLAGS = {
+  interval: {
+    value: "DURATION",
+    default: "60s",
+    help: "Refetch this often, at least 10s apart",
+    parse: duration("10s"),
+  },
+  ...PI,
+  ...LOGGING,
+  ...FETCHING,
+  ...AS_JSON,
+} as const satisfies Flags;
 
-export async function run(input: Input, context: Context): Promise<number> {
-  const intervalMs = durationFlag(input, "interval", "10s");
-  const session = await openSession(input, context);
-  const monitor = new Monitor(session, context, intervalMs);
+export const command: Command<typeof FLAGS> = {
+  about: "Press q to leave. In a pipe, it prints one report per refresh.",
+  flags: FLAGS,
+  examples: ["", "--interval 5m --log", "--json"],
+  run,
+};
+
+async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
+  const intervalMs = flags.interval;
+  const isJson = formatOf(flags) === "json";
+  const session = await openSession(sessionOptions(flags), io);
+  const shouldLog = logWish(flags) ?? session.log;
+  const monitor = new Monitor(session, io, { intervalMs });
 
   async function refresh(): Promise<string | null> {
     const looked = await monitor.refresh();
@@ -35,60 +49,65 @@ export async function run(input: Input, context: Context): Promise<number> {
       .map((status) =>
         status.error ? { ...status, windows: [], details: {} } : status
       );
-    if (fresh.length === 0) return null;
-    const document = statusDocument(fresh, context.now());
-    return logIfWanted(document, { input, ...session }, context);
+    return shouldLog && fresh.length > 0 ? logStatus(fresh, io) : null;
   }
 
-  const hasScreen = context.terminal("stdout") && !input.has("json") &&
-    context.env("TERM") !== "dumb";
+  const hasScreen = io.terminal("stdout") && !isJson &&
+    io.env("TERM") !== "dumb";
   const show = hasScreen ? onScreen : inReports;
-  const problem = await show({ monitor, intervalMs, refresh }, input, context);
+  const problem = await show({ monitor, intervalMs, isJson, refresh }, io);
   return problem ? EXIT.other : EXIT.ok;
+}
+
+/** What `watch` keeps up: the accounts' state, and the log. */
+interface Watch {
+  monitor: Monitor;
+  intervalMs: number;
+  isJson: boolean;
+  /** Refetches and logs. Gives why it could not log, if it could not. */
+  refresh(): Promise<string | null>;
 }
 
 /** Prints a report per refresh until the reader goes. Gives the log's problem. */
 async function inReports(
-  { monitor, intervalMs, refresh }: Watch,
-  input: Input,
-  context: Context,
+  { monitor, intervalMs, isJson, refresh }: Watch,
+  io: Io,
 ): Promise<string | null> {
-  const view = viewOf(input, context);
+  const view = io.view();
   let told: string | null = null;
   while (true) {
     const problem = await refresh();
-    if (problem && problem !== told) tell(context, problem);
+    if (problem && problem !== told) io.tell(problem);
     told = problem ?? told;
 
-    const [statuses, now] = [monitor.statuses(), context.now()];
-    const isRead = input.has("json")
-      ? context.stdout(jsonText(withAges(statuses, now), 0))
-      : printLines(context, [
+    const [statuses, now] = [monitor.statuses(), io.now()];
+    const isRead = isJson
+      ? io.stdout(jsonText(withAges(statuses, now), 0))
+      : io.print([
         localTime(now),
         ...renderStatus(statuses, view),
         "",
       ]);
     if (!isRead) return told;
-    await context.sleep(intervalMs);
+    await io.sleep(intervalMs);
   }
 }
 
 /** Keeps the screen up until the user quits. Gives the log's problem. */
 async function onScreen(
   { monitor, intervalMs, refresh }: Watch,
-  input: Input,
-  context: Context,
+  io: Io,
 ): Promise<string | null> {
-  const { color } = viewOf(input, context);
+  const { color } = io.view();
   const hasChanged = changeDetector();
   let problem: Dashboard["problem"] = null;
   let refreshAt: number | null = null;
   let isOpen = true;
 
-  const screen = await context.openScreen(({ columns, rows }) =>
+  const screen = await io.openScreen(({ columns, rows }) =>
     renderDashboard({
       statuses: monitor.statuses(),
-      refreshInMs: refreshAt && refreshAt - context.now(),
+      refreshInMs: refreshAt && refreshAt - io.now(),
       problem,
       rows,
     }, { columns, color })
@@ -99,10 +118,10 @@ async function onScreen(
       refreshAt = null;
       problem = await refresh();
       if (!isOpen) return;
-      refreshAt = context.now() + intervalMs;
+      refreshAt = io.now() + intervalMs;
       screen.redraw();
-      if (hasChanged(monitor.statuses())) context.stdout("\x07");
-      await context.sleep(intervalMs);
+      if (hasChanged(monitor.statuses())) io.stdout("\x07");
+      await io.sleep(intervalMs);
     }
   }
 
@@ -112,7 +131,7 @@ async function onScreen(
     isOpen = false;
     screen.close();
   }
-  if (problem) tell(context, problem);
+  if (problem) io.tell(problem);
   return problem;
 }
 
@@ -120,7 +139,7 @@ async function onScreen(
 function changeDetector(): (statuses: AccountStatus[]) => boolean {
   const last = new Map<string, Severity>();
   return (statuses) => {
-    const settled = statuses.filter(({ error }) => !isPassing(error));
+    const settled = statuses.filter(({ error }) => !error?.isPassing);
     const changed = settled
       .some(({ name, severity }) => (last.get(name) ?? severity) !== severity);
     for (const { name, severity } of settled) last.set(name, severity);

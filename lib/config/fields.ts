@@ -25,7 +25,7 @@ export class Fields {
   }
 
   refuser(name: string): Refuse {
-    return (problem) => this.fail(`${name} ${problem}`);
+    return (...words) => this.fail(`${name} ${words.join(". ")}`);
   }
 
   /** A field's value. One that is left blank or null counts as absent. */

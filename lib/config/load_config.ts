@@ -42,8 +42,8 @@ export async function loadConfig(
   for (const variable of KEY_VARIABLES) {
     const pasted = env(variable);
     if (!pasted) continue;
-    const apiKey = cleanKey(pasted, (problem) => {
-      throw new ConfigError("invalid", `${variable} ${problem}`);
+    const apiKey = cleanKey(pasted, (...words) => {
+      throw new ConfigError("invalid", `${variable} ${words.join(". ")}`);
     });
     return configOf([{ name: "env", provider: "zenmux", apiKey }]);
   }

@@ -3,7 +3,7 @@ import { baseUrlProblem } from "../origin.ts";
 import { looksLikeKey, plainText } from "../scrub.ts";
 
 /** Reports a broken rule, given as the end of a sentence about the value. */
-export type Refuse = (problem: string) => never;
+export type Refuse = (problem: string, advice?: string) => never;
 
 const WRAPPING = /[\s"'`“”‘’\u200b-\u200d\u2060]/;
 
@@ -18,12 +18,12 @@ function unwrap(text: string): string {
 /** Gives a key without the spaces, quotes and `Bearer` that were pasted too. */
 export function cleanKey(pasted: string, refuse: Refuse): string {
   const key = unwrap(unwrap(pasted).replace(/^bearer(\s+|$)/i, ""));
-  if (key === "") refuse("is empty. Paste the key");
+  if (key === "") refuse("is empty", "Paste the key");
   if (/\s/.test(key)) {
-    refuse("has a line break or a space in it. Paste it again, on one line");
+    refuse("has a line break or a space in it", "Paste it again, on one line");
   }
   if (/[^!-~]/.test(key)) {
-    refuse("has a non-ASCII or control character in it. Copy it again");
+    refuse("has a non-ASCII or control character in it", "Copy it again");
   }
   return key;
 }
@@ -31,9 +31,9 @@ export function cleanKey(pasted: string, refuse: Refuse): string {
 /** Gives an account's name as it is shown and matched. */
 export function cleanName(name: string, refuse: Refuse): string {
   const clean = plainText(name).trim().normalize();
-  if (clean === "") refuse("is empty. Name the account");
+  if (clean === "") refuse("is empty", "Name the account");
   if (looksLikeKey(clean)) {
-    refuse("looks like a key, and names are printed. Choose another");
+    refuse("looks like a key, and names are printed", "Choose another");
   }
   return clean;
 }
@@ -48,7 +48,10 @@ export function cleanHeaders(
   return Object.fromEntries(
     Object.entries(headers).map(([name, value]) => {
       if (!/^[\w.-]+$/.test(name)) {
-        refuse("has a name that HTTP forbids. Use letters, digits and dashes");
+        refuse(
+          "has a name that HTTP forbids",
+          "Use letters, digits and dashes",
+        );
       }
       if (typeof value !== "string" || /[^ -~]/.test(value.trim())) {
         refuse(`needs one line of ASCII text for "${name}"`);
@@ -70,7 +73,7 @@ export function cleanBaseUrl(
   refuse: Refuse,
 ): string {
   const problem = baseUrlProblem(text, sendsKey);
-  return problem ? refuse(problem) : text.trim();
+  return problem ? refuse(...problem) : text.trim();
 }
 
 /** Whether a parsed value is a mapping, as against a list or a scalar. */

@@ -21,8 +21,8 @@ const API = "anthropic-messages";
 class Skipped extends Error {}
 
 function skipper(field: string): Refuse {
-  return (problem) => {
-    throw new Skipped(`${field} ${problem}`);
+  return (...words) => {
+    throw new Skipped(`${field} ${words.join(". ")}`);
   };
 }
 

@@ -2,13 +2,13 @@
 import { type Pace, pace } from "./pace.ts";
 import {
   blockerOf,
+  type Knowledge,
   type Observation,
   type Reading,
   type Severity,
   type Window,
 } from "./reading.ts";
 import { assess, type WarnAt, windowSeverity } from "./severity.ts";
-import type { Track } from "./track.ts";
 
 export interface WindowStatus extends Window {
   severity: Severity;
@@ -34,8 +34,20 @@ export interface AccountStatus {
   binding?: WindowStatus;
   /** The window that `reason` is about, if it is about one. */
   cause?: WindowStatus;
+  /** The window that keeps requests refused the longest, if any does. */
+  blocker?: WindowStatus;
+  /** Whether the account itself is refused, whatever its windows say. */
+  isShutOut: boolean;
+  /** The pay-as-you-go credit, where it was asked for. */
+  credit?: Credit;
   costUsd?: number;
   details: Reading["details"];
+}
+
+/** The last credit that was read, and how far it can be trusted. */
+export interface Credit
+  extends Pick<AccountStatus, "error" | "ageMs" | "isStale"> {
+  usd: number | null;
 }
 
 interface Moment {
@@ -48,11 +60,12 @@ interface Moment {
 
 export function accountStatus(
   { name, provider }: { name: string; provider: string },
-  { latest, lastGood }: Track,
-  { now, warnAt, freshMs }: Moment,
+  known: Knowledge,
+  moment: Moment,
 ): AccountStatus {
-  const { error, latencyMs } = latest;
-  const ageMs = lastGood && Math.max(0, now - lastGood.at);
+  const { latest: { latencyMs }, lastGood } = known;
+  const { now, warnAt } = moment;
+  const { error, ageMs, isStale } = freshness(known, moment);
   const reading = lastGood?.reading
     ? afterwards(lastGood.reading, ageMs!)
     : { takenAt: now, windows: [], alerts: [], details: {} };
@@ -69,7 +82,8 @@ export function accountStatus(
     .filter(({ kind, resetsAt }) => kind === "plan" && resetsAt !== null)
     .sort((a, b) => (b.usedRatio ?? 0) - (a.usedRatio ?? 0));
   const named = (wanted?: string) => running.find((one) => one.name === wanted);
-  const binding = blockerOf(windows) ?? named(reading.binding) ??
+  const blocker = blockerOf(windows);
+  const binding = blocker ?? named(reading.binding) ??
     named(cause?.name) ?? running[0];
 
   return {
@@ -80,14 +94,45 @@ export function accountStatus(
     latencyMs,
     error,
     ageMs,
-    isStale: ageMs !== null && (error !== null || ageMs > freshMs),
+    isStale,
     now: reading.takenAt + (ageMs ?? 0),
     windows,
     binding,
     cause: windows.find(({ name }) => name === cause?.name),
+    blocker,
+    isShutOut: severity === "critical" && !cause,
     costUsd: reading.costUsd,
     details: reading.details,
   };
+}
+
+/** The status that a reading gives at the moment when it is taken. */
+export function presentStatus(
+  account: { name: string; provider: string },
+  reading: Reading,
+  warnAt: WarnAt,
+): AccountStatus {
+  const now = reading.takenAt;
+  const latest = { at: now, latencyMs: 0, reading, error: null };
+  return accountStatus(account, { latest, lastGood: latest }, {
+    now,
+    warnAt,
+    freshMs: 0,
+  });
+}
+
+export function creditStatus(known: Knowledge, moment: Moment): Credit {
+  const usd = known.lastGood?.reading?.creditUsd ?? null;
+  return { usd, ...freshness(known, moment) };
+}
+
+function freshness(
+  { latest: { error }, lastGood }: Knowledge,
+  { now, freshMs }: Moment,
+): Omit<Credit, "usd"> {
+  const ageMs = lastGood && Math.max(0, now - lastGood.at);
+  const isStale = ageMs !== null && (error !== null || ageMs > freshMs);
+  return { error, ageMs, isStale };
 }
 
 /**

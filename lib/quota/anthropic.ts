@@ -1,6 +1,7 @@
 /** Turns the headers of an Anthropic-compatible probe into a reading. */
 import type { Probe } from "../client/probe_anthropic.ts";
-import { type Alert, type Reading, SECOND, type Window } from "./reading.ts";
+import { SECOND } from "../time.ts";
+import type { Alert, Reading, Window } from "./reading.ts";
 
 const UNIFIED = "anthropic-ratelimit-unified-";
 const BUCKETS = ["tokens", "input-tokens", "output-tokens", "requests"];

@@ -1,5 +1,5 @@
 /** Whether an account has room for more work. */
-import type { FailureKind } from "../errors.ts";
+import type { Failure } from "../errors.ts";
 import type { AccountStatus, WindowStatus } from "./account_status.ts";
 import { percentOf, spanOf } from "./reading.ts";
 
@@ -18,11 +18,12 @@ export type Offence =
   | { kind: "critical"; reason: string }
   | { kind: "balance"; usd: number };
 
-interface Failure {
-  /** `outdated`: a window has reset, and it is too soon to ask again. */
-  kind: FailureKind | "no_data" | "outdated";
+/** `outdated`: a window has reset, and it is too soon to ask again. */
+type Doubt = Failure | {
+  kind: "no_data" | "outdated";
   message: string;
-}
+  isPassing: boolean;
+};
 
 /** An account passes when it has neither offences nor an error. */
 export interface Verdict {
@@ -32,17 +33,14 @@ export interface Verdict {
   clearsAt: number | null;
   /** The present moment on the provider's clock. */
   now: number;
-  error: Failure | null;
+  error: Doubt | null;
 }
-
-/** The account's credit in USD, or why it is not known. */
-export type Credit = number | Failure;
 
 export function judge(
   status: AccountStatus,
   { max, window: span, minBalance = -Infinity }: Limits,
-  credit?: Credit,
 ): Verdict {
+  const credit = status.error ? undefined : status.credit;
   // After an error, the windows are from an earlier look and prove nothing.
   const windows = status.error ? [] : status.windows;
   const judged = windows.filter((window) =>
@@ -54,15 +52,16 @@ export function judge(
   );
 
   const offences = over.map((window): Offence => ({ kind: "window", window }));
-  const isShutOut = status.severity === "critical" && !status.cause;
-  if (isShutOut) offences.unshift({ kind: "critical", reason: status.reason });
-  if (typeof credit === "number" && credit < minBalance) {
-    offences.push({ kind: "balance", usd: credit });
+  if (status.isShutOut) {
+    offences.unshift({ kind: "critical", reason: status.reason });
+  }
+  if (credit && !credit.error && credit.usd! < minBalance) {
+    offences.push({ kind: "balance", usd: credit.usd! });
   }
   const ends = offences
     .map((one) => one.kind === "window" ? one.window.resetsAt : null);
 
-  const gap = offences.length === 0 && gapIn(judged, { status, span, credit });
+  const gap = offences.length === 0 && gapIn(judged, status, span);
 
   return {
     name: status.name,
@@ -71,30 +70,31 @@ export function judge(
       ? Math.max(...ends)
       : null,
     now: status.now,
-    error: status.error ?? (typeof credit === "object" ? credit : gap || null),
+    error: status.error ?? credit?.error ?? (gap || null),
   };
 }
 
 /** Why finding no offence is not yet a pass, if it is not. */
 function gapIn(
   judged: WindowStatus[],
-  { status, span, credit }: {
-    status: AccountStatus;
-    span?: string;
-    credit?: Credit;
-  },
-): Failure | null {
+  status: AccountStatus,
+  span?: string,
+): Doubt | null {
   const lapsed = judged.find(({ usedRatio }) => usedRatio === null);
   if (lapsed) {
     const message =
       `${lapsed.name} has reset since the last reading. Check again`;
-    return { kind: "outdated", message };
+    return { kind: "outdated", message, isPassing: true };
   }
-  if (judged.length > 0 || credit !== undefined) return null;
+  if (judged.length > 0 || status.credit) return null;
   const lack = status.severity === "unknown"
     ? status.reason
     : `no ${span ?? "quota"} window`;
   const advice =
     "Leave it out with --account, or judge credit with --min-balance";
-  return { kind: "no_data", message: `Nothing to judge: ${lack}. ${advice}` };
+  return {
+    kind: "no_data",
+    message: `Nothing to judge: ${lack}. ${advice}`,
+    isPassing: false,
+  };
 }

@@ -1,5 +1,5 @@
 /** Sums up a stream of status records, in memory that does not grow with it. */
-import { MINUTE } from "./reading.ts";
+import { MINUTE } from "../time.ts";
 import type { StatusDocument } from "./status_document.ts";
 
 const MAX_BUCKETS = 48;

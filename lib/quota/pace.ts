@@ -1,4 +1,5 @@
-import { DAY, HOUR, spanOf, type Window } from "./reading.ts";
+import { DAY, HOUR } from "../time.ts";
+import { spanOf, type Window } from "./reading.ts";
 
 const LENGTHS = { "5h": 5 * HOUR, "7d": 7 * DAY };
 

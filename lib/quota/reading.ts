@@ -1,10 +1,6 @@
 /** The provider-neutral reading. Times are epoch ms on the provider's clock. */
-import type { FailureKind } from "../errors.ts";
-
-export const SECOND = 1000;
-export const MINUTE = 60 * SECOND;
-export const HOUR = 60 * MINUTE;
-export const DAY = 24 * HOUR;
+import type { Failure } from "../errors.ts";
+import { SECOND } from "../time.ts";
 
 export type Severity = "ok" | "warning" | "critical" | "unknown";
 
@@ -39,6 +35,8 @@ export interface Reading {
   binding?: string;
   /** What it cost to ask, in USD. */
   costUsd?: number;
+  /** The pay-as-you-go credit in USD, in a reading of that. */
+  creditUsd?: number;
   /** What is the provider's own. It is passed on to JSON unread. */
   details: Record<string, unknown>;
 }
@@ -49,9 +47,13 @@ export interface Observation {
   at: number;
   latencyMs: number;
   reading: Reading | null;
-  error:
-    | { kind: FailureKind; message: string; retryAfterMs: number | null }
-    | null;
+  error: Failure | null;
+}
+
+/** What is known of an account: the last attempt, and the last that worked. */
+export interface Knowledge {
+  latest: Observation;
+  lastGood: Observation | null;
 }
 
 /** The local time, unless a `Date` header shows that the local clock is off. */

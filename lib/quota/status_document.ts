@@ -1,13 +1,17 @@
 /** The JSON of `status`, which is also a record of the history log. */
-import type { FailureKind } from "../errors.ts";
-import type { Severity } from "./reading.ts";
+import { errorJson, type FailureKind } from "../errors.ts";
+import { isoTime } from "../time.ts";
+import type { AccountStatus } from "./account_status.ts";
 
+/** How every account stands. Later releases may add fields. */
 export interface StatusDocument {
+  /** When the accounts were read, in ISO 8601. */
   timestamp: string;
+  /** The accounts, in the config's order. `used_ratio` 1 is a whole window. */
   accounts: {
     name: string;
     provider: string;
-    severity: Severity;
+    severity: "ok" | "warning" | "critical" | "unknown";
     reason: string;
     latency_ms: number;
     error: { kind: FailureKind; message: string } | null;
@@ -20,4 +24,46 @@ export interface StatusDocument {
     }[];
     details: Record<string, unknown>;
   }[];
+}
+
+/** The status's reason, with the end of a block that it names. */
+function datedReason({ reason, cause }: AccountStatus): string {
+  const end = cause?.blocks && isoTime(cause.resetsAt);
+  return end ? `${reason} until ${end}` : reason;
+}
+
+export function statusDocument(
+  statuses: AccountStatus[],
+  now: number,
+): StatusDocument {
+  return {
+    timestamp: isoTime(now)!,
+    accounts: statuses.map((status) => ({
+      name: status.name,
+      provider: status.provider,
+      severity: status.severity,
+      reason: datedReason(status),
+      latency_ms: status.latencyMs,
+      error: errorJson(status.error),
+      windows: status.windows.map(({ name, usedRatio, resetsAt, pace }) => ({
+        name,
+        used_ratio: usedRatio,
+        resets_at: isoTime(resetsAt),
+        resets_in_seconds: resetsAt &&
+          Math.max(0, Math.ceil((resetsAt - status.now) / 1000)),
+        runs_out_at: isoTime(pace?.runsOutAt),
+      })),
+      details: status.details,
+    })),
+  };
+}
+
+/** The document for `watch`, whose readings may be older than the report. */
+export function withAges(statuses: AccountStatus[], now: number): unknown {
+  const document = statusDocument(statuses, now);
+  const accounts = document.accounts.map((account, index) => {
+    const { ageMs } = statuses[index]!;
+    return { ...account, age_seconds: ageMs && Math.round(ageMs / 1000) };
+  });
+  return { ...document, accounts };
 }

@@ -1,5 +1,9 @@
 /** Turns a ZenMux subscription into a reading. */
-import type { QuotaWindow, Subscription } from "../client/zenmux_account.ts";
+import type {
+  Balance,
+  QuotaWindow,
+  Subscription,
+} from "../client/zenmux_account.ts";
 import type { Alert, Reading, Window } from "./reading.ts";
 
 export function readZenMux(data: Subscription, takenAt: number): Reading {
@@ -26,6 +30,11 @@ export function readZenMux(data: Subscription, takenAt: number): Reading {
       counts: { "5h": flows(quota_5_hour), "7d": flows(quota_7_day) },
     },
   };
+}
+
+export function readCredit(data: Balance, takenAt: number): Reading {
+  const creditUsd = data.total_credits;
+  return { takenAt, windows: [], alerts: [], creditUsd, details: {} };
 }
 
 function toWindow(name: string, quota: QuotaWindow | null): Window[] {

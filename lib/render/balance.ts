@@ -1,6 +1,7 @@
 import type { Balance } from "../client/zenmux_account.ts";
+import { sum } from "../sums.ts";
 import { note } from "./layout.ts";
-import { money, orNoData, sum } from "./numbers.ts";
+import { money, orNoData } from "./numbers.ts";
 import { table } from "./table.ts";
 import { paint, type View } from "./view.ts";
 

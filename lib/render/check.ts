@@ -1,8 +1,10 @@
 /** The verdicts of `check`, in words and in JSON. */
+import { errorJson } from "../errors.ts";
 import type { Limits, Offence, Verdict } from "../quota/gate.ts";
+import { isoTime } from "../time.ts";
 import { dotted, hanging, truncate } from "./layout.ts";
 import { money, trimmed, usedPercent } from "./numbers.ts";
-import { countdown, isoTime, timeAndCountdown } from "./time.ts";
+import { countdown, timeAndCountdown } from "./time.ts";
 import type { View } from "./view.ts";
 
 function inWords(offence: Offence, { max, minBalance }: Limits): string {
@@ -42,7 +44,7 @@ export function checkJson(verdicts: Verdict[], limits: Limits): unknown {
       message: inWords(offence, limits),
     })),
     clears_at: isoTime(clearsAt),
-    error: error && { kind: error.kind, message: error.message },
+    error: errorJson(error),
   }));
   return { pass: accounts.every(({ pass }) => pass), accounts };
 }

@@ -1,8 +1,9 @@
 /** The screen of `watch`. */
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
+import { peak } from "../sums.ts";
 import { gauge } from "./chart.ts";
 import { dotted, hanging, pad, truncate, widthOf } from "./layout.ts";
-import { peak, plural, usedPercent } from "./numbers.ts";
+import { plural, usedPercent } from "./numbers.ts";
 import { paceText } from "./pace.ts";
 import {
   age,

@@ -2,13 +2,14 @@
 import type { AccountHistory, History } from "../quota/history.ts";
 import type { StatusDocument } from "../quota/status_document.ts";
 import { plainText } from "../scrub.ts";
+import { isoTime } from "../time.ts";
 import { accountHeader } from "./account.ts";
 import { sparkline } from "./chart.ts";
 import type { CsvTable } from "./csv.ts";
 import { blocks, dotted, heading, note } from "./layout.ts";
 import { plural, usedPercent } from "./numbers.ts";
 import { table } from "./table.ts";
-import { isoTime, localTime, span } from "./time.ts";
+import { localTime, span } from "./time.ts";
 import { paint, type View } from "./view.ts";
 
 export function renderHistory(history: History, view: View): string[] {

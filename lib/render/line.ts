@@ -2,12 +2,13 @@
 import type { FailureKind } from "../errors.ts";
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
 import type { Severity } from "../quota/reading.ts";
+import { peak } from "../sums.ts";
 import { jsonText } from "./json.ts";
-import { peak, usedPercent } from "./numbers.ts";
+import { usedPercent } from "./numbers.ts";
 import { span } from "./time.ts";
 import { GRAVEST_FIRST, paint, SEVERITY_COLORS } from "./view.ts";
 
-export type LineFormat = "plain" | "ansi" | "tmux" | "waybar";
+type LineFormat = "plain" | "ansi" | "tmux" | "waybar";
 
 /** An account's status or, where there is none, a name and what went wrong. */
 export type LineItem = AccountStatus | { name: string; problem: string };
@@ -34,11 +35,6 @@ export function renderLine(items: LineItem[], format: LineFormat): string {
   return { plain, ansi, tmux }[format](pieces) + "\n";
 }
 
-/** `needs --allow-env`, from a message that asks for a permission. */
-export function neededFlag(message: string): string | undefined {
-  return message.match(/Add (--allow-\S+)/)?.[1]?.replace(/^/, "needs ");
-}
-
 function joined(groups: Piece[][], separator: string): Piece[] {
   return groups.flatMap((group, i) =>
     i === 0 ? group : [[separator], ...group]
@@ -53,7 +49,7 @@ function piecesOf(item: LineItem): Piece[] {
   if ("problem" in item) return [[`${item.name}: `], [item.problem, "unknown"]];
   const { name, severity, error, isStale, ageMs, cause } = item;
   const failure = error &&
-    (neededFlag(error.message) ?? SHORT_ERRORS[error.kind]);
+    (error.brief ?? SHORT_ERRORS[error.kind]);
   if (ageMs === null) return piecesOf({ name, problem: failure! });
 
   const plan = item.windows.filter(({ kind }) => kind === "plan");

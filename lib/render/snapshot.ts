@@ -1,10 +1,10 @@
 /** The quota block of one ZenMux account. */
 import type { QuotaWindow, Subscription } from "../client/zenmux_account.ts";
-import type { Pace } from "../quota/pace.ts";
-import type { Window } from "../quota/reading.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
+import { peak } from "../sums.ts";
 import { gauge } from "./chart.ts";
 import { blocks, dotted, hanging, pad, widthOf } from "./layout.ts";
-import { peak, trimmed, usedPercent } from "./numbers.ts";
+import { trimmed, usedPercent } from "./numbers.ts";
 import { paceText } from "./pace.ts";
 import { localTime, timeAndCountdown } from "./time.ts";
 import { paint, type View } from "./view.ts";
@@ -13,29 +13,18 @@ const [MIN_GAUGE, MAX_GAUGE] = [5, 30];
 const EXPIRY_NOTICE_MS = 7 * 24 * 60 * 60 * 1000;
 const INTERVALS = new Map([["month", "mo"], ["year", "yr"]]);
 
-/** What the subscription's figures mean at this moment. */
-interface Standing {
-  now: number;
-  windows: (Window & { pace: Pace | null })[];
-  blocker?: Window;
-  /** Whether the account itself is refused, whatever its windows say. */
-  isShutOut: boolean;
-}
-
 export function renderSnapshot(
   data: Subscription,
-  standing: Standing,
+  status: AccountStatus,
   view: View,
 ): string[] {
   const { quota_5_hour: short, quota_7_day: long } = data;
-  const title = hanging("", titleOf(data, standing, view), view);
+  const title = hanging("", titleOf(data, status, view), view);
   if (!short || !long) return title;
   return blocks(title, gaugeRows(short, long, view), [
     ...totals(data).flatMap((line) => hanging("  ", line, view)),
-    ...outlook(standing, view),
-    ...notices(data, standing, view).flatMap((line) =>
-      hanging("  ", line, view)
-    ),
+    ...outlook(status, view),
+    ...notices(data, status, view).flatMap((line) => hanging("  ", line, view)),
   ]);
 }
 
@@ -43,9 +32,13 @@ function usd(value: number): string {
   return `$${value.toFixed(2)}`;
 }
 
-function titleOf(data: Subscription, standing: Standing, view: View): string {
+function titleOf(
+  data: Subscription,
+  status: AccountStatus,
+  view: View,
+): string {
   const { plan, account_status: health, effective_usd_per_flow: rate } = data;
-  const color = standing.isShutOut ? "red" : "yellow";
+  const color = status.isShutOut ? "red" : "yellow";
   const alarm = health && health !== "healthy"
     ? paint(paint(`⚠ ${health}`, color, view), "bold", view)
     : null;
@@ -124,7 +117,7 @@ function totals({ quota_7_day, quota_monthly }: Subscription): string[] {
   ].filter((line) => line !== false);
 }
 
-function outlook({ windows, now }: Standing, view: View): string[] {
+function outlook({ windows, now }: AccountStatus, view: View): string[] {
   const resets = windows.flatMap(({ name, resetsAt }) =>
     resetsAt === null ? [] : `${name} → ${timeAndCountdown(resetsAt, now)}`
   );
@@ -149,7 +142,7 @@ function perWindow(lead: string, parts: string[], view: View): string[] {
 
 function notices(
   data: Subscription,
-  { blocker, now }: Standing,
+  { blocker, now }: AccountStatus,
   view: View,
 ): string[] {
   const lines = [];

@@ -1,7 +1,8 @@
 /** The health of every account, a line each. */
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
+import { peak } from "../sums.ts";
 import { dotted, hanging, pad, truncate, widthOf } from "./layout.ts";
-import { compact, exactMoney, peak, usedPercent } from "./numbers.ts";
+import { compact, exactMoney, usedPercent } from "./numbers.ts";
 import { countdown, span } from "./time.ts";
 import { GRAVEST_FIRST, paint, SEVERITY_COLORS, type View } from "./view.ts";
 

@@ -1,6 +1,6 @@
+import { peak } from "../sums.ts";
 import { bar } from "./chart.ts";
 import { pad, truncate, widthOf } from "./layout.ts";
-import { peak } from "./numbers.ts";
 import { pageWidth, paint, type View } from "./view.ts";
 
 const GAP = "  ";

@@ -32,17 +32,3 @@ export function countdown(ms: number, ticking = false): string {
 export function timeAndCountdown(time: number, now: number): string {
   return `${localTime(time)} (${countdown(time - now)})`;
 }
-
-/** A period or bucket of the API, such as `2026091413`, as `2026-09-14 13:00`. */
-export function periodLabel(period: string): string {
-  const parts = period.match(/^(\d{4})(\d\d)(\d\d)?(\d\d)?(\d\d)?$/);
-  if (!parts) return period;
-  const [, year, month, day, hour, minute = "00"] = parts;
-  const date = [year, month, day].filter(Boolean).join("-");
-  return hour ? `${date} ${hour}:${minute}` : date;
-}
-
-/** Epoch milliseconds in ISO 8601. */
-export function isoTime(time: number | null | undefined): string | null {
-  return typeof time === "number" ? new Date(time).toISOString() : null;
-}

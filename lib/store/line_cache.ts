@@ -2,10 +2,8 @@
  * The status line's cache. It lives in Web Storage, which needs no permission
  * and is shared by all processes, but has no lock and may fail at any time.
  */
-import type { Observation } from "../quota/reading.ts";
-import type { Track } from "../quota/track.ts";
 
-const ENTRY = "line:1:";
+const ENTRY = "line:2:";
 const CLAIM = "claim:";
 const WON = "won";
 const MAX_ATTEMPTS = 12;
@@ -66,19 +64,26 @@ export class LineCache {
     );
   }
 
-  read(digest: string): Track | null {
-    const entry = parseTrack(this.#use((all) => all.getItem(ENTRY + digest)));
-    // An entry from the future means that the clock was set back.
-    return entry && entry.latest.at <= this.now() + 1000 ? entry : null;
+  read(digest: string): unknown {
+    return this.#stored(ENTRY + digest)?.value;
+  }
+
+  #stored(key: string): { at: number; value: unknown } | null {
+    try {
+      return JSON.parse(this.#use((all) => all.getItem(key))!);
+    } catch {
+      return null;
+    }
   }
 
   /** Stores an entry. The first call also drops those unrefreshed for days. */
-  write(digest: string, entry: Track): void {
-    this.#use((all) => all.setItem(ENTRY + digest, JSON.stringify(entry)));
+  write(digest: string, value: unknown): void {
+    const text = JSON.stringify({ at: this.now(), value });
+    this.#use((all) => all.setItem(ENTRY + digest, text));
     if (this.#isPruned) return;
     this.#isPruned = true;
-    for (const key of this.#keys(ENTRY)) {
-      const at = this.read(key.slice(ENTRY.length))?.latest.at ?? 0;
+    for (const key of this.#keys("line:")) {
+      const at = this.#stored(key)?.at ?? 0;
       if (at < this.now() - KEEP_MS) this.#use((all) => all.removeItem(key));
     }
   }
@@ -119,27 +124,4 @@ export class LineCache {
 /** Sleeps without yielding: Web Storage is synchronous, and so are its users. */
 function block(ms: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
-}
-
-/** Gives the entry if it is whole. Anything else is a miss. */
-function parseTrack(text: string | null | undefined): Track | null {
-  const isFigure = (value: unknown) => value === null || Number.isFinite(value);
-  const isWhole = ({ at, reading, error }: Observation) =>
-    Number.isFinite(at) &&
-    (error
-      ? typeof error.kind === "string"
-      : Number.isFinite(reading!.takenAt) &&
-        reading!.alerts.every(({ reason }) => typeof reason === "string") &&
-        reading!.windows.every(({ name, usedRatio, resetsAt }) =>
-          typeof name === "string" && isFigure(usedRatio) && isFigure(resetsAt)
-        ));
-  try {
-    const entry: Track = JSON.parse(text!);
-    const { latest, lastGood, holdUntil } = entry;
-    const isGood = Number.isFinite(holdUntil) && isWhole(latest) &&
-      (lastGood ? isWhole(lastGood) : latest.error);
-    return isGood ? entry : null;
-  } catch {
-    return null;
-  }
 }

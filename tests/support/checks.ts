@@ -2,7 +2,7 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { unicodeWidth } from "@std/cli/unicode-width";
 import { dirname, join } from "@std/path";
-import { ROOT } from "./deno.ts";
+import { ROOT } from "../../tools/deno.ts";
 import type { Result } from "./sandbox.ts";
 
 export const IS_WINDOWS = Deno.build.os === "windows";

@@ -1,10 +1,15 @@
 /** An empty home folder, and two ways to run the command in it. */
 import { parseArgs } from "@std/cli/parse-args";
 import { dirname, join } from "@std/path";
-import { run } from "../../lib/commands/run.ts";
-import { parseOptions } from "../../lib/commands/shared/input.ts";
+import { run } from "../../lib/cli/run.ts";
+import { COMMANDS } from "../../lib/commands/table.ts";
 import type { Context } from "../../lib/context.ts";
-import { cliCommand, denoDir, permissions, StorageOrigin } from "./deno.ts";
+import {
+  cliCommand,
+  denoDir,
+  permissions,
+  StorageOrigin,
+} from "../../tools/deno.ts";
 import { type FakeAccount, fakeZenMux } from "./fake_zenmux.ts";
 import { type Handler, serve, type Server } from "./serve.ts";
 
@@ -98,9 +103,7 @@ export class Sandbox implements AsyncDisposable {
     changes: Partial<Context> = {},
   ): Promise<Result> {
     const output = { stdout: "", stderr: "" };
-    const unknown: string[] = [];
-    const flags = parseArgs(split(args), parseOptions(unknown));
-    const code = await run({ flags, unknown }, {
+    const code = await run({ args: split(args), parseArgs }, COMMANDS, {
       env: (name) => this.env[name] || undefined,
       stdout: (text) => (output.stdout += text, true),
       stderr: (text) => void (output.stderr += text),

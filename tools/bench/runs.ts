@@ -1,13 +1,8 @@
 /** The processes that the benchmark measures. */
 import { join } from "@std/path";
-import {
-  cliCommand,
-  permissions,
-  ROOT,
-  type StorageOrigin,
-} from "../../tests/support/deno.ts";
 import { writeSampleLog } from "../../tests/support/sample_world.ts";
-import { output } from "../shared/task.ts";
+import { cliCommand, permissions, ROOT, type StorageOrigin } from "../deno.ts";
+import { output } from "../task.ts";
 
 const PEER = "@metatronwings/claude-code-zenmux-status";
 const PEER_VERSION = "0.9.1";

@@ -3,7 +3,7 @@ import { type AddressInfo, createConnection } from "node:net";
 import { pipeline } from "node:stream";
 import { createServer } from "node:tls";
 import { type Handler, serve } from "../../tests/support/serve.ts";
-import { output } from "../shared/task.ts";
+import { output } from "../task.ts";
 
 export const ROUND_TRIP_MS = 50;
 

@@ -1,16 +1,23 @@
-import type { Context } from "../../context.ts";
+import type { Command, Given } from "../../cli/command.ts";
+import type { Io } from "../../cli/output.ts";
 import { METRICS } from "../../render/metric.ts";
 import {
   marketShareCsv,
   renderMarketShare,
 } from "../../render/stats/market_share.ts";
-import type { Input } from "../shared/input.ts";
-import { seriesQuestion } from "./question.ts";
-import { runReport } from "./run_report.ts";
+import { runReport } from "../../session/run_report.ts";
+import { SERIES, seriesQuestion } from "../flags/platform.ts";
+import { queryOptions } from "../flags/query.ts";
 
-export function run(input: Input, context: Context): Promise<number> {
-  const asked = seriesQuestion(input, context.now());
-  return runReport(input, context, {
+export const command: Command<typeof SERIES> = {
+  flags: SERIES,
+  examples: ["", "--bucket week --csv"],
+  run,
+};
+
+function run(flags: Given<typeof SERIES>, io: Io): Promise<number> {
+  const asked = seriesQuestion(flags, io.now());
+  return runReport(queryOptions(flags), io, {
     metric: METRICS[asked.metric],
     asked,
     ask: (client) => client.marketShare(asked),

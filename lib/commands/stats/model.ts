@@ -1,43 +1,53 @@
-import type { ModelUsage } from "../../client/zenmux_statistics.ts";
-import type { Context } from "../../context.ts";
+import type { Command, Flags, Given } from "../../cli/command.ts";
+import type { Io } from "../../cli/output.ts";
+import { reshape } from "../../client/reshape.ts";
 import { METRICS } from "../../render/metric.ts";
 import { modelCsv, renderModel } from "../../render/stats/model.ts";
 import { plainText } from "../../scrub.ts";
-import { addDays, dayOf, daysIn } from "../shared/dates.ts";
-import type { Input } from "../shared/input.ts";
-import { reshape } from "../shared/query.ts";
-import { question, refuseBeforeData, requiredRange } from "./question.ts";
-import { runReport } from "./run_report.ts";
+import { runReport } from "../../session/run_report.ts";
+import { withEveryDay } from "../../spending/with_every_day.ts";
+import { dayOf } from "../../time.ts";
+import {
+  datesOf,
+  METRIC,
+  RANGE,
+  refuseBeforeData,
+  requiredRange,
+} from "../flags/platform.ts";
+import { queryOptions, TABLE_QUERY } from "../flags/query.ts";
 
-export function run(input: Input, context: Context): Promise<number> {
-  const now = context.now();
-  const given = question(input, now);
+const FLAGS = { ...METRIC, ...RANGE, ...TABLE_QUERY } as const satisfies Flags;
+
+export const command: Command<typeof FLAGS> = {
+  about: "It covers up to 30 days; by default, the last 7 full ones.",
+  operand: { name: "SLUG", hint: "Name a model, such as openai/gpt-5" },
+  flags: FLAGS,
+  examples: [
+    "openai/gpt-5",
+    "openai/gpt-5 --from 2026-04-01 --to 2026-04-30",
+  ],
+  run,
+};
+
+function run(
+  flags: Given<typeof FLAGS>,
+  io: Io,
+  slug: string,
+): Promise<number> {
+  const now = io.now();
+  const given = datesOf(flags, now);
   refuseBeforeData("from", given.from);
-  const asked = { metric: given.metric, ...requiredRange(given, now) };
-  return runReport(input, context, {
+  const asked = { metric: flags.metric, ...requiredRange(given, now) };
+  return runReport(queryOptions(flags), io, {
     metric: METRICS[asked.metric],
     asked,
     ask: (client) =>
       reshape(
-        client.modelUsage(input.operand, asked),
+        client.modelUsage(slug, asked),
         (data) => withEveryDay(data, dayOf(now)),
       ),
-    subject: ({ label }) => `of ${label ?? plainText(input.operand)}`,
+    subject: ({ label }) => `of ${label ?? plainText(slug)}`,
     render: renderModel,
     csv: modelCsv,
   });
-}
-
-/** A day that is left out had no use. Today is different: it is not in yet. */
-function withEveryDay(data: ModelUsage, today: string): ModelUsage {
-  const { starting_at: from, ending_at: to, series } = data;
-  if (!from || !to || series.length === 0) return data;
-  const listed = new Set(series.map(({ date }) => date));
-  // The bound guards against a wild echo. No honest one is over 30 days.
-  const length = Math.min(daysIn(from, to), 366);
-  const missing = Array.from({ length }, (_, index) => addDays(from, index))
-    .filter((date) => !listed.has(date))
-    .map((date) => ({ date, value: date < today ? 0 : null }));
-  const days = [...series, ...missing].sort((a, b) => a.date < b.date ? -1 : 1);
-  return { ...data, series: days };
 }

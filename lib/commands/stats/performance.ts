@@ -1,18 +1,36 @@
-import type { Context } from "../../context.ts";
+import type { Command, Flags, Given } from "../../cli/command.ts";
+import type { Io } from "../../cli/output.ts";
 import {
   PERFORMANCE_METRICS,
   performanceCsv,
   renderPerformance,
 } from "../../render/stats/performance.ts";
-import type { Input } from "../shared/input.ts";
-import { question, requiredRange } from "./question.ts";
-import { runReport } from "./run_report.ts";
+import { runReport } from "../../session/run_report.ts";
+import { datesOf, RANGE, requiredRange } from "../flags/platform.ts";
+import { queryOptions, TABLE_QUERY } from "../flags/query.ts";
 
-export function run(input: Input, context: Context): Promise<number> {
-  const now = context.now();
-  const asked = requiredRange(question(input, now), now);
-  const metric = input.get("metric") as keyof typeof PERFORMANCE_METRICS;
-  return runReport(input, context, {
+const FLAGS = {
+  metric: {
+    choices: ["throughput", "ttft", "cache_hit"],
+    default: "throughput",
+    help: "Rank by this",
+  },
+  ...RANGE,
+  ...TABLE_QUERY,
+} as const satisfies Flags;
+
+export const command: Command<typeof FLAGS> = {
+  about: "It covers up to 30 days; by default, the last 7 full ones.",
+  flags: FLAGS,
+  examples: ["", "--metric cache_hit"],
+  run,
+};
+
+function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
+  const now = io.now();
+  const asked = requiredRange(datesOf(flags, now), now);
+  const { metric } = flags;
+  return runReport(queryOptions(flags), io, {
     metric: PERFORMANCE_METRICS[metric],
     asked,
     ask: (client) => client.performance({ metric, ...asked }),

@@ -1,8 +1,9 @@
 import type { MarketShare } from "../../client/zenmux_statistics.ts";
+import { share, sum } from "../../sums.ts";
 import type { CsvTable } from "../csv.ts";
 import { blocks, note, truncate, widthOf } from "../layout.ts";
 import type { Metric } from "../metric.ts";
-import { percent, plural, share, sum } from "../numbers.ts";
+import { percent, plural } from "../numbers.ts";
 import { type Column, table } from "../table.ts";
 import { pageWidth, type View } from "../view.ts";
 import { OTHERS } from "./frame.ts";

@@ -1,7 +1,8 @@
 import type { ModelUsage } from "../../client/zenmux_statistics.ts";
+import { sum } from "../../sums.ts";
 import type { CsvTable } from "../csv.ts";
 import type { Metric } from "../metric.ts";
-import { orNoData, sum } from "../numbers.ts";
+import { orNoData } from "../numbers.ts";
 import { table } from "../table.ts";
 import { paint, type View } from "../view.ts";
 

@@ -1,8 +1,9 @@
 import type { Timeseries } from "../../client/zenmux_statistics.ts";
+import { peak, sum } from "../../sums.ts";
 import type { CsvTable } from "../csv.ts";
 import { truncate, widthOf } from "../layout.ts";
 import type { Metric } from "../metric.ts";
-import { orNoData, peak, sum } from "../numbers.ts";
+import { orNoData } from "../numbers.ts";
 import { table } from "../table.ts";
 import { pageWidth, paint, type View } from "../view.ts";
 import { nameOf, OTHERS } from "./frame.ts";

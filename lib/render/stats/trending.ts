@@ -1,8 +1,9 @@
 import type { Trending } from "../../client/zenmux_statistics.ts";
+import { peak } from "../../sums.ts";
 import { sparkline } from "../chart.ts";
 import type { CsvTable } from "../csv.ts";
 import type { Metric } from "../metric.ts";
-import { grouped, orNoData, peak } from "../numbers.ts";
+import { grouped, orNoData } from "../numbers.ts";
 import { table } from "../table.ts";
 import { paint, type View } from "../view.ts";
 import { nameOf } from "./frame.ts";

@@ -1,5 +1,5 @@
 /** What the tasks share: their arguments, their failures, and running programs. */
-import { permissions } from "../../tests/support/deno.ts";
+import { permissions } from "./deno.ts";
 
 /** Runs a task. A failure is one line and exit 1. */
 export async function task(body: () => Promise<void>): Promise<void> {

@@ -1,18 +1,28 @@
 /** Asks ZenMux accounts one question, and prints the answers in any form. */
-import { type Reply, ZenMuxClient } from "../../client/zenmux_client.ts";
-import type { ZenMuxAccount } from "../../config/types.ts";
-import type { Context } from "../../context.ts";
-import { ApiError, exitCodeOfAccounts } from "../../errors.ts";
-import { trueTime } from "../../quota/reading.ts";
-import { accountFailure, accountHeader } from "../../render/account.ts";
-import { csvLine, type CsvTable } from "../../render/csv.ts";
-import { jsonText } from "../../render/json.ts";
-import type { View } from "../../render/view.ts";
-import { plainJson } from "../../scrub.ts";
-import { inOrder } from "./in_order.ts";
-import type { Input } from "./input.ts";
-import { printLines, tell, viewOf } from "./output.ts";
-import { openZenMuxSession } from "./session.ts";
+import type { Io } from "../cli/output.ts";
+import { type Reply, ZenMuxClient } from "../client/zenmux_client.ts";
+import type { ZenMuxAccount } from "../config/types.ts";
+import { ApiError, exitCodeOfAccounts } from "../errors.ts";
+import { inOrder } from "../monitor/in_order.ts";
+import { trueTime } from "../quota/reading.ts";
+import type { WarnAt } from "../quota/severity.ts";
+import { accountFailure, accountHeader } from "../render/account.ts";
+import { csvLine, type CsvTable } from "../render/csv.ts";
+import { jsonText } from "../render/json.ts";
+import type { View } from "../render/view.ts";
+import { plainJson } from "../scrub.ts";
+import { openZenMuxSession, type SessionOptions } from "./open_session.ts";
+
+export interface QueryOptions extends SessionOptions {
+  format: "text" | "json" | "csv";
+}
+
+/** Whose reply it is, and when it came, corrected if the local clock is off. */
+interface Occasion {
+  account: ZenMuxAccount;
+  warnAt: WarnAt;
+  now: number;
+}
 
 /** What a command has to say to be a ZenMux command. */
 interface Query<T> {
@@ -22,15 +32,14 @@ interface Query<T> {
    */
   scope?: "each" | "platform" | "any";
   ask(client: ZenMuxClient): Promise<Reply<T>>;
-  /** `now` is the time of the reply, corrected if the local clock is off. */
-  render(data: T, view: View, now: number): string[];
+  render(data: T, view: View, occasion: Occasion): string[];
   /** Closes the text. `results` has `null` for an account that failed. */
   footer?(results: (T | null)[], view: View): string[];
   csv?: CsvTable<T>;
 }
 
 type Answer<T> =
-  | { name: string; reply: Reply<T>; now: number; error: null }
+  | { name: string; reply: Reply<T>; occasion: Occasion; error: null }
   | { name: string; reply: null; error: ApiError };
 
 /** Prints one answer as it arrives, and something at the end. */
@@ -41,14 +50,13 @@ interface Printer<T> {
 }
 
 export async function runQuery<T>(
-  input: Input,
-  context: Context,
+  options: QueryOptions,
+  io: Io,
   query: Query<T>,
 ): Promise<number> {
-  const format = input.oneOf("json", "csv");
-  const { accounts, transport, concurrency } = await openZenMuxSession(
-    input,
-    context,
+  const { accounts, transport, concurrency, warnAt } = await openZenMuxSession(
+    options,
+    io,
   );
 
   async function ask(account: ZenMuxAccount): Promise<Answer<T>> {
@@ -56,8 +64,8 @@ export async function runQuery<T>(
     try {
       const client = new ZenMuxClient(apiKey, { ...transport, baseUrl });
       const reply = await query.ask(client);
-      const now = trueTime(context.now(), reply.serverTime);
-      return { name, reply, now, error: null };
+      const now = trueTime(io.now(), reply.serverTime);
+      return { name, reply, occasion: { account, warnAt, now }, error: null };
     } catch (error) {
       if (error instanceof ApiError) return { name, reply: null, error };
       throw error;
@@ -68,11 +76,8 @@ export async function runQuery<T>(
   const arrivals = query.scope === "any"
     ? await firstThatKnows(asked, ask)
     : inOrder(asked, concurrency, ask);
-  const printer = format === "json"
-    ? jsonPrinter<T>(context)
-    : format === "csv"
-    ? csvPrinter(query, context)
-    : textPrinter(query, context, viewOf(input, context));
+  const printer = { text: textPrinter, json: jsonPrinter, csv: csvPrinter }
+    [options.format](query, io);
 
   const answers: Answer<T>[] = [];
   for await (const answer of arrivals) {
@@ -99,18 +104,18 @@ async function firstThatKnows<T>(
 
 function textPrinter<T>(
   query: Query<T>,
-  context: Context,
-  view: View,
+  io: Io,
 ): Printer<T> {
+  const view = io.view();
   return {
     each(answer, index) {
       // The platform's figures are not the account's, so they bear no name.
       const isNamed = query.scope !== "platform" || answer.error;
-      return printLines(context, [
+      return io.print([
         ...index > 0 ? [""] : [],
         ...isNamed ? [accountHeader(answer.name, view)] : [],
         ...answer.reply
-          ? query.render(answer.reply.data, view, answer.now)
+          ? query.render(answer.reply.data, view, answer.occasion)
           : accountFailure(answer.error.message, view),
       ]);
     },
@@ -118,18 +123,18 @@ function textPrinter<T>(
       if (!answers.some(({ reply }) => reply)) return;
       const results = answers.map(({ reply }) => reply && reply.data);
       const footer = query.footer?.(results, view) ?? [];
-      if (footer.length > 0) printLines(context, ["", ...footer]);
+      if (footer.length > 0) io.print(["", ...footer]);
     },
   };
 }
 
-function csvPrinter<T>(query: Query<T>, context: Context): Printer<T> {
+function csvPrinter<T>(query: Query<T>, io: Io): Printer<T> {
   const { header, rows } = query.csv!;
   const lead = (name: string) => query.scope === "platform" ? [] : [name];
   return {
     each({ name, reply, error }, index) {
-      if (error) tell(context, `${name}: ${error.message}`);
-      return context.stdout(
+      if (error) io.tell(`${name}: ${error.message}`);
+      return io.stdout(
         [
           ...index === 0 ? [[...lead("account"), ...header]] : [],
           ...reply
@@ -141,7 +146,7 @@ function csvPrinter<T>(query: Query<T>, context: Context): Printer<T> {
   };
 }
 
-function jsonPrinter<T>(context: Context): Printer<T> {
+function jsonPrinter<T>(_query: Query<T>, io: Io): Printer<T> {
   function alone({ reply, error }: Answer<T>): string {
     const body = reply?.body ?? error?.body;
     return body
@@ -158,19 +163,10 @@ function jsonPrinter<T>(context: Context): Printer<T> {
   }
   return {
     end: (answers) =>
-      context.stdout(
+      io.stdout(
         answers.length === 1
           ? alone(answers[0]!)
           : jsonText(answers.map(among)),
       ),
   };
-}
-
-/** The reply, with its data reshaped for rendering. `--json` is unaffected. */
-export async function reshape<T, U>(
-  pending: Promise<Reply<T>>,
-  change: (data: T) => U,
-): Promise<Reply<U>> {
-  const reply = await pending;
-  return { ...reply, data: change(reply.data) };
 }

@@ -1,23 +1,6 @@
-/** Calendar days, in UTC and as `YYYY-MM-DD`, which sorts as it reads. */
-import { UsageError } from "../../errors.ts";
-import { DAY } from "../../quota/reading.ts";
-
-export function dayOf(time: number): string {
-  return new Date(time).toISOString().slice(0, 10);
-}
-
-export function addDays(day: string, count: number): string {
-  return dayOf(Date.parse(day) + count * DAY);
-}
-
-/** How many days there are from one to the other, both included. */
-export function daysIn(from: string, to: string): number {
-  return (Date.parse(to) - Date.parse(from)) / DAY + 1;
-}
-
-export function mondayOf(day: string): string {
-  return addDays(day, -((new Date(day).getUTCDay() + 6) % 7));
-}
+/** Days as people type them. */
+import { UsageError } from "../errors.ts";
+import { DAY, dayOf } from "../time.ts";
 
 /** The day with these numbers, or `null` if the calendar has none such. */
 export function calendarDay(

@@ -1,27 +1,30 @@
 /** Help, made from the command table. */
-import { blocks, pad, wrap } from "../../render/layout.ts";
+import { blocks, pad, wrap } from "../render/layout.ts";
 import {
-  type Command,
-  COMMANDS,
   type Flag,
-  flagsOf,
+  load,
+  type Loaded,
+  type Row,
   wordsAfter,
-} from "../table.ts";
-import { commandNamed } from "./input.ts";
+} from "./command.ts";
+import { rowNamed } from "./parse.ts";
 
 const WIDTH = 80;
 const TERM_WIDTH = 22;
 
 /** The help of the command, or of the group of commands, that the words name. */
-export function helpText(words: string[]): string {
+export async function help(words: string[], table: Row[]): Promise<string[]> {
+  const all = await Promise.all(table.map(load));
   const [group] = words;
-  const isGroup = group && words.length === 1 && wordsAfter(group).length > 0;
-  const lines = isGroup ? groupHelp(group) : commandHelp(commandNamed(words));
-  return lines.join("\n") + "\n";
+  const isGroup = group && words.length === 1 &&
+    wordsAfter(group, table).length > 0;
+  return isGroup
+    ? groupHelp(group, all)
+    : commandHelp(await load(rowNamed(words, table)), all);
 }
 
-function groupHelp(group: string): string[] {
-  const members = COMMANDS.filter(({ name }) => name.startsWith(`${group} `));
+function groupHelp(group: string, all: Loaded[]): string[] {
+  const members = all.filter(({ name }) => name.startsWith(`${group} `));
   return blocks(
     [`Usage: zenmux-usage ${group} COMMAND [flags]`],
     commandList(members),
@@ -29,24 +32,24 @@ function groupHelp(group: string): string[] {
   );
 }
 
-function commandHelp(command: Command): string[] {
+function commandHelp(command: Loaded, all: Loaded[]): string[] {
   const isRoot = command.name === "";
-  const flags = Object.entries(flagsOf(command));
+  const flags = Object.entries(command.flags);
   return blocks(
     wrap(`${command.summary}. ${command.about ?? ""}`, WIDTH),
     [`Usage: zenmux-usage ${isRoot ? "[COMMAND]" : usage(command)} [flags]`],
-    isRoot ? commandList(COMMANDS.filter(({ name }) => name)) : [],
+    isRoot ? commandList(all.filter(({ name }) => name)) : [],
     ["Flags:", ...flags.flatMap(([name, flag]) => flagEntry(name, flag))],
     examples([command]),
     isRoot ? ["Each command has its own --help."] : [],
   );
 }
 
-function usage({ name, operand }: Command): string {
+function usage({ name, operand }: Loaded): string {
   return operand ? `${name} ${operand.name}` : name;
 }
 
-function commandList(commands: Command[]): string[] {
+function commandList(commands: Loaded[]): string[] {
   const entries = commands.flatMap((one) => entry(usage(one), one.summary));
   return ["Commands:", ...entries];
 }
@@ -68,7 +71,7 @@ function entry(term: string, text: string): string[] {
   );
 }
 
-function examples(commands: Command[]): string[] {
+function examples(commands: Loaded[]): string[] {
   const lines = commands.flatMap(({ name, examples }) =>
     examples.map((rest) =>
       ["  zenmux-usage", name, rest].filter(Boolean).join(" ")

@@ -1,35 +1,78 @@
 /** The flags of `stats`. What the API would refuse is refused here, first. */
+import type { Flags, Given } from "../../cli/command.ts";
+import { parseDay } from "../../cli/day.ts";
 import type { StatisticsQuery } from "../../client/zenmux_statistics.ts";
 import { UsageError } from "../../errors.ts";
-import { addDays, dayOf, daysIn, mondayOf, parseDay } from "../shared/dates.ts";
-import type { Input } from "../shared/input.ts";
+import { addDays, dayOf, daysIn, mondayOf } from "../../time.ts";
+import { TABLE_QUERY } from "./query.ts";
 
 const FIRST_DAY = "2025-09-29";
 const MAX_BUCKETS = 60;
 const MAX_DAYS = 30;
-const MAX_LIMIT = 50;
 
-type Question = Omit<StatisticsQuery, "bucket">;
+export const METRIC = {
+  metric: {
+    choices: ["tokens", "cost"],
+    default: "tokens",
+    help: "Count this",
+  },
+} as const satisfies Flags;
 
-/** The metric, and only those optional parameters that the user gave. */
-export function question(input: Input, now: number): Question {
-  const [from, to] = ["from", "to"].map((flag) => {
-    const typed = input.get(flag);
-    return typed === undefined ? undefined : parseDay(flag, typed, now);
-  });
+export const TO = {
+  to: { value: "DATE", help: "The last day" },
+} as const satisfies Flags;
+
+export const RANGE = {
+  from: {
+    value: "DATE",
+    help: "The first day: 2026-04-01, 2026/4/1, 20260401",
+  },
+  ...TO,
+} as const satisfies Flags;
+
+export const LIMIT = {
+  limit: {
+    value: "N",
+    help: "Name the top N, up to 50 (the server names 10)",
+    parse: limit(50),
+  },
+} as const satisfies Flags;
+
+export const SERIES = {
+  ...METRIC,
+  bucket: {
+    choices: ["day", "week"],
+    help: "By default, days up to 60 buckets and weeks beyond",
+  },
+  ...RANGE,
+  ...LIMIT,
+  ...TABLE_QUERY,
+} as const satisfies Flags;
+
+type Dates = Pick<StatisticsQuery, "from" | "to">;
+
+/** Only those dates that the user gave. */
+export function datesOf(
+  flags: Partial<Given<typeof RANGE>>,
+  now: number,
+): Dates {
+  const from = flags.from && parseDay("from", flags.from, now);
+  const to = flags.to && parseDay("to", flags.to, now);
   if (from && to && from > to) {
     throw new UsageError(`--from ${from} is after --to ${to}. Swap them`);
   }
   refuseAfter("from", from, dayOf(now));
   refuseBeforeData("to", to);
-  const metric = input.get("metric") as Question["metric"];
-  return { metric, from, to, limit: limitOf(input) };
+  return { from, to };
 }
 
 /** A question about buckets: days where there are few enough, else weeks. */
-export function seriesQuestion(input: Input, now: number): StatisticsQuery {
-  const asked = question(input, now);
-  const chosen = input.get("bucket") as StatisticsQuery["bucket"] | undefined;
+export function seriesQuestion(
+  flags: Given<typeof SERIES>,
+  now: number,
+): StatisticsQuery {
+  const { metric, limit, bucket: chosen } = flags;
+  const asked = { metric, limit, ...datesOf(flags, now) };
   if (!asked.from) return { ...asked, bucket: chosen ?? "day" };
 
   const [from, to] = [notBeforeData(asked.from), asked.to ?? dayOf(now)];
@@ -52,7 +95,7 @@ export function seriesQuestion(input: Input, now: number): StatisticsQuery {
 
 /** Dates for an endpoint that requires them: by default the last 7 full days. */
 export function requiredRange(
-  { from, to }: Question,
+  { from, to }: Dates,
   now: number,
 ): { from: string; to: string } {
   const today = dayOf(now);
@@ -90,12 +133,13 @@ function notBeforeData(day: string): string {
   return day < FIRST_DAY ? FIRST_DAY : day;
 }
 
-function limitOf(input: Input): number | undefined {
-  const typed = input.get("limit");
-  if (typed === undefined) return undefined;
-  const limit = /^\d+$/.test(typed) ? Number(typed) : 0;
-  if (limit >= 1 && limit <= MAX_LIMIT) return limit;
-  throw new UsageError(
-    `--limit cannot be "${typed}". Give a whole number from 1 to ${MAX_LIMIT}`,
-  );
+function limit(most: number): (typed: string) => number {
+  return (typed) => {
+    const count = /^\d+$/.test(typed) ? Number(typed) : 0;
+    if (count >= 1 && count <= most) return count;
+    throw new UsageError(
+      `--limit cannot be "${typed}"`,
+      `Give a whole number from 1 to ${most}`,
+    );
+  };
 }

@@ -1,10 +1,15 @@
 /** Gives an account's track from the cache, and lets one process refresh it. */
-import type { Account } from "../../config/types.ts";
-import type { Context } from "../../context.ts";
-import { hasLapsed } from "../../quota/account_status.ts";
-import { type Track, track } from "../../quota/track.ts";
-import { digestOf, type LineCache } from "../../store/line_cache.ts";
-import { minIntervalOf, observe } from "./observe.ts";
+import type { Context } from "../context.ts";
+import { digestOf, type LineCache } from "../store/line_cache.ts";
+import { minIntervalOf, observe, type Source } from "./observe.ts";
+import {
+  failedTrack,
+  isDue,
+  parseTrack,
+  type Track,
+  track,
+  trusted,
+} from "./track.ts";
 
 const POLL_MS = 20;
 
@@ -16,27 +21,35 @@ interface Options {
   deadline: number;
 }
 
-/** Gives `null` for an account that must not be asked without a working cache. */
 export async function cachedTrack(
-  account: Account,
+  source: Source,
   options: Options,
   context: Context,
-): Promise<Track | null> {
+): Promise<Track> {
   const { cache, maxAgeMs, deadline } = options;
   const { now } = context;
-  const digest = await digestOf({ ...account, name: undefined });
-  const first = cache.read(digest);
-  if (first && isCurrent(first, maxAgeMs, now())) return first;
+  const digest = await digestOf([source.subject, {
+    ...source.account,
+    name: undefined,
+  }]);
+  const read = () => {
+    const stored = parseTrack(cache.read(digest));
+    const entry = trusted(stored, now());
+    if (entry && entry !== stored) cache.write(digest, entry);
+    return entry;
+  };
+  const first = read();
+  if (first && !isDue(first, now(), maxAgeMs)) return first;
 
   let claim = cache.claim(digest, deadline);
   try {
     while (true) {
       const standing = claim.standing();
-      const entry = cache.read(digest) ?? first;
+      const entry = read() ?? first;
       // Another process may have finished between the first read and the claim.
       if (entry && entry.latest.at !== first?.latest.at) return entry;
       if (standing === "mine" && (now() < deadline || !cache.works)) {
-        return await refresh(account, { ...options, digest, entry }, context);
+        return await refresh(source, { ...options, digest, entry }, context);
       }
       if (standing === "lost" && entry) return entry;
       if (now() >= deadline) return entry ?? unanswered(now());
@@ -51,47 +64,52 @@ export async function cachedTrack(
   }
 }
 
-function isCurrent(entry: Track, maxAgeMs: number, now: number): boolean {
-  const { at, reading, error } = entry.latest;
-  if (now < entry.holdUntil) return true;
-  // This run may have the grant that the last one lacked.
-  if (error?.kind === "permission") return false;
-  const hasReset = reading?.windows
-    .some((window) => hasLapsed(window, reading, now - at));
-  return now - at < maxAgeMs && !hasReset;
-}
-
 function unanswered(at: number): Track {
   const message = "No reply came in time";
-  const error = { kind: "timeout", message, retryAfterMs: null } as const;
-  return track({ at, latencyMs: 0, reading: null, error });
+  return failedTrack({ kind: "timeout", message, isPassing: true }, at);
 }
 
 async function refresh(
-  account: Account,
+  source: Source,
   options: Options & { digest: string; entry: Track | null },
-  { now, fetch }: Context,
-): Promise<Track | null> {
+  context: Context,
+): Promise<Track> {
+  const { now, fetch } = context;
   const { cache, digest, entry, deadline } = options;
   const pacing = {
     intervalMs: options.maxAgeMs,
-    minIntervalMs: minIntervalOf(account),
+    minIntervalMs: minIntervalOf(source),
   };
   if (pacing.minIntervalMs > 0) {
     // The hold is stored first: a host may kill this process once it has paid.
     const before = entry ?? unanswered(now());
-    cache.write(digest, { ...before, holdUntil: now() + pacing.minIntervalMs });
-    if (!cache.works) return entry;
+    cache.write(digest, {
+      ...before,
+      heldAt: now(),
+      holdMs: pacing.minIntervalMs,
+    });
+    if (!cache.works) {
+      const brief = "not probed: no cache";
+      const error = {
+        kind: "rejected",
+        message: brief,
+        brief,
+        isPassing: false,
+      } as const;
+      return entry ?? failedTrack(error, now());
+    }
   }
   // Time lost to a locked database is not the server's to make up.
   const timeoutMs = cache.works
     ? Math.max(deadline - now(), 1)
     : options.timeoutMs;
-  const latest = await observe(account, { timeoutMs, fetch }, now);
+  const latest = await observe(source, { timeoutMs, fetch }, context);
   const next = track(latest, entry, pacing);
   // Nor is a server held to have failed when it was given next to no time.
   const wasRushed = latest.error?.kind === "timeout" &&
     timeoutMs < options.timeoutMs / 2;
-  if (!wasRushed) cache.write(digest, next);
+  // The next run may have the grant that this one lacks.
+  if (latest.error?.kind === "permission") cache.write(digest, entry);
+  else if (!wasRushed) cache.write(digest, next);
   return next;
 }

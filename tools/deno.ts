@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { fromFileUrl, join } from "@std/path";
 
-export const ROOT: string = fromFileUrl(new URL("../..", import.meta.url));
+export const ROOT: string = fromFileUrl(new URL("..", import.meta.url));
 
 /** Set by `./dev`. There are none where `@std` comes from JSR. */
 export const MAP_FLAGS: string[] = (Deno.env.get("MAP_FLAGS") ?? "")

@@ -3,6 +3,7 @@
  * offers what may follow it. Account names are asked for at that moment, and
  * are never evaluated by the shell.
  */
+import { type Loaded, takesValue, wordsAfter } from "./command.ts";
 
 interface Word {
   name: string;
@@ -12,14 +13,49 @@ interface Word {
 interface FlagWord extends Word {
   takesValue: boolean;
   isPath: boolean;
-  choices: string[];
+  choices: readonly string[];
 }
 
 /** What may follow a command. `path` is its words: `""`, `stats`, `stats model`. */
-export interface Level {
+interface Level {
   path: string;
   words: Word[];
   flags: FlagWord[];
+}
+
+/** The script for a shell. */
+export function completionScript(
+  shell: "bash" | "zsh" | "fish",
+  commands: Loaded[],
+): string {
+  return { bash, zsh, fish }[shell](levelsOf(commands));
+}
+
+/** What may follow each command, and each group of commands. */
+function levelsOf(commands: Loaded[]): Level[] {
+  const named = (path: string) => commands.find(({ name }) => name === path);
+  const paths = [
+    ...commands.map(({ name }) => name),
+    ...wordsAfter("", commands),
+  ];
+  return [...new Set(paths)].map((path) => ({
+    path,
+    words: [
+      ...wordsAfter(path, commands),
+      ...named(path)?.operand?.choices ?? [],
+    ]
+      .map((name) => ({
+        name,
+        help: named(`${path} ${name}`.trim())?.summary ?? "",
+      })),
+    flags: Object.entries(named(path)?.flags ?? {}).map(([name, flag]) => ({
+      name: `--${name}`,
+      help: flag.help,
+      takesValue: takesValue(flag),
+      isPath: flag.value === "PATH",
+      choices: flag.choices ?? [],
+    })),
+  }));
 }
 
 /** Single quotes, in a form that all three shells read alike. */
@@ -83,7 +119,7 @@ ${
 
 const ACCOUNTS = 'zenmux-usage completions accounts "${config[@]}" 2>/dev/null';
 
-export function bash(levels: Level[]): string {
+function bash(levels: Level[]): string {
   return `_zenmux_usage() {
   local cur=\${COMP_WORDS[COMP_CWORD]#=}
   local -a typed=("\${COMP_WORDS[@]:1:COMP_CWORD-1}")
@@ -108,7 +144,7 @@ complete -F _zenmux_usage zenmux-usage
 `;
 }
 
-export function zsh(levels: Level[]): string {
+function zsh(levels: Level[]): string {
   return `#compdef zenmux-usage
 _zenmux_usage() {
   local cur=$PREFIX
@@ -129,7 +165,7 @@ fi
 `;
 }
 
-export function fish(levels: Level[]): string {
+function fish(levels: Level[]): string {
   const rules = levels.flatMap(({ path, words, flags }) => {
     const rule = (rest: string, help: string) =>
       `complete -c zenmux-usage -n "__zenmux_usage_at ${quote(path)}" ${rest}` +

@@ -1,11 +1,10 @@
-import type { Reply, ZenMuxClient } from "../../client/zenmux_client.ts";
-import type { Context } from "../../context.ts";
-import type { CsvTable } from "../../render/csv.ts";
-import type { Metric } from "../../render/metric.ts";
-import { renderReport, type Report } from "../../render/stats/frame.ts";
-import type { View } from "../../render/view.ts";
-import type { Input } from "../shared/input.ts";
-import { runQuery } from "../shared/query.ts";
+import type { Io } from "../cli/output.ts";
+import type { Reply, ZenMuxClient } from "../client/zenmux_client.ts";
+import type { CsvTable } from "../render/csv.ts";
+import type { Metric } from "../render/metric.ts";
+import { renderReport, type Report } from "../render/stats/frame.ts";
+import type { View } from "../render/view.ts";
+import { type QueryOptions, runQuery } from "./run_query.ts";
 
 interface StatsCommand<T> {
   metric: Metric;
@@ -19,11 +18,11 @@ interface StatsCommand<T> {
 
 /** Runs a `stats` command: one request, with the first selected account. */
 export function runReport<T extends Report["echoed"]>(
-  input: Input,
-  context: Context,
+  options: QueryOptions,
+  io: Io,
   { metric, asked, ask, subject, render, csv }: StatsCommand<T>,
 ): Promise<number> {
-  return runQuery(input, context, {
+  return runQuery(options, io, {
     scope: "platform",
     ask,
     render: (data, view) =>

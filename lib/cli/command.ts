@@ -1,0 +1,87 @@
+/** What a command is, and how its flags become typed values. */
+import type { Io } from "./output.ts";
+
+/** A flag takes a value if it has `value` or `choices`, in every command. */
+export interface Flag {
+  help: string;
+  /** The value's name in the help. */
+  value?: string;
+  choices?: readonly string[];
+  default?: string;
+  /** Whether it may be given several times. */
+  repeat?: true;
+  /** Turns the text into its value, or throws a `UsageError`. */
+  parse?(text: string, name: string): unknown;
+}
+
+export type Flags = Record<string, Flag>;
+
+type One<F> = F extends { parse(text: string, name: string): infer T } ? T
+  : F extends { choices: readonly (infer Choice)[] } ? Choice
+  : string;
+
+type Value<F> = F extends { repeat: true } ? One<F>[]
+  : F extends { default: string } ? One<F>
+  : F extends { value: string } | { choices: unknown } ? One<F> | undefined
+  : boolean;
+
+/** The values that a command gets for these flags. */
+export type Given<F> = { [Name in keyof F]: Value<F[Name]> };
+
+/** What a command's file exports. */
+export interface Command<F = Flags, Operand extends string = string> {
+  /** More on it than the table's summary, for its own help. */
+  about?: string;
+  /** Its one argument, and what to tell the user who leaves that out. */
+  operand?: { name: string; hint: string; choices?: readonly Operand[] };
+  flags: F;
+  /** What follows the command's name, in each example. */
+  examples: string[];
+  run(flags: Given<F>, io: Io, operand: Operand): number | Promise<number>;
+}
+
+/** A command, whatever its flags are. */
+type AnyCommand = Omit<Command, "run"> & {
+  run(flags: never, io: Io, operand: never): number | Promise<number>;
+};
+
+/** A line of the table of commands. */
+export interface Row {
+  /** The words that name it. The default command has none. */
+  name: string;
+  summary: string;
+  /** Loads the command's code, which a run of another never pays for. */
+  load(): Promise<{ command: AnyCommand }>;
+}
+
+export type Loaded = Row & AnyCommand;
+
+/** The flags of every command. */
+export const GLOBAL_FLAGS = {
+  "no-color": { help: "Print without colour" },
+  help: { help: "Show this help" },
+  version: { help: "Show the version" },
+} as const satisfies Flags;
+
+/** A row with its command, and all the flags that it takes. */
+export async function load(row: Row): Promise<Loaded> {
+  const { command } = await row.load();
+  return { ...row, ...command, flags: { ...command.flags, ...GLOBAL_FLAGS } };
+}
+
+export function takesValue(flag: Flag): boolean {
+  return Boolean(flag.value ?? flag.choices);
+}
+
+/** The words that may follow these ones to name a command. */
+export function wordsAfter(start: string, table: Row[]): string[] {
+  const prefix = start && `${start} `;
+  const words = table
+    .filter(({ name }) => name && name.startsWith(prefix))
+    .map(({ name }) => name.slice(prefix.length).split(" ")[0]!);
+  return [...new Set(words)];
+}
+
+export function seeHelp(name: string): string {
+  return `See zenmux-usage ${name && `${name} `}--help`;
+}

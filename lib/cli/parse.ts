@@ -1,0 +1,94 @@
+/** Splits a command line into words and flags, and finds its command. */
+import { UsageError } from "../errors.ts";
+import { nearest } from "../nearest.ts";
+import {
+  type Flag,
+  load,
+  type Row,
+  seeHelp,
+  takesValue,
+  wordsAfter,
+} from "./command.ts";
+
+/** The arguments, and `parseArgs` of `@std/cli`. */
+export interface CommandLine {
+  args: string[];
+  parseArgs(args: string[], options: {
+    string: string[];
+    boolean: string[];
+    collect: string[];
+    alias: Record<string, string>;
+    unknown(arg: string, key?: string): boolean;
+  }): { _: (string | number)[]; [name: string]: unknown };
+}
+
+export interface Parsed {
+  words: string[];
+  /** The values of each flag that was given. */
+  given: Map<string, string[]>;
+  /** The flags that no command has. */
+  unknown: string[];
+}
+
+/**
+ * A flag may come before its command, so parsing needs the flags of each command
+ * that the arguments may name. Only a mistake loads the rest.
+ */
+export async function parse(line: CommandLine, table: Row[]): Promise<Parsed> {
+  const named = table.filter(({ name }) =>
+    name && name.split(" ").every((word) => line.args.includes(word))
+  );
+  const likely = named.length > 0 ? named : table.filter(({ name }) => !name);
+  const parsed = await parseFor(likely, line);
+  return parsed.unknown.length === 0 ? parsed : parseFor(table, line);
+}
+
+async function parseFor(rows: Row[], line: CommandLine): Promise<Parsed> {
+  const commands = await Promise.all(rows.map(load));
+  const flags = [
+    ...new Map(commands.flatMap((one) => Object.entries(one.flags))),
+  ];
+  const names = (test: (flag: Flag) => unknown) =>
+    flags.filter(([, flag]) => test(flag)).map(([name]) => name);
+  const unknown: string[] = [];
+  const values = line.parseArgs(line.args, {
+    // Without "_", an id of digits alone would be turned into a number.
+    string: ["_", ...names(takesValue)],
+    boolean: names((flag) => !takesValue(flag)),
+    collect: names((flag) => flag.repeat),
+    alias: { h: "help", V: "version" },
+    unknown(arg, key) {
+      // What follows "=" is dropped: it may be a key.
+      if (key !== undefined) unknown.push(arg.split("=")[0]!);
+      return key === undefined;
+    },
+  });
+  const given = new Map<string, string[]>();
+  for (const [name] of flags) {
+    const texts = [values[name] ?? []].flat().filter((one) => one !== false);
+    if (texts.length > 0) given.set(name, texts.map(String));
+  }
+  return { words: values._.map(String), given, unknown };
+}
+
+/** The row that the words start with. No words is the default command. */
+export function rowNamed(words: string[], table: Row[]): Row {
+  const [first = "", second] = words;
+  const isGroup = first !== "" && wordsAfter(first, table).length > 0;
+  const [group, typed] = isGroup ? [first, second] : ["", first];
+  const known = wordsAfter(group, table);
+  if (typed === undefined) {
+    throw new UsageError(`${group} needs one of: ${known.join(", ")}`);
+  }
+  const name = isGroup ? `${group} ${typed}` : typed;
+  const row = table.find((row) => row.name === name);
+  if (row) return row;
+
+  const lastWord = ({ name }: Row) => name.split(" ").at(-1)!;
+  const guess = nearest(typed, known) ?? nearest(typed, table.map(lastWord));
+  const meant = table.find((row) => lastWord(row) === guess);
+  throw new UsageError(
+    `Unknown command "${name}"`,
+    guess ? `Did you mean "${meant?.name ?? guess}"?` : seeHelp(""),
+  );
+}

@@ -1,0 +1,103 @@
+/** Checks what was typed against one command, and gives typed values. */
+import { UsageError } from "../errors.ts";
+import { nearest } from "../nearest.ts";
+import { looksLikeKey } from "../scrub.ts";
+import { type Flag, type Loaded, seeHelp, takesValue } from "./command.ts";
+import type { Parsed } from "./parse.ts";
+
+/** The value of each of the command's flags, as `Given` describes it. */
+export function readFlags(
+  command: Loaded,
+  parsed: Parsed,
+): Record<string, unknown> {
+  refuseStrangers(command, parsed);
+  return Object.fromEntries(
+    Object.entries(command.flags).map(([name, flag]) => [
+      name,
+      valueOf(name, flag, parsed.given.get(name)),
+    ]),
+  );
+}
+
+function refuseStrangers(command: Loaded, { given, unknown }: Parsed): void {
+  const own = Object.keys(command.flags);
+  const help = seeHelp(command.name);
+  // In `--max -5`, the fault is the value, though "-5" also reads as a flag.
+  const empty = own.find((name) => given.get(name)?.includes(""));
+  if (empty) throw new UsageError(`--${empty} needs a value`, help);
+
+  const [typed] = unknown;
+  if (typed !== undefined) {
+    const guess = nearest(typed.replace(/^-+/, ""), own);
+    throw new UsageError(
+      `Unknown flag ${typed}`,
+      guess ? `Did you mean --${guess}?` : help,
+    );
+  }
+  const foreign = [...given.keys()].find((name) => !own.includes(name));
+  if (!foreign) return;
+  const taker = command.name || "the snapshot";
+  throw new UsageError(`--${foreign} does not apply to ${taker}`, help);
+}
+
+function valueOf(name: string, flag: Flag, typed?: string[]): unknown {
+  if (!takesValue(flag)) return typed !== undefined;
+  const { choices, repeat, value, parse } = flag;
+  const texts = typed ?? (flag.default ? [flag.default] : []);
+  if (value !== "KEY" && value !== "PATH") refuseKeys(`--${name}`, texts);
+  const values = choices
+    ? texts.flatMap((text) => repeat ? text.split(",") : text)
+      .map((text) => choose(`--${name}`, text, choices))
+    : texts.map((text) => parse ? parse(text, name) : text);
+  return repeat ? values : values.at(-1);
+}
+
+function choose(
+  what: string,
+  typed: string,
+  choices: readonly string[],
+): string {
+  const fold = (text: string) => text.trim().toLowerCase().replace(/[-_]/g, "");
+  const choice = choices.find((choice) => fold(choice) === fold(typed));
+  if (choice) return choice;
+  throw new UsageError(
+    `${what} cannot be "${typed}"`,
+    `Use one of: ${choices.join(", ")}`,
+  );
+}
+
+/** Values end up in URLs, which servers log, so a stray key stops here. */
+function refuseKeys(taker: string, values: string[]): void {
+  if (!values.some(looksLikeKey)) return;
+  throw new UsageError(`${taker} was given a key`, "Only --api-key takes one");
+}
+
+/** The command's argument, or `""` if it takes none. */
+export function readOperand(
+  { name, operand }: Loaded,
+  words: string[],
+): string {
+  const [given, ...extra] = words.slice(name.split(" ").length);
+  const surplus = operand ? extra[0] : given;
+  if (surplus !== undefined) {
+    throw new UsageError(`Unexpected argument "${surplus}"`, seeHelp(name));
+  }
+  if (!operand) return "";
+  if (!given?.trim()) {
+    throw new UsageError(`${name} needs its ${operand.name}`, operand.hint);
+  }
+  refuseKeys(name, [given]);
+  return operand.choices
+    ? choose(operand.name, given, operand.choices)
+    : given.trim();
+}
+
+/** Which of these flags is given. More than one is an error. */
+export function oneOf<F, Name extends keyof F & string>(
+  flags: F,
+  names: Name[],
+): Name | undefined {
+  const [first, second] = names.filter((name) => flags[name]);
+  if (!second) return first;
+  throw new UsageError(`Give either --${first} or --${second}, not both`);
+}

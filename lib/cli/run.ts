@@ -1,0 +1,38 @@
+import type { Context } from "../context.ts";
+import { EXIT, exitCodeOfError, messageOf } from "../errors.ts";
+import { redact } from "../scrub.ts";
+import { VERSION } from "../version.ts";
+import { load, type Row } from "./command.ts";
+import { createIo } from "./output.ts";
+import { type CommandLine, parse, rowNamed } from "./parse.ts";
+import { readFlags, readOperand } from "./read_flags.ts";
+
+/** Runs the command that the arguments name, and gives its exit code. */
+export async function run(
+  line: CommandLine,
+  table: Row[],
+  context: Context,
+): Promise<number> {
+  const parsed = await parse(line, table);
+  const { words, given } = parsed;
+  const io = createIo(context, { color: !given.has("no-color") });
+  try {
+    if (given.has("version")) {
+      io.print([`zenmux-usage ${VERSION}`]);
+      return EXIT.ok;
+    }
+    if (given.has("help") || words[0] === "help") {
+      const { help } = await import("./help.ts");
+      io.print(await help(words.slice(words[0] === "help" ? 1 : 0), table));
+      return EXIT.ok;
+    }
+    const command = await load(rowNamed(words, table));
+    const flags = readFlags(command, parsed);
+    const operand = readOperand(command, words);
+    // Both were read by the command's own description, which its types follow.
+    return await command.run(flags as never, io, operand as never);
+  } catch (error) {
+    io.tell(redact(messageOf(error), given.get("api-key") ?? []));
+    return exitCodeOfError(error);
+  }
+}

@@ -1,0 +1,51 @@
+/** The flags that say which accounts to read, and how. */
+import type { Flags, Given } from "../../cli/command.ts";
+import { duration } from "../../cli/duration.ts";
+import type { SessionOptions } from "../../session/open_session.ts";
+
+export const ACCOUNT = {
+  account: {
+    value: "NAME",
+    repeat: true,
+    help: "Use only this account",
+    parse: (name: string): string => name.trim().normalize(),
+  },
+} as const satisfies Flags;
+
+export const SOURCE = {
+  ...ACCOUNT,
+  config: { value: "PATH", help: "Read the accounts from this file" },
+  "api-key": { value: "KEY", help: "Use this ZenMux key, and read no file" },
+  "base-url": { value: "URL", help: "Ask this origin, not https://zenmux.ai" },
+  timeout: {
+    value: "DURATION",
+    default: "10s",
+    help: "Limit each request",
+    parse: duration("1ms"),
+  },
+} as const satisfies Flags;
+
+export const FETCHING = {
+  ...SOURCE,
+  parallel: { help: "Fetch up to 8 accounts at once" },
+} as const satisfies Flags;
+
+export const PI = {
+  pi: { help: "Add the providers in the pi agent's models.json" },
+  "pi-models": { value: "PATH", help: "The same, from this file" },
+} as const satisfies Flags;
+
+export function sessionOptions(
+  flags: Given<typeof SOURCE> & Partial<Given<typeof FETCHING & typeof PI>>,
+): SessionOptions {
+  const path = flags["pi-models"];
+  return {
+    names: flags.account,
+    configPath: flags.config,
+    apiKey: flags["api-key"],
+    baseUrl: flags["base-url"],
+    timeoutMs: flags.timeout,
+    isParallel: flags.parallel ?? false,
+    pi: flags.pi || path ? { path } : undefined,
+  };
+}

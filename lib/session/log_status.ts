@@ -1,0 +1,19 @@
+import { stateFolder } from "../config/paths.ts";
+import type { Context } from "../context.ts";
+import { messageOf } from "../errors.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
+import { statusDocument } from "../quota/status_document.ts";
+import { appendRecord } from "../store/history_log.ts";
+
+/** Appends the statuses to the history log. Gives why it could not. */
+export function logStatus(
+  statuses: AccountStatus[],
+  { env, now }: Context,
+): string | null {
+  try {
+    appendRecord(stateFolder(env), statusDocument(statuses, now()));
+    return null;
+  } catch (error) {
+    return `Cannot write the history log: ${messageOf(error)}`;
+  }
+}

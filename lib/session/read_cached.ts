@@ -1,0 +1,38 @@
+import type { Io } from "../cli/output.ts";
+import { cachedTrack } from "../monitor/cached_track.ts";
+import { Monitor } from "../monitor/monitor.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
+import { LineCache } from "../store/line_cache.ts";
+import {
+  openSession,
+  openZenMuxSession,
+  type SessionOptions,
+} from "./open_session.ts";
+
+interface CachedOptions extends SessionOptions {
+  /** For how long a reading is reused. */
+  maxAgeMs: number;
+}
+
+/** The statuses for a program that runs us all day: cached, and soon or never. */
+export async function readCached(
+  options: CachedOptions,
+  io: Io,
+): Promise<AccountStatus[]> {
+  const { names, maxAgeMs, timeoutMs } = options;
+  const open = names.length > 0 ? openSession : openZenMuxSession;
+  // The config's warnings would come back with every prompt.
+  const session = await open({ ...options, isParallel: true }, {
+    ...io,
+    warn() {},
+  });
+  const cache = new LineCache(io.storage, io.now);
+  const deadline = io.now() + timeoutMs;
+  const monitor = new Monitor(session, io, {
+    freshMs: Math.max(maxAgeMs, timeoutMs),
+    shared: (source) =>
+      cachedTrack(source, { cache, maxAgeMs, timeoutMs, deadline }, io),
+  });
+  await monitor.refresh();
+  return monitor.statuses();
+}

@@ -1,0 +1,143 @@
+/** Brings the replies behind `cost` and `tokens` into one form. */
+import { reshape } from "../client/reshape.ts";
+import type { Reply, ZenMuxClient } from "../client/zenmux_client.ts";
+import type {
+  Cost,
+  CostRows,
+  ProviderUsage,
+  Usage,
+  UsageQuery,
+  UsageRow,
+} from "../client/zenmux_usage.ts";
+
+export type Dimension = "model" | "key" | "type" | "provider";
+export type By = Dimension | "time";
+
+/** So much was spent on this, at this time. */
+export interface Item {
+  label: string | null;
+  /** `2026-09-14`, or `2026-09-14 13:00` within a day. */
+  time: string | null;
+  value: number | null;
+  requests: number | null;
+}
+
+/** The figures of a whole period. One that does not apply is absent. */
+export interface Summary {
+  total?: number | null;
+  input?: number | null;
+  output?: number | null;
+  other?: number | null;
+  requests?: number | null;
+  perRequest?: number | null;
+  tokens?: number | null;
+  perMillion?: number | null;
+  successRate?: number | null;
+}
+
+export interface Spending {
+  summary: Summary;
+  /** Views of the same usage. They are never added to one another. */
+  items: Partial<Record<Dimension, Item[]>>;
+}
+
+type Field = "billAmount" | "tokens";
+
+/** Makes the one request that answers the question. */
+export function askSpending(
+  client: ZenMuxClient,
+  query: UsageQuery,
+  { metric, by }: { metric: "cost" | "tokens"; by?: By },
+): Promise<Reply<Spending>> {
+  if (by !== "provider") {
+    return metric === "cost"
+      ? reshape(client.cost(query), costSpending)
+      : reshape(client.usage(query), tokenSpending);
+  }
+  return metric === "cost"
+    ? reshape(client.providerCost(query), ({ summary, analysis }) => ({
+      summary: costSummary(summary),
+      items: providerItems("billAmount", analysis),
+    }))
+    : reshape(client.providerUsage(query), (data) => ({
+      summary: { successRate: data.uptime },
+      items: providerItems("tokens", data),
+    }));
+}
+
+function costSpending({ summary, analysis }: Cost<CostRows>): Spending {
+  const { costByModel, costByApiKey, costByTokenType } = analysis;
+  return {
+    summary: costSummary(summary),
+    items: itemsOf("billAmount", [costByModel, costByApiKey, costByTokenType]),
+  };
+}
+
+function costSummary(summary: Cost<unknown>["summary"]): Summary {
+  if (!summary) return {};
+  return {
+    total: summary.totalCost,
+    input: summary.inputCost,
+    output: summary.outputCost,
+    other: summary.otherCost,
+    requests: summary.requestCounts,
+    perRequest: summary.requestAvgCost,
+    tokens: summary.totalTokens,
+    perMillion: summary.millionTokenAvgCost,
+  };
+}
+
+function tokenSpending(data: Usage): Spending {
+  const { tokensByModel, tokensByApiKey, tokensByTokenType } = data;
+  return {
+    summary: {
+      total: data.tokensTotal,
+      input: data.tokensPrompt,
+      output: data.tokensCompletion,
+      requests: data.requestCounts,
+    },
+    items: itemsOf("tokens", [
+      tokensByModel,
+      tokensByApiKey,
+      tokensByTokenType,
+    ]),
+  };
+}
+
+function itemsOf(
+  field: Field,
+  [model, key, type]: [UsageRow[], UsageRow[], UsageRow[]],
+): Spending["items"] {
+  const item = (row: UsageRow, label: string | null) => ({
+    label,
+    time: row.bizTime && periodLabel(row.bizTime),
+    value: row[field],
+    requests: row.requestCounts,
+  });
+  return {
+    model: model.map((row) => item(row, row.modelSlug)),
+    key: key.map((row) => item(row, row.apiKeyId)),
+    // One request has tokens of several types, so it cannot be counted by type.
+    type: type.map((row) => ({ ...item(row, row.tokenType), requests: null })),
+  };
+}
+
+function providerItems(field: Field, data: ProviderUsage): Spending["items"] {
+  return {
+    provider: data.endpointUsages.map((endpoint) => ({
+      label: endpoint.endpointSlug,
+      time: null,
+      value: endpoint[field],
+      requests: endpoint.requestCounts,
+    })),
+  };
+}
+
+/** A period or bucket of the API, such as `2026091413`, as `2026-09-14 13:00`. */
+export function periodLabel(period: string): string {
+  const parts = period.match(/^(\d{4})(\d\d)(\d\d)?(\d\d)?(\d\d)?$/);
+  if (!parts) return period;
+  const [, year, month, day, hour, minute = "00"] = parts;
+  const date = [year, month, day].filter(Boolean).join("-");
+  return hour ? `${date} ${hour}:${minute}` : date;
+}

@@ -1,0 +1,33 @@
+/** Units in milliseconds, and UTC days as `YYYY-MM-DD`, which sorts as it reads. */
+
+export const SECOND = 1000;
+export const MINUTE = 60 * SECOND;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+
+/** Epoch milliseconds in ISO 8601. */
+export function isoTime(time: number | null | undefined): string | null {
+  return typeof time === "number" ? new Date(time).toISOString() : null;
+}
+
+export function dayOf(time: number): string {
+  return new Date(time).toISOString().slice(0, 10);
+}
+
+export function addDays(day: string, count: number): string {
+  return dayOf(Date.parse(day) + count * DAY);
+}
+
+/** How many days there are from one to the other, both included. */
+export function daysIn(from: string, to: string): number {
+  return (Date.parse(to) - Date.parse(from)) / DAY + 1;
+}
+
+export function mondayOf(day: string): string {
+  return addDays(day, -((new Date(day).getUTCDay() + 6) % 7));
+}
+
+/** The days from one to the other, both included. */
+export function eachDay(from: string, to: string): string[] {
+  return Array.from({ length: daysIn(from, to) }, (_, i) => addDays(from, i));
+}
