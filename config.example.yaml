@@ -5,6 +5,9 @@ accounts:
     api_key: sk-mgmt-replace-me
   - name: work
     api_key: sk-mgmt-replace-me-too
+    # Or keep the key out of this file, with one of:
+    # api_key: ${ZENMUX_WORK_KEY}
+    # api_key_file: ~/.secrets/zenmux-work
     # base_url: https://zenmux.dev # the host for mainland China
 
   # An Anthropic-compatible key, for `status`. Each probe costs a few tokens.

@@ -1,7 +1,7 @@
 /** The outside world as one value, so that tests can hand in another. */
 import { systemReason } from "./errors.ts";
 import { isLoopback } from "./origin.ts";
-import { isGranted, readEnv, requirePermission } from "./permissions.ts";
+import { mayReach, readEnv, requirePermission } from "./permissions.ts";
 import type { Screen } from "./screen.ts";
 
 /** Streams, terminal facts, the clock, HTTP and storage. */
@@ -79,16 +79,13 @@ function terminalSize(): TerminalSize {
 const directClients = new Map<string, Deno.HttpClient>();
 
 function guardedFetch(url: URL, init: RequestInit): Promise<Response> {
-  const port = Number(url.port || (url.protocol === "https:" ? 443 : 80));
-  // A grant may name the port, though the advice leaves a default one out.
-  if (!isGranted("net", `${url.hostname}:${port}`)) {
-    requirePermission("net", url.host);
-  }
+  if (!mayReach(url)) requirePermission("net", url.host);
   if (url.protocol === "https:" || !isLoopback(url) || !hasRemoteProxy()) {
     return fetch(url, init);
   }
   // Through that proxy, a key meant for loopback would leave in the clear.
   const hostname = url.hostname.replace(/[[\]]/g, "");
+  const port = Number(url.port || 80);
   const client = directClients.get(url.host) ??
     Deno.createHttpClient({ proxy: { transport: "tcp", hostname, port } });
   directClients.set(url.host, client);

@@ -1,13 +1,16 @@
 /** The error types, and the one place that maps them to exit codes. */
-import { safeMessage } from "./scrub.ts";
+import { safeMessage, withoutKeys } from "./scrub.ts";
 
 /** A bad flag, value or account name. */
 export class UsageError extends Error {
   override readonly name = "UsageError";
 
-  /** The message is the cause, then the next step. */
-  constructor(readonly problem: string, advice?: string) {
-    super(advice ? `${problem}. ${advice}` : problem);
+  readonly problem: string;
+
+  /** The message is the problem, which may quote the user, then the next step. */
+  constructor(problem: string, advice?: string) {
+    super(withoutKeys(problem) + (advice ? `. ${advice}` : ""));
+    this.problem = withoutKeys(problem);
   }
 }
 
@@ -16,8 +19,8 @@ export class PermissionError extends Error {
   override readonly name = "PermissionError";
 
   /** `flags` are those that Deno lacks. */
-  constructor(action: string, readonly flags: string) {
-    super(`Deno may not ${action}. Add ${flags} to its flags`);
+  constructor(action: string, readonly flags: string[], advice: string) {
+    super(`Deno may not ${action}. ${advice}`);
   }
 }
 
@@ -173,7 +176,7 @@ export function briefOf(error: unknown): string {
   if (error instanceof ConfigError) {
     return error.kind === "missing" ? "no account" : "bad config";
   }
-  if (error instanceof PermissionError) return `needs ${error.flags}`;
+  if (error instanceof PermissionError) return `needs ${error.flags.join(" ")}`;
   return messageOf(error instanceof UsageError ? error.problem : error);
 }
 

@@ -3,6 +3,7 @@
  * never a prompt that blocks a script.
  */
 import { PermissionError } from "./errors.ts";
+import { withoutKeys } from "./scrub.ts";
 
 type Kind = "read" | "write" | "env" | "net";
 
@@ -22,7 +23,21 @@ export function requirePermission(name: Kind, target: string): void {
     env: ["read the variable", "--allow-env"],
     net: ["reach", `--allow-net=${scope}`],
   }[name] as [string, string];
-  throw new PermissionError(`${action} ${target}`, flag);
+  const object = name === "net" ? target : withoutKeys(target);
+  throw new PermissionError(`${action} ${object}`, [flag], grantAdvice([flag]));
+}
+
+/** How to give Deno these flags. */
+export function grantAdvice(flags: string[]): string {
+  return `Add ${flags.join(" ")} to its flags`;
+}
+
+/** Whether Deno may connect to the URL's host. A grant may name a default port. */
+export function mayReach({ hostname, port, protocol }: URL): boolean {
+  return isGranted(
+    "net",
+    `${hostname}:${port || (protocol === "https:" ? 443 : 80)}`,
+  );
 }
 
 /** Reads an environment variable. An empty one counts as unset. */

@@ -43,3 +43,40 @@ export function looksLikeKey(text: string): boolean {
 export function safeMessage(text: string): string {
   return plainText(text).replace(KEY_LIKE, REDACTED);
 }
+
+/**
+ * Whether a word is too like a key to repeat, whatever its prefix: some part of
+ * it is long, or a jumble of cases and digits. That is also true of many an id,
+ * so it never refuses anything.
+ */
+export function mayBeKey(word: string): boolean {
+  if (/(^|\W)sk-\w|sk-(mgmt|subs|payg|ant)-/.test(word)) return true;
+  const isPath = /^([/~]|\.\.?[/\\]|\w:\\)|\.(ya?ml|json|txt|key|env)$/.test(
+    word,
+  );
+  if (isPath) return false;
+  return /^[\w-]{32,}$/.test(word) || word.split(/[\W_]+/).some((part) => {
+    const turns = part.match(/[a-z](?=[A-Z])|\d(?=\D)|\D(?=\d)/g)?.length ?? 0;
+    const isMixed = /\d\D|\D\d/.test(part);
+    return part.length >= 16 || part.length >= 10 && isMixed ||
+      part.length >= 8 && turns >= (isMixed ? 2 : 3);
+  });
+}
+
+/** What the user typed, less each word that may be a key. */
+export function withoutKeys(typed: string): string {
+  return typed.replace(/[^\s"]+/g, (word) => mayBeKey(word) ? REDACTED : word);
+}
+
+/** An argument that nothing asked for is most often a key, so only a word shows. */
+export function stray(typed: string): string {
+  return /^(.{0,7}|-*\p{L}[\p{Ll}\p{Lo}_-]{0,18})$/u.test(typed)
+    ? typed
+    : REDACTED;
+}
+
+/** Text as one word of a command that the user may paste into a shell. */
+export function shellWord(text: string): string {
+  if (/^[\w@%+=:,./\\-]+$/.test(text)) return text;
+  return `'${text.replaceAll("'", `'"'"'`)}'`;
+}

@@ -1,10 +1,5 @@
 /** What holds the project together: its version, its rooms and its manual. */
-import {
-  assert,
-  assertEquals,
-  assertMatch,
-  assertStringIncludes,
-} from "@std/assert";
+import { assert, assertEquals, assertMatch } from "@std/assert";
 import { dirname, join } from "@std/path";
 import { load } from "../lib/cli/command.ts";
 import { COMMANDS } from "../lib/commands/table.ts";
@@ -67,7 +62,7 @@ Deno.test("each room imports only what it may", () => {
     cli: "render",
     monitor: "config:types client quota store",
     spending: "client",
-    render: "spending:types quota:types client:types",
+    render: "config:types spending:types quota:types client:types",
     quota: "client:types",
     store: "quota:types",
     config: "",
@@ -147,7 +142,7 @@ Deno.test("the command reference names every command and flag", async () => {
         ...Object.keys(command.flags).map((flag) => `--${flag}`),
       ]
     ) {
-      assertStringIncludes(reference, `\`${name}`);
+      assert(reference.includes(`\`${name}`), `${name} is missing`);
     }
   }
 });

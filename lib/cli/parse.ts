@@ -1,6 +1,7 @@
 /** Splits a command line into words and flags, and finds its command. */
 import { UsageError } from "../errors.ts";
 import { nearest } from "../nearest.ts";
+import { stray } from "../scrub.ts";
 import {
   type Flag,
   load,
@@ -88,7 +89,7 @@ export function rowNamed(words: string[], table: Row[]): Row {
   const guess = nearest(typed, known) ?? nearest(typed, table.map(lastWord));
   const meant = table.find((row) => lastWord(row) === guess);
   throw new UsageError(
-    `Unknown command "${name}"`,
+    `Unknown command "${`${group} ${stray(typed)}`.trim()}"`,
     guess ? `Did you mean "${meant?.name ?? guess}"?` : seeHelp(""),
   );
 }

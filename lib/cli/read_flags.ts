@@ -1,7 +1,8 @@
 /** Checks what was typed against one command, and gives typed values. */
 import { UsageError } from "../errors.ts";
+import { kindOf } from "../keys.ts";
 import { nearest } from "../nearest.ts";
-import { looksLikeKey } from "../scrub.ts";
+import { looksLikeKey, stray } from "../scrub.ts";
 import { type Flag, type Loaded, seeHelp, takesValue } from "./command.ts";
 import type { Parsed } from "./parse.ts";
 
@@ -30,7 +31,7 @@ function refuseStrangers(command: Loaded, { given, unknown }: Parsed): void {
   if (typed !== undefined) {
     const guess = nearest(typed.replace(/^-+/, ""), own);
     throw new UsageError(
-      `Unknown flag ${typed}`,
+      `Unknown flag ${stray(typed)}`,
       guess ? `Did you mean --${guess}?` : help,
     );
   }
@@ -68,7 +69,7 @@ function choose(
 
 /** Values end up in URLs, which servers log, so a stray key stops here. */
 function refuseKeys(taker: string, values: string[]): void {
-  if (!values.some(looksLikeKey)) return;
+  if (!values.some((one) => looksLikeKey(one) || kindOf(one).owner)) return;
   throw new UsageError(`${taker} was given a key`, "Only --api-key takes one");
 }
 
@@ -80,7 +81,10 @@ export function readOperand(
   const [given, ...extra] = words.slice(name.split(" ").length);
   const surplus = operand ? extra[0] : given;
   if (surplus !== undefined) {
-    throw new UsageError(`Unexpected argument "${surplus}"`, seeHelp(name));
+    throw new UsageError(
+      `Unexpected argument "${stray(surplus)}"`,
+      seeHelp(name),
+    );
   }
   if (!operand) return "";
   if (!given?.trim()) {

@@ -1,5 +1,6 @@
 /** Asks an Anthropic-compatible endpoint for one token, to read its headers. */
-import { plainText } from "../scrub.ts";
+import { credentialsOf, USUAL_ORIGINS } from "../keys.ts";
+import { plainText, withoutKeys } from "../scrub.ts";
 import {
   failureKind,
   type HttpReply,
@@ -36,16 +37,14 @@ export async function probeAnthropic(
   target: Target,
   transport: Transport,
 ): Promise<Probe> {
-  const { apiKey, model = CHEAPEST_MODEL } = target;
-  const root = (target.baseUrl ?? "https://api.anthropic.com")
+  const { model = CHEAPEST_MODEL } = target;
+  const root = (target.baseUrl ?? USUAL_ORIGINS.anthropic)
     .replace(/(\/v1(\/messages)?)?\/*$/, "");
   const reply = await send(new URL(`${root}/v1/messages`), {
     ...transport,
     headers: requestHeaders(target),
     body: { model, max_tokens: 1, messages: [{ role: "user", content: "Hi" }] },
-    // Any header that the user added may be a credential, after "Bearer" or not.
-    secrets: [apiKey ?? "", ...Object.values(target.headers)]
-      .map((value) => value.replace(/^(bearer|basic) +/i, "")),
+    secrets: credentialsOf(target).map(({ key }) => key),
   });
 
   const { status, serverTime } = reply;
@@ -59,7 +58,7 @@ export async function probeAnthropic(
     const kind = failureKind(status);
     const steps: Record<string, string> = {
       auth: "Check the account's api_key. Tokens expire",
-      not_found: `If ${model} is retired, set the account's model`,
+      not_found: `If ${withoutKeys(model)} is retired, set the account's model`,
     };
     throw refusal(reply, kind, steps[kind]);
   }

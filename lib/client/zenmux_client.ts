@@ -1,8 +1,9 @@
+import { keyRefusal, ownerOfHost, USUAL_ORIGINS } from "../keys.ts";
 import { baseUrlProblem } from "../origin.ts";
 import { send, type Transport } from "./send.ts";
 import type { Shape } from "./shape.ts";
-import * as account from "./zenmux_account.ts";
 import { openEnvelope } from "./zenmux_envelope.ts";
+import * as account from "./zenmux_account.ts";
 import * as platform from "./zenmux_statistics.ts";
 import * as own from "./zenmux_usage.ts";
 
@@ -32,7 +33,8 @@ const DIMENSIONS: Record<number, string> = {
 
 /**
  * The ZenMux Management API. Each method makes one request, never retries, and
- * rejects with an {@linkcode ApiError} when it fails.
+ * rejects with an {@linkcode ApiError} when it fails. A key that is
+ * recognisably for another service is never sent: that is an `auth` failure.
  */
 export class ZenMuxClient {
   readonly #apiKey: string;
@@ -46,7 +48,7 @@ export class ZenMuxClient {
    * is plain http to anywhere but loopback.
    */
   constructor(apiKey: string, options: ZenMuxClientOptions = {}) {
-    const { baseUrl = "https://zenmux.ai", ...transport } = options;
+    const { baseUrl = USUAL_ORIGINS.zenmux, ...transport } = options;
     const problem = baseUrlProblem(baseUrl, true);
     if (problem) throw new TypeError(`The base URL ${problem.join(". ")}`);
     // Left to `fetch`, this error would quote the key.
@@ -56,7 +58,7 @@ export class ZenMuxClient {
       );
     }
     this.#apiKey = apiKey;
-    this.#root = baseUrl.replace(/(\/api(\/v1(\/management)?)?)?\/*$/, "");
+    this.#root = rootOf(baseUrl);
     this.#transport = transport;
   }
 
@@ -182,6 +184,12 @@ export class ZenMuxClient {
     parameters: Parameters = {},
   ): Promise<Reply<T>> {
     const apiKey = this.#apiKey;
+    const refusal = keyRefusal({
+      provider: "zenmux",
+      apiKey,
+      baseUrl: this.#root,
+    });
+    if (refusal) throw refusal;
     const url = new URL(`${this.#root}/api/v1/management/${path}`);
     for (const [name, value] of Object.entries(parameters)) {
       if (value !== undefined) url.searchParams.set(name, String(value));
@@ -194,6 +202,15 @@ export class ZenMuxClient {
     const data = openEnvelope(reply, { path, shape, apiKey });
     return { data, body: reply.body!, serverTime: reply.serverTime };
   }
+}
+
+/** The URLs in ZenMux's guides are those of its other APIs, under the same root. */
+function rootOf(baseUrl: string): string {
+  const { origin, pathname } = new URL(baseUrl);
+  if (ownerOfHost(origin) === "ZenMux") return origin;
+  const api =
+    /(\/api(\/(v1\w*|anthropic|vertex-ai|management|messages|chat|completions|responses|models))*)?\/*$/;
+  return origin + pathname.replace(api, "");
 }
 
 function usageParameters(type: string, query: own.UsageQuery): Parameters {

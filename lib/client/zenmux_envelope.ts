@@ -1,10 +1,8 @@
 /** Opens ZenMux's `{success, data}` envelope, or says why a request failed. */
 import { ApiError } from "../errors.ts";
+import { isLegacy, kindOf, MAKE_KEY } from "../keys.ts";
 import { failureKind, type HttpReply, refusal, serverMessage } from "./send.ts";
 import { type Shape, ShapeError } from "./shape.ts";
-
-const MAKE_KEY =
-  "Make a management key at https://zenmux.ai/platform/management";
 
 interface Request<T> {
   path: string;
@@ -60,19 +58,16 @@ export function openEnvelope<T>(reply: HttpReply, request: Request<T>): T {
   }
 }
 
-/** Prefixes have changed before, so they explain a refusal but never cause one. */
+/** Prefixes have changed before, so a ZenMux key is tried whatever its own. */
 function keyHint({ apiKey, path }: Request<unknown>): string {
-  if (/^sk-(mg|ss|ai)-v1-/.test(apiKey)) {
+  if (isLegacy(apiKey)) {
     return `Legacy keys like this one were disabled on 2026-11-10. ${MAKE_KEY}`;
   }
   if (path === "generation") {
     return "A pay-as-you-go key can look this up: pass one with --api-key";
   }
-  if (/^sk-(subs|payg)-/.test(apiKey)) {
+  if (kindOf(apiKey).kind === "zenmux_inference") {
     return `This is an inference key. ${MAKE_KEY}`;
-  }
-  if (apiKey.startsWith("sk-ant-")) {
-    return "This is an Anthropic key. Give its account provider: anthropic";
   }
   if (path === "usage" || path === "cost") {
     return `This needs a personal key, not an organisation's. ${MAKE_KEY}`;

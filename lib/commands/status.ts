@@ -47,7 +47,8 @@ async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
     io.print(renderStatus(statuses, io.view()));
   }
 
-  const problem = (logWish(flags) ?? session.log) && logStatus(statuses, io);
+  const problem = (logWish(flags) ?? session.setup.log) &&
+    logStatus(statuses, io);
   if (problem) io.tell(problem);
   return problem ? EXIT.other : exitCodeOfAccounts(statuses);
 }

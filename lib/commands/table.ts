@@ -93,6 +93,11 @@ export const COMMANDS: Row[] = [
     load: () => import("./stats/trending.ts"),
   },
   {
+    name: "accounts",
+    summary: "Show what is set up, without a request",
+    load: () => import("./accounts.ts"),
+  },
+  {
     name: "completions",
     summary: "Print a completion script for bash, zsh or fish",
     load: async () => ({

@@ -39,7 +39,7 @@ async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
   const intervalMs = flags.interval;
   const isJson = formatOf(flags) === "json";
   const session = await openSession(sessionOptions(flags), io);
-  const shouldLog = logWish(flags) ?? session.log;
+  const shouldLog = logWish(flags) ?? session.setup.log;
   const monitor = new Monitor(session, io, { intervalMs });
 
   async function refresh(): Promise<string | null> {

@@ -1,15 +1,75 @@
 import { ConfigError } from "../errors.ts";
-import { safeMessage } from "../scrub.ts";
+import { nearest } from "../nearest.ts";
+import { mayBeKey, safeMessage } from "../scrub.ts";
 import { isMapping, type Refuse } from "./values.ts";
+
+const MERGE = "<<";
 
 function fold(name: string): string {
   return name.toLowerCase().replace(/[\s_-]/g, "");
+}
+
+/** A key and its file are two ways to give one thing. */
+function topicOf(name: string): string {
+  return fold(name).replace(/^apikeyfile$/, "apikey");
+}
+
+/**
+ * A mapping's entries, with YAML's merges applied: its own win, then those of
+ * earlier sources. `merged` gathers the sources, each of which counts once.
+ */
+export function entriesOf(
+  mapping: Record<string, unknown>,
+  merged = new Set<unknown>(),
+): [string, unknown][] {
+  const sources = [mapping[MERGE] ?? []].flat();
+  const entries = Object.entries(mapping);
+  if (!sources.every(isMapping)) return entries;
+  const all = entries.filter(([name]) => name !== MERGE);
+  for (const source of sources) {
+    if (merged.has(source)) continue;
+    merged.add(source);
+    const taken = new Set(all.map(([name]) => topicOf(name)));
+    all.push(
+      ...entriesOf(source, merged).filter(([name]) =>
+        !taken.has(topicOf(name))
+      ),
+    );
+  }
+  return all;
+}
+
+/** What people type for the two fields that decide where a key goes. */
+const SYNONYMS = {
+  provider: /^(type|kind|api|service|vendor|backend|provider.*)$/,
+  base_url:
+    /^(anthropic|zenmux)?(api)?(base)?(ur[il]|host|endpoint|origin|server|gateway|address|base)$/,
+};
+
+/** A field that was probably meant to say where a key goes, and is not read. */
+export interface Slip {
+  typed: string;
+  meant: "provider" | "base_url" | typeof MERGE;
+  value: unknown;
+}
+
+function slipOf([name, value]: [string, unknown]): Slip[] {
+  if (name === MERGE) return [{ typed: name, meant: MERGE, value }];
+  // Without a space after its colon, a field's value is part of its name.
+  const typed = name.split(/[:=]/)[0]!;
+  return (["provider", "base_url"] as const)
+    .filter((meant) =>
+      SYNONYMS[meant].test(fold(typed)) || nearest(fold(typed), [fold(meant)])
+    )
+    .map((meant) => ({ typed, meant, value }));
 }
 
 /** One mapping of the config file, read however its field names are spelled. */
 export class Fields {
   /** Starts each message: the file, and the account if there is one. */
   where: string;
+  /** The mappings that were merged into this one. */
+  readonly merged: Set<unknown> = new Set();
   readonly #entries: [string, unknown][];
   readonly #asked = new Set<string>();
 
@@ -17,7 +77,7 @@ export class Fields {
   constructor(mapping: unknown, where: string, shape: string) {
     this.where = where;
     if (!isMapping(mapping)) this.fail(`Expected ${shape}`);
-    this.#entries = Object.entries(mapping);
+    this.#entries = entriesOf(mapping, this.merged);
   }
 
   fail(problem: string): never {
@@ -57,17 +117,29 @@ export class Fields {
     this.fail(`${name} must be true or false`);
   }
 
-  /** A warning for each field that nobody has asked for. */
-  unknown(): string[] {
-    return this.#entries
-      .filter(([key]) => !this.#asked.has(fold(key)))
-      .map(([key]) => {
+  #unasked(): [string, unknown][] {
+    return this.#entries.filter(([key]) => !this.#asked.has(fold(key)));
+  }
+
+  /** The near misses among the fields that nobody has asked for. */
+  slips(): Slip[] {
+    return this.#unasked().flatMap(slipOf);
+  }
+
+  /** A warning for each field that nobody has asked for, and no merge has used. */
+  unknown(used: Set<unknown> = new Set()): string[] {
+    return this.#unasked().filter(([, value]) => !used.has(value)).map(
+      (entry) => {
+        const [key] = entry;
         // A slip of the hand can turn a key into a field name.
-        const isWord = /^(?!sk-)[\p{L}_< -]{1,24}\d?$/u.test(key);
+        const isWord = /^[\p{L}_< -]{1,24}\d?$/u.test(key) && !mayBeKey(key);
         const field = isWord
           ? `the unknown field "${key}"`
           : "an unknown field";
-        return safeMessage(`${this.where}: Ignoring ${field}`);
-      });
+        const meant = slipOf(entry).find(({ meant }) => meant !== key)?.meant;
+        const guess = meant ? `. Did you mean ${meant}?` : "";
+        return safeMessage(`${this.where}: Ignoring ${field}${guess}`);
+      },
+    );
   }
 }

@@ -1,13 +1,17 @@
 /** Finds the user's accounts. */
 import { ConfigError } from "../errors.ts";
+import { kindOf } from "../keys.ts";
 import { readEnv } from "../permissions.ts";
-import { safeMessage } from "../scrub.ts";
-import { configPaths } from "./paths.ts";
+import { withoutKeys } from "../scrub.ts";
+import { configPaths, expandHome } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
-import type { Account, Config } from "./types.ts";
+import type { Config, Place, Setup } from "./types.ts";
 import { cleanKey } from "./values.ts";
 
-const KEY_VARIABLES = ["ZENMUX_MANAGEMENT_API_KEY", "ZENMUX_MANAGEMENT_KEY"];
+export const KEY_VARIABLES = [
+  "ZENMUX_MANAGEMENT_API_KEY",
+  "ZENMUX_MANAGEMENT_KEY",
+];
 
 /** Options for {@linkcode loadConfig}. */
 export interface LoadConfigOptions {
@@ -19,33 +23,44 @@ export interface LoadConfigOptions {
 
 /**
  * Loads the accounts from `options.path`, else from the user's config file,
- * else from `ZENMUX_MANAGEMENT_API_KEY` or `ZENMUX_MANAGEMENT_KEY`.
+ * else from `ZENMUX_MANAGEMENT_API_KEY` or `ZENMUX_MANAGEMENT_KEY`. An account
+ * whose key cannot be had is still listed, with its `problem`.
  *
  * @throws {ConfigError} When there is no account, or the file breaks a rule.
  */
 export async function loadConfig(
   options: LoadConfigOptions = {},
 ): Promise<Config> {
-  const { path, env = readEnv } = options;
-  const paths = path === undefined ? configPaths(env) : [path];
+  const { sources: _, keys: __, ...config } = await loadSetup(options);
+  return config;
+}
+
+/** The config, and where its parts came from. */
+export async function loadSetup(
+  { path, env = readEnv }: LoadConfigOptions,
+): Promise<Setup> {
+  const paths = path === undefined ? configPaths(env) : [expandHome(path, env)];
   for (const candidate of paths) {
-    const config = await readConfig(candidate);
-    if (config) return config;
+    const file = readTextFile(candidate);
+    if (!file) continue;
+    // A run without a file does not pay for loading a YAML parser.
+    const { parseConfig } = await import("./parse_config.ts");
+    return parseConfig(file, candidate, env);
   }
   if (path !== undefined) {
     throw new ConfigError(
       "missing",
-      `Cannot find the config file ${path}. Check the path`,
+      `Cannot find the config file ${withoutKeys(paths[0]!)}. Check the path`,
     );
   }
 
-  for (const variable of KEY_VARIABLES) {
-    const pasted = env(variable);
+  for (const name of KEY_VARIABLES) {
+    const pasted = env(name);
     if (!pasted) continue;
     const apiKey = cleanKey(pasted, (...words) => {
-      throw new ConfigError("invalid", `${variable} ${words.join(". ")}`);
+      throw new ConfigError("invalid", `${name} ${words.join(". ")}`);
     });
-    return configOf([{ name: "env", provider: "zenmux", apiKey }]);
+    return setupOfKey(apiKey, { kind: "variable", name });
   }
   throw new ConfigError(
     "missing",
@@ -55,22 +70,24 @@ export async function loadConfig(
   );
 }
 
-/** A config of these accounts and no settings. */
-export function configOf(accounts: Account[]): Config {
-  return { accounts, parallel: false, log: false, warnAt: {}, warnings: [] };
+export function emptySetup(): Setup {
+  const settings = { parallel: false, log: false, warnAt: {} };
+  return {
+    ...settings,
+    accounts: [],
+    warnings: [],
+    sources: [],
+    keys: new Map(),
+  };
 }
 
-async function readConfig(path: string): Promise<Config | null> {
-  const file = readTextFile(path);
-  if (!file) return null;
-  // A run without a file does not pay for loading a YAML parser.
-  const { parseConfig } = await import("./parse_config.ts");
-  const config = parseConfig(file.text, path);
-  if (file.exposed) {
-    const quoted = /\s/.test(path) ? `"${path}"` : path;
-    config.warnings.push(
-      safeMessage(`Others can read your keys. Run: chmod 600 ${quoted}`),
-    );
-  }
-  return config;
+/** One ZenMux account, named for where its key was found, and no settings. */
+export function setupOfKey(apiKey: string, from: Place): Setup {
+  const name = from.kind === "flag" ? "cli" : "env";
+  return {
+    ...emptySetup(),
+    accounts: [{ name, provider: "zenmux", apiKey }],
+    sources: [from],
+    keys: new Map([[name, { from, kind: kindOf(apiKey).kind }]]),
+  };
 }

@@ -1,37 +1,49 @@
 /** The rules of the config file. */
+import { ConfigError } from "../errors.ts";
+import { isPlaceholder } from "../keys.ts";
+import { looksLikeKey } from "../scrub.ts";
 import { Fields } from "./fields.ts";
+import { parseAccount } from "./parse_account.ts";
 import { parseYaml } from "./parse_yaml.ts";
-import type { Account, Config } from "./types.ts";
-import {
-  cleanBaseUrl,
-  cleanHeaders,
-  cleanKey,
-  cleanName,
-  isSecretHeader,
-} from "./values.ts";
+import type { Env } from "./paths.ts";
+import { exposureWarning, type TextFile } from "./read_text_file.ts";
+import type { Config, Setup } from "./types.ts";
+import { cleanName, isMapping } from "./values.ts";
 
-const ACCOUNTS = '"accounts:" with a list of {name, api_key}';
+const SHAPE =
+  '"accounts:" and under it, for each account, "- name: work" with "api_key: KEY" on the next line';
 
-/** Validates the text of a config file. `path` is for the messages. */
-export function parseConfig(text: string, path: string): Config {
-  const file: Fields = new Fields(parseYaml(text, path), path, ACCOUNTS);
-  const entries = file.get("accounts");
-  if (!Array.isArray(entries) || entries.length === 0) {
-    file.fail(`Expected ${ACCOUNTS}`);
+/** Validates a config file, and resolves the keys that it refers to. */
+export function parseConfig(
+  { text, exposed }: TextFile,
+  path: string,
+  env: Env,
+): Setup {
+  const document = parseYaml(text, path);
+  const file = isMapping(document) ? new Fields(document, path, SHAPE) : null;
+  const entries = file?.get("accounts");
+  if (!file || !Array.isArray(entries) || entries.length === 0) {
+    const found = misshapen(file ? entries : document, file);
+    throw new ConfigError(
+      "invalid",
+      `${path}: Found ${found}. Expected ${SHAPE}`,
+    );
   }
 
-  const warnings: string[] = [];
   const names = new Set<string>();
-  const accounts = entries.map((entry, index) => {
+  const merged = new Set<unknown>();
+  const outerSlips = file.slips().filter(({ value }) =>
+    typeof value === "string"
+  );
+  const parsed = entries.map((entry, index) => {
     const where = `${path}, account ${index + 1}`;
     const fields = new Fields(entry, where, "a name and an api_key");
     const name = cleanName(fields.required("name"), fields.refuser("name"));
     fields.where = `${path}, account "${name}"`;
     if (names.has(name)) fields.fail("The name is used twice. Rename one");
     names.add(name);
-    const account = parseAccount(fields, name);
-    warnings.push(...fields.unknown());
-    return account;
+    for (const source of fields.merged) merged.add(source);
+    return parseAccount(fields, { name, path, env, outerSlips });
   });
 
   const limits = new Fields(
@@ -39,49 +51,48 @@ export function parseConfig(text: string, path: string): Config {
     `${path}, warn_at`,
     "percentages, like {5h: 70, 7d: 85}",
   );
-  const config = {
-    accounts,
+  // A key in a comment, or one that no account uses, is as much of a key.
+  const holdsKeys = parsed.some(({ hasLiteral }) => hasLiteral) ||
+    text.split(/[^\w-]+/).some((word) =>
+      looksLikeKey(word) && !isPlaceholder(word)
+    );
+  return {
+    accounts: parsed.map(({ account }) => account),
     parallel: file.boolean("parallel"),
     log: file.boolean("log"),
     warnAt: parseWarnAt(limits),
-  };
-  return {
-    ...config,
-    warnings: file.unknown().concat(warnings, limits.unknown()),
+    warnings: [
+      ...file.unknown(merged),
+      ...parsed.flatMap(({ warnings }) => warnings),
+      ...limits.unknown(),
+      ...exposed && holdsKeys ? [exposureWarning(path)] : [],
+    ],
+    sources: [{ kind: "file", name: path }],
+    keys: new Map(
+      parsed.flatMap(({ account, key }) => key ? [[account.name, key]] : []),
+    ),
   };
 }
 
-function parseAccount(fields: Fields, name: string): Account {
-  const provider = fields.text("provider")?.trim().toLowerCase() ?? "zenmux";
-  const url = fields.text("base_url");
-  const key = () => ({
-    apiKey: cleanKey(fields.required("api_key"), fields.refuser("api_key")),
-  });
-  const origin = (sendsKey: boolean) =>
-    url === undefined
-      ? {}
-      : { baseUrl: cleanBaseUrl(url, sendsKey, fields.refuser("base_url")) };
-
-  if (provider === "zenmux") {
-    return { name, provider, ...key(), ...origin(true) };
+/** What stands in place of the list: under `accounts`, or as the whole file. */
+function misshapen(value: unknown, file: Fields | null): string {
+  const isAccount = (fields: Fields) =>
+    ["name", "api_key", "api_key_file"].some((name) =>
+      fields.get(name) !== undefined
+    );
+  if (!file) {
+    if (Array.isArray(value)) return "a list without its heading";
+    return value ? "plain text" : "an empty file";
   }
-  if (provider !== "anthropic") {
-    fields.fail("provider must be zenmux or anthropic");
+  if (isMapping(value)) {
+    return isAccount(new Fields(value, file.where, SHAPE))
+      ? "one account without its dash"
+      : "the accounts as a map of names";
   }
-  const hasKey = url === undefined || fields.text("api_key") !== undefined;
-  const model = fields.text("model")?.trim();
-  const headers = cleanHeaders(
-    fields.get("headers"),
-    fields.refuser("headers"),
-  );
-  return {
-    name,
-    provider,
-    ...(hasKey && key()),
-    ...origin(hasKey || Object.keys(headers).some(isSecretHeader)),
-    ...(model && { model }),
-    headers,
-  };
+  if (typeof value === "string") return 'text after "accounts:"';
+  return isAccount(file)
+    ? "an account's fields at the top level"
+    : "no accounts";
 }
 
 function parseWarnAt(fields: Fields): Config["warnAt"] {

@@ -45,6 +45,12 @@ function adviceFor(reason: string, text: string): string {
   if (/document/.test(reason) && /\n---/.test(text)) {
     return "Keep to one document, without a second ---";
   }
+  if (/[[{].*[^"']\$\{/.test(text)) {
+    return 'Inside [ ] or { }, put "${VAR}" in quotes';
+  }
+  if (/: +![^!]/.test(text)) {
+    return "A ! starts a YAML tag, and no command is ever run. Use ${VAR}";
+  }
   return "Check the indentation, colons and quotes";
 }
 

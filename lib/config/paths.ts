@@ -9,6 +9,25 @@ function underHome(env: Env, path: string): string | undefined {
   return home ? `${home}/${path}` : undefined;
 }
 
+/** Takes `~` for the home folder, as a shell does only outside quotes and files. */
+export function expandHome(path: string, env: Env): string {
+  return /^~([/\\]|$)/.test(path)
+    ? underHome(env, path.slice(2)) ?? path
+    : path;
+}
+
+/** A path that a file gives, which is relative to that file's folder. */
+export function besideFile(typed: string, file: string, env: Env): string {
+  const path = expandHome(typed.trim(), env);
+  return /^(\w:)?[/\\]/.test(path) ? path : file.replace(/[^/\\]*$/, "") + path;
+}
+
+/** The folder that a variable names, else its usual place in the home folder. */
+function folder(env: Env, variable: string, usual: string): string | undefined {
+  const named = env(variable);
+  return named ? expandHome(named, env) : underHome(env, usual);
+}
+
 function homeless(variable: string): never {
   throw new ConfigError(
     "missing",
@@ -18,19 +37,19 @@ function homeless(variable: string): never {
 
 /** The places of the config file, best first. None without a home folder. */
 export function configPaths(env: Env): string[] {
-  const base = env("XDG_CONFIG_HOME") || underHome(env, ".config");
+  const base = folder(env, "XDG_CONFIG_HOME", ".config");
   if (!base) return [];
   return ["yaml", "yml"].map((end) => `${base}/zenmux-usage/config.${end}`);
 }
 
 /** The folder of the history log. */
 export function stateFolder(env: Env): string {
-  const base = env("XDG_STATE_HOME") || underHome(env, ".local/state");
+  const base = folder(env, "XDG_STATE_HOME", ".local/state");
   return `${base ?? homeless("XDG_STATE_HOME")}/zenmux-usage`;
 }
 
 /** Where the pi agent keeps its providers. */
 export function piModelsPath(env: Env): string {
-  const base = env("PI_CODING_AGENT_DIR") || underHome(env, ".pi/agent");
+  const base = folder(env, "PI_CODING_AGENT_DIR", ".pi/agent");
   return `${base ?? homeless("PI_CODING_AGENT_DIR")}/models.json`;
 }

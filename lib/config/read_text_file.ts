@@ -1,10 +1,11 @@
 /** The one place where a user's file becomes text. */
 import { ConfigError, systemReason } from "../errors.ts";
 import { requirePermission } from "../permissions.ts";
+import { safeMessage, shellWord } from "../scrub.ts";
 
 const MAX_BYTES = 1024 * 1024;
 
-interface TextFile {
+export interface TextFile {
   /** The content, without a byte-order mark and with `\n` line ends. */
   text: string;
   /** Whether other users of a POSIX system may read it. */
@@ -45,6 +46,13 @@ export function readTextFile(path: string): TextFile | null {
   throw new ConfigError(
     "invalid",
     `${path} starts with a Markdown fence. Remove the lines of backticks`,
+  );
+}
+
+/** The warning for a file of keys that others can read. */
+export function exposureWarning(path: string): string {
+  return safeMessage(
+    `Others can read your keys. Run: chmod 600 ${shellWord(path)}`,
   );
 }
 

@@ -1,3 +1,5 @@
+import type { KeyKind, KeyProblem } from "../keys.ts";
+
 /** A ZenMux account, read with a management key. */
 export interface ZenMuxAccount {
   /** The name that the user gave it, unique among the accounts. */
@@ -8,6 +10,8 @@ export interface ZenMuxAccount {
   apiKey: string;
   /** Where to send requests, when not to `https://zenmux.ai`. */
   baseUrl?: string;
+  /** Why the config keeps the key back. `apiKey` is then a stand-in, never sent. */
+  problem?: KeyProblem;
 }
 
 /** An Anthropic-compatible key or gateway. */
@@ -24,6 +28,8 @@ export interface AnthropicAccount {
   model?: string;
   /** Further request headers, by lower-case name. */
   headers: Record<string, string>;
+  /** Why the config keeps the key back. `apiKey` is then a stand-in, never sent. */
+  problem?: KeyProblem;
 }
 
 /** A configured account. Later releases may add providers. */
@@ -41,4 +47,23 @@ export interface Config {
   warnAt: { "5h"?: number; "7d"?: number };
   /** What the user should hear of but did not stop the load, a line each. */
   warnings: string[];
+}
+
+/** Where something was found: a file's path, a variable's name, or a flag. */
+export interface Place {
+  kind: "file" | "variable" | "flag";
+  name: string;
+}
+
+/** What may be shown of an account's key. `kind` is `null` if it was not read. */
+export interface KeyNote {
+  from: Place;
+  kind: KeyKind | null;
+}
+
+/** A config, and where its parts came from. */
+export interface Setup extends Config {
+  sources: Place[];
+  /** By account name. A gateway that holds its own key has none. */
+  keys: Map<string, KeyNote>;
 }

@@ -1,6 +1,6 @@
 /** Checks for the values that accounts are made of, wherever they come from. */
 import { baseUrlProblem } from "../origin.ts";
-import { looksLikeKey, plainText } from "../scrub.ts";
+import { looksLikeKey, plainText, withoutKeys } from "../scrub.ts";
 
 /** Reports a broken rule, given as the end of a sentence about the value. */
 export type Refuse = (problem: string, advice?: string) => never;
@@ -54,16 +54,11 @@ export function cleanHeaders(
         );
       }
       if (typeof value !== "string" || /[^ -~]/.test(value.trim())) {
-        refuse(`needs one line of ASCII text for "${name}"`);
+        refuse(`needs one line of ASCII text for "${withoutKeys(name)}"`);
       }
       return [name.toLowerCase(), value.trim()];
     }),
   );
-}
-
-/** Whether a header, by its name, carries a credential. */
-export function isSecretHeader(name: string): boolean {
-  return /auth|key|token|secret|cookie|password/.test(name);
 }
 
 /** Gives a base URL, once it is a safe place for what will be sent there. */

@@ -1,21 +1,24 @@
 /** Takes Anthropic-compatible accounts from the pi agent's `models.json`. */
 import { ConfigError } from "../errors.ts";
+import { isSecretHeader, kindOf } from "../keys.ts";
 import { baseUrlProblem } from "../origin.ts";
-import { safeMessage } from "../scrub.ts";
-import type { Env } from "./paths.ts";
+import { safeMessage, withoutKeys } from "../scrub.ts";
+import { type Env, expandHome } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
-import type { AnthropicAccount, Config } from "./types.ts";
+import { variableLabel } from "./references.ts";
+import type { AnthropicAccount, Place, Setup } from "./types.ts";
 import {
   cleanBaseUrl,
   cleanHeaders,
   cleanKey,
   cleanName,
   isMapping,
-  isSecretHeader,
   type Refuse,
 } from "./values.ts";
 
 const API = "anthropic-messages";
+/** Of the providers that pi knows by name, the one whose host we know too. */
+const BUILT_IN = "anthropic";
 
 /** Why one entry is left out. The others are still imported. */
 class Skipped extends Error {}
@@ -27,10 +30,14 @@ function skipper(field: string): Refuse {
 }
 
 /** Adds the file's accounts to a config, with a warning for each left out. */
-export function withPiModels(config: Config, path: string, env: Env): Config {
+export function withPiModels(config: Setup, typed: string, env: Env): Setup {
+  const path = expandHome(typed, env);
+  const from: Place = { kind: "file", name: path };
+  const keys = new Map(config.keys);
   const accounts = [...config.accounts];
   const warnings = [...config.warnings];
   for (const [name, entry] of Object.entries(readProviders(path))) {
+    const label = `pi's "${withoutKeys(name)}"`;
     try {
       const account = toAccount(name, isMapping(entry) ? entry : {}, env);
       while (accounts.some((other) => other.name === account.name)) {
@@ -38,15 +45,25 @@ export function withPiModels(config: Config, path: string, env: Env): Config {
       }
       const safe = withoutExposedKeys(account);
       accounts.push(safe);
+      if (safe.apiKey) {
+        keys.set(safe.name, { from, kind: kindOf(safe.apiKey).kind });
+      }
       if (safe === account) continue;
-      warnings.push(`Probing pi's "${name}" without its key: it is plain http`);
+      warnings.push(`Probing ${label} without its key: it is plain http`);
     } catch (error) {
       if (!(error instanceof Skipped)) throw error;
-      warnings.push(`Skipping pi's "${name}": ${error.message}`);
+      warnings.push(`Skipping ${label}: ${error.message}`);
     }
   }
   if (accounts.length > 0) {
-    return { ...config, accounts, warnings: warnings.map(safeMessage) };
+    const sources = [...config.sources, from];
+    return {
+      ...config,
+      accounts,
+      sources,
+      keys,
+      warnings: warnings.map(safeMessage),
+    };
   }
   const advice = `Add an "${API}" provider, or a config of your own`;
   throw new ConfigError(
@@ -60,7 +77,7 @@ function readProviders(path: string): Record<string, unknown> {
   if (!file) {
     throw new ConfigError(
       "missing",
-      `Cannot find pi's ${path}. Name the file with --pi-models`,
+      `Cannot find pi's ${withoutKeys(path)}. Name the file with --pi-models`,
     );
   }
   const document = parseJsonWithComments(file.text, path);
@@ -98,39 +115,67 @@ function toAccount(
   entry: Record<string, unknown>,
   env: Env,
 ): AnthropicAccount {
-  const models = (Array.isArray(entry.models) ? entry.models : [])
-    .filter((model) => isMapping(model) && (model.api ?? entry.api) === API)
-    .flatMap(({ id }) => typeof id === "string" ? [id] : []);
-  if (entry.api !== API && models.length === 0) {
-    throw new Skipped(`its api is not "${API}"`);
-  }
-  const read = (field: string) => {
-    const value = entry[field] ?? "";
+  const model = modelOf(name, entry);
+  const read = (field: string, source = entry) => {
+    const value = source[field] ?? "";
     return typeof value === "string" ? value : skipper(field)("is not text");
   };
-  const [url, key] = [read("baseUrl"), read("apiKey")];
+  const [url, key] = [
+    read("baseUrl", model) || read("baseUrl"),
+    read("apiKey"),
+  ];
+  if (!url && name !== BUILT_IN) {
+    throw new Skipped("its host is not known here. Give it a baseUrl");
+  }
   if (!url && !key) throw new Skipped("it has no baseUrl and no apiKey");
 
   const refuseKey = skipper("apiKey");
   const apiKey = key && cleanKey(expand(key, env, refuseKey), refuseKey);
   const refuseHeader = skipper("headers");
-  const headers = cleanHeaders(entry.headers ?? undefined, refuseHeader);
+  const headers = {
+    ...cleanHeaders(entry.headers ?? undefined, refuseHeader),
+    ...cleanHeaders(model.headers ?? undefined, refuseHeader),
+  };
   for (const [header, value] of Object.entries(headers)) {
-    headers[header] = expand(value, env, skipper(`header "${header}"`));
+    headers[header] = expand(
+      value,
+      env,
+      skipper(`header "${withoutKeys(header)}"`),
+    );
   }
   if (entry.authHeader === true && apiKey) {
     headers.authorization = `Bearer ${apiKey}`;
   }
-  // A gateway may serve only the models it lists. Haiku is the cheapest.
-  const model = models.find((id) => /haiku/i.test(id)) ?? models[0];
   return {
     name: cleanName(name, skipper("its name")),
     provider: "anthropic",
     ...(apiKey && { apiKey }),
     ...(url && { baseUrl: cleanBaseUrl(url, false, skipper("baseUrl")) }),
-    ...(model && { model }),
+    ...(typeof model.id === "string" && { model: model.id }),
     headers: cleanHeaders(headers, refuseHeader),
   };
+}
+
+/** The model to probe, whose settings win over its provider's. It may be `{}`. */
+function modelOf(
+  name: string,
+  entry: Record<string, unknown>,
+): Record<string, unknown> {
+  const api = entry.api ?? (name === BUILT_IN ? API : undefined);
+  const models = (Array.isArray(entry.models) ? entry.models : [])
+    .filter((model) => isMapping(model) && (model.api ?? api) === API);
+  if (api !== API && models.length === 0) {
+    throw new Skipped(
+      api
+        ? `its api is not "${API}"`
+        : `it names no api. Give it "${API}", if it speaks that`,
+    );
+  }
+  const hosted = models.filter(({ baseUrl }) =>
+    baseUrl || entry.baseUrl || name === BUILT_IN
+  );
+  // A gateway may serve only the models it lists. Haiku is the cheapest.
+  return hosted.find(({ id }) => /haiku/i.test(String(id))) ?? hosted[0] ?? {};
 }
 
 /** Resolves a value as pi does, except that a command is never run. */
@@ -139,14 +184,24 @@ function expand(value: string, env: Env, refuse: Refuse): string {
     refuse("is a !command, which is never run. Use a $VARIABLE");
   }
   const lookUp = (name: string) =>
-    env(name) ?? refuse(`needs the variable ${name}. Set it`);
-  // Older files name a variable bare.
-  if (/^[A-Z][A-Z\d]*(_[A-Z\d]+)+$/.test(value)) return lookUp(value);
-  if (/^[A-Z][A-Z\d]*$/.test(value)) return env(value) ?? value;
+    env(name) ?? refuse(`needs ${variableLabel(name)}. Set it`);
+  // Older versions of pi take a bare name for a variable, if one is set.
+  if (/^[A-Z][A-Z\d_]*$/.test(value)) return bareVariable(value, env) ?? value;
   return value.replace(
     /\$(?:([$!])|\{(\w+)\}|([A-Za-z_]\w*))/g,
     (_, escaped, braced, bare) => escaped ?? lookUp(braced ?? bare),
   );
+}
+
+/** The word may be the key itself, which a missing grant's message would quote. */
+function bareVariable(word: string, env: Env): string | undefined {
+  try {
+    return env(word);
+  } catch {
+    throw new Skipped(
+      "a value may name a variable, and Deno may not read it. Add --allow-env",
+    );
+  }
 }
 
 /** pi wants a key even for a gateway that holds its own, often on plain http. */

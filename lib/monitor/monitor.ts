@@ -1,6 +1,8 @@
 import type { Transport } from "../client/send.ts";
 import type { Account } from "../config/types.ts";
 import type { Context } from "../context.ts";
+import { failureOf } from "../errors.ts";
+import { keyRefusal } from "../keys.ts";
 import {
   type AccountStatus,
   accountStatus,
@@ -9,7 +11,7 @@ import {
 import type { WarnAt } from "../quota/severity.ts";
 import { inOrder } from "./in_order.ts";
 import { minIntervalOf, observe, type Source } from "./observe.ts";
-import { isDue, type Track, track, trusted } from "./track.ts";
+import { failedTrack, isDue, type Track, track, trusted } from "./track.ts";
 
 export const MAX_PARALLEL = 8;
 
@@ -70,6 +72,11 @@ export class Monitor {
   async #look(source: Source): Promise<boolean> {
     const { session, clock, options: { intervalMs, shared } } = this;
     const tracks = this.#tracks[source.subject];
+    const refusal = keyRefusal(source.account);
+    if (refusal) {
+      tracks.set(source.account, failedTrack(failureOf(refusal), clock.now()));
+      return true;
+    }
     const before = trusted(tracks.get(source.account) ?? null, clock.now());
     const isHeld = before !== null && !isDue(before, clock.now(), 0);
     const pacing = { intervalMs, minIntervalMs: minIntervalOf(source) };

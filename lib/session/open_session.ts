@@ -1,8 +1,8 @@
 /** From options to accounts: which ones, and how to reach them. */
 import type { Io } from "../cli/output.ts";
-import { configOf, loadConfig } from "../config/load_config.ts";
+import { emptySetup, loadSetup, setupOfKey } from "../config/load_config.ts";
 import { type Env, piModelsPath } from "../config/paths.ts";
-import type { Account, Config, ZenMuxAccount } from "../config/types.ts";
+import type { Account, Setup, ZenMuxAccount } from "../config/types.ts";
 import { cleanBaseUrl, cleanKey, type Refuse } from "../config/values.ts";
 import { ConfigError, UsageError } from "../errors.ts";
 import { MAX_PARALLEL, type Session } from "../monitor/monitor.ts";
@@ -31,7 +31,7 @@ function refuser(source: string): Refuse {
 export async function openSession(
   options: SessionOptions,
   io: Io,
-): Promise<Session & { log: boolean }> {
+): Promise<Session & { setup: Setup }> {
   const source = options.baseUrl ? "--base-url" : "ZENMUX_USAGE_BASE_URL";
   const url = options.baseUrl ?? io.env(source);
   const baseUrl = url && cleanBaseUrl(url, true, refuser(source));
@@ -43,7 +43,7 @@ export async function openSession(
       baseUrl && isZenMux(account) ? { ...account, baseUrl } : account
     ),
     warnAt: config.warnAt,
-    log: config.log,
+    setup: config,
     transport: { timeoutMs: options.timeoutMs, fetch: io.fetch },
     concurrency: options.isParallel || config.parallel ? MAX_PARALLEL : 1,
   };
@@ -91,13 +91,13 @@ export function refuseUnknownNames(wanted: string[], known: string[]): void {
 async function loadAccounts(
   options: SessionOptions,
   env: Env,
-): Promise<Config> {
+): Promise<Setup> {
   const own = loadOwnAccounts(options, env);
   if (!options.pi) return own;
 
   const config = await own.catch((error) => {
     const isAbsent = error instanceof ConfigError && error.kind === "missing";
-    if (isAbsent && !options.configPath) return configOf([]);
+    if (isAbsent && !options.configPath) return emptySetup();
     throw error;
   });
   const { withPiModels } = await import("../config/with_pi_models.ts");
@@ -107,8 +107,8 @@ async function loadAccounts(
 async function loadOwnAccounts(
   { apiKey: pasted, configPath: path }: SessionOptions,
   env: Env,
-): Promise<Config> {
-  if (pasted === undefined) return await loadConfig({ path, env });
+): Promise<Setup> {
+  if (pasted === undefined) return await loadSetup({ path, env });
   const apiKey = cleanKey(pasted, refuser("--api-key"));
-  return configOf([{ name: "cli", provider: "zenmux", apiKey }]);
+  return setupOfKey(apiKey, { kind: "flag", name: "--api-key" });
 }

@@ -3,6 +3,7 @@ import type { Io } from "../cli/output.ts";
 import { type Reply, ZenMuxClient } from "../client/zenmux_client.ts";
 import type { ZenMuxAccount } from "../config/types.ts";
 import { ApiError, exitCodeOfAccounts } from "../errors.ts";
+import { keyRefusal } from "../keys.ts";
 import { inOrder } from "../monitor/in_order.ts";
 import { trueTime } from "../quota/reading.ts";
 import type { WarnAt } from "../quota/severity.ts";
@@ -62,6 +63,8 @@ export async function runQuery<T>(
   async function ask(account: ZenMuxAccount): Promise<Answer<T>> {
     const { name, apiKey, baseUrl } = account;
     try {
+      const refusal = keyRefusal(account);
+      if (refusal) throw refusal;
       const client = new ZenMuxClient(apiKey, { ...transport, baseUrl });
       const reply = await query.ask(client);
       const now = trueTime(io.now(), reply.serverTime);

@@ -4,7 +4,7 @@ import { calendarDay, parseDay } from "../../cli/day.ts";
 import { oneOf } from "../../cli/read_flags.ts";
 import type { UsageQuery } from "../../client/zenmux_usage.ts";
 import { UsageError } from "../../errors.ts";
-import { plainText } from "../../scrub.ts";
+import { plainText, withoutKeys } from "../../scrub.ts";
 import type { SpendingOptions } from "../../session/run_spending.ts";
 import { periodLabel } from "../../spending/spending.ts";
 import { dayOf } from "../../time.ts";
@@ -58,7 +58,9 @@ export function usageQuery(
   return {
     query: { period, models, keyIds, billTypes },
     scope: periodLabel(period) + (flags.hour ? " UTC" : "") +
-      (filters.length > 0 ? ` (${plainText(filters.join(", "))})` : ""),
+      (filters.length > 0
+        ? ` (${plainText(filters.map(withoutKeys).join(", "))})`
+        : ""),
   };
 }
 

@@ -3,7 +3,7 @@ import type { Io } from "../../cli/output.ts";
 import { reshape } from "../../client/reshape.ts";
 import { METRICS } from "../../render/metric.ts";
 import { modelCsv, renderModel } from "../../render/stats/model.ts";
-import { plainText } from "../../scrub.ts";
+import { plainText, withoutKeys } from "../../scrub.ts";
 import { runReport } from "../../session/run_report.ts";
 import { withEveryDay } from "../../spending/with_every_day.ts";
 import { dayOf } from "../../time.ts";
@@ -46,7 +46,7 @@ function run(
         client.modelUsage(slug, asked),
         (data) => withEveryDay(data, dayOf(now)),
       ),
-    subject: ({ label }) => `of ${label ?? plainText(slug)}`,
+    subject: ({ label }) => `of ${withoutKeys(label ?? plainText(slug))}`,
     render: renderModel,
     csv: modelCsv,
   });

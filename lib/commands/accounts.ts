@@ -1,0 +1,35 @@
+import type { Command, Flags, Given } from "../cli/command.ts";
+import type { Io } from "../cli/output.ts";
+import { takeInventory } from "../config/inventory.ts";
+import { EXIT } from "../errors.ts";
+import { renderInventory } from "../render/inventory.ts";
+import { jsonText } from "../render/json.ts";
+import { openSession } from "../session/open_session.ts";
+import { PI, sessionOptions, SOURCE } from "./flags/accounts.ts";
+import { AS_JSON, formatOf } from "./flags/output.ts";
+
+const { timeout: _, ...FLAGS } = {
+  ...SOURCE,
+  ...PI,
+  ...AS_JSON,
+} satisfies Flags;
+
+export const command: Command<typeof FLAGS> = {
+  about: "It names each account's provider and origin, where its key comes " +
+    "from, and what is wrong with it. No part of a key is shown.",
+  flags: FLAGS,
+  examples: ["", "--pi --json"],
+  run,
+};
+
+async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
+  const isJson = formatOf(flags) === "json";
+  const { accounts, setup } = await openSession(
+    sessionOptions({ ...flags, timeout: 0 }),
+    io,
+  );
+  const inventory = takeInventory(accounts, setup, io.env);
+  if (isJson) io.stdout(jsonText(inventory));
+  else io.print(renderInventory(inventory, io.view()));
+  return EXIT.ok;
+}

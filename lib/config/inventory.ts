@@ -1,0 +1,69 @@
+import {
+  isLegacy,
+  type KeyProblem,
+  keyProblem,
+  MAKE_KEY,
+  USUAL_ORIGINS,
+} from "../keys.ts";
+import { grantAdvice, mayReach } from "../permissions.ts";
+import { KEY_VARIABLES } from "./load_config.ts";
+import type { Env } from "./paths.ts";
+import type { Account, KeyNote, Place, Setup } from "./types.ts";
+
+/** What is set up: the document of `accounts --json`. It holds no key. */
+export interface Inventory {
+  sources: Place[];
+  /** The key variables that are set, and not used. */
+  overridden_variables: string[];
+  accounts: {
+    name: string;
+    provider: string;
+    origin: string;
+    key: KeyNote | null;
+    may_reach_host: boolean;
+    problems: KeyProblem[];
+  }[];
+}
+
+export function takeInventory(
+  accounts: Account[],
+  { sources, keys }: Setup,
+  env: Env,
+): Inventory {
+  const used = [...sources, ...[...keys.values()].map(({ from }) => from)];
+  return {
+    sources,
+    overridden_variables: KEY_VARIABLES
+      .filter((variable) =>
+        env(variable) && !used.some(({ name }) => name === variable)
+      ),
+    accounts: accounts.map((account) => {
+      const { name, provider, baseUrl } = account;
+      const url = new URL(baseUrl ?? USUAL_ORIGINS[provider]);
+      const key = keys.get(name) ?? null;
+      const refusal = keyProblem(account);
+      const isInference = provider === "zenmux" &&
+        key?.kind === "zenmux_inference";
+      const problems = [
+        refusal && { ...refusal, cause: `key not sent: ${refusal.cause}` },
+        !refusal && provider === "zenmux" && isLegacy(account.apiKey) &&
+        { cause: "legacy keys were disabled on 2026-11-10", fix: MAKE_KEY },
+        !refusal && isInference &&
+        { cause: "an inference key cannot read quota", fix: MAKE_KEY },
+        !mayReach(url) &&
+        {
+          cause: `Deno may not reach ${url.host}`,
+          fix: grantAdvice([`--allow-net=${url.host}`]),
+        },
+      ].filter((problem) => !!problem);
+      return {
+        name,
+        provider,
+        origin: url.origin,
+        key,
+        may_reach_host: mayReach(url),
+        problems,
+      };
+    }),
+  };
+}

@@ -1,0 +1,197 @@
+/** The rules of one account in the config file. */
+import { ConfigError } from "../errors.ts";
+import {
+  credentialsOf,
+  isPlaceholder,
+  isReference,
+  isSecretHeader,
+  type KeyProblem,
+  keyProblem,
+  kindOf,
+  ownerOfHost,
+  WITHHELD,
+} from "../keys.ts";
+import { mayBeKey, safeMessage, withoutKeys } from "../scrub.ts";
+import { entriesOf, type Fields, type Slip } from "./fields.ts";
+import { besideFile, type Env } from "./paths.ts";
+import { exposureWarning } from "./read_text_file.ts";
+import {
+  expandVariables,
+  readKeyFile,
+  refuseForeignSyntax,
+  refuserOf,
+  Unresolved,
+  variableIn,
+  variableLabel,
+} from "./references.ts";
+import type { Account, KeyNote, Place } from "./types.ts";
+import { cleanBaseUrl, cleanHeaders, cleanKey, isMapping } from "./values.ts";
+
+interface Surroundings {
+  name: string;
+  /** The config file. */
+  path: string;
+  env: Env;
+  /** The near misses at the top of the file, which may be meant for any account. */
+  outerSlips: Slip[];
+}
+
+interface Parsed {
+  account: Account;
+  key?: KeyNote;
+  /** Whether the config file itself holds a secret of this account. */
+  hasLiteral: boolean;
+  warnings: string[];
+}
+
+/** A key that cannot be had, or may be going astray, costs only its account. */
+export function parseAccount(fields: Fields, around: Surroundings): Parsed {
+  const { name } = around;
+  const parsed: Parsed = {
+    account: { name, provider: "zenmux", apiKey: WITHHELD },
+    hasLiteral: false,
+    warnings: [],
+  };
+  let problem: KeyProblem | null;
+  try {
+    problem = fillIn(parsed, fields, around);
+  } catch (error) {
+    if (error instanceof Unresolved) problem = error.problem;
+    // Such a file opened while merges were ignored, and so it still must.
+    else if (error instanceof ConfigError && fields.merged.size > 0) {
+      problem = { cause: "its merged fields break a rule", fix: error.message };
+    } else throw error;
+  }
+  parsed.warnings.unshift(...fields.unknown());
+  if (!problem) return parsed;
+  const headers = parsed.account.provider === "anthropic" && { headers: {} };
+  return {
+    ...parsed,
+    account: { ...parsed.account, ...headers, apiKey: WITHHELD, problem },
+  };
+}
+
+/** Fills in the account, its origin first, and gives why its key must stay. */
+function fillIn(
+  parsed: Parsed,
+  fields: Fields,
+  around: Surroundings,
+): KeyProblem | null {
+  const { name, env } = around;
+  const provider = fields.text("provider")?.trim().toLowerCase() ?? "zenmux";
+  if (provider !== "zenmux" && provider !== "anthropic") {
+    fields.fail("provider must be zenmux or anthropic");
+  }
+  const isProbed = provider === "anthropic";
+  const url = fields.text("base_url");
+  const hasKey = [fields.get("api_key"), fields.get("api_key_file")].some(
+    Boolean,
+  );
+  const model = isProbed && fields.text("model")?.trim();
+  const headers = isProbed ? headersOf(fields) : {};
+  const sendsKey = hasKey || Object.keys(headers).some(isSecretHeader);
+  const account: Account = parsed.account = {
+    name,
+    ...isProbed
+      ? { provider, ...(model && { model }), headers }
+      : { provider, apiKey: WITHHELD },
+    ...(url &&
+      { baseUrl: cleanBaseUrl(url, sendsKey, fields.refuser("base_url")) }),
+  };
+  parsed.hasLiteral = credentialsOf({
+    apiKey: textOf(fields.get("api_key")),
+    headers,
+  })
+    .some(({ key }) =>
+      !variableIn(key) && !isReference(key) && !isPlaceholder(key)
+    );
+
+  const slip = [...fields.slips(), ...around.outerSlips]
+    .find(({ meant }) => meant === "<<" || fields.get(meant) === undefined);
+  const doubt = slip && doubtOf(slip);
+  if (hasKey) account.apiKey = readKey(parsed, fields, around);
+  else if (!isProbed || !url) {
+    if (doubt && slip.meant !== "provider" && isProbed) return doubt;
+    fields.fail("api_key is missing. Add it, or api_key_file");
+  }
+  for (const [header, value] of Object.entries(headers)) {
+    if (isSecretHeader(header)) refuseForeignSyntax(value);
+    headers[header] = expandVariables(value, env);
+  }
+  Object.assign(headers, cleanHeaders(headers, refuserOf("headers")));
+
+  if (!doubt) return null;
+  // The origin is a gateway's, and only the slip made it pass for ZenMux's.
+  const isGateway = !isProbed && url && !ownerOfHost(url) &&
+    /anthropic/i.test(textOf(slip.value));
+  return isGateway ? doubt : keyProblem(account, doubt);
+}
+
+function textOf(value: unknown): string {
+  return typeof value === "string" ? value : "";
+}
+
+function headersOf(fields: Fields): Record<string, string> {
+  const given = fields.get("headers");
+  const merged = isMapping(given)
+    ? Object.fromEntries(entriesOf(given))
+    : given;
+  return cleanHeaders(merged, fields.refuser("headers"));
+}
+
+function doubtOf({ typed, meant }: Slip): KeyProblem {
+  if (meant === "<<") {
+    return {
+      cause: "its merge (<<) names no mapping",
+      fix: "Write it like <<: *name",
+    };
+  }
+  return {
+    cause: `"${withoutKeys(typed)}" is not read there`,
+    fix: `Write "${meant}: …" under the account, or remove the field`,
+  };
+}
+
+function readKey(
+  parsed: Parsed,
+  fields: Fields,
+  { path, env }: Surroundings,
+): string {
+  const found = (from: Place, read: () => string) => {
+    parsed.key = { from, kind: null };
+    const key = read();
+    parsed.key.kind = kindOf(key).kind;
+    return key;
+  };
+  if (fields.get("api_key") === undefined) {
+    const typed = fields.required("api_key_file");
+    const file = besideFile(typed, path, env);
+    const label = mayBeKey(typed) ? "its api_key_file" : file;
+    return found({ kind: "file", name: label }, () => {
+      const { key, exposed } = readKeyFile(file, label);
+      if (exposed) parsed.warnings.push(exposureWarning(file));
+      return key;
+    });
+  }
+  if (fields.get("api_key_file") !== undefined) {
+    parsed.warnings.push(
+      safeMessage(
+        `${fields.where}: Ignoring api_key_file, since api_key is given`,
+      ),
+    );
+  }
+  refuseForeignSyntax(fields.get("api_key"));
+  const typed = fields.required("api_key");
+  const variable = variableIn(typed);
+  if (!variable) {
+    return found(
+      { kind: "file", name: path },
+      () => cleanKey(expandVariables(typed, env), fields.refuser("api_key")),
+    );
+  }
+  const label = variableLabel(variable);
+  return found({
+    kind: "variable",
+    name: label.endsWith(variable) ? variable : "[redacted]",
+  }, () => cleanKey(expandVariables(typed, env), refuserOf(label)));
+}

@@ -1,0 +1,90 @@
+/** Keys that stand elsewhere: in a variable, or in a file of their own. */
+import { ConfigError, PermissionError } from "../errors.ts";
+import { isReference, type KeyProblem } from "../keys.ts";
+import { mayBeKey, safeMessage } from "../scrub.ts";
+import type { Env } from "./paths.ts";
+import { readTextFile } from "./read_text_file.ts";
+import { cleanKey, isMapping, type Refuse } from "./values.ts";
+
+/** Why one account's key cannot be had. The others are not affected. */
+export class Unresolved extends Error {
+  constructor(readonly problem: KeyProblem) {
+    super(problem.cause);
+  }
+}
+
+function unresolved(cause: string, fix: string): never {
+  throw new Unresolved({ cause: safeMessage(cause), fix: safeMessage(fix) });
+}
+
+/** `$VAR` counts only at the start of a word: a key may have a `$` inside. */
+const VARIABLE = /\$\{([A-Za-z_]\w*)\}|(?<![\w$])\$(?:([A-Za-z_]\w*)|\$)/g;
+
+/** A `$` in a literal key makes the rest of it look like a variable's name. */
+export function variableLabel(name: string): string {
+  const isName = !mayBeKey(name) && !(/[a-z]/.test(name) && /[A-Z]/.test(name));
+  return isName ? `the variable ${name}` : "a variable";
+}
+
+/** The first variable that a value refers to, if any. */
+export function variableIn(value: string): string | undefined {
+  return [...value.matchAll(VARIABLE)].map(([, a, b]) => a ?? b).find(Boolean);
+}
+
+/** Refuses what another tool would resolve, since it would be sent as a key. */
+export function refuseForeignSyntax(value: unknown): void {
+  const text = typeof value === "string"
+    ? value.trim().replace(/^bearer +/i, "")
+    : "";
+  const rest = text.replace(VARIABLE, "x");
+  const isForeign = isMapping(value) || isReference(rest) ||
+    /^\$env:|^\$sk-|^`.* .*`$|^[A-Z][A-Z\d_]*_(KEY|TOKEN)$/.test(text);
+  if (!isForeign) return;
+  unresolved(
+    "it looks like a reference in another tool's syntax",
+    "Write ${VAR} for a variable, or api_key_file: PATH. No command is ever run",
+  );
+}
+
+/** Replaces `${VAR}` and `$VAR` by their values, and `$$` by `$`. */
+export function expandVariables(value: string, env: Env): string {
+  return value.replace(VARIABLE, (_, braced, bare) => {
+    const name: string | undefined = braced ?? bare;
+    if (!name) return "$";
+    const label = variableLabel(name);
+    return orUnresolved(label, () => env(name)) ||
+      unresolved(`${label} is not set`, "Set it where this command runs");
+  });
+}
+
+/** Checks what a reference gave. A fault there is not the config's. */
+export function refuserOf(subject: string): Refuse {
+  return (problem, advice = "Correct it") =>
+    unresolved(`${subject} ${problem}`, advice);
+}
+
+function orUnresolved<T>(label: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof ConfigError || error instanceof PermissionError)) {
+      throw error;
+    }
+    unresolved(`cannot read ${label}`, error.message);
+  }
+}
+
+/** Reads a file of one key, which may have comments, or `export NAME=` before it. */
+export function readKeyFile(
+  path: string,
+  label: string,
+): { key: string; exposed: boolean } {
+  const file = orUnresolved(label, () => readTextFile(path)) ??
+    unresolved(
+      `cannot find ${label}`,
+      "Check api_key_file, which is relative to the config's folder",
+    );
+  const text = file.text.replace(/^\s*#.*/gm, "").trim()
+    .replace(/^(export +)?[A-Z_][A-Z\d_]* *= *(?=[^=])/, "");
+  return { key: cleanKey(text, refuserOf(label)), exposed: file.exposed };
+}

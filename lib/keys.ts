@@ -1,0 +1,179 @@
+/** The one rule for whether a key may go where its account would send it. */
+import { type ApiError, ParticularError } from "./errors.ts";
+import { baseUrlProblem } from "./origin.ts";
+import { mayBeKey, safeMessage } from "./scrub.ts";
+
+/** Why a key is not sent. */
+export interface KeyProblem {
+  /** What is wrong, as a clause. */
+  cause: string;
+  /** What to change, as a sentence. */
+  fix: string;
+}
+
+/** An account, as far as the rule goes. */
+interface Sender {
+  provider: "zenmux" | "anthropic";
+  apiKey?: string;
+  baseUrl?: string;
+  model?: string;
+  headers?: Record<string, string>;
+  problem?: KeyProblem;
+}
+
+export const USUAL_ORIGINS = {
+  zenmux: "https://zenmux.ai",
+  anthropic: "https://api.anthropic.com",
+};
+
+export const MAKE_KEY =
+  "Make a management key at https://zenmux.ai/platform/management";
+
+/** Stands in for a key that the config keeps back, so that nothing can send it. */
+export const WITHHELD = "<withheld>";
+
+/** Each kind of key that shows in its prefix, and whose it is. */
+const KINDS = [
+  ["zenmux_management", "ZenMux", /^sk-(mgmt|mg-v1)-/],
+  ["zenmux_inference", "ZenMux", /^sk-(subs|payg|ss-v1|ai-v1)-/],
+  ["anthropic_token", "Anthropic", /^sk-ant-oat/],
+  ["anthropic_key", "Anthropic", /^sk-ant-/],
+  ["other_service", "OpenAI", /^sk-(proj|svcacct|admin)-/],
+  ["other_service", "OpenRouter", /^sk-or-/],
+  ["other_service", "Google", /^AIza[\w-]{20}/],
+  ["other_service", "xAI", /^xai-[^\W_]{20}/],
+  ["other_service", "Groq", /^gsk_\w{20}/],
+  ["other_service", "Hugging Face", /^hf_\w{20}/],
+  ["other_service", "GitHub", /^(gh[opsu]|github_pat)_\w{20}/],
+] as const;
+
+export type KeyKind = typeof KINDS[number][0] | "unknown";
+
+export function kindOf(key: string): { kind: KeyKind; owner?: string } {
+  const [kind = "unknown", owner] = KINDS.find((row) => row[2].test(key)) ?? [];
+  return { kind, owner };
+}
+
+/** Whether it is of the kinds that ZenMux disabled on 2026-11-10. */
+export function isLegacy(key: string): boolean {
+  return /^sk-(mg|ss|ai)-v1-/.test(key);
+}
+
+/** Whether it is what an example has in a key's place. */
+export function isPlaceholder(key: string): boolean {
+  return /replace[-_]me|^<.*>$|\.\.\.$|^(sk-\w+-)?your[-_]\w*[-_]?(key|token)/i
+    .test(key);
+}
+
+/** Whether it names a variable, a file or a command, in some tool's syntax. */
+export function isReference(key: string): boolean {
+  return /^(\$[{(]|\$\w+_\w+$|![^!]|%\w+%$|\{|(env|file|cmd|op|vault|keychain):|os\.environ|process\.env)/i
+    .test(key);
+}
+
+/** Whether a header, by its name, carries a credential. */
+export function isSecretHeader(name: string): boolean {
+  return /auth|key|token|secret|cookie|password/.test(name);
+}
+
+/** The key and whatever else may be one, each with the header that carries it. */
+export function credentialsOf(
+  { apiKey, model, headers = {} }: Omit<Sender, "provider">,
+): { header: string; key: string }[] {
+  return [["x-api-key", apiKey], ["", model], ...Object.entries(headers)]
+    .map(([header = "", value = ""]) => ({
+      header,
+      key: value.replace(/^(bearer|basic) +/i, ""),
+    }))
+    .filter(({ header, key }) =>
+      key &&
+      (isSecretHeader(header) || kindOf(key).owner || header && mayBeKey(key))
+    );
+}
+
+/** Whose host it is, where its name shows that. */
+export function ownerOfHost(url: string): string | undefined {
+  const host = new URL(url).hostname.replace(/\.$/, "");
+  if (/(^|\.)anthropic\.com$/.test(host)) return "Anthropic";
+  return /(^|\.)zenmux\.(ai|dev)$/.test(host) ? "ZenMux" : undefined;
+}
+
+/**
+ * Says why the account's keys must stay here, if they must. With a `doubt` about
+ * where the user meant them to go, only those known to belong there may leave.
+ */
+export function keyProblem(
+  account: Sender,
+  doubt?: KeyProblem,
+): KeyProblem | null {
+  if (account.problem) return account.problem;
+  const { provider, baseUrl = USUAL_ORIGINS[provider] } = account;
+  // A host that is neither's is a gateway, whose keys may look like anyone's.
+  const host = ownerOfHost(baseUrl) ??
+    (provider === "zenmux" ? "ZenMux" : undefined);
+  for (const { header, key } of credentialsOf(account)) {
+    const { kind, owner } = kindOf(key);
+    if (key === WITHHELD) {
+      return {
+        cause: "the config keeps it back",
+        fix: "See the account's problem",
+      };
+    }
+    if (isPlaceholder(key)) {
+      return {
+        cause: "it is a placeholder",
+        fix: "Put your own key in its place",
+      };
+    }
+    if (key === account.apiKey && isReference(key)) {
+      return {
+        cause: "it is a reference, not a key",
+        fix: "Give the key itself",
+      };
+    }
+    if (doubt && (!owner || owner !== host)) return doubt;
+    if (kind === "zenmux_management" && provider !== "zenmux") {
+      return {
+        cause: "a ZenMux management key is never used for a probe",
+        fix: "Remove provider: anthropic, or use an inference key",
+      };
+    }
+    const isTheKey = header === "x-api-key" || header === "authorization";
+    const isForeign = owner
+      ? host && owner !== host
+      : host === "Anthropic" && isTheKey;
+    if (isForeign) return misdirected(provider, { owner, host: host! });
+    if (owner && baseUrlProblem(baseUrl, true)) {
+      return { cause: "it would travel over plain http", fix: "Use https" };
+    }
+  }
+  return null;
+}
+
+function misdirected(
+  provider: Sender["provider"],
+  { owner, host }: { owner?: string; host: string },
+): KeyProblem {
+  const cause = owner
+    ? `it is ${owner}'s, not ${host}'s`
+    : `it is not ${host}'s`;
+  if (host === "Anthropic") {
+    return { cause, fix: "Give the account the base_url that the key is for" };
+  }
+  const fix = owner !== "Anthropic"
+    ? MAKE_KEY
+    : provider === "zenmux"
+    ? "In the config, give its account provider: anthropic"
+    : "Remove the base_url, or use a ZenMux inference key";
+  return { cause, fix };
+}
+
+/** The error of an account whose key must not be sent, or `null` if it may be. */
+export function keyRefusal(account: Sender): ApiError | null {
+  const problem = keyProblem(account);
+  return problem && new ParticularError(
+    { brief: safeMessage(`key not sent: ${problem.cause}`), isUnsent: true },
+    "auth",
+    `Key not sent: ${problem.cause}. ${problem.fix}`,
+  );
+}

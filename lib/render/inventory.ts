@@ -1,0 +1,56 @@
+/** The text of `accounts`. */
+import type { Inventory } from "../config/inventory.ts";
+import type { Place } from "../config/types.ts";
+import type { KeyKind } from "../keys.ts";
+import { safeMessage } from "../scrub.ts";
+import { accountHeader } from "./account.ts";
+import { blocks, hanging } from "./layout.ts";
+import { paint, type View } from "./view.ts";
+
+const KINDS: Record<KeyKind, string> = {
+  zenmux_management: "a ZenMux management key",
+  zenmux_inference: "a ZenMux inference key",
+  anthropic_token: "an Anthropic subscription token",
+  anthropic_key: "an Anthropic API key",
+  other_service: "another service's key",
+  unknown: "of no known kind",
+};
+
+export function renderInventory(inventory: Inventory, view: View): string[] {
+  const { sources, overridden_variables: overridden, accounts } = inventory;
+  return blocks(
+    [
+      `Accounts come from ${sources.map(placeText).join(" and ")}`,
+      ...overridden.map((name) => `That overrides ${name}, which is set`),
+    ].flatMap((line) => hanging("", line, view)),
+    ...accounts.map((
+      { name, provider, origin, key, may_reach_host, problems },
+    ) => [
+      accountHeader(name, view),
+      ...hanging("  Provider  ", provider, view),
+      ...hanging(
+        "  Origin    ",
+        `${origin} (${may_reach_host ? "allowed" : "not allowed"})`,
+        view,
+      ),
+      ...hanging(
+        "  Key       ",
+        key
+          ? `${key.kind ? KINDS[key.kind] : "not read"}, from ${
+            placeText(key.from)
+          }`
+          : "none",
+        view,
+      ),
+      ...problems.flatMap(({ cause, fix }) =>
+        hanging("  Problem   ", `${cause}. ${fix}`, view).map((line) =>
+          paint(line, "red", view)
+        )
+      ),
+    ]),
+  );
+}
+
+function placeText({ kind, name }: Place): string {
+  return (kind === "variable" ? "the variable " : "") + safeMessage(name);
+}
