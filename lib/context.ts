@@ -1,11 +1,12 @@
 /** The outside world as one value, so that tests can hand in another. */
+import { type Clock, SYSTEM_CLOCK } from "./clock.ts";
 import { systemReason } from "./errors.ts";
 import { isLoopback } from "./origin.ts";
 import { mayReach, readEnv, requirePermission } from "./permissions.ts";
 import type { Screen } from "./screen.ts";
 
 /** Streams, terminal facts, the clock, HTTP and storage. */
-export interface Context {
+export interface Context extends Clock {
   /** Reads an environment variable. An empty one counts as unset. */
   env(name: string): string | undefined;
   /** Writes to stdout. Gives `false` when the reader has gone. */
@@ -15,9 +16,8 @@ export interface Context {
   terminal(stream: "stdout" | "stderr"): TerminalSize | null;
   /** Takes over the terminal, and keeps it showing what `draw` gives. */
   openScreen(draw: (size: TerminalSize) => string[]): Promise<Screen>;
-  /** Epoch milliseconds. */
-  now(): number;
-  sleep(ms: number): Promise<void>;
+  /** Lets the process end its work, though a signal asks it to stop. */
+  finishFirst(): void;
   fetch(url: URL, init: RequestInit): Promise<Response>;
   /** Web Storage. This call, and any use of its result, may throw. */
   storage(): Storage;
@@ -40,12 +40,20 @@ export function createContext(): Context {
         () => draw(terminalSize()),
         context.stdout,
       ),
-    now: Date.now,
-    sleep: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
+    ...SYSTEM_CLOCK,
+    finishFirst,
     fetch: guardedFetch,
     storage: () => localStorage,
   };
   return context;
+}
+
+function finishFirst(): void {
+  const isWindows = Deno.build.os === "windows";
+  const signals: Deno.Signal[] = isWindows
+    ? ["SIGINT", "SIGBREAK"]
+    : ["SIGINT", "SIGTERM", "SIGHUP"];
+  for (const signal of signals) Deno.addSignalListener(signal, () => {});
 }
 
 interface Sink {

@@ -88,6 +88,8 @@ interface Particulars {
   brief?: string;
   /** Whether the request is known not to have left, and so cost nothing. */
   isUnsent?: boolean;
+  /** Whether it may go away by itself, where the kind suggests otherwise. */
+  isPassing?: boolean;
 }
 
 /** An {@linkcode ApiError} with particulars, which the library does not export. */

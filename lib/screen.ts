@@ -1,4 +1,6 @@
 /** A full-screen view that is redrawn in place, and the keys that close it. */
+import { isGranted } from "./permissions.ts";
+import { isDenoAtLeast } from "./version.ts";
 
 /** The terminal, while a command has taken it over. */
 export interface Screen {
@@ -14,6 +16,16 @@ export interface Screen {
 const ENTER = "\x1b[?1049h\x1b[?25l\x1b[?7l";
 const LEAVE = "\x1b[?7h\x1b[?25h\x1b[?1049l";
 const QUIT_KEYS = new TextEncoder().encode("qQ\x03");
+
+const CTRL_Z = 0x1a;
+
+/** The signals that can be caught, and that would otherwise end the process. */
+const FATAL_SIGNALS =
+  "INT TERM HUP QUIT BREAK ABRT ALRM VTALRM PROF USR1 USR2 XCPU XFSZ IO PWR STKFLT SYS TRAP"
+    .split(" ");
+
+/** An older Deno wants `--allow-run` even for a signal to itself. */
+const CAN_SUSPEND = Deno.build.os !== "windows" && isDenoAtLeast(2, 9);
 
 /** Shows the lines that `draw` gives, anew each second and on a resize. */
 export function openScreen(
@@ -49,37 +61,70 @@ export function openScreen(
     redraw();
   }
 
-  const leave = () => quit.resolve();
-  const signals: [Deno.Signal, () => void][] = [["SIGINT", leave]];
-  if (Deno.build.os !== "windows") {
-    signals.push(["SIGTERM", leave], ["SIGWINCH", resize]);
+  function enter(): void {
+    if (hasKeyboard) {
+      Deno.stdin.setRaw(true, { cbreak: CAN_SUSPEND && isUnderTask() });
+    }
+    write(ENTER);
+    resize();
   }
-  for (const listener of signals) Deno.addSignalListener(...listener);
+
+  function leave(): void {
+    write(LEAVE);
+    if (hasKeyboard) Deno.stdin.setRaw(false);
+  }
+
+  /** After a signal the shell may have the terminal already, and sets its own mode. */
+  function suspend(cause: "key" | "signal"): void {
+    if (cause === "key") leave();
+    else write(LEAVE);
+    Deno.kill(Deno.pid, "SIGSTOP");
+    enter();
+  }
+
+  const end = () => quit.resolve();
+  const listeners = [
+    ...FATAL_SIGNALS.map((name) => [`SIG${name}`, end]),
+    ["SIGWINCH", resize],
+    ...CAN_SUSPEND ? [["SIGTSTP", () => suspend("signal")]] : [],
+  ] as [Deno.Signal, () => void][];
+  const signals = listeners.filter((listener) => {
+    try {
+      Deno.addSignalListener(...listener);
+      return true;
+    } catch {
+      return false; // This system has no such signal.
+    }
+  });
 
   const hasKeyboard = Deno.stdin.isTerminal();
-  if (hasKeyboard) {
-    Deno.stdin.setRaw(true);
-    quitKey().then(leave, leave);
-  }
   const ticker = setInterval(redraw, 1000);
-  write(ENTER);
-  redraw();
+  enter();
+  if (hasKeyboard) quitKey(() => suspend("key")).then(end, end);
 
   return {
     quit: quit.promise,
     redraw,
     close() {
       clearInterval(ticker);
+      leave();
       for (const listener of signals) Deno.removeSignalListener(...listener);
-      write(LEAVE);
-      if (hasKeyboard) Deno.stdin.setRaw(false);
     },
   };
 }
 
-async function quitKey(): Promise<void> {
+/**
+ * We may stop only ourselves. A task runner has to stop with us, so there the
+ * terminal turns Ctrl-Z into a signal for the whole job, which is cbreak.
+ */
+function isUnderTask(): boolean {
+  return isGranted("env", "INIT_CWD") && Deno.env.has("INIT_CWD");
+}
+
+async function quitKey(suspend: () => void): Promise<void> {
   const typed = new Uint8Array(64);
   while (await Deno.stdin.read(typed.fill(0)) !== null) {
     if (typed.some((key) => QUIT_KEYS.includes(key))) return;
+    if (CAN_SUSPEND && typed.includes(CTRL_Z)) suspend();
   }
 }

@@ -106,7 +106,7 @@ Deno.test("no example in the help is a mistake", async () => {
   for (const { name, examples } of await Promise.all(COMMANDS.map(load))) {
     for (const example of examples) {
       const { code, stderr } = await box.run(
-        `${name} ${example.split(/&&|>/)[0]}`,
+        `${name} ${example.split(/&&|[>|]/)[0]}`,
         { stdout: () => false },
       );
       assert(code !== 2, stderr);

@@ -126,7 +126,7 @@ Deno.test("--wait looks every few minutes, and at the reset", async () => {
   assertEquals(await box.run("check --wait"), {
     code: 0,
     stdout: "",
-    stderr: "",
+    stderr: "zenmux-usage: Waiting for a: 5h is spent until 2026-04-22 11:59\n",
   });
   assertEquals(minutesOf(box), [0, 3, 6, 7]);
 });

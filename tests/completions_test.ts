@@ -1,7 +1,8 @@
 /** Each script is tried in its own shell, where that shell is installed. */
 import { assert, assertEquals } from "@std/assert";
 import { eventually, isInstalled } from "./support/checks.ts";
-import { Sandbox, textOf } from "./support/sandbox.ts";
+import { Sandbox } from "./support/sandbox.ts";
+import { Tmux } from "./support/tmux.ts";
 
 const SHELLS = {
   bash: ["bash --norc", "source ./script"],
@@ -44,27 +45,21 @@ for (const [shell, [start, load]] of Object.entries(SHELLS)) {
     box.env.PATH = `${box.home}/bin:${Deno.env.get("PATH")}`;
     const typed = box.write("typed", "");
 
-    const tmux = async (...args) =>
-      textOf(await box.program("tmux", ["-S", "socket", ...args]).output());
-    try {
-      await tmux("new", "-d", ...start.split(" "));
-      let count = 0;
-      const enter = async (...keys) => {
-        await tmux("send-keys", "--", ...keys, "Enter");
-        count++;
-        await eventually(() =>
-          Deno.readTextFileSync(typed).split("\n").length > count
-        );
-      };
-      await enter(`${load}; zenmux-usage ready`);
-      for (const text of Object.keys(CASES)) {
-        await enter(`zenmux-usage ${text}`, "Tab");
-      }
-      // The shell writes its history as it goes, which must not race the clean-up.
-      await enter("exec zenmux-usage done");
-    } finally {
-      await tmux("kill-server");
+    await using tmux = await Tmux.open(box, start.split(" "));
+    let count = 0;
+    const enter = async (...keys) => {
+      await tmux.run("send-keys", "--", ...keys, "Enter");
+      count++;
+      await eventually(() =>
+        Deno.readTextFileSync(typed).split("\n").length > count
+      );
+    };
+    await enter(`${load}; zenmux-usage ready`);
+    for (const text of Object.keys(CASES)) {
+      await enter(`zenmux-usage ${text}`, "Tab");
     }
+    // The shell writes its history as it goes, which must not race the clean-up.
+    await enter("exec zenmux-usage done");
     assertEquals(Deno.readTextFileSync(typed).trim().split("\n"), [
       "ready",
       ...Object.values(CASES),

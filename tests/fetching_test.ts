@@ -130,7 +130,7 @@ Deno.test("a failure is one line: the server's message and the next step", async
       new Response("<html>Bad gateway", { status: 502 }),
       /^The request failed \(HTTP 502\)/,
     ],
-    [new Response("<html>Sign in"), /^The reply is not JSON/],
+    [new Response("Hello"), /^The reply is not JSON/],
     [Response.json([1]), /^Unexpected reply.*--json$/],
     [Response.json(null), /^Unexpected reply.*--json$/],
     [success({ unrelated: true }), /^Unexpected reply: data.plan is missing/],

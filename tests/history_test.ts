@@ -11,10 +11,11 @@ import {
   assertRefused,
   IS_WINDOWS,
 } from "./support/checks.ts";
+import { failure } from "./support/fake_zenmux.ts";
 import { writeSampleLog } from "./support/sample_world.ts";
-import { DAY } from "./support/samples.ts";
+import { DAY, MINUTE } from "./support/samples.ts";
 import { NOW, Sandbox } from "./support/sandbox.ts";
-import { sampleSandbox } from "./support/scenes.ts";
+import { inTurn, quota, sampleSandbox, using } from "./support/scenes.ts";
 
 const LOG = ".local/state/zenmux-usage";
 
@@ -157,4 +158,43 @@ Deno.test("history opens only the days asked for, and shows only the accounts", 
     /Use one of: a, b/,
   );
   assertMatch((await box.run("history --since 3d")).stderr, /2026-04-20.jsonl/);
+});
+
+Deno.test("history counts the failed readings, and gives the last error", async () => {
+  const replies = inTurn(
+    () => failure(500, "First"),
+    () => failure(503, "Second"),
+    using(0.1, 0),
+  );
+  await using box = new Sandbox({ a: quota(replies) });
+  for (let run = 0; run < 3; run++, box.now += MINUTE) {
+    await box.run("status --log");
+  }
+  assertMatch(
+    (await box.run("history")).stdout,
+    /2 readings failed. The last, 2026-04-22 11:53: Second \(HTTP 503\)/,
+  );
+  const [{ failed, last_error }] =
+    JSON.parse((await box.run("history --json")).stdout).accounts;
+  assertEquals([failed, last_error.kind, last_error.at], [
+    2,
+    "server",
+    "2026-04-22T11:53:00.000Z",
+  ]);
+});
+
+Deno.test("an enormous line costs only itself, in a heap far smaller than it", async () => {
+  await using box = new Sandbox({ a: {} });
+  box.now = Date.now();
+  await box.run("status --log");
+  const [{ name }] = Deno.readDirSync(box.logFolder);
+  const path = `${box.logFolder}/${name}`;
+  Deno.truncateSync(path, 300e6);
+  await box.run("status --log");
+  const { stdout, stderr } = await box.spawn("history --json", [
+    "-RE",
+    "--v8-flags=--max-old-space-size=96",
+  ]);
+  assertMatch(stderr, /Skipping line 2 of .* too long/);
+  assertEquals(JSON.parse(stdout).accounts[0].records, 2);
 });

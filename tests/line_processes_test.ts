@@ -2,13 +2,12 @@
 import { DatabaseSync } from "node:sqlite";
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { permissions } from "../tools/deno.ts";
-import { eventually } from "./support/checks.ts";
+import { eventually, IS_WINDOWS } from "./support/checks.ts";
 import { success } from "./support/fake_zenmux.ts";
 import { Sandbox } from "./support/sandbox.ts";
-import { inTurn, quota, using } from "./support/scenes.ts";
+import { inTurn, never, quota, using } from "./support/scenes.ts";
 
 const RIGHT = /^a 5h 7% ↻2h1[23]m · 7d 7%\n$/;
-const never = () => new Promise(() => {});
 const twenty = (run) => Array.from({ length: 20 }, run);
 
 Deno.test("twenty runs on an empty cache make at most 3 requests, and all print the reading", async () => {
@@ -25,33 +24,52 @@ Deno.test("twenty runs on an empty cache make at most 3 requests, and all print 
   );
 });
 
-Deno.test("of twenty runs on an expired cache, one asks and the rest print the last reading", async () => {
+Deno.test("of twenty runs on an expired cache, at most 3 ask, and the rest print the last reading", async () => {
   const slow = Promise.withResolvers();
-  await using box = new Sandbox({
-    a: quota(inTurn(using(0.1, 0), () => slow.promise, using(0.3, 0))),
-  });
+  const late = () => slow.promise.then(() => success(using(0.2, 0)));
+  await using box = new Sandbox({ a: quota(inTurn(using(0.1, 0), late)) });
   await box.spawn("line");
   const lines = [];
   const runs = twenty(async () =>
     lines.push((await box.spawn("line --max-age 0 --timeout 90s")).stdout)
   );
-  await eventually(() => lines.length >= 19);
-  slow.resolve(success(using(0.2, 0)));
+  const asking = () => box.server.requests.length - 1;
+  await eventually(() => lines.length + asking() === 20);
+  slow.resolve();
   await Promise.all(runs);
+  assert(asking() >= 1 && asking() <= 3, `${asking()} requests`);
   assertEquals(lines.map((line) => line.match(/\d+%/)[0]), [
-    ...Array(19).fill("10%"),
-    "20%",
+    ...Array(20 - asking()).fill("10%"),
+    ...Array(asking()).fill("20%"),
   ]);
-  assertEquals(box.server.requests.length, 2);
 });
 
-Deno.test("after a refresher is killed, another takes over", async () => {
+Deno.test("after a refresher is killed, another takes over long before its timeout", async () => {
   await using box = new Sandbox({ a: quota(inTurn(never, using(0.2, 0))) });
-  const doomed = box.start("line --timeout 3s");
+  const doomed = box.start("line --timeout 1h");
   await eventually(() => box.server.requests.length === 1);
   doomed.kill("SIGKILL");
   await doomed.output();
   assertMatch((await box.spawn("line --timeout 60s")).stdout, /^a 5h 20%/);
+});
+
+Deno.test("a refresher that is asked to stop first stores its reading", {
+  ignore: IS_WINDOWS,
+}, async () => {
+  for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) {
+    const slow = Promise.withResolvers();
+    await using box = new Sandbox({
+      a: quota(inTurn(() => slow.promise, never)),
+    });
+    const cancelled = box.start("line --timeout 60s");
+    await eventually(() => box.server.requests.length === 1);
+    await Promise.all([cancelled.stdout.cancel(), cancelled.stderr.cancel()]);
+    cancelled.kill(signal);
+    slow.resolve(success(using(0.2, 0)));
+    assertEquals((await cancelled.status).code, 0);
+    assertMatch((await box.spawn("line")).stdout, /^a 5h 20%/);
+    assertEquals(box.server.requests.length, 1);
+  }
 });
 
 Deno.test("the timeout ends the wait for all accounts", async () => {

@@ -3,9 +3,7 @@ import { classic, unified } from "./support/fake_anthropic.ts";
 import { failure } from "./support/fake_zenmux.ts";
 import { MINUTE, subscription } from "./support/samples.ts";
 import { NOW, Sandbox } from "./support/sandbox.ts";
-import { inTurn, probing, quota, using } from "./support/scenes.ts";
-
-const offline = () => Promise.reject(new TypeError("Offline"));
+import { inTurn, offline, probing, quota, using } from "./support/scenes.ts";
 
 async function line(box, args = "", changes = {}) {
   const { code, stdout } = await box.run(`line ${args}`, changes);
@@ -29,8 +27,8 @@ Deno.test("what the line says", async () => {
   const cases = [
     [subscription(NOW), "a 5h 7% ↻2h13m · 7d 7%"],
     [using(0.9999, 0.995), "a 5h 99% ↻1h0m · 7d 99%"],
-    [using(1, 0.5), "a 5h 100% blocked ↻1h0m · 7d 50%"],
-    [using(0, 1), "a 5h 0% · 7d 100% blocked ↻1d0h"],
+    [using(1, 0.5), "a 5h 100% spent ↻1h0m · 7d 50%"],
+    [using(0, 1), "a 5h 0% · 7d 100% spent ↻1d0h"],
     [subscription(NOW, [0, null]), "a 5h 0% · 7d 7%"],
     [
       { ...using(0, 0), account_status: "banned" },
@@ -124,7 +122,7 @@ Deno.test("on failure, the last reading has its age, and a window that reset is 
   box.now += 12 * MINUTE;
   assertEquals(
     await line(box),
-    "a 5h 100% blocked ↻48m · 7d 50% (12m old, offline)",
+    "a 5h 100% spent ↻48m · 7d 50% (12m old, offline)",
   );
   box.now += 60 * MINUTE;
   assertEquals(await line(box), "a 5h ? · 7d 50% (1h12m old, offline)");
@@ -183,7 +181,7 @@ Deno.test("absent storage and garbled entries still give the right line", async 
   ]);
 });
 
-Deno.test("a refresher that was killed delays the next by no more than the timeout", async () => {
+Deno.test("a refresher that was killed delays the next by half a second at most", async () => {
   const asked = Promise.withResolvers();
   const never = () => (asked.resolve(), new Promise(() => {}));
   await using box = new Sandbox({
@@ -193,7 +191,7 @@ Deno.test("a refresher that was killed delays the next by no more than the timeo
   box.now += 2 * MINUTE;
   box.run("line");
   await asked.promise;
-  box.now += 1999;
+  box.now += 499;
   assertMatch(await line(box), /10% .* \(2m old\)$/);
   box.now += 1;
   assertMatch(await line(box), /20% .*%$/);

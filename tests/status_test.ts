@@ -122,7 +122,18 @@ Deno.test("each set of quota headers is a reading", async () => {
       "critical",
       /7d_opus rejected until 2026-04-22T12:39/,
     ],
-    [plan({ "7d_oi-status": "rejected" }), "critical", /7d_oi rejected$/],
+    [
+      plan({ "7d_oi-status": "rejected" }, rateLimited),
+      "critical",
+      /7d_oi rejected$/,
+    ],
+    [plan({ "7d_opus-utilization": 1 }), "warning", /7d_opus spent$/],
+    [
+      plan({ status: "rejected", "representative-claim": "seven_day_opus" }),
+      "warning",
+      /7d_opus rejected$/,
+    ],
+    [ERRORS.quotaSpent, "critical", /^quota spent$/],
     [
       plan({ "5h-utilization": "", "7d-utilization": "soon" }),
       "unknown",
@@ -168,6 +179,13 @@ Deno.test("every other error is a failure, and unknown", async () => {
     [ERRORS.forbidden, 4, "auth", /not allowed here/],
     [ERRORS.retiredModel, 1, "not_found", /set the account's model/],
     [ERRORS.rateLimited, 5, "rate_limit", /Too many requests/],
+    [
+      ERRORS.creditsRequired,
+      1,
+      "rejected",
+      /needs credit, so waiting will not help/,
+    ],
+    [ERRORS.extraUsage, 1, "rejected", /even with plan quota left/],
     [ERRORS.overloaded, 1, "server", /Overloaded/],
   ];
   for (const [reply, code, kind, message] of cases) {

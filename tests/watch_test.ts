@@ -12,14 +12,17 @@ import {
 } from "./support/checks.ts";
 import { unified } from "./support/fake_anthropic.ts";
 import { failure } from "./support/fake_zenmux.ts";
-import { NOW, Sandbox, terminal, textOf } from "./support/sandbox.ts";
+import { HOUR, subscription } from "./support/samples.ts";
+import { NOW, Sandbox, terminal } from "./support/sandbox.ts";
 import {
   inTurn,
+  page,
   probing,
   quota,
   sampleSandbox,
   using,
 } from "./support/scenes.ts";
+import { Tmux } from "./support/tmux.ts";
 
 const down = () => failure(503, "Down");
 const secondsOf = (box) => box.requests.map(({ at }) => (at - NOW) / 1000);
@@ -50,9 +53,10 @@ async function onScreen(box, count, after) {
       });
     },
     sleep(ms) {
-      after({ draw, bells });
+      const isAfterRefresh = (box.now - NOW) % 60_000 === 0;
+      if (isAfterRefresh) after({ draw, bells });
       box.now += ms;
-      return ++refreshes < count
+      return !isAfterRefresh || ++refreshes < count
         ? Promise.resolve()
         : (quit.resolve(), new Promise(() => {}));
     },
@@ -127,6 +131,7 @@ Deno.test("the bell rings once when an account gets worse or recovers, and not f
     high,
     high,
     down,
+    page(403),
     high,
     spent,
     spent,
@@ -137,7 +142,7 @@ Deno.test("the bell rings once when an account gets worse or recovers, and not f
   await using box = new Sandbox({ a: quota(inTurn(...steps)) });
   const rung = [];
   await onScreen(box, steps.length, ({ bells }) => rung.push(bells));
-  assertEquals(rung, [0, 0, 0, 0, 1, 1, 2, 3, 4]);
+  assertEquals(rung, [0, 0, 0, 0, 0, 1, 1, 2, 3, 4]);
 });
 
 Deno.test("the screen fits any size, and its countdowns tick", async () => {
@@ -158,52 +163,128 @@ Deno.test("the screen fits any size, and its countdowns tick", async () => {
   });
 });
 
+Deno.test("a short screen keeps the gravest account", async () => {
+  await using box = new Sandbox({
+    a: {},
+    b: {},
+    c: quota(using(0.8, 0)),
+    d: {},
+    e: quota(using(1, 0)),
+  });
+  await onScreen(box, 1, ({ draw }) => {
+    assertMatch(
+      draw(80, 5),
+      /^c +WARNING.*\ne +CRITICAL.*\nand 3 more accounts\n/,
+    );
+    for (const rows of [1, 2, 3, 4]) {
+      assertMatch(draw(40, rows), /^e +CRITICAL/);
+    }
+  });
+});
+
+Deno.test("it asks at once after a suspend, a clock that moves and a reset", async () => {
+  const cases = [
+    [(box) => box.suspend(HOUR), 3610],
+    [(box) => box.skew = -2 * HOUR, 10],
+    [() => {}, 32],
+  ];
+  for (const [change, second] of cases) {
+    await using box = new Sandbox({
+      a: quota(inTurn(subscription(NOW, [0.1, 30_000]), using(1, 0))),
+    });
+    const reports = [];
+    await box.run("watch --json --interval 1h", {
+      stdout: (text) => reports.push(JSON.parse(text).accounts[0].severity) < 2,
+      sleep: (ms) =>
+        Promise.resolve((box.now += ms) === NOW + 10_000 && change(box)),
+    });
+    assertEquals([secondsOf(box), reports], [[0, second], ["ok", "critical"]]);
+  }
+});
+
+const inTmux = { ignore: !isInstalled("tmux") || !isInstalled("bash") };
+
 Deno.test(
-  "in tmux, it follows a resize, and q and Ctrl-C restore the terminal",
-  { ignore: !isInstalled("tmux") },
+  "in tmux, it follows a resize, and a key or any signal restores the terminal",
+  inTmux,
   async () => {
     await using box = sampleSandbox();
-    const tmux = async (...args) =>
-      textOf(
-        await box.program("tmux", ["-u", "-S", "socket", ...args]).output(),
-      ).stdout;
-    const shows = (pattern) =>
-      eventually(async () => pattern.test(await tmux("capture-pane", "-p")));
     const script =
-      'was=$(stty -g); echo before; "$@"; echo "exit $?"; [ "$was" = "$(stty -g)" ] && echo restored; sleep 60';
-    for (const key of ["q", "C-c"]) {
-      try {
-        await tmux(
-          "new",
-          "-d",
-          "-x",
-          "120",
-          "-y",
-          "30",
-          "sh",
-          "-c",
-          script,
-          "sh",
-          Deno.execPath(),
-          ...box.command("watch"),
+      `was=$(stty -g); echo before; sh -c 'echo $$ > pid; exec "$@"' sh "$@"; echo "exit $?"; [ "$was" = "$(stty -g)" ] && echo restored; sleep 60`;
+    for (
+      const way of [
+        "q",
+        "C-c",
+        "SIGTERM",
+        "SIGHUP",
+        "SIGQUIT",
+        "SIGUSR2",
+        "SIGALRM",
+      ]
+    ) {
+      await using tmux = await Tmux.open(box, [
+        "sh",
+        "-c",
+        script,
+        "sh",
+        Deno.execPath(),
+        ...box.command("watch"),
+      ]);
+      await tmux.shows(/92% .* runs out/);
+      await tmux.run("resize-window", "-x", "60");
+      await tmux.shows(/92% .*s\n +runs out/);
+      if (way.startsWith("SIG")) {
+        Deno.kill(
+          Number(Deno.readTextFileSync(`${box.home}/pid`)),
+          way,
         );
-        await shows(/92% .* runs out/);
-        await tmux("resize-window", "-x", "60");
-        await shows(/92% .*s\n +runs out/);
-        await tmux("send-keys", key);
-        await shows(/^before\nexit 0\nrestored\n/);
-        assertEquals(
-          await tmux(
-            "display",
-            "-p",
-            "#{alternate_on}#{cursor_flag}#{wrap_flag}",
-          ),
-          "011\n",
-        );
-      } finally {
-        await tmux("kill-server");
-        await Deno.remove(`${box.home}/socket`).catch(() => {});
-      }
+      } else await tmux.run("send-keys", way);
+      await tmux.shows(/^before\nexit 0\nrestored\n/);
+      assertEquals(
+        await tmux.run(
+          "display",
+          "-p",
+          "#{alternate_on}#{cursor_flag}#{wrap_flag}",
+        ),
+        "011\n",
+      );
+    }
+  },
+);
+
+Deno.test(
+  "in tmux, Ctrl-Z gives the shell back, and fg the screen",
+  inTmux,
+  async () => {
+    await using box = sampleSandbox();
+    const watch = [Deno.execPath(), ...box.command("watch")].map((word) =>
+      `'${word}'`
+    ).join(" ");
+    // The second is a parent that has to stop as well, as a task runner is.
+    for (const script of [`exec ${watch}`, `INIT_CWD=. ${watch}; true`]) {
+      box.write("run", script);
+      await using tmux = await Tmux.open(box, [
+        "env",
+        "HISTFILE=",
+        "bash",
+        "--norc",
+      ]);
+      await tmux.run("send-keys", "sh run", "Enter");
+      await tmux.shows(/92% .* runs out/);
+      await tmux.run("send-keys", "C-z");
+      await eventually(async () =>
+        await tmux.run("display", "-p", "#{alternate_on}") === "0\n"
+      );
+      await tmux.run("send-keys", "Enter", "jobs", "Enter");
+      await tmux.shows(/jobs\n.*Stopped/);
+      await tmux.run("send-keys", "fg", "Enter");
+      await tmux.shows(/92% .* runs out/);
+      await tmux.run("send-keys", "q");
+      await tmux.shows(/Stopped/);
+      assertEquals(
+        await tmux.run("display", "-p", "#{alternate_on}#{cursor_flag}"),
+        "01\n",
+      );
     }
   },
 );

@@ -11,12 +11,12 @@ export interface Flag {
   /** Whether it may be given several times. */
   repeat?: true;
   /** Turns the text into its value, or throws a `UsageError`. */
-  parse?(text: string, name: string): unknown;
+  parse?(text: string, name: string, warn: Io["warn"]): unknown;
 }
 
 export type Flags = Record<string, Flag>;
 
-type One<F> = F extends { parse(text: string, name: string): infer T } ? T
+type One<F> = F extends { parse(...args: never[]): infer T } ? T
   : F extends { choices: readonly (infer Choice)[] } ? Choice
   : string;
 
@@ -59,6 +59,7 @@ export type Loaded = Row & AnyCommand;
 /** The flags of every command. */
 export const GLOBAL_FLAGS = {
   "no-color": { help: "Print without colour" },
+  ascii: { help: "Draw with ASCII alone" },
   help: { help: "Show this help" },
   version: { help: "Show the version" },
 } as const satisfies Flags;

@@ -1,4 +1,4 @@
-/** Help, made from the command table. */
+/** Help, made from the table of commands. */
 import { blocks, pad, wrap } from "../render/layout.ts";
 import {
   type Flag,
@@ -9,38 +9,41 @@ import {
 } from "./command.ts";
 import { rowNamed } from "./parse.ts";
 
-const WIDTH = 80;
 const TERM_WIDTH = 22;
 
 /** The help of the command, or of the group of commands, that the words name. */
-export async function help(words: string[], table: Row[]): Promise<string[]> {
+export async function help(
+  words: string[],
+  table: Row[],
+  columns = 80,
+): Promise<string[]> {
+  const width = Math.min(columns, 80);
   const all = await Promise.all(table.map(load));
   const [group] = words;
-  const isGroup = group && words.length === 1 &&
-    wordsAfter(group, table).length > 0;
-  return isGroup
-    ? groupHelp(group, all)
-    : commandHelp(await load(rowNamed(words, table)), all);
-}
-
-function groupHelp(group: string, all: Loaded[]): string[] {
-  const members = all.filter(({ name }) => name.startsWith(`${group} `));
-  return blocks(
-    [`Usage: zenmux-usage ${group} COMMAND [flags]`],
-    commandList(members),
-    examples(members.slice(0, 2)),
-  );
-}
-
-function commandHelp(command: Loaded, all: Loaded[]): string[] {
+  if (group && words.length === 1 && wordsAfter(group, table).length > 0) {
+    const members = all.filter(({ name }) => name.startsWith(`${group} `));
+    return blocks(
+      wrap(`Usage: zenmux-usage ${group} COMMAND [flags]`, width),
+      commandList(members, width),
+      examples(members.slice(0, 2), width),
+    );
+  }
+  const command = await load(rowNamed(words, table));
   const isRoot = command.name === "";
-  const flags = Object.entries(command.flags);
   return blocks(
-    wrap(`${command.summary}. ${command.about ?? ""}`, WIDTH),
-    [`Usage: zenmux-usage ${isRoot ? "[COMMAND]" : usage(command)} [flags]`],
-    isRoot ? commandList(all.filter(({ name }) => name)) : [],
-    ["Flags:", ...flags.flatMap(([name, flag]) => flagEntry(name, flag))],
-    examples([command]),
+    wrap(`${command.summary}. ${command.about ?? ""}`, width),
+    wrap(
+      `Usage: zenmux-usage ${isRoot ? "[COMMAND]" : usage(command)} [flags]`,
+      width,
+    ),
+    isRoot ? commandList(all.filter(({ name }) => name), width) : [],
+    [
+      "Flags:",
+      ...Object.entries(command.flags).flatMap((flag) =>
+        entry(...flagTerms(...flag), width)
+      ),
+    ],
+    examples([command], width),
     isRoot ? ["Each command has its own --help."] : [],
   );
 }
@@ -49,33 +52,42 @@ function usage({ name, operand }: Loaded): string {
   return operand ? `${name} ${operand.name}` : name;
 }
 
-function commandList(commands: Loaded[]): string[] {
-  const entries = commands.flatMap((one) => entry(usage(one), one.summary));
-  return ["Commands:", ...entries];
+function commandList(commands: Loaded[], width: number): string[] {
+  return [
+    "Commands:",
+    ...commands.flatMap((one) => entry(usage(one), one.summary, width)),
+  ];
 }
 
-function flagEntry(name: string, flag: Flag): string[] {
+function flagTerms(name: string, flag: Flag): [term: string, text: string] {
   const value = flag.choices?.join("|") ?? flag.value;
   const remark = flag.repeat
     ? " (repeatable)"
     : flag.default && ` (default: ${flag.default})`;
-  return entry(`--${name} ${value ?? ""}`.trim(), flag.help + (remark ?? ""));
+  return [`--${name} ${value ?? ""}`.trim(), flag.help + (remark ?? "")];
 }
 
-function entry(term: string, text: string): string[] {
+function entry(term: string, text: string, width: number): string[] {
+  const indent = width < 60 ? 6 : TERM_WIDTH;
   const lead = `  ${term}  `;
-  const lines = wrap(text, WIDTH - TERM_WIDTH);
-  const isLong = lead.length > TERM_WIDTH;
-  return (isLong ? ["", ...lines] : lines).map((line, index) =>
-    (pad(index === 0 ? lead : "", TERM_WIDTH) + line).trimEnd()
+  const lines = wrap(text, width - indent).map((line) =>
+    pad("", indent) + line
   );
+  return lead.length > indent
+    ? [...wrap(term, width - 2).map((line) => `  ${line}`), ...lines]
+    : lines.with(0, pad(lead, indent) + lines[0]!.trimStart());
 }
 
-function examples(commands: Loaded[]): string[] {
+/** An example that is too long goes on after a backslash, and still runs. */
+function examples(commands: Loaded[], width: number): string[] {
   const lines = commands.flatMap(({ name, examples }) =>
-    examples.map((rest) =>
-      ["  zenmux-usage", name, rest].filter(Boolean).join(" ")
-    )
+    examples.flatMap((rest) => {
+      const text = ["zenmux-usage", name, rest].filter(Boolean).join(" ");
+      if (text.length + 2 <= width) return [`  ${text}`];
+      return wrap(text, width - 6).join(" \\\n    ").replace(/^/, "  ").split(
+        "\n",
+      );
+    })
   );
   return ["Examples:", ...lines];
 }

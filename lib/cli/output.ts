@@ -1,4 +1,5 @@
 import type { Context } from "../context.ts";
+import { toAscii } from "../render/to_ascii.ts";
 import type { View } from "../render/view.ts";
 import { safeMessage } from "../scrub.ts";
 
@@ -13,21 +14,51 @@ export interface Io extends Context {
   /** Tells the user something on stderr, so that stdout stays clean. */
   tell(message: string): void;
   warn(message: string): void;
+  /** Redraws one line on stderr. Gives `false` where that is no terminal. */
+  progress(text: string): boolean;
+  /** Puts our glyphs in ASCII, where that is wanted. The other methods do so too. */
+  spell(text: string): string;
+  /** A variable that only affects the look, and is no reason to ask for a grant. */
+  hint(name: string): string | undefined;
 }
 
-export function createIo(context: Context, style: { color: boolean }): Io {
+export function createIo(
+  context: Context,
+  style: { color: boolean; ascii: boolean },
+): Io {
+  function hint(name: string): string | undefined {
+    try {
+      return context.env(name);
+    } catch {
+      return undefined;
+    }
+  }
+  const locale = hint("LC_ALL") ?? hint("LC_CTYPE") ?? hint("LANG") ?? "";
+  const isAscii = style.ascii || /\.(?!utf-?8)/i.test(locale);
+  const spell = (text: string) => isAscii ? toAscii(text) : text;
+  const isDumb = hint("TERM") === "dumb";
   const io: Io = {
     ...context,
     allowsColor: style.color,
+    hint,
+    spell,
     view() {
       const columns = io.terminal("stdout")?.columns ?? null;
-      const color = columns !== null && style.color && !io.env("NO_COLOR") &&
-        io.env("TERM") !== "dumb";
-      return { columns, color };
+      return {
+        columns,
+        color: columns !== null && style.color && !hint("NO_COLOR") && !isDumb,
+      };
     },
-    print: (lines) => io.stdout(lines.map((line) => `${line}\n`).join("")),
-    tell: (message) => io.stderr(`zenmux-usage: ${safeMessage(message)}\n`),
+    print: (lines) =>
+      io.stdout(spell(lines.map((line) => `${line}\n`).join(""))),
+    tell: (message) =>
+      io.stderr(`zenmux-usage: ${spell(safeMessage(message))}\n`),
     warn: (message) => io.tell(`warning: ${message}`),
+    progress(text) {
+      const isShown = !isDumb && io.terminal("stderr") !== null;
+      if (isShown) io.stderr(`\r${spell(text)}\x1b[K`);
+      return isShown;
+    },
   };
   return io;
 }

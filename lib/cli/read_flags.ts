@@ -4,18 +4,20 @@ import { kindOf } from "../keys.ts";
 import { nearest } from "../nearest.ts";
 import { looksLikeKey, stray } from "../scrub.ts";
 import { type Flag, type Loaded, seeHelp, takesValue } from "./command.ts";
+import type { Io } from "./output.ts";
 import type { Parsed } from "./parse.ts";
 
 /** The value of each of the command's flags, as `Given` describes it. */
 export function readFlags(
   command: Loaded,
   parsed: Parsed,
+  warn: Io["warn"],
 ): Record<string, unknown> {
   refuseStrangers(command, parsed);
   return Object.fromEntries(
     Object.entries(command.flags).map(([name, flag]) => [
       name,
-      valueOf(name, flag, parsed.given.get(name)),
+      valueOf(flag, { name, typed: parsed.given.get(name), warn }),
     ]),
   );
 }
@@ -41,7 +43,10 @@ function refuseStrangers(command: Loaded, { given, unknown }: Parsed): void {
   throw new UsageError(`--${foreign} does not apply to ${taker}`, help);
 }
 
-function valueOf(name: string, flag: Flag, typed?: string[]): unknown {
+function valueOf(
+  flag: Flag,
+  { name, typed, warn }: { name: string; typed?: string[]; warn: Io["warn"] },
+): unknown {
   if (!takesValue(flag)) return typed !== undefined;
   const { choices, repeat, value, parse } = flag;
   const texts = typed ?? (flag.default ? [flag.default] : []);
@@ -49,7 +54,7 @@ function valueOf(name: string, flag: Flag, typed?: string[]): unknown {
   const values = choices
     ? texts.flatMap((text) => repeat ? text.split(",") : text)
       .map((text) => choose(`--${name}`, text, choices))
-    : texts.map((text) => parse ? parse(text, name) : text);
+    : texts.map((text) => parse ? parse(text, name, warn) : text);
   return repeat ? values : values.at(-1);
 }
 

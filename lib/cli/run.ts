@@ -15,7 +15,10 @@ export async function run(
 ): Promise<number> {
   const parsed = await parse(line, table);
   const { words, given } = parsed;
-  const io = createIo(context, { color: !given.has("no-color") });
+  const io = createIo(context, {
+    color: !given.has("no-color"),
+    ascii: given.has("ascii"),
+  });
   try {
     if (given.has("version")) {
       io.print([`zenmux-usage ${VERSION}`]);
@@ -23,11 +26,17 @@ export async function run(
     }
     if (given.has("help") || words[0] === "help") {
       const { help } = await import("./help.ts");
-      io.print(await help(words.slice(words[0] === "help" ? 1 : 0), table));
+      io.print(
+        await help(
+          words.slice(words[0] === "help" ? 1 : 0),
+          table,
+          io.terminal("stdout")?.columns,
+        ),
+      );
       return EXIT.ok;
     }
     const command = await load(rowNamed(words, table));
-    const flags = readFlags(command, parsed);
+    const flags = readFlags(command, parsed, io.warn);
     const operand = readOperand(command, words);
     // Both were read by the command's own description, which its types follow.
     return await command.run(flags as never, io, operand as never);

@@ -26,8 +26,8 @@ export interface Probe {
   headers: Record<string, string>;
   /** Whether the probe got a 429. */
   rateLimited: boolean;
-  /** Whether the probe was refused for want of credit. */
-  outOfCredit: boolean;
+  /** What the probe was refused for want of, if it was. */
+  lack: "credit" | "quota" | null;
   /** The `Date` header in epoch milliseconds, if there is one. */
   serverTime: number | null;
 }
@@ -48,13 +48,25 @@ export async function probeAnthropic(
   });
 
   const { status, serverTime } = reply;
-  const outOfCredit = isOutOfCredit(reply);
+  // These two are about the probe, and say nothing of the plan.
+  if (status === 429 && /credits_required/.test(reply.body ?? "")) {
+    const step = `${
+      withoutKeys(model)
+    } needs credit, so waiting will not help. Add credit, or set the account's model`;
+    throw refusal(reply, "rejected", step);
+  }
+  if (status === 400 && /extra usage/i.test(serverMessage(reply) ?? "")) {
+    const step =
+      "Anthropic tells third-party clients this even with plan quota left. See the quota in its own apps";
+    throw refusal(reply, "rejected", step);
+  }
+  const lack = lackOf(reply);
   const rateLimited = status === 429;
   const hasQuota = Object.keys(reply.headers)
     .some((name) =>
       /^anthropic-ratelimit-.*(status|utilization|remaining)$/.test(name)
     );
-  if (status >= 300 && !outOfCredit && !(rateLimited && hasQuota)) {
+  if (status >= 300 && !lack && !(rateLimited && hasQuota)) {
     const kind = failureKind(status);
     const steps: Record<string, string> = {
       auth: "Check the account's api_key. Tokens expire",
@@ -68,7 +80,7 @@ export async function probeAnthropic(
   const headers = Object.fromEntries(
     Object.entries(reply.headers).map(([key, text]) => [key, plainText(text)]),
   );
-  return { headers, rateLimited, outOfCredit, serverTime };
+  return { headers, rateLimited, lack, serverTime };
 }
 
 function requestHeaders({ apiKey, headers }: Target): Record<string, string> {
@@ -92,10 +104,15 @@ function requestHeaders({ apiKey, headers }: Target): Record<string, string> {
   };
 }
 
-function isOutOfCredit(reply: HttpReply): boolean {
+function lackOf(reply: HttpReply): Probe["lack"] {
+  const { status, body } = reply;
   const says = (pattern: RegExp) => pattern.test(serverMessage(reply) ?? "");
-  return reply.status === 402 ||
-    reply.status === 400 && says(/credit balance|usage limit/i) ||
-    reply.status === 429 && (says(/credit balance|out of credit/i) ||
-        /enforced_spend_limit_reached/.test(reply.body ?? ""));
+  // ZenMux spells it "quote".
+  if (status === 402) {
+    return /quot[ae]_exceeded/.test(body ?? "") ? "quota" : "credit";
+  }
+  const isOut = status === 400 && says(/credit balance|usage limit/i) ||
+    status === 429 && (says(/credit balance|out of credit/i) ||
+        /enforced_spend_limit_reached/.test(body ?? ""));
+  return isOut ? "credit" : null;
 }

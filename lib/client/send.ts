@@ -57,7 +57,10 @@ export async function send(url: URL, options: SendOptions): Promise<HttpReply> {
       redirect: "manual",
       signal,
     });
-    return toReply(response, await readBody(response), secrets);
+    const text = await readBody(response);
+    const reply = toReply(response, text, secrets);
+    if (isIntercepted(reply, text)) throw interception(reply, url);
+    return reply;
   } catch (error) {
     if (error instanceof ApiError) throw error;
     if (
@@ -79,13 +82,57 @@ export async function send(url: URL, options: SendOptions): Promise<HttpReply> {
           "Try again, or raise --timeout",
       );
     }
-    const chain = redact(messageOf((error as Error).cause ?? error), secrets);
-    const reason = systemReason(chain.split(": ").at(-1));
-    throw new ApiError(
-      "network",
-      `Cannot reach ${url.host}: ${reason}. Check the network and the proxy`,
+    throw networkFailure(
+      url,
+      redact(messageOf((error as Error).cause ?? error), secrets),
     );
   }
+}
+
+/** `chain` is the runtime's account of it, from the outermost cause inwards. */
+function networkFailure(url: URL, chain: string): ApiError {
+  const reason = systemReason(chain.split(": ").at(-1));
+  if (/certificate|UnknownIssuer/i.test(chain)) {
+    const step = /UnknownIssuer/.test(chain)
+      ? "Its authority is unknown, as a company proxy's is. Set DENO_TLS_CA_STORE=system, or DENO_CERT to the authority's file"
+      : "Check the clock, the base URL and the proxy";
+    return new ParticularError(
+      { brief: "untrusted certificate", isUnsent: true },
+      "network",
+      `Cannot trust the certificate of ${url.host}: ${reason}. ${step}`,
+    );
+  }
+  const isUnsent =
+    /\(Connect\)|trying to connect|connect error|connection refused|dns error/i
+      .test(chain);
+  return new ParticularError(
+    { isUnsent },
+    "network",
+    `Cannot reach ${url.host}: ${reason}. Check the network and the proxy`,
+  );
+}
+
+/** Neither API sends HTML. A missing page, a limit and an outage mean the same from anyone. */
+function isIntercepted(
+  { status, headers, body }: HttpReply,
+  text: string,
+): boolean {
+  const isPage = body === null &&
+    (/html/.test(headers["content-type"] ?? "") ||
+      text.trimStart().startsWith("<"));
+  return isPage &&
+    (status < 300 ||
+      status >= 400 && status < 500 && status !== 404 && status !== 429);
+}
+
+function interception(reply: HttpReply, url: URL): ApiError {
+  return new ParticularError(
+    { brief: "proxy page", isPassing: true },
+    "unexpected_reply",
+    `An HTML page came in place of ${url.host}'s reply (HTTP ${reply.status}), ` +
+      "as from a proxy or a firewall. Check the network, the proxy and the base URL",
+    reply,
+  );
 }
 
 async function readBody(response: Response): Promise<string> {

@@ -89,15 +89,18 @@ export function subscription(value: unknown, path: string): Subscription {
   const isSubscribed = Object.keys(data.plan ?? {}).length > 0 &&
     ["quota_5_hour", "quota_7_day"]
       .some((key) => cap(data[key], `${path}.${key}`)?.max_flows !== 0);
+  // The free tier is worth naming, even where its caps are 0 or absent.
+  const isFree = /^free$/i.test(String(Object(data.plan).tier));
   const ifSubscribed = <T>(shape: Shape<T>) =>
     isSubscribed ? shape : () => null;
+  const window = isFree ? optional(quotaWindow) : quotaWindow;
   return sparse<Subscription>(["plan", "account_status", "quota_5_hour"], {
-    plan: ifSubscribed(plan),
+    plan: isFree ? plan : ifSubscribed(plan),
     account_status: maybeText,
     base_usd_per_flow: maybeNumber,
     effective_usd_per_flow: maybeNumber,
-    quota_5_hour: ifSubscribed(quotaWindow),
-    quota_7_day: ifSubscribed(quotaWindow),
+    quota_5_hour: ifSubscribed(window),
+    quota_7_day: ifSubscribed(window),
     quota_monthly: ifSubscribed(cap),
   })(data, path);
 }
@@ -106,7 +109,7 @@ export function subscription(value: unknown, path: string): Subscription {
 export interface FlowRate {
   /** The list price, in USD. */
   base_usd_per_flow: number;
-  /** This account's rate, in USD. It differs when the account is flagged. */
+  /** This account's rate, in USD. It may be above or below the list price. */
   effective_usd_per_flow: number;
 }
 

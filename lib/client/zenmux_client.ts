@@ -199,7 +199,8 @@ export class ZenMuxClient {
       headers: { authorization: `Bearer ${apiKey}` },
       secrets: [apiKey],
     });
-    const data = openEnvelope(reply, { path, shape, apiKey });
+    const hasKeyIds = url.searchParams.has("api_key_ids");
+    const data = openEnvelope(reply, { path, shape, apiKey, hasKeyIds });
     return { data, body: reply.body!, serverTime: reply.serverTime };
   }
 }

@@ -4,10 +4,18 @@ import { isLegacy, kindOf, MAKE_KEY } from "../keys.ts";
 import { failureKind, type HttpReply, refusal, serverMessage } from "./send.ts";
 import { type Shape, ShapeError } from "./shape.ts";
 
+/** `status` and `check` read these too, but their `--json` is not the reply. */
+const SHOWN_BY: Record<string, string> = {
+  "subscription/detail": "plain zenmux-usage for ",
+  "payg/balance": "balance for ",
+};
+
 interface Request<T> {
   path: string;
   shape: Shape<T>;
   apiKey: string;
+  /** Whether the request names API keys by their ids. */
+  hasKeyIds: boolean;
 }
 
 /** Gives the reply's checked `data`, or throws an {@linkcode ApiError}. */
@@ -27,7 +35,11 @@ export function openEnvelope<T>(reply: HttpReply, request: Request<T>): T {
       ? "rate_limit"
       : failureKind(reply.status);
     if (isGeneration && kind === "not_found") throw unknownId();
-    throw refusal(reply, kind, kind === "auth" ? keyHint(request) : undefined);
+    throw refusal(
+      reply,
+      kind,
+      kind === "auth" ? keyHint(reply, request) : undefined,
+    );
   }
   if (reply.body === null) {
     throw new ApiError(
@@ -52,25 +64,32 @@ export function openEnvelope<T>(reply: HttpReply, request: Request<T>): T {
     throw new ApiError(
       "unexpected_reply",
       `Unexpected reply: ${error.message}. ` +
-        "To see it, run this account alone with --json",
+        `To see it, run ${SHOWN_BY[path] ?? ""}this account alone with --json`,
       reply,
     );
   }
 }
 
 /** Prefixes have changed before, so a ZenMux key is tried whatever its own. */
-function keyHint({ apiKey, path }: Request<unknown>): string {
+function keyHint(
+  reply: HttpReply,
+  { apiKey, path, hasKeyIds }: Request<unknown>,
+): string {
   if (isLegacy(apiKey)) {
     return `Legacy keys like this one were disabled on 2026-11-10. ${MAKE_KEY}`;
   }
   if (path === "generation") {
-    return "A pay-as-you-go key can look this up: pass one with --api-key";
+    return apiKey.startsWith("sk-payg-")
+      ? "Check that the key is still listed at https://zenmux.ai/platform"
+      : "A pay-as-you-go key can look this up: pass one with --api-key";
   }
   if (kindOf(apiKey).kind === "zenmux_inference") {
     return `This is an inference key. ${MAKE_KEY}`;
   }
-  if (path === "usage" || path === "cost") {
-    return `This needs a personal key, not an organisation's. ${MAKE_KEY}`;
-  }
-  return MAKE_KEY;
+  const isBadKey = reply.status === 401 ||
+    /invalid (api )?key\b(?!\W*id)/i.test(serverMessage(reply) ?? "");
+  if (isBadKey || path !== "usage" && path !== "cost") return MAKE_KEY;
+  return hasKeyIds
+    ? "Check --key-id: the id of a deleted, foreign or management key is refused"
+    : "An organisation's key cannot read this. If it is one, use a personal key";
 }

@@ -154,6 +154,9 @@ export interface ProviderUsage {
     requestCounts: number | null;
     tokens: number | null;
     billAmount: number | null;
+    /** Shares of the whole, of which the list may cover only a part. */
+    tokenRatio: number | null;
+    billAmountRatio: number | null;
     medianLatency: number | null;
     medianThroughput: number | null;
   }[];
@@ -172,6 +175,8 @@ export const providerUsage: Shape<ProviderUsage> = sparse<ProviderUsage>(
       requestCounts: maybeNumber,
       tokens: maybeNumber,
       billAmount: maybeNumber,
+      tokenRatio: maybeNumber,
+      billAmountRatio: maybeNumber,
       ...medians,
     })),
   },

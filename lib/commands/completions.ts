@@ -18,7 +18,7 @@ export function completionsOf(table: Row[]): Command<typeof FLAGS, Operand> {
       choices: ["bash", "zsh", "fish", "accounts"],
     },
     flags: FLAGS,
-    examples: ["bash", "fish > ~/.config/fish/completions/zenmux-usage.fish"],
+    examples: ["bash", "fish | source"],
     async run({ config: path }, io, operand) {
       if (operand === "accounts") {
         const { accounts } = await loadConfig({ path, env: io.env });

@@ -9,10 +9,14 @@ import type { StatusDocument } from "../quota/status_document.ts";
 import { csvLine } from "../render/csv.ts";
 import { HISTORY_CSV, historyJson, renderHistory } from "../render/history.ts";
 import { jsonText } from "../render/json.ts";
+import { pageWidth } from "../render/view.ts";
 import { refuseUnknownNames } from "../session/open_session.ts";
 import { readRecords } from "../store/history_log.ts";
 import { ACCOUNT } from "./flags/accounts.ts";
 import { AS_JSON_OR_CSV, formatOf } from "./flags/output.ts";
+
+/** The columns that a window's name and its peak take. */
+const BESIDE_MARKS = 24;
 
 const FLAGS = {
   since: {
@@ -34,6 +38,12 @@ function run(flags: Given<typeof FLAGS>, io: Io): number {
   const format = formatOf(flags);
   const to = io.now();
   const from = startOf(flags.since, to);
+  const bare = flags.since.trim();
+  if (/^\d{1,3}$/.test(bare)) {
+    io.warn(
+      `--since ${bare} is ${bare} seconds. For days, write --since ${bare}d`,
+    );
+  }
   const records = only(
     flags.account,
     readRecords(stateFolder(io.env), {
@@ -45,7 +55,11 @@ function run(flags: Given<typeof FLAGS>, io: Io): number {
   if (format === "csv") {
     printCsv(records, io);
   } else {
-    const history = summarizeHistory(records, { from, to });
+    const room = format === "json"
+      ? Infinity
+      : pageWidth(io.view()) - BESIDE_MARKS;
+    const maxBuckets = [48, 24].find((count) => count <= room) ?? 16;
+    const history = summarizeHistory(records, { from, to, maxBuckets });
     if (format === "json") io.stdout(jsonText(historyJson(history)));
     else io.print(renderHistory(history, io.view()));
   }

@@ -45,6 +45,6 @@ async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
     io.tell(messageOf(error));
     return [{ name: "zenmux-usage", problem: briefOf(error) }];
   });
-  io.stdout(renderLine(items, format));
+  io.stdout(renderLine(items, { format, spell: io.spell }));
   return EXIT.ok;
 }

@@ -16,7 +16,8 @@ function run(flags: Given<typeof QUERY>, io: Io): Promise<number> {
   return runQuery(queryOptions(flags), io, {
     ask: (client) => client.subscription(),
     render(data, view, { account, warnAt, now }) {
-      const status = presentStatus(account, readZenMux(data, now), warnAt);
+      const reading = readZenMux(data, now, account.extraUsage);
+      const status = presentStatus(account, reading, warnAt);
       return renderSnapshot(data, status, view);
     },
   });

@@ -89,7 +89,7 @@ async function inReports(
         "",
       ]);
     if (!isRead) return told;
-    await io.sleep(intervalMs);
+    await monitor.wait(intervalMs);
   }
 }
 
@@ -107,10 +107,10 @@ async function onScreen(
   const screen = await io.openScreen(({ columns, rows }) =>
     renderDashboard({
       statuses: monitor.statuses(),
-      refreshInMs: refreshAt && refreshAt - io.now(),
+      refreshInMs: refreshAt && refreshAt - io.steady(),
       problem,
       rows,
-    }, { columns, color })
+    }, { columns, color }).map(io.spell)
   );
 
   async function keepFresh(): Promise<void> {
@@ -118,10 +118,10 @@ async function onScreen(
       refreshAt = null;
       problem = await refresh();
       if (!isOpen) return;
-      refreshAt = io.now() + intervalMs;
+      refreshAt = io.steady() + intervalMs;
       screen.redraw();
       if (hasChanged(monitor.statuses())) io.stdout("\x07");
-      await io.sleep(intervalMs);
+      await monitor.wait(intervalMs);
     }
   }
 

@@ -110,11 +110,21 @@ export class Fields {
     return this.text(name) ?? this.fail(`${name} is missing. Add it`);
   }
 
+  /** `undefined` if it is absent, and `null` if it is neither true nor false. */
+  truth(name: string): boolean | null | undefined {
+    const value = this.get(name);
+    if (value === undefined) return undefined;
+    const says = (words: RegExp) =>
+      typeof value === "string" && words.test(value.trim());
+    return says(/^(true|yes|on|1)$/i) ||
+      (says(/^(false|no|off|0)$/i) ? false : null);
+  }
+
   boolean(name: string): boolean {
-    const value = this.text(name)?.trim() ?? "false";
-    if (/^(true|yes|on|1)$/i.test(value)) return true;
-    if (/^(false|no|off|0)$/i.test(value)) return false;
-    this.fail(`${name} must be true or false`);
+    const value = this.truth(name);
+    return value === null
+      ? this.fail(`${name} must be true or false`)
+      : value ?? false;
   }
 
   #unasked(): [string, unknown][] {

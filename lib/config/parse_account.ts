@@ -88,13 +88,21 @@ function fillIn(
     Boolean,
   );
   const model = isProbed && fields.text("model")?.trim();
+  const extraUsage = isProbed ? undefined : fields.truth("extra_usage");
+  if (extraUsage === null) {
+    parsed.warnings.push(
+      safeMessage(`${fields.where}: Ignoring extra_usage. Write true or false`),
+    );
+  }
   const headers = isProbed ? headersOf(fields) : {};
   const sendsKey = hasKey || Object.keys(headers).some(isSecretHeader);
   const account: Account = parsed.account = {
     name,
-    ...isProbed
-      ? { provider, ...(model && { model }), headers }
-      : { provider, apiKey: WITHHELD },
+    ...isProbed ? { provider, ...(model && { model }), headers } : {
+      provider,
+      apiKey: WITHHELD,
+      ...(typeof extraUsage === "boolean" && { extraUsage }),
+    },
     ...(url &&
       { baseUrl: cleanBaseUrl(url, sendsKey, fields.refuser("base_url")) }),
   };

@@ -10,6 +10,8 @@ export interface ZenMuxAccount {
   apiKey: string;
   /** Where to send requests, when not to `https://zenmux.ai`. */
   baseUrl?: string;
+  /** Whether Extra Usage bills a spent window to credit. No reply shows it. */
+  extraUsage?: boolean;
   /** Why the config keeps the key back. `apiKey` is then a stand-in, never sent. */
   problem?: KeyProblem;
 }

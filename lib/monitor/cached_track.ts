@@ -1,7 +1,9 @@
-/** Gives an account's track from the cache, and lets one process refresh it. */
+/** Gives a source's track from the cache, and lets one process refresh it. */
 import type { Context } from "../context.ts";
-import { digestOf, type LineCache } from "../store/line_cache.ts";
-import { minIntervalOf, observe, type Source } from "./observe.ts";
+import type { Failure } from "../errors.ts";
+import { Claim } from "../store/claim.ts";
+import { digestOf, type WebStore } from "../store/web_store.ts";
+import { minIntervalOf, observe, readerOf, type Source } from "./observe.ts";
 import {
   failedTrack,
   isDue,
@@ -13,10 +15,18 @@ import {
 
 const POLL_MS = 20;
 
+const NO_CACHE: Failure = {
+  kind: "rejected",
+  message:
+    "Not probed: without Web Storage, probes cannot be kept 15 minutes apart. Use status",
+  brief: "not probed: no cache",
+  isPassing: false,
+};
+
 interface Options {
-  cache: LineCache;
+  store: WebStore;
   maxAgeMs: number;
-  /** The time that all accounts have together, and when it is up. */
+  /** The time that all accounts have together, and when it is up on the steady clock. */
   timeoutMs: number;
   deadline: number;
 }
@@ -26,41 +36,38 @@ export async function cachedTrack(
   options: Options,
   context: Context,
 ): Promise<Track> {
-  const { cache, maxAgeMs, deadline } = options;
-  const { now } = context;
-  const digest = await digestOf([source.subject, {
-    ...source.account,
-    name: undefined,
-  }]);
-  const read = () => {
-    const stored = parseTrack(cache.read(digest));
+  const { store, maxAgeMs, deadline } = options;
+  const { now, steady } = context;
+  const identity = [source.subject, { ...source.account, name: undefined }];
+  const name = `track:${await digestOf(identity)}`;
+  function read(): Track | null {
+    const stored = parseTrack(store.read(name));
     const entry = trusted(stored, now());
-    if (entry && entry !== stored) cache.write(digest, entry);
+    if (entry && entry !== stored) store.write(name, entry);
     return entry;
-  };
+  }
   const first = read();
   if (first && !isDue(first, now(), maxAgeMs)) return first;
 
-  let claim = cache.claim(digest, deadline);
-  try {
-    while (true) {
-      const standing = claim.standing();
-      const entry = read() ?? first;
-      // Another process may have finished between the first read and the claim.
-      if (entry && entry.latest.at !== first?.latest.at) return entry;
-      if (standing === "mine" && (now() < deadline || !cache.works)) {
-        return await refresh(source, { ...options, digest, entry }, context);
-      }
-      if (standing === "lost" && entry) return entry;
-      if (now() >= deadline) return entry ?? unanswered(now());
-
-      // With nothing to print yet, wait for whoever is asking.
-      if (standing === "lost") claim.withdraw();
-      await context.sleep(POLL_MS);
-      if (standing === "lost") claim = cache.claim(digest, deadline);
+  // A host that cancels every run would otherwise never see a new reading.
+  context.finishFirst();
+  // Loading blocks the claim's heartbeat, so it comes first.
+  await readerOf(source);
+  using claim = new Claim(store, name, now);
+  while (true) {
+    const standing = claim.bid();
+    const entry = read() ?? first;
+    // Another process may have finished, or paid for a probe, since the first read.
+    const isNew = entry && entry.heldAt !== first?.heldAt;
+    const isUnderWay = standing !== "mine" && entry?.lastGood === null;
+    if (isNew && !isUnderWay) return entry;
+    if (standing === "mine" && (steady() < deadline || !store.works)) {
+      return await refresh(source, { ...options, name, entry }, context);
     }
-  } finally {
-    claim.withdraw();
+    // With nothing to print yet, wait for whoever is asking.
+    if (standing === "lost" && first) return entry!;
+    if (steady() >= deadline) return entry ?? unanswered(now());
+    await context.sleep(POLL_MS);
   }
 }
 
@@ -71,45 +78,39 @@ function unanswered(at: number): Track {
 
 async function refresh(
   source: Source,
-  options: Options & { digest: string; entry: Track | null },
+  options: Options & { name: string; entry: Track | null },
   context: Context,
 ): Promise<Track> {
-  const { now, fetch } = context;
-  const { cache, digest, entry, deadline } = options;
-  const pacing = {
-    intervalMs: options.maxAgeMs,
-    minIntervalMs: minIntervalOf(source),
-  };
-  if (pacing.minIntervalMs > 0) {
+  const { now, steady, fetch } = context;
+  const { store, name, entry, deadline } = options;
+  const minIntervalMs = minIntervalOf(source);
+  if (minIntervalMs > 0) {
     // The hold is stored first: a host may kill this process once it has paid.
-    const before = entry ?? unanswered(now());
-    cache.write(digest, {
-      ...before,
+    store.write(name, {
+      ...entry ?? unanswered(now()),
       heldAt: now(),
-      holdMs: pacing.minIntervalMs,
+      holdMs: minIntervalMs,
     });
-    if (!cache.works) {
-      const brief = "not probed: no cache";
-      const error = {
-        kind: "rejected",
-        message: brief,
-        brief,
-        isPassing: false,
-      } as const;
-      return entry ?? failedTrack(error, now());
-    }
+    if (!store.works) return entry ?? failedTrack(NO_CACHE, now());
   }
   // Time lost to a locked database is not the server's to make up.
-  const timeoutMs = cache.works
-    ? Math.max(deadline - now(), 1)
+  const timeoutMs = store.works
+    ? Math.max(deadline - steady(), 1)
     : options.timeoutMs;
   const latest = await observe(source, { timeoutMs, fetch }, context);
-  const next = track(latest, entry, pacing);
+  // The clock may have been set back meanwhile.
+  const before = entry && entry.latest.at <= latest.at ? entry : null;
+  const next = track(latest, before, {
+    intervalMs: options.maxAgeMs,
+    minIntervalMs,
+    now: now(),
+  });
   // Nor is a server held to have failed when it was given next to no time.
   const wasRushed = latest.error?.kind === "timeout" &&
     timeoutMs < options.timeoutMs / 2;
   // The next run may have the grant that this one lacks.
-  if (latest.error?.kind === "permission") cache.write(digest, entry);
-  else if (!wasRushed) cache.write(digest, next);
+  if (latest.error?.kind === "permission") store.write(name, entry);
+  else if (!wasRushed) store.write(name, next);
+  store.prune();
   return next;
 }

@@ -1,6 +1,6 @@
 import type { Transport } from "../client/send.ts";
+import type { Clock } from "../clock.ts";
 import type { Account } from "../config/types.ts";
-import type { Context } from "../context.ts";
 import { failureOf } from "../errors.ts";
 import { keyRefusal } from "../keys.ts";
 import {
@@ -9,11 +9,14 @@ import {
   creditStatus,
 } from "../quota/account_status.ts";
 import type { WarnAt } from "../quota/severity.ts";
+import { SECOND } from "../time.ts";
 import { inOrder } from "./in_order.ts";
 import { minIntervalOf, observe, type Source } from "./observe.ts";
-import { failedTrack, isDue, type Track, track, trusted } from "./track.ts";
+import { afterJump, failedTrack, isDue, type Track, track } from "./track.ts";
 
 export const MAX_PARALLEL = 8;
+/** Time for the server to notice that a window has ended. */
+const GRACE = 2 * SECOND;
 
 /** The accounts to read, and how to reach them. */
 export interface Session<A extends Account = Account> {
@@ -42,15 +45,23 @@ export class Monitor {
     credit: new Map<Account, Track>(),
   };
 
+  /** How far the time of day is ahead of the steady clock. */
+  #offset: number;
+  #hasJumped = false;
+
   constructor(
     private readonly session: Session,
-    private readonly clock: Pick<Context, "now">,
+    private readonly clock: Clock,
     private readonly options: MonitorOptions = {},
-  ) {}
+  ) {
+    this.#offset = clock.now() - clock.steady();
+  }
 
   /** Looks at each account that is not on hold, and gives those accounts' names. */
   async refresh(): Promise<string[]> {
     const { accounts, concurrency } = this.session;
+    this.#now();
+    this.#hasJumped = false;
     const looks = inOrder(accounts, concurrency, async (account) => {
       const hasLooked = await this.#look({ account, subject: "quota" });
       const needsCredit = account.provider === "zenmux" &&
@@ -69,28 +80,71 @@ export class Monitor {
       .map((account) => this.#status(account));
   }
 
-  async #look(source: Source): Promise<boolean> {
-    const { session, clock, options: { intervalMs, shared } } = this;
-    const tracks = this.#tracks[source.subject];
-    const refusal = keyRefusal(source.account);
-    if (refusal) {
-      tracks.set(source.account, failedTrack(failureOf(refusal), clock.now()));
-      return true;
+  /**
+   * Waits so long, or until a window resets or the clock jumps, as it does after
+   * a suspend. `tick` hears each second of the time that is left.
+   */
+  async wait(ms: number, tick?: (leftMs: number) => void): Promise<void> {
+    const { steady, sleep } = this.clock;
+    const end = steady() + ms;
+    for (let left = ms; left > 0; left = end - steady()) {
+      tick?.(left);
+      await sleep(Math.min(SECOND, left));
+      const now = this.#now();
+      const hasReset = [...this.#tracks.quota.values()].some((known) =>
+        isDue(known, now - GRACE, Infinity)
+      );
+      if (hasReset || this.#hasJumped) return;
     }
-    const before = trusted(tracks.get(source.account) ?? null, clock.now());
-    const isHeld = before !== null && !isDue(before, clock.now(), 0);
-    const pacing = { intervalMs, minIntervalMs: minIntervalOf(source) };
-    const next = isHeld ? before : await shared?.(source) ??
-      track(await observe(source, session.transport, clock), before, pacing);
+  }
+
+  /** The local time, with every track brought in line with it. */
+  #now(): number {
+    const now = this.clock.now();
+    const jumpMs = now - this.clock.steady() - this.#offset;
+    if (Math.abs(jumpMs) <= SECOND) return now;
+    this.#offset += jumpMs;
+    this.#hasJumped = true;
+    for (const tracks of Object.values(this.#tracks)) {
+      for (const [account, known] of tracks) {
+        tracks.set(account, afterJump(known, jumpMs));
+      }
+    }
+    return now;
+  }
+
+  async #look(source: Source): Promise<boolean> {
+    const tracks = this.#tracks[source.subject];
+    const [now, known] = [this.#now(), tracks.get(source.account)];
+    if (known && !isDue(known, now, 0)) return false;
+    const refusal = keyRefusal(source.account);
+    const next = refusal
+      ? failedTrack(failureOf(refusal), now)
+      : await (this.options.shared?.(source) ?? this.#ask(source));
+    this.#now();
     tracks.set(source.account, next);
-    return !isHeld;
+    return true;
+  }
+
+  async #ask(source: Source): Promise<Track> {
+    const latest = await observe(source, this.session.transport, this.clock);
+    const pacing = {
+      now: this.#now(),
+      intervalMs: this.options.intervalMs,
+      minIntervalMs: minIntervalOf(source),
+    };
+    return track(
+      latest,
+      this.#tracks[source.subject].get(source.account),
+      pacing,
+    );
   }
 
   #status(account: Account): AccountStatus {
     const { warnAt, transport } = this.session;
     const { intervalMs = 0, freshMs = intervalMs + transport.timeoutMs } =
       this.options;
-    const moment = { now: this.clock.now(), warnAt, freshMs };
+    const moment = { now: this.#now(), warnAt, freshMs };
     const credit = this.#tracks.credit.get(account);
     return {
       ...accountStatus(account, this.#tracks.quota.get(account)!, moment),

@@ -1,7 +1,7 @@
 /** Reads an account of any provider. This is where a new provider plugs in. */
 import type { Transport } from "../client/send.ts";
+import type { Clock } from "../clock.ts";
 import type { Account } from "../config/types.ts";
-import type { Context } from "../context.ts";
 import { failureOf } from "../errors.ts";
 import { type Observation, type Reading, trueTime } from "../quota/reading.ts";
 import { MINUTE } from "../time.ts";
@@ -17,29 +17,31 @@ export function minIntervalOf({ account }: Source): number {
   return account.provider === "anthropic" ? 15 * MINUTE : 0;
 }
 
+type Reader = (transport: Transport, now: Clock["now"]) => Promise<Reading>;
+
 /** A provider's code is loaded on first use: a cached `line` needs none. */
-async function read(
-  { account, subject }: Source,
-  transport: Transport,
-  now: Context["now"],
-): Promise<Reading> {
+export async function readerOf({ account, subject }: Source): Promise<Reader> {
   switch (account.provider) {
     case "zenmux": {
       const { ZenMuxClient } = await import("../client/zenmux_client.ts");
       const { readCredit, readZenMux } = await import("../quota/zenmux.ts");
-      const { apiKey, baseUrl } = account;
-      const client = new ZenMuxClient(apiKey, { ...transport, baseUrl });
-      if (subject === "credit") {
-        return readCredit((await client.balance()).data, now());
-      }
-      const { data, serverTime } = await client.subscription();
-      return readZenMux(data, trueTime(now(), serverTime));
+      const { apiKey, baseUrl, extraUsage } = account;
+      return async (transport, now) => {
+        const client = new ZenMuxClient(apiKey, { ...transport, baseUrl });
+        if (subject === "credit") {
+          return readCredit((await client.balance()).data, now());
+        }
+        const { data, serverTime } = await client.subscription();
+        return readZenMux(data, trueTime(now(), serverTime), extraUsage);
+      };
     }
     case "anthropic": {
       const { probeAnthropic } = await import("../client/probe_anthropic.ts");
       const { readAnthropic } = await import("../quota/anthropic.ts");
-      const probe = await probeAnthropic(account, transport);
-      return readAnthropic(probe, trueTime(now(), probe.serverTime));
+      return async (transport, now) => {
+        const probe = await probeAnthropic(account, transport);
+        return readAnthropic(probe, trueTime(now(), probe.serverTime));
+      };
     }
   }
 }
@@ -48,13 +50,15 @@ async function read(
 export async function observe(
   source: Source,
   transport: Transport,
-  { now }: Pick<Context, "now">,
+  { now, steady }: Clock,
 ): Promise<Observation> {
-  const start = now();
-  const outcome = await read(source, transport, now).then(
+  const read = await readerOf(source);
+  const [sentAt, start] = [now(), steady()];
+  const outcome = await read(transport, now).then(
     (reading) => ({ reading, error: null }),
     (error) => ({ reading: null, error: failureOf(error) }),
   );
-  const at = now();
-  return { at, latencyMs: at - start, ...outcome };
+  const latencyMs = steady() - start;
+  // A reply that sat through a suspend is as old as its request.
+  return { at: Math.min(now(), sentAt + latencyMs), latencyMs, ...outcome };
 }

@@ -1,4 +1,5 @@
 import type { Transport } from "../client/send.ts";
+import { SYSTEM_CLOCK } from "../clock.ts";
 import type { Config } from "../config/types.ts";
 import {
   type StatusDocument,
@@ -21,7 +22,7 @@ export async function readStatus(
     warnAt: config.warnAt ?? {},
     transport: { ...options, timeoutMs: options.timeoutMs ?? 10 * SECOND },
     concurrency: config.parallel ? MAX_PARALLEL : 1,
-  }, { now: Date.now });
+  }, SYSTEM_CLOCK);
   await monitor.refresh();
   return statusDocument(monitor.statuses(), Date.now());
 }

@@ -19,13 +19,15 @@ interface Pacing {
   intervalMs?: number;
   /** The least time between looks, where each one costs money. */
   minIntervalMs?: number;
+  /** The local time, from which a hold counts. */
+  now?: number;
 }
 
 /** Adds an observation to a track, or starts one. */
 export function track(
   latest: Observation,
   before?: Track | null,
-  { intervalMs = 0, minIntervalMs = 0 }: Pacing = {},
+  { intervalMs = 0, minIntervalMs = 0, now = latest.at }: Pacing = {},
 ): Track {
   const { error } = latest;
   const strikes = error?.kind === "rate_limit" ? (before?.strikes ?? 0) + 1 : 0;
@@ -33,7 +35,7 @@ export function track(
     latest,
     lastGood: error ? before?.lastGood ?? null : latest,
     strikes,
-    heldAt: latest.at,
+    heldAt: now,
     holdMs: Math.max(
       error?.isUnsent ? 0 : minIntervalMs,
       Math.min(error?.retryAfterMs ?? 0, DAY),
@@ -57,7 +59,24 @@ export function isDue(known: Track, now: number, maxAgeMs: number): boolean {
 }
 
 /**
- * A track from the future means that the clock was set back, by who knows how
+ * The track after the clock has jumped by so much. A hold keeps its length. A
+ * jump forward may have been a suspend, so it ages the reading.
+ */
+export function afterJump(known: Track, jumpMs: number): Track {
+  const moved = (one: Observation) => ({
+    ...one,
+    at: one.at + Math.min(jumpMs, 0),
+  });
+  return {
+    ...known,
+    latest: moved(known.latest),
+    lastGood: known.lastGood && moved(known.lastGood),
+    heldAt: known.heldAt + jumpMs,
+  };
+}
+
+/**
+ * A stored track from the future means that the clock was set back, by who knows how
  * much. Its reading is of unknown age and is dropped; its hold starts over.
  */
 export function trusted(known: Track | null, now: number): Track | null {

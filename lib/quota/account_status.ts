@@ -1,8 +1,8 @@
 /** Everything that is shown of an account, worked out for one moment. */
 import { type Pace, pace } from "./pace.ts";
 import {
-  blockerOf,
   type Knowledge,
+  longestSpent,
   type Observation,
   type Reading,
   type Severity,
@@ -34,12 +34,15 @@ export interface AccountStatus {
   binding?: WindowStatus;
   /** The window that `reason` is about, if it is about one. */
   cause?: WindowStatus;
-  /** The window that keeps requests refused the longest, if any does. */
-  blocker?: WindowStatus;
+  /** The spent window that matters most, whether or not it blocks. */
+  spent?: WindowStatus;
   /** Whether the account itself is refused, whatever its windows say. */
   isShutOut: boolean;
   /** The pay-as-you-go credit, where it was asked for. */
   credit?: Credit;
+  /** As in the reading. */
+  hasOverage?: boolean;
+  isPlanless?: boolean;
   costUsd?: number;
   details: Reading["details"];
 }
@@ -66,7 +69,7 @@ export function accountStatus(
   const { latest: { latencyMs }, lastGood } = known;
   const { now, warnAt } = moment;
   const { error, ageMs, isStale } = freshness(known, moment);
-  const reading = lastGood?.reading
+  const reading: Reading = lastGood?.reading
     ? afterwards(lastGood.reading, ageMs!)
     : { takenAt: now, windows: [], alerts: [], details: {} };
   const { severity, reason, cause } = error
@@ -82,8 +85,8 @@ export function accountStatus(
     .filter(({ kind, resetsAt }) => kind === "plan" && resetsAt !== null)
     .sort((a, b) => (b.usedRatio ?? 0) - (a.usedRatio ?? 0));
   const named = (wanted?: string) => running.find((one) => one.name === wanted);
-  const blocker = blockerOf(windows);
-  const binding = blocker ?? named(reading.binding) ??
+  const spent = longestSpent(windows);
+  const binding = spent ?? named(reading.binding) ??
     named(cause?.name) ?? running[0];
 
   return {
@@ -99,8 +102,10 @@ export function accountStatus(
     windows,
     binding,
     cause: windows.find(({ name }) => name === cause?.name),
-    blocker,
+    spent,
     isShutOut: severity === "critical" && !cause,
+    hasOverage: reading.hasOverage,
+    isPlanless: reading.isPlanless,
     costUsd: reading.costUsd,
     details: reading.details,
   };
@@ -154,7 +159,13 @@ function afterwards(reading: Reading, ageMs: number): Reading {
   const windows = reading.windows.map((window) => {
     if (!hasLapsed(window, reading, ageMs)) return window;
     alerts.push({ severity: "unknown", reason: `${window.name} has reset` });
-    return { ...window, usedRatio: null, resetsAt: null, blocks: false };
+    return {
+      ...window,
+      usedRatio: null,
+      resetsAt: null,
+      isSpent: false,
+      blocks: false,
+    };
   });
   return { ...reading, windows, alerts };
 }

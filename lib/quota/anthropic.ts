@@ -16,13 +16,18 @@ export function readAnthropic(probe: Probe, takenAt: number): Reading {
 
   const alerts: Alert[] = [];
   const warn = (reason: string) => alerts.push({ severity: "warning", reason });
-  if (probe.outOfCredit) {
-    alerts.push({ severity: "critical", reason: "out of credit" });
+  if (probe.lack) {
+    const reason = probe.lack === "credit" ? "out of credit" : "quota spent";
+    alerts.push({ severity: "critical", reason });
   }
+  const hasOverage = unified("overage-status")?.startsWith("allowed") ?? false;
+  const isServed = !probe.rateLimited && !probe.lack;
   const spent = windows.filter(({ kind, blocks }) => kind === "plan" && blocks);
-  if (spent.length > 0 && unified("overage-status")?.startsWith("allowed")) {
-    for (const window of spent) window.blocks = false;
-    warn("running on paid overage");
+  if (spent.length > 0 && hasOverage) warn("running on paid overage");
+  for (const window of spent) {
+    // A window such as `7d_opus` limits one model, and the probe's was served.
+    const isOneModels = /^(5h|7d)_/.test(window.name) && isServed;
+    window.blocks = !hasOverage && !isOneModels;
   }
   const near = windows.find(({ name }) =>
     unified(`${name}-status`) === "allowed_warning"
@@ -37,6 +42,7 @@ export function readAnthropic(probe: Probe, takenAt: number): Reading {
     takenAt,
     windows,
     alerts,
+    hasOverage,
     binding,
     costUsd: costUsd ?? undefined,
     details: {
@@ -64,14 +70,17 @@ function planWindows(headers: Probe["headers"], binding?: string): Window[] {
     const usedRatio = amount(field("utilization"));
     const reset = field("reset") ??
       (isBinding ? headers[`${UNIFIED}reset`] : undefined);
-    const isSpent = (usedRatio ?? 0) >= 1 || field("status") === "rejected";
+    // A healthy account with overage switched off says "rejected" of it.
+    const isSpent = isBinding && isRejected ||
+      name !== "overage" &&
+        ((usedRatio ?? 0) >= 1 || field("status") === "rejected");
     return {
       name,
       kind: name === "overage" ? "overage" : "plan",
       usedRatio,
       resetsAt: new Date((amount(reset) ?? NaN) * SECOND).getTime() || null,
-      // A healthy account with overage switched off says "rejected" of it.
-      blocks: isBinding && isRejected || isSpent && name !== "overage",
+      isSpent,
+      blocks: isSpent,
     };
   }
 
@@ -96,6 +105,7 @@ function bucket(name: string, { headers, rateLimited }: Probe): Window[] {
     kind: "minute",
     usedRatio: Math.max(0, limit - remaining) / limit,
     resetsAt: Date.parse(field("reset") ?? "") || null,
+    isSpent: remaining === 0 && rateLimited,
     // A bucket refills, so an empty one blocks only if the probe was refused.
     blocks: remaining === 0 && rateLimited,
     counts: { remaining, limit },

@@ -10,6 +10,8 @@ export interface Limits {
   window?: "5h" | "7d";
   /** The least pay-as-you-go credit, in USD. */
   minBalance?: number;
+  /** Whether an account that can go on with paid credit passes, whatever its plan. */
+  allowPaid?: boolean;
 }
 
 /** Why an account is over the limits. */
@@ -34,64 +36,114 @@ export interface Verdict {
   /** The present moment on the provider's clock. */
   now: number;
   error: Doubt | null;
+  /** Why `allowPaid` did not help. */
+  unpaid?: "no credit" | "no overage" | "overage not known";
 }
 
-export function judge(
-  status: AccountStatus,
-  { max, window: span, minBalance = -Infinity }: Limits,
-): Verdict {
-  const credit = status.error ? undefined : status.credit;
-  // After an error, the windows are from an earlier look and prove nothing.
-  const windows = status.error ? [] : status.windows;
-  const judged = windows.filter((window) =>
-    window.kind !== "overage" && (!span || spanOf(window) === span)
-  );
-  const over = windows.filter((window) =>
-    window.blocks ||
-    judged.includes(window) && percentOf(window.usedRatio ?? -1) >= max
-  );
+/** Whether the verdict depends on the account's credit. */
+export function needsCredit(status: AccountStatus, limits: Limits): boolean {
+  if (status.error) return false;
+  if (limits.minBalance !== undefined) return true;
+  return Boolean(limits.allowPaid && status.hasOverage) &&
+    (status.isPlanless || overLimit(status, limits).length > 0);
+}
 
+export function judge(status: AccountStatus, limits: Limits): Verdict {
+  const { name, now, error, credit } = status;
+  // After an error, the windows are from an earlier look and prove nothing.
+  if (error) return { name, now, error, offences: [], clearsAt: null };
+
+  const unpaid = limits.allowPaid ? whyUnpaid(status, limits) : undefined;
+  const isPaid = limits.allowPaid && !unpaid;
+  // Credit does not refill a per-minute bucket.
+  const over = overLimit(status, limits).filter(({ kind }) =>
+    !isPaid || kind !== "plan"
+  );
   const offences = over.map((window): Offence => ({ kind: "window", window }));
   if (status.isShutOut) {
     offences.unshift({ kind: "critical", reason: status.reason });
   }
-  if (credit && !credit.error && credit.usd! < minBalance) {
+  if (
+    credit && !credit.error && credit.usd! < (limits.minBalance ?? -Infinity)
+  ) {
     offences.push({ kind: "balance", usd: credit.usd! });
   }
-  const ends = offences
-    .map((one) => one.kind === "window" ? one.window.resetsAt : null);
-
-  const gap = offences.length === 0 && gapIn(judged, status, span);
-
+  const ends = offences.map((one) =>
+    one.kind === "window" ? one.window.resetsAt : null
+  );
+  const isClear = offences.length === 0 && !isPaid;
   return {
-    name: status.name,
+    name,
     offences,
     clearsAt: ends.length > 0 && ends.every((end) => end !== null)
       ? Math.max(...ends)
       : null,
-    now: status.now,
-    error: status.error ?? credit?.error ?? (gap || null),
+    now,
+    error: credit?.error ?? (isClear ? gapIn(status, limits) : null),
+    unpaid: over.some(({ kind }) => kind === "plan") && !credit?.error
+      ? unpaid
+      : undefined,
   };
 }
 
-/** Why finding no offence is not yet a pass, if it is not. */
-function gapIn(
-  judged: WindowStatus[],
+/** The windows that `max` applies to. */
+function judged(
+  { windows, isPlanless }: AccountStatus,
+  { window: span }: Limits,
+): WindowStatus[] {
+  return windows.filter((window) =>
+    !isPlanless && window.kind !== "overage" &&
+    (!span || spanOf(window) === span)
+  );
+}
+
+function overLimit(status: AccountStatus, limits: Limits): WindowStatus[] {
+  const within = judged(status, limits);
+  // A plan that is spent and goes on with credit is not for `window` to hide.
+  const isDear = ({ name, isSpent }: WindowStatus) =>
+    isSpent && status.hasOverage && !status.isPlanless && !name.includes("_");
+  return status.windows.filter((window) =>
+    window.blocks || status.provider === "zenmux" && isDear(window) ||
+    within.includes(window) &&
+      (window.isSpent || percentOf(window.usedRatio ?? -1) >= limits.max)
+  );
+}
+
+function whyUnpaid(
   status: AccountStatus,
-  span?: string,
-): Doubt | null {
-  const lapsed = judged.find(({ usedRatio }) => usedRatio === null);
+  { minBalance = 0 }: Limits,
+): Verdict["unpaid"] {
+  const { hasOverage, credit, provider, windows } = status;
+  if (!hasOverage) {
+    return hasOverage === false ? "no overage" : "overage not known";
+  }
+  const hasCredit = provider === "zenmux"
+    ? credit && !credit.error && credit.usd! > 0 && credit.usd! >= minBalance
+    : windows.every(({ kind, usedRatio }) =>
+      kind !== "overage" || usedRatio! < 1
+    );
+  return hasCredit ? undefined : "no credit";
+}
+
+/** Why finding no offence is not yet a pass, if it is not. */
+function gapIn(status: AccountStatus, limits: Limits): Doubt | null {
+  const windows = judged(status, limits);
+  const lapsed = windows.find(({ usedRatio }) => usedRatio === null);
   if (lapsed) {
     const message =
       `${lapsed.name} has reset since the last reading. Check again`;
     return { kind: "outdated", message, isPassing: true };
   }
-  if (judged.length > 0 || status.credit) return null;
-  const lack = status.severity === "unknown"
-    ? status.reason
-    : `no ${span ?? "quota"} window`;
-  const advice =
-    "Leave it out with --account, or judge credit with --min-balance";
+  if (windows.length > 0 || status.credit && limits.minBalance !== undefined) {
+    return null;
+  }
+
+  const isNarrowed = judged(status, { max: limits.max }).length > 0;
+  const [lack, advice] = isNarrowed
+    ? [`no ${limits.window} window`, "Drop --window"]
+    : status.isPlanless
+    ? [status.reason, "Judge its credit with --min-balance"]
+    : [status.reason, "Check another account: this one reports no quota"];
   return {
     kind: "no_data",
     message: `Nothing to judge: ${lack}. ${advice}`,

@@ -2,8 +2,6 @@
 import { MINUTE } from "../time.ts";
 import type { StatusDocument } from "./status_document.ts";
 
-const MAX_BUCKETS = 48;
-
 // With narrower buckets, a log written every 5 minutes would be full of gaps.
 const MIN_BUCKET_MS = 5 * MINUTE;
 
@@ -19,6 +17,9 @@ export interface AccountHistory {
   name: string;
   provider: string;
   records: number;
+  /** How many of the records are of a reading that failed. */
+  failures: number;
+  lastError: { at: number; kind: string; message: string } | null;
   lastOk: number | null;
   lastCritical: number | null;
   windows: WindowHistory[];
@@ -33,28 +34,40 @@ export interface History {
 
 export function summarizeHistory(
   records: Iterable<StatusDocument>,
-  { from, to }: { from: number; to: number },
+  { from, to, maxBuckets }: { from: number; to: number; maxBuckets: number },
 ): History {
   const fitting = Math.floor((to - from) / MIN_BUCKET_MS);
-  const count = Math.max(1, Math.min(fitting, MAX_BUCKETS));
+  const count = Math.max(1, Math.min(fitting, maxBuckets));
   const bucketMs = Math.max(1, (to - from) / count);
   const accounts = new Map<string, AccountHistory>();
 
   for (const record of records) {
     const at = Date.parse(record.timestamp);
     const bucket = Math.min(Math.floor((at - from) / bucketMs), count - 1);
-    for (const { name, provider, severity, windows } of record.accounts) {
+    for (
+      const { name, provider, severity, error, windows } of record.accounts
+    ) {
       const account = accounts.get(name) ??
         {
           name,
           provider,
           records: 0,
+          failures: 0,
+          lastError: null,
           lastOk: null,
           lastCritical: null,
           windows: [],
         };
       accounts.set(name, account);
       account.records++;
+      if (error) account.failures++;
+      if (error && at >= (account.lastError?.at ?? 0)) {
+        account.lastError = {
+          at,
+          kind: String(error.kind),
+          message: String(error.message),
+        };
+      }
       if (severity === "ok") account.lastOk = Math.max(account.lastOk ?? 0, at);
       if (severity === "critical") {
         account.lastCritical = Math.max(account.lastCritical ?? 0, at);

@@ -14,10 +14,10 @@ export interface Pace {
 
 /** Carries the window's average rate so far forward. `null` is no forecast. */
 export function pace(window: Window, takenAt: number): Pace | null {
-  const { usedRatio, resetsAt, blocks } = window;
+  const { usedRatio, resetsAt, isSpent } = window;
   const span = spanOf(window);
   if (!span || usedRatio === null || resetsAt === null) return null;
-  if (blocks || usedRatio >= 1 || resetsAt <= takenAt) return null;
+  if (isSpent || usedRatio >= 1 || resetsAt <= takenAt) return null;
 
   const startedAt = resetsAt - LENGTHS[span];
   const elapsed = takenAt - startedAt;

@@ -14,6 +14,8 @@ export interface Window {
   usedRatio: number | null;
   /** `null` until the window starts, or when it is not known. */
   resetsAt: number | null;
+  /** Whether it is used up, or the provider says that it is rejected. */
+  isSpent: boolean;
   /** Whether requests are refused because of this window. */
   blocks: boolean;
   /** What is left of a per-minute bucket. */
@@ -31,6 +33,10 @@ export interface Reading {
   takenAt: number;
   windows: Window[];
   alerts: Alert[];
+  /** Whether paid credit takes over from a spent plan. Absent where nobody says. */
+  hasOverage?: boolean;
+  /** Whether the account has no plan that serves API requests. */
+  isPlanless?: boolean;
   /** The window that the provider says is binding. */
   binding?: string;
   /** What it cost to ask, in USD. */
@@ -73,9 +79,9 @@ export function percentOf(ratio: number): number {
   return Math.round(ratio * 1e10) / 1e8;
 }
 
-/** The window that keeps requests refused the longest, if any does. */
-export function blockerOf<T extends Window>(windows: T[]): T | undefined {
+/** Of the spent windows, the one that ends last. One that blocks comes first. */
+export function longestSpent<T extends Window>(windows: T[]): T | undefined {
   const end = (window: T) => window.resetsAt ?? Number.MAX_SAFE_INTEGER;
-  return windows.filter(({ blocks }) => blocks)
-    .sort((a, b) => end(b) - end(a))[0];
+  return windows.filter(({ isSpent }) => isSpent)
+    .sort((a, b) => Number(b.blocks) - Number(a.blocks) || end(b) - end(a))[0];
 }

@@ -1,6 +1,6 @@
 /** How worried to be about a reading. */
 import {
-  blockerOf,
+  longestSpent,
   percentOf,
   type Reading,
   type Severity,
@@ -25,6 +25,7 @@ function threshold(window: Window, warnAt: WarnAt): number {
 
 export function windowSeverity(window: Window, warnAt: WarnAt): Severity {
   if (window.blocks) return "critical";
+  if (window.isSpent) return "warning";
   if (window.usedRatio === null) return "unknown";
   const isHigh = percentOf(window.usedRatio) > threshold(window, warnAt);
   return isHigh ? "warning" : "ok";
@@ -35,23 +36,25 @@ export function assess(reading: Reading, warnAt: WarnAt): Assessment {
   const { windows, alerts } = reading;
   const alert = (severity: Severity) =>
     alerts.find((one) => one.severity === severity);
-  const blocker = blockerOf(windows);
-  const high = windows.find((one) => windowSeverity(one, warnAt) === "warning");
+  const spent = longestSpent(windows);
+  const blocker = spent?.blocks ? spent : undefined;
+  const high = spent ??
+    windows.find((one) => windowSeverity(one, warnAt) === "warning");
   const hasFigures = windows.some(({ kind }) => kind !== "overage");
 
   const findings: (Assessment | undefined)[] = [
     alert("critical"),
     blocker && {
       severity: "critical",
-      reason: `${label(blocker)} ${
-        (blocker.usedRatio ?? 0) >= 1 ? "spent" : "rejected"
-      }`,
+      reason: spentReason(blocker),
       cause: blocker,
     },
     alert("warning"),
     high && {
       severity: "warning",
-      reason: `${label(high)} above ${threshold(high, warnAt)}%`,
+      reason: high.isSpent
+        ? spentReason(high)
+        : `${label(high)} above ${threshold(high, warnAt)}%`,
       cause: high,
     },
     alert("unknown"),
@@ -60,6 +63,12 @@ export function assess(reading: Reading, warnAt: WarnAt): Assessment {
     (hasFigures
       ? { severity: "ok", reason: "within limits" }
       : { severity: "unknown", reason: "no quota data in the reply" });
+}
+
+function spentReason(window: Window): string {
+  return `${label(window)} ${
+    (window.usedRatio ?? 0) >= 1 ? "spent" : "rejected"
+  }`;
 }
 
 function label({ name, kind }: Window): string {

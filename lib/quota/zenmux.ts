@@ -6,9 +6,23 @@ import type {
 } from "../client/zenmux_account.ts";
 import type { Alert, Reading, Window } from "./reading.ts";
 
-export function readZenMux(data: Subscription, takenAt: number): Reading {
+export function readZenMux(
+  data: Subscription,
+  takenAt: number,
+  hasOverage?: boolean,
+): Reading {
   const { plan, account_status, quota_5_hour, quota_7_day } = data;
+  const isFree = isFreeTier(plan);
+  const windows = [
+    ...toWindow("5h", quota_5_hour),
+    ...toWindow("7d", quota_7_day),
+  ]
+    .map((window) =>
+      hasOverage || isFree ? { ...window, blocks: false } : window
+    );
+
   const alerts: Alert[] = [];
+  const warn = (reason: string) => alerts.push({ severity: "warning", reason });
   if (account_status && account_status !== "healthy") {
     const isShutOut = ["suspended", "banned"].includes(account_status);
     alerts.push({
@@ -16,12 +30,18 @@ export function readZenMux(data: Subscription, takenAt: number): Reading {
       reason: `account is ${account_status}`,
     });
   }
+  const spent = windows.findLast(({ isSpent }) => isSpent);
   if (!plan) alerts.push({ severity: "unknown", reason: "no subscription" });
+  else if (isFree) warn("free tier, no API access");
+  else if (spent && hasOverage) warn(`${spent.name} spent, on paid credit`);
+  if (!isFree && hasExpired(plan, takenAt)) warn("plan expired");
 
   return {
     takenAt,
-    windows: [...toWindow("5h", quota_5_hour), ...toWindow("7d", quota_7_day)],
+    windows,
     alerts,
+    hasOverage,
+    isPlanless: !plan || isFree,
     details: {
       plan: plan?.tier ?? null,
       plan_expires_at: plan?.expires_at ?? null,
@@ -30,6 +50,15 @@ export function readZenMux(data: Subscription, takenAt: number): Reading {
       counts: { "5h": flows(quota_5_hour), "7d": flows(quota_7_day) },
     },
   };
+}
+
+export function hasExpired(plan: Subscription["plan"], now: number): boolean {
+  return Date.parse(plan?.expires_at ?? "") <= now;
+}
+
+/** The free tier serves the web chat alone. */
+export function isFreeTier(plan: Subscription["plan"]): boolean {
+  return plan?.tier.toLowerCase() === "free";
 }
 
 export function readCredit(data: Balance, takenAt: number): Reading {
@@ -44,6 +73,7 @@ function toWindow(name: string, quota: QuotaWindow | null): Window[] {
     kind: "plan",
     usedRatio: quota.usage_percentage,
     resetsAt: quota.resets_at ? Date.parse(quota.resets_at) : null,
+    isSpent: quota.usage_percentage >= 1,
     blocks: quota.usage_percentage >= 1,
   }];
 }

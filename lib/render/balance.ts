@@ -1,6 +1,6 @@
 import type { Balance } from "../client/zenmux_account.ts";
 import { sum } from "../sums.ts";
-import { note } from "./layout.ts";
+import { heading, note } from "./layout.ts";
 import { money, orNoData } from "./numbers.ts";
 import { table } from "./table.ts";
 import { paint, type View } from "./view.ts";
@@ -31,5 +31,5 @@ export function renderBalanceTotal(
     ? `${read.length} of ${results.length}`
     : read.length;
   const total = orNoData(sum(read.map((one) => one.total_credits)), money);
-  return [paint(`Total across ${count} accounts: ${total}`, "bold", view)];
+  return heading(`Total across ${count} accounts: ${total}`, view);
 }

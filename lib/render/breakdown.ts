@@ -15,7 +15,7 @@ export function renderBreakdown(
   const metric = METRICS[about.metric];
   const body = blocks(
     table(
-      [["", "text"], ["", "number"], ["", "text"]],
+      [["", "text"], ["", "number"], ["", "remark"]],
       summaryRows(summary, metric),
       view,
     ),

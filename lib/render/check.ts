@@ -4,16 +4,22 @@ import type { Limits, Offence, Verdict } from "../quota/gate.ts";
 import { isoTime } from "../time.ts";
 import { dotted, hanging, truncate } from "./layout.ts";
 import { money, trimmed, usedPercent } from "./numbers.ts";
-import { countdown, timeAndCountdown } from "./time.ts";
+import { countdown, localTime, timeAndCountdown } from "./time.ts";
 import type { View } from "./view.ts";
+
+const UNPAID = {
+  "no credit": "there is no credit to go on with",
+  "no overage": "paid use is off",
+  "overage not known": "--allow-paid needs extra_usage: true in the config",
+};
 
 function inWords(offence: Offence, { max, minBalance }: Limits): string {
   if (offence.kind === "critical") return offence.reason;
   if (offence.kind === "balance") {
     return `balance ${money(offence.usd)} (min ${money(minBalance!)})`;
   }
-  const { name, usedRatio, blocks } = offence.window;
-  if (blocks) return `${name} ${(usedRatio ?? 0) >= 1 ? "spent" : "rejected"}`;
+  const { name, usedRatio, isSpent } = offence.window;
+  if (isSpent) return `${name} ${(usedRatio ?? 0) >= 1 ? "spent" : "rejected"}`;
   const use = usedPercent(usedRatio, 2).replace(/\.?0+%/, "%");
   return `${name} at ${use} (max ${trimmed(max)}%)`;
 }
@@ -25,12 +31,16 @@ export function renderOffenders(
   view: View,
 ): string[] {
   return verdicts.filter(({ offences }) => offences.length > 0)
-    .flatMap(({ name, offences, clearsAt, now }) => {
+    .flatMap(({ name, offences, clearsAt, now, unpaid }) => {
       const why = offences.map((one) => inWords(one, limits)).join(", ");
       const when = clearsAt === null
         ? "no time is known when it clears"
         : `clears ${timeAndCountdown(clearsAt, now)}`;
-      return hanging("", `${name}: ${why}; ${when}`, view);
+      return hanging(
+        "",
+        `${name}: ${why}; ${when}${unpaid ? `; ${UNPAID[unpaid]}` : ""}`,
+        view,
+      );
     });
 }
 
@@ -47,6 +57,25 @@ export function checkJson(verdicts: Verdict[], limits: Limits): unknown {
     error: errorJson(error),
   }));
   return { pass: accounts.every(({ pass }) => pass), accounts };
+}
+
+/** What a wait is for, without the figures that change as it goes on. */
+export function renderHoldUp(
+  { name, offences, error, clearsAt }: Verdict,
+): string {
+  const causes = offences.map((offence) =>
+    offence.kind === "window"
+      ? `${offence.window.name} ${
+        offence.window.isSpent ? "is spent" : "is over --max"
+      }`
+      : offence.kind === "balance"
+      ? "credit is under --min-balance"
+      : offence.reason
+  );
+  const until = clearsAt === null ? "" : ` until ${localTime(clearsAt)}`;
+  return `Waiting for ${name}: ${
+    [...causes, ...error ? [error.message] : []].join(", ")
+  }${until}`;
 }
 
 /** The countdown of `--wait`, narrow enough to be redrawn in place. */

@@ -35,11 +35,11 @@ export function renderDashboard(
   view: View & { columns: number },
 ): string[] {
   const activity = refreshInMs === null
-    ? "refreshing…"
+    ? "refreshing"
     : `refresh ${countdown(refreshInMs, true)}`;
   const footer = [
     ...problem ? hanging("", paint(problem, "red", view), view) : [],
-    ...statuses.length > 0 ? [overall(statuses)] : [],
+    ...statuses.length > 0 ? overall(statuses, view) : [],
     paint(dotted(activity, "q quits"), "dim", view),
   ];
 
@@ -51,14 +51,32 @@ export function renderDashboard(
   const brief = statusRows(statuses, view);
   const room = Math.max(rows - footer.length, 1);
   const spaced = accounts.flatMap((lines) => [...lines, ""]);
-  const body = [spaced, accounts.flat(), brief]
-    .find((lines) => lines.length <= room) ??
-    [
-      ...brief.slice(0, room - 1),
-      `… ${plural(brief.length - room + 1, "more line")}`,
-    ];
+  const body =
+    [spaced, accounts.flat(), brief.flat()].find((lines) =>
+      lines.length <= room
+    ) ??
+      gravest(statuses, room, view);
   return [...body, ...footer].slice(0, rows)
     .map((line) => truncate(line, view.columns));
+}
+
+/** A line each for as many as there is room for, and those the gravest. */
+function gravest(
+  statuses: AccountStatus[],
+  room: number,
+  view: View,
+): string[] {
+  const order = ["critical", "warning", "unknown", "ok"];
+  const count = statuses.length <= room ? room : Math.max(room - 1, 1);
+  const kept = statuses
+    .toSorted((a, b) => order.indexOf(a.severity) - order.indexOf(b.severity))
+    .slice(0, count);
+  const shown = statuses.filter((status) => kept.includes(status));
+  const more = statuses.length - kept.length;
+  return [
+    ...statusRows(shown, { ...view, columns: null }).flat(),
+    ...more > 0 ? [`and ${plural(more, "more account")}`] : [],
+  ].slice(0, room);
 }
 
 function accountBlock(
@@ -66,7 +84,11 @@ function accountBlock(
   labelWidth: number,
   view: View & { columns: number },
 ): string[] {
-  const name = paint(truncate(status.name, view.columns >> 2), "bold", view);
+  const name = paint(
+    truncate(status.name, view.columns - "  CRITICAL  ".length),
+    "bold",
+    view,
+  );
   const remarks = dotted(
     status.severity !== "ok" && status.reason,
     age(status),
@@ -87,22 +109,28 @@ function windowRows(
   view: View & { columns: number },
 ): string[] {
   const lead = `  ${pad(name, labelWidth)} `;
-  const room = view.columns - widthOf(`${lead}[] 100%  `) - RESET_WIDTH;
-  const hasPaceColumn = room - PACE_WIDTH - 2 >= MIN_GAUGE;
-  const width = Math.max(
-    1,
-    Math.min(hasPaceColumn ? room - PACE_WIDTH - 2 : room, MAX_GAUGE),
-  );
-  const bar = usedRatio === null
-    ? pad("", width + 2)
-    : gauge(usedRatio, width, view);
+  const room = view.columns - widthOf(`${lead}[] 100%`);
   const reset = resetsAt === null
     ? ""
     : `resets ${countdown(resetsAt - now, true)}`;
-  const row = `${lead}${bar} ${usedPercent(usedRatio).padStart(4)}  ` +
-    pad(reset, RESET_WIDTH);
-  if (!pace) return [row];
-  return hasPaceColumn
-    ? [`${row}  ${paceText(pace, view)}`]
-    : [row, pad("", widthOf(lead)) + paceText(pace, view)];
+  const cells = [pad(reset, RESET_WIDTH), pace ? paceText(pace, view) : ""];
+  // The cells that would leave the gauge too short go under it.
+  const needs = [0, RESET_WIDTH + 2, RESET_WIDTH + PACE_WIDTH + 4];
+  const beside = Math.max(
+    0,
+    needs.findLastIndex((need) => room - need >= MIN_GAUGE),
+  );
+  const width = Math.max(1, Math.min(room - needs[beside]!, MAX_GAUGE));
+  const bar = usedRatio === null
+    ? pad("", width + 2)
+    : gauge(usedRatio, width, view);
+  return [
+    [
+      `${lead}${bar} ${usedPercent(usedRatio).padStart(4)}`,
+      ...cells.slice(0, beside),
+    ].join("  "),
+    ...cells.slice(beside).filter((cell) => cell.trim()).map((cell) =>
+      pad("", widthOf(lead)) + cell
+    ),
+  ];
 }

@@ -28,7 +28,7 @@ export function renderGeneration(data: Generation, view: View): string[] {
     ["Retries", count(data.requestRetryTimes)],
   ].filter(([, value]) => value !== null);
   return blocks(
-    table([["", "text"], ["", "name"]], facts, view),
+    table([["", "text"], ["", "remark"]], facts, view),
     bill(data, view),
   );
 }

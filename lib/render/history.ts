@@ -1,7 +1,7 @@
 /** The history log as text, JSON and CSV. */
 import type { AccountHistory, History } from "../quota/history.ts";
 import type { StatusDocument } from "../quota/status_document.ts";
-import { plainText } from "../scrub.ts";
+import { plainText, safeMessage } from "../scrub.ts";
 import { isoTime } from "../time.ts";
 import { accountHeader } from "./account.ts";
 import { sparkline } from "./chart.ts";
@@ -42,6 +42,16 @@ function accountBlock(account: AccountHistory, view: View): string[] {
     accountHeader(plainText(account.name), view),
     ...table([["", "name"], ["", "text"], ["", "text"]], rows, view),
     ...note(facts, view),
+    ...account.lastError
+      ? note(
+        `${plural(account.failures, "reading")} failed. The last, ${
+          when(account.lastError.at)
+        }: ` +
+          safeMessage(account.lastError.message),
+        view,
+        "yellow",
+      )
+      : [],
   ];
 }
 
@@ -56,6 +66,9 @@ export function historyJson(
       name: account.name,
       provider: account.provider,
       records: account.records,
+      failed: account.failures,
+      last_error: account.lastError &&
+        { ...account.lastError, at: isoTime(account.lastError.at) },
       last_ok: isoTime(account.lastOk),
       last_critical: isoTime(account.lastCritical),
       windows: account.windows.map(({ name, peak, peakAt, series }) => ({

@@ -6,7 +6,10 @@ import { type Color, pageWidth, paint, type View } from "./view.ts";
 const PIECE = /\p{Cc}\[\d+m|[^]/gu;
 
 /** ASCII and our own symbols. Unpacking Unicode's tables costs about 10 ms. */
-const NARROW = /^[ -~·—…→≈⚠\u2500-\u259f]$/;
+const NARROW = /^[ -~·—…→≈⚠×–\u2500-\u259f]$/;
+
+/** With less room than this, text goes under its lead. */
+const MIN_HANGING = 24;
 
 function pieceWidth(piece: string): number {
   if (piece.startsWith("\x1b")) return 0;
@@ -35,6 +38,12 @@ export function truncate(text: string, width: number): string {
   });
 }
 
+/** Whether texts that differ would still do so, cut to this width. */
+export function staysDistinct(texts: string[], width: number): boolean {
+  return new Set(texts.map((text) => truncate(text, width))).size ===
+    new Set(texts).size;
+}
+
 /** Breaks text at spaces, and inside a word only if it is wider than a line. */
 export function wrap(text: string, width: number): string[] {
   const lines = [""];
@@ -57,6 +66,15 @@ export function wrap(text: string, width: number): string[] {
 export function hanging(lead: string, text: string, view: View): string[] {
   if (view.columns === null) return [lead + text];
   const indent = widthOf(lead);
+  if (
+    view.columns - indent < MIN_HANGING && indent > 14 &&
+    widthOf(lead + text) > view.columns
+  ) {
+    return [
+      ...wrap(lead, view.columns),
+      ...text ? hanging("    ", text, view) : [],
+    ];
+  }
   return wrap(text, Math.max(view.columns - indent, 10))
     .map((line, index) => (index === 0 ? lead : " ".repeat(indent)) + line);
 }

@@ -29,8 +29,13 @@ const SHORT_ERRORS: Record<FailureKind, string> = {
 };
 
 /** The line, with its line end. */
-export function renderLine(items: LineItem[], format: LineFormat): string {
-  const pieces = joined(items.map(piecesOf), " | ");
+export function renderLine(
+  items: LineItem[],
+  { format, spell }: { format: LineFormat; spell(text: string): string },
+): string {
+  const pieces = joined(items.map(piecesOf), " | ").map((
+    [text, severity],
+  ): Piece => [spell(text), severity]);
   if (format === "waybar") return waybar(items, plain(pieces));
   return { plain, ansi, tmux }[format](pieces) + "\n";
 }
@@ -69,18 +74,27 @@ function piecesOf(item: LineItem): Piece[] {
 }
 
 function windowPieces(window: WindowStatus, status: AccountStatus): Piece[] {
-  const { name, kind, usedRatio, resetsAt, blocks } = window;
-  // While a window blocks, no other window's reset would change anything.
-  const timed = status.binding?.blocks ? status.binding.name : "5h";
+  const { name, kind, usedRatio, resetsAt, isSpent, blocks } = window;
+  // While a window is spent, no other window's reset would change anything.
+  const timed = status.spent?.name ?? "5h";
   const reset = resetsAt !== null && name === timed
     ? ` ↻${shortSpan(resetsAt - status.now)}`
     : "";
-  const use = usedPercent(usedRatio) + (blocks ? " blocked" : "");
+  const use = usedPercent(usedRatio) +
+    (isSpent ? ` ${spentWord(window, status)}` : "");
   return [
     [kind === "minute" ? `${name}/min ` : `${name} `],
     [use, status.error && !blocks ? "unknown" : window.severity],
     [reset],
   ];
+}
+
+/** Only where we know that credit does not take over is "spent" a block. */
+function spentWord(
+  { blocks }: WindowStatus,
+  { hasOverage }: AccountStatus,
+): string {
+  return blocks && hasOverage === false ? "blocked" : "spent";
 }
 
 function plain(pieces: Piece[]): string {

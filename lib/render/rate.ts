@@ -6,13 +6,19 @@ import type { View } from "./view.ts";
 
 export function renderRate(data: FlowRate, view: View): string[] {
   const { base_usd_per_flow: base, effective_usd_per_flow: effective } = data;
-  const difference = "The effective rate differs from the base rate. ZenMux " +
-    "adjusts it for an account that it has flagged.";
+  // This reply does not say whether an account is flagged.
+  const difference = effective > base
+    ? note("A Flow is worth more to this account than the base rate.", view)
+    : note(
+      "The effective rate differs: it is below the base rate. For the account's status, run zenmux-usage.",
+      view,
+      "yellow",
+    );
   return [
     ...table([["", "text"], ["", "text"]], [
       ["Base", `${exactMoney(base)} per Flow`],
       ["Effective", `${exactMoney(effective)} per Flow`],
     ], view),
-    ...base === effective ? [] : note(difference, view, "yellow"),
+    ...base === effective ? [] : difference,
   ];
 }

@@ -2,6 +2,7 @@
 import type { QuotaWindow, Subscription } from "../client/zenmux_account.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import { peak } from "../sums.ts";
+import { DAY } from "../time.ts";
 import { gauge } from "./chart.ts";
 import { blocks, dotted, hanging, pad, widthOf } from "./layout.ts";
 import { trimmed, usedPercent } from "./numbers.ts";
@@ -10,7 +11,7 @@ import { localTime, timeAndCountdown } from "./time.ts";
 import { paint, type View } from "./view.ts";
 
 const [MIN_GAUGE, MAX_GAUGE] = [5, 30];
-const EXPIRY_NOTICE_MS = 7 * 24 * 60 * 60 * 1000;
+const CYCLE_NOTICE_MS = 7 * DAY;
 const INTERVALS = new Map([["month", "mo"], ["year", "yr"]]);
 
 export function renderSnapshot(
@@ -20,11 +21,14 @@ export function renderSnapshot(
 ): string[] {
   const { quota_5_hour: short, quota_7_day: long } = data;
   const title = hanging("", titleOf(data, status, view), view);
-  if (!short || !long) return title;
+  const remarks = notices(data, status, view).flatMap((line) =>
+    hanging("  ", line, view)
+  );
+  if (!short || !long) return data.plan ? [...title, ...remarks] : title;
   return blocks(title, gaugeRows(short, long, view), [
     ...totals(data).flatMap((line) => hanging("  ", line, view)),
     ...outlook(status, view),
-    ...notices(data, status, view).flatMap((line) => hanging("  ", line, view)),
+    ...remarks,
   ]);
 }
 
@@ -142,26 +146,41 @@ function perWindow(lead: string, parts: string[], view: View): string[] {
 
 function notices(
   data: Subscription,
-  { blocker, now }: AccountStatus,
+  status: AccountStatus,
   view: View,
 ): string[] {
+  const { now, isPlanless } = status;
+  if (isPlanless) {
+    return [paint("The free tier has no API access", "yellow", view)];
+  }
   const lines = [];
   const resets = data.quota_5_hour?.remaining_resets;
   if (resets) lines.push(`Early resets left: ${resets}`);
 
-  const expiry = Date.parse(data.plan?.expires_at ?? "");
-  if (expiry - now <= EXPIRY_NOTICE_MS) {
-    const text = expiry > now
-      ? `Plan expires ${timeAndCountdown(expiry, now)}`
-      : `Plan expired ${localTime(expiry)}`;
-    lines.push(paint(text, "yellow", view));
+  const end = Date.parse(data.plan?.expires_at ?? "");
+  if (end <= now) {
+    lines.push(paint(`Plan expired ${localTime(end)}`, "yellow", view));
+  } // Whether the plan then renews is not known, so this is no alarm.
+  else if (end - now <= CYCLE_NOTICE_MS) {
+    lines.push(`Cycle ends ${timeAndCountdown(end, now)}`);
   }
-  if (blocker) {
-    const end = blocker.resetsAt === null
-      ? "it resets"
-      : timeAndCountdown(blocker.resetsAt, now);
-    const text = `Blocked until ${end}: the ${blocker.name} window is spent`;
-    lines.push(paint(text, "red", view));
+
+  const { spent } = status;
+  if (!spent) return lines;
+  const until = spent.resetsAt === null
+    ? "it resets"
+    : timeAndCountdown(spent.resetsAt, now);
+  const text = status.hasOverage === undefined
+    ? `The ${spent.name} window is spent until ${until}. Requests fail unless Extra Usage is on`
+    : status.hasOverage
+    ? `The ${spent.name} window is spent: on paid credit until ${until}`
+    : `Blocked until ${until}: the ${spent.name} window is spent`;
+  lines.push(paint(text, spent.blocks ? "red" : "yellow", view));
+  if (
+    resets &&
+    status.windows.every(({ name, isSpent }) => isSpent === (name === "5h"))
+  ) {
+    lines.push("An early reset would free the 5h window now");
   }
   return lines;
 }

@@ -1,19 +1,29 @@
 /** The health of every account, a line each. */
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
 import { peak } from "../sums.ts";
-import { dotted, hanging, pad, truncate, widthOf } from "./layout.ts";
+import {
+  dotted,
+  hanging,
+  pad,
+  staysDistinct,
+  truncate,
+  widthOf,
+} from "./layout.ts";
 import { compact, exactMoney, usedPercent } from "./numbers.ts";
 import { countdown, span } from "./time.ts";
 import { GRAVEST_FIRST, paint, SEVERITY_COLORS, type View } from "./view.ts";
 
 export function renderStatus(statuses: AccountStatus[], view: View): string[] {
-  return [...statusRows(statuses, view), "", overall(statuses)];
+  return [...statusRows(statuses, view).flat(), "", ...overall(statuses, view)];
 }
 
-export function statusRows(statuses: AccountStatus[], view: View): string[] {
-  const widest = peak(statuses.map(({ name }) => widthOf(name)));
-  const width = Math.min(widest, Math.floor((view.columns ?? Infinity) / 4));
-  return statuses.flatMap((status) => {
+/** The lines of each account. */
+export function statusRows(statuses: AccountStatus[], view: View): string[][] {
+  const names = statuses.map(({ name }) => name);
+  const widest = peak(names.map(widthOf));
+  let width = Math.min(widest, Math.floor((view.columns ?? Infinity) / 4));
+  while (!staysDistinct(names, width)) width++;
+  return statuses.map((status) => {
     const name = pad(truncate(status.name, width), width);
     const lead = `${name}  ${pad(badge(status, view), "CRITICAL".length)}  `;
     const uses = budgets(status).map((window) => use(window, view));
@@ -31,12 +41,15 @@ export function badge({ severity }: AccountStatus, view: View): string {
   return paint(severity.toUpperCase(), SEVERITY_COLORS[severity], view);
 }
 
-export function overall(statuses: AccountStatus[]): string {
+export function overall(statuses: AccountStatus[], view: View): string[] {
   const counts = GRAVEST_FIRST.flatMap((severity) => {
     const count = statuses.filter((one) => one.severity === severity).length;
     return count > 0 ? `${count} ${severity.toUpperCase()}` : [];
   });
-  return `Overall: ${counts.join(", ")}`;
+  const line = `Overall: ${counts.join(", ")}`;
+  return widthOf(line) <= (view.columns ?? Infinity)
+    ? [line]
+    : ["Overall:", ...hanging("", counts.join(", "), view)];
 }
 
 function use({ name, usedRatio, severity }: WindowStatus, view: View): string {

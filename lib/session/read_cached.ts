@@ -2,7 +2,7 @@ import type { Io } from "../cli/output.ts";
 import { cachedTrack } from "../monitor/cached_track.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
-import { LineCache } from "../store/line_cache.ts";
+import { WebStore } from "../store/web_store.ts";
 import {
   openSession,
   openZenMuxSession,
@@ -26,12 +26,12 @@ export async function readCached(
     ...io,
     warn() {},
   });
-  const cache = new LineCache(io.storage, io.now);
-  const deadline = io.now() + timeoutMs;
+  const store = new WebStore(io.storage, io.now);
+  const deadline = io.steady() + timeoutMs;
   const monitor = new Monitor(session, io, {
     freshMs: Math.max(maxAgeMs, timeoutMs),
     shared: (source) =>
-      cachedTrack(source, { cache, maxAgeMs, timeoutMs, deadline }, io),
+      cachedTrack(source, { store, maxAgeMs, timeoutMs, deadline }, io),
   });
   await monitor.refresh();
   return monitor.statuses();

@@ -21,6 +21,7 @@ function total(label: string | null, items: Total[]): Total {
     label,
     value: sum(items.map(({ value }) => value)),
     requests: sum(items.map(({ requests }) => requests)),
+    share: sum(items.map(({ share }) => share ?? null)),
   };
 }
 
@@ -42,10 +43,14 @@ export function breakdownOf(spending: Spending, by?: By): Breakdown {
     const rows = totals(spending, by);
     const rest = rows.splice(most);
     if (rest.length > 0) rows.push(total(`Others (${rest.length})`, rest));
-    const whole = total(null, rows).value;
+    // The rows may cover less than the summary does.
+    const listed = total(null, rows).value;
+    const whole = listed === null
+      ? null
+      : Math.max(listed, spending.summary.total ?? listed);
     const slices = rows.map((row) => ({
       ...row,
-      share: share(row.value, whole),
+      share: row.share ?? share(row.value, whole),
     }));
     return { by, slices };
   }

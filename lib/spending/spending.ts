@@ -20,6 +20,8 @@ export interface Item {
   time: string | null;
   value: number | null;
   requests: number | null;
+  /** Its share of the whole, where the server gives that. */
+  share?: number | null;
 }
 
 /** The figures of a whole period. One that does not apply is absent. */
@@ -129,6 +131,9 @@ function providerItems(field: Field, data: ProviderUsage): Spending["items"] {
       time: null,
       value: endpoint[field],
       requests: endpoint.requestCounts,
+      share: field === "tokens"
+        ? endpoint.tokenRatio
+        : endpoint.billAmountRatio,
     })),
   };
 }

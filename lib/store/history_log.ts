@@ -6,6 +6,10 @@ import type { StatusDocument } from "../quota/status_document.ts";
 
 const VERSION = 1;
 const NEWLINE = 0x0a;
+/** Far above the record of the largest config. */
+const MAX_LINE = 16 * 1024 * 1024;
+/** Stands for a line that is too long to keep, and is no record. */
+const TOO_LONG = "too long";
 
 function failure(path: string, error: unknown): Error {
   return new Error(
@@ -66,7 +70,7 @@ export function* readRecords(
     if (skipped === 0) continue;
     const more = skipped > 1 ? ` and ${skipped - 1} more` : "";
     warn(
-      `Skipping line ${first}${more} of ${path}: torn, or not a version ` +
+      `Skipping line ${first}${more} of ${path}: torn, too long, or not a version ` +
         `${VERSION} record`,
     );
   }
@@ -96,7 +100,9 @@ function* linesOf(path: string): Generator<string> {
     for (let count; (count = file.readSync(buffer));) {
       const lines = decoder.decode(buffer.subarray(0, count), { stream: true })
         .split("\n");
-      lines[0] = rest + lines[0];
+      lines[0] = rest === TOO_LONG || rest.length > MAX_LINE
+        ? TOO_LONG
+        : rest + lines[0];
       rest = lines.pop()!;
       yield* lines;
     }

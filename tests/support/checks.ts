@@ -50,7 +50,7 @@ export function isInstalled(program: string): boolean {
 export async function eventually<T>(
   probe: () => T | Promise<T>,
 ): Promise<NonNullable<T>> {
-  for (let tries = 0; tries < 1200; tries++) {
+  for (let tries = 0; tries < 600; tries++) {
     const result = await probe();
     if (result) return result;
     await new Promise((resolve) => setTimeout(resolve, 50));

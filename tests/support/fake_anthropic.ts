@@ -37,6 +37,24 @@ export const ERRORS = {
       details: { error_code: "enforced_spend_limit_reached" },
     },
   },
+  quotaSpent: error(
+    402,
+    "quote_exceeded",
+    "You have reached your subscription quota limit",
+  ),
+  extraUsage: error(
+    400,
+    "invalid_request_error",
+    "You're out of extra usage. Raise your usage limit",
+  ),
+  creditsRequired: {
+    status: 429,
+    error: {
+      type: "rate_limit_error",
+      message: "Credits are required",
+      details: { error_code: "credits_required" },
+    },
+  },
   overloaded: error(529, "overloaded_error", "Overloaded"),
 } satisfies Record<string, FakeReply>;
 

@@ -3,7 +3,7 @@ import * as sample from "./samples.ts";
 import { DAY, dayOf } from "./samples.ts";
 import type { Handler } from "./serve.ts";
 
-/** By path: the `data` to send in place of the sample, or a handler. */
+/** By path: the `data` to send in place of the sample, or a handler. `config` adds fields to the account. */
 export type FakeAccount = Record<string, unknown>;
 
 const FIRST_DAY = Date.parse("2025-09-29");

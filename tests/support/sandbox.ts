@@ -58,8 +58,12 @@ export class Sandbox implements AsyncDisposable {
   readonly env: Record<string, string> = { HOME: this.home };
   readonly logFolder = `${this.home}/.local/state/zenmux-usage`;
   readonly webStorage = new StorageOrigin(DENO_DIR);
-  /** The injected clock. Sleeping moves it on. */
+  /** The true time, which the fake servers keep. Sleeping moves it on. */
   now = NOW;
+  /** How far the machine's clock is set ahead of that. */
+  skew = 0;
+  /** For how long the machine has been suspended. */
+  suspended = 0;
   storage = memoryStorage();
   /** What `run` has fetched, and when. */
   readonly requests: { url: URL; headers: Headers; at: number }[] = [];
@@ -70,7 +74,11 @@ export class Sandbox implements AsyncDisposable {
   constructor(accounts?: Record<string, FakeAccount>, settings = "") {
     if (!accounts) return;
     const names = Object.keys(accounts);
-    const entries = names.map((name) => ({ name, api_key: keyOf(name) }));
+    const entries = names.map((name) => ({
+      name,
+      api_key: keyOf(name),
+      ...accounts[name]!.config as object,
+    }));
     this.config(`accounts: ${JSON.stringify(entries)}\n${settings}`);
     this.handler = fakeZenMux(
       Object.fromEntries(names.map((name) => [keyOf(name), accounts[name]!])),
@@ -86,6 +94,11 @@ export class Sandbox implements AsyncDisposable {
       : content;
     Deno.writeFileSync(full, bytes, { mode: 0o600 });
     return full;
+  }
+
+  suspend(ms: number): void {
+    this.now += ms;
+    this.suspended += ms;
   }
 
   config(content: string | Uint8Array): string {
@@ -109,7 +122,9 @@ export class Sandbox implements AsyncDisposable {
       stderr: (text) => void (output.stderr += text),
       terminal: () => null,
       openScreen: () => Promise.reject(new Error("There is no terminal")),
-      now: () => this.now,
+      finishFirst() {},
+      now: () => this.now + this.skew,
+      steady: () => this.now - NOW - this.suspended,
       sleep: (ms) => Promise.resolve(void (this.now += ms)),
       fetch: async (url, init) => {
         const request = new Request(url, init);

@@ -43,3 +43,19 @@ export function inTurn(...replies: unknown[]): Handler {
     return typeof reply === "function" ? reply() : success(reply);
   };
 }
+
+export function offline(): Promise<Response> {
+  return Promise.reject(
+    new TypeError("tcp connect error: Network is unreachable"),
+  );
+}
+
+export function never(): Promise<Response> {
+  return new Promise(() => {});
+}
+
+/** A firewall's page, in place of the API's reply. */
+export function page(status: number): () => Response {
+  return () =>
+    new Response("<!DOCTYPE html><title>Blocked</title>", { status });
+}

@@ -21,8 +21,9 @@ await box.run("watch --timeout 500ms", {
       redraw: () => draw(size),
       close() {},
     }),
-  sleep(ms) {
-    box.now += ms;
+  sleep() {
+    // Each sleep lasts a whole interval, and so ends in a refresh.
+    box.now += 60_000;
     box.server.requests.length = 0;
     if (MARKS.includes(++refreshes)) {
       (globalThis as unknown as { gc(): void }).gc();

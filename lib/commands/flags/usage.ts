@@ -57,7 +57,7 @@ export function usageQuery(
   const filters = [...models, ...keyIds.map((id) => `key ${id}`), ...billTypes];
   return {
     query: { period, models, keyIds, billTypes },
-    scope: periodLabel(period) + (flags.hour ? " UTC" : "") +
+    scope: periodLabel(period) + " UTC" +
       (filters.length > 0
         ? ` (${plainText(filters.map(withoutKeys).join(", "))})`
         : ""),

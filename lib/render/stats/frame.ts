@@ -12,6 +12,10 @@ export interface Report {
   asked: { from?: string; to?: string };
   /** The table, or no lines for an empty result. */
   body: string[];
+  /** Whether the dates are too recent to have been added up. */
+  isTooRecent: boolean;
+  /** What else to check when there is no data. */
+  advice?: string;
 }
 
 function range(from?: string | null, to?: string | null): string {
@@ -26,14 +30,20 @@ export function renderReport(report: Report, view: View): string[] {
     asked.to && to && asked.to !== to;
   const change = `The server used these dates, not those asked for ` +
     `(${range(asked.from, asked.to)}).`;
-  const lag = "No data for these dates. Statistics are added up once a day, " +
-    "so the newest are yesterday's (UTC).";
+  const advice = report.isTooRecent
+    ? "Statistics are added up once a day, so the newest are yesterday's (UTC)."
+    : report.advice ?? "Try other dates.";
   return blocks(
     [
-      ...heading(`${title}, platform-wide, ${range(from, to)}`, view),
+      ...heading(
+        `${title}, platform-wide, ${range(from, to)}${
+          from || to ? " UTC" : ""
+        }`,
+        view,
+      ),
       ...differs ? note(change, view) : [],
     ],
-    body.length > 0 ? body : note(lag, view),
+    body.length > 0 ? body : note(`No data for these dates. ${advice}`, view),
   );
 }
 

@@ -1,7 +1,7 @@
 import type { MarketShare } from "../../client/zenmux_statistics.ts";
 import { share, sum } from "../../sums.ts";
 import type { CsvTable } from "../csv.ts";
-import { blocks, note, truncate, widthOf } from "../layout.ts";
+import { blocks, note, truncate } from "../layout.ts";
 import type { Metric } from "../metric.ts";
 import { percent, plural } from "../numbers.ts";
 import { type Column, table } from "../table.ts";
@@ -55,7 +55,7 @@ export function renderMarketShare(
   }
 
   const fits = (count: number) =>
-    widthOf(withColumns(count)[0]!) <= pageWidth(view);
+    withColumns(count).length === buckets.length + 1;
   let count = Math.min(makers.length, Math.floor(pageWidth(view) / 6));
   while (count > 1 && !fits(count)) count--;
   const folded = makers.length - count;

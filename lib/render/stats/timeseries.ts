@@ -1,7 +1,7 @@
 import type { Timeseries } from "../../client/zenmux_statistics.ts";
 import { peak, sum } from "../../sums.ts";
 import type { CsvTable } from "../csv.ts";
-import { truncate, widthOf } from "../layout.ts";
+import { staysDistinct, truncate, widthOf, wrap } from "../layout.ts";
 import type { Metric } from "../metric.ts";
 import { orNoData } from "../numbers.ts";
 import { table } from "../table.ts";
@@ -9,6 +9,7 @@ import { pageWidth, paint, type View } from "../view.ts";
 import { nameOf, OTHERS } from "./frame.ts";
 
 const INDENT = "    ";
+const MIN_NAME = 8;
 
 type Models = Timeseries["series"][number]["models"];
 
@@ -53,8 +54,13 @@ function leaders(models: Models, metric: Metric, view: View): string[] {
     room,
     peak(parts.map((one) => widthOf(nameOf(one)))),
   );
-  while (nameWidth > 3 && widthOf(line(nameWidth)) > room) nameWidth--;
-  return [INDENT + paint(line(nameWidth), "dim", view)];
+  while (nameWidth > MIN_NAME && widthOf(line(nameWidth)) > room) nameWidth--;
+  const fits = widthOf(line(nameWidth)) <= room &&
+    staysDistinct(parts.map(nameOf), nameWidth);
+  const lines = fits
+    ? [line(nameWidth)]
+    : line(Infinity).split(" · ").flatMap((part) => wrap(part, room));
+  return lines.map((text) => INDENT + paint(text, "dim", view));
 }
 
 export function timeseriesCsv(metric: Metric): CsvTable<Timeseries> {
