@@ -75,6 +75,7 @@ export type {
   Subscription,
 } from "./lib/client/zenmux_account.ts";
 export type {
+  Apps,
   EchoedDates,
   Leaderboard,
   MarketShare,

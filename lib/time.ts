@@ -31,3 +31,18 @@ export function mondayOf(day: string): string {
 export function eachDay(from: string, to: string): string[] {
   return Array.from({ length: daysIn(from, to) }, (_, i) => addDays(from, i));
 }
+
+/** The same moment so many calendar months on, or the last day of a shorter month. */
+export function addMonths(time: number, count: number): number {
+  const moved = new Date(time);
+  const date = moved.getUTCDate();
+  moved.setUTCMonth(moved.getUTCMonth() + count);
+  if (moved.getUTCDate() !== date) moved.setUTCDate(0);
+  return moved.getTime();
+}
+
+/** Whole days, both ends included. */
+export interface DayRange {
+  from: string;
+  to: string;
+}

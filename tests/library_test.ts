@@ -39,6 +39,9 @@ Deno.test("each endpoint is a method that gives numbers as numbers", async () =>
       .value,
     (await client.performance({ metric: "cache_hit", ...days })).data.entries[0]
       .providers[0].value,
+    (await client.apps({ metric: "requests", period: "30d" })).data.entries[0]
+      .value,
+    (await client.appsTrending(all)).data.entries[0].growth_rate,
     (await client.trending(all)).data.entries[0].growth_rate,
   ];
   assert(

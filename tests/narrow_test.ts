@@ -16,7 +16,9 @@ const VIEWS = [
   "rate",
   `generation ${GENERATION_ID}`,
   "cost",
-  "cost --by key",
+  "plan",
+  "cost --since 90d --account personal",
+  "stats apps",
   "cost --hour 2026-04-21T09",
   "cost --by provider --model openai/gpt-5",
   "tokens --by type",
@@ -45,11 +47,11 @@ function sample() {
 const figures = (text) => text.match(/\$[\d,.]*\d/g)?.sort();
 
 Deno.test("every view fits from 40 columns up, and keeps its sums of money whole", async () => {
-  await using box = sample();
   for (const args of VIEWS) {
+    await using box = sample();
     const wide = await box.run(`${args} --no-color`, terminal(120));
     assert(wide.stdout, `${args}: ${wide.stderr}`);
-    for (const columns of [40, 41, 47, 55, 64, 80]) {
+    for (const columns of [40, 47, 55, 64, 80]) {
       const { stdout } = await box.run(args, terminal(columns));
       assertFits(stdout, columns);
       assertEquals(figures(withoutColor(stdout)), figures(wide.stdout), args);

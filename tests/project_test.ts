@@ -61,7 +61,7 @@ Deno.test("each room imports only what it may", () => {
     session: "cli:types monitor spending render quota config client store",
     cli: "render",
     monitor: "config:types client quota store",
-    spending: "client",
+    spending: "client quota",
     render: "config:types spending:types quota:types client:types",
     quota: "client:types",
     store: "quota:types",

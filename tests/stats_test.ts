@@ -16,6 +16,8 @@ const COMMANDS = [
   ["performance", "performance --metric ttft"],
   ["performance", "performance --metric cache_hit"],
   ["trending", "trending --bucket week --limit 3 --metric cost"],
+  ["apps/leaderboard", "apps --metric requests --period 30d --limit 4"],
+  ["apps/trending", "apps-trending --metric cost"],
 ];
 
 Deno.test("each report as text and CSV, and for an empty, a null, a foreign and an error reply", async () => {
@@ -80,6 +82,9 @@ Deno.test("only what was given is sent, with defaults for what is required", asy
       "model=m&metric=tokens&starting_at=2025-09-29&ending_at=2025-10-01",
     "performance --from 2026-03-23":
       "metric=throughput&starting_at=2026-03-23&ending_at=2026-04-21",
+    "apps": "metric=tokens&period=7d",
+    "apps-trending --bucket week --limit 10":
+      "metric=tokens&bucket_width=1w&limit=10",
     "trending": "metric=tokens&bucket_width=1d",
   };
   await using box = new Sandbox({ a: {} });
@@ -108,6 +113,8 @@ Deno.test("what the API would refuse is exit 2 with the fix, before any request"
     "model m --from 2026-03-22": /31 days.* Use --to 2026-04-20 or earlier/,
     "performance --to 2026-04-23": /no data yet/,
     "performance --metric cost": /throughput, ttft, cache_hit/,
+    "apps --limit 12": /from 1 to 11/,
+    "apps-trending --limit 11": /from 1 to 10/,
     "trending --to today": /Use 2026-04-21 or earlier/,
   };
   await using box = new Sandbox({ a: {} });

@@ -35,6 +35,8 @@ export interface Command<F = Flags, Operand extends string = string> {
   /** Its one argument, and what to tell the user who leaves that out. */
   operand?: { name: string; hint: string; choices?: readonly Operand[] };
   flags: F;
+  /** The flags that people may expect it to take, each with why it does not. */
+  refuses?: Record<string, string>;
   /** What follows the command's name, in each example. */
   examples: string[];
   run(flags: Given<F>, io: Io, operand: Operand): number | Promise<number>;

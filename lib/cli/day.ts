@@ -1,9 +1,10 @@
-/** Days as people type them. */
+/** Hours, days and months as people type them. */
 import { UsageError } from "../errors.ts";
-import { DAY, dayOf } from "../time.ts";
+import { addMonths, DAY, dayOf, type DayRange, isoTime } from "../time.ts";
+import { parseDuration } from "./duration.ts";
 
 /** The day with these numbers, or `null` if the calendar has none such. */
-export function calendarDay(
+function calendarDay(
   year: string,
   month: string,
   day: string,
@@ -29,4 +30,65 @@ export function parseDay(flag: string, typed: string, now: number): string {
     ? "is ambiguous: the day or the month may be first. Write it like 2026-04-01"
     : "is not a date. Write it like 2026-04-01";
   throw new UsageError(`--${flag} "${typed}" ${problem}`);
+}
+
+/** Reads `--from` and `--to`, where they are given. */
+export function parseDays(
+  typed: { from?: string; to?: string },
+  now: number,
+): Partial<DayRange> {
+  const from = typed.from && parseDay("from", typed.from, now);
+  const to = typed.to && parseDay("to", typed.to, now);
+  if (!from || !to || from <= to) return { from, to };
+  throw new UsageError(`--from ${from} is after --to ${to}`, "Swap them");
+}
+
+/** Whether it is written as a day, rather than as a span of time. */
+export function isDayLike(typed: string): boolean {
+  return /^(\d{8}|\d+([-/.])\d+\2\d+|today|yesterday)$/i.test(typed.trim());
+}
+
+/** Reads a day, or `7d` for the first of the last seven, today included. */
+export function parseSince(typed: string, now: number): string {
+  if (isDayLike(typed)) return parseDay("since", typed, now);
+  const days = (parseDuration(typed) ?? 0) / DAY;
+  if (Number.isInteger(days) && days >= 1 && days * DAY < now) {
+    return dayOf(now - (days - 1) * DAY);
+  }
+  throw new UsageError(
+    `--since cannot be "${typed}"`,
+    "Give whole days, like 7d, or a date",
+  );
+}
+
+/** Reads `2026-09`, `this` or `last` as `YYYY-MM`. */
+export function parseMonth(flag: string, typed: string, now: number): string {
+  const text = typed.trim().toLowerCase();
+  const [, year, month] = text.match(/^(\d{4})[-/.]?(\d\d?)$/) ?? [];
+  const back = ["this", "last"].indexOf(text);
+  const day = back >= 0
+    ? dayOf(addMonths(now, -back))
+    : year && calendarDay(year, month!, "1");
+  if (day) return day.slice(0, 7);
+  throw new UsageError(
+    `--${flag} "${typed}" is not a month`,
+    "Write it like 2026-09, or last",
+  );
+}
+
+/** Reads `2026-09-14T13` or `now` as the day, then the hour's two digits. */
+export function parseHour(flag: string, typed: string, now: number): string {
+  const text = typed.trim().toLowerCase().replace(
+    /^now$/,
+    isoTime(now)!.slice(0, 13),
+  );
+  const [, day, hour] = text.match(/^(\d{8})(\d\d)$/) ??
+    text.match(/^(.+)[tT ](\d\d?)(?::00){0,2}z?$/) ?? [];
+  if (day && isDayLike(day) && Number(hour) < 24) {
+    return parseDay(flag, day, now) + hour!.padStart(2, "0");
+  }
+  throw new UsageError(
+    `--${flag} "${typed}" is not an hour`,
+    "Write it like 2026-09-14T13, in UTC",
+  );
 }

@@ -40,7 +40,10 @@ function refuseStrangers(command: Loaded, { given, unknown }: Parsed): void {
   const foreign = [...given.keys()].find((name) => !own.includes(name));
   if (!foreign) return;
   const taker = command.name || "the snapshot";
-  throw new UsageError(`--${foreign} does not apply to ${taker}`, help);
+  throw new UsageError(
+    `--${foreign} does not apply to ${taker}`,
+    command.refuses?.[foreign] ?? help,
+  );
 }
 
 function valueOf(

@@ -160,17 +160,38 @@ export class ZenMuxClient {
     return this.#statistics("trending", platform.trending, query);
   }
 
+  /** Platform-wide: the most used apps and agents, at most 11 of them. */
+  apps(
+    query: {
+      metric: "tokens" | "cost" | "requests";
+      period?: "1d" | "7d" | "30d" | "total";
+      to?: string;
+      limit?: number;
+    },
+  ): Promise<Reply<platform.Apps>> {
+    return this.#statistics("apps/leaderboard", platform.apps, query);
+  }
+
+  /** Platform-wide: the fastest-growing apps and agents, at most 10 of them. */
+  appsTrending(
+    query: Omit<platform.StatisticsQuery, "from">,
+  ): Promise<Reply<platform.Apps>> {
+    return this.#statistics("apps/trending", platform.apps, query);
+  }
+
   #statistics<T>(
     name: string,
     shape: Shape<T>,
     query: Partial<Omit<platform.StatisticsQuery, "metric">> & {
       metric: string;
       model?: string;
+      period?: string;
     },
   ): Promise<Reply<T>> {
     return this.#get(`statistics/${name}`, shape, {
       model: query.model,
       metric: query.metric,
+      period: query.period,
       bucket_width: query.bucket && { day: "1d", week: "1w" }[query.bucket],
       starting_at: query.from,
       ending_at: query.to,

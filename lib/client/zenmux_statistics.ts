@@ -175,13 +175,38 @@ export interface Trending {
   })[];
 }
 
+const growing = {
+  value: maybeNumber,
+  growth_rate: maybeNumber,
+  data_points: list(object({ period: text, value: maybeNumber })),
+};
+
 export const trending: Shape<Trending> = sparse<Trending>(["entries"], {
   ending_at: maybeTime,
-  entries: list(object({
-    ...ranked,
-    ...author,
-    value: maybeNumber,
-    growth_rate: maybeNumber,
-    data_points: list(object({ period: text, value: maybeNumber })),
-  })),
+  entries: list(object({ ...ranked, ...author, ...growing })),
+});
+
+/** A ranking of the apps and agents that call the platform. */
+export interface Apps {
+  /** The last day of the ranking. */
+  ending_at: string | null;
+  /**
+   * The apps. Here `growth_rate` is a percentage: 18.2 is +18.2%. `data_points`
+   * are days, as `YYYYMMDD`.
+   */
+  entries: {
+    rank: number;
+    app: string;
+    label: string | null;
+    value: number | null;
+    growth_rate: number | null;
+    data_points: { period: string; value: number | null }[];
+  }[];
+}
+
+export const apps: Shape<Apps> = sparse<Apps>(["entries"], {
+  ending_at: maybeTime,
+  entries: list(
+    object({ rank: number, app: text, label: maybeText, ...growing }),
+  ),
 });

@@ -1,6 +1,8 @@
 import type { Command, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
-import { renderBalance, renderBalanceTotal } from "../render/balance.ts";
+import { accountsTotal } from "../render/account.ts";
+import { renderBalance } from "../render/balance.ts";
+import { money } from "../render/numbers.ts";
 import { runQuery } from "../session/run_query.ts";
 import { QUERY, queryOptions } from "./flags/query.ts";
 
@@ -14,6 +16,10 @@ function run(flags: Given<typeof QUERY>, io: Io): Promise<number> {
   return runQuery(queryOptions(flags), io, {
     ask: (client) => client.balance(),
     render: renderBalance,
-    footer: renderBalanceTotal,
+    footer: (results, view) =>
+      accountsTotal(results, {
+        valueOf: (data) => data.total_credits,
+        format: money,
+      }, view),
   });
 }

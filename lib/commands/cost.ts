@@ -5,7 +5,12 @@ import { SPENDING, spendingOptions } from "./flags/usage.ts";
 
 export const command: Command<typeof SPENDING> = {
   flags: SPENDING,
-  examples: ["", "--month 2026-09 --by key", "--day yesterday --csv"],
+  examples: [
+    "",
+    "--since 7d",
+    "--month last --by key",
+    "--day yesterday --csv",
+  ],
   run,
 };
 

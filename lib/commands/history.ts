@@ -1,5 +1,5 @@
 import type { Command, Flags, Given } from "../cli/command.ts";
-import { parseDay } from "../cli/day.ts";
+import { isDayLike, parseDay } from "../cli/day.ts";
 import { parseDuration } from "../cli/duration.ts";
 import type { Io } from "../cli/output.ts";
 import { stateFolder } from "../config/paths.ts";
@@ -67,10 +67,7 @@ function run(flags: Given<typeof FLAGS>, io: Io): number {
 }
 
 function startOf(typed: string, now: number): number {
-  const isDay = /^(\d{8}|\d+([-/.])\d+\2\d+|today|yesterday)$/i.test(
-    typed.trim(),
-  );
-  const start = isDay
+  const start = isDayLike(typed)
     ? Date.parse(parseDay("since", typed, now))
     : now - (parseDuration(typed) ?? NaN);
   if (start <= now) return Math.max(start, 0);

@@ -2,17 +2,28 @@ import type { Command, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
 import { LATENCY_CSV, renderLatency } from "../render/latency.ts";
 import { runQuery } from "../session/run_query.ts";
+import { periodLabel } from "../spending/spending.ts";
 import { queryOptions } from "./flags/query.ts";
-import { OWN_USAGE, usageQuery } from "./flags/usage.ts";
+import {
+  filtersOf,
+  ONE_PERIOD,
+  OWN_USAGE,
+  periodOf,
+  scopeOf,
+} from "./flags/usage.ts";
+
+const NO_RANGE = `Medians cannot be added up over a range. ${ONE_PERIOD}`;
 
 export const command: Command<typeof OWN_USAGE> = {
   flags: OWN_USAGE,
+  refuses: { since: NO_RANGE, from: NO_RANGE, to: NO_RANGE },
   examples: ["", "--day yesterday --bill-type subscription"],
   run,
 };
 
 function run(flags: Given<typeof OWN_USAGE>, io: Io): Promise<number> {
-  const { query, scope } = usageQuery(flags, io.now());
+  const query = { ...filtersOf(flags), period: periodOf(flags, io.now()) };
+  const scope = scopeOf(periodLabel(query.period), query);
   return runQuery(queryOptions(flags), io, {
     ask: (client) => client.latency(query),
     render: (data, view) => renderLatency(data, scope, view),

@@ -33,6 +33,11 @@ export const COMMANDS: Row[] = [
     load: () => import("./history.ts"),
   },
   {
+    name: "plan",
+    summary: "Show what the subscription is worth, and a daily budget",
+    load: () => import("./plan.ts"),
+  },
+  {
     name: "balance",
     summary: "Show the pay-as-you-go credit",
     load: () => import("./balance.ts"),
@@ -91,6 +96,16 @@ export const COMMANDS: Row[] = [
     name: "stats trending",
     summary: "Platform-wide: the fastest-growing models",
     load: () => import("./stats/trending.ts"),
+  },
+  {
+    name: "stats apps",
+    summary: "Platform-wide: the most used apps and agents",
+    load: () => import("./stats/apps.ts"),
+  },
+  {
+    name: "stats apps-trending",
+    summary: "Platform-wide: the fastest-growing apps and agents",
+    load: () => import("./stats/apps_trending.ts"),
   },
   {
     name: "accounts",

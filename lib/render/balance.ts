@@ -1,6 +1,5 @@
 import type { Balance } from "../client/zenmux_account.ts";
-import { sum } from "../sums.ts";
-import { heading, note } from "./layout.ts";
+import { note } from "./layout.ts";
 import { money, orNoData } from "./numbers.ts";
 import { table } from "./table.ts";
 import { paint, type View } from "./view.ts";
@@ -18,18 +17,4 @@ export function renderBalance(data: Balance, view: View): string[] {
       ? note("OVERDUE: the balance is below zero. Top it up.", view, "red")
       : [],
   ];
-}
-
-/** The total of several accounts. It says so when some could not be read. */
-export function renderBalanceTotal(
-  results: (Balance | null)[],
-  view: View,
-): string[] {
-  if (results.length < 2) return [];
-  const read = results.filter((result) => result !== null);
-  const count = read.length < results.length
-    ? `${read.length} of ${results.length}`
-    : read.length;
-  const total = orNoData(sum(read.map((one) => one.total_credits)), money);
-  return heading(`Total across ${count} accounts: ${total}`, view);
 }

@@ -1,6 +1,6 @@
 /** The charts and rankings of `cost` and `tokens`. */
 import type { Breakdown, Slice } from "../spending/breakdown.ts";
-import type { By, Summary } from "../spending/spending.ts";
+import type { Summary } from "../spending/spending.ts";
 import { blocks, dotted, heading, note } from "./layout.ts";
 import { type Metric, METRICS } from "./metric.ts";
 import { compact, grouped, orNoData, percent } from "./numbers.ts";
@@ -56,7 +56,11 @@ function summaryRows(summary: Summary, { format }: Metric): string[][] {
   );
   return [
     ["Total", format(total), dotted(...sides)],
-    ["Requests", orNoData(requests, grouped), remark("perRequest", "each")],
+    ...requests === undefined ? [] : [[
+      "Requests",
+      orNoData(requests, grouped),
+      remark("perRequest", "each"),
+    ]],
     ...tokens === undefined ? [] : [[
       "Tokens",
       orNoData(tokens, compact),
@@ -71,23 +75,28 @@ export function noUsage(view: View): string[] {
 
 function sliceTable(
   rows: Slice[],
-  { metric, by }: { metric: Metric; by: By },
+  { metric, by }: { metric: Metric; by: Breakdown["parts"][number]["by"] },
   view: View,
 ): string[] {
   const hasRequests = rows.some(({ requests }) => requests !== null);
   const columns: Column[] = [
-    [by[0]!.toUpperCase() + by.slice(1), by === "time" ? "text" : "name"],
+    [
+      by === "week" ? "Week from" : by[0]!.toUpperCase() + by.slice(1),
+      ["time", "week", "month"].includes(by) ? "text" : "name",
+    ],
     [metric.title, "number"],
     ["Share", "number"],
     [hasRequests ? "Requests" : "", "number"],
     ["", "bar"],
   ];
-  const cells = rows.map(({ label, value, share, requests }) => [
-    label ?? "(not given)",
-    orNoData(value, metric.format),
-    orNoData(share, percent),
-    hasRequests ? orNoData(requests, grouped) : "",
-    value,
-  ]);
+  const cells = rows.map(({ label, value, share, requests, isEmpty }) =>
+    isEmpty ? [label, "-"] : [
+      label ?? "(not given)",
+      orNoData(value, metric.format),
+      orNoData(share, percent),
+      hasRequests ? orNoData(requests, grouped) : "",
+      value,
+    ]
+  );
   return table(columns, cells, view);
 }

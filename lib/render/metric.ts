@@ -8,7 +8,8 @@ export interface Metric {
   format(value: number): string;
 }
 
-export const METRICS: Record<"tokens" | "cost", Metric> = {
+export const METRICS: Record<"tokens" | "cost" | "requests", Metric> = {
+  requests: { title: "Requests", field: "requests", format: compact },
   tokens: { title: "Tokens", field: "tokens", format: compact },
   cost: { title: "Cost", field: "cost_usd", format: money },
 };

@@ -50,16 +50,22 @@ function titleOf(
     const advice = "For pay-as-you-go credit, run: zenmux-usage balance";
     return `${dotted("No subscription", alarm)}. ${advice}`;
   }
+  return "ZenMux Subscription — " +
+    dotted(
+      planTitle(plan),
+      alarm ?? health,
+      rate !== null && `$${trimmed(rate, 8)}/flow`,
+    );
+}
+
+/** `Ultra plan ($200/mo)`. */
+export function planTitle(plan: NonNullable<Subscription["plan"]>): string {
   const { tier, amount_usd: amount, interval } = plan;
   const per = interval ? `/${INTERVALS.get(interval) ?? interval}` : "";
   const price = amount === null
     ? ""
     : ` (${usd(amount).replace(".00", "")}${per})`;
-  return "ZenMux Subscription — " + dotted(
-    `${tier.charAt(0).toUpperCase()}${tier.slice(1)} plan${price}`,
-    alarm ?? health,
-    rate !== null && `$${trimmed(rate, 8)}/flow`,
-  );
+  return `${tier.charAt(0).toUpperCase()}${tier.slice(1)} plan${price}`;
 }
 
 function gaugeRows(

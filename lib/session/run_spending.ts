@@ -1,34 +1,77 @@
 /** What `cost` and `tokens` have in common. */
 import type { Io } from "../cli/output.ts";
 import type { UsageQuery } from "../client/zenmux_usage.ts";
+import { accountsTotal } from "../render/account.ts";
 import { renderBreakdown, renderBreakdownNotes } from "../render/breakdown.ts";
+import { blocks } from "../render/layout.ts";
 import { METRICS } from "../render/metric.ts";
-import { breakdownOf, rowsOf } from "../spending/breakdown.ts";
-import { askSpending, type By } from "../spending/spending.ts";
+import {
+  breakdownOf,
+  rangeJson,
+  rowsOf,
+  wholeOf,
+} from "../spending/breakdown.ts";
+import { askRange } from "../spending/range.ts";
+import { askSpending, type By, type Spending } from "../spending/spending.ts";
+import { dayOf, type DayRange } from "../time.ts";
+import { composed } from "./query.ts";
 import { type QueryOptions, runQuery } from "./run_query.ts";
 
 export interface SpendingOptions extends QueryOptions {
   metric: "cost" | "tokens";
-  query: UsageQuery;
-  /** The period and the filters, in words. */
+  filters: Omit<UsageQuery, "period">;
+  /** A period that the API knows. Without one, `days` is a range of our own. */
+  period?: string;
+  /** The days that are asked about, unless it is a single day or an hour. */
+  days?: DayRange;
+  /** The time and the filters, in words. */
   scope: string;
   /** The one breakdown to show in full. Without it, an overview. */
   by?: By;
 }
 
 export function runSpending(options: SpendingOptions, io: Io): Promise<number> {
-  const { metric, query, scope, by } = options;
-  return runQuery(options, io, {
-    ask: (client) => askSpending(client, query, { metric, by }),
-    render: (data, view) =>
-      renderBreakdown(breakdownOf(data, by), { metric, scope }, view),
-    footer: (_, view) => renderBreakdownNotes(metric, view),
+  const { metric, filters, period, days, scope, by } = options;
+  const { field, format } = METRICS[metric];
+  // Tokens by provider come without a summary, and may not list every provider.
+  const hasTotal = metric === "cost" || by !== "provider";
+  return runQuery<Spending>(options, io, {
+    ...period
+      ? {
+        ask: (client) =>
+          askSpending(client, { ...filters, period }, { metric, by }),
+      }
+      : {
+        ask: async (client, turn) =>
+          composed(
+            await askRange(client, { ...filters, ...days!, metric }, turn),
+          ),
+        document: (results) => ({
+          ...days,
+          accounts: results.map(({ name, error, data }) => ({
+            name,
+            error,
+            ...rangeJson(data, field),
+          })),
+        }),
+      },
+    render: (data, view, { now }) =>
+      renderBreakdown(breakdownOf(data, { by, days, today: dayOf(now) }), {
+        metric,
+        scope,
+      }, view),
+    footer: (results, view) =>
+      blocks(
+        renderBreakdownNotes(metric, view),
+        hasTotal
+          ? accountsTotal(results, {
+            valueOf: (data) => wholeOf(data, by),
+            format,
+          }, view)
+          : [],
+      ),
     csv: {
-      header: [
-        ...by ? [by] : ["time", "model"],
-        METRICS[metric].field,
-        "requests",
-      ],
+      header: [...by ? [by] : ["time", "model"], field, "requests"],
       rows: (data) => rowsOf(data, by),
     },
   });

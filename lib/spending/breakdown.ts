@@ -1,22 +1,31 @@
 /** The sums over a period's rows. */
 import { share, sum } from "../sums.ts";
+import { type DayRange, daysIn, eachDay, mondayOf } from "../time.ts";
 import type { By, Item, Spending, Summary } from "./spending.ts";
 
 const TOP_MODELS = 10;
+
+/** A chart of more days than these goes by week, and by month. */
+const [MOST_DAYS, MOST_WEEKS] = [31, 26];
+
+/** What one row of a chart over time stands for. */
+type Step = "time" | "week" | "month";
 
 type Total = Omit<Item, "time">;
 
 /** A total, and its share of the whole. */
 export interface Slice extends Total {
   share: number | null;
+  /** Whether it is a past time without use, for which the server has no row. */
+  isEmpty?: boolean;
 }
 
 export interface Breakdown {
   summary: Summary;
-  parts: { by: By; slices: Slice[] }[];
+  parts: { by: By | Step; slices: Slice[] }[];
 }
 
-function total(label: string | null, items: Total[]): Total {
+export function totalOf(label: string | null, items: Total[]): Total {
   return {
     label,
     value: sum(items.map(({ value }) => value)),
@@ -30,33 +39,105 @@ function totals({ items }: Spending, by: By): Total[] {
   const groups = by === "time"
     ? Map.groupBy(items.model ?? [], ({ time }) => time)
     : Map.groupBy(items[by] ?? [], ({ label }) => label);
-  return [...groups].map(([label, group]) => total(label, group)).sort((a, b) =>
+  return [...groups].map(([label, group]) => totalOf(label, group)).sort((
+    a,
+    b,
+  ) =>
     by === "time"
       ? ((a.label ?? "") < (b.label ?? "") ? -1 : 1)
       : (b.value ?? -1e99) - (a.value ?? -1e99)
   );
 }
 
+/** The chart over whole days. Those before `today` have a row even without use. */
+function overDays(
+  { items }: Spending,
+  days: DayRange,
+  today: string,
+): [Step, (Total & Partial<Slice>)[]] {
+  const count = daysIn(days.from, days.to);
+  const step = count <= MOST_DAYS
+    ? "time"
+    : count <= 7 * MOST_WEEKS
+    ? "week"
+    : "month";
+  const labelOf = (day: string) => {
+    if (step === "time") return day;
+    if (step === "month") return day.slice(0, 7);
+    return mondayOf(day) < days.from ? days.from : mondayOf(day);
+  };
+  const groups = Map.groupBy(
+    items.model ?? [],
+    ({ time }) => time && labelOf(time),
+  );
+  const past = eachDay(days.from, days.to).filter((day) => day < today).map(
+    labelOf,
+  );
+  const labels = new Set([...groups.keys(), ...groups.size > 0 ? past : []]);
+  return [
+    step,
+    [...labels].sort().map((label) => ({
+      ...totalOf(label, groups.get(label) ?? []),
+      isEmpty: !groups.has(label),
+    })),
+  ];
+}
+
+/** All of it: the server's figure, unless the rows come to more. */
+export function wholeOf(spending: Spending, by: By = "model"): number | null {
+  const known = [
+    spending.summary.total ?? null,
+    totalOf(null, totals(spending, by)).value,
+  ];
+  return known.some((value) => value !== null)
+    ? Math.max(...known.filter((value) => value !== null))
+    : null;
+}
+
 /** One part in full or, without `by`, the time and the top models. */
-export function breakdownOf(spending: Spending, by?: By): Breakdown {
+export function breakdownOf(
+  spending: Spending,
+  { by, days, today }: { by?: By; days?: DayRange; today: string },
+): Breakdown {
   function part(by: By, most = Infinity): Breakdown["parts"][number] {
-    const rows = totals(spending, by);
+    const [step, rows] = by === "time" && days
+      ? overDays(spending, days, today)
+      : [by, totals(spending, by)];
     const rest = rows.splice(most);
-    if (rest.length > 0) rows.push(total(`Others (${rest.length})`, rest));
-    // The rows may cover less than the summary does.
-    const listed = total(null, rows).value;
-    const whole = listed === null
-      ? null
-      : Math.max(listed, spending.summary.total ?? listed);
-    const slices = rows.map((row) => ({
-      ...row,
-      share: row.share ?? share(row.value, whole),
-    }));
-    return { by, slices };
+    if (rest.length > 0) rows.push(totalOf(`Others (${rest.length})`, rest));
+    const whole = wholeOf(spending, by);
+    return {
+      by: step,
+      slices: rows.map((row) => ({
+        ...row,
+        share: row.share ?? share(row.value, whole),
+      })),
+    };
   }
   return {
     summary: spending.summary,
     parts: by ? [part(by)] : [part("time"), part("model", TOP_MODELS)],
+  };
+}
+
+/** A range's figures for `--json`, where `field` names the metric. */
+export function rangeJson(spending: Spending | null, field: string): object {
+  const list = (name: string, by: By) =>
+    spending &&
+    totals(spending, by).map(({ label, value, requests }) => ({
+      [name]: label,
+      [field]: value,
+      requests,
+    }));
+  // Where there is no row there was no use, which is a true zero.
+  const none = spending?.items.model?.length === 0 ? 0 : null;
+  return {
+    [field]: spending?.summary.total ?? none,
+    requests: spending?.summary.requests ?? none,
+    by_day: list("day", "time"),
+    by_model: list("model", "model"),
+    by_key: list("key", "key"),
+    by_type: list("type", "type"),
   };
 }
 

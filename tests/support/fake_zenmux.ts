@@ -1,9 +1,12 @@
 /** A ZenMux that enforces the documented parameters and limits. */
 import * as sample from "./samples.ts";
-import { DAY, dayOf } from "./samples.ts";
+import { type Ledger, ownUsage, sampleLedger } from "./ledger.ts";
+import { DAY, dayOf, MINUTE } from "./samples.ts";
 import type { Handler } from "./serve.ts";
 
-/** By path: the `data` to send in place of the sample, or a handler. `config` adds fields to the account. */
+/** By path: the `data` to send in place of the sample, or a handler.
+ * `ledger` is what the account has used, and `config` adds fields to its entry.
+ */
 export type FakeAccount = Record<string, unknown>;
 
 const FIRST_DAY = Date.parse("2025-09-29");
@@ -43,6 +46,13 @@ const RULES: Record<string, Record<string, RegExp>> = (() => {
       ...range,
     },
     "statistics/trending": bucketed,
+    "statistics/apps/leaderboard": {
+      ...top,
+      metric: /^(tokens|cost|requests)$/,
+      "period?": /^(1d|7d|30d|total)$/,
+      "limit?": /^([1-9]|1[01])$/,
+    },
+    "statistics/apps/trending": { ...bucketed, "limit?": /^([1-9]|10)$/ },
   };
 })();
 
@@ -72,6 +82,7 @@ export function fakeZenMux(
   accounts: Record<string, FakeAccount>,
   clock: () => number = Date.now,
 ): Handler {
+  const asked = new Map<string, number[]>();
   async function answer(request: Request): Promise<Response> {
     const url = new URL(request.url);
     const path = url.pathname.replace("/api/v1/management/", "");
@@ -86,7 +97,19 @@ export function fakeZenMux(
     if (!account) throw new Refusal("Invalid API key", 403);
 
     checkParameters(url.searchParams, rules);
-    const usual = usualData(path, url.searchParams, clock());
+    const usual = usualData(path, url.searchParams, {
+      now: clock(),
+      ledger: account.ledger as Ledger,
+    });
+    if (path === "usage" || path === "cost") {
+      const recent = [...asked.get(key) ?? [], clock()].filter((at) =>
+        at > clock() - MINUTE
+      );
+      asked.set(key, recent);
+      if (recent.length > 60) {
+        return failure(429, "Too many requests", { "retry-after": "60" });
+      }
+    }
     const own = account[path];
     if (typeof own === "function") return await own(request);
     if (own !== undefined || usual) {
@@ -119,7 +142,11 @@ function checkParameters(
   }
 }
 
-function usualData(path: string, query: URLSearchParams, now: number): unknown {
+function usualData(
+  path: string,
+  query: URLSearchParams,
+  { now, ledger = sampleLedger() }: { now: number; ledger?: Ledger },
+): unknown {
   if (path === "subscription/detail") return sample.subscription(now);
   if (path === "flow_rate") return sample.flowRate();
   if (path === "payg/balance") return sample.balance();
@@ -139,7 +166,7 @@ function usualData(path: string, query: URLSearchParams, now: number): unknown {
   if (query.get("type")!.startsWith("provider") && models.length !== 1) {
     throw new Refusal("Provider types need exactly one model");
   }
-  return sample.ownUsage(query);
+  return ownUsage(query, ledger, now);
 }
 
 function statistics(
@@ -159,7 +186,8 @@ function statistics(
   const step = isSeries && isWeekly ? 7 * DAY : DAY;
   const snap = (time: number) => time - (time - FIRST_DAY) % step;
 
-  const latest = name === "trending" ? today - DAY : today;
+  const isRanking = /trending|apps/.test(name);
+  const latest = isRanking ? today - DAY : today;
   const end = date("ending_at") ?? latest;
   const usualCount = isSeries
     ? 28
@@ -187,7 +215,7 @@ function statistics(
     .filter((time) => time < today).map(dayOf);
   return {
     metric,
-    ...name !== "trending" && { starting_at: dayOf(from) },
+    ...!isRanking && { starting_at: dayOf(from) },
     ending_at: dayOf(to),
     ...sample.statistics(name, {
       metric,

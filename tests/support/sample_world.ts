@@ -7,27 +7,27 @@ import {
   unified,
 } from "./fake_anthropic.ts";
 import { fakeZenMux } from "./fake_zenmux.ts";
-import {
-  balance,
-  DAY,
-  dayOf,
-  flowRate,
-  HOUR,
-  MINUTE,
-  subscription,
-} from "./samples.ts";
+import { sampleLedger } from "./ledger.ts";
+import { balance, DAY, dayOf, HOUR, MINUTE, subscription } from "./samples.ts";
 import type { Handler } from "./serve.ts";
 
 /** Serves the accounts as they stand at `start`. */
 export function sampleServices(start: number, clock: () => number): Handler {
   const team = subscription(start, [0.92, 72 * MINUTE], [0.64, 2 * DAY + HOUR]);
+  const expires_at = new Date(start + 9 * DAY).toISOString();
   return both(
     fakeZenMux({
-      "sk-mgmt-sample-personal": { "subscription/detail": subscription(start) },
+      "sk-mgmt-sample-personal": {
+        "subscription/detail": subscription(start),
+        ledger: sampleLedger(0.4),
+      },
       "sk-mgmt-sample-team": {
-        "subscription/detail": team,
-        "payg/balance": balance(-3.2, 0),
-        "flow_rate": flowRate(0.0295),
+        "subscription/detail": {
+          ...team,
+          plan: { ...team.plan as object, expires_at },
+        },
+        "payg/balance": balance(42.8, 0),
+        ledger: sampleLedger(1, true),
       },
     }, clock),
     fakeAnthropic({

@@ -12,7 +12,7 @@ export type Use = [used: number, resetsIn: number | null];
 const RATE = 0.03283;
 export const GENERATION_ID = "5f3c9a1e7b2d4c6f8a0e1d3b5c7f9a2e";
 
-const MODELS = [
+export const MODELS = [
   ["anthropic/claude-sonnet-4.6", "Claude Sonnet 4.6", "Anthropic", 6.1],
   ["openai/gpt-5", "GPT-5", "OpenAI", 4.2],
   ["google/gemini-2.5-pro", "Gemini 2.5 Pro", "Google", 3.4],
@@ -37,7 +37,7 @@ const MODELS = [
 type Model = typeof MODELS[number];
 
 /** A number from 0.4 to 1.6 that depends on the text alone. */
-function wobble(seed: string): number {
+export function wobble(seed: string): number {
   let hash = 7;
   for (const char of `${seed}!?`) {
     hash = Math.imul(hash ^ char.charCodeAt(0), 0x5bd1e995);
@@ -46,11 +46,11 @@ function wobble(seed: string): number {
   return 0.4 + (hash >>> 0) / 2 ** 32 * 1.2;
 }
 
-function round(value: number, decimals = 2): number {
+export function round(value: number, decimals = 2): number {
   return Number(value.toFixed(decimals));
 }
 
-function total<T>(items: T[], valueOf: (item: T) => number): number {
+export function total<T>(items: T[], valueOf: (item: T) => number): number {
   return round(items.reduce((sum, item) => sum + valueOf(item), 0), 8);
 }
 
@@ -136,91 +136,6 @@ export function generation(now: number): Json {
   };
 }
 
-/** The `data` of `usage` and `cost`, whose numbers are all strings. */
-export function ownUsage(query: URLSearchParams): Json {
-  const period = query.get("query_time")!;
-  const slugs = query.get("model_slugs")?.split(",");
-  const models = MODELS.filter(({ model }) => slugs?.includes(model) ?? true);
-  const rows = ["01", "02", "03", "06", "07"].flatMap((bucket) =>
-    models.map(({ model, weight, usdPerToken }, index) => {
-      const scale = 4e6 / 5 ** (period.length - 6);
-      const tokens = Math.ceil(scale * weight * wobble(bucket + model));
-      return {
-        bizTime: period + bucket,
-        modelSlug: model,
-        apiKeyId: index % 3 ? "key-laptop" : "key-ci",
-        tokens,
-        billAmount: round(tokens * usdPerToken, 8),
-        requestCounts: Math.ceil(tokens / 21_000),
-      };
-    })
-  );
-  const [tokens, cost, requests] =
-    (["tokens", "billAmount", "requestCounts"] as const)
-      .map((field) => total(rows, (row) => row[field])) as [
-        number,
-        number,
-        number,
-      ];
-  const part = (ratio: number) => ({
-    tokens: Math.round(tokens * ratio),
-    billAmount: round(cost * ratio, 8),
-    requestCounts: Math.round(requests * ratio),
-  });
-  const parts = (field: string, shares: Record<string, number>) =>
-    Object.entries(rows.length > 0 ? shares : {})
-      .map(([name, ratio]) => ({ [field]: name, ...part(ratio) }));
-  const byType = parts("tokenType", { prompt: 0.75, completion: 0.25 });
-  const providers = {
-    uptime: 0.9973,
-    endpointUsages: parts("endpointSlug", { direct: 0.8, bedrock: 0.2 }),
-  };
-  const summary = requests === 0 ? null : {
-    totalCost: cost,
-    inputCost: part(0.75).billAmount,
-    outputCost: part(0.25).billAmount,
-    otherCost: 0,
-    requestCounts: requests,
-    requestAvgCost: cost / requests,
-    totalTokens: tokens,
-    millionTokenAvgCost: cost / tokens * 1e6,
-  };
-  const medians = (seed: string) => ({
-    medianLatency: Math.round(900 * wobble(seed)),
-    medianThroughput: round(80 * wobble(`${seed}/s`)),
-  });
-  const replies: Record<string, Json> = {
-    usage: {
-      tokensTotal: tokens || null,
-      tokensPrompt: part(0.75).tokens,
-      tokensCompletion: part(0.25).tokens,
-      requestCounts: requests,
-      tokensByModel: rows,
-      tokensByApiKey: rows,
-      tokensByTokenType: byType,
-    },
-    cost: {
-      summary,
-      analysis: {
-        costByModel: rows,
-        costByApiKey: rows,
-        costByTokenType: byType,
-      },
-    },
-    provider: providers,
-    provider_cost: { summary, analysis: providers },
-    performance: {
-      ...medians("all"),
-      modelPerformances: models.slice(0, 6)
-        .map(({ model }) => ({ modelSlug: model, ...medians(model) })),
-    },
-  };
-  return JSON.parse(
-    JSON.stringify(replies[query.get("type")!]),
-    (_, value) => typeof value === "number" ? String(value) : value,
-  );
-}
-
 /** A question about the platform, with the server's defaults filled in. */
 export interface Question {
   metric: string;
@@ -292,6 +207,29 @@ export function statistics(name: string, question: Question): Json {
           ...named(one),
           providers: providersOf(one, metric, index),
         })),
+      );
+    case "apps/leaderboard":
+    case "apps/trending":
+      return ranked(
+        top(
+          "app",
+          ["Claude Code", "Codex", "OpenCode", "Cline", "LiteLLM"].map(
+            (label, index) => {
+              const data_points = dates.map((date) => ({
+                period: date.replaceAll("-", ""),
+                value: valueOf(MODELS[index]!, date),
+              }));
+              const value = total(data_points, (day) => day.value);
+              return {
+                app: label.toLowerCase().replace(" ", "-"),
+                label,
+                value,
+                growth_rate: round(18.2 - index * 7.3),
+                data_points,
+              };
+            },
+          ),
+        ),
       );
     default:
       return ranked(

@@ -1,6 +1,6 @@
 /** The flags of `stats`. What the API would refuse is refused here, first. */
 import type { Flags, Given } from "../../cli/command.ts";
-import { parseDay } from "../../cli/day.ts";
+import { parseDays } from "../../cli/day.ts";
 import type { StatisticsQuery } from "../../client/zenmux_statistics.ts";
 import { UsageError } from "../../errors.ts";
 import { addDays, dayOf, daysIn, mondayOf } from "../../time.ts";
@@ -49,6 +49,17 @@ export const SERIES = {
   ...TABLE_QUERY,
 } as const satisfies Flags;
 
+/** The flags of a ranking by growth, but for its limit. */
+export const TRENDING = {
+  ...METRIC,
+  bucket: {
+    choices: ["day", "week"],
+    default: "day",
+    help: "Compare with the one before",
+  },
+  ...TO,
+} as const satisfies Flags;
+
 type Dates = Pick<StatisticsQuery, "from" | "to">;
 
 /** Only those dates that the user gave. */
@@ -56,11 +67,7 @@ export function datesOf(
   flags: Partial<Given<typeof RANGE>>,
   now: number,
 ): Dates {
-  const from = flags.from && parseDay("from", flags.from, now);
-  const to = flags.to && parseDay("to", flags.to, now);
-  if (from && to && from > to) {
-    throw new UsageError(`--from ${from} is after --to ${to}. Swap them`);
-  }
+  const { from, to } = parseDays(flags, now);
   refuseAfter("from", from, dayOf(now));
   refuseBeforeData("to", to);
   return { from, to };
@@ -110,7 +117,14 @@ export function requiredRange(
   );
 }
 
-export function refuseAfter(
+/** The end of a ranking, which is yesterday at the latest. */
+export function endOf(flags: Given<typeof TO>, now: number): Pick<Dates, "to"> {
+  const { to } = datesOf(flags, now);
+  refuseAfter("to", to, addDays(dayOf(now), -1));
+  return { to };
+}
+
+function refuseAfter(
   flag: string,
   day: string | undefined,
   last: string,
@@ -133,7 +147,7 @@ function notBeforeData(day: string): string {
   return day < FIRST_DAY ? FIRST_DAY : day;
 }
 
-function limit(most: number): (typed: string) => number {
+export function limit(most: number): (typed: string) => number {
   return (typed) => {
     const count = /^\d+$/.test(typed) ? Number(typed) : 0;
     if (count >= 1 && count <= most) return count;

@@ -1,19 +1,36 @@
 /** The period and the filters of `cost`, `tokens` and `latency`. */
 import type { Flags, Given } from "../../cli/command.ts";
-import { calendarDay, parseDay } from "../../cli/day.ts";
+import {
+  parseDay,
+  parseDays,
+  parseHour,
+  parseMonth,
+  parseSince,
+} from "../../cli/day.ts";
 import { oneOf } from "../../cli/read_flags.ts";
-import type { UsageQuery } from "../../client/zenmux_usage.ts";
 import { UsageError } from "../../errors.ts";
 import { plainText, withoutKeys } from "../../scrub.ts";
 import type { SpendingOptions } from "../../session/run_spending.ts";
 import { periodLabel } from "../../spending/spending.ts";
-import { dayOf } from "../../time.ts";
+import {
+  addDays,
+  addMonths,
+  DAY,
+  dayOf,
+  type DayRange,
+  daysIn,
+} from "../../time.ts";
+import { RANGE } from "./platform.ts";
 import { queryOptions, TABLE_QUERY } from "./query.ts";
+
+const MAX_DAYS = 366;
+
+export const ONE_PERIOD = "Give one --month, --day or --hour";
 
 export const OWN_USAGE = {
   month: {
     value: "MONTH",
-    help: "A month by day: 2026-09 (default: this one)",
+    help: "A month by day: 2026-09, last (default: this one)",
   },
   day: { value: "DAY", help: "A day by hour: 2026-09-14, today, yesterday" },
   hour: { value: "HOUR", help: "An hour (UTC) by minute: 2026-09-14T13, now" },
@@ -29,9 +46,14 @@ export const OWN_USAGE = {
 
 export const SPENDING = {
   by: {
-    choices: ["time", "model", "key", "type", "provider"],
+    choices: ["time", "day", "model", "key", "type", "provider"],
     help: "Show one breakdown in full; provider needs one --model",
   },
+  since: {
+    value: "WHEN",
+    help: "So many UTC days, today included (7d), or from a date",
+  },
+  ...RANGE,
   ...OWN_USAGE,
 } as const satisfies Flags;
 
@@ -39,29 +61,56 @@ export function spendingOptions(
   flags: Given<typeof SPENDING>,
   now: number,
 ): Omit<SpendingOptions, "metric"> {
-  const { query, scope } = usageQuery(flags, now);
-  if (flags.by === "provider" && query.models?.length !== 1) {
+  const by = flags.by === "day" ? "time" : flags.by;
+  const filters = filtersOf(flags);
+  const range = rangeOf(flags, now);
+  if (by === "provider" && range) {
+    throw new UsageError(
+      "--by provider cannot cover a range, since providers come without dates to add up",
+      ONE_PERIOD,
+    );
+  }
+  if (by === "provider" && filters.models?.length !== 1) {
     throw new UsageError("--by provider needs exactly one --model", "Name one");
   }
-  return { ...queryOptions(flags), query, scope, by: flags.by };
+  const options = { ...queryOptions(flags), filters, by };
+  if (range) {
+    return {
+      ...options,
+      days: range,
+      scope: scopeOf(`${range.from} to ${range.to}`, filters),
+    };
+  }
+
+  const period = periodOf(flags, now);
+  const label = periodLabel(period);
+  const days = period.length === 6
+    ? { from: `${label}-01`, to: dayOf(addMonths(Date.parse(label), 1) - DAY) }
+    : undefined;
+  return { ...options, period, days, scope: scopeOf(label, filters) };
 }
 
-/** What to ask the API, and the same in words. */
-export function usageQuery(
+export function filtersOf(
   flags: Given<typeof OWN_USAGE>,
-  now: number,
-): { query: UsageQuery; scope: string } {
-  const period = periodOf(flags, now).replaceAll("-", "");
-  const [models, keyIds] = [listOf(flags.model), listOf(flags["key-id"])];
-  const billTypes = [...new Set(flags["bill-type"])];
-  const filters = [...models, ...keyIds.map((id) => `key ${id}`), ...billTypes];
+): SpendingOptions["filters"] {
   return {
-    query: { period, models, keyIds, billTypes },
-    scope: periodLabel(period) + " UTC" +
-      (filters.length > 0
-        ? ` (${plainText(filters.map(withoutKeys).join(", "))})`
-        : ""),
+    models: listOf(flags.model),
+    keyIds: listOf(flags["key-id"]),
+    billTypes: [...new Set(flags["bill-type"])],
   };
+}
+
+/** The time and the filters, in words. */
+export function scopeOf(
+  time: string,
+  filters: SpendingOptions["filters"],
+): string {
+  const { models = [], keyIds = [], billTypes = [] } = filters;
+  const words = [...models, ...keyIds.map((id) => `key ${id}`), ...billTypes]
+    .map(withoutKeys);
+  return `${time} UTC${
+    words.length > 0 ? ` (${plainText(words.join(", "))})` : ""
+  }`;
 }
 
 function listOf(typed: string[]): string[] {
@@ -70,32 +119,38 @@ function listOf(typed: string[]): string[] {
   return [...new Set(values)];
 }
 
-function periodOf(flags: Given<typeof OWN_USAGE>, now: number): string {
-  const flag = oneOf(flags, ["month", "day", "hour"]);
-  if (!flag) return dayOf(now).slice(0, 7);
-  const typed = flags[flag]!;
-  if (flag === "day") return parseDay(flag, typed, now);
-  return flag === "month" ? parseMonth(typed) : parseHour(typed, now);
+/** The period as the API takes it. */
+export function periodOf(flags: Given<typeof OWN_USAGE>, now: number): string {
+  const flag = oneOf(flags, ["month", "day", "hour"]) ?? "month";
+  const parse = { month: parseMonth, day: parseDay, hour: parseHour }[flag];
+  return parse(flag, flags[flag] ?? "this", now).replaceAll("-", "");
 }
 
-function parseMonth(typed: string): string {
-  const [, year, month] = typed.trim().match(/^(\d{4})[-/.]?(\d\d?)$/) ?? [];
-  const first = year && calendarDay(year, month!, "1");
-  if (first) return first.slice(0, 7);
-  throw new UsageError(
-    `--month "${typed}" is not a month. Write it like 2026-09`,
-  );
-}
+function rangeOf(
+  flags: Given<typeof SPENDING>,
+  now: number,
+): DayRange | undefined {
+  const start = oneOf(flags, ["since", "from", "month", "day", "hour"]);
+  oneOf(flags, ["to", "month", "day", "hour"]);
+  if (start !== "since" && start !== "from" && !flags.to) return undefined;
 
-function parseHour(typed: string, now: number): string {
-  const text = typed.trim().toLowerCase()
-    .replace(/^now$/, new Date(now).toISOString().slice(0, 13));
-  const [, day, hour] = text.match(/^(\d{8})(\d\d)$/) ??
-    text.match(/^(.+)[tT ](\d\d?)(?::00){0,2}z?$/) ?? [];
-  if (day && Number(hour) < 24) {
-    return parseDay("hour", day, now) + hour!.padStart(2, "0");
+  const today = dayOf(now);
+  const dates = parseDays(flags, now);
+  const to = dates.to && dates.to < today ? dates.to : today;
+  const from = flags.since
+    ? parseSince(flags.since, now)
+    : dates.from ?? `${to.slice(0, 7)}-01`;
+  if (from > to) {
+    throw new UsageError(
+      `The range starts on ${from}, after ${to}`,
+      `Start on ${to} or earlier`,
+    );
   }
+  if (daysIn(from, to) <= MAX_DAYS) return { from, to };
   throw new UsageError(
-    `--hour "${typed}" is not an hour. Write it like 2026-09-14T13, in UTC`,
+    `${from} to ${to} is ${
+      daysIn(from, to)
+    } days, and the limit is ${MAX_DAYS}`,
+    `Start on ${addDays(to, 1 - MAX_DAYS)} or later`,
   );
 }

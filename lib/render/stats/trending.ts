@@ -5,12 +5,20 @@ import type { CsvTable } from "../csv.ts";
 import type { Metric } from "../metric.ts";
 import { grouped, orNoData } from "../numbers.ts";
 import { table } from "../table.ts";
-import { paint, type View } from "../view.ts";
+import { pageWidth, paint, type View } from "../view.ts";
 import { nameOf } from "./frame.ts";
 
 /** The server smooths the rate, so it is shown as sent and never derived. */
-function growth(rate: number): string {
-  return `${rate > 0 ? "+" : ""}${grouped(rate * 100)}%`;
+export function growth(percentage: number, decimals = 0): string {
+  return `${percentage > 0 ? "+" : ""}${grouped(percentage, decimals)}%`;
+}
+
+/** A sparkline of the latest days, as many as a narrow page has room for. */
+export function byDay(points: { value: number | null }[], view: View): string {
+  const days = points.slice(24 - Math.min(pageWidth(view), 54)).map((
+    { value },
+  ) => value);
+  return paint(sparkline(days, peak(days)), "cyan", view);
 }
 
 export function renderTrending(
@@ -18,17 +26,14 @@ export function renderTrending(
   metric: Metric,
   view: View,
 ): string[] {
-  const rows = entries.map((entry) => {
-    const days = entry.data_points.map(({ value }) => value);
-    return [
-      String(entry.rank),
-      nameOf(entry),
-      entry.author_label ?? entry.author,
-      orNoData(entry.value, metric.format),
-      orNoData(entry.growth_rate, growth),
-      paint(sparkline(days, peak(days)), "cyan", view),
-    ];
-  });
+  const rows = entries.map((entry) => [
+    String(entry.rank),
+    nameOf(entry),
+    entry.author_label ?? entry.author,
+    orNoData(entry.value, metric.format),
+    orNoData(entry.growth_rate, (rate) => growth(rate * 100)),
+    byDay(entry.data_points, view),
+  ]);
   return table(
     [
       ["#", "number"],

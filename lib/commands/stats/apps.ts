@@ -1,0 +1,39 @@
+import type { Command, Flags, Given } from "../../cli/command.ts";
+import type { Io } from "../../cli/output.ts";
+import { METRICS } from "../../render/metric.ts";
+import { appsCsv, renderApps } from "../../render/stats/apps.ts";
+import { runReport } from "../../session/run_report.ts";
+import { endOf, limit, METRIC, TO } from "../flags/platform.ts";
+import { queryOptions, TABLE_QUERY } from "../flags/query.ts";
+
+const FLAGS = {
+  metric: { ...METRIC.metric, choices: ["tokens", "cost", "requests"] },
+  period: {
+    choices: ["1d", "7d", "30d", "total"],
+    default: "7d",
+    help: "Rank over this long",
+  },
+  ...TO,
+  limit: { value: "N", help: "Name the top N, up to 11", parse: limit(11) },
+  ...TABLE_QUERY,
+} as const satisfies Flags;
+
+export const command: Command<typeof FLAGS> = {
+  flags: FLAGS,
+  examples: ["", "--period 30d --metric cost"],
+  run,
+};
+
+function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
+  const { metric, period, limit } = flags;
+  const asked = { metric, period, limit, ...endOf(flags, io.now()) };
+  return runReport(queryOptions(flags), io, {
+    metric: METRICS[metric],
+    asked,
+    ask: (client) => client.apps(asked),
+    subject: () =>
+      `by app, ${period === "total" ? "all time" : `over ${period}`}`,
+    render: renderApps,
+    csv: appsCsv,
+  });
+}

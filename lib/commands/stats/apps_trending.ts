@@ -1,0 +1,32 @@
+import type { Command, Flags, Given } from "../../cli/command.ts";
+import type { Io } from "../../cli/output.ts";
+import { METRICS } from "../../render/metric.ts";
+import { appsCsv, renderApps } from "../../render/stats/apps.ts";
+import { runReport } from "../../session/run_report.ts";
+import { endOf, limit, TRENDING } from "../flags/platform.ts";
+import { queryOptions, TABLE_QUERY } from "../flags/query.ts";
+
+const FLAGS = {
+  ...TRENDING,
+  limit: { value: "N", help: "Name the top N, up to 10", parse: limit(10) },
+  ...TABLE_QUERY,
+} as const satisfies Flags;
+
+export const command: Command<typeof FLAGS> = {
+  flags: FLAGS,
+  examples: ["", "--bucket week --limit 5"],
+  run,
+};
+
+function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
+  const { metric, bucket, limit } = flags;
+  const asked = { metric, bucket, limit, ...endOf(flags, io.now()) };
+  return runReport(queryOptions(flags), io, {
+    metric: METRICS[metric],
+    asked,
+    ask: (client) => client.appsTrending(asked),
+    subject: () => `by app, trending ${bucket} on ${bucket}`,
+    render: renderApps,
+    csv: appsCsv,
+  });
+}

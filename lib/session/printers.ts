@@ -1,0 +1,100 @@
+/** Prints the accounts' answers to one question, in each form. */
+import type { Io } from "../cli/output.ts";
+import { errorJson } from "../errors.ts";
+import { accountFailure, accountHeader } from "../render/account.ts";
+import { csvLine } from "../render/csv.ts";
+import { jsonText } from "../render/json.ts";
+import { plainJson } from "../scrub.ts";
+import type { Answer, Query } from "./query.ts";
+
+/** Prints one answer as it arrives, and something at the end. */
+interface Printer<T> {
+  /** Gives `false` when the reader has gone. */
+  each?(answer: Answer<T>, index: number): boolean;
+  end?(answers: Answer<T>[]): void;
+}
+
+export const PRINTERS = {
+  text: textPrinter,
+  json: jsonPrinter,
+  csv: csvPrinter,
+};
+
+function textPrinter<T>(
+  query: Query<T>,
+  io: Io,
+): Printer<T> {
+  const view = io.view();
+  return {
+    each(answer, index) {
+      // The platform's figures are not the account's, so they bear no name.
+      const isNamed = query.scope !== "platform" || answer.error;
+      return io.print([
+        ...index > 0 ? [""] : [],
+        ...isNamed ? [accountHeader(answer.name, view)] : [],
+        ...answer.reply
+          ? query.render(answer.reply.data, view, answer.occasion)
+          : accountFailure(answer.error.message, view),
+      ]);
+    },
+    end(answers) {
+      if (!answers.some(({ reply }) => reply)) return;
+      const results = answers.map(({ reply }) => reply && reply.data);
+      const footer = query.footer?.(results, view) ?? [];
+      if (footer.length > 0) io.print(["", ...footer]);
+    },
+  };
+}
+
+function csvPrinter<T>(query: Query<T>, io: Io): Printer<T> {
+  const { header, rows } = query.csv!;
+  const lead = (name: string) => query.scope === "platform" ? [] : [name];
+  return {
+    each({ name, reply, error }, index) {
+      if (error) io.tell(`${name}: ${error.message}`);
+      return io.stdout(
+        [
+          ...index === 0 ? [[...lead("account"), ...header]] : [],
+          ...reply
+            ? rows(reply.data).map((row) => [...lead(name), ...row])
+            : [],
+        ].map(csvLine).join(""),
+      );
+    },
+  };
+}
+
+function jsonPrinter<T>({ document }: Query<T>, io: Io): Printer<T> {
+  function alone({ reply, error }: Answer<T>): string {
+    const body = reply?.body ?? error?.body;
+    return body
+      ? plainJson(body).replace(/(?<!\n)$/, "\n")
+      : jsonText({ success: false, data: null, error: error?.message }, 0);
+  }
+  function among({ name, reply, error }: Answer<T>): unknown {
+    return {
+      account: name,
+      success: error === null,
+      data: reply && (JSON.parse(reply.body).data ?? null),
+      error: error && error.message,
+    };
+  }
+  return {
+    end: (answers) =>
+      io.stdout(
+        document
+          ? jsonText(
+            document(
+              answers.map(({ name, reply, error }) => ({
+                name,
+                data: reply && reply.data,
+                error: errorJson(error),
+              })),
+            ),
+          )
+          : answers.length === 1
+          ? alone(answers[0]!)
+          : jsonText(answers.map(among)),
+      ),
+  };
+}
