@@ -9,6 +9,8 @@ import type { Screen } from "./screen.ts";
 export interface Context extends Clock {
   /** Reads an environment variable. An empty one counts as unset. */
   env(name: string): string | undefined;
+  /** Reads all of stdin, or gives `null` if it is a terminal. */
+  stdin(): string | null;
   /** Writes to stdout. Gives `false` when the reader has gone. */
   stdout(text: string): boolean;
   stderr(text: string): void;
@@ -32,6 +34,7 @@ interface TerminalSize {
 export function createContext(): Context {
   const context: Context = {
     env: readEnv,
+    stdin: () => Deno.stdin.isTerminal() ? null : readStdin(),
     stdout: (text) => write(Deno.stdout, text),
     stderr: (text) => void write(Deno.stderr, text),
     terminal: (stream) => Deno[stream].isTerminal() ? terminalSize() : null,
@@ -54,6 +57,15 @@ function finishFirst(): void {
     ? ["SIGINT", "SIGBREAK"]
     : ["SIGINT", "SIGTERM", "SIGHUP"];
   for (const signal of signals) Deno.addSignalListener(signal, () => {});
+}
+
+function readStdin(): string {
+  const [buffer, decoder] = [new Uint8Array(64 * 1024), new TextDecoder()];
+  let text = "";
+  for (let count; (count = Deno.stdin.readSync(buffer));) {
+    text += decoder.decode(buffer.subarray(0, count), { stream: true });
+  }
+  return text;
 }
 
 interface Sink {

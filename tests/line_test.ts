@@ -1,7 +1,8 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
+import { assertRefused } from "./support/checks.ts";
 import { classic, unified } from "./support/fake_anthropic.ts";
 import { failure } from "./support/fake_zenmux.ts";
-import { MINUTE, subscription } from "./support/samples.ts";
+import { balance, MINUTE, subscription } from "./support/samples.ts";
 import { NOW, Sandbox } from "./support/sandbox.ts";
 import { inTurn, offline, probing, quota, using } from "./support/scenes.ts";
 
@@ -246,4 +247,64 @@ Deno.test("a clock that is set back drops a probe's reading, and restarts its ho
   assertEquals(await requestsAt(box, [0, -7200, -6301], args), [1, 1, 1]);
   assertEquals(await line(box, args), "claude: clock changed");
   assertEquals(await requestsAt(box, [-6300], args), [2]);
+});
+
+Deno.test("--template fills in its fields, and still shows what is amiss", async () => {
+  const usual = "{name}: {5h.left} left, {7d.used} used";
+  const cases = [
+    [using(0.25, 0.1), usual, "a: 75% left, 10% used"],
+    [using(0.9999, 0), "{5h.left} {5h.used} {7d.left}", "1% 99% 100%"],
+    [
+      using(0.3, 0),
+      "{{{plan}}} {5h.bar} {5h.reset} {5h.reset_at} {7d.reset_at}",
+      "{ultra} ███░░░░░░░ 1h0m 12:52 Apr 23 11:52",
+    ],
+    [subscription(NOW, [0, null]), "{5h.reset} {7d_opus.used}", "- ?"],
+    [using(0, 1), "{5h.left}", "100% · 7d 100% spent ↻1d0h"],
+    [using(1, 0), "{5h.left}", "0% · 5h 100% spent ↻1h0m"],
+    [
+      { ...using(0, 0), account_status: "banned" },
+      "x",
+      "x · account is banned",
+    ],
+    [null, "{5h.left}", "? · no subscription"],
+    [offline, usual, "a: offline"],
+  ];
+  for (const [reply, template, expected] of cases) {
+    await using box = new Sandbox({ a: quota(reply) });
+    assertEquals([
+      (await box.run(["line", "--template", template])).stdout,
+      box.requests.length,
+    ], [`${expected}\n`, 1]);
+  }
+  await using box = new Sandbox({ a: quota(inTurn(using(0.8, 0), offline)) });
+  assertEquals(
+    await line(box, "--template #{5h.left} --format tmux"),
+    "###[fg=yellow]20%#[fg=default]",
+  );
+  box.now += 2 * MINUTE;
+  assertEquals(
+    await line(box, "--template {5h.left}"),
+    "20% (2m old, offline)",
+  );
+  assertRefused(
+    await box.run("line --template {5h.lfet}"),
+    2,
+    /Did you mean \{5h.left\}/,
+  );
+  assertRefused(await box.run("line --template {name"), 2, /lone "\{"/);
+});
+
+Deno.test("the balance is cached apart, and its age and failure show", async () => {
+  await using box = new Sandbox({
+    a: { "payg/balance": inTurn(balance(5, 0), offline) },
+  });
+  const args = "--template {balance}";
+  assertEquals([
+    await line(box, args),
+    await line(box, args),
+    box.requests.length,
+  ], ["$5.00", "$5.00", 2]);
+  box.now += 2 * MINUTE;
+  assertEquals(await line(box, args), "$5.00 (balance 2m old, offline)");
 });

@@ -1,11 +1,6 @@
 /** `./dev` and what it makes, used from a clone as a new user would. */
 import { createHash } from "node:crypto";
-import {
-  assert,
-  assertEquals,
-  assertMatch,
-  assertStringIncludes,
-} from "@std/assert";
+import { assert, assertEquals, assertMatch } from "@std/assert";
 import { dirname, fromFileUrl } from "@std/path";
 import { MAP_FLAGS, permissions, ROOT } from "../tools/deno.ts";
 import { IS_WINDOWS } from "./support/checks.ts";
@@ -17,12 +12,8 @@ const MAP = MAP_FLAGS.find((flag) => flag.startsWith("--import-map="))?.split(
 )[1];
 const ignore = IS_WINDOWS;
 
-async function sh(box, script) {
-  return textOf(await box.program("sh", ["-ec", script]).output());
-}
-
 async function succeed(box, script) {
-  const { code, stdout, stderr } = await sh(box, script);
+  const { code, stdout, stderr } = await box.shell(script);
   assertEquals(code, 0, stderr);
   return stdout;
 }
@@ -115,14 +106,21 @@ Deno.test(
   { ignore },
   async () => {
     await using box = await withClone();
-    const { stdout, stderr } = await sh(box, '"the clone/dev" demo');
-    assertMatch(stdout, /━ personal ━[^]*92\.00%[^]*━ old ━+\nError/);
-    assertMatch(stderr, /^Demo: this is sample data.*\n$/);
-    const status = await sh(box, '"the clone/dev" demo status');
-    assertStringIncludes(
-      status.stdout,
-      "1 CRITICAL, 1 WARNING, 2 OK, 1 UNKNOWN",
-    );
+    const cases = {
+      "": [0, /━ personal ━[^]*Max plan[^]*━ team ━[^]*92\.00%/],
+      "--account old": [4, /━ old ━+\nError/],
+      "status": [0, /Overall: 1 WARNING, 2 OK/],
+      "generation": [0, /Total +\$0.014574/],
+      "plan": [0, /× the price[^]*Real money/],
+      "alerts": [0, /^team: 5h at 92%, runs out ≈ .*, resets .*\n$/],
+      "hook": [0, /"additionalContext":".*team \(warning\): 5h at 92%/],
+    };
+    for (const [args, [code, output]] of Object.entries(cases)) {
+      const result = await box.shell(`"the clone/dev" demo ${args}`);
+      assertMatch(result.stdout, output);
+      assertMatch(result.stderr, /^Demo: sample data.*\n$/);
+      assertEquals(result.code, code);
+    }
     assertEquals(box.server.requests, []);
   },
 );
@@ -135,12 +133,12 @@ Deno.test(
     await using jsr = serve(() => new Response(null, { status: 403 }));
     const script = (more) =>
       `IMPORT_MAP= JSR_URL=${jsr.url} ${more} "the clone/dev" start --version`;
-    const fallback = await sh(box, script("NO_JSR="));
+    const fallback = await box.shell(script("NO_JSR="));
     assertMatch(
       fallback.stderr,
       /^dev: Cannot reach JSR, so using tools\/no-jsr/,
     );
-    assertEquals(await sh(box, script("NO_JSR=1")), {
+    assertEquals(await box.shell(script("NO_JSR=1")), {
       code: 0,
       stdout: fallback.stdout,
       stderr: "",
@@ -150,7 +148,7 @@ Deno.test(
       1,
     ]);
     assertMatch(
-      (await sh(box, script("IMPORT_MAP=absent"))).stderr,
+      (await box.shell(script("IMPORT_MAP=absent"))).stderr,
       /^dev: IMPORT_MAP names "absent".*\n$/,
     );
   },
@@ -171,12 +169,11 @@ Deno.test("compile writes a checksum, and says in one line what it lacks", {
   assertEquals(Deno.readTextFileSync(`${path}.sha256`), `${digest}  ${name}\n`);
 
   assertMatch(
-    (await sh(box, '"the clone/dev" compile --target vax')).stderr,
+    (await box.shell('"the clone/dev" compile --target vax')).stderr,
     /^dev: Unknown target "vax".*\n$/,
   );
   if (!MAP) return; // Where JSR is reachable, the runtime may be in Deno's cache.
-  const blocked = await sh(
-    box,
+  const blocked = await box.shell(
     `HTTPS_PROXY=${proxy.url} "the clone/dev" compile --all`,
   );
   assertMatch(blocked.stderr, /^dev: Deno cannot download its runtime.*\n$/);

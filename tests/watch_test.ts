@@ -39,11 +39,12 @@ async function piped(box, args, count) {
 /** Watches on a screen for this many refreshes. `after` is called after each. */
 async function onScreen(box, count, after) {
   const quit = Promise.withResolvers();
+  const sent = [];
   let draw;
   let [bells, refreshes, closed] = [0, 0, false];
   const { code } = await box.run("watch --no-color", {
     ...terminal(80),
-    stdout: (text) => (bells += text === "\x07", true),
+    stdout: (text) => (text === "\x07" ? bells++ : sent.push(text), true),
     openScreen(given) {
       draw = (columns, rows) => given({ columns, rows }).join("\n");
       return Promise.resolve({
@@ -54,7 +55,7 @@ async function onScreen(box, count, after) {
     },
     sleep(ms) {
       const isAfterRefresh = (box.now - NOW) % 60_000 === 0;
-      if (isAfterRefresh) after({ draw, bells });
+      if (isAfterRefresh) after({ draw, bells, sent });
       box.now += ms;
       return !isAfterRefresh || ++refreshes < count
         ? Promise.resolve()
@@ -161,6 +162,32 @@ Deno.test("the screen fits any size, and its countdowns tick", async () => {
       assert(draw(columns, columns >> 2).split("\n").length <= columns >> 2);
     }
   });
+});
+
+Deno.test("each event is a notification in the terminal's own form, and stays on screen", async () => {
+  const text = "a,b: 5h spent, resets 12:52";
+  const cases = [
+    [{}, `\x1b]777;notify;zenmux-usage;${text}\x07`],
+    [{ TERM_PROGRAM: "iTerm.app" }, `\x1b]9;zenmux-usage: ${text}\x07`],
+    [
+      { TMUX: "1" },
+      `\x1bPtmux;\x1b\x1b]777;notify;zenmux-usage;${text}\x07\x1b\\`,
+    ],
+  ];
+  for (const [env, sequence] of cases) {
+    await using box = new Sandbox({
+      "a;b": quota(inTurn(using(0, 0), using(1, 0))),
+    });
+    Object.assign(box.env, env);
+    let last;
+    await onScreen(
+      box,
+      3,
+      ({ draw, sent }) => last = { screen: draw(80, 24), sent },
+    );
+    assertEquals(last.sent, [sequence]);
+    assertStringIncludes(last.screen, "\n11:53 a;b: 5h spent, resets 12:52\n");
+  }
 });
 
 Deno.test("a short screen keeps the gravest account", async () => {

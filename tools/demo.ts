@@ -4,32 +4,54 @@ import {
   sampleServices,
   writeSampleLog,
 } from "../tests/support/sample_world.ts";
+import { GENERATION_ID } from "../tests/support/samples.ts";
 import { serve } from "../tests/support/serve.ts";
-import { cliCommand, permissions } from "./deno.ts";
+import { cliCommand, denoDir, permissions, StorageOrigin } from "./deno.ts";
+
+/** The accounts that are there only when `--account` names them. */
+const UNWELL = ["old", "claude"];
+const HOOK_EVENT = '{"session_id": "demo", "hook_event_name": "PostToolBatch"}';
 
 async function demo(home: string): Promise<number> {
   const now = Date.now();
   await using server = serve(sampleServices(now, Date.now));
+  await using storage = new StorageOrigin(denoDir());
   const folder = `${home}/zenmux-usage`;
+  const words = Deno.args.flatMap((arg) => arg.toLowerCase().split(/[=,]/));
+  const config = sampleConfig(
+    server.url,
+    UNWELL.filter((name) => !words.includes(name)),
+  );
   writeSampleLog(folder, { end: now, days: 7, names: ["personal", "team"] });
-  Deno.writeTextFileSync(`${folder}/config.yaml`, sampleConfig(server.url), {
-    mode: 0o600,
-  });
+  Deno.writeTextFileSync(`${folder}/config.yaml`, config, { mode: 0o600 });
 
-  console.error("Demo: this is sample data, from a fake server on loopback.");
-  const mayLog = Deno.args.includes("--log") ? [`--allow-write=${folder}`] : [];
-  const { code } = await new Deno.Command(Deno.execPath(), {
+  const [name, next = "-"] = Deno.args;
+  const args = name === "generation" && next.startsWith("-")
+    ? Deno.args.toSpliced(1, 0, GENERATION_ID)
+    : Deno.args;
+  console.error(
+    name === "hook"
+      ? `Demo: sample data, and this event on stdin: ${HOOK_EVENT}`
+      : "Demo: sample data. --account old has a refused key, and claude is spent.",
+  );
+  const mayLog = args.includes("--log") ? [`--allow-write=${folder}`] : [];
+  const child = new Deno.Command(Deno.execPath(), {
     args: [
-      ...cliCommand([...permissions(server.host), ...mayLog]),
-      ...Deno.args,
+      ...cliCommand([storage.flag, ...permissions(server.host), ...mayLog]),
+      ...args,
     ],
     env: {
       XDG_CONFIG_HOME: home,
       XDG_STATE_HOME: home,
       ZENMUX_USAGE_BASE_URL: server.url,
     },
-  }).spawn().status;
-  return code;
+    stdin: name === "hook" ? "piped" : "inherit",
+  }).spawn();
+  // A run that ends without reading, as for --help, has closed its stdin.
+  if (name === "hook") {
+    await new Blob([HOOK_EVENT]).stream().pipeTo(child.stdin).catch(() => {});
+  }
+  return (await child.status).code;
 }
 
 // Ctrl-C is for the CLI. This process stays, to clean up after it.

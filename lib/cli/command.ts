@@ -52,6 +52,8 @@ export interface Row {
   /** The words that name it. The default command has none. */
   name: string;
   summary: string;
+  /** Whether it exits 0 even for a mistake, because its host acts on any other code. */
+  neverFails?: true;
   /** Loads the command's code, which a run of another never pays for. */
   load(): Promise<{ command: AnyCommand }>;
 }

@@ -42,6 +42,13 @@ export async function run(
     return await command.run(flags as never, io, operand as never);
   } catch (error) {
     io.tell(redact(messageOf(error), given.get("api-key") ?? []));
-    return exitCodeOfError(error);
+    // An unknown flag may have taken the command's name for its value.
+    const meant = words.length === 0 && parsed.unknown.length > 0
+      ? line.args
+      : words.slice(0, 1);
+    const isQuiet = table.some(({ name, neverFails }) =>
+      neverFails && meant.includes(name)
+    );
+    return isQuiet ? EXIT.ok : exitCodeOfError(error);
   }
 }

@@ -1,10 +1,10 @@
 import type { Command, Flags, Given } from "../cli/command.ts";
-import { duration } from "../cli/duration.ts";
 import type { Io } from "../cli/output.ts";
+import { parseTemplate } from "../cli/parse_template.ts";
 import { briefOf, EXIT, messageOf } from "../errors.ts";
 import { renderLine } from "../render/line.ts";
 import { readCached } from "../session/read_cached.ts";
-import { sessionOptions, SOURCE } from "./flags/accounts.ts";
+import { CACHED, cachedOptions } from "./flags/cached.ts";
 
 const FLAGS = {
   format: {
@@ -12,30 +12,33 @@ const FLAGS = {
     default: "plain",
     help: "Colour and escape for this host",
   },
-  "max-age": {
-    value: "DURATION",
-    default: "60s",
-    help: "Reuse a reading for this long",
-    parse: duration("0s"),
+  template: {
+    value: "TEXT",
+    help: "Print this, with fields such as {name} and {5h.left}",
+    parse: parseTemplate,
   },
-  ...SOURCE,
-  timeout: {
-    ...SOURCE.timeout,
-    default: "2s",
-    help: "Limit all requests together",
-  },
+  ...CACHED,
 } as const satisfies Flags;
 
 export const command: Command<typeof FLAGS> = {
   about: "It covers the ZenMux accounts, and another only when --account " +
     "names it. A failure is shown in the line, and the exit code is still 0.",
   flags: FLAGS,
-  examples: ["", "--format tmux --account work", "--max-age 5m"],
+  examples: [
+    "",
+    "--format tmux --account work",
+    "--max-age 5m",
+    "--template '{name}:{5h.left}'",
+  ],
   run,
 };
 
 async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
-  const options = { ...sessionOptions(flags), maxAgeMs: flags["max-age"] };
+  const { template } = flags;
+  const withCredit = template?.some((part) =>
+    typeof part !== "string" && part.field === "balance"
+  );
+  const options = { ...cachedOptions(flags), withCredit };
   const format = flags.format === "ansi" && !io.allowsColor
     ? "plain"
     : flags.format;
@@ -45,6 +48,6 @@ async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
     io.tell(messageOf(error));
     return [{ name: "zenmux-usage", problem: briefOf(error) }];
   });
-  io.stdout(renderLine(items, { format, spell: io.spell }));
+  io.stdout(renderLine(items, { format, template, spell: io.spell }));
   return EXIT.ok;
 }

@@ -28,6 +28,17 @@ export const COMMANDS: Row[] = [
     load: () => import("./line.ts"),
   },
   {
+    name: "alerts",
+    summary: "Print a line for each event since the last run",
+    load: () => import("./alerts.ts"),
+  },
+  {
+    name: "hook",
+    summary: "Tell a Claude Code agent when quota runs low",
+    neverFails: true,
+    load: () => import("./hook.ts"),
+  },
+  {
     name: "history",
     summary: "Chart what `status --log` recorded, without network or key",
     load: () => import("./history.ts"),

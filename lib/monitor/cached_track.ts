@@ -14,6 +14,8 @@ import {
 } from "./track.ts";
 
 const POLL_MS = 20;
+/** How long a refresher that was killed can hold up the next. */
+const LEASE_MS = 500;
 
 const NO_CACHE: Failure = {
   kind: "rejected",
@@ -53,7 +55,7 @@ export async function cachedTrack(
   context.finishFirst();
   // Loading blocks the claim's heartbeat, so it comes first.
   await readerOf(source);
-  using claim = new Claim(store, name, now);
+  using claim = new Claim(store, name, { now, leaseMs: LEASE_MS });
   while (true) {
     const standing = claim.bid();
     const entry = read() ?? first;

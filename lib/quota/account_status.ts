@@ -8,10 +8,12 @@ import {
   type Severity,
   type Window,
 } from "./reading.ts";
-import { assess, type WarnAt, windowSeverity } from "./severity.ts";
+import { assess, threshold, type WarnAt, windowSeverity } from "./severity.ts";
 
 export interface WindowStatus extends Window {
   severity: Severity;
+  /** The percentage above which it is a warning. */
+  warnAbove: number;
   pace: Pace | null;
 }
 
@@ -79,6 +81,7 @@ export function accountStatus(
   const windows = reading.windows.map((window) => ({
     ...window,
     severity: windowSeverity(window, warnAt),
+    warnAbove: threshold(window, warnAt),
     pace: pace(window, reading.takenAt),
   }));
   const running = windows

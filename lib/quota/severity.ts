@@ -18,7 +18,8 @@ interface Assessment {
   cause?: Window;
 }
 
-function threshold(window: Window, warnAt: WarnAt): number {
+/** The percentage above which the window is a warning. */
+export function threshold(window: Window, warnAt: WarnAt): number {
   const span = spanOf(window);
   return (span && warnAt[span]) ?? (span === "5h" ? 70 : 85);
 }

@@ -26,12 +26,14 @@ export interface Dashboard {
   refreshInMs: number | null;
   /** What went wrong apart from the accounts. */
   problem: string | null;
+  /** The last few events, the newest last. */
+  recent: string[];
   rows: number;
 }
 
 /** Gives at most `rows` lines, none wider than the terminal. */
 export function renderDashboard(
-  { statuses, refreshInMs, problem, rows }: Dashboard,
+  { statuses, refreshInMs, problem, recent, rows }: Dashboard,
   view: View & { columns: number },
 ): string[] {
   const activity = refreshInMs === null
@@ -51,12 +53,17 @@ export function renderDashboard(
   const brief = statusRows(statuses, view);
   const room = Math.max(rows - footer.length, 1);
   const spaced = accounts.flatMap((lines) => [...lines, ""]);
+  const layouts = [spaced, accounts.flat(), brief.flat()];
   const body =
-    [spaced, accounts.flat(), brief.flat()].find((lines) =>
-      lines.length <= room
-    ) ??
+    layouts.slice(0, 2).find((lines) => lines.length + recent.length <= room) ??
+      layouts.find((lines) => lines.length <= room) ??
       gravest(statuses, room, view);
-  return [...body, ...footer].slice(0, rows)
+  // Events get the rows that the accounts leave.
+  const spare = room - body.length;
+  const events = spare > 0
+    ? recent.slice(-spare).map((line) => paint(line, "dim", view))
+    : [];
+  return [...body, ...events, ...footer].slice(0, rows)
     .map((line) => truncate(line, view.columns));
 }
 

@@ -11,6 +11,14 @@ export function localTime(time: number): string {
     `${two(at.getHours())}:${two(at.getMinutes())}`;
 }
 
+/** `15:04` on the day of `now`, and `Apr 28 00:00` on another. It is local time. */
+export function clockTime(time: number, now: number): string {
+  const [day, clock] = localTime(time).split(" ");
+  if (localTime(now).startsWith(day!)) return clock!;
+  const at = new Date(time);
+  return `${at.toDateString().slice(4, 7)} ${at.getDate()} ${clock}`;
+}
+
 /** `5d 12h`, `2h 13m`, `13m`, `45s`; if ticking, to the second. Never negative. */
 export function span(ms: number, ticking = false): string {
   const total = Math.max(0, Math.ceil(ms / 1000));

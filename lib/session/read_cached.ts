@@ -9,9 +9,11 @@ import {
   type SessionOptions,
 } from "./open_session.ts";
 
-interface CachedOptions extends SessionOptions {
+export interface CachedOptions extends SessionOptions {
   /** For how long a reading is reused. */
   maxAgeMs: number;
+  /** Whether to read the credit too. */
+  withCredit?: boolean;
 }
 
 /** The statuses for a program that runs us all day: cached, and soon or never. */
@@ -29,6 +31,7 @@ export async function readCached(
   const store = new WebStore(io.storage, io.now);
   const deadline = io.steady() + timeoutMs;
   const monitor = new Monitor(session, io, {
+    needsCredit: ({ error }) => Boolean(options.withCredit) && !error,
     freshMs: Math.max(maxAgeMs, timeoutMs),
     shared: (source) =>
       cachedTrack(source, { store, maxAgeMs, timeoutMs, deadline }, io),

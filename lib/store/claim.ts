@@ -1,8 +1,7 @@
-import { MINUTE } from "../time.ts";
+import type { Clock } from "../clock.ts";
+import { MINUTE, SECOND } from "../time.ts";
 import type { WebStore } from "./web_store.ts";
 
-/** A claim that has been silent for so long is a killed process's. */
-const LEASE_MS = 500;
 const BEAT_MS = 50;
 
 /**
@@ -14,13 +13,14 @@ export class Claim implements Disposable {
   readonly #mine: string;
   #heart?: ReturnType<typeof setInterval>;
 
+  /** A claim that has been silent for `leaseMs` is taken for a killed process's. */
   constructor(
     private readonly store: WebStore,
     subject: string,
-    private readonly now: () => number,
+    private readonly terms: { now(): number; leaseMs: number },
   ) {
     this.#prefix = `claim:${subject}:`;
-    this.#mine = `${this.#prefix}${now()}:${crypto.randomUUID()}`;
+    this.#mine = `${this.#prefix}${terms.now()}:${crypto.randomUUID()}`;
   }
 
   /**
@@ -31,9 +31,10 @@ export class Claim implements Disposable {
     this.#beat(false);
     const rivals = this.store.names(this.#prefix).flatMap((name) => {
       // The time is taken first, lest a pause between the two age a live claim.
-      const now = this.now();
+      const now = this.terms.now();
       const { at = NaN, hasWon = false } = Object(this.store.read(name));
-      const isLive = now - at < LEASE_MS && at - this.now() < LEASE_MS;
+      const isLive =
+        Math.max(now - at, at - this.terms.now()) < this.terms.leaseMs;
       return isLive && name !== this.#mine ? [hasWon || name < this.#mine] : [];
     });
     if (rivals.length === 0) {
@@ -47,11 +48,26 @@ export class Claim implements Disposable {
   }
 
   #beat(hasWon: boolean): void {
-    this.store.write(this.#mine, { at: this.now(), hasWon }, MINUTE);
+    this.store.write(this.#mine, { at: this.terms.now(), hasWon }, MINUTE);
   }
 
   [Symbol.dispose](): void {
     clearInterval(this.#heart);
     this.store.remove(this.#mine);
   }
+}
+
+/** Runs a short action once no other process is running one for this subject. */
+export async function exclusively<T>(
+  store: WebStore,
+  { subject, clock }: { subject: string; clock: Clock },
+  action: () => T,
+): Promise<T> {
+  // The action does not yield, and so the heart cannot beat during it.
+  using claim = new Claim(store, subject, {
+    now: clock.now,
+    leaseMs: 3 * SECOND,
+  });
+  while (claim.bid() !== "mine") await clock.sleep(BEAT_MS);
+  return action();
 }

@@ -8,25 +8,45 @@ import {
 } from "./fake_anthropic.ts";
 import { fakeZenMux } from "./fake_zenmux.ts";
 import { sampleLedger } from "./ledger.ts";
-import { balance, DAY, dayOf, HOUR, MINUTE, subscription } from "./samples.ts";
+import {
+  balance,
+  DAY,
+  dayOf,
+  HOUR,
+  MINUTE,
+  subscription,
+  ULTRA,
+} from "./samples.ts";
 import type { Handler } from "./serve.ts";
 
 /** Serves the accounts as they stand at `start`. */
 export function sampleServices(start: number, clock: () => number): Handler {
-  const team = subscription(start, [0.92, 72 * MINUTE], [0.64, 2 * DAY + HOUR]);
-  const expires_at = new Date(start + 9 * DAY).toISOString();
+  const max = {
+    tier: "max",
+    price: 100,
+    caps: [300, 2318, 9934, 326.13],
+    endsIn: 13 * DAY,
+  };
+  const personal = subscription(start, [0.18, 2 * HOUR + 13 * MINUTE], [
+    0.12,
+    5 * DAY + 12 * HOUR,
+  ], max);
+  const team = subscription(
+    start,
+    [0.92, 72 * MINUTE],
+    [0.64, 2 * DAY + HOUR],
+    { ...ULTRA, endsIn: 9 * DAY },
+  );
   return both(
     fakeZenMux({
       "sk-mgmt-sample-personal": {
-        "subscription/detail": subscription(start),
-        ledger: sampleLedger(0.4),
+        "subscription/detail": personal,
+        "payg/balance": balance(12.4, 5),
+        ledger: sampleLedger(0.25),
       },
       "sk-mgmt-sample-team": {
-        "subscription/detail": {
-          ...team,
-          plan: { ...team.plan as object, expires_at },
-        },
-        "payg/balance": balance(42.8, 0),
+        "subscription/detail": team,
+        "payg/balance": balance(242.8, 0),
         ledger: sampleLedger(1, true),
       },
     }, clock),
@@ -42,14 +62,17 @@ export function sampleServices(start: number, clock: () => number): Handler {
   );
 }
 
-export function sampleConfig(url: string): string {
-  return `accounts:
-  - { name: personal, api_key: sk-mgmt-sample-personal, base_url: "${url}" }
-  - { name: team, api_key: sk-mgmt-sample-team, base_url: "${url}" }
-  - { name: old, api_key: sk-mg-v1-sample, base_url: "${url}" }
-  - { name: claude, provider: anthropic, api_key: sk-ant-oat-sample, base_url: "${url}" }
-  - { name: gateway, provider: anthropic, base_url: "${url}" }
-`;
+export function sampleConfig(url: string, without: string[] = []): string {
+  const accounts = [
+    { name: "personal", api_key: "sk-mgmt-sample-personal" },
+    { name: "team", api_key: "sk-mgmt-sample-team" },
+    { name: "old", api_key: "sk-mg-v1-sample" },
+    { name: "claude", provider: "anthropic", api_key: "sk-ant-oat-sample" },
+    { name: "gateway", provider: "anthropic" },
+  ].filter(({ name }) => !without.includes(name));
+  return JSON.stringify({
+    accounts: accounts.map((one) => ({ ...one, base_url: url })),
+  });
 }
 
 /** Writes a log of 5-minute records up to `end`, with a gap two days before it. */

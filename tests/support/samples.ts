@@ -58,10 +58,18 @@ export function dayOf(time: number): string {
   return new Date(time).toISOString().slice(0, 10);
 }
 
+export const ULTRA = {
+  tier: "ultra",
+  price: 200,
+  caps: [800, 6182, 34560, 1134.33],
+  endsIn: 20 * DAY,
+};
+
 export function subscription(
   now: number,
   short: Use = [0.0715, 2 * HOUR + 13 * MINUTE],
   long: Use = [0.06731, 5 * DAY + 12 * HOUR + 8 * MINUTE],
+  { tier, price, caps: [hours, week, month, monthUsd], endsIn } = ULTRA,
 ): Json {
   const window = ([used, resetsIn]: Use, max: number) => ({
     usage_percentage: used,
@@ -74,14 +82,14 @@ export function subscription(
     used_value_usd: round(used * max * RATE),
     max_value_usd: Math.floor(max * RATE * 100) / 100,
   });
-  const expires_at = new Date(now + 20 * DAY).toISOString();
+  const expires_at = new Date(now + endsIn).toISOString();
   return {
-    plan: { tier: "ultra", amount_usd: 200, interval: "month", expires_at },
+    plan: { tier, amount_usd: price, interval: "month", expires_at },
     ...flowRate(),
     account_status: "healthy",
-    quota_5_hour: window(short, 800),
-    quota_7_day: window(long, 6182),
-    quota_monthly: { max_flows: 34560, max_value_usd: 1134.33 },
+    quota_5_hour: window(short, hours!),
+    quota_7_day: window(long, week!),
+    quota_monthly: { max_flows: month, max_value_usd: monthUsd },
   };
 }
 

@@ -122,6 +122,7 @@ export class Sandbox implements AsyncDisposable {
       stderr: (text) => void (output.stderr += text),
       terminal: () => null,
       openScreen: () => Promise.reject(new Error("There is no terminal")),
+      stdin: () => "",
       finishFirst() {},
       now: () => this.now + this.skew,
       steady: () => this.now - NOW - this.suspended,
@@ -166,6 +167,25 @@ export class Sandbox implements AsyncDisposable {
 
   async spawn(args: string | string[], grants?: string[]): Promise<Result> {
     return textOf(await this.start(args, grants).output());
+  }
+
+  /** Makes `zenmux-usage` the real command, for `shell`. */
+  putOnPath(): void {
+    const words = [Deno.execPath(), ...this.command("")].map((word) =>
+      `'${word}'`
+    );
+    Deno.chmodSync(
+      this.write(
+        "bin/zenmux-usage",
+        `#!/bin/sh\nexec ${words.join(" ")} "$@"\n`,
+      ),
+      0o700,
+    );
+    this.env.PATH = `${this.home}/bin:${Deno.env.get("PATH")}`;
+  }
+
+  async shell(script: string): Promise<Result> {
+    return textOf(await this.program("sh", ["-ec", script]).output());
   }
 
   /** Starts any program in this home. */

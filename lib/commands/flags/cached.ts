@@ -1,0 +1,24 @@
+/** The flags of the commands that a host runs all day. */
+import type { Flags, Given } from "../../cli/command.ts";
+import { duration } from "../../cli/duration.ts";
+import type { CachedOptions } from "../../session/read_cached.ts";
+import { sessionOptions, SOURCE } from "./accounts.ts";
+
+export const CACHED = {
+  "max-age": {
+    value: "DURATION",
+    default: "60s",
+    help: "Reuse a reading for this long",
+    parse: duration("0s"),
+  },
+  ...SOURCE,
+  timeout: {
+    ...SOURCE.timeout,
+    default: "2s",
+    help: "Limit all requests together",
+  },
+} as const satisfies Flags;
+
+export function cachedOptions(flags: Given<typeof CACHED>): CachedOptions {
+  return { ...sessionOptions(flags), maxAgeMs: flags["max-age"] };
+}

@@ -1,0 +1,67 @@
+import { percentage } from "../cli/amounts.ts";
+import type { Command, Flags, Given } from "../cli/command.ts";
+import type { Io } from "../cli/output.ts";
+import { EXIT, UsageError } from "../errors.ts";
+import { renderHookSetup } from "../render/hook.ts";
+import { briefAgent, type HookCall } from "../session/brief_agent.ts";
+import { readCached } from "../session/read_cached.ts";
+import { CACHED, cachedOptions } from "./flags/cached.ts";
+
+/** The host's events that come before a model call, and can add to its context. */
+const EVENTS = [
+  "SessionStart",
+  "UserPromptSubmit",
+  "PostToolBatch",
+  "PostToolUse",
+];
+
+const FLAGS = {
+  "stop-at": {
+    value: "PERCENT",
+    help: "Stop the agent once, at this use of a window",
+    parse: percentage,
+  },
+  ...CACHED,
+} as const satisfies Flags;
+
+export const command: Command<typeof FLAGS> = {
+  about:
+    "It reads the host's event on stdin, takes the accounts and the cache " +
+    "of `line`, and always exits 0. On a terminal, it prints how to set it up.",
+  flags: FLAGS,
+  examples: ["", "--stop-at 95 --account work"],
+  run,
+};
+
+async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
+  const input = io.stdin();
+  if (input === null) {
+    io.print(renderHookSetup(EVENTS.slice(0, 3), io.view()));
+    return EXIT.ok;
+  }
+  const call = callOf(input);
+  const statuses = await readCached(cachedOptions(flags), io);
+  await briefAgent(statuses, { ...call, stopAt: flags["stop-at"] }, io);
+  return EXIT.ok;
+}
+
+/** The rest of the input is private, and even a parser's message would quote it. */
+function callOf(input: string): Omit<HookCall, "stopAt"> {
+  let fields: Record<string, unknown> = {};
+  try {
+    fields = Object(JSON.parse(input));
+  } catch { /* Refused below. */ }
+  const { session_id: conversation, hook_event_name: name, agent_id } = fields;
+  if (typeof conversation !== "string" || !conversation) {
+    throw new UsageError(
+      "stdin is not a hook's JSON with a session_id",
+      "Run zenmux-usage hook on a terminal to see the set-up",
+    );
+  }
+  const event = EVENTS.find((event) => event === name);
+  if (event) return { conversation, event, isSubtask: Boolean(agent_id) };
+  throw new UsageError(
+    "This is not an event that it answers",
+    `Use it for ${EVENTS.join(", ")}`,
+  );
+}

@@ -1,0 +1,165 @@
+/** What the line says of one account, before any host's markup. */
+import type { Failure, FailureKind } from "../errors.ts";
+import type {
+  AccountStatus,
+  Credit,
+  WindowStatus,
+} from "../quota/account_status.ts";
+import type { Severity } from "../quota/reading.ts";
+import { gauge } from "./chart.ts";
+import { money, usedPercent } from "./numbers.ts";
+import { clockTime, span } from "./time.ts";
+
+const BAR_WIDTH = 10;
+
+/** A line of the user's own: text, and the fields to fill in. */
+export type Template = (
+  | string
+  | { field: "name" | "plan" | "balance"; window?: undefined }
+  | { field: "used" | "left" | "bar" | "reset" | "reset_at"; window: string }
+)[];
+
+/** An account's status or, where there is none, a name and what went wrong. */
+export type LineItem = AccountStatus | { name: string; problem: string };
+
+/** Text, and the severity that colours it. */
+export type Piece = [text: string, severity?: Severity];
+
+const SHORT_ERRORS: Record<FailureKind, string> = {
+  auth: "key refused",
+  rate_limit: "rate limited",
+  network: "offline",
+  timeout: "no reply",
+  permission: "not permitted",
+  not_found: "not found",
+  server: "server error",
+  rejected: "refused",
+  unexpected_reply: "bad reply",
+};
+
+export function joined(groups: Piece[][], separator: string): Piece[] {
+  return groups.flatMap((group, i) =>
+    i === 0 ? group : [[separator], ...group]
+  );
+}
+
+function shortSpan(ms: number): string {
+  return span(ms).replace(" ", "");
+}
+
+export function piecesOf(item: LineItem, template?: Template): Piece[] {
+  if ("problem" in item) return [[`${item.name}: `], [item.problem, "unknown"]];
+  const { name, error, ageMs, credit } = item;
+  if (ageMs === null) return piecesOf({ name, problem: inBrief(error!) });
+  return [
+    ...template ? templatePieces(item, template) : usualPieces(item),
+    ...doubts("", item),
+    ...credit ? doubts("balance ", credit) : [],
+  ];
+}
+
+export function inBrief(error: Failure): string {
+  return error.brief ?? SHORT_ERRORS[error.kind];
+}
+
+/** ` (12m old, offline)`, where a figure is old or could not be read. */
+function doubts(
+  subject: string,
+  { isStale, ageMs, error }: Omit<Credit, "usd">,
+): Piece[] {
+  const marks = [isStale && `${shortSpan(ageMs!)} old`, error && inBrief(error)]
+    .filter(Boolean);
+  return marks.length > 0
+    ? [[` (${subject}${marks.join(", ")})`, "unknown"]]
+    : [];
+}
+
+function usualPieces(status: AccountStatus): Piece[] {
+  const { name, severity, error, cause, windows } = status;
+  const plan = windows.filter(({ kind }) => kind === "plan");
+  const shown = plan.length > 0 ? plan : windows;
+  const groups = shown.map((window) => windowPieces(window, status));
+  const isExplained = severity === "ok" ||
+    shown.some((window) => window === cause || severity === "unknown");
+  if (!isExplained && !error) groups.push([[status.reason, severity]]);
+  if (groups.length === 0) groups.push([["no data", "unknown"]]);
+  return [[`${name} `], ...joined(groups, " · ")];
+}
+
+/** Whatever the template leaves out, what is spent or amiss follows it. */
+function templatePieces(status: AccountStatus, template: Template): Piece[] {
+  const { severity, error, cause, spent, reason } = status;
+  const groups = [
+    template.map((part): Piece =>
+      typeof part === "string" ? [part] : fieldPiece(part, status)
+    ),
+  ];
+  if (spent?.blocks || spent && spent === cause) {
+    groups.push(windowPieces(spent, status));
+  }
+  if (severity !== "ok" && !cause && !error) groups.push([[reason, severity]]);
+  return joined(groups, " · ");
+}
+
+function fieldPiece(
+  { field, window: wanted }: Exclude<Template[number], string>,
+  status: AccountStatus,
+): Piece {
+  const usd = status.credit?.usd ?? null;
+  if (field === "name") return [status.name];
+  if (field === "plan") return [String(status.details.plan ?? "?")];
+  if (field === "balance") return [usd === null ? "?" : money(usd)];
+
+  const window = status.windows.find(({ name }) => name === wanted);
+  if (!window || window.usedRatio === null && !window.isSpent) {
+    return ["?", "unknown"];
+  }
+  const { usedRatio, resetsAt, isSpent } = window;
+  if (field === "reset") {
+    return [resetsAt === null ? "-" : shortSpan(resetsAt - status.now)];
+  }
+  if (field === "reset_at") {
+    return [resetsAt === null ? "-" : clockTime(resetsAt, status.now)];
+  }
+  const text = {
+    used: usedPercent(usedRatio),
+    left: `${
+      isSpent ? 0 : Math.max(1, 100 - parseInt(usedPercent(usedRatio)))
+    }%`,
+    bar: gauge(usedRatio ?? 1, BAR_WIDTH, { columns: null, color: false })
+      .slice(1, -1),
+  }[field];
+  return [text, colorOf(window, status)];
+}
+
+/** An old figure is never green, but a block stays red. */
+function colorOf(
+  { blocks, severity }: WindowStatus,
+  { error }: AccountStatus,
+): Severity {
+  return error && !blocks ? "unknown" : severity;
+}
+
+function windowPieces(window: WindowStatus, status: AccountStatus): Piece[] {
+  const { name, kind, usedRatio, resetsAt, isSpent } = window;
+  // While a window is spent, no other window's reset would change anything.
+  const timed = status.spent?.name ?? "5h";
+  const reset = resetsAt !== null && name === timed
+    ? ` ↻${shortSpan(resetsAt - status.now)}`
+    : "";
+  const use = usedPercent(usedRatio) +
+    (isSpent ? ` ${spentWord(window, status)}` : "");
+  return [
+    [kind === "minute" ? `${name}/min ` : `${name} `],
+    [use, colorOf(window, status)],
+    [reset],
+  ];
+}
+
+/** Only where we know that credit does not take over is "spent" a block. */
+function spentWord(
+  { blocks }: WindowStatus,
+  { hasOverage }: AccountStatus,
+): string {
+  return blocks && hasOverage === false ? "blocked" : "spent";
+}

@@ -1,0 +1,175 @@
+/** The hook, and the skill and the plugin that carry it. */
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { parse } from "@std/yaml/parse";
+import { ROOT } from "../tools/deno.ts";
+import { assertRefused, IS_WINDOWS } from "./support/checks.ts";
+import { DAY, HOUR, MINUTE, subscription } from "./support/samples.ts";
+import { NOW, Sandbox } from "./support/sandbox.ts";
+import { inTurn, offline, quota, using } from "./support/scenes.ts";
+import plugin from "../.claude-plugin/plugin.json" with { type: "json" };
+
+const eventOf = (fields = {}) =>
+  JSON.stringify({
+    session_id: "one",
+    hook_event_name: "PostToolBatch",
+    prompt: "PRIVATE",
+    ...fields,
+  });
+
+async function hook(box, args = "", fields = {}, changes = {}) {
+  const { code, stdout, stderr } = await box.run(`hook ${args}`, {
+    stdin: () => eventOf(fields),
+    ...changes,
+  });
+  assertEquals([code, stderr], [0, ""]);
+  return stdout ? JSON.parse(stdout) : null;
+}
+
+Deno.test("it is silent while all is well, and shares the cache of line", async () => {
+  await using box = new Sandbox({ a: {} });
+  await box.run("line");
+  const before = { ...box.storage };
+  assertEquals([await hook(box, "--stop-at 90"), box.requests.length, {
+    ...box.storage,
+  }], [null, 1, before]);
+});
+
+Deno.test("an event reaches the model and the user once per conversation", async () => {
+  await using box = new Sandbox({ a: quota(using(0.92, 0.3)) });
+  assertEquals(await hook(box, "", { agent_id: "sub" }), null);
+  assertEquals(await hook(box, "", { hook_event_name: "UserPromptSubmit" }), {
+    systemMessage: "a: 5h at 92%, runs out ≈ 12:12, resets 12:52",
+    hookSpecificOutput: {
+      hookEventName: "UserPromptSubmit",
+      additionalContext: "LLM quota at 2026-04-22 11:52, local time:\n" +
+        "a (warning): 5h at 92%, runs out ≈ 12:12, resets 12:52; 7d at 30%, resets Apr 23 11:52, lasts until then.",
+    },
+  });
+  assertEquals(await hook(box), null);
+  assert(await hook(box, "", { session_id: "two" }));
+  assert(!/PRIVATE|secret|"one"/.test(JSON.stringify(box.storage)));
+
+  box.now += 9 * DAY;
+  await hook(box, "", { session_id: "three" });
+  assertEquals(
+    Object.keys(box.storage).filter((key) => key.includes("hook")).length,
+    1,
+  );
+});
+
+Deno.test("--stop-at stops once per window and reset, and never a prompt", async () => {
+  const next = subscription(NOW, [0.95, 6 * HOUR]);
+  await using box = new Sandbox({ a: quota(inTurn(using(0.95, 0), next)) });
+  const stops = async (fields) =>
+    (await hook(box, "--stop-at 95", fields))?.continue === false;
+  assertEquals(await stops({ hook_event_name: "UserPromptSubmit" }), false);
+  assertEquals([
+    await stops({ agent_id: "sub" }),
+    await stops(),
+    await stops(),
+    await stops({ agent_id: "sub" }),
+  ], [true, true, false, false]);
+  box.now += 2 * HOUR;
+  assertMatch(
+    (await hook(box, "--stop-at 95")).stopReason,
+    /a: 5h at 95%.*resets 17:52/,
+  );
+});
+
+Deno.test("it never stops on old or missing data, nor without a memory", async () => {
+  await using box = new Sandbox({
+    a: quota(inTurn(using(1, 0), offline, offline, using(1, 0))),
+  });
+  await box.run("line");
+  box.now += 2 * MINUTE;
+  assertEquals(await hook(box, "--stop-at 50"), null);
+  assertEquals(
+    await hook(box, "--stop-at 50 --base-url https://other.invalid"),
+    null,
+  );
+  assertEquals(
+    await hook(box, "--stop-at 50", {}, { storage: () => undefined }),
+    null,
+  );
+  assertEquals(box.requests.length, 4);
+});
+
+Deno.test("it always exits 0, with the reason on stderr and nothing of stdin", async () => {
+  await using box = new Sandbox({ a: {} });
+  const cases = [
+    ["hook --bogus", eventOf(), /Unknown flag/],
+    ["--bogus hook", eventOf(), /Unknown flag/],
+    ["hook --stop-at high", eventOf(), /percentage/],
+    ["hook extra", eventOf(), /Unexpected argument/],
+    ["hook --config absent", eventOf(), /Cannot find the config/],
+    [
+      "hook",
+      eventOf({ hook_event_name: "PRIVATE" }),
+      /Use it for SessionStart/,
+    ],
+    ...["", "PRIVATE", "null", '{"session_id": 1}'].map((
+      input,
+    ) => ["hook", input, /session_id/]),
+  ];
+  for (const [args, input, reason] of cases) {
+    const result = await box.run(args, { stdin: () => input });
+    assertRefused(result, 0, reason);
+    assert(!result.stderr.includes("PRIVATE"));
+  }
+  assertEquals((await box.run("--account hook")).code, 2);
+});
+
+Deno.test("on a terminal it prints settings that are JSON", async () => {
+  await using box = new Sandbox();
+  const { stdout } = await box.run("hook", { stdin: () => null });
+  assertEquals(
+    Object.keys(JSON.parse(stdout.match(/^\{[^]*\}$/m)[0]).hooks),
+    Object.keys(plugin.hooks),
+  );
+});
+
+Deno.test(
+  "the plugin's hook takes megabytes, and is harmless where the command is missing or old",
+  { ignore: IS_WINDOWS },
+  async () => {
+    await using box = new Sandbox({ a: quota(using(1, 0)) });
+    box.write("event", eventOf({ tool_calls: ["额度".repeat(2e6)] }));
+    const commands = new Set(
+      Object.values(plugin.hooks).map(([{ hooks: [{ command }] }]) => command),
+    );
+    assertEquals(commands.size, 1);
+    const run = () => box.shell(`{ ${[...commands][0]}; } < event`);
+    box.putOnPath();
+    assertMatch(JSON.parse((await run()).stdout).systemMessage, /^a: 5h spent/);
+    box.write(
+      "bin/zenmux-usage",
+      "#!/bin/sh\necho Unknown command >&2; exit 2",
+    );
+    assertEquals(await run(), { code: 0, stdout: "", stderr: "" });
+    Deno.removeSync(`${box.home}/bin/zenmux-usage`);
+    box.env.PATH = "/bin";
+    assertEquals(await run(), { code: 0, stdout: "", stderr: "" });
+  },
+);
+
+Deno.test("the skill is well formed, and every command in it runs", async () => {
+  const [, front, body] = Deno.readTextFileSync(
+    `${ROOT}/skills/zenmux-quota/SKILL.md`,
+  ).split("---\n");
+  const { name, description } = parse(front, { schema: "failsafe" });
+  assert(name === "zenmux-quota" && description.length <= 1024);
+  const commands = body.match(/(?<=^zenmux-usage ).*/gm);
+  assertEquals(commands.length, 8);
+  await using box = new Sandbox({ a: {} });
+  let printed = "";
+  for (const args of commands) {
+    const { code, stdout, stderr } = await box.spawn(
+      args.replace("--since 7d", "--from 2026-04-16 --to 2026-04-22"),
+    );
+    assertEquals([args, code, stderr], [args, 0, ""]);
+    printed += stdout;
+  }
+  for (const field of body.match(/(?<=[`.])[a-z]+(_[a-z]+)+(?=`)/g)) {
+    assert(printed.includes(`"${field}"`), field);
+  }
+});
