@@ -1,14 +1,4 @@
-/**
- * The `zenmux-usage` command: how much LLM quota is left.
- *
- * ```sh
- * deno run --allow-net=zenmux.ai --allow-read --allow-env jsr:@kotoyuuko/zenmux-usage
- * ```
- *
- * For the library, import `@kotoyuuko/zenmux-usage/mod`.
- *
- * @module
- */
+// JSR shows the README only while this file has no module comment.
 import { parseArgs } from "@std/cli/parse-args";
 import { run } from "./lib/cli/run.ts";
 import { COMMANDS } from "./lib/commands/table.ts";

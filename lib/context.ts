@@ -1,8 +1,8 @@
 /** The outside world as one value, so that tests can hand in another. */
 import { type Clock, SYSTEM_CLOCK } from "./clock.ts";
-import { systemReason } from "./errors.ts";
-import { isLoopback } from "./origin.ts";
-import { mayReach, readEnv, requirePermission } from "./permissions.ts";
+import { type Grant, systemReason } from "./errors.ts";
+import { guardedFetch } from "./guarded_fetch.ts";
+import { readEnv, requestGrant } from "./permissions.ts";
 import type { Screen } from "./screen.ts";
 
 /** Streams, terminal facts, the clock, HTTP and storage. */
@@ -18,6 +18,8 @@ export interface Context extends Clock {
   terminal(stream: "stdout" | "stderr"): TerminalSize | null;
   /** Takes over the terminal, and keeps it showing what `draw` gives. */
   openScreen(draw: (size: TerminalSize) => string[]): Promise<Screen>;
+  /** Lets Deno ask for a grant, if someone is there to answer. Gives the answer. */
+  askFor(grant: Grant): boolean;
   /** Lets the process end its work, though a signal asks it to stop. */
   finishFirst(): void;
   fetch(url: URL, init: RequestInit): Promise<Response>;
@@ -44,6 +46,9 @@ export function createContext(): Context {
         context.stdout,
       ),
     ...SYSTEM_CLOCK,
+    askFor: (grant) =>
+      Deno.stdin.isTerminal() && Deno.stderr.isTerminal() &&
+      requestGrant(grant),
     finishFirst,
     fetch: guardedFetch,
     storage: () => localStorage,
@@ -94,28 +99,4 @@ function write(stream: Sink, text: string): boolean {
 function terminalSize(): TerminalSize {
   const { columns, rows } = Deno.consoleSize();
   return { columns: columns || 80, rows: rows || 24 };
-}
-
-const directClients = new Map<string, Deno.HttpClient>();
-
-function guardedFetch(url: URL, init: RequestInit): Promise<Response> {
-  if (!mayReach(url)) requirePermission("net", url.host);
-  if (url.protocol === "https:" || !isLoopback(url) || !hasRemoteProxy()) {
-    return fetch(url, init);
-  }
-  // Through that proxy, a key meant for loopback would leave in the clear.
-  const hostname = url.hostname.replace(/[[\]]/g, "");
-  const port = Number(url.port || 80);
-  const client = directClients.get(url.host) ??
-    Deno.createHttpClient({ proxy: { transport: "tcp", hostname, port } });
-  directClients.set(url.host, client);
-  return fetch(url, { ...init, client });
-}
-
-function hasRemoteProxy(): boolean {
-  return ["HTTP_PROXY", "http_proxy", "ALL_PROXY", "all_proxy"].some((name) => {
-    const proxy = readEnv(name)?.replace(/^(\w+:\/\/)?/, "http://");
-    const url = proxy && URL.parse(proxy);
-    return url && !isLoopback(url);
-  });
 }

@@ -14,12 +14,25 @@ export class UsageError extends Error {
   }
 }
 
+/** A permission of Deno's: for one path or host, or else for all. */
+export interface Grant {
+  name: "read" | "write" | "env" | "net";
+  target?: string;
+}
+
+export function flagOf({ name, target }: Grant): string {
+  return `--allow-${name}${target ? `=${target}` : ""}`;
+}
+
 /** Deno was started without a permission that the action needs. */
 export class PermissionError extends Error {
   override readonly name = "PermissionError";
 
-  /** `flags` are those that Deno lacks. */
-  constructor(action: string, readonly flags: string[], advice: string) {
+  constructor(
+    readonly action: string,
+    readonly grants: Grant[],
+    advice: string,
+  ) {
     super(`Deno may not ${action}. ${advice}`);
   }
 }
@@ -178,7 +191,9 @@ export function briefOf(error: unknown): string {
   if (error instanceof ConfigError) {
     return error.kind === "missing" ? "no account" : "bad config";
   }
-  if (error instanceof PermissionError) return `needs ${error.flags.join(" ")}`;
+  if (error instanceof PermissionError) {
+    return `needs ${error.grants.map(flagOf).join(" ")}`;
+  }
   return messageOf(error instanceof UsageError ? error.problem : error);
 }
 

@@ -91,6 +91,11 @@ export function credentialsOf(
     );
 }
 
+/** Where the account's requests go. */
+export function urlOf({ provider, baseUrl }: Sender): URL {
+  return new URL(baseUrl ?? USUAL_ORIGINS[provider]);
+}
+
 /** Whose host it is, where its name shows that. */
 export function ownerOfHost(url: string): string | undefined {
   const host = new URL(url).hostname.replace(/\.$/, "");
@@ -107,7 +112,7 @@ export function keyProblem(
   doubt?: KeyProblem,
 ): KeyProblem | null {
   if (account.problem) return account.problem;
-  const { provider, baseUrl = USUAL_ORIGINS[provider] } = account;
+  const [{ provider }, { href: baseUrl }] = [account, urlOf(account)];
   // A host that is neither's is a gateway, whose keys may look like anyone's.
   const host = ownerOfHost(baseUrl) ??
     (provider === "zenmux" ? "ZenMux" : undefined);

@@ -1,35 +1,60 @@
 /**
- * Asks before acting, so that a missing grant is one line that names the flag,
- * never a prompt that blocks a script.
+ * Asks before acting, so that a missing grant is one line that says how to get
+ * it, and never a prompt of Deno's that nobody is there to answer.
  */
-import { PermissionError } from "./errors.ts";
-import { withoutKeys } from "./scrub.ts";
-
-type Kind = "read" | "write" | "env" | "net";
+import { flagOf, type Grant, PermissionError } from "./errors.ts";
+import { reinstallCommand } from "./installation.ts";
+import { shellWord, withoutKeys } from "./scrub.ts";
 
 /** Whether Deno grants access to this path, variable or host. */
-export function isGranted(name: Kind, target: string): boolean {
-  const descriptor = { name, path: target, variable: target, host: target };
-  return Deno.permissions.querySync(descriptor).state === "granted";
+export function isGranted(name: Grant["name"], target?: string): boolean {
+  return Deno.permissions.querySync(descriptorOf({ name, target })).state ===
+    "granted";
+}
+
+function descriptorOf({ name, target }: Grant): Deno.PermissionDescriptor {
+  return {
+    name,
+    path: target,
+    variable: target,
+    host: target,
+  } as Deno.PermissionDescriptor;
+}
+
+/** Lets Deno put its question, and gives the answer. */
+export function requestGrant(grant: Grant): boolean {
+  return Deno.permissions.requestSync(descriptorOf(grant)).state === "granted";
 }
 
 /** Throws a {@linkcode PermissionError} unless Deno grants the access. */
-export function requirePermission(name: Kind, target: string): void {
+export function requirePermission(name: Grant["name"], target: string): void {
   if (isGranted(name, target)) return;
-  const scope = /\s/.test(target) ? `"${target}"` : target;
-  const [action, flag] = {
-    read: ["read", "--allow-read"],
-    write: ["write to", `--allow-write=${scope}`],
-    env: ["read the variable", "--allow-env"],
-    net: ["reach", `--allow-net=${scope}`],
-  }[name] as [string, string];
-  const object = name === "net" ? target : withoutKeys(target);
-  throw new PermissionError(`${action} ${object}`, [flag], grantAdvice([flag]));
+  const verb = {
+    read: "read",
+    write: "write to",
+    env: "read the variable",
+    net: "reach",
+  }[name];
+  const isScoped = name === "write" || name === "net";
+  throw lacking(`${verb} ${isScoped ? target : withoutKeys(target)}`, [
+    isScoped ? { name, target } : { name },
+  ]);
 }
 
-/** How to give Deno these flags. */
-export function grantAdvice(flags: string[]): string {
-  return `Add ${flags.join(" ")} to its flags`;
+export function lacking(action: string, grants: Grant[]): PermissionError {
+  return new PermissionError(action, grants, grantAdvice(grants));
+}
+
+/** How to give Deno these grants, in the way in which this command was started. */
+export function grantAdvice(grants: Grant[]): string {
+  const flags = grants.map(flagOf);
+  const words = flags.map(shellWord).join(" ");
+  if (Deno.build.standalone) {
+    return `A binary's grants are fixed. Compile it again with ${words} too`;
+  }
+  const command = reinstallCommand(flags);
+  if (command) return `Reinstall it with: ${command}`;
+  return `Add ${words} to Deno's own flags, before the script, in deno run or deno install -g -f`;
 }
 
 /** Whether Deno may connect to the URL's host. A grant may name a default port. */

@@ -158,3 +158,55 @@ Deno.test("property: a duration is the sum of its parts, and junk spoils it", ()
     );
   }
 });
+
+Deno.test("the other ways to say a thing give the same result", async () => {
+  await using box = new Sandbox({
+    Work: {},
+    b: {},
+    "b,c": {},
+    Twin: {},
+    twin: {},
+  });
+  await box.run("status --log");
+  const pairs = [
+    ["version", "--version"],
+    ["-v", "--version"],
+    ["rate --account work,B", "rate --account Work --account b"],
+    [
+      "history --account WORK,twin --csv",
+      "history --account Work --account twin --csv",
+    ],
+    ...["", "status", "check", "plan", "accounts", "history", "alerts --test"]
+      .map((name) => [`${name} --format json`, `${name} --json`]),
+    ...["cost", "history", "stats apps"].map((
+      name,
+    ) => [`${name} --format csv --csv`, `${name} --csv`]),
+  ];
+  for (const [other, usual] of pairs) {
+    const result = await box.run(other);
+    assertEquals([result, result.code], [await box.run(usual), 0]);
+  }
+  assertEquals((await box.run("rate --account b,c")).stdout.match(/━ .* ━/g), [
+    "━ b,c ━",
+  ]);
+  assertRefused(await box.run("--account TWIN"), 2, /Unknown account "TWIN"/);
+  assertRefused(
+    await box.run("rate --format csv"),
+    2,
+    /Use one of: text, json/,
+  );
+  assertRefused(
+    await box.run("cost --json --format csv"),
+    2,
+    /either --json or --format/,
+  );
+});
+
+Deno.test("the first help groups the commands, and says where keys come from", async () => {
+  await using box = new Sandbox();
+  const { stdout } = await box.run("--help");
+  assertMatch(
+    stdout,
+    /config\.yaml[^]*ZENMUX_MANAGEMENT_API_KEY[^]*\nQuota:\n +status [^]*\n +stats COMMAND +timeseries, /,
+  );
+});

@@ -21,6 +21,12 @@ const CASES = {
   "completions zs": "completions|zsh",
   "--account wo": "--account|work",
   "status --account my": "status|--account|my $(touch hacked) team",
+  "help bal": "help|balance",
+  "help stats mar": "help|stats|market-share",
+  "--account me@ex": "--account|me@example.com",
+  "--account=me": "--account=me@example.com",
+  "--account my\\ ": "--account|my $(touch hacked) team",
+  "--account 'the o": "--account|the other",
   "--config oth": "--config|other.yaml",
   "--config other.yaml --account el": "--config|other.yaml|--account|elsewhere",
 };
@@ -31,6 +37,8 @@ for (const [shell, [start, load]] of Object.entries(SHELLS)) {
   }, async () => {
     await using box = new Sandbox({
       "work": {},
+      "me@example.com": {},
+      "the other": {},
       "my $(touch hacked) team": {},
     });
     box.write("other.yaml", "accounts: [{name: elsewhere, api_key: k}]");

@@ -4,7 +4,7 @@ import {
   assertMatch,
   assertStringIncludes,
 } from "@std/assert";
-import { permissions } from "../tools/deno.ts";
+import { usualFlags } from "../lib/installation.ts";
 import { assertRefused } from "./support/checks.ts";
 import { failure, success } from "./support/fake_zenmux.ts";
 import { subscription } from "./support/samples.ts";
@@ -41,7 +41,7 @@ Deno.test("one GET per account, in order, on one connection, whatever fails", as
       "GET",
       "/api/v1/management/subscription/detail",
       `Bearer ${keyOf(name)}`,
-      "zenmux-usage/0.1.0",
+      "zenmux-usage/0.2.0",
     ]),
   );
   assertEquals(new Set(requests.map(({ port }) => port)).size, 1);
@@ -248,7 +248,7 @@ Deno.test("a closed port is exit 6", async () => {
   await closed[Symbol.asyncDispose]();
   const { code, stdout } = await box.spawn(
     `--base-url ${closed.url}`,
-    permissions(closed.host),
+    usualFlags(closed.host),
   );
   assertMatch(stdout, /Error: Cannot reach 127.0.0.1:\d+: .*refused/);
   assertEquals(code, 6);
@@ -327,20 +327,4 @@ Deno.test("a key goes over plain http only to loopback", async () => {
   );
   assertRefused(await box.run(""), 7, /account "a": base_url .* plain http/);
   assertEquals(box.requests, []);
-});
-
-Deno.test("a missing permission is one line with the flag to add", async () => {
-  await using box = new Sandbox({ a: {} });
-  const [net, read, env] = permissions(box.server.host);
-  assertRefused(await box.spawn("", [net, env]), 1, /Add --allow-read /);
-  assertRefused(await box.spawn("", [net, read]), 1, /Add --allow-env /);
-  assertStringIncludes(
-    (await box.spawn("", [read, env])).stdout,
-    `Add ${net} `,
-  );
-  assertEquals(
-    (await box.spawn(`--api-key ${keyOf("a")}`, [net, env])).code,
-    0,
-  );
-  assertEquals((await box.spawn("--help", [])).code, 0);
 });

@@ -4,7 +4,8 @@ import {
   assertMatch,
   assertStringIncludes,
 } from "@std/assert";
-import { permissions, ROOT } from "../tools/deno.ts";
+import { usualFlags } from "../lib/installation.ts";
+import { ROOT } from "../tools/deno.ts";
 import {
   assertFits,
   assertOutput,
@@ -67,7 +68,7 @@ Deno.test("when it cannot log, the report is printed, one line says why, and the
 Deno.test("twenty runs at once, each allowed that folder alone, lose nothing", async () => {
   await using box = new Sandbox({ a: {}, b: {} });
   const grants = [
-    ...permissions(box.server.host),
+    ...usualFlags(box.server.host),
     `--allow-write=${box.logFolder}`,
   ];
   const runs = await Promise.all(

@@ -1,7 +1,7 @@
 /** The cache of `line`, with real processes and Deno's real Web Storage. */
 import { DatabaseSync } from "node:sqlite";
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { permissions } from "../tools/deno.ts";
+import { usualFlags } from "../lib/installation.ts";
 import { eventually, IS_WINDOWS } from "./support/checks.ts";
 import { success } from "./support/fake_zenmux.ts";
 import { Sandbox } from "./support/sandbox.ts";
@@ -83,7 +83,7 @@ Deno.test("the timeout ends the wait for all accounts", async () => {
 
 Deno.test("a missing grant is shown, and is not remembered", async () => {
   await using box = new Sandbox({ a: {} });
-  const [net, read, env] = permissions(box.server.host);
+  const [net, read, env] = usualFlags(box.server.host);
   assertEquals(
     (await box.spawn("line", [read, env])).stdout,
     `a: needs ${net}\n`,

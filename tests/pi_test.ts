@@ -110,3 +110,10 @@ Deno.test("a pi file that is absent, broken or of no use is one line", async () 
     );
   }
 });
+
+Deno.test("check and alerts take --pi too", async () => {
+  await using box = withPi(MODELS);
+  box.handler = () => new Response(null, { status: 402 });
+  assertEquals((await box.run("check --pi")).code, 8);
+  assertMatch((await box.run("alerts --pi")).stdout, /^proxy: out of credit\n/);
+});

@@ -133,6 +133,15 @@ Deno.test("a misspelt flag or choice in a command's code is a type error", async
   );
 });
 
+Deno.test("the workflows use the Deno that ./dev pins", () => {
+  const pinned = read("dev").match(/^pinned=(.*)/m)[1];
+  const used = [...filesIn(".github/workflows")].flatMap((path) =>
+    read(path).split("setup-deno@").slice(1)
+  )
+    .map((rest) => rest.match(/^.*\s+with:\s+deno-version: (.*)/)?.[1]);
+  assertEquals(new Set(used), new Set([pinned]));
+});
+
 Deno.test("the command reference names every command and flag", async () => {
   const reference = read("docs/commands.md");
   for (const command of await Promise.all(COMMANDS.map(load))) {

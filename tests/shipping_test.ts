@@ -2,7 +2,8 @@
 import { createHash } from "node:crypto";
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { dirname, fromFileUrl } from "@std/path";
-import { MAP_FLAGS, permissions, ROOT } from "../tools/deno.ts";
+import { flagsInShim, usualFlags } from "../lib/installation.ts";
+import { MAP_FLAGS, ROOT } from "../tools/deno.ts";
 import { IS_WINDOWS } from "./support/checks.ts";
 import { Sandbox, textOf } from "./support/sandbox.ts";
 import { serve } from "./support/serve.ts";
@@ -23,6 +24,7 @@ async function withClone() {
   const box = new Sandbox({ personal: {} });
   Object.assign(box.env, {
     ROOT,
+    TZ: "UTC",
     PATH: `${dirname(Deno.execPath())}:/usr/bin:/bin`,
   });
   if (MAP?.includes("no-jsr")) box.env.NO_JSR = "1";
@@ -47,7 +49,7 @@ Deno.test(
       '"the clone/dev" build; mv "the clone/dist/zenmux-usage.js" .; rm -rf "the clone"',
     );
     const run = `DENO_DIR=empty deno run --cached-only ${
-      permissions(box.server.host).join(" ")
+      usualFlags(box.server.host).join(" ")
     } zenmux-usage.js`;
     assertEquals(await succeed(box, run), (await box.spawn("")).stdout);
     assertMatch(
@@ -78,7 +80,10 @@ Deno.test(
 
     const expected = (await box.spawn("")).stdout;
     assertEquals(
-      await succeed(box, "DENO_DIR=empty usual/bin/zenmux-usage"),
+      await succeed(
+        box,
+        "DENO_DIR=empty PATH=/usr/bin:/bin usual/bin/zenmux-usage",
+      ),
       expected,
     );
     assertEquals(
@@ -144,7 +149,7 @@ Deno.test(
       stderr: "",
     });
     assertEquals([fallback.stdout, jsr.requests.length], [
-      "zenmux-usage 0.1.0\n",
+      "zenmux-usage 0.2.0\n",
       1,
     ]);
     assertMatch(
@@ -193,7 +198,11 @@ Deno.test("the package runs from a URL, with no file of its own to read", async 
     "--allow-env",
     "--allow-import",
   ];
-  const args = box.command("", [...grants, `--reload=${files.url}`]).with(
+  const args = box.command("", [
+    ...grants,
+    ...MAP ? [] : ["--no-lock"],
+    `--reload=${files.url}`,
+  ]).with(
     -1,
     `${files.url}/main.ts`,
   );
@@ -202,3 +211,80 @@ Deno.test("the package runs from a URL, with no file of its own to read", async 
     await box.spawn(""),
   );
 });
+
+Deno.test(
+  "an installed command that lacks a grant gives the command that adds it",
+  { ignore },
+  async () => {
+    await using box = await withClone();
+    const advice = async (args) => {
+      const { stdout, stderr } = await box.shell(
+        `tools/bin/zenmux-usage ${args}`,
+      );
+      return (stdout + stderr).match(/Reinstall it with: (.*)/)[1];
+    };
+    const granted = () =>
+      flagsInShim(Deno.readTextFileSync(`${box.home}/tools/bin/zenmux-usage`))
+        .sort();
+    const install = '"the clone/dev" install --root=~/tools';
+    await succeed(
+      box,
+      `${install} --allow-net=a.invalid; ${install} "--allow-write=~/my files"; mv "the clone/dist/zenmux-usage.js" .; rm -rf "the clone"`,
+    );
+    await succeed(box, `PATH=/usr/bin:/bin; ${await advice("")}`);
+    await succeed(box, await advice("status --log"));
+    await succeed(
+      box,
+      "PATH=/usr/bin:/bin tools/bin/zenmux-usage status --log",
+    );
+    assertEquals(granted(), [
+      "--allow-env",
+      `--allow-net=zenmux.ai,a.invalid,${box.server.host}`,
+      "--allow-read",
+      `--allow-write=${box.home}/my files,${box.logFolder}`,
+    ]);
+
+    // The same for a command that `deno install` made, as from JSR.
+    await succeed(
+      box,
+      `mv zenmux-usage.js main.js; deno install -g -f --root tools --name zenmux-usage ${
+        usualFlags().join(" ")
+      } main.js`,
+    );
+    box.env.PATH += `:${box.home}/tools/bin`;
+    await succeed(box, `${await advice("")}; zenmux-usage`);
+    assertEquals(granted(), [
+      "--allow-env",
+      `--allow-net=zenmux.ai,${box.server.host}`,
+      "--allow-read",
+    ]);
+  },
+);
+
+Deno.test(
+  "./dev has a help of its own, starts in the user's folder, and passes over an old Deno",
+  { ignore },
+  async () => {
+    await using box = await withClone();
+    assertMatch(
+      await succeed(box, '"the clone/dev" --help'),
+      /^Sets up Deno[^]*demo \[ARGS\][^]*NO_JSR/,
+    );
+    box.write("my.yaml", "accounts: [{name: mine, api_key: k}]");
+    Deno.chmodSync(box.write("old/deno", "#!/bin/sh\necho deno 2.2.12"), 0o700);
+    const pinned = `the clone/.dev/deno-${
+      Deno.readTextFileSync(`${ROOT}/dev`).match(/^pinned=(.*)/m)[1]
+    }/node_modules/deno`;
+    await succeed(
+      box,
+      `mkdir -p "${pinned}"; ln -s "$(command -v deno)" "${pinned}"`,
+    );
+    assertEquals(
+      await succeed(
+        box,
+        'PATH=$HOME/old:$PATH "the clone/dev" start completions accounts --config my.yaml',
+      ),
+      "mine\n",
+    );
+  },
+);

@@ -5,8 +5,8 @@ import {
   assertMatch,
   assertStringIncludes,
 } from "@std/assert";
+import { usualFlags } from "../lib/installation.ts";
 import { slowServer } from "../tools/bench/slow_server.ts";
-import { permissions } from "../tools/deno.ts";
 import { isInstalled } from "./support/checks.ts";
 import { classic, unified } from "./support/fake_anthropic.ts";
 import { failure } from "./support/fake_zenmux.ts";
@@ -200,7 +200,7 @@ Deno.test("an unknown certificate authority is named, with both variables", {
   const run = (args) =>
     box.spawn(
       `${args} --base-url https://${server.host}`,
-      permissions(server.host),
+      usualFlags(server.host),
     );
   const { code, stdout } = await run("");
   assertMatch(stdout, /certificate.*DENO_TLS_CA_STORE=system.*DENO_CERT/);

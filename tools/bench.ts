@@ -15,12 +15,14 @@ interface Sample {
 
 /** A run, the figure that is judged, its limit, and the run that it is a multiple of. */
 const TARGETS: [string, keyof Sample, number, string?][] = [
-  ["snapshot, 1 account", "ms", 1.2, "one-line fetch"],
-  ["snapshot, 5 accounts", "ms", 0.6, "curl, 5 accounts"],
-  ["snapshot, 5, --parallel", "ms", 0.4, "curl, 5 accounts"],
   ["line, cached", "ms", 1.5, "empty Deno"],
-  ["line, cached", "ms", 0.7, "npm peer, cached"],
-  ["line, cached, no file", "ms", 1.5, "empty Deno"],
+  ["line, cached", "ms", 0.3, "npm peer, cached"],
+  ["hook, cached", "ms", 1.5, "empty Deno"],
+  ["hook, cached", "ms", 0.3, "npm peer, cached"],
+  ["line from main.ts", "ms", 0.55, "npm peer, cached"],
+  ["snapshot, 1 account", "ms", 1.12, "one-line fetch"],
+  ["snapshot, 5 accounts", "ms", 0.6, "curl, 5 accounts"],
+  ["snapshot, 5, --parallel", "ms", 0.3, "curl, 5 accounts"],
   ["snapshot, 50 accounts", "ms", 10, "snapshot, 5 accounts"],
   ["snapshot, 50 accounts", "mb", 1.5, "one-line fetch"],
   ["history, 365 days", "ms", 3000],
@@ -51,18 +53,27 @@ async function measure(folder: string): Promise<Map<string, Sample[]>> {
     isWarm: boolean,
   ): Promise<Sample> {
     const [before, start] = [server.count(), performance.now()];
-    const text = await output("time", {
+    const child = new Deno.Command("time", {
       args: ["-f", "%M", "-o", `${folder}/peak`, ...run.command],
       cwd: folder,
       clearEnv: true,
-      env: { ...env, ...run.env },
-    });
+      env: { NO_COLOR: "1", ...env, ...run.env },
+      stdin: run.stdin ? "piped" : "null",
+      stdout: "piped",
+      stderr: "piped",
+    }).spawn();
+    if (run.stdin) await new Blob([run.stdin]).stream().pipeTo(child.stdin);
+    const { success, stdout, stderr } = await child.output();
     const ms = performance.now() - start;
-    if (
-      !text.includes(run.prints) ||
-      isWarm && server.count() - before !== run.requests
-    ) {
-      throw new Error(`"${name}" did not do its work. It printed: ${text}`);
+    const [text, errors] = [stdout, stderr].map((bytes) =>
+      new TextDecoder().decode(bytes)
+    );
+    const isWarmRight = !isWarm ||
+      !errors && server.count() - before === run.requests;
+    if (!success || !text!.includes(run.prints) || !isWarmRight) {
+      throw new Error(
+        `"${name}" did not do its work. It printed: ${text}${errors}`,
+      );
     }
     return {
       ms,

@@ -1,5 +1,6 @@
 /** Makes binaries: `./dev compile [--target T | --all] [--allow-*…]`. */
 import { createHash } from "node:crypto";
+import { isDenoAtLeast } from "../lib/version.ts";
 import { MAP_FLAGS } from "./deno.ts";
 import { output, task, taskArguments } from "./task.ts";
 
@@ -16,6 +17,11 @@ await task(async () => {
     "--target": "value",
     "--all": "switch",
   });
+  if (!isDenoAtLeast(2, 9)) {
+    throw new Error(
+      "A binary has Web Storage only if Deno 2.9 or later builds it. Upgrade Deno",
+    );
+  }
   if (options.size > 1) {
     throw new Error("Give either --target or --all, not both");
   }

@@ -1,4 +1,5 @@
 /** Runs the real CLI against the tests' fake servers: `./dev demo [ARGS]`. */
+import { usualFlags } from "../lib/installation.ts";
 import {
   sampleConfig,
   sampleServices,
@@ -6,7 +7,7 @@ import {
 } from "../tests/support/sample_world.ts";
 import { GENERATION_ID } from "../tests/support/samples.ts";
 import { serve } from "../tests/support/serve.ts";
-import { cliCommand, denoDir, permissions, StorageOrigin } from "./deno.ts";
+import { cliCommand, denoDir, StorageOrigin } from "./deno.ts";
 
 /** The accounts that are there only when `--account` names them. */
 const UNWELL = ["old", "claude"];
@@ -37,7 +38,7 @@ async function demo(home: string): Promise<number> {
   const mayLog = args.includes("--log") ? [`--allow-write=${folder}`] : [];
   const child = new Deno.Command(Deno.execPath(), {
     args: [
-      ...cliCommand([storage.flag, ...permissions(server.host), ...mayLog]),
+      ...cliCommand([storage.flag, ...usualFlags(server.host), ...mayLog]),
       ...args,
     ],
     env: {
@@ -45,6 +46,7 @@ async function demo(home: string): Promise<number> {
       XDG_STATE_HOME: home,
       ZENMUX_USAGE_BASE_URL: server.url,
     },
+    cwd: Deno.env.get("INIT_CWD"),
     stdin: name === "hook" ? "piped" : "inherit",
   }).spawn();
   // A run that ends without reading, as for --help, has closed its stdin.

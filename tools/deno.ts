@@ -8,11 +8,6 @@ export const ROOT: string = fromFileUrl(new URL("..", import.meta.url));
 export const MAP_FLAGS: string[] = (Deno.env.get("MAP_FLAGS") ?? "")
   .split(" ").filter(Boolean);
 
-/** The only permissions that the product needs. */
-export function permissions(host = "zenmux.ai"): string[] {
-  return [`--allow-net=${host}`, "--allow-read", "--allow-env"];
-}
-
 /** The arguments of `deno` that run the real CLI with these flags of Deno's. */
 export function cliCommand(denoFlags: string[]): string[] {
   const config = `--config=${join(ROOT, "deno.json")}`;

@@ -1,5 +1,7 @@
 /** What the tasks share: their arguments, their failures, and running programs. */
-import { permissions } from "./deno.ts";
+import { resolve } from "@std/path";
+import { expandHome } from "../lib/config/paths.ts";
+import { mergeFlags, usualFlags } from "../lib/installation.ts";
 
 /** Runs a task. A failure is one line and exit 1. */
 export async function task(body: () => Promise<void>): Promise<void> {
@@ -25,6 +27,14 @@ export async function output(
   throw new Error(decoder.decode(stderr).trim() || `${program} failed`);
 }
 
+/** A path as the user meant it: from their own folder, and with `~` for home. */
+export function userPath(typed: string): string {
+  return resolve(
+    Deno.env.get("INIT_CWD") ?? ".",
+    expandHome(typed, Deno.env.get),
+  );
+}
+
 /**
  * Splits a task's arguments into its own options and the product's grants: the
  * usual three, then any `--allow-*` given. `spec` says which options take a value.
@@ -33,12 +43,15 @@ export function taskArguments(
   spec: Record<string, "value" | "switch">,
 ): { options: Map<string, string>; grants: string[] } {
   const options = new Map<string, string>();
-  const grants = permissions();
+  const grants = usualFlags();
   const rest = [...Deno.args];
   for (let arg; (arg = rest.shift());) {
     const [name = "", attached] = arg.split(/=(.*)/);
     if (name.startsWith("--allow-")) {
-      addGrant(grants, name, attached);
+      const hasPaths = attached && /^--allow-(read|write)$/.test(name);
+      grants.push(
+        hasPaths ? `${name}=${attached.split(",").map(userPath)}` : arg,
+      );
     } else if (spec[name]) {
       const value = spec[name] === "switch" ? "on" : attached ?? rest.shift();
       if (!value) throw new Error(`${name} needs a value`);
@@ -48,13 +61,5 @@ export function taskArguments(
       throw new Error(`Unknown argument "${name}". Use ${known}`);
     }
   }
-  return { options, grants };
-}
-
-/** Keeps one flag of each kind, so that `--allow-net=HOST` adds a host. */
-function addGrant(grants: string[], name: string, scope?: string): void {
-  const index = grants.findIndex((grant) => grant.split("=")[0] === name);
-  if (index === -1) grants.push(scope ? `${name}=${scope}` : name);
-  else if (!scope) grants[index] = name;
-  else if (grants[index] !== name) grants[index] += `,${scope}`;
+  return { options, grants: mergeFlags(grants) };
 }

@@ -19,15 +19,17 @@ jobs:
           - windows-latest
     runs-on: ${{ matrix.os }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - uses: denoland/setup-deno@v2
+        with:
+          deno-version: 2.9.6
       - name: Compile, and smoke-test against the tag
         shell: bash
         run: |
           binary=$(deno task --quiet compile)
           test "$("$binary" --version)" = "zenmux-usage ${GITHUB_REF_NAME#v}"
           "$binary" completions accounts --config config.example.yaml | grep personal
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.os }}
           path: dist/
@@ -39,10 +41,12 @@ jobs:
       contents: write
       id-token: write
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - uses: denoland/setup-deno@v2
+        with:
+          deno-version: 2.9.6
       - run: deno publish
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           path: dist
           merge-multiple: true

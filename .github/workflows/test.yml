@@ -14,8 +14,10 @@ jobs:
         os: [ubuntu-latest, macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - uses: denoland/setup-deno@v2
+        with:
+          deno-version: 2.9.6
       - run: deno task check
       - run: deno task test
       - run: deno task pack

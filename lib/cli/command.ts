@@ -52,6 +52,10 @@ export interface Row {
   /** The words that name it. The default command has none. */
   name: string;
   summary: string;
+  /** The heading under which the help lists it. */
+  group: string;
+  /** Whether other programs run it, so that nobody could answer a prompt. */
+  isUnattended?: true;
   /** Whether it exits 0 even for a mistake, because its host acts on any other code. */
   neverFails?: true;
   /** Loads the command's code, which a run of another never pays for. */

@@ -38,7 +38,7 @@ function levelsOf(commands: Loaded[]): Level[] {
     ...commands.map(({ name }) => name),
     ...wordsAfter("", commands),
   ];
-  return [...new Set(paths)].map((path) => ({
+  const levels = [...new Set(paths)].map((path) => ({
     path,
     words: [
       ...wordsAfter(path, commands),
@@ -56,6 +56,19 @@ function levelsOf(commands: Loaded[]): Level[] {
       choices: flag.choices ?? [],
     })),
   }));
+  const topics = levels.filter(({ path }) =>
+    !named(path)?.operand && wordsAfter(path, commands).length > 0
+  )
+    .map(({ path, words }) => ({
+      path: `help ${path}`.trim(),
+      words: [...words],
+      flags: [],
+    }));
+  levels.find(({ path }) => path === "")!.words.push(
+    { name: "help", help: "Show a command's help" },
+    { name: "version", help: "Show the version" },
+  );
+  return [...levels, ...topics];
 }
 
 /** Single quotes, in a form that all three shells read alike. */
@@ -91,8 +104,7 @@ function posixScan(levels: Level[], offer: (word: Word) => string): string {
   return `  local word cmd= flag=
   local -a config=() offers=()
   for word in "\${typed[@]}"; do
-    if [[ $word == = ]]; then continue
-    elif [[ -n $flag ]]; then
+    if [[ -n $flag ]]; then
       [[ $flag == --config ]] && config=(--config "\${word/#\\~/$HOME}")
       flag=
     else
@@ -119,24 +131,38 @@ ${
 
 const ACCOUNTS = 'zenmux-usage completions accounts "${config[@]}" 2>/dev/null';
 
+/**
+ * Bash breaks words at `@`, `:` and `=`, so the script splits the line itself. A
+ * reply is the part that bash replaces, `$2`, and then the rest of the offer.
+ */
 function bash(levels: Level[]): string {
   return `_zenmux_usage() {
-  local cur=\${COMP_WORDS[COMP_CWORD]#=}
-  local -a typed=("\${COMP_WORDS[@]:1:COMP_CWORD-1}")
+  local line=\${COMP_LINE:0:COMP_POINT} cur= quote= char i
+  local -a typed=()
+  for ((i = 0; i < \${#line}; i++)); do
+    char=\${line:i:1}
+    if [[ $char == \\\\ && $quote != \\' ]]; then cur+=\${line:(++i):1}
+    elif [[ $char == "$quote" ]]; then quote=
+    elif [[ -z $quote && $char == [\\'\\"] ]]; then quote=$char
+    elif [[ -z $quote && $char == [[:space:]] ]]; then typed+=(\${cur:+"$cur"}) cur=
+    else cur+=$char
+    fi
+  done
+  [[ $cur == --*=* ]] && typed+=("\${cur%%=*}") cur=\${cur#*=}
 ${posixScan(levels, ({ name }) => name)}
   case $flag in
     ${
     flagNames(levels, (flag) => flag.isPath).join("|")
   }) compopt -o default 2>/dev/null ;;
-    --account)
-      while IFS= read -r word; do
-        [[ $word == *[[:space:][:punct:]]* ]] && printf -v word %q "$word"
-        offers+=("$word")
-      done < <(${ACCOUNTS}) ;;
+    --account) while IFS= read -r word; do offers+=("$word"); done < <(${ACCOUNTS}) ;;
   esac
   COMPREPLY=()
   for word in "\${offers[@]}"; do
-    [[ $word == "$cur"* ]] && COMPREPLY+=("$word")
+    [[ $word == "$cur"* ]] || continue
+    word=\${word:\${#cur}}
+    [[ $word == *[![:alnum:]_.@-]* && ( -z $quote || $word == *[\\'\\"\\$\\\`\\\\!]* ) ]] &&
+      printf -v word '%s%q%s' "$quote" "$word" "$quote"
+    COMPREPLY+=("$2$word")
   done
   return 0
 }

@@ -24,7 +24,10 @@ export async function help(
     const members = all.filter(({ name }) => name.startsWith(`${group} `));
     return blocks(
       wrap(`Usage: zenmux-usage ${group} COMMAND [flags]`, width),
-      commandList(members, width),
+      [
+        "Commands:",
+        ...members.flatMap((one) => entry(usage(one), one.summary, width)),
+      ],
       examples(members.slice(0, 2), width),
     );
   }
@@ -36,7 +39,7 @@ export async function help(
       `Usage: zenmux-usage ${isRoot ? "[COMMAND]" : usage(command)} [flags]`,
       width,
     ),
-    isRoot ? commandList(all.filter(({ name }) => name), width) : [],
+    ...isRoot ? overview(all, width) : [],
     [
       "Flags:",
       ...Object.entries(command.flags).flatMap((flag) =>
@@ -52,11 +55,21 @@ function usage({ name, operand }: Loaded): string {
   return operand ? `${name} ${operand.name}` : name;
 }
 
-function commandList(commands: Loaded[], width: number): string[] {
-  return [
-    "Commands:",
-    ...commands.flatMap((one) => entry(usage(one), one.summary, width)),
-  ];
+/** The commands by group. Those that share their first word share a line. */
+function overview(commands: Loaded[], width: number): string[][] {
+  const groups = Map.groupBy(
+    commands.filter(({ name }) => name),
+    ({ group }) => group,
+  );
+  return [...groups].map(([group, members]) => [
+    `${group}:`,
+    ...wordsAfter("", members).flatMap((word) => {
+      const own = members.find(({ name }) => name === word);
+      return own
+        ? entry(usage(own), own.summary, width)
+        : entry(`${word} COMMAND`, wordsAfter(word, members).join(", "), width);
+    }),
+  ]);
 }
 
 function flagTerms(name: string, flag: Flag): [term: string, text: string] {

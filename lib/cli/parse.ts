@@ -57,7 +57,7 @@ async function parseFor(rows: Row[], line: CommandLine): Promise<Parsed> {
     string: ["_", ...names(takesValue)],
     boolean: names((flag) => !takesValue(flag)),
     collect: names((flag) => flag.repeat),
-    alias: { h: "help", V: "version" },
+    alias: { h: "help", V: "version", v: "version" },
     unknown(arg, key) {
       // What follows "=" is dropped: it may be a key.
       if (key !== undefined) unknown.push(arg.split("=")[0]!);

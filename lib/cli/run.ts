@@ -20,11 +20,15 @@ export async function run(
     ascii: given.has("ascii"),
   });
   try {
-    if (given.has("version")) {
+    // In a cluster such as -kVALUE, a letter is no wish for help or the version.
+    const wants = (name: string) =>
+      words[0] === name ||
+      given.has(name) && !parsed.unknown.some((flag) => /^-[^-]/.test(flag));
+    if (wants("version")) {
       io.print([`zenmux-usage ${VERSION}`]);
       return EXIT.ok;
     }
-    if (given.has("help") || words[0] === "help") {
+    if (wants("help")) {
       const { help } = await import("./help.ts");
       io.print(
         await help(
@@ -38,6 +42,7 @@ export async function run(
     const command = await load(rowNamed(words, table));
     const flags = readFlags(command, parsed, io.warn);
     const operand = readOperand(command, words);
+    if (command.isUnattended) io.askFor = () => false;
     // Both were read by the command's own description, which its types follow.
     return await command.run(flags as never, io, operand as never);
   } catch (error) {

@@ -4,7 +4,7 @@ import { takeInventory } from "../config/inventory.ts";
 import { EXIT } from "../errors.ts";
 import { renderInventory } from "../render/inventory.ts";
 import { jsonText } from "../render/json.ts";
-import { openSession } from "../session/open_session.ts";
+import { selectAccounts } from "../session/open_session.ts";
 import { PI, sessionOptions, SOURCE } from "./flags/accounts.ts";
 import { AS_JSON, formatOf } from "./flags/output.ts";
 
@@ -24,7 +24,7 @@ export const command: Command<typeof FLAGS> = {
 
 async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
   const isJson = formatOf(flags) === "json";
-  const { accounts, setup } = await openSession(
+  const { accounts, setup } = await selectAccounts(
     sessionOptions({ ...flags, timeout: 0 }),
     io,
   );

@@ -9,7 +9,7 @@ import { checkJson, renderOffenders } from "../render/check.ts";
 import { jsonText } from "../render/json.ts";
 import { awaitRoom } from "../session/await_room.ts";
 import { openSession } from "../session/open_session.ts";
-import { FETCHING, sessionOptions } from "./flags/accounts.ts";
+import { FETCHING, PI, sessionOptions } from "./flags/accounts.ts";
 import { AS_JSON, formatOf } from "./flags/output.ts";
 
 const FLAGS = {
@@ -35,6 +35,7 @@ const FLAGS = {
     help: "Give up waiting after this long",
     parse: duration("0s"),
   },
+  ...PI,
   ...FETCHING,
   ...AS_JSON,
 } as const satisfies Flags;

@@ -4,13 +4,15 @@ import { parseDuration } from "../cli/duration.ts";
 import type { Io } from "../cli/output.ts";
 import { stateFolder } from "../config/paths.ts";
 import { EXIT, UsageError } from "../errors.ts";
+import { requirePermission } from "../permissions.ts";
 import { summarizeHistory } from "../quota/history.ts";
 import type { StatusDocument } from "../quota/status_document.ts";
 import { csvLine } from "../render/csv.ts";
 import { HISTORY_CSV, historyJson, renderHistory } from "../render/history.ts";
 import { jsonText } from "../render/json.ts";
 import { pageWidth } from "../render/view.ts";
-import { refuseUnknownNames } from "../session/open_session.ts";
+import { matchNames } from "../session/match_names.ts";
+import { withGrants } from "../session/with_grants.ts";
 import { readRecords } from "../store/history_log.ts";
 import { ACCOUNT } from "./flags/accounts.ts";
 import { AS_JSON_OR_CSV, formatOf } from "./flags/output.ts";
@@ -34,7 +36,7 @@ export const command: Command<typeof FLAGS> = {
   run,
 };
 
-function run(flags: Given<typeof FLAGS>, io: Io): number {
+async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
   const format = formatOf(flags);
   const to = io.now();
   const from = startOf(flags.since, to);
@@ -44,13 +46,17 @@ function run(flags: Given<typeof FLAGS>, io: Io): number {
       `--since ${bare} is ${bare} seconds. For days, write --since ${bare}d`,
     );
   }
-  const records = only(
-    flags.account,
-    readRecords(stateFolder(io.env), {
-      since: from,
-      warn: io.warn,
-    }),
+  const folder = await withGrants(
+    () => {
+      const folder = stateFolder(io.env);
+      requirePermission("read", folder);
+      return folder;
+    },
+    () => [{ name: "read" }],
+    io,
   );
+  const read = (warn: Io["warn"]) => readRecords(folder, { since: from, warn });
+  const records = only(namesIn(read(() => {}), flags.account), read(io.warn));
 
   if (format === "csv") {
     printCsv(records, io);
@@ -76,19 +82,28 @@ function startOf(typed: string, now: number): number {
   );
 }
 
+/** The logged names that were meant. It reads no further than it must. */
+function namesIn(records: Iterable<StatusDocument>, typed: string[]): string[] {
+  const seen = new Set<string>();
+  for (const { accounts } of records) {
+    for (const { name } of accounts) seen.add(name);
+    if (typed.every((name) => seen.has(name))) return typed;
+  }
+  return seen.size > 0 ? matchNames(typed, [...seen]) : typed;
+}
+
 /** The records with the named accounts alone. No names is all of them. */
 function* only(
   names: string[],
   records: Iterable<StatusDocument>,
 ): Generator<StatusDocument> {
   if (names.length === 0) return yield* records;
-  const seen = new Set<string>();
   for (const record of records) {
-    for (const { name } of record.accounts) seen.add(name);
-    const accounts = record.accounts.filter(({ name }) => names.includes(name));
-    yield { ...record, accounts };
+    yield {
+      ...record,
+      accounts: record.accounts.filter(({ name }) => names.includes(name)),
+    };
   }
-  if (seen.size > 0) refuseUnknownNames(names, [...seen]);
 }
 
 function printCsv(records: Iterable<StatusDocument>, io: Io): void {

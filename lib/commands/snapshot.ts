@@ -7,6 +7,8 @@ import { runQuery } from "../session/run_query.ts";
 import { QUERY, queryOptions } from "./flags/query.ts";
 
 export const command: Command<typeof QUERY> = {
+  about: "Accounts come from ~/.config/zenmux-usage/config.yaml or, without " +
+    "that file, from the key in ZENMUX_MANAGEMENT_API_KEY.",
   flags: QUERY,
   examples: ["", "--account work --json", "--parallel --timeout 2s"],
   run,

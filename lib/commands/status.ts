@@ -1,26 +1,22 @@
 import type { Command, Flags, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
-import { oneOf } from "../cli/read_flags.ts";
 import { EXIT, exitCodeOfAccounts } from "../errors.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { statusDocument } from "../quota/status_document.ts";
 import { jsonText } from "../render/json.ts";
 import { renderPrometheus } from "../render/prometheus.ts";
 import { renderStatus } from "../render/status.ts";
-import { logStatus } from "../session/log_status.ts";
+import { logStatus, prepareLog } from "../session/log_status.ts";
 import { openSession } from "../session/open_session.ts";
 import { FETCHING, PI, sessionOptions } from "./flags/accounts.ts";
 import { AS_JSON, formatOf, LOGGING, logWish } from "./flags/output.ts";
 
 const FLAGS = {
-  format: {
-    choices: ["text", "json", "prometheus"],
-    help: "Print in this form (default: text)",
-  },
+  ...AS_JSON,
+  format: { ...AS_JSON.format, choices: ["text", "json", "prometheus"] },
   ...PI,
   ...LOGGING,
   ...FETCHING,
-  ...AS_JSON,
 } as const satisfies Flags;
 
 export const command: Command<typeof FLAGS> = {
@@ -32,9 +28,10 @@ export const command: Command<typeof FLAGS> = {
 };
 
 async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
-  if (flags.format !== "json") oneOf(flags, ["json", "format"]);
-  const format = flags.format ?? formatOf(flags);
+  const format = formatOf(flags);
   const session = await openSession(sessionOptions(flags), io);
+  const shouldLog = logWish(flags) ?? session.setup.log;
+  if (shouldLog) prepareLog(io);
   const monitor = new Monitor(session, io);
   await monitor.refresh();
 
@@ -47,7 +44,7 @@ async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
     io.print(renderStatus(statuses, io.view()));
   }
 
-  const problem = (logWish(flags) ?? session.setup.log) &&
+  const problem = shouldLog &&
     logStatus(statuses, io);
   if (problem) io.tell(problem);
   return problem ? EXIT.other : exitCodeOfAccounts(statuses);

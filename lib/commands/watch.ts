@@ -4,7 +4,7 @@ import type { Io } from "../cli/output.ts";
 import { EXIT } from "../errors.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { inReports, onScreen } from "../session/keep_watch.ts";
-import { logStatus } from "../session/log_status.ts";
+import { logStatus, prepareLog } from "../session/log_status.ts";
 import { openSession } from "../session/open_session.ts";
 import { FETCHING, PI, sessionOptions } from "./flags/accounts.ts";
 import { AS_JSON, formatOf, LOGGING, logWish } from "./flags/output.ts";
@@ -34,6 +34,7 @@ async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
   const isJson = formatOf(flags) === "json";
   const session = await openSession(sessionOptions(flags), io);
   const shouldLog = logWish(flags) ?? session.setup.log;
+  if (shouldLog) prepareLog(io);
   const monitor = new Monitor(session, io, { intervalMs });
 
   async function refresh(): Promise<string | null> {

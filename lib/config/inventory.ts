@@ -3,7 +3,7 @@ import {
   type KeyProblem,
   keyProblem,
   MAKE_KEY,
-  USUAL_ORIGINS,
+  urlOf,
 } from "../keys.ts";
 import { grantAdvice, mayReach } from "../permissions.ts";
 import { KEY_VARIABLES } from "./load_config.ts";
@@ -38,8 +38,8 @@ export function takeInventory(
         env(variable) && !used.some(({ name }) => name === variable)
       ),
     accounts: accounts.map((account) => {
-      const { name, provider, baseUrl } = account;
-      const url = new URL(baseUrl ?? USUAL_ORIGINS[provider]);
+      const { name, provider } = account;
+      const url = urlOf(account);
       const key = keys.get(name) ?? null;
       const refusal = keyProblem(account);
       const isInference = provider === "zenmux" &&
@@ -53,7 +53,7 @@ export function takeInventory(
         !mayReach(url) &&
         {
           cause: `Deno may not reach ${url.host}`,
-          fix: grantAdvice([`--allow-net=${url.host}`]),
+          fix: grantAdvice([{ name: "net", target: url.host }]),
         },
       ].filter((problem) => !!problem);
       return {

@@ -1,5 +1,7 @@
 /** Moments and spans as text. */
 
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+
 function two(value: number): string {
   return String(value).padStart(2, "0");
 }
@@ -16,7 +18,7 @@ export function clockTime(time: number, now: number): string {
   const [day, clock] = localTime(time).split(" ");
   if (localTime(now).startsWith(day!)) return clock!;
   const at = new Date(time);
-  return `${at.toDateString().slice(4, 7)} ${at.getDate()} ${clock}`;
+  return `${MONTHS[at.getMonth()]} ${at.getDate()} ${clock}`;
 }
 
 /** `5d 12h`, `2h 13m`, `13m`, `45s`; if ticking, to the second. Never negative. */

@@ -5,6 +5,13 @@ import type { AccountStatus } from "../quota/account_status.ts";
 import { statusDocument } from "../quota/status_document.ts";
 import { appendRecord } from "../store/history_log.ts";
 
+/** Lets Deno ask for the log's folder, before a report or a screen is in the way. */
+export function prepareLog({ env, askFor }: Context): void {
+  try {
+    askFor({ name: "write", target: stateFolder(env) });
+  } catch { /* Writing will say what is wrong. */ }
+}
+
 /** Appends the statuses to the history log. Gives why it could not. */
 export function logStatus(
   statuses: AccountStatus[],

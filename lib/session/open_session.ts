@@ -4,8 +4,12 @@ import { emptySetup, loadSetup, setupOfKey } from "../config/load_config.ts";
 import { type Env, piModelsPath } from "../config/paths.ts";
 import type { Account, Setup, ZenMuxAccount } from "../config/types.ts";
 import { cleanBaseUrl, cleanKey, type Refuse } from "../config/values.ts";
-import { ConfigError, UsageError } from "../errors.ts";
+import { ConfigError, type Grant, UsageError } from "../errors.ts";
+import { keyProblem, urlOf, USUAL_ORIGINS } from "../keys.ts";
 import { MAX_PARALLEL, type Session } from "../monitor/monitor.ts";
+import { mayReach } from "../permissions.ts";
+import { matchNames } from "./match_names.ts";
+import { withGrants } from "./with_grants.ts";
 
 export interface SessionOptions {
   /** The accounts to use. None is all of them. */
@@ -27,26 +31,52 @@ function refuser(source: string): Refuse {
   };
 }
 
-/** Opens the accounts of every provider, in file order. */
+/** The accounts of every provider that the options select, in file order. */
+export function selectAccounts(
+  options: SessionOptions,
+  io: Io,
+): Promise<{ accounts: Account[]; setup: Setup }> {
+  const source = options.baseUrl ? "--base-url" : "ZENMUX_USAGE_BASE_URL";
+  function later(): Grant[] {
+    const url = URL.parse(
+      options.baseUrl ?? io.hint(source) ?? USUAL_ORIGINS.zenmux,
+    );
+    return [
+      ...options.apiKey ? [] : [{ name: "read" } as const],
+      ...url && !mayReach(url)
+        ? [{ name: "net", target: url.host } as const]
+        : [],
+    ];
+  }
+  return withGrants(
+    async () => {
+      const url = options.baseUrl ?? io.env(source);
+      const baseUrl = url && cleanBaseUrl(url, true, refuser(source));
+      const setup = await loadAccounts(options, io.env);
+      for (const warning of setup.warnings) io.warn(warning);
+      const wanted = matchNames(
+        options.names,
+        setup.accounts.map(({ name }) => name),
+      );
+      const accounts = setup.accounts
+        .filter(({ name }) => wanted.length === 0 || wanted.includes(name))
+        .map((account) =>
+          baseUrl && isZenMux(account) ? { ...account, baseUrl } : account
+        );
+      return { accounts, setup };
+    },
+    later,
+    io,
+  );
+}
+
+/** Opens the accounts of every provider. */
 export async function openSession(
   options: SessionOptions,
   io: Io,
 ): Promise<Session & { setup: Setup }> {
-  const source = options.baseUrl ? "--base-url" : "ZENMUX_USAGE_BASE_URL";
-  const url = options.baseUrl ?? io.env(source);
-  const baseUrl = url && cleanBaseUrl(url, true, refuser(source));
-
-  const config = await loadAccounts(options, io.env);
-  for (const warning of config.warnings) io.warn(warning);
-  return {
-    accounts: select(config.accounts, options.names).map((account) =>
-      baseUrl && isZenMux(account) ? { ...account, baseUrl } : account
-    ),
-    warnAt: config.warnAt,
-    setup: config,
-    transport: { timeoutMs: options.timeoutMs, fetch: io.fetch },
-    concurrency: options.isParallel || config.parallel ? MAX_PARALLEL : 1,
-  };
+  const { accounts, setup } = await selectAccounts(options, io);
+  return { ...sessionOf(accounts, { ...options, setup }, io), setup };
 }
 
 /** Opens the ZenMux accounts, and leaves the others alone. */
@@ -54,38 +84,46 @@ export async function openZenMuxSession(
   options: SessionOptions,
   io: Io,
 ): Promise<Session<ZenMuxAccount>> {
-  const session = await openSession(options, io);
-  const other = session.accounts.find((account) => !isZenMux(account));
+  const { accounts: all, setup } = await selectAccounts(options, io);
+  const other = all.find((account) => !isZenMux(account));
   if (other && options.names.length > 0) {
     throw new UsageError(
       `"${other.name}" is not a ZenMux account`,
       "Use zenmux-usage status",
     );
   }
-  const accounts = session.accounts.filter(isZenMux);
-  if (accounts.length > 0) return { ...session, accounts };
+  const accounts = all.filter(isZenMux);
+  if (accounts.length > 0) {
+    return sessionOf(accounts, { ...options, setup }, io);
+  }
   throw new ConfigError(
     "missing",
     "The config has no ZenMux account. Add one, or use zenmux-usage status",
   );
 }
 
+function sessionOf<A extends Account>(
+  accounts: A[],
+  { setup, timeoutMs, isParallel }: SessionOptions & { setup: Setup },
+  io: Io,
+): Session<A> {
+  // Deno asks now, and not while a request's time is running.
+  for (const account of accounts) {
+    const url = urlOf(account);
+    if (!mayReach(url) && !keyProblem(account)) {
+      io.askFor({ name: "net", target: url.host });
+    }
+  }
+  return {
+    accounts,
+    warnAt: setup.warnAt,
+    transport: { timeoutMs, fetch: io.fetch },
+    concurrency: isParallel || setup.parallel ? MAX_PARALLEL : 1,
+  };
+}
+
 function isZenMux(account: Account): account is ZenMuxAccount {
   return account.provider === "zenmux";
-}
-
-function select(all: Account[], wanted: string[]): Account[] {
-  refuseUnknownNames(wanted, all.map(({ name }) => name));
-  return wanted.length ? all.filter(({ name }) => wanted.includes(name)) : all;
-}
-
-export function refuseUnknownNames(wanted: string[], known: string[]): void {
-  const stranger = wanted.find((name) => !known.includes(name));
-  if (stranger === undefined) return;
-  throw new UsageError(
-    `Unknown account "${stranger}"`,
-    `Use one of: ${known.join(", ")}`,
-  );
 }
 
 async function loadAccounts(

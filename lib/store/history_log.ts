@@ -77,7 +77,6 @@ export function* readRecords(
 }
 
 function dayFiles(folder: string, since: number): string[] {
-  requirePermission("read", folder);
   const firstDay = new Date(since).toISOString().slice(0, 10);
   try {
     return [...Deno.readDirSync(folder)].map(({ name }) => name)

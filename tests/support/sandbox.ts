@@ -4,14 +4,11 @@ import { dirname, join } from "@std/path";
 import { run } from "../../lib/cli/run.ts";
 import { COMMANDS } from "../../lib/commands/table.ts";
 import type { Context } from "../../lib/context.ts";
-import {
-  cliCommand,
-  denoDir,
-  permissions,
-  StorageOrigin,
-} from "../../tools/deno.ts";
+import { usualFlags } from "../../lib/installation.ts";
+import { cliCommand, denoDir, StorageOrigin } from "../../tools/deno.ts";
 import { type FakeAccount, fakeZenMux } from "./fake_zenmux.ts";
 import { type Handler, serve, type Server } from "./serve.ts";
+import "./utc.ts";
 
 /** The fixed clock of the tests. */
 export const NOW = Date.parse("2026-04-22T11:52:00Z");
@@ -123,6 +120,7 @@ export class Sandbox implements AsyncDisposable {
       terminal: () => null,
       openScreen: () => Promise.reject(new Error("There is no terminal")),
       stdin: () => "",
+      askFor: () => false,
       finishFirst() {},
       now: () => this.now + this.skew,
       steady: () => this.now - NOW - this.suspended,
@@ -146,7 +144,6 @@ export class Sandbox implements AsyncDisposable {
       ...Object.fromEntries(inherited),
       DENO_DIR,
       DENO_NO_UPDATE_CHECK: "1",
-      TZ: "UTC",
       ZENMUX_USAGE_BASE_URL: this.server.url,
       ...this.env,
     };
@@ -155,9 +152,15 @@ export class Sandbox implements AsyncDisposable {
   /** The arguments of `deno` for the real command, by default with three grants. */
   command(
     args: string | string[],
-    grants = permissions(this.server.host),
+    grants = usualFlags(this.server.host),
   ): string[] {
-    return [...cliCommand([this.webStorage.flag, ...grants]), ...split(args)];
+    const zone = this.env.TZ
+      ? []
+      : [`--preload=${import.meta.resolve("./utc.ts")}`];
+    return [
+      ...cliCommand([this.webStorage.flag, ...zone, ...grants]),
+      ...split(args),
+    ];
   }
 
   /** Starts the real command as a process. */

@@ -1,7 +1,8 @@
 /** The processes that the benchmark measures. */
 import { join } from "@std/path";
+import { usualFlags } from "../../lib/installation.ts";
 import { writeSampleLog } from "../../tests/support/sample_world.ts";
-import { cliCommand, permissions, ROOT, type StorageOrigin } from "../deno.ts";
+import { cliCommand, ROOT, type StorageOrigin } from "../deno.ts";
 import { output } from "../task.ts";
 
 const PEER = "@metatronwings/claude-code-zenmux-status";
@@ -15,6 +16,7 @@ export const KEYS: string[] = Array.from(
 export interface Run {
   command: string[];
   env?: Record<string, string>;
+  stdin?: string;
   /** How many requests one run makes. A run that makes others is not measured. */
   requests: number;
   /** What its output must hold, so that a quick failure is not taken for speed. */
@@ -43,7 +45,7 @@ export async function prepareRuns(stage: Stage): Promise<Record<string, Run>> {
     name: string,
     code: string,
   ) => [deno, "run", `--allow-net=${host}`, write(name, code)];
-  const cli = [deno, ...cliCommand([storage.flag, ...permissions(host)])];
+  const cli = [deno, ...cliCommand([storage.flag, ...usualFlags(host)])];
   const config = (count: number) => {
     const accounts = KEYS.slice(0, count).map((key, i) =>
       `  - name: a${i}\n    api_key: ${key}\n`
@@ -53,8 +55,21 @@ export async function prepareRuns(stage: Stage): Promise<Record<string, Run>> {
       write(`${count}.yaml`, `accounts:\n${accounts.join("")}`),
     ];
   };
+  await output(deno, {
+    args: [
+      "task",
+      "--quiet",
+      "--no-lock",
+      "install",
+      "--root",
+      folder,
+      `--allow-net=${host}`,
+    ],
+    cwd: ROOT,
+  });
+  const installed = join(folder, "bin", "zenmux-usage");
   const snapshot = (count: number, ...flags: string[]): Run => ({
-    command: [...cli, ...config(count), ...flags],
+    command: [installed, ...config(count), ...flags],
     requests: count,
     prints: "7.15%",
     isLong: count > 5,
@@ -81,7 +96,11 @@ export async function prepareRuns(stage: Stage): Promise<Record<string, Run>> {
     requests: ttl ? 0 : 1,
     prints: "5h",
   });
-  const line = [...cli, "line", "--max-age", "1h"];
+  const cached = (start: string[], name: string): Run => ({
+    command: [...start, name, "--max-age", "1h", ...config(1)],
+    requests: 0,
+    prints: "5h 7%",
+  });
   const history = (days: number): Run => {
     const state = join(folder, `log-${days}`);
     writeSampleLog(join(state, "zenmux-usage"), {
@@ -90,7 +109,7 @@ export async function prepareRuns(stage: Stage): Promise<Record<string, Run>> {
       names: [..."abcde"],
     });
     return {
-      command: [...cli, "history", "--since", "366d"],
+      command: [installed, "history", "--since", "366d"],
       env: { XDG_STATE_HOME: state },
       requests: 0,
       prints: "peak 100%",
@@ -118,17 +137,14 @@ export async function prepareRuns(stage: Stage): Promise<Record<string, Run>> {
     "snapshot, 5 accounts": snapshot(5),
     "snapshot, 5, --parallel": snapshot(5, "--parallel"),
     "snapshot, 50 accounts": snapshot(50),
-    "line, cached": {
-      command: [...line, ...config(1)],
-      requests: 0,
-      prints: "5h 7%",
+    "line, cached": cached([installed], "line"),
+    // While all is well it prints nothing, so an error shows on stderr alone.
+    "hook, cached": {
+      ...cached([installed], "hook"),
+      stdin: '{"session_id": "bench", "hook_event_name": "PostToolBatch"}',
+      prints: "",
     },
-    "line, cached, no file": {
-      command: line,
-      env: { ZENMUX_MANAGEMENT_API_KEY: KEYS[0]! },
-      requests: 0,
-      prints: "5h 7%",
-    },
+    "line from main.ts": cached(cli, "line"),
     "history, 91 days": history(91),
     "history, 365 days": history(365),
   };

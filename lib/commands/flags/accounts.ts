@@ -7,7 +7,7 @@ export const ACCOUNT = {
   account: {
     value: "NAME",
     repeat: true,
-    help: "Use only this account",
+    help: "Use only this account, or a,b",
     parse: (name: string): string => name.trim().normalize(),
   },
 } as const satisfies Flags;

@@ -4,17 +4,25 @@ import { oneOf } from "../../cli/read_flags.ts";
 
 export const AS_JSON = {
   json: { help: "Print JSON" },
+  format: {
+    choices: ["text", "json"],
+    help: "Print in this form (default: text)",
+  },
 } as const satisfies Flags;
 
 export const AS_JSON_OR_CSV = {
-  ...AS_JSON,
+  json: AS_JSON.json,
   csv: { help: "Print CSV" },
+  format: { ...AS_JSON.format, choices: ["text", "json", "csv"] },
 } as const satisfies Flags;
 
-export function formatOf(
-  flags: Partial<Given<typeof AS_JSON_OR_CSV>>,
-): "text" | "json" | "csv" {
-  return oneOf(flags, ["json", "csv"]) ?? "text";
+/** `--json` and `--csv` are short for a `--format`, and must not contradict one. */
+export function formatOf<Format extends string>(
+  flags: { json: boolean; csv?: boolean; format: Format | undefined },
+): Format {
+  const short = oneOf(flags, ["json", "csv"]);
+  if (short && flags.format !== short) oneOf(flags, [short, "format"]);
+  return flags.format ?? (short ?? "text") as Format;
 }
 
 export const LOGGING = {
