@@ -43,7 +43,7 @@ export async function loadSetup(
   for (const candidate of paths) {
     const file = readTextFile(candidate);
     if (!file) continue;
-    // A run without a file does not pay for loading a YAML parser.
+    // A run without a file does not pay for its rules.
     const { parseConfig } = await import("./parse_config.ts");
     return parseConfig(file, candidate, env);
   }

@@ -4,7 +4,7 @@ import { isPlaceholder } from "../keys.ts";
 import { looksLikeKey } from "../scrub.ts";
 import { Fields } from "./fields.ts";
 import { parseAccount } from "./parse_account.ts";
-import { parseYaml } from "./parse_yaml.ts";
+import { parsePlain } from "./parse_plain.ts";
 import type { Env } from "./paths.ts";
 import { exposureWarning, type TextFile } from "./read_text_file.ts";
 import type { Config, Setup } from "./types.ts";
@@ -14,12 +14,13 @@ const SHAPE =
   '"accounts:" and under it, for each account, "- name: work" with "api_key: KEY" on the next line';
 
 /** Validates a config file, and resolves the keys that it refers to. */
-export function parseConfig(
+export async function parseConfig(
   { text, exposed }: TextFile,
   path: string,
   env: Env,
-): Setup {
-  const document = parseYaml(text, path);
+): Promise<Setup> {
+  const document = parsePlain(text) ??
+    (await import("./parse_yaml.ts")).parseYaml(text, path);
   const file = isMapping(document) ? new Fields(document, path, SHAPE) : null;
   const entries = file?.get("accounts");
   if (!file || !Array.isArray(entries) || entries.length === 0) {
@@ -52,7 +53,8 @@ export function parseConfig(
     "percentages, like {5h: 70, 7d: 85}",
   );
   // A key in a comment, or one that no account uses, is as much of a key.
-  const holdsKeys = parsed.some(({ hasLiteral }) => hasLiteral) ||
+  const holdsKeys = () =>
+    parsed.some(({ hasLiteral }) => hasLiteral) ||
     text.split(/[^\w-]+/).some((word) =>
       looksLikeKey(word) && !isPlaceholder(word)
     );
@@ -65,7 +67,7 @@ export function parseConfig(
       ...file.unknown(merged),
       ...parsed.flatMap(({ warnings }) => warnings),
       ...limits.unknown(),
-      ...exposed && holdsKeys ? [exposureWarning(path)] : [],
+      ...exposed && holdsKeys() ? [exposureWarning(path)] : [],
     ],
     sources: [{ kind: "file", name: path }],
     keys: new Map(
