@@ -1,4 +1,4 @@
-/** The error types, and the one place that maps them to exit codes. */
+/** The error types, and the words for anything that was thrown. */
 import { safeMessage, withoutKeys } from "./scrub.ts";
 
 /** A bad flag, value or account name. */
@@ -93,92 +93,6 @@ export class ApiError extends Error {
     this.body = reply?.body ?? null;
     this.retryAfterMs = reply?.retryAfterMs ?? null;
   }
-}
-
-/** What is known of a failure beyond its kind. */
-interface Particulars {
-  /** The cause in a few words, where the kind alone would say too little. */
-  brief?: string;
-  /** Whether the request is known not to have left, and so cost nothing. */
-  isUnsent?: boolean;
-  /** Whether it may go away by itself, where the kind suggests otherwise. */
-  isPassing?: boolean;
-}
-
-/** An {@linkcode ApiError} with particulars, which the library does not export. */
-export class ParticularError extends ApiError {
-  constructor(
-    readonly particulars: Particulars,
-    ...usual: ConstructorParameters<typeof ApiError>
-  ) {
-    super(...usual);
-  }
-}
-
-/** A failed request as plain data, fit to be stored. */
-export interface Failure extends Particulars {
-  kind: FailureKind;
-  message: string;
-  retryAfterMs?: number | null;
-  /** Whether it may go away by itself. */
-  isPassing: boolean;
-}
-
-/** The data of an {@linkcode ApiError}. Any other error is thrown on. */
-export function failureOf(error: unknown): Failure {
-  if (!(error instanceof ApiError)) throw error;
-  const { kind, message, retryAfterMs } = error;
-  return {
-    kind,
-    message,
-    retryAfterMs,
-    isPassing: ["network", "timeout", "rate_limit", "server"].includes(kind),
-    ...error instanceof ParticularError && error.particulars,
-  };
-}
-
-/** A failure as our JSON documents give it. */
-export function errorJson<K>(
-  error: { kind: K; message: string } | null,
-): { kind: K; message: string } | null {
-  return error && { kind: error.kind, message: error.message };
-}
-
-/** The exit codes. Scripts rely on these numbers. */
-export const EXIT = {
-  ok: 0,
-  other: 1,
-  usage: 2,
-  noAccount: 3,
-  auth: 4,
-  rateLimit: 5,
-  network: 6,
-  badConfig: 7,
-  overLimit: 8,
-} as const;
-
-const EXIT_BY_KIND: Record<string, number> = {
-  auth: EXIT.auth,
-  rate_limit: EXIT.rateLimit,
-  network: EXIT.network,
-  timeout: EXIT.network,
-};
-
-/** The exit code for an error that ended a command. */
-export function exitCodeOfError(error: unknown): number {
-  if (error instanceof UsageError) return EXIT.usage;
-  if (!(error instanceof ConfigError)) return EXIT.other;
-  return error.kind === "missing" ? EXIT.noAccount : EXIT.badConfig;
-}
-
-/** The exit code for a run over accounts: their common one, else 1. */
-export function exitCodeOfAccounts(
-  results: readonly { error: { kind: string } | null }[],
-): number {
-  const codes = results.map(({ error }) =>
-    error ? EXIT_BY_KIND[error.kind] ?? EXIT.other : EXIT.ok
-  );
-  return new Set(codes).size > 1 ? EXIT.other : codes[0] ?? EXIT.ok;
 }
 
 /** One printable line for anything that was thrown. */

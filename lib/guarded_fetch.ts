@@ -1,5 +1,5 @@
 /** `fetch`, within Deno's grants, and with a key for loopback kept on this machine. */
-import { ParticularError } from "./errors.ts";
+import { ParticularError } from "./failure.ts";
 import { isLoopback } from "./origin.ts";
 import { mayReach, readEnv, requirePermission } from "./permissions.ts";
 import { isDenoAtLeast } from "./version.ts";

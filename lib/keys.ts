@@ -1,5 +1,6 @@
 /** The one rule for whether a key may go where its account would send it. */
-import { type ApiError, ParticularError } from "./errors.ts";
+import type { ApiError } from "./errors.ts";
+import { ParticularError } from "./failure.ts";
 import { baseUrlProblem } from "./origin.ts";
 import { mayBeKey, safeMessage } from "./scrub.ts";
 

@@ -57,8 +57,12 @@ const roomOf = (path) => path.match(/^lib\/(\w+)\//)?.[1];
 
 Deno.test("each room imports only what it may", () => {
   const rooms = {
-    commands: "cli session monitor spending render quota config client store",
-    session: "cli:types monitor spending render quota config client store",
+    commands:
+      "cli query reporting session monitor spending render quota config client store",
+    query:
+      "cli:types session monitor spending render quota config:types client",
+    reporting: "cli:types session monitor render quota config store",
+    session: "cli:types monitor config",
     cli: "render",
     monitor: "config:types client quota store",
     spending: "client quota",

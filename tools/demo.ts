@@ -3,14 +3,13 @@ import { usualFlags } from "../lib/installation.ts";
 import {
   sampleConfig,
   sampleServices,
+  UNWELL,
   writeSampleLog,
 } from "../tests/support/sample_world.ts";
 import { GENERATION_ID } from "../tests/support/samples.ts";
 import { serve } from "../tests/support/serve.ts";
 import { cliCommand, denoDir, StorageOrigin } from "./deno.ts";
 
-/** The accounts that are there only when `--account` names them. */
-const UNWELL = ["old", "claude"];
 const HOOK_EVENT = '{"session_id": "demo", "hook_event_name": "PostToolBatch"}';
 
 async function demo(home: string): Promise<number> {

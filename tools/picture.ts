@@ -1,11 +1,13 @@
 /** Draws the demo's coloured output as `docs/demo.svg`: `./dev picture`. */
+import { sampleConfig, UNWELL } from "../tests/support/sample_world.ts";
 import { terminal } from "../tests/support/sandbox.ts";
 import { sampleSandbox } from "../tests/support/scenes.ts";
 import { ROOT } from "./deno.ts";
 
 const COMMANDS = [
-  "--account personal --account team",
-  "status",
+  "--account team",
+  "plan --account team",
+  "alerts",
   "line --format ansi",
 ];
 const COLUMNS = 94;
@@ -56,6 +58,7 @@ function draw(
 }
 
 await using box = sampleSandbox();
+box.config(sampleConfig(box.server.url, UNWELL));
 const lines: string[] = [];
 for (const args of COMMANDS) {
   const { stdout } = await box.run(args, terminal(COLUMNS));

@@ -33,10 +33,12 @@ export function createIo(
       return undefined;
     }
   }
-  const locale = hint("LC_ALL") ?? hint("LC_CTYPE") ?? hint("LANG") ?? "";
-  const isAscii = style.ascii || /\.(?!utf-?8)/i.test(locale);
-  const spell = (text: string) => isAscii ? toAscii(text) : text;
-  const isDumb = hint("TERM") === "dumb";
+  // Both are read late, since Deno may yet be asked for the variables.
+  function spell(text: string): string {
+    const locale = hint("LC_ALL") ?? hint("LC_CTYPE") ?? hint("LANG") ?? "";
+    return style.ascii || /\.(?!utf-?8)/i.test(locale) ? toAscii(text) : text;
+  }
+  const isDumb = () => hint("TERM") === "dumb";
   const io: Io = {
     ...context,
     allowsColor: style.color,
@@ -46,7 +48,8 @@ export function createIo(
       const columns = io.terminal("stdout")?.columns ?? null;
       return {
         columns,
-        color: columns !== null && style.color && !hint("NO_COLOR") && !isDumb,
+        color: columns !== null && style.color && !hint("NO_COLOR") &&
+          !isDumb(),
       };
     },
     print: (lines) =>
@@ -55,7 +58,7 @@ export function createIo(
       io.stderr(`zenmux-usage: ${spell(safeMessage(message))}\n`),
     warn: (message) => io.tell(`warning: ${message}`),
     progress(text) {
-      const isShown = !isDumb && io.terminal("stderr") !== null;
+      const isShown = !isDumb() && io.terminal("stderr") !== null;
       if (isShown) io.stderr(`\r${spell(text)}\x1b[K`);
       return isShown;
     },

@@ -1,5 +1,6 @@
 import type { Context } from "../context.ts";
-import { EXIT, exitCodeOfError, messageOf } from "../errors.ts";
+import { messageOf } from "../errors.ts";
+import { EXIT, exitCodeOfError } from "../exit_codes.ts";
 import { redact } from "../scrub.ts";
 import { VERSION } from "../version.ts";
 import { load, type Row } from "./command.ts";

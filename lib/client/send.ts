@@ -4,10 +4,10 @@ import {
   briefOf,
   type FailureKind,
   messageOf,
-  ParticularError,
   PermissionError,
   systemReason,
 } from "../errors.ts";
+import { ParticularError } from "../failure.ts";
 import { redact } from "../scrub.ts";
 import { VERSION } from "../version.ts";
 

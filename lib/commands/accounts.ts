@@ -1,7 +1,7 @@
 import type { Command, Flags, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
 import { takeInventory } from "../config/inventory.ts";
-import { EXIT } from "../errors.ts";
+import { EXIT } from "../exit_codes.ts";
 import { renderInventory } from "../render/inventory.ts";
 import { jsonText } from "../render/json.ts";
 import { selectAccounts } from "../session/open_session.ts";

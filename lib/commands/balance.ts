@@ -1,9 +1,9 @@
 import type { Command, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
+import { runQuery } from "../query/run_query.ts";
 import { accountsTotal } from "../render/account.ts";
 import { renderBalance } from "../render/balance.ts";
 import { money } from "../render/numbers.ts";
-import { runQuery } from "../session/run_query.ts";
 import { QUERY, queryOptions } from "./flags/query.ts";
 
 export const command: Command<typeof QUERY> = {

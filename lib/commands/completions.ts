@@ -1,7 +1,7 @@
 import { type Command, type Flags, load, type Row } from "../cli/command.ts";
 import { completionScript } from "../cli/completions.ts";
 import { loadConfig } from "../config/load_config.ts";
-import { EXIT } from "../errors.ts";
+import { EXIT } from "../exit_codes.ts";
 import { SOURCE } from "./flags/accounts.ts";
 
 const FLAGS = { config: SOURCE.config } as const satisfies Flags;

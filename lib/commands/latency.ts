@@ -1,7 +1,7 @@
 import type { Command, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
+import { runQuery } from "../query/run_query.ts";
 import { LATENCY_CSV, renderLatency } from "../render/latency.ts";
-import { runQuery } from "../session/run_query.ts";
 import { periodLabel } from "../spending/spending.ts";
 import { queryOptions } from "./flags/query.ts";
 import {

@@ -1,9 +1,10 @@
 import type { Command, Flags, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
 import { parseTemplate } from "../cli/parse_template.ts";
-import { briefOf, EXIT, messageOf } from "../errors.ts";
+import { briefOf, messageOf } from "../errors.ts";
+import { EXIT } from "../exit_codes.ts";
 import { renderLine } from "../render/line.ts";
-import { readCached } from "../session/read_cached.ts";
+import { readCached } from "../reporting/read_cached.ts";
 import { CACHED, cachedOptions } from "./flags/cached.ts";
 
 const FLAGS = {

@@ -1,9 +1,9 @@
 import type { Command, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
-import { errorJson } from "../errors.ts";
+import { errorJson } from "../failure.ts";
+import { composed } from "../query/query.ts";
+import { runQuery } from "../query/run_query.ts";
 import { renderPlan } from "../render/plan.ts";
-import { composed } from "../session/query.ts";
-import { runQuery } from "../session/run_query.ts";
 import { askPlan, planJson } from "../spending/plan.ts";
 import { QUERY, queryOptions } from "./flags/query.ts";
 

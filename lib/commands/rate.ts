@@ -1,7 +1,7 @@
 import type { Command, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
+import { runQuery } from "../query/run_query.ts";
 import { renderRate } from "../render/rate.ts";
-import { runQuery } from "../session/run_query.ts";
 import { QUERY, queryOptions } from "./flags/query.ts";
 
 export const command: Command<typeof QUERY> = {

@@ -1,12 +1,12 @@
 import type { Command, Flags, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
-import { EXIT, exitCodeOfAccounts } from "../errors.ts";
+import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { statusDocument } from "../quota/status_document.ts";
 import { jsonText } from "../render/json.ts";
 import { renderPrometheus } from "../render/prometheus.ts";
 import { renderStatus } from "../render/status.ts";
-import { logStatus, prepareLog } from "../session/log_status.ts";
+import { logStatus, prepareLog } from "../reporting/log_status.ts";
 import { openSession } from "../session/open_session.ts";
 import { FETCHING, PI, sessionOptions } from "./flags/accounts.ts";
 import { AS_JSON, formatOf, LOGGING, logWish } from "./flags/output.ts";

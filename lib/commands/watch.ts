@@ -1,10 +1,10 @@
 import type { Command, Flags, Given } from "../cli/command.ts";
 import { duration } from "../cli/duration.ts";
 import type { Io } from "../cli/output.ts";
-import { EXIT } from "../errors.ts";
+import { EXIT } from "../exit_codes.ts";
 import { Monitor } from "../monitor/monitor.ts";
-import { inReports, onScreen } from "../session/keep_watch.ts";
-import { logStatus, prepareLog } from "../session/log_status.ts";
+import { inReports, onScreen } from "../reporting/keep_watch.ts";
+import { logStatus, prepareLog } from "../reporting/log_status.ts";
 import { openSession } from "../session/open_session.ts";
 import { FETCHING, PI, sessionOptions } from "./flags/accounts.ts";
 import { AS_JSON, formatOf, LOGGING, logWish } from "./flags/output.ts";
@@ -48,7 +48,7 @@ async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
   }
 
   const hasScreen = io.terminal("stdout") && !isJson &&
-    io.env("TERM") !== "dumb";
+    io.hint("TERM") !== "dumb";
   const show = hasScreen ? onScreen : inReports;
   const problem = await show({ monitor, intervalMs, isJson, refresh }, io);
   return problem ? EXIT.other : EXIT.ok;

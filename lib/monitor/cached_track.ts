@@ -1,6 +1,6 @@
 /** Gives a source's track from the cache, and lets one process refresh it. */
 import type { Context } from "../context.ts";
-import type { Failure } from "../errors.ts";
+import type { Failure } from "../failure.ts";
 import { Claim } from "../store/claim.ts";
 import { digestOf, type WebStore } from "../store/web_store.ts";
 import { minIntervalOf, observe, readerOf, type Source } from "./observe.ts";

@@ -1,7 +1,7 @@
 import type { Transport } from "../client/send.ts";
 import type { Clock } from "../clock.ts";
 import type { Account } from "../config/types.ts";
-import { failureOf } from "../errors.ts";
+import { failureOf } from "../failure.ts";
 import { keyRefusal } from "../keys.ts";
 import {
   type AccountStatus,
@@ -32,7 +32,7 @@ interface MonitorOptions {
   intervalMs?: number;
   /** For how long a reading passes for current. By default, until the next is in. */
   freshMs?: number;
-  /** Whether a ZenMux account that stands so is also asked for its credit. */
+  /** Whether a ZenMux account that was read, and stands so, is also asked for its credit. */
   needsCredit?(status: AccountStatus): boolean;
   /** Gives the track that processes share, for the sources that it covers. */
   shared?(source: Source): Promise<Track> | undefined;
@@ -64,8 +64,9 @@ export class Monitor {
     this.#hasJumped = false;
     const looks = inOrder(accounts, concurrency, async (account) => {
       const hasLooked = await this.#look({ account, subject: "quota" });
-      const needsCredit = account.provider === "zenmux" &&
-        this.options.needsCredit?.(this.#status(account));
+      const status = this.#status(account);
+      const needsCredit = account.provider === "zenmux" && !status.error &&
+        this.options.needsCredit?.(status);
       if (needsCredit) await this.#look({ account, subject: "credit" });
       else this.#tracks.credit.delete(account);
       return hasLooked ? [account.name] : [];

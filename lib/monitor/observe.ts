@@ -2,7 +2,7 @@
 import type { Transport } from "../client/send.ts";
 import type { Clock } from "../clock.ts";
 import type { Account } from "../config/types.ts";
-import { failureOf } from "../errors.ts";
+import { failureOf } from "../failure.ts";
 import { type Observation, type Reading, trueTime } from "../quota/reading.ts";
 import { MINUTE } from "../time.ts";
 

@@ -1,5 +1,5 @@
 /** What is remembered between looks, and the one rule for when to look again. */
-import type { Failure } from "../errors.ts";
+import type { Failure } from "../failure.ts";
 import { hasLapsed } from "../quota/account_status.ts";
 import type { Knowledge, Observation } from "../quota/reading.ts";
 import { DAY, MINUTE, SECOND } from "../time.ts";

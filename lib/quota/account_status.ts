@@ -8,10 +8,18 @@ import {
   type Severity,
   type Window,
 } from "./reading.ts";
-import { assess, threshold, type WarnAt, windowSeverity } from "./severity.ts";
+import {
+  assess,
+  label,
+  threshold,
+  type WarnAt,
+  windowSeverity,
+} from "./severity.ts";
 
 export interface WindowStatus extends Window {
   severity: Severity;
+  /** Its name, with the unit of a per-minute bucket. */
+  label: string;
   /** The percentage above which it is a warning. */
   warnAbove: number;
   pace: Pace | null;
@@ -81,6 +89,7 @@ export function accountStatus(
   const windows = reading.windows.map((window) => ({
     ...window,
     severity: windowSeverity(window, warnAt),
+    label: label(window),
     warnAbove: threshold(window, warnAt),
     pace: pace(window, reading.takenAt),
   }));

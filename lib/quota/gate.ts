@@ -1,5 +1,5 @@
 /** Whether an account has room for more work. */
-import type { Failure } from "../errors.ts";
+import type { Failure } from "../failure.ts";
 import type { AccountStatus, WindowStatus } from "./account_status.ts";
 import { percentOf, spanOf } from "./reading.ts";
 
@@ -42,7 +42,6 @@ export interface Verdict {
 
 /** Whether the verdict depends on the account's credit. */
 export function needsCredit(status: AccountStatus, limits: Limits): boolean {
-  if (status.error) return false;
   if (limits.minBalance !== undefined) return true;
   return Boolean(limits.allowPaid && status.hasOverage) &&
     (status.isPlanless || overLimit(status, limits).length > 0);

@@ -72,6 +72,7 @@ function spentReason(window: Window): string {
   }`;
 }
 
-function label({ name, kind }: Window): string {
+/** A window's name, with its unit if it is a bucket. */
+export function label({ name, kind }: Window): string {
   return kind === "minute" ? `${name}/min` : name;
 }

@@ -1,5 +1,6 @@
 /** The JSON of `status`, which is also a record of the history log. */
-import { errorJson, type FailureKind } from "../errors.ts";
+import type { FailureKind } from "../errors.ts";
+import { errorJson } from "../failure.ts";
 import { isoTime } from "../time.ts";
 import type { AccountStatus } from "./account_status.ts";
 

@@ -12,15 +12,13 @@ export function windowFacts(
   window: WindowStatus,
   status: AccountStatus,
 ): string {
-  const { name, kind, usedRatio, resetsAt, isSpent, blocks, pace } = window;
+  const { label, usedRatio, resetsAt, isSpent, blocks, pace } = window;
   const clock = (time: number) => clockTime(time, status.now);
   const reset = blocks && status.hasOverage === false
     ? "blocked until"
     : "resets";
   return [
-    `${name}${kind === "minute" ? "/min" : ""} ${
-      isSpent ? "spent" : `at ${usedPercent(usedRatio)}`
-    }`,
+    `${label} ${isSpent ? "spent" : `at ${usedPercent(usedRatio)}`}`,
     pace?.runsOutAt && `runs out ≈ ${clock(pace.runsOutAt)}`,
     resetsAt && `${reset} ${clock(resetsAt)}`,
   ].filter(Boolean).join(", ");

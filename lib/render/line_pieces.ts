@@ -1,5 +1,6 @@
 /** What the line says of one account, before any host's markup. */
-import type { Failure, FailureKind } from "../errors.ts";
+import type { FailureKind } from "../errors.ts";
+import type { Failure } from "../failure.ts";
 import type {
   AccountStatus,
   Credit,
@@ -141,7 +142,7 @@ function colorOf(
 }
 
 function windowPieces(window: WindowStatus, status: AccountStatus): Piece[] {
-  const { name, kind, usedRatio, resetsAt, isSpent } = window;
+  const { name, label, usedRatio, resetsAt, isSpent } = window;
   // While a window is spent, no other window's reset would change anything.
   const timed = status.spent?.name ?? "5h";
   const reset = resetsAt !== null && name === timed
@@ -150,7 +151,7 @@ function windowPieces(window: WindowStatus, status: AccountStatus): Piece[] {
   const use = usedPercent(usedRatio) +
     (isSpent ? ` ${spentWord(window, status)}` : "");
   return [
-    [kind === "minute" ? `${name}/min ` : `${name} `],
+    [`${label} `],
     [use, colorOf(window, status)],
     [reset],
   ];

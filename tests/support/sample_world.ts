@@ -19,6 +19,9 @@ import {
 } from "./samples.ts";
 import type { Handler } from "./serve.ts";
 
+/** The accounts that the demo has only when `--account` names them. */
+export const UNWELL = ["old", "claude"];
+
 /** Serves the accounts as they stand at `start`. */
 export function sampleServices(start: number, clock: () => number): Handler {
   const max = {

@@ -1,7 +1,7 @@
 /** The flags of the commands that a host runs all day. */
 import type { Flags, Given } from "../../cli/command.ts";
 import { duration } from "../../cli/duration.ts";
-import type { CachedOptions } from "../../session/read_cached.ts";
+import type { CachedOptions } from "../../reporting/read_cached.ts";
 import { sessionOptions, SOURCE } from "./accounts.ts";
 
 export const CACHED = {

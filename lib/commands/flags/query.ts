@@ -1,6 +1,6 @@
 /** The flags of any question to ZenMux. */
 import type { Flags, Given } from "../../cli/command.ts";
-import type { QueryOptions } from "../../session/run_query.ts";
+import type { QueryOptions } from "../../query/run_query.ts";
 import { FETCHING, sessionOptions } from "./accounts.ts";
 import { AS_JSON, AS_JSON_OR_CSV, formatOf } from "./output.ts";
 

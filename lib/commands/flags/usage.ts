@@ -9,8 +9,8 @@ import {
 } from "../../cli/day.ts";
 import { oneOf } from "../../cli/read_flags.ts";
 import { UsageError } from "../../errors.ts";
+import type { SpendingOptions } from "../../query/run_spending.ts";
 import { plainText, withoutKeys } from "../../scrub.ts";
-import type { SpendingOptions } from "../../session/run_spending.ts";
 import { periodLabel } from "../../spending/spending.ts";
 import {
   addDays,

@@ -1,8 +1,8 @@
 import type { Command, Flags, Given } from "../../cli/command.ts";
 import type { Io } from "../../cli/output.ts";
+import { runReport } from "../../query/run_report.ts";
 import { METRICS } from "../../render/metric.ts";
 import { appsCsv, renderApps } from "../../render/stats/apps.ts";
-import { runReport } from "../../session/run_report.ts";
 import { endOf, limit, METRIC, TO } from "../flags/platform.ts";
 import { queryOptions, TABLE_QUERY } from "../flags/query.ts";
 

@@ -1,11 +1,11 @@
 import type { Command, Flags, Given } from "../../cli/command.ts";
 import type { Io } from "../../cli/output.ts";
+import { runReport } from "../../query/run_report.ts";
 import { METRICS } from "../../render/metric.ts";
 import {
   leaderboardCsv,
   renderLeaderboard,
 } from "../../render/stats/leaderboard.ts";
-import { runReport } from "../../session/run_report.ts";
 import { datesOf, LIMIT, METRIC, RANGE } from "../flags/platform.ts";
 import { queryOptions, TABLE_QUERY } from "../flags/query.ts";
 

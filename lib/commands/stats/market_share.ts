@@ -1,11 +1,11 @@
 import type { Command, Given } from "../../cli/command.ts";
 import type { Io } from "../../cli/output.ts";
+import { runReport } from "../../query/run_report.ts";
 import { METRICS } from "../../render/metric.ts";
 import {
   marketShareCsv,
   renderMarketShare,
 } from "../../render/stats/market_share.ts";
-import { runReport } from "../../session/run_report.ts";
 import { SERIES, seriesQuestion } from "../flags/platform.ts";
 import { queryOptions } from "../flags/query.ts";
 

@@ -1,10 +1,10 @@
 import type { Command, Flags, Given } from "../../cli/command.ts";
 import type { Io } from "../../cli/output.ts";
 import { reshape } from "../../client/reshape.ts";
+import { runReport } from "../../query/run_report.ts";
 import { METRICS } from "../../render/metric.ts";
 import { modelCsv, renderModel } from "../../render/stats/model.ts";
 import { plainText, withoutKeys } from "../../scrub.ts";
-import { runReport } from "../../session/run_report.ts";
 import { withEveryDay } from "../../spending/with_every_day.ts";
 import { dayOf } from "../../time.ts";
 import {

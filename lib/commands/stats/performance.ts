@@ -1,11 +1,11 @@
 import type { Command, Flags, Given } from "../../cli/command.ts";
 import type { Io } from "../../cli/output.ts";
+import { runReport } from "../../query/run_report.ts";
 import {
   PERFORMANCE_METRICS,
   performanceCsv,
   renderPerformance,
 } from "../../render/stats/performance.ts";
-import { runReport } from "../../session/run_report.ts";
 import { datesOf, RANGE, requiredRange } from "../flags/platform.ts";
 import { queryOptions, TABLE_QUERY } from "../flags/query.ts";
 

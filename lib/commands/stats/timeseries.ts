@@ -1,11 +1,11 @@
 import type { Command, Given } from "../../cli/command.ts";
 import type { Io } from "../../cli/output.ts";
+import { runReport } from "../../query/run_report.ts";
 import { METRICS } from "../../render/metric.ts";
 import {
   renderTimeseries,
   timeseriesCsv,
 } from "../../render/stats/timeseries.ts";
-import { runReport } from "../../session/run_report.ts";
 import { SERIES, seriesQuestion } from "../flags/platform.ts";
 import { queryOptions } from "../flags/query.ts";
 

@@ -1,6 +1,6 @@
 /** Prints the accounts' answers to one question, in each form. */
 import type { Io } from "../cli/output.ts";
-import { errorJson } from "../errors.ts";
+import { errorJson } from "../failure.ts";
 import { accountFailure, accountHeader } from "../render/account.ts";
 import { csvLine } from "../render/csv.ts";
 import { jsonText } from "../render/json.ts";

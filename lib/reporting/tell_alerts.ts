@@ -10,10 +10,10 @@ import {
   type QuotaEvent,
   type Told,
 } from "../quota/events.ts";
+import { openSession, type SessionOptions } from "../session/open_session.ts";
 import { exclusively } from "../store/claim.ts";
 import { digestOf, WebStore } from "../store/web_store.ts";
 import { DAY } from "../time.ts";
-import { openSession, type SessionOptions } from "./open_session.ts";
 
 /** So long that a monthly cron job is not told everything anew. */
 const KEEP_MS = 100 * DAY;
@@ -45,7 +45,7 @@ export async function tellAlerts(options: AlertOptions, io: Io): Promise<void> {
   store.prune();
   const monitor = new Monitor(session, io, {
     intervalMs,
-    needsCredit: ({ error }) => minBalance !== undefined && !error,
+    needsCredit: () => minBalance !== undefined,
     shared(source) {
       // Without storage, only a process that stays can keep its probes apart.
       if (minIntervalOf(source) === 0 || intervalMs && !store.works) return;

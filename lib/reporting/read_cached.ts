@@ -2,12 +2,12 @@ import type { Io } from "../cli/output.ts";
 import { cachedTrack } from "../monitor/cached_track.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
-import { WebStore } from "../store/web_store.ts";
 import {
   openSession,
   openZenMuxSession,
   type SessionOptions,
-} from "./open_session.ts";
+} from "../session/open_session.ts";
+import { WebStore } from "../store/web_store.ts";
 
 export interface CachedOptions extends SessionOptions {
   /** For how long a reading is reused. */
@@ -31,7 +31,7 @@ export async function readCached(
   const store = new WebStore(io.storage, io.now);
   const deadline = io.steady() + timeoutMs;
   const monitor = new Monitor(session, io, {
-    needsCredit: ({ error }) => Boolean(options.withCredit) && !error,
+    needsCredit: () => options.withCredit ?? false,
     freshMs: Math.max(maxAgeMs, timeoutMs),
     shared: (source) =>
       cachedTrack(source, { store, maxAgeMs, timeoutMs, deadline }, io),

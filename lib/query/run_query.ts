@@ -2,13 +2,17 @@
 import type { Io } from "../cli/output.ts";
 import { ZenMuxClient } from "../client/zenmux_client.ts";
 import type { ZenMuxAccount } from "../config/types.ts";
-import { ApiError, exitCodeOfAccounts } from "../errors.ts";
+import { ApiError } from "../errors.ts";
+import { exitCodeOfAccounts } from "../exit_codes.ts";
 import { keyRefusal } from "../keys.ts";
 import { inOrder } from "../monitor/in_order.ts";
 import { trueTime } from "../quota/reading.ts";
 import { truncate } from "../render/layout.ts";
+import {
+  openZenMuxSession,
+  type SessionOptions,
+} from "../session/open_session.ts";
 import { pacer } from "../spending/pacer.ts";
-import { openZenMuxSession, type SessionOptions } from "./open_session.ts";
 import { PRINTERS } from "./printers.ts";
 import type { Answer, Query } from "./query.ts";
 
