@@ -1,5 +1,6 @@
 # Copy this to ~/.config/zenmux-usage/config.yaml, then: chmod 600 that file.
 # Make a management key at https://zenmux.ai/platform/management.
+# ZenMux prohibits pooling or rotating subscriptions.
 accounts:
   - name: personal
     api_key: sk-mgmt-replace-me
@@ -8,6 +9,7 @@ accounts:
     # Or keep the key out of this file, with one of:
     # api_key: ${ZENMUX_WORK_KEY}
     # api_key_file: ~/.secrets/zenmux-work
+    # extra_usage: true # a spent window goes on with paid credit
     # base_url: https://zenmux.dev # the host for mainland China
 
   # An Anthropic-compatible key, for `status`. Each probe costs a few tokens.

@@ -162,9 +162,9 @@ Deno.test("the command reference names every command and flag", async () => {
 
 Deno.test("the manual's links lead somewhere", () => {
   for (
-    const path of ["README.md", ...filesIn("docs")].filter((path) =>
-      path.endsWith(".md")
-    )
+    const path of ["README.md", "README.zh-CN.md", ...filesIn("docs")].filter((
+      path,
+    ) => path.endsWith(".md"))
   ) {
     for (
       const [, file, anchor] of read(path).matchAll(

@@ -65,7 +65,7 @@ export interface Row {
 export type Loaded = Row & AnyCommand;
 
 /** The flags of every command. */
-export const GLOBAL_FLAGS = {
+const GLOBAL_FLAGS = {
   "no-color": { help: "Print without colour" },
   ascii: { help: "Draw with ASCII alone" },
   help: { help: "Show this help" },

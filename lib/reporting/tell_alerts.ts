@@ -18,8 +18,7 @@ import { DAY } from "../time.ts";
 /** So long that a monthly cron job is not told everything anew. */
 const KEEP_MS = 100 * DAY;
 
-export interface AlertOptions
-  extends SessionOptions, Omit<EventOptions, "now"> {
+interface AlertOptions extends SessionOptions, Omit<EventOptions, "now"> {
   /** Whose memory to use. Each consumer has its own. */
   state: string;
   /** With it, keeps looking this often. */

@@ -13,7 +13,7 @@ import {
   type Spending,
 } from "./spending.ts";
 
-export interface RangeQuery extends DayRange, Omit<UsageQuery, "period"> {
+interface RangeQuery extends DayRange, Omit<UsageQuery, "period"> {
   metric: "cost" | "tokens";
 }
 

@@ -145,7 +145,7 @@ export function generation(now: number): Json {
 }
 
 /** A question about the platform, with the server's defaults filled in. */
-export interface Question {
+interface Question {
   metric: string;
   /** The first day of each bucket. */
   dates: string[];
