@@ -24,15 +24,13 @@ const FATAL_SIGNALS =
   "INT TERM HUP QUIT BREAK ABRT ALRM VTALRM PROF USR1 USR2 XCPU XFSZ IO PWR STKFLT SYS TRAP"
     .split(" ");
 
-/** An older Deno wants `--allow-run` even for a signal to itself. */
-const CAN_SUSPEND = Deno.build.os !== "windows" && isDenoAtLeast(2, 9);
-
 /** Shows the lines that `draw` gives, anew each second and on a resize. */
 export function openScreen(
   draw: () => string[],
   write: (text: string) => void,
 ): Screen {
   const quit = Promise.withResolvers<void>();
+  const scope = suspendScope();
   let shown: string[] = [];
 
   // Only the rows that changed are written, in one go, so nothing flickers.
@@ -63,7 +61,7 @@ export function openScreen(
 
   function enter(): void {
     if (hasKeyboard) {
-      Deno.stdin.setRaw(true, { cbreak: CAN_SUSPEND && isUnderTask() });
+      Deno.stdin.setRaw(true, { cbreak: scope === "job" });
     }
     write(ENTER);
     resize();
@@ -86,7 +84,7 @@ export function openScreen(
   const listeners = [
     ...FATAL_SIGNALS.map((name) => [`SIG${name}`, end]),
     ["SIGWINCH", resize],
-    ...CAN_SUSPEND ? [["SIGTSTP", () => suspend("signal")]] : [],
+    ...scope ? [["SIGTSTP", () => suspend("signal")]] : [],
   ] as [Deno.Signal, () => void][];
   const signals = listeners.filter((listener) => {
     try {
@@ -100,7 +98,7 @@ export function openScreen(
   const hasKeyboard = Deno.stdin.isTerminal();
   const ticker = setInterval(redraw, 1000);
   enter();
-  if (hasKeyboard) quitKey(() => suspend("key")).then(end, end);
+  if (hasKeyboard) quitKey(() => scope && suspend("key")).then(end, end);
 
   return {
     quit: quit.promise,
@@ -114,17 +112,23 @@ export function openScreen(
 }
 
 /**
- * We may stop only ourselves. A task runner has to stop with us, so there the
- * terminal turns Ctrl-Z into a signal for the whole job, which is cbreak.
+ * Who hears Ctrl-Z. We may stop only ourselves, but a task runner has to stop with
+ * us, so under one the terminal signals the whole job.
  */
-function isUnderTask(): boolean {
-  return isGranted("env", "INIT_CWD") && Deno.env.has("INIT_CWD");
+function suspendScope(): "self" | "job" | null {
+  const env = (name: string) =>
+    isGranted("env", name) ? Deno.env.get(name) : undefined;
+  // An older Deno wants --allow-run even for a signal to itself.
+  if (Deno.build.os === "windows" || !isDenoAtLeast(2, 9)) return null;
+  // `deno task` never stops, so the shell would not get the terminal back.
+  if (env("npm_config_user_agent")?.startsWith("deno/")) return null;
+  return env("INIT_CWD") ? "job" : "self";
 }
 
 async function quitKey(suspend: () => void): Promise<void> {
   const typed = new Uint8Array(64);
   while (await Deno.stdin.read(typed.fill(0)) !== null) {
     if (typed.some((key) => QUIT_KEYS.includes(key))) return;
-    if (CAN_SUSPEND && typed.includes(CTRL_Z)) suspend();
+    if (typed.includes(CTRL_Z)) suspend();
   }
 }

@@ -1,16 +1,13 @@
 /** `./dev` and what it makes, used from a clone as a new user would. */
 import { createHash } from "node:crypto";
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { dirname, fromFileUrl } from "@std/path";
+import { dirname } from "@std/path";
 import { flagsInShim, usualFlags } from "../lib/installation.ts";
 import { MAP_FLAGS, ROOT } from "../tools/deno.ts";
-import { IS_WINDOWS } from "./support/checks.ts";
+import { DEV_ENV, IS_WINDOWS } from "./support/checks.ts";
 import { Sandbox, textOf } from "./support/sandbox.ts";
 import { serve } from "./support/serve.ts";
 
-const MAP = MAP_FLAGS.find((flag) => flag.startsWith("--import-map="))?.split(
-  /=(.*)/,
-)[1];
 const ignore = IS_WINDOWS;
 
 async function succeed(box, script) {
@@ -27,8 +24,7 @@ async function withClone() {
     TZ: "UTC",
     PATH: `${dirname(Deno.execPath())}:/usr/bin:/bin`,
   });
-  if (MAP?.includes("no-jsr")) box.env.NO_JSR = "1";
-  else if (MAP) box.env.IMPORT_MAP = fromFileUrl(MAP);
+  Object.assign(box.env, DEV_ENV);
   await succeed(
     box,
     `git init -q --bare origin
@@ -177,7 +173,7 @@ Deno.test("compile writes a checksum, and says in one line what it lacks", {
     (await box.shell('"the clone/dev" compile --target vax')).stderr,
     /^dev: Unknown target "vax".*\n$/,
   );
-  if (!MAP) return; // Where JSR is reachable, the runtime may be in Deno's cache.
+  if (MAP_FLAGS.length === 0) return; // Where JSR is reachable, the runtime may be in Deno's cache.
   const blocked = await box.shell(
     `HTTPS_PROXY=${proxy.url} "the clone/dev" compile --all`,
   );
@@ -200,7 +196,7 @@ Deno.test("the package runs from a URL, with no file of its own to read", async 
   ];
   const args = box.command("", [
     ...grants,
-    ...MAP ? [] : ["--no-lock"],
+    ...MAP_FLAGS.length > 0 ? [] : ["--no-lock"],
     `--reload=${files.url}`,
   ]).with(
     -1,

@@ -4,9 +4,12 @@ import {
   assertMatch,
   assertStringIncludes,
 } from "@std/assert";
+import { dirname } from "@std/path";
+import { ROOT } from "../tools/deno.ts";
 import {
   assertFits,
   assertOutput,
+  DEV_ENV,
   eventually,
   isInstalled,
 } from "./support/checks.ts";
@@ -287,8 +290,10 @@ Deno.test(
     const watch = [Deno.execPath(), ...box.command("watch")].map((word) =>
       `'${word}'`
     ).join(" ");
-    // The second is a parent that has to stop as well, as a task runner is.
-    for (const script of [`exec ${watch}`, `INIT_CWD=. ${watch}; true`]) {
+    box.env.PATH = `${dirname(Deno.execPath())}:${box.processEnv.PATH}`;
+    Object.assign(box.env, DEV_ENV);
+    // The demo has a parent, which has to stop as well.
+    for (const script of [`exec ${watch}`, `exec '${ROOT}/dev' demo watch`]) {
       box.write("run", script);
       await using tmux = await Tmux.open(box, [
         "env",

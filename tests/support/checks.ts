@@ -1,11 +1,20 @@
 /** Assertions and helpers that the tests share. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { unicodeWidth } from "@std/cli/unicode-width";
-import { dirname, join } from "@std/path";
-import { ROOT } from "../../tools/deno.ts";
+import { dirname, fromFileUrl, join } from "@std/path";
+import { MAP_FLAGS, ROOT } from "../../tools/deno.ts";
 import type { Result } from "./sandbox.ts";
 
 export const IS_WINDOWS = Deno.build.os === "windows";
+
+const MAP = MAP_FLAGS.join(" ").match(/--import-map=(\S+)/)?.[1];
+
+/** The variables that give `./dev` the `@std` of this test run. */
+export const DEV_ENV: Record<string, string> = MAP?.includes("no-jsr")
+  ? { NO_JSR: "1" }
+  : MAP
+  ? { IMPORT_MAP: fromFileUrl(MAP) }
+  : {};
 
 /** Compares with `testdata/output/<name>.txt`, which `UPDATE=1` rewrites. */
 export function assertOutput(name: string, text: string): void {
