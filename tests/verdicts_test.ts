@@ -128,6 +128,8 @@ Deno.test("--allow-paid passes an account that can go on with credit", async () 
     assertEquals(result.code, code, JSON.stringify(result));
     assertMatch(result.stdout, output);
   }
+  await using paid = new Sandbox({ a: paying(true, spent) });
+  assertEquals((await paid.run("check --window 7d")).code, 8);
   const full = { status: "rejected", "5h-utilization": 1 };
   for (
     const [changes, code] of [[{}, 8], [{ "overage-status": "allowed" }, 0]]

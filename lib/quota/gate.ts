@@ -98,12 +98,10 @@ function judged(
 
 function overLimit(status: AccountStatus, limits: Limits): WindowStatus[] {
   const within = judged(status, limits);
-  // A plan that is spent and goes on with credit is not for `window` to hide.
-  const isDear = ({ name, isSpent }: WindowStatus) =>
-    isSpent && status.hasOverage && !status.isPlanless && !name.includes("_");
+  // `window` narrows `max`. It does not hide a spent ZenMux plan that bills credit.
+  const isStrict = status.provider === "zenmux" && !status.isPlanless;
   return status.windows.filter((window) =>
-    window.blocks || status.provider === "zenmux" && isDear(window) ||
-    within.includes(window) &&
+    window.blocks || isStrict && window.isSpent || within.includes(window) &&
       (window.isSpent || percentOf(window.usedRatio ?? -1) >= limits.max)
   );
 }
