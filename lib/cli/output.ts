@@ -26,14 +26,15 @@ export function createIo(
   context: Context,
   style: { color: boolean; ascii: boolean },
 ): Io {
+  const hints = new Map<string, string | undefined>();
   function hint(name: string): string | undefined {
     try {
-      return context.env(name);
+      if (!hints.has(name)) hints.set(name, context.env(name));
     } catch {
-      return undefined;
+      // The refusal is not kept, since Deno may yet be asked for the variables.
     }
+    return hints.get(name);
   }
-  // Both are read late, since Deno may yet be asked for the variables.
   function spell(text: string): string {
     const locale = hint("LC_ALL") ?? hint("LC_CTYPE") ?? hint("LANG") ?? "";
     return style.ascii || /\.(?!utf-?8)/i.test(locale) ? toAscii(text) : text;

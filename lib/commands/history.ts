@@ -85,6 +85,7 @@ function startOf(typed: string, now: number): number {
 
 /** The logged names that were meant. It reads no further than it must. */
 function namesIn(records: Iterable<StatusDocument>, typed: string[]): string[] {
+  if (typed.length === 0) return typed;
   const seen = new Set<string>();
   for (const { accounts } of records) {
     for (const { name } of accounts) seen.add(name);

@@ -60,15 +60,13 @@ export class Monitor {
   /** Looks at each account that is not on hold, and gives those accounts' names. */
   async refresh(): Promise<string[]> {
     const { accounts, concurrency } = this.session;
-    this.#now();
+    this.#now(); // This refresh answers any jump so far.
     this.#hasJumped = false;
     const looks = inOrder(accounts, concurrency, async (account) => {
       const hasLooked = await this.#look({ account, subject: "quota" });
-      const status = this.#status(account);
-      const needsCredit = account.provider === "zenmux" && !status.error &&
-        this.options.needsCredit?.(status);
-      if (needsCredit) await this.#look({ account, subject: "credit" });
-      else this.#tracks.credit.delete(account);
+      if (this.#needsCredit(account)) {
+        await this.#look({ account, subject: "credit" });
+      } else this.#tracks.credit.delete(account);
       return hasLooked ? [account.name] : [];
     });
     return (await Array.fromAsync(looks)).flat();
@@ -122,9 +120,16 @@ export class Monitor {
     const next = refusal
       ? failedTrack(failureOf(refusal), now)
       : await (this.options.shared?.(source) ?? this.#ask(source));
-    this.#now();
+    this.#now(); // A jump meanwhile must move the older tracks, and not this one.
     tracks.set(source.account, next);
     return true;
+  }
+
+  #needsCredit(account: Account): boolean {
+    const { needsCredit } = this.options;
+    if (!needsCredit || account.provider !== "zenmux") return false;
+    const status = this.#status(account);
+    return !status.error && needsCredit(status);
   }
 
   async #ask(source: Source): Promise<Track> {
