@@ -27,8 +27,9 @@ export const USUAL_ORIGINS = {
   anthropic: "https://api.anthropic.com",
 };
 
-export const MAKE_KEY =
-  "Make a management key at https://zenmux.ai/platform/management";
+export const KEYS_PAGE = "https://zenmux.ai/platform/management";
+
+export const MAKE_KEY = `Make a management key at ${KEYS_PAGE}`;
 
 /** Stands in for a key that the config keeps back, so that nothing can send it. */
 export const WITHHELD = "<withheld>";
@@ -113,7 +114,8 @@ export function keyProblem(
   doubt?: KeyProblem,
 ): KeyProblem | null {
   if (account.problem) return account.problem;
-  const [{ provider }, { href: baseUrl }] = [account, urlOf(account)];
+  const { provider } = account;
+  const baseUrl = urlOf(account).href;
   // A host that is neither's is a gateway, whose keys may look like anyone's.
   const host = ownerOfHost(baseUrl) ??
     (provider === "zenmux" ? "ZenMux" : undefined);

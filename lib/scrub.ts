@@ -1,6 +1,6 @@
 /** Makes text from a file, a server or the command line safe to show. */
 
-const REDACTED = "[redacted]";
+export const REDACTED = "[redacted]";
 const KEY_LIKE =
   /\bsk-(?:(?:mgmt|subs|payg|mg-v1|ss-v1|ai-v1|ant)-[\w-]{4,}|[\w-]{20,})/g;
 

@@ -57,7 +57,7 @@ function levelsOf(commands: Loaded[]): Level[] {
     })),
   }));
   const topics = levels.filter(({ path }) =>
-    !named(path)?.operand && wordsAfter(path, commands).length > 0
+    wordsAfter(path, commands).length > 0
   )
     .map(({ path, words }) => ({
       path: `help ${path}`.trim(),

@@ -41,9 +41,9 @@ export async function run(
       return EXIT.ok;
     }
     const command = await load(rowNamed(words, table));
+    if (command.isUnattended) io.askFor = () => false;
     const flags = readFlags(command, parsed, io.warn);
     const operand = readOperand(command, words);
-    if (command.isUnattended) io.askFor = () => false;
     // Both were read by the command's own description, which its types follow.
     return await command.run(flags as never, io, operand as never);
   } catch (error) {

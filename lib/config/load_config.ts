@@ -1,6 +1,6 @@
 /** Finds the user's accounts. */
 import { ConfigError } from "../errors.ts";
-import { kindOf } from "../keys.ts";
+import { KEYS_PAGE, kindOf } from "../keys.ts";
 import { readEnv } from "../permissions.ts";
 import { withoutKeys } from "../scrub.ts";
 import { configPaths, expandHome } from "./paths.ts";
@@ -64,8 +64,8 @@ export async function loadSetup(
   }
   throw new ConfigError(
     "missing",
-    "No account is set up. Make a key at " +
-      `https://zenmux.ai/platform/management, then set ${KEY_VARIABLES[0]} ` +
+    `No account is set up. Make a key at ${KEYS_PAGE}, ` +
+      `then set ${KEY_VARIABLES[0]} ` +
       `or list it in ${paths[0] ?? "~/.config/zenmux-usage/config.yaml"}`,
   );
 }

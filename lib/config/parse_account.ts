@@ -11,12 +11,13 @@ import {
   ownerOfHost,
   WITHHELD,
 } from "../keys.ts";
-import { mayBeKey, safeMessage, withoutKeys } from "../scrub.ts";
+import { mayBeKey, REDACTED, safeMessage, withoutKeys } from "../scrub.ts";
 import { entriesOf, type Fields, type Slip } from "./fields.ts";
 import { besideFile, type Env } from "./paths.ts";
 import { exposureWarning } from "./read_text_file.ts";
 import {
   expandVariables,
+  mayShowVariable,
   readKeyFile,
   refuseForeignSyntax,
   refuserOf,
@@ -197,9 +198,9 @@ function readKey(
       () => cleanKey(expandVariables(typed, env), fields.refuser("api_key")),
     );
   }
-  const label = variableLabel(variable);
+  const refuse = refuserOf(variableLabel(variable));
   return found({
     kind: "variable",
-    name: label.endsWith(variable) ? variable : "[redacted]",
-  }, () => cleanKey(expandVariables(typed, env), refuserOf(label)));
+    name: mayShowVariable(variable) ? variable : REDACTED,
+  }, () => cleanKey(expandVariables(typed, env), refuse));
 }

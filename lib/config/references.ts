@@ -21,9 +21,12 @@ function unresolved(cause: string, fix: string): never {
 const VARIABLE = /\$\{([A-Za-z_]\w*)\}|(?<![\w$])\$(?:([A-Za-z_]\w*)|\$)/g;
 
 /** A `$` in a literal key makes the rest of it look like a variable's name. */
+export function mayShowVariable(name: string): boolean {
+  return !mayBeKey(name) && !(/[a-z]/.test(name) && /[A-Z]/.test(name));
+}
+
 export function variableLabel(name: string): string {
-  const isName = !mayBeKey(name) && !(/[a-z]/.test(name) && /[A-Z]/.test(name));
-  return isName ? `the variable ${name}` : "a variable";
+  return mayShowVariable(name) ? `the variable ${name}` : "a variable";
 }
 
 /** The first variable that a value refers to, if any. */

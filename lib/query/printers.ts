@@ -79,22 +79,17 @@ function jsonPrinter<T>({ document }: Query<T>, io: Io): Printer<T> {
       error: error && error.message,
     };
   }
-  return {
-    end: (answers) =>
-      io.stdout(
-        document
-          ? jsonText(
-            document(
-              answers.map(({ name, reply, error }) => ({
-                name,
-                data: reply && reply.data,
-                error: errorJson(error),
-              })),
-            ),
-          )
-          : answers.length === 1
-          ? alone(answers[0]!)
-          : jsonText(answers.map(among)),
-      ),
-  };
+  function text(answers: Answer<T>[]): string {
+    if (document) {
+      return jsonText(document(answers.map(({ name, reply, error }) => ({
+        name,
+        data: reply && reply.data,
+        error: errorJson(error),
+      }))));
+    }
+    return answers.length === 1
+      ? alone(answers[0]!)
+      : jsonText(answers.map(among));
+  }
+  return { end: (answers) => io.stdout(text(answers)) };
 }

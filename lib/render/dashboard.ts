@@ -53,7 +53,7 @@ export function renderDashboard(
   const brief = statusRows(statuses, view);
   const room = Math.max(rows - footer.length, 1);
   const spaced = accounts.flatMap((lines) => [...lines, ""]);
-  const layouts = [spaced, accounts.flat(), brief.flat()];
+  const layouts = [spaced, accounts.flat(), brief];
   const body =
     layouts.slice(0, 2).find((lines) => lines.length + recent.length <= room) ??
       layouts.find((lines) => lines.length <= room) ??
@@ -81,7 +81,7 @@ function gravest(
   const shown = statuses.filter((status) => kept.includes(status));
   const more = statuses.length - kept.length;
   return [
-    ...statusRows(shown, { ...view, columns: null }).flat(),
+    ...statusRows(shown, { ...view, columns: null }),
     ...more > 0 ? [`and ${plural(more, "more account")}`] : [],
   ].slice(0, room);
 }

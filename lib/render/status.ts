@@ -14,16 +14,16 @@ import { countdown, span } from "./time.ts";
 import { GRAVEST_FIRST, paint, SEVERITY_COLORS, type View } from "./view.ts";
 
 export function renderStatus(statuses: AccountStatus[], view: View): string[] {
-  return [...statusRows(statuses, view).flat(), "", ...overall(statuses, view)];
+  return [...statusRows(statuses, view), "", ...overall(statuses, view)];
 }
 
 /** The lines of each account. */
-export function statusRows(statuses: AccountStatus[], view: View): string[][] {
+export function statusRows(statuses: AccountStatus[], view: View): string[] {
   const names = statuses.map(({ name }) => name);
   const widest = peak(names.map(widthOf));
   let width = Math.min(widest, Math.floor((view.columns ?? Infinity) / 4));
   while (!staysDistinct(names, width)) width++;
-  return statuses.map((status) => {
+  return statuses.flatMap((status) => {
     const name = pad(truncate(status.name, width), width);
     const lead = `${name}  ${pad(badge(status, view), "CRITICAL".length)}  `;
     const uses = budgets(status).map((window) => use(window, view));

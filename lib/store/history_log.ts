@@ -3,6 +3,7 @@ import { writeAll } from "../context.ts";
 import { systemReason } from "../errors.ts";
 import { requirePermission } from "../permissions.ts";
 import type { StatusDocument } from "../quota/status_document.ts";
+import { dayOf } from "../time.ts";
 
 const VERSION = 1;
 const NEWLINE = 0x0a;
@@ -77,7 +78,7 @@ export function* readRecords(
 }
 
 function dayFiles(folder: string, since: number): string[] {
-  const firstDay = new Date(since).toISOString().slice(0, 10);
+  const firstDay = dayOf(since);
   try {
     return [...Deno.readDirSync(folder)].map(({ name }) => name)
       .filter((name) =>
