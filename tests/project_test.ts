@@ -127,9 +127,10 @@ Deno.test("a misspelt flag or choice in a command's code is a type error", async
       [flags.timeout * 2, flags.by === "model", flags.mnth, flags.by === "modle"];`,
   );
   const config = `--config=${ROOT}/deno.json`;
+  // It may download types, so it keeps the user's proxy and npm settings.
+  const args = ["check", config, ...MAP_FLAGS, file];
   const { stderr } = textOf(
-    await box.program(Deno.execPath(), ["check", config, ...MAP_FLAGS, file])
-      .output(),
+    await new Deno.Command(Deno.execPath(), { args }).output(),
   );
   assertMatch(
     stderr,

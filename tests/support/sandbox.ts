@@ -15,6 +15,18 @@ export const NOW = Date.parse("2026-04-22T11:52:00Z");
 
 const DENO_DIR = denoDir();
 
+/** What a process needs to start, and to download a module that is not cached yet. */
+const INHERITED = [
+  "PATH",
+  "SYSTEMROOT",
+  "JSR_URL",
+  "NPM_CONFIG_REGISTRY",
+  "DENO_TLS_CA_STORE",
+  "DENO_CERT",
+  "SSL_CERT_FILE",
+  "SSL_CERT_DIR",
+];
+
 export interface Result {
   code: number;
   stdout: string;
@@ -138,7 +150,7 @@ export class Sandbox implements AsyncDisposable {
 
   /** The environment of a real process: this home, and ZenMux on loopback. */
   get processEnv(): Record<string, string> {
-    const inherited = ["PATH", "SYSTEMROOT", "JSR_URL", "NPM_CONFIG_REGISTRY"]
+    const inherited = INHERITED
       .map((name) => [name, Deno.env.get(name)]).filter(([, value]) => value);
     return {
       ...Object.fromEntries(inherited),
