@@ -53,7 +53,7 @@ export function grantAdvice(grants: Grant[]): string {
     return `A binary's grants are fixed. Compile it again with ${words} too`;
   }
   const command = reinstallCommand(flags);
-  if (command) return `Reinstall it with: ${command}`;
+  if (command) return `To allow it, run: ${command}`;
   return `Add ${words} to Deno's own flags, before the script, in deno run or deno install -g -f`;
 }
 

@@ -80,3 +80,8 @@ export function shellWord(text: string): string {
   if (/^[\w@%+=:,./\\-]+$/.test(text)) return text;
   return `'${text.replaceAll("'", `'"'"'`)}'`;
 }
+
+/** Quotes a path that has a space, so that no view breaks the line there. */
+export function quotedPath(path: string): string {
+  return /[/\\]/.test(path) && path.includes(" ") ? shellWord(path) : path;
+}

@@ -102,3 +102,32 @@ Deno.test("--ascii, or a locale of another charset, leaves only the user's own g
     );
   }
 });
+
+Deno.test("a command, a path or a URL is never split", async () => {
+  await using box = new Sandbox({ a: { "subscription/detail": null } });
+  const page = "https://zenmux.ai/platform/management";
+  const config = box.write(
+    "a folder with a long name/config.yaml",
+    "accounts: [{name: b, api_key: sk-proj-1}]",
+  );
+  const cases = [
+    [[], "zenmux-usage balance"],
+    [["plan"], "zenmux-usage cost"],
+    [["history"], "zenmux-usage status --log"],
+    [["stats", "model", "none"], "zenmux-usage stats leaderboard --csv"],
+    [
+      ["stats", "timeseries", "--help"],
+      "zenmux-usage stats timeseries --bucket week --from 2026-03-01 --to 2026-04-30",
+    ],
+    [["accounts", "--config", config], config],
+    ...[[], ["status"], ["accounts"]].map((
+      words,
+    ) => [[...words, "--config", config], page]),
+  ];
+  for (const [args, whole] of cases) {
+    for (let columns = 40; columns <= 80; columns += 4) {
+      const { stdout } = await box.run(args, terminal(columns));
+      assert(stdout.includes(whole), stdout);
+    }
+  }
+});

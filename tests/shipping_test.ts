@@ -217,7 +217,7 @@ Deno.test(
       const { stdout, stderr } = await box.shell(
         `tools/bin/zenmux-usage ${args}`,
       );
-      return (stdout + stderr).match(/Reinstall it with: (.*)/)[1];
+      return (stdout + stderr).match(/To allow it, run: (.*)/)[1];
     };
     const granted = () =>
       flagsInShim(Deno.readTextFileSync(`${box.home}/tools/bin/zenmux-usage`))

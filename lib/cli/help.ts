@@ -28,7 +28,7 @@ export async function help(
         "Commands:",
         ...members.flatMap((one) => entry(usage(one), one.summary, width)),
       ],
-      examples(members.slice(0, 2), width),
+      examples(members.slice(0, 2)),
     );
   }
   const command = await load(rowNamed(words, table));
@@ -46,7 +46,7 @@ export async function help(
         entry(...flagTerms(...flag), width)
       ),
     ],
-    examples([command], width),
+    examples([command]),
     isRoot ? ["Each command has its own --help."] : [],
   );
 }
@@ -91,16 +91,12 @@ function entry(term: string, text: string, width: number): string[] {
     : lines.with(0, pad(lead, indent) + lines[0]!.trimStart());
 }
 
-/** An example that is too long goes on after a backslash, and still runs. */
-function examples(commands: Loaded[], width: number): string[] {
+/** Examples are for pasting, so they are never wrapped. */
+function examples(commands: Loaded[]): string[] {
   const lines = commands.flatMap(({ name, examples }) =>
-    examples.flatMap((rest) => {
-      const text = ["zenmux-usage", name, rest].filter(Boolean).join(" ");
-      if (text.length + 2 <= width) return [`  ${text}`];
-      return wrap(text, width - 6).join(" \\\n    ").replace(/^/, "  ").split(
-        "\n",
-      );
-    })
+    examples.map((rest) =>
+      ["  zenmux-usage", name, rest].filter(Boolean).join(" ")
+    )
   );
   return ["Examples:", ...lines];
 }

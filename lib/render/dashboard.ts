@@ -2,7 +2,15 @@
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
 import { peak } from "../sums.ts";
 import { gauge } from "./chart.ts";
-import { dotted, hanging, pad, truncate, widthOf } from "./layout.ts";
+import {
+  beforeOverflow,
+  dotted,
+  hanging,
+  pad,
+  truncate,
+  widthOf,
+  wrap,
+} from "./layout.ts";
 import { plural, usedPercent } from "./numbers.ts";
 import { paceText } from "./pace.ts";
 import {
@@ -33,9 +41,21 @@ export interface Dashboard {
 
 /** Gives at most `rows` lines, none wider than the terminal. */
 export function renderDashboard(
-  { statuses, refreshInMs, problem, recent, rows }: Dashboard,
+  dashboard: Dashboard,
   view: View & { columns: number },
 ): string[] {
+  const { refreshInMs, rows } = dashboard;
+  // The screen cannot wrap a long command or path, and half of one is harmful.
+  const fitted = (text: string) => {
+    const start = beforeOverflow(text, view.columns);
+    return start === text ? text : `${start} … (see zenmux-usage status)`;
+  };
+  const problem = dashboard.problem && fitted(dashboard.problem);
+  const statuses = dashboard.statuses.map((status) => ({
+    ...status,
+    reason: fitted(status.reason),
+  }));
+  const recent = dashboard.recent.map((line) => firstLine(line, view));
   const activity = refreshInMs === null
     ? "refreshing"
     : `refresh ${countdown(refreshInMs, true)}`;
@@ -67,11 +87,17 @@ export function renderDashboard(
     .map((line) => truncate(line, view.columns));
 }
 
+/** As much as fits on one line, cut between words. */
+function firstLine(text: string, { columns }: { columns: number }): string {
+  if (widthOf(text) <= columns) return text;
+  return `${wrap(text, columns - 1)[0]}…`;
+}
+
 /** A line each for as many as there is room for, and those the gravest. */
 function gravest(
   statuses: AccountStatus[],
   room: number,
-  view: View,
+  view: View & { columns: number },
 ): string[] {
   const order = ["critical", "warning", "unknown", "ok"];
   const count = statuses.length <= room ? room : Math.max(room - 1, 1);
@@ -81,7 +107,8 @@ function gravest(
   const shown = statuses.filter((status) => kept.includes(status));
   const more = statuses.length - kept.length;
   return [
-    ...statusRows(shown, { ...view, columns: null }),
+    ...statusRows(shown, { ...view, columns: null })
+      .map((line) => firstLine(line, view)),
     ...more > 0 ? [`and ${plural(more, "more account")}`] : [],
   ].slice(0, room);
 }

@@ -17,7 +17,7 @@ export function renderHistory(history: History, view: View): string[] {
   const legend = accounts.length > 0
     ? `Each mark is the peak of ${span(bucketMs)}, from ▁ (0%) to █ (100%). ` +
       "A dot is a gap."
-    : "Nothing was logged in this time. Record with: zenmux-usage status --log";
+    : "Nothing was logged in this time. To record, run: zenmux-usage status --log";
   return blocks(
     heading(`History, ${localTime(from)} to ${localTime(to)}`, view),
     ...accounts.map((account) => accountBlock(account, view)),

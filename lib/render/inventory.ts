@@ -2,7 +2,7 @@
 import type { Inventory } from "../config/inventory.ts";
 import type { Place } from "../config/types.ts";
 import type { KeyKind } from "../keys.ts";
-import { safeMessage } from "../scrub.ts";
+import { quotedPath, safeMessage } from "../scrub.ts";
 import { accountHeader } from "./account.ts";
 import { blocks, hanging } from "./layout.ts";
 import { paint, type View } from "./view.ts";
@@ -52,5 +52,6 @@ export function renderInventory(inventory: Inventory, view: View): string[] {
 }
 
 function placeText({ kind, name }: Place): string {
-  return (kind === "variable" ? "the variable " : "") + safeMessage(name);
+  if (kind === "variable") return `the variable ${safeMessage(name)}`;
+  return quotedPath(safeMessage(name));
 }

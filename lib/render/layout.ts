@@ -44,7 +44,22 @@ export function staysDistinct(texts: string[], width: number): boolean {
     new Set(texts).size;
 }
 
-/** Breaks text at spaces, and inside a word only if it is wider than a line. */
+/**
+ * A word, or several that must stay together: the command after "run: ", which
+ * ends its message, a list of Deno's flags, or a path in quotes.
+ */
+const WORD =
+  /( *)((?<=\b[Rr]un: ).+|--allow-[^ ]+(?: --allow-[^ ]+)*|'[^'/\\]*[/\\][^']*'[^ ]*|[^ ]+)/gy;
+
+/** Whether the user may paste it: a command, a flag, a path or a URL. */
+function isForPasting(word: string): boolean {
+  return /[ /\\=]|^--/.test(word);
+}
+
+/**
+ * Breaks text at spaces, and inside a word only if it is wider than a line. Text
+ * for pasting is never broken: the terminal wraps it without adding a line break.
+ */
 export function wrap(text: string, width: number): string[] {
   const lines = [""];
   const add = (part: string, gap: string) => {
@@ -52,16 +67,25 @@ export function wrap(text: string, width: number): string[] {
     if (line !== "" && widthOf(line + gap + part) > width) lines.push(part);
     else lines[lines.length - 1] = line + gap + part;
   };
-  for (const [, gap, word] of text.matchAll(/( *)([^ ]+)/g)) {
-    const parts = widthOf(word!) > width ? word!.match(PIECE)! : [word!];
+  for (const [, gap, word = ""] of text.matchAll(WORD)) {
+    const isWhole = widthOf(word) <= width || isForPasting(word);
+    const parts = isWhole ? [word] : word.match(PIECE)!;
     parts.forEach((part, index) => add(part, index === 0 ? gap! : ""));
   }
   return lines;
 }
 
+/** The text up to its first part for pasting that is wider than `width`. */
+export function beforeOverflow(text: string, width: number): string {
+  const overflow = [...text.matchAll(WORD)].find(([, , word = ""]) =>
+    widthOf(word) > width && isForPasting(word)
+  );
+  return text.slice(0, overflow?.index);
+}
+
 /**
  * Text after a lead. In a pipe it is one line, for `grep`; on a terminal it
- * wraps under its own start.
+ * wraps under its own start. A part that is too wide for that is not indented.
  */
 export function hanging(lead: string, text: string, view: View): string[] {
   if (view.columns === null) return [lead + text];
@@ -75,14 +99,18 @@ export function hanging(lead: string, text: string, view: View): string[] {
       ...text ? hanging("    ", text, view) : [],
     ];
   }
-  return wrap(text, Math.max(view.columns - indent, 10))
-    .map((line, index) => (index === 0 ? lead : " ".repeat(indent)) + line);
+  const width = Math.max(view.columns - indent, 10);
+  return wrap(text, width).flatMap((line, index) => {
+    const start = index === 0 ? lead : " ".repeat(indent);
+    if (widthOf(line) <= width) return [start + line];
+    return start.trim() ? [start.trimEnd(), line] : [line];
+  });
 }
 
 /** An indented paragraph that fits the page. */
 export function note(text: string, view: View, color: Color = "dim"): string[] {
-  return wrap(text, pageWidth(view) - 2)
-    .map((line) => `  ${paint(line, color, view)}`);
+  return hanging("  ", text, { ...view, columns: pageWidth(view) })
+    .map((line) => line.replace(/\S.*/, (text) => paint(text, color, view)));
 }
 
 /** A bold line that fits the page, or as many as it takes. */

@@ -10,7 +10,7 @@ export function renderRate(data: FlowRate, view: View): string[] {
   const difference = effective > base
     ? note("A Flow is worth more to this account than the base rate.", view)
     : note(
-      "The effective rate differs: it is below the base rate. For the account's status, run zenmux-usage.",
+      "The effective rate differs: it is below the base rate. For the account's status, run: zenmux-usage",
       view,
       "yellow",
     );

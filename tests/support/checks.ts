@@ -42,8 +42,13 @@ export function withoutColor(text: string): string {
   return text.replace(/\p{Cc}\[\d+m/gu, "");
 }
 
+/** A line that holds only a command, a flag, a path or a URL. */
+const FOR_PASTING = /^ *zenmux-usage [^.]*$|^(https?:|\/|--allow-)\S*$/;
+
+/** Every line fits, except text for pasting, which is never split. */
 export function assertFits(text: string, columns: number): void {
   for (const line of withoutColor(text).split("\n")) {
+    if (FOR_PASTING.test(line)) continue;
     assert(unicodeWidth(line) <= columns, `Wider than ${columns}: ${line}`);
   }
 }

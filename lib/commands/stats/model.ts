@@ -49,6 +49,6 @@ function run(
     subject: ({ label }) => `of ${withoutKeys(label ?? plainText(slug))}`,
     render: renderModel,
     csv: modelCsv,
-    advice: "Check the slug: stats leaderboard --csv lists the models in use.",
+    advice: "To check the slug, run: zenmux-usage stats leaderboard --csv",
   });
 }
