@@ -1,5 +1,6 @@
 /** The grants of an installed command, which stand in the shim that starts it. */
 import { shellWord } from "./scrub.ts";
+import { isDenoAtLeast, VERSION } from "./version.ts";
 
 /** The only permissions that the product needs. */
 export function usualFlags(host = "zenmux.ai"): string[] {
@@ -29,34 +30,40 @@ export function mergeFlags(flags: string[]): string[] {
   );
 }
 
-/** The command that installs this one again with more flags, if it is installed. */
+/** The command that adds these flags to this command, if it is an installed one. */
 export function reinstallCommand(more: string[]): string | null {
   const module = Deno.mainModule;
   // `./dev install` leaves a script beside the built file, which outlives the clone.
-  const own = decodeURIComponent(module).match(
+  const root = decodeURIComponent(module).match(
     /^file:\/\/(.*)\/lib\/zenmux-usage\/zenmux-usage\.js$/,
   )?.[1];
-  for (const bin of own ? [`${own}/bin`] : searchPath()) {
+  const script = `${root}/lib/zenmux-usage/reinstall`;
+  if (root && peek(script)) return [script, ...more].map(shellWord).join(" ");
+
+  for (const bin of root ? [`${root}/bin`] : searchPath()) {
     const shim = peek(`${bin}/zenmux-usage`);
-    if (!shim?.includes("deno install") || !own && !shim.includes(module)) {
+    if (!shim?.includes("deno install") || !root && !shim.includes(module)) {
       continue;
     }
-    const flags = mergeFlags([...flagsInShim(shim), ...more]);
-    const script = `${own}/lib/zenmux-usage/reinstall`;
-    const words = own && peek(script) ? [script, ...flags] : [
-      ...[
-        "deno",
-        "install",
-        "-g",
-        "-f",
-        "--root",
-        bin.replace(/[/\\]bin[/\\]?$/, ""),
-      ],
-      ...["--name", "zenmux-usage", ...flags, module],
-    ];
-    return words.map(shellWord).join(" ");
+    return [
+      ..."deno install -g -f --name zenmux-usage --root".split(" "),
+      bin.replace(/[/\\]bin[/\\]?$/, ""),
+      ...mergeFlags([...flagsInShim(shim), ...more]),
+      ...sameRelease(module),
+    ].map(shellWord).join(" ");
   }
   return null;
+}
+
+/**
+ * The arguments that install the release that is running. Deno 2.9 refuses one that
+ * is less than a day old, and by then has already removed the working command.
+ */
+function sameRelease(module: string): string[] {
+  const name = module.match(/^jsr:\/?@[^/]+\/[^/@]+/)?.[0];
+  if (!name) return [module];
+  const anyAge = isDenoAtLeast(2, 9) ? ["--min-dep-age=0"] : [];
+  return [...anyAge, `${name}@${VERSION}`];
 }
 
 function searchPath(): string[] {

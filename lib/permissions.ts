@@ -47,7 +47,11 @@ export function lacking(action: string, grants: Grant[]): PermissionError {
 
 /** How to give Deno these grants, in the way in which this command was started. */
 export function grantAdvice(grants: Grant[]): string {
-  const flags = grants.map(flagOf);
+  // Deno does not expand `~`, and a shell does not after `=`.
+  const home = isGranted("env", "HOME") && Deno.env.get("HOME") || "~";
+  const flags = grants.map((grant) =>
+    flagOf(grant).replace(/=~(?=\/)/, () => `=${home}`)
+  );
   const words = flags.map(shellWord).join(" ");
   if (Deno.build.standalone) {
     return `A binary's grants are fixed. Compile it again with ${words} too`;

@@ -78,3 +78,17 @@ Deno.test(
     }
   },
 );
+
+Deno.test("a flag of Deno's after the command's name is named as such", async () => {
+  await using box = new Sandbox({ a: {} });
+  const cases = {
+    "--allow-write=/var/log": /Deno, not .* Add --allow-write=\/var\/log to/,
+    "--allow-read": /Deno, not .* Add --allow-read to/,
+    "--allow-net": /write it like --allow-net=HOST/,
+    "--allow-net=sk-mgmt-SECRET": /^(?!.*SECRET).*--allow-net=HOST/,
+    "-A": /never needs it/,
+  };
+  for (const [flag, message] of Object.entries(cases)) {
+    assertRefused(await box.run(`status ${flag}`), 2, message);
+  }
+});

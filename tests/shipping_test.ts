@@ -4,9 +4,11 @@ import { assert, assertEquals, assertMatch } from "@std/assert";
 import { dirname } from "@std/path";
 import { flagsInShim, usualFlags } from "../lib/installation.ts";
 import { MAP_FLAGS, ROOT } from "../tools/deno.ts";
-import { DEV_ENV, IS_WINDOWS } from "./support/checks.ts";
+import { DEV_ENV, IS_WINDOWS, isInstalled } from "./support/checks.ts";
+import { fakeJsr } from "./support/fake_jsr.ts";
 import { Sandbox, textOf } from "./support/sandbox.ts";
 import { serve } from "./support/serve.ts";
+import { Tmux } from "./support/tmux.ts";
 
 const ignore = IS_WINDOWS;
 
@@ -208,48 +210,70 @@ Deno.test("the package runs from a URL, with no file of its own to read", async 
   );
 });
 
+const granted = (box) =>
+  flagsInShim(Deno.readTextFileSync(`${box.home}/tools/bin/zenmux-usage`))
+    .sort();
+
+/** The command that an installed one advises, as a terminal of this width shows it. */
+async function advice(box, args, columns = 80) {
+  await using tmux = await Tmux.open(box, [
+    `tools/bin/zenmux-usage ${args}; echo ended; sleep 60`,
+  ], columns);
+  const screen = await tmux.shows(/^ended|Allow\?/m);
+  return screen.match(/run:\s+(.*)/)[1];
+}
+
 Deno.test(
-  "an installed command that lacks a grant gives the command that adds it",
-  { ignore },
+  "the advice for a missing permission, pasted from a terminal, adds it",
+  { ignore: !isInstalled("tmux") },
   async () => {
     await using box = await withClone();
-    const advice = async (args) => {
-      const { stdout, stderr } = await box.shell(
-        `tools/bin/zenmux-usage ${args}`,
-      );
-      return (stdout + stderr).match(/To allow it, run: (.*)/)[1];
-    };
-    const granted = () =>
-      flagsInShim(Deno.readTextFileSync(`${box.home}/tools/bin/zenmux-usage`))
-        .sort();
     const install = '"the clone/dev" install --root=~/tools';
     await succeed(
       box,
       `${install} --allow-net=a.invalid; ${install} "--allow-write=~/my files"; mv "the clone/dist/zenmux-usage.js" .; rm -rf "the clone"`,
     );
-    await succeed(box, `PATH=/usr/bin:/bin; ${await advice("")}`);
-    await succeed(box, await advice("status --log"));
+    await succeed(
+      box,
+      `PATH=/usr/bin:/bin; ${await advice(box, "</dev/null")}`,
+    );
+    await succeed(box, await advice(box, "status --log </dev/null", 40));
+    await succeed(box, await advice(box, "status --allow-write=~/more"));
     await succeed(
       box,
       "PATH=/usr/bin:/bin tools/bin/zenmux-usage status --log",
     );
-    assertEquals(granted(), [
+    const all = [
       "--allow-env",
       `--allow-net=zenmux.ai,a.invalid,${box.server.host}`,
       "--allow-read",
-      `--allow-write=${box.home}/my files,${box.logFolder}`,
-    ]);
+      `--allow-write=${box.home}/my files,${box.logFolder},${box.home}/more`,
+    ];
+    assertEquals(granted(box), all);
 
-    // The same for a command that `deno install` made, as from JSR.
-    await succeed(
-      box,
-      `mv zenmux-usage.js main.js; deno install -g -f --root tools --name zenmux-usage ${
-        usualFlags().join(" ")
-      } main.js`,
+    for (
+      const args of ["", "--help", "-A", "--allow-net=", "'--allow-net=a b'"]
+    ) {
+      const { code, stderr } = await box.shell(
+        `tools/lib/zenmux-usage/reinstall ${args}`,
+      );
+      assertMatch(stderr, /^reinstall: .*changed.*\n$/);
+      assertEquals([code, granted(box)], [1, all]);
+    }
+    assertMatch(await succeed(box, "tools/bin/zenmux-usage"), /█░/);
+
+    // The same for a release on JSR that is less than a day old.
+    await using jsr = serve(
+      fakeJsr(Deno.readTextFileSync(`${box.home}/zenmux-usage.js`)),
     );
+    Object.assign(box.env, { JSR_URL: jsr.url, DENO_DIR: `${box.home}/cache` });
     box.env.PATH += `:${box.home}/tools/bin`;
-    await succeed(box, `${await advice("")}; zenmux-usage`);
-    assertEquals(granted(), [
+    const fromJsr = Deno.readTextFileSync(`${ROOT}/README.md`)
+      .match(/^deno install .*/m)[0];
+    await succeed(box, fromJsr.replace("-g", "-g -f --root tools"));
+    await succeed(box, await advice(box, "</dev/null"));
+    assertMatch(await succeed(box, "zenmux-usage"), /█░/);
+    assertEquals(granted(box), [
       "--allow-env",
       `--allow-net=zenmux.ai,${box.server.host}`,
       "--allow-read",

@@ -1,56 +1,32 @@
 /** Installs the built file as a command: `./dev install [--root DIR] [--allow-*…]`. */
 import { DELIMITER, dirname, join, resolve } from "@std/path";
-import { flagsInShim, mergeFlags } from "../lib/installation.ts";
 import { shellWord } from "../lib/scrub.ts";
-import { ROOT } from "./deno.ts";
+import { MAP_FLAGS, ROOT } from "./deno.ts";
+import { installCommand } from "./install_command.ts";
 import { output, task, taskArguments, userPath } from "./task.ts";
 
 await task(async () => {
   const { options, grants } = taskArguments({ "--root": "value" });
-  const env = Deno.env.toObject();
   const root = userPath(
-    options.get("--root") ?? env.DENO_INSTALL_ROOT ?? "~/.deno",
+    options.get("--root") ?? Deno.env.get("DENO_INSTALL_ROOT") ?? "~/.deno",
   ).replace(/[/\\]bin$/, "");
-  const command = join(root, "bin", "zenmux-usage");
-  const earlier = await Deno.readTextFile(command).then(flagsInShim, () => []);
-  const flags = mergeFlags([...grants, ...earlier]);
 
   // `deno install` only points at a file, and the clone may be deleted.
   const folder = join(root, "lib", "zenmux-usage");
-  const script = join(folder, "zenmux-usage.js");
   await Deno.mkdir(folder, { recursive: true });
-  await Deno.copyFile(join(ROOT, "dist", "zenmux-usage.js"), script);
-  const install = [
-    "install",
-    "--global",
-    "--force",
-    "--no-config",
-    "--no-lock",
-    "--root",
-    root,
-    "--name",
-    "zenmux-usage",
-  ];
-  if (Deno.build.os === "windows") {
-    await output(Deno.execPath(), {
-      args: [...install, ...flags, script],
-      cwd: folder,
-    });
-  } else {
-    const reinstall = join(folder, "reinstall");
-    const text = installer({
-      install,
-      script,
-      command,
-      denoFolder: await lastingDeno(folder),
-    });
-    await Deno.writeTextFile(reinstall, text, { mode: 0o755 });
-    await output(reinstall, { args: flags });
-  }
+  await Deno.copyFile(
+    join(ROOT, "dist", "zenmux-usage.js"),
+    join(folder, "zenmux-usage.js"),
+  );
+  const denoFolder = Deno.build.os === "windows"
+    ? undefined
+    : await lastingDeno(folder);
+  if (denoFolder) await writeReinstall(folder, denoFolder);
+  await installCommand(grants, { root, denoFolder });
 
-  console.log(`Installed ${command} with ${flags.join(" ")}`);
-  if (!env.PATH?.split(DELIMITER).includes(dirname(command))) {
-    console.log(`Add ${dirname(command)} to your PATH to run it by name.`);
+  const bin = join(root, "bin");
+  if (!Deno.env.get("PATH")?.split(DELIMITER).includes(bin)) {
+    console.log(`Add ${bin} to your PATH to run it by name.`);
   }
 });
 
@@ -74,26 +50,25 @@ async function lastingDeno(folder: string): Promise<string> {
   return folder;
 }
 
-/** A script that stays with the command, so that its grants can change later. */
-function installer(
-  { install, script, command, denoFolder }: {
-    install: string[];
-    script: string;
-    command: string;
-    denoFolder: string;
-  },
-): string {
-  const findDeno = `PATH=${shellWord(denoFolder)}:$PATH`;
-  return `#!/bin/sh -e
-# Installs zenmux-usage with exactly the --allow-* flags that are given.
-${findDeno}
-cd /
-deno --quiet ${install.map(shellWord).join(" ")} "$@" ${
-    shellWord(script)
-  } >/dev/null
-# Under cron, the PATH has no Deno.
-shim=$(sed 1d ${shellWord(command)})
-printf '%s\\n' '#!/bin/sh' ${shellWord(findDeno)} "$shim" >${shellWord(command)}
-echo "Installed with $*"
-`;
+/** Leaves a script with the command, so that permissions can be added later. */
+async function writeReinstall(
+  folder: string,
+  denoFolder: string,
+): Promise<void> {
+  const built = join(folder, "reinstall.js");
+  await output(Deno.execPath(), {
+    args: ["bundle", ...MAP_FLAGS, "--output", built, "tools/reinstall.ts"],
+    cwd: ROOT,
+  });
+  const words = [
+    join(denoFolder, "deno"),
+    ..."run --quiet --no-config -RWE --allow-run".split(" "),
+    built,
+    denoFolder,
+  ];
+  await Deno.writeTextFile(
+    join(folder, "reinstall"),
+    `#!/bin/sh\nunset INIT_CWD\nexec ${words.map(shellWord).join(" ")} "$@"\n`,
+    { mode: 0o755 },
+  );
 }

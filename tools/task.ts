@@ -4,11 +4,14 @@ import { expandHome } from "../lib/config/paths.ts";
 import { mergeFlags, usualFlags } from "../lib/installation.ts";
 
 /** Runs a task. A failure is one line and exit 1. */
-export async function task(body: () => Promise<void>): Promise<void> {
+export async function task(
+  body: () => Promise<void>,
+  name = "dev",
+): Promise<void> {
   try {
     await body();
   } catch (error) {
-    console.error(`dev: ${(error as Error).message}`);
+    console.error(`${name}: ${(error as Error).message}`);
     Deno.exit(1);
   }
 }
@@ -35,6 +38,12 @@ export function userPath(typed: string): string {
   );
 }
 
+/** An `--allow-*` flag with its paths made absolute. */
+export function grantOf(flag: string): string {
+  const [, name, paths] = flag.match(/^(--allow-(?:read|write))=(.+)/) ?? [];
+  return paths ? `${name}=${paths.split(",").map(userPath)}` : flag;
+}
+
 /**
  * Splits a task's arguments into its own options and the product's grants: the
  * usual three, then any `--allow-*` given. `spec` says which options take a value.
@@ -48,10 +57,7 @@ export function taskArguments(
   for (let arg; (arg = rest.shift());) {
     const [name = "", attached] = arg.split(/=(.*)/);
     if (name.startsWith("--allow-")) {
-      const hasPaths = attached && /^--allow-(read|write)$/.test(name);
-      grants.push(
-        hasPaths ? `${name}=${attached.split(",").map(userPath)}` : arg,
-      );
+      grants.push(grantOf(arg));
     } else if (spec[name]) {
       const value = spec[name] === "switch" ? "on" : attached ?? rest.shift();
       if (!value) throw new Error(`${name} needs a value`);

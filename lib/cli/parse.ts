@@ -27,7 +27,7 @@ export interface Parsed {
   words: string[];
   /** The values of each flag that was given. */
   given: Map<string, string[]>;
-  /** The flags that no command has. */
+  /** The flags that no command has, as typed. What follows "=" may be a key. */
   unknown: string[];
 }
 
@@ -59,8 +59,7 @@ async function parseFor(rows: Row[], line: CommandLine): Promise<Parsed> {
     collect: names((flag) => flag.repeat),
     alias: { h: "help", V: "version", v: "version" },
     unknown(arg, key) {
-      // What follows "=" is dropped: it may be a key.
-      if (key !== undefined) unknown.push(arg.split("=")[0]!);
+      if (key !== undefined) unknown.push(arg);
       return key === undefined;
     },
   });

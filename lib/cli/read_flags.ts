@@ -2,7 +2,8 @@
 import { UsageError } from "../errors.ts";
 import { kindOf } from "../keys.ts";
 import { nearest } from "../nearest.ts";
-import { looksLikeKey, stray } from "../scrub.ts";
+import { grantAdvice } from "../permissions.ts";
+import { looksLikeKey, stray, withoutKeys } from "../scrub.ts";
 import { type Flag, type Loaded, seeHelp, takesValue } from "./command.ts";
 import type { Io } from "./output.ts";
 import type { Parsed } from "./parse.ts";
@@ -29,8 +30,9 @@ function refuseStrangers(command: Loaded, { given, unknown }: Parsed): void {
   const empty = own.find((name) => given.get(name)?.includes(""));
   if (empty) throw new UsageError(`--${empty} needs a value`, help);
 
-  const [typed] = unknown;
+  const [typed, value] = unknown[0]?.split(/=(.*)/) ?? [];
   if (typed !== undefined) {
+    refuseDenoFlag(typed, value);
     const guess = nearest(typed.replace(/^-+/, ""), own);
     throw new UsageError(
       `Unknown flag ${stray(typed)}`,
@@ -43,6 +45,27 @@ function refuseStrangers(command: Loaded, { given, unknown }: Parsed): void {
   throw new UsageError(
     `--${foreign} does not apply to ${taker}`,
     command.refuses?.[foreign] ?? help,
+  );
+}
+
+/** A permission that stands after the command's name never reaches Deno. */
+function refuseDenoFlag(flag: string, value?: string): void {
+  const kind = flag.match(/^--allow-(net|write|read|env|run|sys|all)$/)?.[1];
+  if (!kind && flag !== "-A") return;
+  const name = (["net", "write", "read", "env"] as const)
+    .find((name) => name === kind);
+  // Only a host or a folder is worth a scope. Without one, all would be allowed.
+  const example = { net: "HOST", write: "FOLDER" }[String(name)];
+  const target = example && value && withoutKeys(value) === value
+    ? value
+    : undefined;
+  throw new UsageError(
+    `${flag} is a flag of Deno, not of zenmux-usage`,
+    !name
+      ? "Remove it, since zenmux-usage never needs it"
+      : example && !target
+      ? `For the way to allow it, write it like ${flag}=${example}`
+      : grantAdvice([{ name, target }]),
   );
 }
 

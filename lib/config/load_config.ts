@@ -64,9 +64,11 @@ export async function loadSetup(
   }
   throw new ConfigError(
     "missing",
-    `No account is set up. Make a key at ${KEYS_PAGE}, ` +
-      `then set ${KEY_VARIABLES[0]} ` +
-      `or list it in ${paths[0] ?? "~/.config/zenmux-usage/config.yaml"}`,
+    `No account is set up. Make a key at ${KEYS_PAGE} and put it in ${
+      KEY_VARIABLES[0]
+    } or in the config file. Cron and coding agents may not see an exported variable, so they may need the file: ${
+      paths[0] ?? "~/.config/zenmux-usage/config.yaml"
+    }`,
   );
 }
 

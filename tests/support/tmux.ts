@@ -1,15 +1,19 @@
 import { eventually } from "./checks.ts";
 import { type Sandbox, textOf } from "./sandbox.ts";
 
-/** A real terminal of 120 by 30, on a server of its own in the sandbox. */
+/** A real terminal of 30 rows, on a server of its own in the sandbox. */
 export class Tmux implements AsyncDisposable {
   readonly #socket = `tmux-${crypto.randomUUID().slice(0, 8)}`;
 
   private constructor(private readonly box: Sandbox) {}
 
-  static async open(box: Sandbox, command: string[]): Promise<Tmux> {
+  static async open(
+    box: Sandbox,
+    command: string[],
+    columns = 120,
+  ): Promise<Tmux> {
     const tmux = new Tmux(box);
-    await tmux.run("new", "-d", "-x", "120", "-y", "30", ...command);
+    await tmux.run("new", "-d", "-x", String(columns), "-y", "30", ...command);
     return tmux;
   }
 
