@@ -12,3 +12,14 @@ export const SYSTEM_CLOCK: Clock = {
   steady: () => Math.round(performance.now()),
   sleep: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
 };
+
+/** Rejects if the promise is still pending after `ms`. Without `ms`, there is no limit. */
+export function withTimeout<T>(pending: Promise<T>, ms?: number): Promise<T> {
+  if (ms === undefined) return pending;
+  return new Promise((resolve, reject) => {
+    // Unlike setTimeout, this does not load Deno's Node layer (about 20 ms).
+    AbortSignal.timeout(ms).onabort = () =>
+      reject(new Error("No data came in time"));
+    pending.then(resolve, reject);
+  });
+}

@@ -309,6 +309,11 @@ Deno.test("a key file is read as people save it, beside the config or under ~", 
       `\ufeff${MGMT}\r\n\r\n`,
       utf16,
       `# Work\nexport KEY="${MGMT}"\n`,
+      `zenmux_key=${MGMT}`,
+      `Zenmux.Api-Key = '${MGMT}' # Work`,
+      `EXPORT myZenmuxManagementKey=${MGMT}\t# Work`,
+      `${MGMT} # Work`,
+      "\n".repeat(100_000) + MGMT,
     ]
   ) {
     await using box = world();
@@ -321,6 +326,29 @@ Deno.test("a key file is read as people save it, beside the config or under ~", 
     assertEquals((await box.run("--config ~/dotfiles/c.yaml")).code, 0);
     assertEquals(sent(box.requests), Array(2).fill(`zenmux.ai ${MGMT}`));
   }
+});
+
+Deno.test("a key file's path may name a variable, and its key may end with =", async () => {
+  await using box = world([
+    { name: "a", api_key_file: "${CREDENTIALS_DIRECTORY}/key" },
+    { name: "b", api_key_file: "$CREDENTIALS_DIRECTORY/$padded" },
+    { name: "c", api_key_file: "${UNSET}/key" },
+    { name: "d", api_key_file: "~/empty" },
+    { name: "e", api_key_file: "~/two" },
+  ]);
+  box.env.CREDENTIALS_DIRECTORY = `${box.home}/run`;
+  box.write("run/key", MGMT);
+  box.write("run/$padded", "c2VjcmV0LWtleS0xMjM0NTY=");
+  box.write("empty", "zenmux_key= # Not made yet");
+  box.write("two", `A=${MGMT}\nB=${ANT}`);
+  assertMatch(
+    (await box.run("status")).stdout,
+    /^c .*UNSET is not set.*\nd .*is empty.*\ne .*more than one line/m,
+  );
+  assertEquals(sent(box.requests), [
+    `zenmux.ai ${MGMT}`,
+    "zenmux.ai c2VjcmV0LWtleS0xMjM0NTY=",
+  ]);
 });
 
 Deno.test("chmod is advised only for a file that holds a key", {

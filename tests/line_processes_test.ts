@@ -4,7 +4,7 @@ import { assert, assertEquals, assertMatch } from "@std/assert";
 import { usualFlags } from "../lib/installation.ts";
 import { eventually, IS_WINDOWS } from "./support/checks.ts";
 import { success } from "./support/fake_zenmux.ts";
-import { Sandbox } from "./support/sandbox.ts";
+import { keyOf, Sandbox } from "./support/sandbox.ts";
 import { inTurn, never, quota, using } from "./support/scenes.ts";
 
 const RIGHT = /^a 5h 7% ↻2h1[23]m · 7d 7%\n$/;
@@ -113,3 +113,36 @@ Deno.test("the database holds no key, and may be locked or corrupt", async () =>
   }
   assertEquals(box.server.requests.length, 3);
 });
+
+Deno.test(
+  "a key file that is an idle pipe costs only its own account, and only until the deadline",
+  {
+    ignore: IS_WINDOWS,
+  },
+  async () => {
+    await using box = new Sandbox({ a: {} });
+    box.config(`accounts:
+    - {name: a, api_key_file: ~/served}
+    - {name: idle, api_key_file: ~/idle}
+    - {name: probed, provider: anthropic, api_key_file: ~/idle}`);
+    box.putOnPath();
+    await box.shell("mkfifo idle served");
+    const run = async (args) =>
+      (await box.shell(`echo ${keyOf("a")} > served & zenmux-usage ${args}`))
+        .stdout;
+    assertMatch(await run("line --account a --timeout 1h"), /^a 5h 7%[^|]*$/);
+    assertMatch(await run("rate --account a"), /per Flow/);
+    assertMatch(
+      await run("line --timeout 3s"),
+      /^a 5h 7%.* \| idle: key not sent: cannot read [^|]*idle\n$/,
+    );
+    assertEquals(
+      (await box.spawn("completions accounts")).stdout,
+      "a\nidle\nprobed\n",
+    );
+    assertEquals(
+      (await box.spawn("line --config idle --timeout 300ms")).stdout,
+      "zenmux-usage: bad config\n",
+    );
+  },
+);

@@ -1,6 +1,6 @@
 import { type Command, type Flags, load, type Row } from "../cli/command.ts";
 import { completionScript } from "../cli/completions.ts";
-import { loadConfig } from "../config/load_config.ts";
+import { loadSetup } from "../config/load_config.ts";
 import { EXIT } from "../exit_codes.ts";
 import { SOURCE } from "./flags/accounts.ts";
 
@@ -21,7 +21,10 @@ export function completionsOf(table: Row[]): Command<typeof FLAGS, Operand> {
     examples: ["bash", "fish | source"],
     async run({ config: path }, io, operand) {
       if (operand === "accounts") {
-        const { accounts } = await loadConfig({ path, env: io.env });
+        const { accounts } = await loadSetup(path, {
+          env: io.env,
+          isUsed: () => false,
+        });
         io.print(accounts.map(({ name }) => name));
       } else {
         io.stdout(

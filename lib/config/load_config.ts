@@ -5,7 +5,7 @@ import { readEnv } from "../permissions.ts";
 import { withoutKeys } from "../scrub.ts";
 import { configPaths, expandHome } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
-import type { Config, Place, Setup } from "./types.ts";
+import type { Config, Place, ReadOptions, Setup } from "./types.ts";
 import { cleanKey } from "./values.ts";
 
 export const KEY_VARIABLES = [
@@ -31,21 +31,25 @@ export interface LoadConfigOptions {
 export async function loadConfig(
   options: LoadConfigOptions = {},
 ): Promise<Config> {
-  const { sources: _, keys: __, ...config } = await loadSetup(options);
+  const { sources: _, keys: __, ...config } = await loadSetup(options.path, {
+    env: options.env ?? readEnv,
+  });
   return config;
 }
 
 /** The config, and where its parts came from. */
 export async function loadSetup(
-  { path, env = readEnv }: LoadConfigOptions,
+  path: string | undefined,
+  options: ReadOptions,
 ): Promise<Setup> {
+  const { env, waitMs } = options;
   const paths = path === undefined ? configPaths(env) : [expandHome(path, env)];
   for (const candidate of paths) {
-    const file = readTextFile(candidate);
+    const file = await readTextFile(candidate, waitMs);
     if (!file) continue;
     // A run without a file does not pay for its rules.
     const { parseConfig } = await import("./parse_config.ts");
-    return parseConfig(file, candidate, env);
+    return parseConfig(file, candidate, options);
   }
   if (path !== undefined) {
     throw new ConfigError(

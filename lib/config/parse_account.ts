@@ -11,11 +11,18 @@ import {
   ownerOfHost,
   WITHHELD,
 } from "../keys.ts";
-import { mayBeKey, REDACTED, safeMessage, withoutKeys } from "../scrub.ts";
+import {
+  mayBeKey,
+  quotedPath,
+  REDACTED,
+  safeMessage,
+  withoutKeys,
+} from "../scrub.ts";
 import { entriesOf, type Fields, type Slip } from "./fields.ts";
-import { besideFile, type Env } from "./paths.ts";
+import { besideFile } from "./paths.ts";
 import { exposureWarning } from "./read_text_file.ts";
 import {
+  expandPath,
   expandVariables,
   mayShowVariable,
   readKeyFile,
@@ -25,14 +32,15 @@ import {
   variableIn,
   variableLabel,
 } from "./references.ts";
-import type { Account, KeyNote, Place } from "./types.ts";
+import type { Account, KeyNote, ReadOptions } from "./types.ts";
 import { cleanBaseUrl, cleanHeaders, cleanKey, isMapping } from "./values.ts";
 
-interface Surroundings {
+interface Surroundings extends ReadOptions {
   name: string;
+  /** The names of all accounts in the file. */
+  names: string[];
   /** The config file. */
   path: string;
-  env: Env;
   /** The near misses at the top of the file, which may be meant for any account. */
   outerSlips: Slip[];
 }
@@ -46,7 +54,10 @@ interface Parsed {
 }
 
 /** A key that cannot be had, or may be going astray, costs only its account. */
-export function parseAccount(fields: Fields, around: Surroundings): Parsed {
+export async function parseAccount(
+  fields: Fields,
+  around: Surroundings,
+): Promise<Parsed> {
   const { name } = around;
   const parsed: Parsed = {
     account: { name, provider: "zenmux", apiKey: WITHHELD },
@@ -55,7 +66,7 @@ export function parseAccount(fields: Fields, around: Surroundings): Parsed {
   };
   let problem: KeyProblem | null;
   try {
-    problem = fillIn(parsed, fields, around);
+    problem = await fillIn(parsed, fields, around);
   } catch (error) {
     if (error instanceof Unresolved) problem = error.problem;
     // Such a file opened while merges were ignored, and so it still must.
@@ -73,11 +84,11 @@ export function parseAccount(fields: Fields, around: Surroundings): Parsed {
 }
 
 /** Fills in the account, its origin first, and gives why its key must stay. */
-function fillIn(
+async function fillIn(
   parsed: Parsed,
   fields: Fields,
   around: Surroundings,
-): KeyProblem | null {
+): Promise<KeyProblem | null> {
   const { name, env } = around;
   const provider = fields.text("provider")?.trim().toLowerCase() ?? "zenmux";
   if (provider !== "zenmux" && provider !== "anthropic") {
@@ -118,8 +129,12 @@ function fillIn(
   const slip = [...fields.slips(), ...around.outerSlips]
     .find(({ meant }) => meant === "<<" || fields.get(meant) === undefined);
   const doubt = slip && doubtOf(slip);
-  if (hasKey) account.apiKey = readKey(parsed, fields, around);
-  else if (!isProbed || !url) {
+  if (hasKey) {
+    account.apiKey = fields.get("api_key") === undefined
+      ? await keyInFile(parsed, fields, around)
+      : keyInConfig(parsed, fields, around);
+    if (parsed.key) parsed.key.kind = kindOf(account.apiKey).kind;
+  } else if (!isProbed || !url) {
     if (doubt && slip.meant !== "provider" && isProbed) return doubt;
     fields.fail("api_key is missing. Add it, or api_key_file");
   }
@@ -161,27 +176,28 @@ function doubtOf({ typed, meant }: Slip): KeyProblem {
   };
 }
 
-function readKey(
+async function keyInFile(
+  parsed: Parsed,
+  fields: Fields,
+  { path, env, waitMs, isUsed, names }: Surroundings,
+): Promise<string> {
+  const typed = fields.required("api_key_file").trim();
+  if (isUsed?.(parsed.account, names) === false) return WITHHELD;
+  const expanded = expandPath(typed, env);
+  const file = besideFile(expanded, path, env);
+  const name = mayBeKey(expanded) ? "its api_key_file" : file;
+  parsed.key = { from: { kind: "file", name }, kind: null };
+  const label = quotedPath(name);
+  const { key, exposed } = await readKeyFile(file, { label, waitMs });
+  if (exposed) parsed.warnings.push(exposureWarning(file));
+  return key;
+}
+
+function keyInConfig(
   parsed: Parsed,
   fields: Fields,
   { path, env }: Surroundings,
 ): string {
-  const found = (from: Place, read: () => string) => {
-    parsed.key = { from, kind: null };
-    const key = read();
-    parsed.key.kind = kindOf(key).kind;
-    return key;
-  };
-  if (fields.get("api_key") === undefined) {
-    const typed = fields.required("api_key_file");
-    const file = besideFile(typed, path, env);
-    const label = mayBeKey(typed) ? "its api_key_file" : file;
-    return found({ kind: "file", name: label }, () => {
-      const { key, exposed } = readKeyFile(file, label);
-      if (exposed) parsed.warnings.push(exposureWarning(file));
-      return key;
-    });
-  }
   if (fields.get("api_key_file") !== undefined) {
     parsed.warnings.push(
       safeMessage(
@@ -192,15 +208,13 @@ function readKey(
   refuseForeignSyntax(fields.get("api_key"));
   const typed = fields.required("api_key");
   const variable = variableIn(typed);
-  if (!variable) {
-    return found(
-      { kind: "file", name: path },
-      () => cleanKey(expandVariables(typed, env), fields.refuser("api_key")),
-    );
-  }
-  const refuse = refuserOf(variableLabel(variable));
-  return found({
-    kind: "variable",
-    name: mayShowVariable(variable) ? variable : REDACTED,
-  }, () => cleanKey(expandVariables(typed, env), refuse));
+  const name = variable && (mayShowVariable(variable) ? variable : REDACTED);
+  parsed.key = {
+    from: name ? { kind: "variable", name } : { kind: "file", name: path },
+    kind: null,
+  };
+  return cleanKey(
+    expandVariables(typed, env),
+    variable ? refuserOf(variableLabel(variable)) : fields.refuser("api_key"),
+  );
 }

@@ -5,9 +5,8 @@ import { looksLikeKey } from "../scrub.ts";
 import { Fields } from "./fields.ts";
 import { parseAccount } from "./parse_account.ts";
 import { parsePlain } from "./parse_plain.ts";
-import type { Env } from "./paths.ts";
 import { exposureWarning, type TextFile } from "./read_text_file.ts";
-import type { Config, Setup } from "./types.ts";
+import type { Config, ReadOptions, Setup } from "./types.ts";
 import { cleanName, isMapping } from "./values.ts";
 
 const SHAPE =
@@ -17,7 +16,7 @@ const SHAPE =
 export async function parseConfig(
   { text, exposed }: TextFile,
   path: string,
-  env: Env,
+  options: ReadOptions,
 ): Promise<Setup> {
   const document = parsePlain(text) ??
     (await import("./parse_yaml.ts")).parseYaml(text, path);
@@ -33,10 +32,14 @@ export async function parseConfig(
 
   const names = new Set<string>();
   const merged = new Set<unknown>();
-  const outerSlips = file.slips().filter(({ value }) =>
-    typeof value === "string"
-  );
-  const parsed = entries.map((entry, index) => {
+  // The first of each kind is enough to keep a key back.
+  const outerSlips = [
+    ...Map.groupBy(
+      file.slips().filter(({ value }) => typeof value === "string"),
+      ({ meant }) => meant,
+    ).values(),
+  ].map(([first]) => first!);
+  const named = entries.map((entry, index) => {
     const where = `${path}, account ${index + 1}`;
     const fields = new Fields(entry, where, "a name and an api_key");
     const name = cleanName(fields.required("name"), fields.refuser("name"));
@@ -44,8 +47,13 @@ export async function parseConfig(
     if (names.has(name)) fields.fail("The name is used twice. Rename one");
     names.add(name);
     for (const source of fields.merged) merged.add(source);
-    return parseAccount(fields, { name, path, env, outerSlips });
+    return { name, fields };
   });
+  const around = { ...options, path, outerSlips, names: [...names] };
+  // Together, so that a key file that is an idle pipe delays no other.
+  const parsed = await Promise.all(
+    named.map(({ name, fields }) => parseAccount(fields, { ...around, name })),
+  );
 
   const limits = new Fields(
     file.get("warn_at") ?? {},

@@ -1,7 +1,8 @@
 /** The one place where a user's file becomes text. */
+import { withTimeout } from "../clock.ts";
 import { ConfigError, systemReason } from "../errors.ts";
 import { requirePermission } from "../permissions.ts";
-import { safeMessage, shellWord } from "../scrub.ts";
+import { quotedPath, safeMessage, shellWord } from "../scrub.ts";
 
 const MAX_BYTES = 1024 * 1024;
 
@@ -12,19 +13,23 @@ export interface TextFile {
   exposed: boolean;
 }
 
-/** Reads a file of at most 1 MiB in UTF-8 or UTF-16. `null` if it is missing. */
-export function readTextFile(path: string): TextFile | null {
+/**
+ * Reads a file of at most 1 MiB in UTF-8 or UTF-16. `null` if it is missing. A named
+ * pipe may never send anything, so `waitMs` limits the wait for one.
+ */
+export async function readTextFile(
+  path: string,
+  waitMs?: number,
+): Promise<TextFile | null> {
   requirePermission("read", path);
   let bytes: Uint8Array;
   let exposed: boolean;
   try {
-    using file = Deno.openSync(path);
-    const { isFile, mode, size } = file.statSync();
+    const { isFile, mode, size } = Deno.statSync(path);
     exposed = Deno.build.os !== "windows" && isFile && (mode! & 0o044) !== 0;
-    bytes = readAtMost(
-      file,
-      isFile ? Math.min(size, MAX_BYTES) + 1 : MAX_BYTES + 1,
-    );
+    bytes = isFile && size <= MAX_BYTES
+      ? Deno.readFileSync(path)
+      : await withTimeout(readStart(path), waitMs);
   } catch (error) {
     const { NotFound, NotADirectory } = Deno.errors;
     if (error instanceof NotFound || error instanceof NotADirectory) {
@@ -32,7 +37,9 @@ export function readTextFile(path: string): TextFile | null {
     }
     throw new ConfigError(
       "invalid",
-      `Cannot read ${path}: ${systemReason(error)}. Name a readable file`,
+      `Cannot read ${quotedPath(path)}: ${
+        systemReason(error)
+      }. Name a readable file`,
     );
   }
   if (bytes.length > MAX_BYTES) {
@@ -56,10 +63,12 @@ export function exposureWarning(path: string): string {
   );
 }
 
-function readAtMost(file: Deno.FsFile, most: number): Uint8Array {
-  const buffer = new Uint8Array(most);
+/** Reads one byte more than a file may have, or up to its end. */
+async function readStart(path: string): Promise<Uint8Array> {
+  using file = await Deno.open(path);
+  const buffer = new Uint8Array(MAX_BYTES + 1);
   let size = 0;
-  for (let count; (count = file.readSync(buffer.subarray(size)));) {
+  for (let count; (count = await file.read(buffer.subarray(size)));) {
     size += count;
   }
   return buffer.subarray(0, size);

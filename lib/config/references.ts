@@ -41,7 +41,7 @@ export function refuseForeignSyntax(value: unknown): void {
     : "";
   const rest = text.replace(VARIABLE, "x");
   const isForeign = isMapping(value) || isReference(rest) ||
-    /^\$env:|^\$sk-|^`.* .*`$|^[A-Z][A-Z\d_]*_(KEY|TOKEN)$/.test(text);
+    /^\$env:|^\$sk-|^`[^ ]* .*`$|^[A-Z][A-Z\d_]*_(KEY|TOKEN)$/.test(text);
   if (!isForeign) return;
   unresolved(
     "it looks like a reference in another tool's syntax",
@@ -55,7 +55,13 @@ export function expandVariables(value: string, env: Env): string {
     const name: string | undefined = braced ?? bare;
     if (!name) return "$";
     const label = variableLabel(name);
-    return orUnresolved(label, () => env(name)) ||
+    let found: string | undefined;
+    try {
+      found = env(name);
+    } catch (error) {
+      unreadable(label, error);
+    }
+    return found ||
       unresolved(`${label} is not set`, "Set it where this command runs");
   });
 }
@@ -66,28 +72,45 @@ export function refuserOf(subject: string): Refuse {
     unresolved(`${subject} ${problem}`, advice);
 }
 
-function orUnresolved<T>(label: string, read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
-    if (!(error instanceof ConfigError || error instanceof PermissionError)) {
-      throw error;
-    }
+function unreadable(label: string, error: unknown): never {
+  if (error instanceof ConfigError || error instanceof PermissionError) {
     unresolved(`cannot read ${label}`, error.message);
   }
+  throw error;
 }
 
-/** Reads a file of one key, which may have comments, or `export NAME=` before it. */
-export function readKeyFile(
+/** Replaces `${VAR}` in a path, and `$VAR` at its start. Any other `$` is text. */
+export function expandPath(path: string, env: Env): string {
+  return path.replace(/^\$\w+|\$\{\w+\}/g, (one) => expandVariables(one, env));
+}
+
+/** Reads a file of one key, which may be written as in a dotenv file. */
+export async function readKeyFile(
   path: string,
-  label: string,
-): { key: string; exposed: boolean } {
-  const file = orUnresolved(label, () => readTextFile(path)) ??
+  { label, waitMs }: { label: string; waitMs?: number },
+): Promise<{ key: string; exposed: boolean }> {
+  const file = await readTextFile(path, waitMs)
+    .catch((error) => unreadable(label, error)) ??
     unresolved(
       `cannot find ${label}`,
       "Check api_key_file, which is relative to the config's folder",
     );
-  const text = file.text.replace(/^\s*#.*/gm, "").trim()
-    .replace(/^(export +)?[A-Z_][A-Z\d_]* *= *(?=[^=])/, "");
-  return { key: cleanKey(text, refuserOf(label)), exposed: file.exposed };
+  const refuse = refuserOf(label);
+  const [line = "", ...more] = file.text.split("\n").map((line) => line.trim())
+    .filter((line) => line && !line.startsWith("#"));
+  if (more.length > 0) {
+    refuse("has more than one line", "Keep only the key in it, on one line");
+  }
+  return { key: cleanKey(dotenvValue(line), refuse), exposed: file.exposed };
+}
+
+/** The value of `export NAME="value" # comment`, where all but the value is optional. */
+function dotenvValue(line: string): string {
+  const [, name = "", rest = ""] =
+    line.match(/^(?:export\s+)?(?!sk-)([A-Za-z_][\w.-]*)\s*=(?!=)(.*)/i) ?? [];
+  // A key in base64 may end with "=".
+  const isBase64 = rest === "" && mayBeKey(name) && /[a-z]/.test(name);
+  const value = (name && !isBase64 ? rest : line).trim();
+  return value.match(/^(["'`])(.*?)\1\s*(#|$)/)?.[2] ??
+    value.split(/(?:^|\s)#/)[0]!;
 }

@@ -1,4 +1,5 @@
 import type { KeyKind, KeyProblem } from "../keys.ts";
+import type { Env } from "./paths.ts";
 
 /** A ZenMux account, read with a management key. */
 export interface ZenMuxAccount {
@@ -61,6 +62,15 @@ export interface Place {
 export interface KeyNote {
   from: Place;
   kind: KeyKind | null;
+}
+
+/** What reading a config needs to know of the run. */
+export interface ReadOptions {
+  env: Env;
+  /** The limit for a file that is a named pipe, in ms. By default there is none. */
+  waitMs?: number;
+  /** Whether the run uses this account, among these names. If not, its key file is not read. */
+  isUsed?(account: Account, names: string[]): boolean;
 }
 
 /** A config, and where its parts came from. */

@@ -30,19 +30,23 @@ function skipper(field: string): Refuse {
 }
 
 /** Adds the file's accounts to a config, with a warning for each left out. */
-export function withPiModels(config: Setup, typed: string, env: Env): Setup {
+export async function withPiModels(
+  config: Setup,
+  typed: string,
+  env: Env,
+): Promise<Setup> {
   const path = expandHome(typed, env);
   const from: Place = { kind: "file", name: path };
   const keys = new Map(config.keys);
   const accounts = [...config.accounts];
+  const names = new Set(accounts.map(({ name }) => name));
   const warnings = [...config.warnings];
-  for (const [name, entry] of Object.entries(readProviders(path))) {
+  for (const [name, entry] of Object.entries(await readProviders(path))) {
     const label = `pi's "${withoutKeys(name)}"`;
     try {
       const account = toAccount(name, isMapping(entry) ? entry : {}, env);
-      while (accounts.some((other) => other.name === account.name)) {
-        account.name = `pi/${account.name}`;
-      }
+      while (names.has(account.name)) account.name = `pi/${account.name}`;
+      names.add(account.name);
       const safe = withoutExposedKeys(account);
       accounts.push(safe);
       if (safe.apiKey) {
@@ -72,8 +76,8 @@ export function withPiModels(config: Setup, typed: string, env: Env): Setup {
   );
 }
 
-function readProviders(path: string): Record<string, unknown> {
-  const file = readTextFile(path);
+async function readProviders(path: string): Promise<Record<string, unknown>> {
+  const file = await readTextFile(path);
   if (!file) {
     throw new ConfigError(
       "missing",

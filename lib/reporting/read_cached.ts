@@ -23,13 +23,15 @@ export async function readCached(
 ): Promise<AccountStatus[]> {
   const { names, maxAgeMs, timeoutMs } = options;
   const open = names.length > 0 ? openSession : openZenMuxSession;
+  const deadline = io.steady() + timeoutMs;
+  // One account's idle pipe must leave the others time for their requests.
+  const fileWaitMs = Math.ceil(timeoutMs / 3);
   // The config's warnings would come back with every prompt.
-  const session = await open({ ...options, isParallel: true }, {
+  const session = await open({ ...options, isParallel: true, fileWaitMs }, {
     ...io,
     warn() {},
   });
   const store = new WebStore(io.storage, io.now);
-  const deadline = io.steady() + timeoutMs;
   const monitor = new Monitor(session, io, {
     needsCredit: () => options.withCredit ?? false,
     freshMs: Math.max(maxAgeMs, timeoutMs),

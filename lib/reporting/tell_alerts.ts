@@ -37,7 +37,7 @@ export async function tellAlerts(options: AlertOptions, io: Io): Promise<void> {
   const { intervalMs, minBalance, timeoutMs } = options;
   // Cron mails stderr too, and would do so with every run.
   const session = await openSession(
-    options,
+    { ...options, fileWaitMs: timeoutMs },
     io.terminal("stderr") ? io : { ...io, warn() {} },
   );
   const store = new WebStore(io.storage, io.now);

@@ -1,17 +1,27 @@
 import { UsageError } from "../errors.ts";
 
-/** The known names that were meant: as typed, else split at commas, in any case. */
+/** The known names that were meant. Any other name is an error. */
 export function matchNames(typed: string[], known: string[]): string[] {
+  return lookUpNames(typed, known).map(([name, match]) => {
+    if (match !== undefined) return match;
+    throw new UsageError(
+      `Unknown account "${name}"`,
+      `Use one of: ${known.join(", ")}`,
+    );
+  });
+}
+
+/** Each typed name with the known one that it means: whole, else split at commas, in any case. */
+export function lookUpNames(
+  typed: string[],
+  known: string[],
+): [typed: string, match?: string][] {
   return typed.flatMap((text) => {
     const parts = text.split(",").map((part) => part.trim()).filter(Boolean);
     const isWhole = alike(text, known).length > 0 || parts.length === 0;
-    return (isWhole ? [text] : parts).map((name) => {
-      const [match, rival] = alike(name, known);
-      if (match !== undefined && rival === undefined) return match;
-      throw new UsageError(
-        `Unknown account "${name}"`,
-        `Use one of: ${known.join(", ")}`,
-      );
+    return (isWhole ? [text] : parts).map((name): [string, string?] => {
+      const matches = alike(name, known);
+      return [name, matches.length === 1 ? matches[0] : undefined];
     });
   });
 }

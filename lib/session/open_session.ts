@@ -8,7 +8,7 @@ import { ConfigError, type Grant, UsageError } from "../errors.ts";
 import { keyProblem, urlOf, USUAL_ORIGINS } from "../keys.ts";
 import { MAX_PARALLEL, type Session } from "../monitor/monitor.ts";
 import { mayReach } from "../permissions.ts";
-import { matchNames } from "./match_names.ts";
+import { lookUpNames, matchNames } from "./match_names.ts";
 import { withGrants } from "./with_grants.ts";
 
 export interface SessionOptions {
@@ -23,6 +23,10 @@ export interface SessionOptions {
   isParallel: boolean;
   /** Adds the pi agent's providers, from `path` or from their usual place. */
   pi?: { path?: string };
+  /** The limit for a config or a key file that is a named pipe, in ms. */
+  fileWaitMs?: number;
+  /** Whether the run uses the ZenMux accounts alone. */
+  isZenMuxOnly?: boolean;
 }
 
 function refuser(source: string): Refuse {
@@ -84,7 +88,10 @@ export async function openZenMuxSession(
   options: SessionOptions,
   io: Io,
 ): Promise<Session<ZenMuxAccount>> {
-  const { accounts: all, setup } = await selectAccounts(options, io);
+  const { accounts: all, setup } = await selectAccounts({
+    ...options,
+    isZenMuxOnly: true,
+  }, io);
   const other = all.find((account) => !isZenMux(account));
   if (other && options.names.length > 0) {
     throw new UsageError(
@@ -143,10 +150,21 @@ async function loadAccounts(
 }
 
 async function loadOwnAccounts(
-  { apiKey: pasted, configPath: path }: SessionOptions,
+  { apiKey, configPath, names, fileWaitMs, isZenMuxOnly }: SessionOptions,
   env: Env,
 ): Promise<Setup> {
-  if (pasted === undefined) return await loadSetup({ path, env });
-  const apiKey = cleanKey(pasted, refuser("--api-key"));
-  return setupOfKey(apiKey, { kind: "flag", name: "--api-key" });
+  if (apiKey !== undefined) {
+    const key = cleanKey(apiKey, refuser("--api-key"));
+    return setupOfKey(key, { kind: "flag", name: "--api-key" });
+  }
+  let wanted: (string | undefined)[] | undefined;
+  return await loadSetup(configPath, {
+    env,
+    waitMs: fileWaitMs,
+    isUsed(account, known) {
+      wanted ??= lookUpNames(names, known).map(([, match]) => match);
+      return (!isZenMuxOnly || isZenMux(account)) &&
+        (names.length === 0 || wanted.includes(account.name));
+    },
+  });
 }
