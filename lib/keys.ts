@@ -36,25 +36,50 @@ export const WITHHELD = "<withheld>";
 
 /** Each kind of key that shows in its prefix, and whose it is. */
 const KINDS = [
-  ["zenmux_management", "ZenMux", /^sk-(mgmt|mg-v1)-/],
-  ["zenmux_inference", "ZenMux", /^sk-(subs|payg|ss-v1|ai-v1)-/],
-  ["anthropic_token", "Anthropic", /^sk-ant-oat/],
-  ["anthropic_key", "Anthropic", /^sk-ant-/],
-  ["other_service", "OpenAI", /^sk-(proj|svcacct|admin)-/],
-  ["other_service", "OpenRouter", /^sk-or-/],
-  ["other_service", "Google", /^AIza[\w-]{20}/],
-  ["other_service", "xAI", /^xai-[^\W_]{20}/],
-  ["other_service", "Groq", /^gsk_\w{20}/],
-  ["other_service", "Hugging Face", /^hf_\w{20}/],
-  ["other_service", "GitHub", /^(gh[opsu]|github_pat)_\w{20}/],
+  ["zenmux_management", "ZenMux", /sk-(mgmt|mg-v1)-/g],
+  ["zenmux_inference", "ZenMux", /sk-(subs|payg|ss-v1|ai-v1)-/g],
+  ["anthropic_token", "Anthropic", /sk-ant-oat/g],
+  ["anthropic_key", "Anthropic", /sk-ant-/g],
+  ["other_service", "OpenAI", /sk-(proj|svcacct|admin)-/g],
+  ["other_service", "OpenRouter", /sk-or-/g],
+  ["other_service", "Google", /AIza[\w-]{20}/g],
+  ["other_service", "xAI", /xai-[^\W_]{20}/g],
+  ["other_service", "Groq", /gsk_\w{20}/g],
+  ["other_service", "Hugging Face", /hf_\w{20}/g],
+  ["other_service", "GitHub", /(gh[opsu]|github_pat)_\w{20}/g],
 ] as const;
 
 export type KeyKind = typeof KINDS[number][0] | "unknown";
 
 export function kindOf(key: string): { kind: KeyKind; owner?: string } {
-  const [kind = "unknown", owner] = KINDS.find((row) => row[2].test(key)) ?? [];
+  const [kind = "unknown", owner] =
+    KINDS.find((row) => key.search(row[2]) === 0) ?? [];
   return { kind, owner };
 }
+
+/** The kinds of known key that stand anywhere in a value, as after `name=`. */
+function kindsInside(value: string): { kind: KeyKind; owner: string }[] {
+  // "task-or-job" holds no key, but two keys pasted together do.
+  const isKey = ({ index }: RegExpExecArray) =>
+    !/[^\W_]/.test(value.charAt(index - 1)) ||
+    /^sk-[\w-]{24}/.test(value.slice(index));
+  return KINDS.filter((row) => [...value.matchAll(row[2])].some(isKey))
+    .map(([kind, owner]) => ({ kind, owner }));
+}
+
+/** Values that stand where a key should, and what each of them is instead. */
+const NOT_KEYS: [what: string, pattern: RegExp][] = [
+  ["a URL", /^\w+:\/\//],
+  [
+    "a path",
+    /^(~|\.\.?|\w:|\/([a-z]+|Users|Volumes))[/\\]|^[a-z._-]+\/[a-z\d/._-]+$|\.(key|txt|env|json|ya?ml|pem|gpg|age|enc)$/,
+  ],
+  [
+    "encrypted",
+    /^(ENC[[(]|encrypted:|\$ANSIBLE_VAULT|-----BEGIN|age-encryption|AGE-SECRET|U2FsdGVkX1|gAAAAA|01000000d08c9ddf|AQAAANCMnd8B)/,
+  ],
+  ["too long", /^.{8193}/],
+];
 
 /** Whether it is of the kinds that ZenMux disabled on 2026-11-10. */
 export function isLegacy(key: string): boolean {
@@ -69,7 +94,7 @@ export function isPlaceholder(key: string): boolean {
 
 /** Whether it names a variable, a file or a command, in some tool's syntax. */
 export function isReference(key: string): boolean {
-  return /^(\$[{(]|\$\w+_\w+$|![^!]|%\w+%$|\{|(env|file|cmd|op|vault|keychain):|os\.environ|process\.env)/i
+  return /^(\$[{(]|\$(?=\w+$)\w+_\w|![^!]|%\w+%$|\{|(env|file|cmd|op|vault|keychain):|os\.environ|process\.env)/i
     .test(key);
 }
 
@@ -89,7 +114,8 @@ export function credentialsOf(
     }))
     .filter(({ header, key }) =>
       key &&
-      (isSecretHeader(header) || kindOf(key).owner || header && mayBeKey(key))
+      (isSecretHeader(header) || kindsInside(key).length > 0 ||
+        header && mayBeKey(key))
     );
 }
 
@@ -120,7 +146,7 @@ export function keyProblem(
   const host = ownerOfHost(baseUrl) ??
     (provider === "zenmux" ? "ZenMux" : undefined);
   for (const { header, key } of credentialsOf(account)) {
-    const { kind, owner } = kindOf(key);
+    const { owner } = kindOf(key);
     if (key === WITHHELD) {
       return {
         cause: "the config keeps it back",
@@ -139,19 +165,31 @@ export function keyProblem(
         fix: "Give the key itself",
       };
     }
+    const what = key === account.apiKey &&
+      NOT_KEYS.find(([, pattern]) => pattern.test(key))?.[0];
+    if (what) {
+      return {
+        cause: `it is ${what}, not a key`,
+        fix: "Give the key itself. A file that holds it goes in api_key_file",
+      };
+    }
     if (doubt && (!owner || owner !== host)) return doubt;
-    if (kind === "zenmux_management" && provider !== "zenmux") {
+    const inside = kindsInside(key);
+    const isManagement = inside.some(({ kind }) =>
+      kind === "zenmux_management"
+    );
+    if (isManagement && provider !== "zenmux") {
       return {
         cause: "a ZenMux management key is never used for a probe",
         fix: "Remove provider: anthropic, or use an inference key",
       };
     }
+    const foreign = inside.find(({ owner }) => owner !== host);
     const isTheKey = header === "x-api-key" || header === "authorization";
-    const isForeign = owner
-      ? host && owner !== host
-      : host === "Anthropic" && isTheKey;
-    if (isForeign) return misdirected(provider, { owner, host: host! });
-    if (owner && baseUrlProblem(baseUrl, true)) {
+    if (host && (foreign || !owner && host === "Anthropic" && isTheKey)) {
+      return misdirected(provider, { owner: foreign?.owner, host });
+    }
+    if (inside.length > 0 && baseUrlProblem(baseUrl, true)) {
       return { cause: "it would travel over plain http", fix: "Use https" };
     }
   }

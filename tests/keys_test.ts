@@ -82,6 +82,17 @@ Deno.test("a key that would go astray is not sent, and fails its account alone",
       { ...probe, api_key: ANT, base_url: "https://zenmux.ai/api/anthropic" },
       /Anthropic's, not ZenMux's/,
     ],
+    [{ api_key: `claude_key=${ANT}` }, /Anthropic's, not ZenMux's/],
+    [{ api_key: `${MGMT},sk-proj-SECRET` }, /OpenAI's, not ZenMux's/],
+    [{ api_key: `${MGMT}${ANT}-0123456789` }, /Anthropic's, not ZenMux's/],
+    [
+      { ...probe, base_url: GATEWAY, headers: { "x-up": `a=1; b=${MGMT}` } },
+      /never used for a probe/,
+    ],
+    ...["~/.secrets/zenmux", "/run/secrets/a", "C:\\keys\\a", "zenmux.key"]
+      .map((api_key) => [{ api_key }, /a path, not a key.*api_key_file/]),
+    [{ api_key: "https://zenmux.ai" }, /a URL, not a key/],
+    [{ api_key: "ENC[AES256_GCM,data:SECRET]" }, /encrypted, not a key/],
     [{ api_key: GW, "<<": "gateway" }, /<<: \*name/],
     [{ api_key: "${MY_KEY}" }, /MY_KEY is not set/],
     [{ api_key: `\${${GW}}` }, /a variable is not set/],
@@ -157,6 +168,8 @@ Deno.test("a key that belongs where it goes is sent", async () => {
     ],
     [{ api_key: "${MY_KEY}" }, `zenmux.ai ${MGMT}`],
     [{ api_key: "$MY_KEY" }, `zenmux.ai ${MGMT}`],
+    [{ api_key: "task-or-job" }, "zenmux.ai task-or-job"],
+    [{ api_key: "/Qx7/a+b==" }, "zenmux.ai /Qx7/a+b=="],
     [{ api_key: "pa$word" }, "zenmux.ai pa$word"],
     [{
       provider: "anthropic",
@@ -580,10 +593,27 @@ Deno.test("property: whatever the slips, no key reaches another's host, or any o
           value,
         ]),
       );
-      box.env[`KEY${index}`] = api_key;
-      const key = random.pick([{ api_key }, { api_key: `$KEY${index}` }, {
-        api_key_file: box.write(`${index}`, api_key),
-      }]);
+      // A value that is not one key has no host, so sending it anywhere fails the test.
+      const value = random.int(5) > 0 ? api_key : random.pick([
+        () => `a:${keyFor("sk-mgmt-")};b:${keyFor("sk-ant-api-")}`,
+        () => keyFor("/run/secrets/"),
+        () => keyFor("encrypted:"),
+      ])();
+      const line = random.pick([
+        value,
+        `claude_key=${value}`,
+        `export Key="${value}" # Mine`,
+        `KEY = '${value}'`,
+        "key=",
+      ]);
+      box.env[`KEY${index}`] = value;
+      const key = random.pick([
+        { api_key: value },
+        { api_key: `$KEY${index}` },
+        {
+          api_key_file: box.write(`${index}`, line),
+        },
+      ]);
       return {
         name: `a${index}`,
         ...key,
@@ -628,5 +658,5 @@ Deno.test("property: whatever the slips, no key reaches another's host, or any o
       delivered++;
     }
   }
-  assert(delivered > 500, `Only ${delivered} keys were sent at all`);
+  assert(delivered > 400, `Only ${delivered} keys were sent at all`);
 });
