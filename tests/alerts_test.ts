@@ -280,3 +280,21 @@ Deno.test("the manual's webhook recipes deliver a message as text", {
     name.replace("<", "‹") + rest,
   ]);
 });
+
+Deno.test("a command that keeps running says that a changed key needs a restart", async () => {
+  await using box = new Sandbox({
+    refused: quota(refused),
+    missing: { config: { api_key: "${UNSET}" } },
+  });
+  for (
+    const [args, count] of [["watch", 2], ["alerts --follow", 2], ["status", 0]]
+  ) {
+    let advised = 0;
+    for (const name of ["refused", "missing"]) {
+      await box.run(`${args} --account ${name}`, {
+        stdout: (text) => (advised += /restart this command/.test(text), false),
+      });
+    }
+    assertEquals(advised, count, args);
+  }
+});

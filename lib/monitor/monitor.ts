@@ -152,9 +152,27 @@ export class Monitor {
       this.options;
     const moment = { now: this.#now(), warnAt, freshMs };
     const credit = this.#tracks.credit.get(account);
+    const known = this.#tracks.quota.get(account)!;
     return {
-      ...accountStatus(account, this.#tracks.quota.get(account)!, moment),
+      ...accountStatus(
+        account,
+        intervalMs ? withRestartAdvice(known) : known,
+        moment,
+      ),
       credit: credit && creditStatus(credit, moment),
     };
   }
+}
+
+/** A command that keeps running has read its keys only once. */
+function withRestartAdvice(known: Track): Track {
+  const { error } = known.latest;
+  // Nothing may follow a command in a message.
+  if (error?.kind !== "auth" || error.message.includes("run: ")) return known;
+  const message =
+    `${error.message} (restart this command after you change the key)`;
+  return {
+    ...known,
+    latest: { ...known.latest, error: { ...error, message } },
+  };
 }
