@@ -13,9 +13,8 @@ export function guardedFetch(url: URL, init: RequestInit): Promise<Response> {
   }
   // Through that proxy, a key meant for loopback would leave in the clear.
   if (!isDenoAtLeast(2, 5, 1)) {
-    const exempt = (readEnv("NO_PROXY") ?? readEnv("no_proxy") ?? "").split(
-      / *, */,
-    );
+    const exempt = (readEnv("NO_PROXY") ?? readEnv("no_proxy") ?? "").split(",")
+      .map((host) => host.trim());
     if (exempt.includes(url.hostname) || exempt.includes("*")) {
       return fetch(url, init);
     }

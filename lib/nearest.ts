@@ -4,6 +4,7 @@ export function nearest(
   candidates: string[],
 ): string | undefined {
   const word = typed.toLowerCase();
+  if (word.length > 64) return undefined;
   const [best] = candidates
     .map((candidate) => {
       const isCut = word.length >= 3 && candidate.startsWith(word);

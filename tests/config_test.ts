@@ -126,6 +126,36 @@ Deno.test("a bad file is exit 7: the file, the place and the cause, and never a 
     ],
     ["accounts:\n\t- name: a\n\t  api_key: SECRET\n", /line 2: .*not tabs/],
     [`${CLEAN}    api_key: SECRET\n`, /line 4: .*given twice/],
+    ...["    name: b\n    api_key: SECRET", "  name: b", "    Name: b"].map((
+      second,
+    ) => [
+      CLEAN + second,
+      /line 4: A new account starts here without its dash/,
+    ]),
+    [`${CLEAN}    api_key: SECRET\n    name: b`, /line 4: .*without its dash/],
+    [`${CLEAN}  -name: b`, /line 4: The dash needs a space/],
+    [CLEAN.replace("key: ", "key："), /line 3: .*full-width colon/],
+    [CLEAN.replace("accounts:", "accounts："), /line 1: .*full-width colon/],
+    [CLEAN.replace("key: ", "key:\u3000"), /line 3: .*full-width space/],
+    [CLEAN.replace("    ", "\u3000\u3000"), /line 3: .*full-width space/],
+    [CLEAN.replace("  - ", "  － "), /line 2: .*full-width dash/],
+    [CLEAN.replace(/sk-.*/, "＂$&＂"), /line 3: .*full-width quote/],
+    [`${CLEAN}    base_url: “https://a.invalid”`, /line 4: .*full-width quote/],
+    [`${CLEAN}warn_at: {5h: 70，7d: 85}`, /line 4: .*full-width comma/],
+    [CLEAN.replace("key: ", "key:"), /line 3: The colon after api_key needs/],
+    [`${CLEAN}warn_at:\n  5h:5`, /line 5: The colon after 5h needs/],
+    [`accounts: ${"[] ".repeat(100_000)}`, /line 1: Malformed YAML/],
+    [
+      [
+        "m0: &m0 {api_key: SECRET}",
+        ...Array.from(
+          { length: 4000 },
+          (_, i) => `m${i + 1}: &m${i + 1} {<<: *m${i}}`,
+        ),
+        "accounts: [{name: a, <<: *m4000}]",
+      ].join("\n"),
+      /account 1: It has too many merges/,
+    ],
     [`${CLEAN}---\n${CLEAN}`, /one document/],
     [`${CLEAN}    apiKey: SECRET\n`, /account "工作": api_key is given twice/],
     ...["", "SECRET", "accounts: []", "accounts: SECRET", "- SECRET"].map((
@@ -193,11 +223,28 @@ Deno.test("unknown fields are a warning each, without what may be a key", async 
   assertEquals(
     stderr.replace(/zenmux-usage: warning: .*config.yaml/g, ""),
     [
-      ': Ignoring the unknown field "paralel"\n',
+      ': Ignoring the unknown field "paralel". Did you mean parallel?\n',
       ', account "工作": Ignoring the unknown field "colour"\n',
       ', account "工作": Ignoring an unknown field\n',
     ].join(""),
   );
+});
+
+Deno.test("a typing mistake in a file that still opens is a warning with its fix", async () => {
+  await using box = new Sandbox();
+  const cases = [
+    [`${CLEAN}warn_at: {5h:5}`, /line 4: The colon after 5h needs a space/],
+    [`${CLEAN}warn_at: {5h：5}`, /line 4: .*full-width colon/],
+    [`${CLEAN}warn_at: {5hr: 5}`, /"5hr". Did you mean 5h\?/],
+    [CLEAN.replace("工作", "“工作”"), /line 2: .*full-width quote/],
+    [`${CLEAN}name: b\napi_key: SECRET`, /line 4: .*without its dash/],
+    [`${CLEAN.replace("工作", "工作：“甲” # 备注：“乙”")}`, /^$/],
+  ];
+  for (const [file, warning] of cases) {
+    const { warnings } = await loadConfig({ path: box.config(file) });
+    assertMatch(warnings[0] ?? "", warning);
+    assert(!warnings.join().includes("SECRET"));
+  }
 });
 
 Deno.test(

@@ -2,7 +2,7 @@
 import { UsageError } from "../errors.ts";
 
 function amount(text: string): number {
-  return Number(text.trim().match(/^\$?(-?\d*\.?\d+)%?$/)?.[1]);
+  return Number(text.trim().match(/^\$?(-?(?:\d*\.)?\d+)%?$/)?.[1]);
 }
 
 export function percentage(

@@ -39,7 +39,7 @@ export async function probeAnthropic(
 ): Promise<Probe> {
   const { model = CHEAPEST_MODEL } = target;
   const root = (target.baseUrl ?? USUAL_ORIGINS.anthropic)
-    .replace(/(\/v1(\/messages)?)?\/*$/, "");
+    .replace(/(\/v1(\/messages)?)?(?<!\/)\/*$/, "");
   const reply = await send(new URL(`${root}/v1/messages`), {
     ...transport,
     headers: requestHeaders(target),

@@ -231,7 +231,7 @@ function rootOf(baseUrl: string): string {
   const { origin, pathname } = new URL(baseUrl);
   if (ownerOfHost(origin) === "ZenMux") return origin;
   const api =
-    /(\/api(\/(v1\w*|anthropic|vertex-ai|management|messages|chat|completions|responses|models))*)?\/*$/;
+    /(\/api(\/(v1\w*|anthropic|vertex-ai|management|messages|chat|completions|responses|models))*)?(?<!\/)\/*$/;
   return origin + pathname.replace(api, "");
 }
 

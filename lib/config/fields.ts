@@ -4,6 +4,10 @@ import { mayBeKey, safeMessage } from "../scrub.ts";
 import { isMapping, type Refuse } from "./values.ts";
 
 const MERGE = "<<";
+/** The most mappings and fields that one mapping may take in through merges. */
+const MAX_MERGED = 256;
+/** Without a space after its colon, a field's value is part of its name. */
+const NAME_END = /[:：=]/;
 
 function fold(name: string): string {
   return name.toLowerCase().replace(/[\s_-]/g, "");
@@ -12,31 +16,6 @@ function fold(name: string): string {
 /** A key and its file are two ways to give one thing. */
 function topicOf(name: string): string {
   return fold(name).replace(/^apikeyfile$/, "apikey");
-}
-
-/**
- * A mapping's entries, with YAML's merges applied: its own win, then those of
- * earlier sources. `merged` gathers the sources, each of which counts once.
- */
-export function entriesOf(
-  mapping: Record<string, unknown>,
-  merged = new Set<unknown>(),
-): [string, unknown][] {
-  const sources = [mapping[MERGE] ?? []].flat();
-  const entries = Object.entries(mapping);
-  if (!sources.every(isMapping)) return entries;
-  const all = entries.filter(([name]) => name !== MERGE);
-  for (const source of sources) {
-    if (merged.has(source)) continue;
-    merged.add(source);
-    const taken = new Set(all.map(([name]) => topicOf(name)));
-    all.push(
-      ...entriesOf(source, merged).filter(([name]) =>
-        !taken.has(topicOf(name))
-      ),
-    );
-  }
-  return all;
 }
 
 /** What people type for the two fields that decide where a key goes. */
@@ -55,8 +34,7 @@ export interface Slip {
 
 function slipOf([name, value]: [string, unknown]): Slip[] {
   if (name === MERGE) return [{ typed: name, meant: MERGE, value }];
-  // Without a space after its colon, a field's value is part of its name.
-  const typed = name.split(/[:=]/)[0]!;
+  const typed = name.split(NAME_END)[0]!;
   return (["provider", "base_url"] as const)
     .filter((meant) =>
       SYNONYMS[meant].test(fold(typed)) || nearest(fold(typed), [fold(meant)])
@@ -71,17 +49,52 @@ export class Fields {
   /** The mappings that were merged into this one. */
   readonly merged: Set<unknown> = new Set();
   readonly #entries: [string, unknown][];
-  readonly #asked = new Set<string>();
+  /** The names that were asked for, by their folded form. */
+  readonly #asked = new Map<string, string>();
 
   /** `shape` says what the mapping should look like, should it be none. */
   constructor(mapping: unknown, where: string, shape: string) {
     this.where = where;
     if (!isMapping(mapping)) this.fail(`Expected ${shape}`);
-    this.#entries = entriesOf(mapping, this.merged);
+    this.#entries = this.entriesOf(mapping, this.merged);
   }
 
   fail(problem: string): never {
     throw new ConfigError("invalid", `${this.where}: ${problem}`);
+  }
+
+  /**
+   * A mapping's entries, with YAML's merges applied: its own win, then those of
+   * earlier sources. `merged` gathers the sources, each of which counts once.
+   */
+  entriesOf(
+    mapping: Record<string, unknown>,
+    merged = new Set<unknown>(),
+  ): [string, unknown][] {
+    const all: [string, unknown][] = [];
+    const taken = new Set<string>();
+    let room = MAX_MERGED;
+    const add = (source: Record<string, unknown>) => {
+      const sources = [source[MERGE] ?? []].flat();
+      const isMerge = sources.every(isMapping);
+      const entries = Object.entries(source);
+      room -= sources.length + (source === mapping ? 0 : entries.length);
+      if (room < 0) this.fail("It has too many merges (<<). Use fewer");
+      const own = entries.filter(([name]) =>
+        !(isMerge && name === MERGE) && !taken.has(topicOf(name))
+      );
+      for (const entry of own) {
+        all.push(entry);
+        taken.add(topicOf(entry[0]));
+      }
+      for (const next of isMerge ? sources : []) {
+        if (merged.has(next)) continue;
+        merged.add(next);
+        add(next);
+      }
+    };
+    add(mapping);
+    return all;
   }
 
   refuser(name: string): Refuse {
@@ -90,7 +103,7 @@ export class Fields {
 
   /** A field's value. One that is left blank or null counts as absent. */
   get(name: string): unknown {
-    this.#asked.add(fold(name));
+    this.#asked.set(fold(name), name);
     const found = this.#entries.filter(([key]) => fold(key) === fold(name));
     if (found.length > 1) this.fail(`${name} is given twice. Keep one`);
     const value = found[0]?.[1] ?? undefined;
@@ -140,14 +153,20 @@ export class Fields {
   unknown(used: Set<unknown> = new Set()): string[] {
     return this.#unasked().filter(([, value]) => !used.has(value)).map(
       (entry) => {
-        const [key] = entry;
+        const key = entry[0].split(NAME_END)[0]!;
         // A slip of the hand can turn a key into a field name.
-        const isWord = /^[\p{L}_< -]{1,24}\d?$/u.test(key) && !mayBeKey(key);
+        const isWord = /^\d{0,2}[\p{L}_< -]{1,24}\d?$/u.test(key) &&
+          !mayBeKey(key);
         const field = isWord
           ? `the unknown field "${key}"`
           : "an unknown field";
-        const meant = slipOf(entry).find(({ meant }) => meant !== key)?.meant;
-        const guess = meant ? `. Did you mean ${meant}?` : "";
+        const meant = slipOf(entry)[0]?.meant ??
+          nearest(key, [...this.#asked.values()]);
+        const guess = !meant || meant === entry[0]
+          ? ""
+          : meant === key
+          ? `. Write "${meant}: …"`
+          : `. Did you mean ${meant}?`;
         return safeMessage(`${this.where}: Ignoring ${field}${guess}`);
       },
     );

@@ -18,7 +18,7 @@ import {
   safeMessage,
   withoutKeys,
 } from "../scrub.ts";
-import { entriesOf, type Fields, type Slip } from "./fields.ts";
+import type { Fields, Slip } from "./fields.ts";
 import { besideFile } from "./paths.ts";
 import { exposureWarning } from "./read_text_file.ts";
 import {
@@ -158,7 +158,7 @@ function textOf(value: unknown): string {
 function headersOf(fields: Fields): Record<string, string> {
   const given = fields.get("headers");
   const merged = isMapping(given)
-    ? Object.fromEntries(entriesOf(given))
+    ? Object.fromEntries(fields.entriesOf(given))
     : given;
   return cleanHeaders(merged, fields.refuser("headers"));
 }

@@ -1,7 +1,7 @@
 /** The rules of the config file. */
 import { ConfigError } from "../errors.ts";
 import { isPlaceholder } from "../keys.ts";
-import { looksLikeKey } from "../scrub.ts";
+import { looksLikeKey, safeMessage } from "../scrub.ts";
 import { Fields } from "./fields.ts";
 import { parseAccount } from "./parse_account.ts";
 import { parsePlain } from "./parse_plain.ts";
@@ -14,6 +14,22 @@ const SHAPE =
 
 /** Validates a config file, and resolves the keys that it refers to. */
 export async function parseConfig(
+  file: TextFile,
+  path: string,
+  options: ReadOptions,
+): Promise<Setup> {
+  const typo = async () => (await import("./find_typo.ts")).findTypo(file.text);
+  const setup = await readSetup(file, path, options).catch(async (error) => {
+    const found = error instanceof ConfigError && await typo();
+    throw found ? new ConfigError("invalid", `${path}, ${found}`) : error;
+  });
+  const mayHaveTypo = setup.warnings.length > 0 || /[“”‘’＂「]/.test(file.text);
+  const found = mayHaveTypo && await typo();
+  if (found) setup.warnings.unshift(safeMessage(`${path}, ${found}`));
+  return setup;
+}
+
+async function readSetup(
   { text, exposed }: TextFile,
   path: string,
   options: ReadOptions,

@@ -45,7 +45,7 @@ function adviceFor(reason: string, text: string): string {
   if (/document/.test(reason) && /\n---/.test(text)) {
     return "Keep to one document, without a second ---";
   }
-  if (/[[{].*[^"']\$\{/.test(text)) {
+  if (/(^|\n)[^[{\n]*[[{][^\n]*[^"']\$\{/.test(text)) {
     return 'Inside [ ] or { }, put "${VAR}" in quotes';
   }
   if (/: +![^!]/.test(text)) {

@@ -32,6 +32,7 @@ export function cleanKey(pasted: string, refuse: Refuse): string {
 export function cleanName(name: string, refuse: Refuse): string {
   const clean = plainText(name).trim().normalize();
   if (clean === "") refuse("is empty", "Name the account");
+  if (clean.length > 200) refuse("is too long", "Use at most 200 characters");
   if (looksLikeKey(clean)) {
     refuse("looks like a key, and names are printed", "Choose another");
   }

@@ -1,0 +1,69 @@
+/** Finds the typing mistakes in a config that a YAML parser explains badly. */
+
+const FIELD =
+  "accounts|name|provider|api[ _-]?key(?:[ _-]?file)?|base[ _-]?url|extra[ _-]?usage|model|headers|parallel|log|warn[ _-]?at|5h|7d";
+
+const NAME = "\\w[\\w-]*";
+
+/** Where a field's name may start: on its line, or inside braces. */
+const START = "(?:^[ -]*|[{,] *)";
+
+/** Each mistake's pattern, and its advice, in which `$1` is the field's name. */
+const TYPOS: [pattern: string, advice: string][] = [
+  [
+    `^[ -]*\u3000|${START}${NAME}:\u3000`,
+    "There is a full-width space. Replace it with an ASCII space",
+  ],
+  [
+    `${START}${NAME} ?：`,
+    'There is a full-width colon (：). Replace it with ":" and a space',
+  ],
+  [
+    // Curly quotes around a key are removed, so they are no mistake.
+    `${START}(?:[“”‘’＂＇「]|${NAME}: +[＂＇「]|(?!api[ _-]?key:)${NAME}: +[“”‘’])`,
+    "There is a full-width quote. Replace it with an ASCII quote, or remove it",
+  ],
+  [
+    `， *(?:${FIELD})[:：]`,
+    'There is a full-width comma (，). Replace it with ","',
+  ],
+  ["^ *[－—–]", 'There is a full-width dash. Replace it with "-"'],
+  [`^ *-(${FIELD}):`, 'The dash needs a space after it. Write "- $1: …"'],
+  [
+    `${START}(${FIELD}):[^\\s"']`,
+    'The colon after $1 needs a space after it. Write "$1: …"',
+  ],
+];
+
+/** The first mistake, as `line N: advice`. It never quotes a value. */
+export function findTypo(text: string): string | undefined {
+  const lines = text.split("\n").map((line) => line.split(/(?:^| )#/)[0]!);
+  const patterns = TYPOS.map(([pattern]) => new RegExp(pattern, "i"));
+  for (const [index, line] of lines.entries()) {
+    const found = patterns.findIndex((pattern) => pattern.test(line));
+    if (found === -1) continue;
+    const field = line.match(patterns[found]!)![1] ?? "";
+    return `line ${index + 1}: ${TYPOS[found]![1].replaceAll("$1", field)}`;
+  }
+  const start = accountWithoutDash(lines);
+  return start
+    ? `line ${start}: A new account starts here without its dash. Put "- " before it, in line with the dash above`
+    : undefined;
+}
+
+/** The line where a list item's fields start over, if the item has two names. */
+function accountWithoutDash(lines: string[]): number | undefined {
+  let [fields, column, restart] = [new Set<string>(), 0, 0];
+  for (const [index, line] of lines.entries()) {
+    const [, lead = "", name] = line.match(/^( *(?:- +)?)(\w[\w-]*):/) ?? [];
+    if (lead.includes("-")) {
+      [fields, column, restart] = [new Set(), lead.length, 0];
+    }
+    // A field that is indented further is a header.
+    if (name === undefined || column === 0 || lead.length > column) continue;
+    const field = name.toLowerCase();
+    if (fields.has(field)) restart ||= index + 1;
+    if (field === "name" && fields.has(field)) return restart;
+    fields.add(field);
+  }
+}
