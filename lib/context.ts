@@ -1,5 +1,5 @@
 /** The outside world as one value, so that tests can hand in another. */
-import { type Clock, SYSTEM_CLOCK } from "./clock.ts";
+import { type Clock, SYSTEM_CLOCK, withTimeout } from "./clock.ts";
 import { type Grant, systemReason } from "./errors.ts";
 import { guardedFetch } from "./guarded_fetch.ts";
 import { readEnv, requestGrant } from "./permissions.ts";
@@ -9,8 +9,11 @@ import type { Screen } from "./screen.ts";
 export interface Context extends Clock {
   /** Reads an environment variable. An empty one counts as unset. */
   env(name: string): string | undefined;
-  /** Reads all of stdin, or gives `null` if it is a terminal. */
-  stdin(): string | null;
+  /**
+   * Reads stdin until it ends, holds a whole JSON object, or `timeoutMs` has passed.
+   * Gives `null` if it is a terminal.
+   */
+  stdin(timeoutMs: number): Promise<string> | string | null;
   /** Writes to stdout. Gives `false` when the reader has gone. */
   stdout(text: string): boolean;
   stderr(text: string): void;
@@ -36,7 +39,7 @@ interface TerminalSize {
 export function createContext(): Context {
   const context: Context = {
     env: readEnv,
-    stdin: () => Deno.stdin.isTerminal() ? null : readStdin(),
+    stdin: (ms) => Deno.stdin.isTerminal() ? null : readStdin(ms),
     stdout: (text) => write(Deno.stdout, text),
     stderr: (text) => void write(Deno.stderr, text),
     terminal: (stream) => Deno[stream].isTerminal() ? terminalSize() : null,
@@ -64,13 +67,27 @@ function finishFirst(): void {
   for (const signal of signals) Deno.addSignalListener(signal, () => {});
 }
 
-function readStdin(): string {
+async function readStdin(timeoutMs: number): Promise<string> {
   const [buffer, decoder] = [new Uint8Array(64 * 1024), new TextDecoder()];
   let text = "";
-  for (let count; (count = Deno.stdin.readSync(buffer));) {
-    text += decoder.decode(buffer.subarray(0, count), { stream: true });
+  async function read(): Promise<void> {
+    for (let count; (count = await Deno.stdin.read(buffer));) {
+      const chunk = decoder.decode(buffer.subarray(0, count), { stream: true });
+      text += chunk;
+      // A host may keep stdin open after it has sent its event.
+      if (chunk.trimEnd().endsWith("}") && isJson(text)) return;
+    }
   }
+  await withTimeout(read(), timeoutMs).catch(() => {});
   return text;
+}
+
+function isJson(text: string): boolean {
+  try {
+    return JSON.parse(text) !== undefined;
+  } catch {
+    return false;
+  }
 }
 
 interface Sink {

@@ -14,6 +14,11 @@ export function plainText(text: string): string {
     .replace(UNPRINTABLE, "");
 }
 
+/** A server's text as plain text of at most 200 characters. */
+export function serverText(text: string): string {
+  return plainText(text.length > 200 ? `${text.slice(0, 200)}…` : text);
+}
+
 /** Escapes what JSON allows raw but a terminal obeys. The value is the same. */
 export function plainJson(json: string): string {
   return json.replace(/\r(?!\n)/g, "").replace(

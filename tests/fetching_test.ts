@@ -6,10 +6,11 @@ import {
 } from "@std/assert";
 import { usualFlags } from "../lib/installation.ts";
 import { assertRefused } from "./support/checks.ts";
+import { unified } from "./support/fake_anthropic.ts";
 import { failure, success } from "./support/fake_zenmux.ts";
 import { subscription } from "./support/samples.ts";
 import { keyOf, NOW, Sandbox } from "./support/sandbox.ts";
-import { quota } from "./support/scenes.ts";
+import { probing, quota, using } from "./support/scenes.ts";
 import { serve } from "./support/serve.ts";
 
 const refusing = (status, headers = {}) =>
@@ -327,4 +328,27 @@ Deno.test("a key goes over plain http only to loopback", async () => {
   );
   assertRefused(await box.run(""), 7, /account "a": base_url .* plain http/);
   assertEquals(box.requests, []);
+});
+
+Deno.test("a server's text is cut to 200 characters, except in a reply's own JSON", async () => {
+  const long = "x".repeat(1_000_000);
+  await using zenmux = new Sandbox({
+    a: quota({ ...using(0, 0), account_status: long }),
+  });
+  for (const args of ["", "status --json", "line", "alerts"]) {
+    assertMatch((await zenmux.run(args)).stdout, /(?<!x)x{200}…/);
+  }
+  assert((await zenmux.run("--json")).stdout.includes(long));
+
+  const name = "y".repeat(5000);
+  await using probed = probing({
+    headers: unified(NOW, {
+      status: "rejected",
+      "representative-claim": long,
+      [`${name}-utilization`]: 0.5,
+    }),
+  });
+  const { stdout } = await probed.run("status --json");
+  assertMatch(stdout, /(?<!x)x{200}…/);
+  assert(!stdout.includes(name));
 });

@@ -4,7 +4,7 @@ import { parse } from "@std/yaml/parse";
 import { ROOT } from "../tools/deno.ts";
 import { assertRefused, IS_WINDOWS } from "./support/checks.ts";
 import { DAY, HOUR, MINUTE, subscription } from "./support/samples.ts";
-import { NOW, Sandbox } from "./support/sandbox.ts";
+import { NOW, Sandbox, textOf } from "./support/sandbox.ts";
 import { inTurn, offline, quota, using } from "./support/scenes.ts";
 import plugin from "../.claude-plugin/plugin.json" with { type: "json" };
 
@@ -171,5 +171,23 @@ Deno.test("the skill is well formed, and every command in it runs", async () => 
   }
   for (const field of body.match(/(?<=[`.])[a-z]+(_[a-z]+)+(?=`)/g)) {
     assert(printed.includes(`"${field}"`), field);
+  }
+});
+
+Deno.test("it does not wait for a stdin that stays open", async () => {
+  await using box = new Sandbox({ a: quota(using(1, 0)) });
+  for (
+    const [input, args, said] of [
+      [eventOf(), "hook --timeout 1h", /5h spent/],
+      ['{"session_id": {}', "hook --timeout 300ms", /not a hook's JSON/],
+    ]
+  ) {
+    const child = box.program(Deno.execPath(), box.command(args), "piped");
+    const stdin = child.stdin.getWriter();
+    await stdin.write(new TextEncoder().encode(input));
+    const { code, stdout, stderr } = textOf(await child.output());
+    await stdin.close();
+    assertEquals(code, 0);
+    assertMatch(stdout + stderr, said);
   }
 });

@@ -1,6 +1,6 @@
 /** Asks an Anthropic-compatible endpoint for one token, to read its headers. */
 import { credentialsOf, USUAL_ORIGINS } from "../keys.ts";
-import { plainText, withoutKeys } from "../scrub.ts";
+import { serverText, withoutKeys } from "../scrub.ts";
 import {
   failureKind,
   type HttpReply,
@@ -78,7 +78,8 @@ export async function probeAnthropic(
     throw refusal(reply, "unexpected_reply");
   }
   const headers = Object.fromEntries(
-    Object.entries(reply.headers).map(([key, text]) => [key, plainText(text)]),
+    Object.entries(reply.headers).filter(([name]) => name.length <= 100)
+      .map(([name, text]) => [name, serverText(text)]),
   );
   return { headers, rateLimited, lack, serverTime };
 }

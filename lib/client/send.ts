@@ -8,11 +8,10 @@ import {
   systemReason,
 } from "../errors.ts";
 import { ParticularError } from "../failure.ts";
-import { redact } from "../scrub.ts";
+import { redact, serverText } from "../scrub.ts";
 import { VERSION } from "../version.ts";
 
 const MAX_BYTES = 16 * 1024 * 1024;
-const MAX_MESSAGE_LENGTH = 200;
 
 /** How to reach the network. */
 export interface Transport {
@@ -221,9 +220,7 @@ export function refusal(
   const { status, retryAfterMs } = reply;
   const full = serverMessage(reply) ??
     (kind === "unexpected_reply" ? "Unexpected reply" : "The request failed");
-  const message = full.length > MAX_MESSAGE_LENGTH
-    ? `${full.slice(0, MAX_MESSAGE_LENGTH)}…`
-    : full.replace(/\.$/, "");
+  const message = serverText(full).replace(/\.$/, "");
   const wait = retryAfterMs ? `${Math.ceil(retryAfterMs / 1000)}s` : "a minute";
   const usual: Partial<Record<FailureKind, string>> = {
     rate_limit: `Try again in ${wait}`,

@@ -1,5 +1,5 @@
 /** Small checkers that turn parsed JSON into typed values, or say what is off. */
-import { plainText } from "../scrub.ts";
+import { serverText } from "../scrub.ts";
 
 /** Gives the typed value. `path` says where in the reply it stands. */
 export type Shape<T> = (value: unknown, path: string) => T;
@@ -30,10 +30,10 @@ export function fraction(value: unknown, path: string): number {
   return result >= 0 ? result : mismatch(value, path, "a fraction");
 }
 
-/** Text, made safe to print. Ids sometimes come as numbers. */
+/** Text, made short and safe to print. Ids sometimes come as numbers. */
 export function text(value: unknown, path: string): string {
   return typeof value === "string" || typeof value === "number"
-    ? plainText(String(value))
+    ? serverText(String(value))
     : mismatch(value, path, "text");
 }
 

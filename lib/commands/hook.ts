@@ -35,7 +35,7 @@ export const command: Command<typeof FLAGS> = {
 };
 
 async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
-  const input = io.stdin();
+  const input = await io.stdin(flags.timeout);
   if (input === null) {
     io.print(renderHookSetup(EVENTS.slice(0, 3), io.view()));
     return EXIT.ok;

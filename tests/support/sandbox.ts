@@ -204,13 +204,17 @@ export class Sandbox implements AsyncDisposable {
   }
 
   /** Starts any program in this home. */
-  program(path: string, args: string[]): Deno.ChildProcess {
+  program(
+    path: string,
+    args: string[],
+    stdin: "null" | "piped" = "null",
+  ): Deno.ChildProcess {
     return new Deno.Command(path, {
       args,
       cwd: this.home,
       clearEnv: true,
       env: this.processEnv,
-      stdin: "null",
+      stdin,
       stdout: "piped",
       stderr: "piped",
     }).spawn();
