@@ -107,6 +107,6 @@ export type {
   ZenMuxAccount,
 } from "./lib/config/types.ts";
 export { ApiError, ConfigError, type FailureKind } from "./lib/errors.ts";
-export type { KeyProblem } from "./lib/keys.ts";
+export type { KeyProblem } from "./lib/keys/key_problem.ts";
 export { readStatus } from "./lib/monitor/read_status.ts";
 export type { StatusDocument } from "./lib/quota/status_document.ts";

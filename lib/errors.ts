@@ -1,5 +1,5 @@
 /** The error types, and the words for anything that was thrown. */
-import { safeMessage, withoutKeys } from "./scrub.ts";
+import { safeMessage, withoutKeys } from "./keys/redact.ts";
 
 /** A bad flag, value or account name. */
 export class UsageError extends Error {

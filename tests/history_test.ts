@@ -4,7 +4,7 @@ import {
   assertMatch,
   assertStringIncludes,
 } from "@std/assert";
-import { usualFlags } from "../lib/installation.ts";
+import { usualFlags } from "../lib/runtime/installation.ts";
 import { ROOT } from "../tools/deno.ts";
 import {
   assertFits,

@@ -1,5 +1,5 @@
 import { assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
-import { compact, money } from "../lib/render/numbers.ts";
+import { compact, money } from "../lib/render/text/numbers.ts";
 import { assertFits, assertOutput, assertRefused } from "./support/checks.ts";
 import { failure } from "./support/fake_zenmux.ts";
 import { keyOf, Sandbox } from "./support/sandbox.ts";

@@ -1,5 +1,5 @@
 /** Runs the real CLI against the tests' fake servers: `./dev demo [ARGS]`. */
-import { usualFlags } from "../lib/installation.ts";
+import { usualFlags } from "../lib/runtime/installation.ts";
 import {
   sampleConfig,
   sampleServices,

@@ -1,6 +1,6 @@
 /** Installs the built file as a command: `./dev install [--root DIR] [--allow-*…]`. */
 import { DELIMITER, dirname, join, resolve } from "@std/path";
-import { shellWord } from "../lib/scrub.ts";
+import { shellWord } from "../lib/plain_text.ts";
 import { MAP_FLAGS, ROOT } from "./deno.ts";
 import { installCommand } from "./install_command.ts";
 import { output, task, taskArguments, userPath } from "./task.ts";

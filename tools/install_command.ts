@@ -1,8 +1,8 @@
 /** Makes the `zenmux-usage` command for a built file that is in its final place. */
 import { cpSync, existsSync, rmSync } from "node:fs";
 import { join } from "@std/path";
-import { flagsInShim, mergeFlags } from "../lib/installation.ts";
-import { shellWord } from "../lib/scrub.ts";
+import { shellWord } from "../lib/plain_text.ts";
+import { flagsInShim, mergeFlags } from "../lib/runtime/installation.ts";
 import { output } from "./task.ts";
 
 /** What `deno install` writes into `bin`. */

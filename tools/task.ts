@@ -1,7 +1,7 @@
 /** What the tasks share: their arguments, their failures, and running programs. */
 import { resolve } from "@std/path";
 import { expandHome } from "../lib/config/paths.ts";
-import { mergeFlags, usualFlags } from "../lib/installation.ts";
+import { mergeFlags, usualFlags } from "../lib/runtime/installation.ts";
 
 /** Runs a task. A failure is one line and exit 1. */
 export async function task(

@@ -1,5 +1,5 @@
 /** Help, made from the table of commands. */
-import { blocks, pad, wrap } from "../render/layout.ts";
+import { blocks, pad, wrap } from "../render/text/layout.ts";
 import {
   type Flag,
   load,

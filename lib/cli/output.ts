@@ -1,7 +1,7 @@
-import type { Context } from "../context.ts";
-import { toAscii } from "../render/to_ascii.ts";
-import type { View } from "../render/view.ts";
-import { safeMessage } from "../scrub.ts";
+import { safeMessage } from "../keys/redact.ts";
+import { toAscii } from "../render/text/to_ascii.ts";
+import type { View } from "../render/text/view.ts";
+import type { Context } from "../runtime/context.ts";
 
 /** The outside world, with the ways in which a command speaks. */
 export interface Io extends Context {

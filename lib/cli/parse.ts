@@ -1,7 +1,7 @@
 /** Splits a command line into words and flags, and finds its command. */
 import { UsageError } from "../errors.ts";
+import { stray } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
-import { stray } from "../scrub.ts";
 import {
   type Flag,
   load,

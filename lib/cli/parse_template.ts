@@ -1,7 +1,7 @@
 import { UsageError } from "../errors.ts";
 import { nearest } from "../nearest.ts";
+import { plainText } from "../plain_text.ts";
 import type { Template } from "../render/line_pieces.ts";
-import { plainText } from "../scrub.ts";
 
 const ACCOUNT_FIELDS = ["name", "plan", "balance"] as const;
 const WINDOW_FIELDS = ["used", "left", "bar", "reset", "reset_at"] as const;

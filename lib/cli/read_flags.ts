@@ -1,9 +1,9 @@
 /** Checks what was typed against one command, and gives typed values. */
 import { UsageError } from "../errors.ts";
-import { kindOf } from "../keys.ts";
+import { kindOf } from "../keys/key_problem.ts";
+import { looksLikeKey, stray, withoutKeys } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
-import { grantAdvice } from "../permissions.ts";
-import { looksLikeKey, stray, withoutKeys } from "../scrub.ts";
+import { grantAdvice } from "../runtime/permissions.ts";
 import { type Flag, type Loaded, seeHelp, takesValue } from "./command.ts";
 import type { Io } from "./output.ts";
 import type { Parsed } from "./parse.ts";

@@ -1,7 +1,7 @@
-import type { Context } from "../context.ts";
 import { messageOf } from "../errors.ts";
 import { EXIT, exitCodeOfError } from "../exit_codes.ts";
-import { redact } from "../scrub.ts";
+import { redact } from "../keys/redact.ts";
+import type { Context } from "../runtime/context.ts";
 import { VERSION } from "../version.ts";
 import { load, type Row } from "./command.ts";
 import { createIo } from "./output.ts";

@@ -1,6 +1,7 @@
 /** Asks an Anthropic-compatible endpoint for one token, to read its headers. */
-import { credentialsOf, USUAL_ORIGINS } from "../keys.ts";
-import { serverText, withoutKeys } from "../scrub.ts";
+import { credentialsOf, USUAL_ORIGINS } from "../keys/key_problem.ts";
+import { withoutKeys } from "../keys/redact.ts";
+import { serverText } from "../plain_text.ts";
 import {
   failureKind,
   type HttpReply,

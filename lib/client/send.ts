@@ -8,7 +8,8 @@ import {
   systemReason,
 } from "../errors.ts";
 import { ParticularError } from "../failure.ts";
-import { redact, serverText } from "../scrub.ts";
+import { redact } from "../keys/redact.ts";
+import { serverText } from "../plain_text.ts";
 import { VERSION } from "../version.ts";
 
 const MAX_BYTES = 16 * 1024 * 1024;

@@ -1,5 +1,5 @@
 /** Small checkers that turn parsed JSON into typed values, or say what is off. */
-import { serverText } from "../scrub.ts";
+import { serverText } from "../plain_text.ts";
 
 /** Gives the typed value. `path` says where in the reply it stands. */
 export type Shape<T> = (value: unknown, path: string) => T;

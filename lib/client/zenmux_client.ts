@@ -1,5 +1,5 @@
-import { keyRefusal, ownerOfHost, USUAL_ORIGINS } from "../keys.ts";
-import { baseUrlProblem } from "../origin.ts";
+import { keyRefusal, ownerOfHost, USUAL_ORIGINS } from "../keys/key_problem.ts";
+import { baseUrlProblem } from "../keys/origin.ts";
 import { send, type Transport } from "./send.ts";
 import type { Shape } from "./shape.ts";
 import { openEnvelope } from "./zenmux_envelope.ts";
@@ -244,4 +244,13 @@ function usageParameters(type: string, query: own.UsageQuery): Parameters {
     api_key_ids: query.keyIds?.join(",") || undefined,
     bill_types: query.billTypes?.join(",") || undefined,
   };
+}
+
+/** The reply, with its data reshaped for rendering. `--json` is unaffected. */
+export async function reshape<T, U>(
+  pending: Promise<Reply<T>>,
+  change: (data: T) => U,
+): Promise<Reply<U>> {
+  const reply = await pending;
+  return { ...reply, data: change(reply.data) };
 }

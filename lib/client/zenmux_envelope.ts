@@ -1,6 +1,6 @@
 /** Opens ZenMux's `{success, data}` envelope, or says why a request failed. */
 import { ApiError } from "../errors.ts";
-import { isLegacy, kindOf, MAKE_KEY } from "../keys.ts";
+import { isLegacy, kindOf, MAKE_KEY } from "../keys/key_problem.ts";
 import { failureKind, type HttpReply, refusal, serverMessage } from "./send.ts";
 import { type Shape, ShapeError } from "./shape.ts";
 

@@ -1,11 +1,11 @@
+import { selectAccounts } from "../accounts/select_accounts.ts";
 import type { Command, Flags, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
 import { takeInventory } from "../config/inventory.ts";
 import { EXIT } from "../exit_codes.ts";
 import { renderInventory } from "../render/inventory.ts";
-import { jsonText } from "../render/json.ts";
-import { selectAccounts } from "../session/open_session.ts";
-import { PI, sessionOptions, SOURCE } from "./flags/accounts.ts";
+import { jsonText } from "../render/text/json.ts";
+import { accountOptions, PI, SOURCE } from "./flags/accounts.ts";
 import { AS_JSON, formatOf } from "./flags/output.ts";
 
 const { timeout: _, ...FLAGS } = {
@@ -25,7 +25,7 @@ export const command: Command<typeof FLAGS> = {
 async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
   const isJson = formatOf(flags) === "json";
   const { accounts, setup } = await selectAccounts(
-    sessionOptions({ ...flags, timeout: 0 }),
+    accountOptions({ ...flags, timeout: 0 }),
     io,
   );
   const inventory = takeInventory(accounts, setup, io.env);

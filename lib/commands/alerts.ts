@@ -1,3 +1,5 @@
+import { eventsOf, type QuotaEvent } from "../alerts/events.ts";
+import { tellAlerts } from "../alerts/tell_alerts.ts";
 import { dollars } from "../cli/amounts.ts";
 import type { Command, Flags, Given } from "../cli/command.ts";
 import { duration } from "../cli/duration.ts";
@@ -5,12 +7,10 @@ import type { Io } from "../cli/output.ts";
 import { UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
 import { presentStatus } from "../quota/account_status.ts";
-import { eventsOf, type QuotaEvent } from "../quota/events.ts";
 import { eventJson, eventMessage } from "../render/events.ts";
-import { jsonText } from "../render/json.ts";
-import { tellAlerts } from "../reporting/tell_alerts.ts";
+import { jsonText } from "../render/text/json.ts";
 import { HOUR, MINUTE } from "../time.ts";
-import { FETCHING, PI, sessionOptions } from "./flags/accounts.ts";
+import { accountOptions, FETCHING, PI } from "./flags/accounts.ts";
 import { AS_JSON, formatOf } from "./flags/output.ts";
 
 const FLAGS = {
@@ -64,7 +64,7 @@ async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
     write(sampleEvents(io.now()));
   } else {
     await tellAlerts({
-      ...sessionOptions(flags),
+      ...accountOptions(flags),
       state: flags.state ?? "",
       minBalance: flags["min-balance"],
       repeatMs: flags.repeat,

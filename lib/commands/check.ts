@@ -1,3 +1,4 @@
+import { openAccounts } from "../accounts/select_accounts.ts";
 import { dollars, percentage } from "../cli/amounts.ts";
 import type { Command, Flags, Given } from "../cli/command.ts";
 import { duration } from "../cli/duration.ts";
@@ -5,12 +6,11 @@ import type { Io } from "../cli/output.ts";
 import { UsageError } from "../errors.ts";
 import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
 import { Monitor } from "../monitor/monitor.ts";
+import { waitForRoom } from "../monitor/wait_for_room.ts";
 import { needsCredit } from "../quota/gate.ts";
 import { checkJson, renderOffenders } from "../render/check.ts";
-import { jsonText } from "../render/json.ts";
-import { awaitRoom } from "../reporting/await_room.ts";
-import { openSession } from "../session/open_session.ts";
-import { FETCHING, PI, sessionOptions } from "./flags/accounts.ts";
+import { jsonText } from "../render/text/json.ts";
+import { accountOptions, FETCHING, PI } from "./flags/accounts.ts";
 import { AS_JSON, formatOf } from "./flags/output.ts";
 
 const FLAGS = {
@@ -61,14 +61,14 @@ async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
   const limits = { max, window, minBalance, allowPaid: flags["allow-paid"] };
   const isJson = formatOf(flags) === "json";
   const monitor = new Monitor(
-    await openSession(sessionOptions(flags), io),
+    await openAccounts(accountOptions(flags), io),
     io,
     {
       needsCredit: (status) => needsCredit(status, limits),
     },
   );
   const patienceMs = flags.wait ? maxWait ?? Infinity : 0;
-  const verdicts = await awaitRoom(monitor, { limits, patienceMs }, io);
+  const verdicts = await waitForRoom(monitor, { limits, patienceMs }, io);
 
   if (isJson) {
     io.stdout(jsonText(checkJson(verdicts, limits)));

@@ -1,23 +1,23 @@
 import type { Command, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
-import { runQuery } from "../query/run_query.ts";
 import { renderGeneration } from "../render/generation.ts";
-import { QUERY, queryOptions } from "./flags/query.ts";
+import { runReport } from "../reports/run_report.ts";
+import { REPORT, reportOptions } from "./flags/report.ts";
 
-export const command: Command<typeof QUERY> = {
+export const command: Command<typeof REPORT> = {
   about: "The accounts are tried in order, until one knows the id.",
   operand: {
     name: "ID",
     hint: "Ids come from a reply's x-generation-id header, or its " +
       "generationId field",
   },
-  flags: QUERY,
+  flags: REPORT,
   examples: ["5f3c9a1e7b2d4c6f8a0e1d3b5c7f9a2e"],
   run,
 };
 
-function run(flags: Given<typeof QUERY>, io: Io, id: string): Promise<number> {
-  return runQuery(queryOptions(flags), io, {
+function run(flags: Given<typeof REPORT>, io: Io, id: string): Promise<number> {
+  return runReport(reportOptions(flags), io, {
     scope: "any",
     ask: (client) => client.generation(id),
     render: renderGeneration,

@@ -1,3 +1,5 @@
+import { matchNames } from "../accounts/match_names.ts";
+import { withPermissions } from "../accounts/with_permissions.ts";
 import type { Command, Flags, Given } from "../cli/command.ts";
 import { isDayLike, parseDay } from "../cli/day.ts";
 import { parseDuration } from "../cli/duration.ts";
@@ -5,15 +7,13 @@ import type { Io } from "../cli/output.ts";
 import { stateFolder } from "../config/paths.ts";
 import { UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
-import { requirePermission } from "../permissions.ts";
 import { summarizeHistory } from "../quota/history.ts";
 import type { StatusDocument } from "../quota/status_document.ts";
-import { csvLine } from "../render/csv.ts";
 import { HISTORY_CSV, historyJson, renderHistory } from "../render/history.ts";
-import { jsonText } from "../render/json.ts";
-import { pageWidth } from "../render/view.ts";
-import { matchNames } from "../session/match_names.ts";
-import { withGrants } from "../session/with_grants.ts";
+import { csvLine } from "../render/text/csv.ts";
+import { jsonText } from "../render/text/json.ts";
+import { pageWidth } from "../render/text/view.ts";
+import { requirePermission } from "../runtime/permissions.ts";
 import { readRecords } from "../store/history_log.ts";
 import { ACCOUNT } from "./flags/accounts.ts";
 import { AS_JSON_OR_CSV, formatOf } from "./flags/output.ts";
@@ -47,7 +47,7 @@ async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
       `--since ${bare} is ${bare} seconds. For days, write --since ${bare}d`,
     );
   }
-  const folder = await withGrants(
+  const folder = await withPermissions(
     () => {
       const folder = stateFolder(io.env);
       requirePermission("read", folder);

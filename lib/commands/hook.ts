@@ -1,11 +1,11 @@
+import { briefAgent, type HookCall } from "../agents/brief_agent.ts";
 import { percentage } from "../cli/amounts.ts";
 import type { Command, Flags, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
 import { UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
+import { readCached } from "../monitor/read_cached.ts";
 import { renderHookSetup } from "../render/hook.ts";
-import { briefAgent, type HookCall } from "../reporting/brief_agent.ts";
-import { readCached } from "../reporting/read_cached.ts";
 import { CACHED, cachedOptions } from "./flags/cached.ts";
 
 /** The host's events that come before a model call, and can add to its context. */

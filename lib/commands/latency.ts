@@ -1,9 +1,9 @@
 import type { Command, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
-import { runQuery } from "../query/run_query.ts";
 import { LATENCY_CSV, renderLatency } from "../render/latency.ts";
+import { runReport } from "../reports/run_report.ts";
 import { periodLabel } from "../spending/spending.ts";
-import { queryOptions } from "./flags/query.ts";
+import { reportOptions } from "./flags/report.ts";
 import {
   filtersOf,
   ONE_PERIOD,
@@ -24,7 +24,7 @@ export const command: Command<typeof OWN_USAGE> = {
 function run(flags: Given<typeof OWN_USAGE>, io: Io): Promise<number> {
   const query = { ...filtersOf(flags), period: periodOf(flags, io.now()) };
   const scope = scopeOf(periodLabel(query.period), query);
-  return runQuery(queryOptions(flags), io, {
+  return runReport(reportOptions(flags), io, {
     ask: (client) => client.latency(query),
     render: (data, view) => renderLatency(data, scope, view),
     csv: LATENCY_CSV,

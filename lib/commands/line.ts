@@ -3,8 +3,8 @@ import type { Io } from "../cli/output.ts";
 import { parseTemplate } from "../cli/parse_template.ts";
 import { briefOf, messageOf } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
+import { readCached } from "../monitor/read_cached.ts";
 import { renderLine } from "../render/line.ts";
-import { readCached } from "../reporting/read_cached.ts";
 import { CACHED, cachedOptions } from "./flags/cached.ts";
 
 const FLAGS = {

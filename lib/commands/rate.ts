@@ -1,17 +1,17 @@
 import type { Command, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
-import { runQuery } from "../query/run_query.ts";
 import { renderRate } from "../render/rate.ts";
-import { QUERY, queryOptions } from "./flags/query.ts";
+import { runReport } from "../reports/run_report.ts";
+import { REPORT, reportOptions } from "./flags/report.ts";
 
-export const command: Command<typeof QUERY> = {
-  flags: QUERY,
+export const command: Command<typeof REPORT> = {
+  flags: REPORT,
   examples: ["", "--account work --json"],
   run,
 };
 
-function run(flags: Given<typeof QUERY>, io: Io): Promise<number> {
-  return runQuery(queryOptions(flags), io, {
+function run(flags: Given<typeof REPORT>, io: Io): Promise<number> {
+  return runReport(reportOptions(flags), io, {
     ask: (client) => client.flowRate(),
     render: renderRate,
   });

@@ -1,21 +1,21 @@
 import type { Command, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
-import { runQuery } from "../query/run_query.ts";
+import { readZenMux } from "../providers/zenmux.ts";
 import { presentStatus } from "../quota/account_status.ts";
-import { readZenMux } from "../quota/zenmux.ts";
 import { renderSnapshot } from "../render/snapshot.ts";
-import { QUERY, queryOptions } from "./flags/query.ts";
+import { runReport } from "../reports/run_report.ts";
+import { REPORT, reportOptions } from "./flags/report.ts";
 
-export const command: Command<typeof QUERY> = {
+export const command: Command<typeof REPORT> = {
   about: "Accounts come from ~/.config/zenmux-usage/config.yaml or, without " +
     "that file, from the key in ZENMUX_MANAGEMENT_API_KEY.",
-  flags: QUERY,
+  flags: REPORT,
   examples: ["", "--account work --json", "--parallel --timeout 2s"],
   run,
 };
 
-function run(flags: Given<typeof QUERY>, io: Io): Promise<number> {
-  return runQuery(queryOptions(flags), io, {
+function run(flags: Given<typeof REPORT>, io: Io): Promise<number> {
+  return runReport(reportOptions(flags), io, {
     ask: (client) => client.subscription(),
     render(data, view, { account, warnAt, now }) {
       const reading = readZenMux(data, now, account.extraUsage);

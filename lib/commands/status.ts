@@ -1,14 +1,14 @@
+import { openAccounts } from "../accounts/select_accounts.ts";
 import type { Command, Flags, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
 import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
+import { logStatus, prepareLog } from "../monitor/log_status.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { statusDocument } from "../quota/status_document.ts";
-import { jsonText } from "../render/json.ts";
 import { renderPrometheus } from "../render/prometheus.ts";
 import { renderStatus } from "../render/status.ts";
-import { logStatus, prepareLog } from "../reporting/log_status.ts";
-import { openSession } from "../session/open_session.ts";
-import { FETCHING, PI, sessionOptions } from "./flags/accounts.ts";
+import { jsonText } from "../render/text/json.ts";
+import { accountOptions, FETCHING, PI } from "./flags/accounts.ts";
 import { AS_JSON, formatOf, LOGGING, logWish } from "./flags/output.ts";
 
 const FLAGS = {
@@ -29,10 +29,10 @@ export const command: Command<typeof FLAGS> = {
 
 async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
   const format = formatOf(flags);
-  const session = await openSession(sessionOptions(flags), io);
-  const shouldLog = logWish(flags) ?? session.setup.log;
+  const selection = await openAccounts(accountOptions(flags), io);
+  const shouldLog = logWish(flags) ?? selection.setup.log;
   if (shouldLog) prepareLog(io);
-  const monitor = new Monitor(session, io);
+  const monitor = new Monitor(selection, io);
   await monitor.refresh();
 
   const statuses = monitor.statuses();

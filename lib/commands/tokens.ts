@@ -1,6 +1,6 @@
 import type { Command, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
-import { runSpending } from "../query/run_spending.ts";
+import { runSpending } from "../reports/run_spending.ts";
 import { SPENDING, spendingOptions } from "./flags/usage.ts";
 
 export const command: Command<typeof SPENDING> = {

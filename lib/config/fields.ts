@@ -1,6 +1,6 @@
 import { ConfigError } from "../errors.ts";
+import { mayBeKey, safeMessage } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
-import { mayBeKey, safeMessage } from "../scrub.ts";
 import { isMapping, type Refuse } from "./values.ts";
 
 const MERGE = "<<";

@@ -4,8 +4,8 @@ import {
   keyProblem,
   MAKE_KEY,
   urlOf,
-} from "../keys.ts";
-import { grantAdvice, mayReach } from "../permissions.ts";
+} from "../keys/key_problem.ts";
+import { grantAdvice, mayReach } from "../runtime/permissions.ts";
 import { KEY_VARIABLES } from "./load_config.ts";
 import type { Env } from "./paths.ts";
 import type { Account, KeyNote, Place, Setup } from "./types.ts";

@@ -1,8 +1,8 @@
 /** Finds the user's accounts. */
 import { ConfigError } from "../errors.ts";
-import { KEYS_PAGE, kindOf } from "../keys.ts";
-import { readEnv } from "../permissions.ts";
-import { withoutKeys } from "../scrub.ts";
+import { KEYS_PAGE, kindOf } from "../keys/key_problem.ts";
+import { withoutKeys } from "../keys/redact.ts";
+import { readEnv } from "../runtime/permissions.ts";
 import { configPaths, expandHome } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
 import type { Config, Place, ReadOptions, Setup } from "./types.ts";

@@ -10,14 +10,14 @@ import {
   kindOf,
   ownerOfHost,
   WITHHELD,
-} from "../keys.ts";
+} from "../keys/key_problem.ts";
 import {
   mayBeKey,
-  quotedPath,
   REDACTED,
   safeMessage,
   withoutKeys,
-} from "../scrub.ts";
+} from "../keys/redact.ts";
+import { quotedPath } from "../plain_text.ts";
 import type { Fields, Slip } from "./fields.ts";
 import { besideFile } from "./paths.ts";
 import { exposureWarning } from "./read_text_file.ts";

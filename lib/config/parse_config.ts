@@ -1,7 +1,7 @@
 /** The rules of the config file. */
 import { ConfigError } from "../errors.ts";
-import { isPlaceholder } from "../keys.ts";
-import { looksLikeKey, safeMessage } from "../scrub.ts";
+import { isPlaceholder } from "../keys/key_problem.ts";
+import { looksLikeKey, safeMessage } from "../keys/redact.ts";
 import { Fields } from "./fields.ts";
 import { parseAccount } from "./parse_account.ts";
 import { parsePlain } from "./parse_plain.ts";

@@ -1,8 +1,9 @@
 /** The one place where a user's file becomes text. */
-import { withTimeout } from "../clock.ts";
 import { ConfigError, systemReason } from "../errors.ts";
-import { requirePermission } from "../permissions.ts";
-import { quotedPath, safeMessage, shellWord } from "../scrub.ts";
+import { safeMessage } from "../keys/redact.ts";
+import { quotedPath, shellWord } from "../plain_text.ts";
+import { withTimeout } from "../runtime/clock.ts";
+import { requirePermission } from "../runtime/permissions.ts";
 
 const MAX_BYTES = 1024 * 1024;
 

@@ -1,7 +1,7 @@
 /** Keys that stand elsewhere: in a variable, or in a file of their own. */
 import { ConfigError, PermissionError } from "../errors.ts";
-import { isReference, type KeyProblem } from "../keys.ts";
-import { mayBeKey, safeMessage } from "../scrub.ts";
+import { isReference, type KeyProblem } from "../keys/key_problem.ts";
+import { mayBeKey, safeMessage } from "../keys/redact.ts";
 import type { Env } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
 import { cleanKey, isMapping, type Refuse } from "./values.ts";

@@ -1,4 +1,4 @@
-import type { KeyKind, KeyProblem } from "../keys.ts";
+import type { KeyKind, KeyProblem } from "../keys/key_problem.ts";
 import type { Env } from "./paths.ts";
 
 /** A ZenMux account, read with a management key. */

@@ -1,6 +1,7 @@
 /** Checks for the values that accounts are made of, wherever they come from. */
-import { baseUrlProblem } from "../origin.ts";
-import { looksLikeKey, plainText, withoutKeys } from "../scrub.ts";
+import { baseUrlProblem } from "../keys/origin.ts";
+import { looksLikeKey, withoutKeys } from "../keys/redact.ts";
+import { plainText } from "../plain_text.ts";
 
 /** Reports a broken rule, given as the end of a sentence about the value. */
 export type Refuse = (problem: string, advice?: string) => never;

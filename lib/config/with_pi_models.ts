@@ -1,8 +1,8 @@
 /** Takes Anthropic-compatible accounts from the pi agent's `models.json`. */
 import { ConfigError } from "../errors.ts";
-import { isSecretHeader, kindOf } from "../keys.ts";
-import { baseUrlProblem } from "../origin.ts";
-import { safeMessage, withoutKeys } from "../scrub.ts";
+import { isSecretHeader, kindOf } from "../keys/key_problem.ts";
+import { baseUrlProblem } from "../keys/origin.ts";
+import { safeMessage, withoutKeys } from "../keys/redact.ts";
 import { type Env, expandHome } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
 import { variableLabel } from "./references.ts";

@@ -1,31 +1,26 @@
-import type { Transport } from "../client/send.ts";
-import type { Clock } from "../clock.ts";
+import type { Selection } from "../accounts/selection.ts";
 import type { Account } from "../config/types.ts";
 import { failureOf } from "../failure.ts";
-import { keyRefusal } from "../keys.ts";
+import { keyRefusal } from "../keys/key_problem.ts";
 import {
   type AccountStatus,
   accountStatus,
   creditStatus,
 } from "../quota/account_status.ts";
-import type { WarnAt } from "../quota/severity.ts";
+import type { Clock } from "../runtime/clock.ts";
 import { SECOND } from "../time.ts";
 import { inOrder } from "./in_order.ts";
 import { minIntervalOf, observe, type Source } from "./observe.ts";
-import { afterJump, failedTrack, isDue, type Track, track } from "./track.ts";
+import {
+  afterJump,
+  failedTrack,
+  isDue,
+  type Track,
+  track,
+} from "./poll_state.ts";
 
-export const MAX_PARALLEL = 8;
 /** Time for the server to notice that a window has ended. */
 const GRACE = 2 * SECOND;
-
-/** The accounts to read, and how to reach them. */
-export interface Session<A extends Account = Account> {
-  accounts: A[];
-  warnAt: WarnAt;
-  transport: Transport & { timeoutMs: number };
-  /** How many accounts may be fetched at once. */
-  concurrency: number;
-}
 
 interface MonitorOptions {
   /** The usual time between refreshes, from which a rate limit backs off. */
@@ -50,7 +45,7 @@ export class Monitor {
   #hasJumped = false;
 
   constructor(
-    private readonly session: Session,
+    private readonly selection: Selection,
     private readonly clock: Clock,
     private readonly options: MonitorOptions = {},
   ) {
@@ -59,7 +54,7 @@ export class Monitor {
 
   /** Looks at each account that is not on hold, and gives those accounts' names. */
   async refresh(): Promise<string[]> {
-    const { accounts, concurrency } = this.session;
+    const { accounts, concurrency } = this.selection;
     this.#now(); // This refresh answers any jump so far.
     this.#hasJumped = false;
     const looks = inOrder(accounts, concurrency, async (account) => {
@@ -74,7 +69,7 @@ export class Monitor {
 
   /** The present status of each account that has been looked at. */
   statuses(): AccountStatus[] {
-    return this.session.accounts
+    return this.selection.accounts
       .filter((account) => this.#tracks.quota.has(account))
       .map((account) => this.#status(account));
   }
@@ -133,7 +128,7 @@ export class Monitor {
   }
 
   async #ask(source: Source): Promise<Track> {
-    const latest = await observe(source, this.session.transport, this.clock);
+    const latest = await observe(source, this.selection.transport, this.clock);
     const pacing = {
       now: this.#now(),
       intervalMs: this.options.intervalMs,
@@ -147,7 +142,7 @@ export class Monitor {
   }
 
   #status(account: Account): AccountStatus {
-    const { warnAt, transport } = this.session;
+    const { warnAt, transport } = this.selection;
     const { intervalMs = 0, freshMs = intervalMs + transport.timeoutMs } =
       this.options;
     const moment = { now: this.#now(), warnAt, freshMs };

@@ -1,9 +1,9 @@
 /** Reads an account of any provider. This is where a new provider plugs in. */
 import type { Transport } from "../client/send.ts";
-import type { Clock } from "../clock.ts";
 import type { Account } from "../config/types.ts";
 import { failureOf } from "../failure.ts";
 import { type Observation, type Reading, trueTime } from "../quota/reading.ts";
+import type { Clock } from "../runtime/clock.ts";
 import { MINUTE } from "../time.ts";
 
 /** What one request can tell. Only ZenMux reports credit. */
@@ -24,7 +24,7 @@ export async function readerOf({ account, subject }: Source): Promise<Reader> {
   switch (account.provider) {
     case "zenmux": {
       const { ZenMuxClient } = await import("../client/zenmux_client.ts");
-      const { readCredit, readZenMux } = await import("../quota/zenmux.ts");
+      const { readCredit, readZenMux } = await import("../providers/zenmux.ts");
       const { apiKey, baseUrl, extraUsage } = account;
       return async (transport, now) => {
         const client = new ZenMuxClient(apiKey, { ...transport, baseUrl });
@@ -37,7 +37,7 @@ export async function readerOf({ account, subject }: Source): Promise<Reader> {
     }
     case "anthropic": {
       const { probeAnthropic } = await import("../client/probe_anthropic.ts");
-      const { readAnthropic } = await import("../quota/anthropic.ts");
+      const { readAnthropic } = await import("../providers/anthropic.ts");
       return async (transport, now) => {
         const probe = await probeAnthropic(account, transport);
         return readAnthropic(probe, trueTime(now(), probe.serverTime));

@@ -1,12 +1,13 @@
+import { MAX_PARALLEL } from "../accounts/selection.ts";
 import type { Transport } from "../client/send.ts";
-import { SYSTEM_CLOCK } from "../clock.ts";
 import type { Config } from "../config/types.ts";
 import {
   type StatusDocument,
   statusDocument,
 } from "../quota/status_document.ts";
+import { SYSTEM_CLOCK } from "../runtime/clock.ts";
 import { SECOND } from "../time.ts";
-import { MAX_PARALLEL, Monitor } from "./monitor.ts";
+import { Monitor } from "./monitor.ts";
 
 /**
  * Reads every account once, and resolves to the document of `status --json`. An

@@ -1,8 +1,8 @@
 /** What frames an account's block, whichever command prints it. */
 import { sum } from "../sums.ts";
-import { hanging, heading, truncate } from "./layout.ts";
-import { orNoData } from "./numbers.ts";
-import { paint, type View } from "./view.ts";
+import { hanging, heading, truncate } from "./text/layout.ts";
+import { orNoData } from "./text/numbers.ts";
+import { paint, type View } from "./text/view.ts";
 
 export function accountHeader(name: string, view: View): string {
   const fitted = truncate(name, (view.columns ?? Infinity) - 8);

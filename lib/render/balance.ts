@@ -1,8 +1,8 @@
 import type { Balance } from "../client/zenmux_account.ts";
-import { note } from "./layout.ts";
-import { money, orNoData } from "./numbers.ts";
-import { table } from "./table.ts";
-import { paint, type View } from "./view.ts";
+import { note } from "./text/layout.ts";
+import { money, orNoData } from "./text/numbers.ts";
+import { table } from "./text/table.ts";
+import { paint, type View } from "./text/view.ts";
 
 export function renderBalance(data: Balance, view: View): string[] {
   const isOverdue = data.total_credits < 0;

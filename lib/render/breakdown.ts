@@ -1,11 +1,11 @@
 /** The charts and rankings of `cost` and `tokens`. */
 import type { Breakdown, Slice } from "../spending/breakdown.ts";
 import type { Summary } from "../spending/spending.ts";
-import { blocks, dotted, heading, note } from "./layout.ts";
 import { type Metric, METRICS } from "./metric.ts";
-import { compact, grouped, orNoData, percent } from "./numbers.ts";
-import { type Column, table } from "./table.ts";
-import type { View } from "./view.ts";
+import { blocks, dotted, heading, note } from "./text/layout.ts";
+import { compact, grouped, orNoData, percent } from "./text/numbers.ts";
+import { type Column, table } from "./text/table.ts";
+import type { View } from "./text/view.ts";
 
 export function renderBreakdown(
   { summary, parts }: Breakdown,

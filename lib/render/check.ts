@@ -2,10 +2,10 @@
 import { errorJson } from "../failure.ts";
 import type { Limits, Offence, Verdict } from "../quota/gate.ts";
 import { isoTime } from "../time.ts";
-import { dotted, hanging, truncate } from "./layout.ts";
-import { money, trimmed, usedPercent } from "./numbers.ts";
-import { countdown, localTime, timeAndCountdown } from "./time.ts";
-import type { View } from "./view.ts";
+import { dotted, hanging, truncate } from "./text/layout.ts";
+import { money, trimmed, usedPercent } from "./text/numbers.ts";
+import { countdown, localTime, timeAndCountdown } from "./text/time.ts";
+import type { View } from "./text/view.ts";
 
 const UNPAID = {
   "no credit": "there is no credit to go on with",

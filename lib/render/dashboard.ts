@@ -1,7 +1,16 @@
 /** The screen of `watch`. */
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
 import { peak } from "../sums.ts";
-import { gauge } from "./chart.ts";
+import {
+  age,
+  badge,
+  budgets,
+  headroom,
+  overall,
+  paceText,
+  statusRows,
+} from "./status.ts";
+import { gauge } from "./text/chart.ts";
 import {
   beforeOverflow,
   dotted,
@@ -10,19 +19,10 @@ import {
   truncate,
   widthOf,
   wrap,
-} from "./layout.ts";
-import { plural, usedPercent } from "./numbers.ts";
-import { paceText } from "./pace.ts";
-import {
-  age,
-  badge,
-  budgets,
-  headroom,
-  overall,
-  statusRows,
-} from "./status.ts";
-import { countdown } from "./time.ts";
-import { paint, type View } from "./view.ts";
+} from "./text/layout.ts";
+import { plural, usedPercent } from "./text/numbers.ts";
+import { countdown } from "./text/time.ts";
+import { paint, type View } from "./text/view.ts";
 
 const [MIN_GAUGE, MAX_GAUGE] = [10, 40];
 const RESET_WIDTH = "resets in 23h 59m 59s".length;

@@ -1,11 +1,11 @@
 /** Events in words that stand alone, and in the forms that carry them. */
+import type { QuotaEvent } from "../alerts/events.ts";
+import { plainText } from "../plain_text.ts";
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
-import type { QuotaEvent } from "../quota/events.ts";
-import { plainText } from "../scrub.ts";
 import { isoTime } from "../time.ts";
-import { money, usedPercent } from "./numbers.ts";
 import { budgets } from "./status.ts";
-import { clockTime } from "./time.ts";
+import { money, usedPercent } from "./text/numbers.ts";
+import { clockTime } from "./text/time.ts";
 
 /** `5h at 92%, runs out ≈ 14:20, resets 15:04`. */
 export function windowFacts(

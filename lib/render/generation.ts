@@ -1,9 +1,9 @@
 import type { Generation } from "../client/zenmux_account.ts";
-import { blocks, note } from "./layout.ts";
-import { exactMoney, grouped, milliseconds, orNoData } from "./numbers.ts";
-import { table } from "./table.ts";
-import { localTime } from "./time.ts";
-import { paint, type View } from "./view.ts";
+import { blocks, note } from "./text/layout.ts";
+import { exactMoney, grouped, milliseconds, orNoData } from "./text/numbers.ts";
+import { table } from "./text/table.ts";
+import { localTime } from "./text/time.ts";
+import { paint, type View } from "./text/view.ts";
 
 export function renderGeneration(data: Generation, view: View): string[] {
   const { nativeTokens: tokens, createAt, streamed } = data;

@@ -1,16 +1,17 @@
 /** The history log as text, JSON and CSV. */
+import { safeMessage } from "../keys/redact.ts";
+import { plainText } from "../plain_text.ts";
 import type { AccountHistory, History } from "../quota/history.ts";
 import type { StatusDocument } from "../quota/status_document.ts";
-import { plainText, safeMessage } from "../scrub.ts";
 import { isoTime } from "../time.ts";
 import { accountHeader } from "./account.ts";
-import { sparkline } from "./chart.ts";
-import type { CsvTable } from "./csv.ts";
-import { blocks, dotted, heading, note } from "./layout.ts";
-import { plural, usedPercent } from "./numbers.ts";
-import { table } from "./table.ts";
-import { localTime, span } from "./time.ts";
-import { paint, type View } from "./view.ts";
+import { sparkline } from "./text/chart.ts";
+import type { CsvTable } from "./text/csv.ts";
+import { blocks, dotted, heading, note } from "./text/layout.ts";
+import { plural, usedPercent } from "./text/numbers.ts";
+import { table } from "./text/table.ts";
+import { localTime, span } from "./text/time.ts";
+import { paint, type View } from "./text/view.ts";
 
 export function renderHistory(history: History, view: View): string[] {
   const { from, to, bucketMs, accounts } = history;

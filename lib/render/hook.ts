@@ -1,11 +1,11 @@
 /** What `hook` says to Claude Code, and to someone who runs it by hand. */
+import type { QuotaEvent } from "../alerts/events.ts";
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
-import type { QuotaEvent } from "../quota/events.ts";
 import { eventMessage, windowFacts } from "./events.ts";
-import { blocks, hanging } from "./layout.ts";
 import { inBrief } from "./line_pieces.ts";
-import { localTime } from "./time.ts";
-import type { View } from "./view.ts";
+import { blocks, hanging } from "./text/layout.ts";
+import { localTime } from "./text/time.ts";
+import type { View } from "./text/view.ts";
 
 /** What is new of one account: its events, and the windows that stop the agent. */
 export interface News {

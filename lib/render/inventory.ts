@@ -1,11 +1,12 @@
 /** The text of `accounts`. */
 import type { Inventory } from "../config/inventory.ts";
 import type { Place } from "../config/types.ts";
-import type { KeyKind } from "../keys.ts";
-import { quotedPath, safeMessage } from "../scrub.ts";
+import type { KeyKind } from "../keys/key_problem.ts";
+import { safeMessage } from "../keys/redact.ts";
+import { quotedPath } from "../plain_text.ts";
 import { accountHeader } from "./account.ts";
-import { blocks, hanging } from "./layout.ts";
-import { paint, type View } from "./view.ts";
+import { blocks, hanging } from "./text/layout.ts";
+import { paint, type View } from "./text/view.ts";
 
 const KINDS: Record<KeyKind, string> = {
   zenmux_management: "a ZenMux management key",

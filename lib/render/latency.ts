@@ -1,10 +1,10 @@
 import type { Latency, Medians } from "../client/zenmux_usage.ts";
 import { noUsage } from "./breakdown.ts";
-import type { CsvTable } from "./csv.ts";
-import { blocks, heading } from "./layout.ts";
-import { milliseconds, orNoData, throughput } from "./numbers.ts";
-import { type Column, table } from "./table.ts";
-import { paint, type View } from "./view.ts";
+import type { CsvTable } from "./text/csv.ts";
+import { blocks, heading } from "./text/layout.ts";
+import { milliseconds, orNoData, throughput } from "./text/numbers.ts";
+import { type Column, table } from "./text/table.ts";
+import { paint, type View } from "./text/view.ts";
 
 const COLUMNS: Column[] = [
   ["Model", "name"],

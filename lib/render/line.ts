@@ -1,6 +1,5 @@
 /** One line for a prompt or a status bar, in each host's own markup. */
 import { peak } from "../sums.ts";
-import { jsonText } from "./json.ts";
 import {
   joined,
   type LineItem,
@@ -8,8 +7,9 @@ import {
   piecesOf,
   type Template,
 } from "./line_pieces.ts";
-import { usedPercent } from "./numbers.ts";
-import { GRAVEST_FIRST, paint, SEVERITY_COLORS } from "./view.ts";
+import { jsonText } from "./text/json.ts";
+import { usedPercent } from "./text/numbers.ts";
+import { GRAVEST_FIRST, paint, SEVERITY_COLORS } from "./text/view.ts";
 
 type LineFormat = "plain" | "ansi" | "tmux" | "waybar";
 

@@ -7,9 +7,9 @@ import type {
   WindowStatus,
 } from "../quota/account_status.ts";
 import type { Severity } from "../quota/reading.ts";
-import { gauge } from "./chart.ts";
-import { money, usedPercent } from "./numbers.ts";
-import { clockTime, span } from "./time.ts";
+import { gauge } from "./text/chart.ts";
+import { money, usedPercent } from "./text/numbers.ts";
+import { clockTime, span } from "./text/time.ts";
 
 const BAR_WIDTH = 10;
 

@@ -1,4 +1,4 @@
-import { compact, money } from "./numbers.ts";
+import { compact, money } from "./text/numbers.ts";
 
 /** What is being counted, and how it reads. */
 export interface Metric {

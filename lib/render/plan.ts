@@ -1,9 +1,10 @@
 /** The block of `plan` for one account. */
-import type { Week } from "../quota/week.ts";
 import type { Plan } from "../spending/plan.ts";
+import type { Week } from "../spending/week.ts";
 import { peak } from "../sums.ts";
-import { gauge, sparkline } from "./chart.ts";
-import { blocks, dotted, hanging, heading, note, pad } from "./layout.ts";
+import { planTitle } from "./snapshot.ts";
+import { gauge, sparkline } from "./text/chart.ts";
+import { blocks, dotted, hanging, heading, note, pad } from "./text/layout.ts";
 import {
   grouped,
   money,
@@ -11,10 +12,9 @@ import {
   plural,
   trimmed,
   usedPercent,
-} from "./numbers.ts";
-import { planTitle } from "./snapshot.ts";
-import { localTime, timeAndCountdown } from "./time.ts";
-import { pageWidth, paint, type View } from "./view.ts";
+} from "./text/numbers.ts";
+import { localTime, timeAndCountdown } from "./text/time.ts";
+import { pageWidth, paint, type View } from "./text/view.ts";
 
 const LABEL_WIDTH = 12;
 

@@ -1,6 +1,6 @@
 /** Gauges in Prometheus's text format. What is not known has no sample. */
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
-import { GRAVEST_FIRST } from "./view.ts";
+import { GRAVEST_FIRST } from "./text/view.ts";
 
 type Sample = [labels: Record<string, string>, value: number | null];
 

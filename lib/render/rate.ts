@@ -1,8 +1,8 @@
 import type { FlowRate } from "../client/zenmux_account.ts";
-import { note } from "./layout.ts";
-import { exactMoney } from "./numbers.ts";
-import { table } from "./table.ts";
-import type { View } from "./view.ts";
+import { note } from "./text/layout.ts";
+import { exactMoney } from "./text/numbers.ts";
+import { table } from "./text/table.ts";
+import type { View } from "./text/view.ts";
 
 export function renderRate(data: FlowRate, view: View): string[] {
   const { base_usd_per_flow: base, effective_usd_per_flow: effective } = data;

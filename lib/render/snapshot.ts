@@ -3,12 +3,12 @@ import type { QuotaWindow, Subscription } from "../client/zenmux_account.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import { peak } from "../sums.ts";
 import { DAY } from "../time.ts";
-import { gauge } from "./chart.ts";
-import { blocks, dotted, hanging, pad, widthOf } from "./layout.ts";
-import { trimmed, usedPercent } from "./numbers.ts";
-import { paceText } from "./pace.ts";
-import { localTime, timeAndCountdown } from "./time.ts";
-import { paint, type View } from "./view.ts";
+import { paceText } from "./status.ts";
+import { gauge } from "./text/chart.ts";
+import { blocks, dotted, hanging, pad, widthOf } from "./text/layout.ts";
+import { trimmed, usedPercent } from "./text/numbers.ts";
+import { localTime, timeAndCountdown } from "./text/time.ts";
+import { paint, type View } from "./text/view.ts";
 
 const [MIN_GAUGE, MAX_GAUGE] = [5, 30];
 const CYCLE_NOTICE_MS = 7 * DAY;

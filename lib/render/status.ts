@@ -1,5 +1,6 @@
 /** The health of every account, a line each. */
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
+import type { Pace } from "../quota/pace.ts";
 import { peak } from "../sums.ts";
 import {
   dotted,
@@ -8,10 +9,15 @@ import {
   staysDistinct,
   truncate,
   widthOf,
-} from "./layout.ts";
-import { compact, exactMoney, usedPercent } from "./numbers.ts";
-import { countdown, span } from "./time.ts";
-import { GRAVEST_FIRST, paint, SEVERITY_COLORS, type View } from "./view.ts";
+} from "./text/layout.ts";
+import { compact, exactMoney, usedPercent } from "./text/numbers.ts";
+import { countdown, localTime, span } from "./text/time.ts";
+import {
+  GRAVEST_FIRST,
+  paint,
+  SEVERITY_COLORS,
+  type View,
+} from "./text/view.ts";
 
 export function renderStatus(statuses: AccountStatus[], view: View): string[] {
   return [...statusRows(statuses, view), "", ...overall(statuses, view)];
@@ -93,4 +99,10 @@ export function headroom({ windows, costUsd }: AccountStatus): string {
 /** Marks a reading that is older than it looks. */
 export function age({ isStale, ageMs }: AccountStatus): string {
   return isStale ? `${span(ageMs!)} old` : "";
+}
+
+export function paceText({ runsOutAt }: Pace, view: View): string {
+  return runsOutAt === null
+    ? "lasts until reset"
+    : paint(`runs out ≈ ${localTime(runsOutAt)}`, "yellow", view);
 }

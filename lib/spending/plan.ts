@@ -3,14 +3,14 @@ import type { Subscription } from "../client/zenmux_account.ts";
 import type { ZenMuxClient } from "../client/zenmux_client.ts";
 import type { UsageQuery } from "../client/zenmux_usage.ts";
 import { type Failure, failureOf } from "../failure.ts";
+import { hasExpired, isFreeTier } from "../providers/zenmux.ts";
 import { trueTime } from "../quota/reading.ts";
-import { type Week, weekOf } from "../quota/week.ts";
-import { hasExpired, isFreeTier } from "../quota/zenmux.ts";
 import { sum } from "../sums.ts";
 import { addDays, addMonths, DAY, dayOf, eachDay, isoTime } from "../time.ts";
 import { totalOf } from "./breakdown.ts";
-import type { Turn } from "./pacer.ts";
 import { askDatedRows, askRange } from "./range.ts";
+import type { Turn } from "./throttle.ts";
+import { type Week, weekOf } from "./week.ts";
 
 /** Any earlier, a day or two would decide the projection. */
 const MIN_ELAPSED = 0.1;

@@ -4,7 +4,6 @@ import type { UsageQuery } from "../client/zenmux_usage.ts";
 import { ApiError } from "../errors.ts";
 import { type DayRange, eachDay } from "../time.ts";
 import { totalOf } from "./breakdown.ts";
-import type { Turn } from "./pacer.ts";
 import {
   askSpending,
   type Dimension,
@@ -12,6 +11,7 @@ import {
   periodLabel,
   type Spending,
 } from "./spending.ts";
+import type { Turn } from "./throttle.ts";
 
 interface RangeQuery extends DayRange, Omit<UsageQuery, "period"> {
   metric: "cost" | "tokens";

@@ -1,6 +1,9 @@
 /** Brings the replies behind `cost` and `tokens` into one form. */
-import { reshape } from "../client/reshape.ts";
-import type { Reply, ZenMuxClient } from "../client/zenmux_client.ts";
+import {
+  type Reply,
+  reshape,
+  type ZenMuxClient,
+} from "../client/zenmux_client.ts";
 import type {
   Cost,
   CostRows,

@@ -1,8 +1,8 @@
 /** The history log: a JSON Lines file for each UTC day. */
-import { writeAll } from "../context.ts";
 import { systemReason } from "../errors.ts";
-import { requirePermission } from "../permissions.ts";
 import type { StatusDocument } from "../quota/status_document.ts";
+import { writeAll } from "../runtime/context.ts";
+import { requirePermission } from "../runtime/permissions.ts";
 import { dayOf } from "../time.ts";
 
 const VERSION = 1;

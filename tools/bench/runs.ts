@@ -1,6 +1,6 @@
 /** The processes that the benchmark measures. */
 import { join } from "@std/path";
-import { usualFlags } from "../../lib/installation.ts";
+import { usualFlags } from "../../lib/runtime/installation.ts";
 import { writeSampleLog } from "../../tests/support/sample_world.ts";
 import { cliCommand, ROOT, type StorageOrigin } from "../deno.ts";
 import { output } from "../task.ts";

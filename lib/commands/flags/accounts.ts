@@ -1,7 +1,7 @@
 /** The flags that say which accounts to read, and how. */
+import type { AccountOptions } from "../../accounts/select_accounts.ts";
 import type { Flags, Given } from "../../cli/command.ts";
 import { duration } from "../../cli/duration.ts";
-import type { SessionOptions } from "../../session/open_session.ts";
 
 export const ACCOUNT = {
   account: {
@@ -35,9 +35,9 @@ export const PI = {
   "pi-models": { value: "PATH", help: "The same, from this file" },
 } as const satisfies Flags;
 
-export function sessionOptions(
+export function accountOptions(
   flags: Given<typeof SOURCE> & Partial<Given<typeof FETCHING & typeof PI>>,
-): SessionOptions {
+): AccountOptions {
   const path = flags["pi-models"];
   return {
     names: flags.account,

@@ -1,8 +1,8 @@
 /** The flags of the commands that a host runs all day. */
 import type { Flags, Given } from "../../cli/command.ts";
 import { duration } from "../../cli/duration.ts";
-import type { CachedOptions } from "../../reporting/read_cached.ts";
-import { sessionOptions, SOURCE } from "./accounts.ts";
+import type { CachedOptions } from "../../monitor/read_cached.ts";
+import { accountOptions, SOURCE } from "./accounts.ts";
 
 export const CACHED = {
   "max-age": {
@@ -20,5 +20,5 @@ export const CACHED = {
 } as const satisfies Flags;
 
 export function cachedOptions(flags: Given<typeof CACHED>): CachedOptions {
-  return { ...sessionOptions(flags), maxAgeMs: flags["max-age"] };
+  return { ...accountOptions(flags), maxAgeMs: flags["max-age"] };
 }

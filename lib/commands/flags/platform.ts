@@ -4,7 +4,7 @@ import { parseDays } from "../../cli/day.ts";
 import type { StatisticsQuery } from "../../client/zenmux_statistics.ts";
 import { UsageError } from "../../errors.ts";
 import { addDays, dayOf, daysIn, mondayOf } from "../../time.ts";
-import { TABLE_QUERY } from "./query.ts";
+import { TABLE_REPORT } from "./report.ts";
 
 const FIRST_DAY = "2025-09-29";
 const MAX_BUCKETS = 60;
@@ -46,7 +46,7 @@ export const SERIES = {
   },
   ...RANGE,
   ...LIMIT,
-  ...TABLE_QUERY,
+  ...TABLE_REPORT,
 } as const satisfies Flags;
 
 /** The flags of a ranking by growth, but for its limit. */

@@ -9,8 +9,9 @@ import {
 } from "../../cli/day.ts";
 import { oneOf } from "../../cli/read_flags.ts";
 import { UsageError } from "../../errors.ts";
-import type { SpendingOptions } from "../../query/run_spending.ts";
-import { plainText, withoutKeys } from "../../scrub.ts";
+import { withoutKeys } from "../../keys/redact.ts";
+import { plainText } from "../../plain_text.ts";
+import type { SpendingOptions } from "../../reports/run_spending.ts";
 import { periodLabel } from "../../spending/spending.ts";
 import {
   addDays,
@@ -21,7 +22,7 @@ import {
   daysIn,
 } from "../../time.ts";
 import { RANGE } from "./platform.ts";
-import { queryOptions, TABLE_QUERY } from "./query.ts";
+import { reportOptions, TABLE_REPORT } from "./report.ts";
 
 const MAX_DAYS = 366;
 
@@ -41,7 +42,7 @@ export const OWN_USAGE = {
     repeat: true,
     help: "Only this kind of billing",
   },
-  ...TABLE_QUERY,
+  ...TABLE_REPORT,
 } as const satisfies Flags;
 
 export const SPENDING = {
@@ -73,7 +74,7 @@ export function spendingOptions(
   if (by === "provider" && filters.models?.length !== 1) {
     throw new UsageError("--by provider needs exactly one --model", "Name one");
   }
-  const options = { ...queryOptions(flags), filters, by };
+  const options = { ...reportOptions(flags), filters, by };
   if (range) {
     return {
       ...options,

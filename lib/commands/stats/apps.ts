@@ -1,10 +1,10 @@
 import type { Command, Flags, Given } from "../../cli/command.ts";
 import type { Io } from "../../cli/output.ts";
-import { runReport } from "../../query/run_report.ts";
 import { METRICS } from "../../render/metric.ts";
 import { appsCsv, renderApps } from "../../render/stats/apps.ts";
+import { runStats } from "../../reports/run_stats.ts";
 import { endOf, limit, METRIC, TO } from "../flags/platform.ts";
-import { queryOptions, TABLE_QUERY } from "../flags/query.ts";
+import { reportOptions, TABLE_REPORT } from "../flags/report.ts";
 
 const FLAGS = {
   metric: { ...METRIC.metric, choices: ["tokens", "cost", "requests"] },
@@ -15,7 +15,7 @@ const FLAGS = {
   },
   ...TO,
   limit: { value: "N", help: "Name the top N, up to 11", parse: limit(11) },
-  ...TABLE_QUERY,
+  ...TABLE_REPORT,
 } as const satisfies Flags;
 
 export const command: Command<typeof FLAGS> = {
@@ -27,7 +27,7 @@ export const command: Command<typeof FLAGS> = {
 function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
   const { metric, period, limit } = flags;
   const asked = { metric, period, limit, ...endOf(flags, io.now()) };
-  return runReport(queryOptions(flags), io, {
+  return runStats(reportOptions(flags), io, {
     metric: METRICS[metric],
     asked,
     ask: (client) => client.apps(asked),

@@ -1,15 +1,15 @@
 import type { Command, Flags, Given } from "../../cli/command.ts";
 import type { Io } from "../../cli/output.ts";
-import { runReport } from "../../query/run_report.ts";
 import { METRICS } from "../../render/metric.ts";
 import { appsCsv, renderApps } from "../../render/stats/apps.ts";
+import { runStats } from "../../reports/run_stats.ts";
 import { endOf, limit, TRENDING } from "../flags/platform.ts";
-import { queryOptions, TABLE_QUERY } from "../flags/query.ts";
+import { reportOptions, TABLE_REPORT } from "../flags/report.ts";
 
 const FLAGS = {
   ...TRENDING,
   limit: { value: "N", help: "Name the top N, up to 10", parse: limit(10) },
-  ...TABLE_QUERY,
+  ...TABLE_REPORT,
 } as const satisfies Flags;
 
 export const command: Command<typeof FLAGS> = {
@@ -21,7 +21,7 @@ export const command: Command<typeof FLAGS> = {
 function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
   const { metric, bucket, limit } = flags;
   const asked = { metric, bucket, limit, ...endOf(flags, io.now()) };
-  return runReport(queryOptions(flags), io, {
+  return runStats(reportOptions(flags), io, {
     metric: METRICS[metric],
     asked,
     ask: (client) => client.appsTrending(asked),

@@ -1,19 +1,19 @@
 import type { Command, Flags, Given } from "../../cli/command.ts";
 import type { Io } from "../../cli/output.ts";
-import { runReport } from "../../query/run_report.ts";
 import { METRICS } from "../../render/metric.ts";
 import {
   leaderboardCsv,
   renderLeaderboard,
 } from "../../render/stats/leaderboard.ts";
+import { runStats } from "../../reports/run_stats.ts";
 import { datesOf, LIMIT, METRIC, RANGE } from "../flags/platform.ts";
-import { queryOptions, TABLE_QUERY } from "../flags/query.ts";
+import { reportOptions, TABLE_REPORT } from "../flags/report.ts";
 
 const FLAGS = {
   ...METRIC,
   ...RANGE,
   ...LIMIT,
-  ...TABLE_QUERY,
+  ...TABLE_REPORT,
 } as const satisfies Flags;
 
 export const command: Command<typeof FLAGS> = {
@@ -26,7 +26,7 @@ export const command: Command<typeof FLAGS> = {
 function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
   const { metric, limit } = flags;
   const asked = { metric, limit, ...datesOf(flags, io.now()) };
-  return runReport(queryOptions(flags), io, {
+  return runStats(reportOptions(flags), io, {
     metric: METRICS[asked.metric],
     asked,
     ask: (client) => client.leaderboard(asked),

@@ -1,13 +1,13 @@
 import type { Command, Given } from "../../cli/command.ts";
 import type { Io } from "../../cli/output.ts";
-import { runReport } from "../../query/run_report.ts";
 import { METRICS } from "../../render/metric.ts";
 import {
   marketShareCsv,
   renderMarketShare,
 } from "../../render/stats/market_share.ts";
+import { runStats } from "../../reports/run_stats.ts";
 import { SERIES, seriesQuestion } from "../flags/platform.ts";
-import { queryOptions } from "../flags/query.ts";
+import { reportOptions } from "../flags/report.ts";
 
 export const command: Command<typeof SERIES> = {
   flags: SERIES,
@@ -17,7 +17,7 @@ export const command: Command<typeof SERIES> = {
 
 function run(flags: Given<typeof SERIES>, io: Io): Promise<number> {
   const asked = seriesQuestion(flags, io.now());
-  return runReport(queryOptions(flags), io, {
+  return runStats(reportOptions(flags), io, {
     metric: METRICS[asked.metric],
     asked,
     ask: (client) => client.marketShare(asked),

@@ -1,10 +1,11 @@
 import type { Command, Flags, Given } from "../../cli/command.ts";
 import type { Io } from "../../cli/output.ts";
-import { reshape } from "../../client/reshape.ts";
-import { runReport } from "../../query/run_report.ts";
+import { reshape } from "../../client/zenmux_client.ts";
+import { withoutKeys } from "../../keys/redact.ts";
+import { plainText } from "../../plain_text.ts";
 import { METRICS } from "../../render/metric.ts";
 import { modelCsv, renderModel } from "../../render/stats/model.ts";
-import { plainText, withoutKeys } from "../../scrub.ts";
+import { runStats } from "../../reports/run_stats.ts";
 import { withEveryDay } from "../../spending/with_every_day.ts";
 import { dayOf } from "../../time.ts";
 import {
@@ -14,9 +15,9 @@ import {
   refuseBeforeData,
   requiredRange,
 } from "../flags/platform.ts";
-import { queryOptions, TABLE_QUERY } from "../flags/query.ts";
+import { reportOptions, TABLE_REPORT } from "../flags/report.ts";
 
-const FLAGS = { ...METRIC, ...RANGE, ...TABLE_QUERY } as const satisfies Flags;
+const FLAGS = { ...METRIC, ...RANGE, ...TABLE_REPORT } as const satisfies Flags;
 
 export const command: Command<typeof FLAGS> = {
   about: "It covers up to 30 days; by default, the last 7 full ones.",
@@ -38,7 +39,7 @@ function run(
   const given = datesOf(flags, now);
   refuseBeforeData("from", given.from);
   const asked = { metric: flags.metric, ...requiredRange(given, now) };
-  return runReport(queryOptions(flags), io, {
+  return runStats(reportOptions(flags), io, {
     metric: METRICS[asked.metric],
     asked,
     ask: (client) =>

@@ -1,13 +1,13 @@
 import type { Command, Flags, Given } from "../../cli/command.ts";
 import type { Io } from "../../cli/output.ts";
-import { runReport } from "../../query/run_report.ts";
 import {
   PERFORMANCE_METRICS,
   performanceCsv,
   renderPerformance,
 } from "../../render/stats/performance.ts";
+import { runStats } from "../../reports/run_stats.ts";
 import { datesOf, RANGE, requiredRange } from "../flags/platform.ts";
-import { queryOptions, TABLE_QUERY } from "../flags/query.ts";
+import { reportOptions, TABLE_REPORT } from "../flags/report.ts";
 
 const FLAGS = {
   metric: {
@@ -16,7 +16,7 @@ const FLAGS = {
     help: "Rank by this",
   },
   ...RANGE,
-  ...TABLE_QUERY,
+  ...TABLE_REPORT,
 } as const satisfies Flags;
 
 export const command: Command<typeof FLAGS> = {
@@ -30,7 +30,7 @@ function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
   const now = io.now();
   const asked = requiredRange(datesOf(flags, now), now);
   const { metric } = flags;
-  return runReport(queryOptions(flags), io, {
+  return runStats(reportOptions(flags), io, {
     metric: PERFORMANCE_METRICS[metric],
     asked,
     ask: (client) => client.performance({ metric, ...asked }),

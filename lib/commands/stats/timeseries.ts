@@ -1,13 +1,13 @@
 import type { Command, Given } from "../../cli/command.ts";
 import type { Io } from "../../cli/output.ts";
-import { runReport } from "../../query/run_report.ts";
 import { METRICS } from "../../render/metric.ts";
 import {
   renderTimeseries,
   timeseriesCsv,
 } from "../../render/stats/timeseries.ts";
+import { runStats } from "../../reports/run_stats.ts";
 import { SERIES, seriesQuestion } from "../flags/platform.ts";
-import { queryOptions } from "../flags/query.ts";
+import { reportOptions } from "../flags/report.ts";
 
 export const command: Command<typeof SERIES> = {
   flags: SERIES,
@@ -20,7 +20,7 @@ export const command: Command<typeof SERIES> = {
 
 function run(flags: Given<typeof SERIES>, io: Io): Promise<number> {
   const asked = seriesQuestion(flags, io.now());
-  return runReport(queryOptions(flags), io, {
+  return runStats(reportOptions(flags), io, {
     metric: METRICS[asked.metric],
     asked,
     ask: (client) => client.timeseries(asked),

@@ -1,15 +1,15 @@
 import type { Command, Flags, Given } from "../../cli/command.ts";
 import type { Io } from "../../cli/output.ts";
-import { runReport } from "../../query/run_report.ts";
 import { METRICS } from "../../render/metric.ts";
 import { renderTrending, trendingCsv } from "../../render/stats/trending.ts";
+import { runStats } from "../../reports/run_stats.ts";
 import { endOf, LIMIT, TRENDING } from "../flags/platform.ts";
-import { queryOptions, TABLE_QUERY } from "../flags/query.ts";
+import { reportOptions, TABLE_REPORT } from "../flags/report.ts";
 
 const FLAGS = {
   ...TRENDING,
   ...LIMIT,
-  ...TABLE_QUERY,
+  ...TABLE_REPORT,
 } as const satisfies Flags;
 
 export const command: Command<typeof FLAGS> = {
@@ -21,7 +21,7 @@ export const command: Command<typeof FLAGS> = {
 function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
   const { metric, limit, bucket } = flags;
   const asked = { metric, limit, bucket, ...endOf(flags, io.now()) };
-  return runReport(queryOptions(flags), io, {
+  return runStats(reportOptions(flags), io, {
     metric: METRICS[asked.metric],
     asked,
     ask: (client) => client.trending(asked),

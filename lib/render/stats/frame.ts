@@ -1,12 +1,12 @@
 /** What frames every report about the platform. */
 import type { EchoedDates } from "../../client/zenmux_statistics.ts";
-import { blocks, heading, note } from "../layout.ts";
-import type { View } from "../view.ts";
+import { blocks, heading, note } from "../text/layout.ts";
+import type { View } from "../text/view.ts";
 
 /** The slug of the entry that holds everything beyond the limit. */
 export const OTHERS = "__others__";
 
-export interface Report {
+export interface StatsFrame {
   title: string;
   echoed: Partial<EchoedDates>;
   asked: { from?: string; to?: string };
@@ -23,7 +23,7 @@ function range(from?: string | null, to?: string | null): string {
   return from ? `from ${from}` : to ? `up to ${to}` : "dates not given";
 }
 
-export function renderReport(report: Report, view: View): string[] {
+export function renderStatsFrame(report: StatsFrame, view: View): string[] {
   const { title, asked, body } = report;
   const { starting_at: from, ending_at: to } = report.echoed;
   const differs = asked.from && from && asked.from !== from ||

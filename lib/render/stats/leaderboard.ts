@@ -1,9 +1,9 @@
 import type { Leaderboard } from "../../client/zenmux_statistics.ts";
-import type { CsvTable } from "../csv.ts";
 import type { Metric } from "../metric.ts";
-import { orNoData } from "../numbers.ts";
-import { table } from "../table.ts";
-import type { View } from "../view.ts";
+import type { CsvTable } from "../text/csv.ts";
+import { orNoData } from "../text/numbers.ts";
+import { table } from "../text/table.ts";
+import type { View } from "../text/view.ts";
 import { nameOf, OTHERS } from "./frame.ts";
 
 type Entry = Leaderboard["entries"][number];

@@ -1,11 +1,11 @@
 import type { MarketShare } from "../../client/zenmux_statistics.ts";
 import { share, sum } from "../../sums.ts";
-import type { CsvTable } from "../csv.ts";
-import { blocks, note, truncate } from "../layout.ts";
 import type { Metric } from "../metric.ts";
-import { percent, plural } from "../numbers.ts";
-import { type Column, table } from "../table.ts";
-import { pageWidth, type View } from "../view.ts";
+import type { CsvTable } from "../text/csv.ts";
+import { blocks, note, truncate } from "../text/layout.ts";
+import { percent, plural } from "../text/numbers.ts";
+import { type Column, table } from "../text/table.ts";
+import { pageWidth, type View } from "../text/view.ts";
 import { OTHERS } from "./frame.ts";
 
 const MAX_TITLE = 9;

@@ -1,10 +1,10 @@
 import type { ModelUsage } from "../../client/zenmux_statistics.ts";
 import { sum } from "../../sums.ts";
-import type { CsvTable } from "../csv.ts";
 import type { Metric } from "../metric.ts";
-import { orNoData } from "../numbers.ts";
-import { table } from "../table.ts";
-import { paint, type View } from "../view.ts";
+import type { CsvTable } from "../text/csv.ts";
+import { orNoData } from "../text/numbers.ts";
+import { table } from "../text/table.ts";
+import { paint, type View } from "../text/view.ts";
 
 export function renderModel(
   data: ModelUsage,

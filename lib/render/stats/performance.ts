@@ -1,15 +1,15 @@
 import type { Performance } from "../../client/zenmux_statistics.ts";
-import type { CsvTable } from "../csv.ts";
 import type { Metric } from "../metric.ts";
+import type { CsvTable } from "../text/csv.ts";
 import {
   milliseconds,
   NO_DATA,
   orNoData,
   percent,
   throughput,
-} from "../numbers.ts";
-import { table } from "../table.ts";
-import type { View } from "../view.ts";
+} from "../text/numbers.ts";
+import { table } from "../text/table.ts";
+import type { View } from "../text/view.ts";
 import { nameOf } from "./frame.ts";
 
 export const PERFORMANCE_METRICS = {

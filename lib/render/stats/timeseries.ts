@@ -1,11 +1,11 @@
 import type { Timeseries } from "../../client/zenmux_statistics.ts";
 import { peak, sum } from "../../sums.ts";
-import type { CsvTable } from "../csv.ts";
-import { staysDistinct, truncate, widthOf, wrap } from "../layout.ts";
 import type { Metric } from "../metric.ts";
-import { orNoData } from "../numbers.ts";
-import { table } from "../table.ts";
-import { pageWidth, paint, type View } from "../view.ts";
+import type { CsvTable } from "../text/csv.ts";
+import { staysDistinct, truncate, widthOf, wrap } from "../text/layout.ts";
+import { orNoData } from "../text/numbers.ts";
+import { table } from "../text/table.ts";
+import { pageWidth, paint, type View } from "../text/view.ts";
 import { nameOf, OTHERS } from "./frame.ts";
 
 const INDENT = "    ";

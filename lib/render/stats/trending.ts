@@ -1,11 +1,11 @@
 import type { Trending } from "../../client/zenmux_statistics.ts";
 import { peak } from "../../sums.ts";
-import { sparkline } from "../chart.ts";
-import type { CsvTable } from "../csv.ts";
 import type { Metric } from "../metric.ts";
-import { grouped, orNoData } from "../numbers.ts";
-import { table } from "../table.ts";
-import { pageWidth, paint, type View } from "../view.ts";
+import { sparkline } from "../text/chart.ts";
+import type { CsvTable } from "../text/csv.ts";
+import { grouped, orNoData } from "../text/numbers.ts";
+import { table } from "../text/table.ts";
+import { pageWidth, paint, type View } from "../text/view.ts";
 import { nameOf } from "./frame.ts";
 
 /** The server smooths the rate, so it is shown as sent and never derived. */

@@ -1,0 +1,14 @@
+import type { Transport } from "../client/send.ts";
+import type { Account } from "../config/types.ts";
+import type { WarnAt } from "../quota/severity.ts";
+
+export const MAX_PARALLEL = 8;
+
+/** The accounts to read, and how to reach them. */
+export interface Selection<A extends Account = Account> {
+  accounts: A[];
+  warnAt: WarnAt;
+  transport: Transport & { timeoutMs: number };
+  /** How many accounts may be fetched at once. */
+  concurrency: number;
+}

@@ -1,0 +1,56 @@
+/** Keeps keys out of what is printed. */
+import { plainText } from "../plain_text.ts";
+
+export const REDACTED = "[redacted]";
+const KEY_LIKE =
+  /\bsk-(?:(?:mgmt|subs|payg|mg-v1|ss-v1|ai-v1|ant)-[\w-]{4,}|[\w-]{20,})/g;
+
+/**
+ * Blanks out the given secrets. A placeholder such as `none` is left alone: it
+ * protects nothing, and blanking it would garble ordinary words.
+ */
+export function redact(text: string, secrets: readonly string[]): string {
+  return secrets
+    .filter((secret) => secret.length >= 8 || /^sk-./.test(secret))
+    .reduce((rest, secret) => rest.replaceAll(secret, REDACTED), text);
+}
+
+export function looksLikeKey(text: string): boolean {
+  return text.search(KEY_LIKE) !== -1;
+}
+
+/** Plain text, less whatever looks like a key, ours or not. */
+export function safeMessage(text: string): string {
+  return plainText(text).replace(KEY_LIKE, REDACTED);
+}
+
+/**
+ * Whether a word is too like a key to repeat, whatever its prefix: some part of
+ * it is long, or a jumble of cases and digits. That is also true of many an id,
+ * so it never refuses anything.
+ */
+export function mayBeKey(word: string): boolean {
+  if (/(^|\W)sk-\w|sk-(mgmt|subs|payg|ant)-/.test(word)) return true;
+  const isPath = /^([/~]|\.\.?[/\\]|\w:\\)|\.(ya?ml|json|txt|key|env)$/.test(
+    word,
+  );
+  if (isPath) return false;
+  return /^[\w-]{32,}$/.test(word) || word.split(/[\W_]+/).some((part) => {
+    const turns = part.match(/[a-z](?=[A-Z])|\d(?=\D)|\D(?=\d)/g)?.length ?? 0;
+    const isMixed = /\d\D|\D\d/.test(part);
+    return part.length >= 16 || part.length >= 10 && isMixed ||
+      part.length >= 8 && turns >= (isMixed ? 2 : 3);
+  });
+}
+
+/** What the user typed, less each word that may be a key. */
+export function withoutKeys(typed: string): string {
+  return typed.replace(/[^\s"]+/g, (word) => mayBeKey(word) ? REDACTED : word);
+}
+
+/** An argument that nothing asked for is most often a key, so only a word shows. */
+export function stray(typed: string): string {
+  return /^(.{0,7}|-*\p{L}[\p{Ll}\p{Lo}_-]{0,18})$/u.test(typed)
+    ? typed
+    : REDACTED;
+}

@@ -1,0 +1,43 @@
+import {
+  type AccountOptions,
+  openAccounts,
+  openZenMuxAccounts,
+} from "../accounts/select_accounts.ts";
+import type { Io } from "../cli/output.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
+import { WebStore } from "../store/web_store.ts";
+import { Monitor } from "./monitor.ts";
+import { cachedTrack } from "./poll_cached.ts";
+
+export interface CachedOptions extends AccountOptions {
+  /** For how long a reading is reused. */
+  maxAgeMs: number;
+  /** Whether to read the credit too. */
+  withCredit?: boolean;
+}
+
+/** The statuses for a program that runs us all day: cached, and soon or never. */
+export async function readCached(
+  options: CachedOptions,
+  io: Io,
+): Promise<AccountStatus[]> {
+  const { names, maxAgeMs, timeoutMs } = options;
+  const open = names.length > 0 ? openAccounts : openZenMuxAccounts;
+  const deadline = io.steady() + timeoutMs;
+  // One account's idle pipe must leave the others time for their requests.
+  const fileWaitMs = Math.ceil(timeoutMs / 3);
+  // The config's warnings would come back with every prompt.
+  const selection = await open({ ...options, isParallel: true, fileWaitMs }, {
+    ...io,
+    warn() {},
+  });
+  const store = new WebStore(io.storage, io.now);
+  const monitor = new Monitor(selection, io, {
+    needsCredit: () => options.withCredit ?? false,
+    freshMs: Math.max(maxAgeMs, timeoutMs),
+    shared: (source) =>
+      cachedTrack(source, { store, maxAgeMs, timeoutMs, deadline }, io),
+  });
+  await monitor.refresh();
+  return monitor.statuses();
+}

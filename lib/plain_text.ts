@@ -1,0 +1,38 @@
+/** Keeps text from a file or a server as text in a terminal, in JSON and in a shell. */
+
+/** Control characters, and the marks that reverse the direction of text. */
+const UNPRINTABLE = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+
+/** Gives one line of text that a terminal will print rather than obey. */
+export function plainText(text: string): string {
+  return text.toWellFormed()
+    .replace(/[\t\n\v\f\r\u2028\u2029]+/g, " ")
+    .replace(UNPRINTABLE, "");
+}
+
+/** A server's text as plain text of at most 200 characters. */
+export function serverText(text: string): string {
+  return plainText(text.length > 200 ? `${text.slice(0, 200)}…` : text);
+}
+
+/** Escapes what JSON allows raw but a terminal obeys. The value is the same. */
+export function plainJson(json: string): string {
+  return json.replace(/\r(?!\n)/g, "").replace(
+    UNPRINTABLE,
+    (char) =>
+      "\t\n\r".includes(char)
+        ? char
+        : `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+/** Text as one word of a command that the user may paste into a shell. */
+export function shellWord(text: string): string {
+  if (/^[\w@%+=:,./\\-]+$/.test(text)) return text;
+  return `'${text.replaceAll("'", `'"'"'`)}'`;
+}
+
+/** Quotes a path that has a space, so that no view breaks the line there. */
+export function quotedPath(path: string): string {
+  return /[/\\]/.test(path) && path.includes(" ") ? shellWord(path) : path;
+}

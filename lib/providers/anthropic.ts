@@ -1,0 +1,119 @@
+/** Turns the headers of an Anthropic-compatible probe into a reading. */
+import type { Probe } from "../client/probe_anthropic.ts";
+import type { Alert, Reading, Window } from "../quota/reading.ts";
+import { SECOND } from "../time.ts";
+
+const UNIFIED = "anthropic-ratelimit-unified-";
+const BUCKETS = ["tokens", "input-tokens", "output-tokens", "requests"];
+
+export function readAnthropic(probe: Probe, takenAt: number): Reading {
+  const { headers } = probe;
+  const unified = (suffix: string) => headers[UNIFIED + suffix] ?? null;
+  const claim = unified("representative-claim");
+  const binding = claim?.replace("five_hour", "5h").replace("seven_day", "7d");
+  const buckets = BUCKETS.flatMap((name) => bucket(name, probe));
+  const windows = [...planWindows(headers, binding), ...buckets];
+
+  const alerts: Alert[] = [];
+  const warn = (reason: string) => alerts.push({ severity: "warning", reason });
+  if (probe.lack) {
+    const reason = probe.lack === "credit" ? "out of credit" : "quota spent";
+    alerts.push({ severity: "critical", reason });
+  }
+  const hasOverage = unified("overage-status")?.startsWith("allowed") ?? false;
+  const isServed = !probe.rateLimited && !probe.lack;
+  const spent = windows.filter(({ kind, blocks }) => kind === "plan" && blocks);
+  if (spent.length > 0 && hasOverage) warn("running on paid overage");
+  for (const window of spent) {
+    // A window such as `7d_opus` limits one model, and the probe's was served.
+    const isOneModels = /^(5h|7d)_/.test(window.name) && isServed;
+    window.blocks = !hasOverage && !isOneModels;
+  }
+  const near = windows.find(({ name }) =>
+    unified(`${name}-status`) === "allowed_warning"
+  );
+  if (near || unified("status") === "allowed_warning") {
+    warn(`${near?.name ?? binding ?? "quota"} near its limit`);
+  }
+  if (probe.rateLimited) warn("the probe was rate limited");
+
+  const costUsd = amount(headers["exedev-gateway-cost"]?.replace("$", ""));
+  return {
+    takenAt,
+    windows,
+    alerts,
+    hasOverage,
+    binding,
+    costUsd: costUsd ?? undefined,
+    details: {
+      status: unified("status"),
+      binding_claim: claim,
+      overage_status: unified("overage-status"),
+      overage_disabled_reason: unified("overage-disabled-reason"),
+      fallback_ratio: amount(unified("fallback-percentage")),
+      organization_id: headers["anthropic-organization-id"] ?? null,
+      counts: Object.fromEntries(buckets.map((one) => [one.name, one.counts])),
+      cost_per_call_usd: costUsd,
+    },
+  };
+}
+
+/** There is no official list of windows, so they are taken by pattern. */
+function planWindows(headers: Probe["headers"], binding?: string): Window[] {
+  const pattern = new RegExp(`^${UNIFIED}(\\w+)-(utilization|status)$`);
+  const names = Object.keys(headers)
+    .flatMap((header) => header.match(pattern)?.[1] ?? []);
+  const isRejected = headers[`${UNIFIED}status`] === "rejected";
+
+  function toWindow(name: string, isBinding: boolean): Window {
+    const field = (suffix: string) => headers[`${UNIFIED}${name}-${suffix}`];
+    const usedRatio = amount(field("utilization"));
+    const reset = field("reset") ??
+      (isBinding ? headers[`${UNIFIED}reset`] : undefined);
+    // A healthy account with overage switched off says "rejected" of it.
+    const isSpent = isBinding && isRejected ||
+      name !== "overage" &&
+        ((usedRatio ?? 0) >= 1 || field("status") === "rejected");
+    return {
+      name,
+      kind: name === "overage" ? "overage" : "plan",
+      usedRatio,
+      resetsAt: new Date((amount(reset) ?? NaN) * SECOND).getTime() || null,
+      isSpent,
+      blocks: isSpent,
+    };
+  }
+
+  const windows = [...new Set(names)].sort()
+    .map((name) => toWindow(name, name === binding))
+    .filter(({ usedRatio, blocks }) => usedRatio !== null || blocks);
+  if (isRejected && !windows.some(({ blocks }) => blocks)) {
+    windows.push(toWindow(binding ?? "quota", true));
+  }
+  return windows;
+}
+
+function bucket(name: string, { headers, rateLimited }: Probe): Window[] {
+  const field = (end: string) => headers[`anthropic-ratelimit-${name}-${end}`];
+  const [limit, remaining] = [
+    amount(field("limit")),
+    amount(field("remaining")),
+  ];
+  if (!limit || remaining === null) return [];
+  return [{
+    name: name.replace("-", "_"),
+    kind: "minute",
+    usedRatio: Math.max(0, limit - remaining) / limit,
+    resetsAt: Date.parse(field("reset") ?? "") || null,
+    isSpent: remaining === 0 && rateLimited,
+    // A bucket refills, so an empty one blocks only if the probe was refused.
+    blocks: remaining === 0 && rateLimited,
+    counts: { remaining, limit },
+  }];
+}
+
+/** A header's number. A blank or garbled one is no data, not zero. */
+function amount(text: string | null | undefined): number | null {
+  const value = text?.trim() ? Number(text) : NaN;
+  return value >= 0 && value < Infinity ? value : null;
+}

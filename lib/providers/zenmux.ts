@@ -1,0 +1,83 @@
+/** Turns a ZenMux subscription into a reading. */
+import type {
+  Balance,
+  QuotaWindow,
+  Subscription,
+} from "../client/zenmux_account.ts";
+import type { Alert, Reading, Window } from "../quota/reading.ts";
+
+export function readZenMux(
+  data: Subscription,
+  takenAt: number,
+  hasOverage?: boolean,
+): Reading {
+  const { plan, account_status, quota_5_hour, quota_7_day } = data;
+  const isFree = isFreeTier(plan);
+  const windows = [
+    ...toWindow("5h", quota_5_hour),
+    ...toWindow("7d", quota_7_day),
+  ]
+    .map((window) =>
+      hasOverage || isFree ? { ...window, blocks: false } : window
+    );
+
+  const alerts: Alert[] = [];
+  const warn = (reason: string) => alerts.push({ severity: "warning", reason });
+  if (account_status && account_status !== "healthy") {
+    const isShutOut = ["suspended", "banned"].includes(account_status);
+    alerts.push({
+      severity: isShutOut ? "critical" : "warning",
+      reason: `account is ${account_status}`,
+    });
+  }
+  const spent = windows.findLast(({ isSpent }) => isSpent);
+  if (!plan) alerts.push({ severity: "unknown", reason: "no subscription" });
+  else if (isFree) warn("free tier, no API access");
+  else if (spent && hasOverage) warn(`${spent.name} spent, on paid credit`);
+  if (!isFree && hasExpired(plan, takenAt)) warn("plan expired");
+
+  return {
+    takenAt,
+    windows,
+    alerts,
+    hasOverage,
+    isPlanless: !plan || isFree,
+    details: {
+      plan: plan?.tier ?? null,
+      plan_expires_at: plan?.expires_at ?? null,
+      account_status,
+      remaining_resets: quota_5_hour?.remaining_resets ?? null,
+      counts: { "5h": flows(quota_5_hour), "7d": flows(quota_7_day) },
+    },
+  };
+}
+
+export function hasExpired(plan: Subscription["plan"], now: number): boolean {
+  return Date.parse(plan?.expires_at ?? "") <= now;
+}
+
+/** The free tier serves the web chat alone. */
+export function isFreeTier(plan: Subscription["plan"]): boolean {
+  return plan?.tier.toLowerCase() === "free";
+}
+
+export function readCredit(data: Balance, takenAt: number): Reading {
+  const creditUsd = data.total_credits;
+  return { takenAt, windows: [], alerts: [], creditUsd, details: {} };
+}
+
+function toWindow(name: string, quota: QuotaWindow | null): Window[] {
+  if (!quota || quota.max_flows === 0) return [];
+  return [{
+    name,
+    kind: "plan",
+    usedRatio: quota.usage_percentage,
+    resetsAt: quota.resets_at ? Date.parse(quota.resets_at) : null,
+    isSpent: quota.usage_percentage >= 1,
+    blocks: quota.usage_percentage >= 1,
+  }];
+}
+
+function flows(quota: QuotaWindow | null): Record<string, unknown> | null {
+  return quota && { remaining: quota.remaining_flows, limit: quota.max_flows };
+}

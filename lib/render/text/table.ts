@@ -1,0 +1,120 @@
+import { peak } from "../../sums.ts";
+import { bar } from "./chart.ts";
+import { hanging, pad, staysDistinct, truncate, widthOf } from "./layout.ts";
+import { pageWidth, paint, type View } from "./view.ts";
+
+const GAP = "  ";
+const MIN_NAME = 16;
+/** Names give way to keep `MIN_BAR`. Below `LEAST_BAR`, a bar shows nothing. */
+const [LEAST_BAR, MIN_BAR, MAX_BAR] = [4, 10, 40];
+
+/**
+ * A title, and a kind. A `name` is cut when the page is too narrow, and a `remark`
+ * (last) wraps; `text` and a `number` (right-aligned) do neither. A `bar` takes
+ * the room that is left.
+ */
+export type Column = [
+  title: string,
+  kind: "name" | "text" | "number" | "remark" | "bar",
+];
+
+/** Text; in a bar column, the value to draw against the column's largest. */
+type Cell = string | number | null;
+
+/**
+ * Lays out an indented table that fits the page. No rows, no lines. Where even
+ * cut names leave too little room, each row's first cells get a line of their own.
+ */
+export function table(columns: Column[], rows: Cell[][], view: View): string[] {
+  if (rows.length === 0) return [];
+  const page = pageWidth(view);
+  const titles = columns.map(([title]) => paint(title, "dim", view));
+  const all = titles.some(Boolean) ? [titles, ...rows] : rows;
+  const tops = columns.map((_, index) =>
+    peak(rows.map((row) => Number(row[index]) || 0))
+  );
+  const texts = columns.map((_, index) =>
+    all.map((row) => String(row[index] ?? ""))
+  );
+
+  const firstName = columns.findIndex(([, kind]) => kind === "name");
+  let [lifted, widths] = [0, fit(columns, texts, page)];
+  while (!widths) {
+    const rest = fit(
+      columns.slice(++lifted),
+      texts.slice(lifted),
+      page - GAP.length,
+    );
+    if (rest && lifted > firstName) {
+      widths = [...Array<number>(lifted).fill(0), ...rest];
+    }
+  }
+
+  return all.flatMap((row) => {
+    const first = row.slice(0, lifted).filter(Boolean).join(GAP);
+    let lines = [lifted > 0 ? GAP : ""];
+    columns.forEach(([, kind], index) => {
+      const [cell, width] = [row[index] ?? "", widths[index]!];
+      if (width === 0) return;
+      if (kind === "remark") {
+        lines = remarkAfter(lines[0] + GAP, String(cell), page);
+        return;
+      }
+      const text = typeof cell === "number"
+        ? paint(bar(cell / tops[index]!, width), "cyan", view)
+        : truncate(cell, width);
+      lines[0] += GAP + pad(text, width, kind === "number");
+    });
+    return [
+      ...first ? hanging(GAP, first, { ...view, columns: page }) : [],
+      ...lines,
+    ]
+      .map((line) => line.trimEnd()).filter(Boolean);
+  });
+}
+
+/** A remark breaks between its dotted parts, so that a figure stays with its word. */
+function remarkAfter(lead: string, text: string, page: number): string[] {
+  const parts = widthOf(lead + text) <= page ? [text] : text.split(" · ");
+  const indent = pad("", widthOf(lead));
+  return parts.flatMap((part, index) =>
+    hanging(index === 0 ? lead : indent, part, { columns: page, color: false })
+  );
+}
+
+/** The columns' widths, or `null` if they cannot share a line. */
+function fit(
+  columns: Column[],
+  texts: string[][],
+  page: number,
+): number[] | null {
+  const kinds = columns.map(([, kind]) => kind);
+  const barIndex = kinds.indexOf("bar");
+  for (const barWidth of [MIN_BAR, 0]) {
+    const widths = kinds.map((kind, index) =>
+      kind === "bar"
+        ? barWidth
+        : kind === "remark"
+        ? 1
+        : Math.min(peak(texts[index]!.map(widthOf)), page)
+    );
+    const room = () =>
+      page - widths.reduce((total, w) => total + (w && w + GAP.length), 0);
+    const names = [...kinds.keys()].filter((index) => kinds[index] === "name");
+    while (room() < 0) {
+      const widest = names.sort((a, b) => widths[b]! - widths[a]!)[0];
+      if (widest === undefined || widths[widest]! <= MIN_NAME) break;
+      widths[widest]!--;
+    }
+    if (
+      room() < 0 ||
+      !names.every((index) => staysDistinct(texts[index]!, widths[index]!))
+    ) continue;
+    if (barIndex !== -1) {
+      const spare = barWidth ? barWidth + room() : room() - GAP.length;
+      widths[barIndex] = spare < LEAST_BAR ? 0 : Math.min(spare, MAX_BAR);
+    }
+    return widths;
+  }
+  return null;
+}

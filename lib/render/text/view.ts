@@ -1,0 +1,36 @@
+/** What a renderer knows of the place where its text goes. */
+import { bold, cyan, dim, green, red, yellow } from "@std/fmt/colors";
+import type { Severity } from "../../quota/reading.ts";
+
+const COLORS = { bold, cyan, dim, green, red, yellow };
+
+export type Color = keyof typeof COLORS;
+
+export interface View {
+  /** The terminal's width, or `null` in a pipe. */
+  columns: number | null;
+  color: boolean;
+}
+
+export const SEVERITY_COLORS: Record<Severity, Color> = {
+  ok: "green",
+  warning: "yellow",
+  critical: "red",
+  unknown: "dim",
+};
+
+export const GRAVEST_FIRST: Severity[] = [
+  "critical",
+  "warning",
+  "ok",
+  "unknown",
+];
+
+export function paint(text: string, color: Color, view: View): string {
+  return view.color && text ? COLORS[color](text) : text;
+}
+
+/** The width that tables and prose keep to. */
+export function pageWidth({ columns }: View): number {
+  return Math.min(columns ?? 80, 100);
+}

@@ -1,0 +1,95 @@
+/** Prints the accounts' answers to one question, in each form. */
+import type { Io } from "../cli/output.ts";
+import { errorJson } from "../failure.ts";
+import { plainJson } from "../plain_text.ts";
+import { accountFailure, accountHeader } from "../render/account.ts";
+import { csvLine } from "../render/text/csv.ts";
+import { jsonText } from "../render/text/json.ts";
+import type { Answer, Report } from "./report.ts";
+
+/** Prints one answer as it arrives, and something at the end. */
+interface Printer<T> {
+  /** Gives `false` when the reader has gone. */
+  each?(answer: Answer<T>, index: number): boolean;
+  end?(answers: Answer<T>[]): void;
+}
+
+export const PRINTERS = {
+  text: textPrinter,
+  json: jsonPrinter,
+  csv: csvPrinter,
+};
+
+function textPrinter<T>(
+  report: Report<T>,
+  io: Io,
+): Printer<T> {
+  const view = io.view();
+  return {
+    each(answer, index) {
+      // The platform's figures are not the account's, so they bear no name.
+      const isNamed = report.scope !== "platform" || answer.error;
+      return io.print([
+        ...index > 0 ? [""] : [],
+        ...isNamed ? [accountHeader(answer.name, view)] : [],
+        ...answer.reply
+          ? report.render(answer.reply.data, view, answer.occasion)
+          : accountFailure(answer.error.message, view),
+      ]);
+    },
+    end(answers) {
+      if (!answers.some(({ reply }) => reply)) return;
+      const results = answers.map(({ reply }) => reply && reply.data);
+      const footer = report.footer?.(results, view) ?? [];
+      if (footer.length > 0) io.print(["", ...footer]);
+    },
+  };
+}
+
+function csvPrinter<T>(report: Report<T>, io: Io): Printer<T> {
+  const { header, rows } = report.csv!;
+  const lead = (name: string) => report.scope === "platform" ? [] : [name];
+  return {
+    each({ name, reply, error }, index) {
+      if (error) io.tell(`${name}: ${error.message}`);
+      return io.stdout(
+        [
+          ...index === 0 ? [[...lead("account"), ...header]] : [],
+          ...reply
+            ? rows(reply.data).map((row) => [...lead(name), ...row])
+            : [],
+        ].map(csvLine).join(""),
+      );
+    },
+  };
+}
+
+function jsonPrinter<T>({ document }: Report<T>, io: Io): Printer<T> {
+  function alone({ reply, error }: Answer<T>): string {
+    const body = reply?.body ?? error?.body;
+    return body
+      ? plainJson(body).replace(/(?<!\n)$/, "\n")
+      : jsonText({ success: false, data: null, error: error?.message }, 0);
+  }
+  function among({ name, reply, error }: Answer<T>): unknown {
+    return {
+      account: name,
+      success: error === null,
+      data: reply && (JSON.parse(reply.body).data ?? null),
+      error: error && error.message,
+    };
+  }
+  function text(answers: Answer<T>[]): string {
+    if (document) {
+      return jsonText(document(answers.map(({ name, reply, error }) => ({
+        name,
+        data: reply && reply.data,
+        error: errorJson(error),
+      }))));
+    }
+    return answers.length === 1
+      ? alone(answers[0]!)
+      : jsonText(answers.map(among));
+  }
+  return { end: (answers) => io.stdout(text(answers)) };
+}

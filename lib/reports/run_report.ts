@@ -1,0 +1,89 @@
+/** Asks ZenMux accounts one question, and prints the answers in any form. */
+import {
+  type AccountOptions,
+  openZenMuxAccounts,
+} from "../accounts/select_accounts.ts";
+import type { Io } from "../cli/output.ts";
+import { ZenMuxClient } from "../client/zenmux_client.ts";
+import type { ZenMuxAccount } from "../config/types.ts";
+import { ApiError } from "../errors.ts";
+import { exitCodeOfAccounts } from "../exit_codes.ts";
+import { keyRefusal } from "../keys/key_problem.ts";
+import { inOrder } from "../monitor/in_order.ts";
+import { trueTime } from "../quota/reading.ts";
+import { truncate } from "../render/text/layout.ts";
+import { pacer } from "../spending/throttle.ts";
+import { PRINTERS } from "./printers.ts";
+import type { Answer, Report } from "./report.ts";
+
+export interface ReportOptions extends AccountOptions {
+  format: keyof typeof PRINTERS;
+}
+
+export async function runReport<T>(
+  options: ReportOptions,
+  io: Io,
+  report: Report<T>,
+): Promise<number> {
+  const { accounts, transport, concurrency, warnAt } = await openZenMuxAccounts(
+    options,
+    io,
+  );
+  const pace = pacer(io);
+  let isProgressShown = false;
+
+  async function ask(account: ZenMuxAccount): Promise<Answer<T>> {
+    const { name, apiKey, baseUrl } = account;
+    function turn(step: string): Promise<void> {
+      const room = (io.terminal("stderr")?.columns ?? 80) - 1;
+      isProgressShown = io.progress(
+        truncate(`Reading ${step} for ${name}`, room),
+      );
+      return pace();
+    }
+    try {
+      const refusal = keyRefusal(account);
+      if (refusal) throw refusal;
+      const reply = await report.ask(
+        new ZenMuxClient(apiKey, { ...transport, baseUrl }),
+        turn,
+      );
+      const now = trueTime(io.now(), reply.serverTime);
+      return { name, reply, occasion: { account, warnAt, now }, error: null };
+    } catch (error) {
+      if (error instanceof ApiError) return { name, reply: null, error };
+      throw error;
+    }
+  }
+
+  const asked = report.scope === "platform" ? accounts.slice(0, 1) : accounts;
+  const arrivals = report.scope === "any"
+    ? await firstThatKnows(asked, ask)
+    : inOrder(asked, concurrency, ask);
+  const printer = PRINTERS[options.format](report, io);
+
+  const answers: Answer<T>[] = [];
+  for await (const answer of arrivals) {
+    if (isProgressShown) io.progress("");
+    if (printer.each?.(answer, answers.length) === false) break;
+    answers.push(answer);
+  }
+  printer.end?.(answers);
+  return exitCodeOfAccounts(answers.map(({ reply, error }) => ({
+    error: reply ? report.gap?.(reply.data) ?? null : error,
+  })));
+}
+
+/** The first success alone, or else every failure. */
+async function firstThatKnows<T>(
+  accounts: ZenMuxAccount[],
+  ask: (account: ZenMuxAccount) => Promise<Answer<T>>,
+): Promise<Answer<T>[]> {
+  const failures = [];
+  for (const account of accounts) {
+    const answer = await ask(account);
+    if (answer.reply) return [answer];
+    failures.push(answer);
+  }
+  return failures;
+}

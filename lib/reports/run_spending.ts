@@ -1,0 +1,78 @@
+/** What `cost` and `tokens` have in common. */
+import type { Io } from "../cli/output.ts";
+import type { UsageQuery } from "../client/zenmux_usage.ts";
+import { accountsTotal } from "../render/account.ts";
+import { renderBreakdown, renderBreakdownNotes } from "../render/breakdown.ts";
+import { METRICS } from "../render/metric.ts";
+import { blocks } from "../render/text/layout.ts";
+import {
+  breakdownOf,
+  rangeJson,
+  rowsOf,
+  wholeOf,
+} from "../spending/breakdown.ts";
+import { askRange } from "../spending/range.ts";
+import { askSpending, type By, type Spending } from "../spending/spending.ts";
+import { dayOf, type DayRange } from "../time.ts";
+import { composed } from "./report.ts";
+import { type ReportOptions, runReport } from "./run_report.ts";
+
+export interface SpendingOptions extends ReportOptions {
+  metric: "cost" | "tokens";
+  filters: Omit<UsageQuery, "period">;
+  /** A period that the API knows. Without one, `days` is a range of our own. */
+  period?: string;
+  /** The days that are asked about, unless it is a single day or an hour. */
+  days?: DayRange;
+  /** The time and the filters, in words. */
+  scope: string;
+  /** The one breakdown to show in full. Without it, an overview. */
+  by?: By;
+}
+
+export function runSpending(options: SpendingOptions, io: Io): Promise<number> {
+  const { metric, filters, period, days, scope, by } = options;
+  const { field, format } = METRICS[metric];
+  // Tokens by provider come without a summary, and may not list every provider.
+  const hasTotal = metric === "cost" || by !== "provider";
+  return runReport<Spending>(options, io, {
+    ...period
+      ? {
+        ask: (client) =>
+          askSpending(client, { ...filters, period }, { metric, by }),
+      }
+      : {
+        ask: async (client, turn) =>
+          composed(
+            await askRange(client, { ...filters, ...days!, metric }, turn),
+          ),
+        document: (results) => ({
+          ...days,
+          accounts: results.map(({ name, error, data }) => ({
+            name,
+            error,
+            ...rangeJson(data, field),
+          })),
+        }),
+      },
+    render: (data, view, { now }) =>
+      renderBreakdown(breakdownOf(data, { by, days, today: dayOf(now) }), {
+        metric,
+        scope,
+      }, view),
+    footer: (results, view) =>
+      blocks(
+        renderBreakdownNotes(metric, view),
+        hasTotal
+          ? accountsTotal(results, {
+            valueOf: (data) => wholeOf(data, by),
+            format,
+          }, view)
+          : [],
+      ),
+    csv: {
+      header: [...by ? [by] : ["time", "model"], field, "requests"],
+      rows: (data) => rowsOf(data, by),
+    },
+  });
+}

@@ -1,0 +1,119 @@
+/** The outside world as one value, so that tests can hand in another. */
+import { type Grant, systemReason } from "../errors.ts";
+import { type Clock, SYSTEM_CLOCK, withTimeout } from "./clock.ts";
+import { guardedFetch } from "./guarded_fetch.ts";
+import { readEnv, requestGrant } from "./permissions.ts";
+import type { Screen } from "./screen.ts";
+
+/** Streams, terminal facts, the clock, HTTP and storage. */
+export interface Context extends Clock {
+  /** Reads an environment variable. An empty one counts as unset. */
+  env(name: string): string | undefined;
+  /**
+   * Reads stdin until it ends, holds a whole JSON object, or `timeoutMs` has passed.
+   * Gives `null` if it is a terminal.
+   */
+  stdin(timeoutMs: number): Promise<string> | string | null;
+  /** Writes to stdout. Gives `false` when the reader has gone. */
+  stdout(text: string): boolean;
+  stderr(text: string): void;
+  /** The size of the terminal behind a stream, or `null` if it is none. */
+  terminal(stream: "stdout" | "stderr"): TerminalSize | null;
+  /** Takes over the terminal, and keeps it showing what `draw` gives. */
+  openScreen(draw: (size: TerminalSize) => string[]): Promise<Screen>;
+  /** Lets Deno ask for a grant, if someone is there to answer. Gives the answer. */
+  askFor(grant: Grant): boolean;
+  /** Lets the process end its work, though a signal asks it to stop. */
+  finishFirst(): void;
+  fetch(url: URL, init: RequestInit): Promise<Response>;
+  /** Web Storage. This call, and any use of its result, may throw. */
+  storage(): Storage;
+}
+
+interface TerminalSize {
+  columns: number;
+  rows: number;
+}
+
+/** The real outside world. */
+export function createContext(): Context {
+  const context: Context = {
+    env: readEnv,
+    stdin: (ms) => Deno.stdin.isTerminal() ? null : readStdin(ms),
+    stdout: (text) => write(Deno.stdout, text),
+    stderr: (text) => void write(Deno.stderr, text),
+    terminal: (stream) => Deno[stream].isTerminal() ? terminalSize() : null,
+    openScreen: async (draw) =>
+      (await import("./screen.ts")).openScreen(
+        () => draw(terminalSize()),
+        context.stdout,
+      ),
+    ...SYSTEM_CLOCK,
+    askFor: (grant) =>
+      Deno.stdin.isTerminal() && Deno.stderr.isTerminal() &&
+      requestGrant(grant),
+    finishFirst,
+    fetch: guardedFetch,
+    storage: () => localStorage,
+  };
+  return context;
+}
+
+function finishFirst(): void {
+  const isWindows = Deno.build.os === "windows";
+  const signals: Deno.Signal[] = isWindows
+    ? ["SIGINT", "SIGBREAK"]
+    : ["SIGINT", "SIGTERM", "SIGHUP"];
+  for (const signal of signals) Deno.addSignalListener(signal, () => {});
+}
+
+async function readStdin(timeoutMs: number): Promise<string> {
+  const [buffer, decoder] = [new Uint8Array(64 * 1024), new TextDecoder()];
+  let text = "";
+  async function read(): Promise<void> {
+    for (let count; (count = await Deno.stdin.read(buffer));) {
+      const chunk = decoder.decode(buffer.subarray(0, count), { stream: true });
+      text += chunk;
+      // A host may keep stdin open after it has sent its event.
+      if (chunk.trimEnd().endsWith("}") && isJson(text)) return;
+    }
+  }
+  await withTimeout(read(), timeoutMs).catch(() => {});
+  return text;
+}
+
+function isJson(text: string): boolean {
+  try {
+    return JSON.parse(text) !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+interface Sink {
+  writeSync(bytes: Uint8Array): number;
+}
+
+/** Writes all of the text, which one call to `writeSync` may not. */
+export function writeAll(sink: Sink, text: string): void {
+  let rest = new TextEncoder().encode(text);
+  while (rest.length > 0) rest = rest.subarray(sink.writeSync(rest));
+}
+
+function write(stream: Sink, text: string): boolean {
+  try {
+    writeAll(stream, text);
+    return true;
+  } catch (error) {
+    if (error instanceof Deno.errors.BrokenPipe) return false;
+    throw new Error(
+      `Cannot write the output: ${systemReason(error)}. Check where it goes`,
+    );
+  }
+}
+
+/** A terminal that does not know its size reports 0 by 0. */
+function terminalSize(): TerminalSize {
+  const { columns, rows } = Deno.consoleSize();
+  return { columns: columns || 80, rows: rows || 24 };
+}

@@ -1,0 +1,93 @@
+/** The grants of an installed command, which stand in the shim that starts it. */
+import { shellWord } from "../plain_text.ts";
+import { isDenoAtLeast, VERSION } from "../version.ts";
+
+/** The only permissions that the product needs. */
+export function usualFlags(host = "zenmux.ai"): string[] {
+  return [`--allow-net=${host}`, "--allow-read", "--allow-env"];
+}
+
+/** The `--allow-*` flags in the text of a shim that `deno install` wrote. */
+export function flagsInShim(shim: string): string[] {
+  const words = shim.match(
+    /(?<=\s)(--allow-\S+|'--allow-([^']|'\\'')*'|"--allow-[^"]*")/g,
+  ) ?? [];
+  return words.map((word) =>
+    word.replace(/^['"]|['"]$/g, "").replaceAll("'\\''", "'")
+  );
+}
+
+/** One flag of each kind, with every scope. One without a scope covers the others. */
+export function mergeFlags(flags: string[]): string[] {
+  const kinds = Map.groupBy(
+    flags.map((flag) => flag.split(/=(.*)/)),
+    ([name]) => name!,
+  );
+  return [...kinds].map(([name, own]) =>
+    own.every(([, scope]) => scope)
+      ? `${name}=${[...new Set(own.flatMap(([, scope]) => scope!.split(",")))]}`
+      : name
+  );
+}
+
+/** The command that adds these flags to this command, if it is an installed one. */
+export function reinstallCommand(more: string[]): string | null {
+  const module = Deno.mainModule;
+  // `./dev install` leaves a script beside the built file, which outlives the clone.
+  const root = decodeURIComponent(module).match(
+    /^file:\/\/(.*)\/lib\/zenmux-usage\/zenmux-usage\.js$/,
+  )?.[1];
+  const script = `${root}/lib/zenmux-usage/reinstall`;
+  if (root && peek(script)) return [script, ...more].map(shellWord).join(" ");
+
+  for (const bin of root ? [`${root}/bin`] : searchPath()) {
+    const shim = peek(`${bin}/zenmux-usage`);
+    if (!shim?.includes("deno install") || !root && !shim.includes(module)) {
+      continue;
+    }
+    return [
+      ..."deno install -g -f --name zenmux-usage --root".split(" "),
+      bin.replace(/[/\\]bin[/\\]?$/, ""),
+      ...mergeFlags([...flagsInShim(shim), ...more]),
+      ...sameRelease(module),
+    ].map(shellWord).join(" ");
+  }
+  return null;
+}
+
+/**
+ * The arguments that install the release that is running. Deno 2.9 refuses one that
+ * is less than a day old, and by then has already removed the working command.
+ */
+function sameRelease(module: string): string[] {
+  const name = module.match(/^jsr:\/?@[^/]+\/[^/@]+/)?.[0];
+  if (!name) return [module];
+  const anyAge = isDenoAtLeast(2, 9) ? ["--min-dep-age=0"] : [];
+  return [...anyAge, `${name}@${VERSION}`];
+}
+
+function searchPath(): string[] {
+  const env = (variable: string) =>
+    Deno.permissions.querySync({ name: "env", variable }).state === "granted"
+      ? Deno.env.get(variable) ?? ""
+      : "";
+  return [
+    ...env("PATH").split(Deno.build.os === "windows" ? ";" : ":"),
+    `${
+      env("DENO_INSTALL_ROOT") || `${env("HOME") || env("USERPROFILE")}/.deno`
+    }/bin`,
+  ];
+}
+
+/** A small file's text, if it can be had without a question. */
+function peek(path: string): string | null {
+  try {
+    const mayRead =
+      Deno.permissions.querySync({ name: "read", path }).state === "granted";
+    return mayRead && Deno.statSync(path).size < 64 * 1024
+      ? Deno.readTextFileSync(path)
+      : null;
+  } catch {
+    return null;
+  }
+}

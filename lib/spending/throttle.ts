@@ -1,0 +1,25 @@
+import type { Clock } from "../runtime/clock.ts";
+import { MINUTE, SECOND } from "../time.ts";
+
+/** `usage` and `cost` share this many requests a minute. */
+const PER_MINUTE = 60;
+
+/** Awaited before each of many requests. `step` says which, for the user. */
+export type Turn = (step: string) => Promise<void>;
+
+/**
+ * Gives a function that waits until one more request is within the limit. All
+ * accounts count together, since two keys may be one account's.
+ */
+export function pacer({ steady, sleep }: Clock): () => Promise<void> {
+  const slots: number[] = [];
+  return async () => {
+    // The second more is for requests that arrive closer together than they left.
+    const slot = Math.max(
+      steady(),
+      (slots.at(-PER_MINUTE) ?? -Infinity) + MINUTE + SECOND,
+    );
+    slots.push(slot);
+    if (slot > steady()) await sleep(slot - steady());
+  };
+}
