@@ -100,13 +100,13 @@ export {
   loadConfig,
   type LoadConfigOptions,
 } from "./lib/config/load_config.ts";
+export type { Config } from "./lib/config/types.ts";
 export type {
   Account,
   AnthropicAccount,
-  Config,
+  KeyProblem,
   ZenMuxAccount,
-} from "./lib/config/types.ts";
+} from "./lib/providers/account.ts";
 export { ApiError, ConfigError, type FailureKind } from "./lib/errors.ts";
-export type { KeyProblem } from "./lib/keys/key_problem.ts";
 export { readStatus } from "./lib/monitor/read_status.ts";
 export type { StatusDocument } from "./lib/quota/status_document.ts";

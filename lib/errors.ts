@@ -75,24 +75,49 @@ export class ApiError extends Error {
   readonly body: string | null;
   /** The wait that the server asked for, in milliseconds, if it did. */
   readonly retryAfterMs: number | null;
+  /** Whether the same request may succeed later, with nothing changed. */
+  readonly isTransient: boolean;
+  /** Whether the request is known not to have been sent, and so cost nothing. */
+  readonly isUnsent: boolean;
+  /** The cause in a few words, where the kind alone says too little. */
+  readonly brief: string | undefined;
 
   /** Makes an error whose message is safe to print. */
   constructor(
     kind: FailureKind,
     message: string,
-    reply?: {
-      status: number;
-      body: string | null;
-      retryAfterMs: number | null;
-    },
+    details: Partial<Omit<ApiError, keyof Error | "kind">> = {},
   ) {
     super(safeMessage(message));
     this.name = "ApiError";
     this.kind = kind;
-    this.status = reply?.status ?? null;
-    this.body = reply?.body ?? null;
-    this.retryAfterMs = reply?.retryAfterMs ?? null;
+    this.status = details.status ?? null;
+    this.body = details.body ?? null;
+    this.retryAfterMs = details.retryAfterMs ?? null;
+    this.isTransient = details.isTransient ??
+      ["network", "timeout", "rate_limit", "server"].includes(kind);
+    this.isUnsent = details.isUnsent ?? false;
+    this.brief = details.brief;
   }
+}
+
+/** The fields of an {@linkcode ApiError} that are stored and shown. */
+export type Failure =
+  & Pick<ApiError, "kind" | "message" | "isTransient">
+  & Partial<Pick<ApiError, "retryAfterMs" | "isUnsent" | "brief">>;
+
+/** An {@linkcode ApiError} as plain data. Any other error is thrown again. */
+export function failureOf(error: unknown): Failure {
+  if (!(error instanceof ApiError)) throw error;
+  const { kind, message, retryAfterMs, isTransient, isUnsent, brief } = error;
+  return { kind, message, retryAfterMs, isTransient, isUnsent, brief };
+}
+
+/** A failure as our JSON documents give it. */
+export function errorJson<K>(
+  error: { kind: K; message: string } | null,
+): { kind: K; message: string } | null {
+  return error && { kind: error.kind, message: error.message };
 }
 
 /** One printable line for anything that was thrown. */

@@ -58,24 +58,31 @@ const roomOf = (path) => path.match(/^lib\/(\w+)\//)?.[1];
 Deno.test("each room imports only what it may", () => {
   const rooms = {
     commands:
-      "cli query reporting session monitor spending render quota config client store",
-    query:
-      "cli:types session monitor spending render quota config:types client",
-    reporting: "cli:types session monitor render quota config store",
-    session: "cli:types monitor config",
-    cli: "render",
-    monitor: "config:types client quota store",
-    spending: "client quota",
-    render: "config:types spending:types quota:types client:types",
-    quota: "client:types",
-    store: "quota:types",
-    config: "",
-    client: "",
+      "cli agents alerts reports accounts monitor providers spending render quota config client store runtime keys",
+    agents: "cli:types alerts render quota store",
+    alerts: "cli:types accounts monitor providers quota store",
+    reports:
+      "cli:types accounts monitor providers:types spending render quota client keys",
+    cli: "render runtime keys",
+    monitor:
+      "cli:types accounts providers quota config client:types store runtime keys",
+    accounts:
+      "cli:types providers quota:types config client:types runtime keys",
+    spending: "providers quota client runtime:types",
+    render:
+      "alerts:types providers:types spending:types quota:types config:types client:types keys",
+    providers: "quota client",
+    quota: "",
+    config: "providers runtime keys",
+    client: "providers keys",
+    store: "quota:types runtime",
+    runtime: "keys",
+    keys: "providers",
   };
   for (const path of filesIn("lib")) {
     const room = roomOf(path);
     assert(!room || room in rooms, `${room} is not a room`);
-    const allowed = [room, undefined, ...rooms[room]?.split(" ") ?? []];
+    const allowed = [room, undefined, ...(rooms[room] ?? "keys").split(" ")];
     for (const { isType, target } of IMPORTS.get(path)) {
       const other = roomOf(target);
       assert(
@@ -88,6 +95,9 @@ Deno.test("each room imports only what it may", () => {
         !/Deno\.|Date\.now|Intl\./.test(read(path)),
         `${path} is not pure`,
       );
+    }
+    if (room === "quota") {
+      assert(!/zenmux|anthropic/i.test(read(path)), `${path} names a provider`);
     }
     if (room !== "cli" && room !== "commands") {
       assert(!/\bGiven</.test(read(path)), `${path} sees flags`);
@@ -106,7 +116,7 @@ Deno.test("nothing imports in a circle, not even types", () => {
 Deno.test("the library imports nothing of the CLI, nor shipping of the tests", () => {
   assertEquals(
     [...new Set(reach("mod.ts").map(roomOf))].filter(Boolean).sort(),
-    ["client", "config", "monitor", "quota"],
+    "accounts client config keys monitor providers quota runtime".split(" "),
   );
   for (const tool of ["install", "compile", "pack"]) {
     assertEquals(

@@ -2,10 +2,12 @@
 import type { Io } from "../cli/output.ts";
 import { emptySetup, loadSetup, setupOfKey } from "../config/load_config.ts";
 import { type Env, piModelsPath } from "../config/paths.ts";
-import type { Account, Setup, ZenMuxAccount } from "../config/types.ts";
+import type { Setup } from "../config/types.ts";
 import { cleanBaseUrl, cleanKey, type Refuse } from "../config/values.ts";
 import { ConfigError, type Grant, UsageError } from "../errors.ts";
-import { keyProblem, urlOf, USUAL_ORIGINS } from "../keys/key_problem.ts";
+import { keyProblem } from "../keys/key_problem.ts";
+import type { Account, ZenMuxAccount } from "../providers/account.ts";
+import { PROVIDERS, urlOf } from "../providers/table.ts";
 import { mayReach } from "../runtime/permissions.ts";
 import { lookUpNames, matchNames } from "./match_names.ts";
 import { MAX_PARALLEL, type Selection } from "./selection.ts";
@@ -43,7 +45,7 @@ export function selectAccounts(
   const source = options.baseUrl ? "--base-url" : "ZENMUX_USAGE_BASE_URL";
   function later(): Grant[] {
     const url = URL.parse(
-      options.baseUrl ?? io.hint(source) ?? USUAL_ORIGINS.zenmux,
+      options.baseUrl ?? io.hint(source) ?? PROVIDERS.zenmux.origin,
     );
     return [
       ...options.apiKey ? [] : [{ name: "read" } as const],

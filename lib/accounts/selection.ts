@@ -1,5 +1,5 @@
 import type { Transport } from "../client/send.ts";
-import type { Account } from "../config/types.ts";
+import type { Account } from "../providers/account.ts";
 import type { WarnAt } from "../quota/severity.ts";
 
 export const MAX_PARALLEL = 8;

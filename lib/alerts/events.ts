@@ -33,7 +33,7 @@ export interface Told {
   /** The windows that have had an event. `at` is there if it was `runs_out`. */
   windows?: { name: string; resetsAt: number | null; at?: number }[];
   failingSince?: number;
-  unreadable?: { isPassing: boolean; at: number };
+  unreadable?: { isTransient: boolean; at: number };
   lowBalanceAt?: number;
 }
 
@@ -99,14 +99,15 @@ function failure(
     return [events, { failingSince: undefined, unreadable: undefined }];
   }
   const { now } = options;
-  const { isPassing } = error;
+  const { isTransient } = error;
   const failingSince = Math.min(told.failingSince ?? now, now);
-  const isNews = !told.unreadable || told.unreadable.isPassing && !isPassing ||
+  const isNews = !told.unreadable ||
+    told.unreadable.isTransient && !isTransient ||
     isRepeatDue(told.unreadable.at, options);
-  return isNews && (!isPassing || now - failingSince >= PATIENCE)
+  return isNews && (!isTransient || now - failingSince >= PATIENCE)
     ? [[{ event: "unreadable", status }], {
       failingSince,
-      unreadable: { isPassing, at: now },
+      unreadable: { isTransient, at: now },
     }]
     : [[], { failingSince }];
 }

@@ -5,8 +5,8 @@ import {
 } from "../accounts/select_accounts.ts";
 import type { Io } from "../cli/output.ts";
 import { Monitor } from "../monitor/monitor.ts";
-import { minIntervalOf } from "../monitor/observe.ts";
 import { cachedTrack } from "../monitor/poll_cached.ts";
+import { PROVIDERS } from "../providers/table.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import { exclusively } from "../store/lock.ts";
 import { digestOf, WebStore } from "../store/web_store.ts";
@@ -50,7 +50,10 @@ export async function tellAlerts(options: AlertOptions, io: Io): Promise<void> {
     needsCredit: () => minBalance !== undefined,
     shared(source) {
       // Without storage, only a process that stays can keep its probes apart.
-      if (minIntervalOf(source) === 0 || intervalMs && !store.works) return;
+      if (
+        PROVIDERS[source.account.provider].minIntervalMs === 0 ||
+        intervalMs && !store.works
+      ) return;
       const terms = {
         store,
         maxAgeMs: 0,

@@ -1,6 +1,6 @@
 /** Checks what was typed against one command, and gives typed values. */
 import { UsageError } from "../errors.ts";
-import { kindOf } from "../keys/key_problem.ts";
+import { kindOf } from "../keys/key_kinds.ts";
 import { looksLikeKey, stray, withoutKeys } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
 import { grantAdvice } from "../runtime/permissions.ts";

@@ -1,7 +1,9 @@
 /** Asks an Anthropic-compatible endpoint for one token, to read its headers. */
-import { credentialsOf, USUAL_ORIGINS } from "../keys/key_problem.ts";
+import { kindOf } from "../keys/key_kinds.ts";
+import { credentialsOf } from "../keys/key_problem.ts";
 import { withoutKeys } from "../keys/redact.ts";
 import { serverText } from "../plain_text.ts";
+import { PROVIDERS } from "../providers/table.ts";
 import {
   failureKind,
   type HttpReply,
@@ -39,7 +41,7 @@ export async function probeAnthropic(
   transport: Transport,
 ): Promise<Probe> {
   const { model = CHEAPEST_MODEL } = target;
-  const root = (target.baseUrl ?? USUAL_ORIGINS.anthropic)
+  const root = (target.baseUrl ?? PROVIDERS.anthropic.origin)
     .replace(/(\/v1(\/messages)?)?(?<!\/)\/*$/, "");
   const reply = await send(new URL(`${root}/v1/messages`), {
     ...transport,
@@ -90,7 +92,7 @@ function requestHeaders({ apiKey, headers }: Target): Record<string, string> {
     "anthropic-version": "2023-06-01",
     "content-type": "application/json",
   };
-  if (!apiKey?.startsWith("sk-ant-oat")) {
+  if (kindOf(apiKey ?? "").kind !== "anthropic_token") {
     // A gateway that holds its own key still wants the header.
     return { ...usual, "x-api-key": apiKey ?? "placeholder", ...headers };
   }

@@ -7,7 +7,6 @@ import {
   PermissionError,
   systemReason,
 } from "../errors.ts";
-import { ParticularError } from "../failure.ts";
 import { redact } from "../keys/redact.ts";
 import { serverText } from "../plain_text.ts";
 import { VERSION } from "../version.ts";
@@ -69,10 +68,10 @@ export async function send(url: URL, options: SendOptions): Promise<HttpReply> {
       const brief = error instanceof PermissionError
         ? briefOf(error)
         : undefined;
-      throw new ParticularError(
-        { brief, isUnsent: true },
+      throw new ApiError(
         "permission",
         messageOf(error),
+        { brief, isUnsent: true },
       );
     }
     if (signal.aborted) {
@@ -96,19 +95,19 @@ function networkFailure(url: URL, chain: string): ApiError {
     const step = /UnknownIssuer/.test(chain)
       ? "Its authority is unknown, as a company proxy's is. Set DENO_TLS_CA_STORE=system, or DENO_CERT to the authority's file"
       : "Check the clock, the base URL and the proxy";
-    return new ParticularError(
-      { brief: "untrusted certificate", isUnsent: true },
+    return new ApiError(
       "network",
       `Cannot trust the certificate of ${url.host}: ${reason}. ${step}`,
+      { brief: "untrusted certificate", isUnsent: true },
     );
   }
   const isUnsent =
     /\(Connect\)|trying to connect|connect error|connection refused|dns error/i
       .test(chain);
-  return new ParticularError(
-    { isUnsent },
+  return new ApiError(
     "network",
     `Cannot reach ${url.host}: ${reason}. Check the network and the proxy`,
+    { isUnsent },
   );
 }
 
@@ -126,12 +125,11 @@ function isIntercepted(
 }
 
 function interception(reply: HttpReply, url: URL): ApiError {
-  return new ParticularError(
-    { brief: "proxy page", isPassing: true },
+  return new ApiError(
     "unexpected_reply",
     `An HTML page came in place of ${url.host}'s reply (HTTP ${reply.status}), ` +
       "as from a proxy or a firewall. Check the network, the proxy and the base URL",
-    reply,
+    { ...reply, brief: "proxy page", isTransient: true },
   );
 }
 

@@ -1,5 +1,6 @@
-import { keyRefusal, ownerOfHost, USUAL_ORIGINS } from "../keys/key_problem.ts";
+import { keyRefusal } from "../keys/key_problem.ts";
 import { baseUrlProblem } from "../keys/origin.ts";
+import { providerOfHost, PROVIDERS } from "../providers/table.ts";
 import { send, type Transport } from "./send.ts";
 import type { Shape } from "./shape.ts";
 import { openEnvelope } from "./zenmux_envelope.ts";
@@ -48,7 +49,7 @@ export class ZenMuxClient {
    * is plain http to anywhere but loopback.
    */
   constructor(apiKey: string, options: ZenMuxClientOptions = {}) {
-    const { baseUrl = USUAL_ORIGINS.zenmux, ...transport } = options;
+    const { baseUrl = PROVIDERS.zenmux.origin, ...transport } = options;
     const problem = baseUrlProblem(baseUrl, true);
     if (problem) throw new TypeError(`The base URL ${problem.join(". ")}`);
     // Left to `fetch`, this error would quote the key.
@@ -228,11 +229,11 @@ export class ZenMuxClient {
 
 /** The URLs in ZenMux's guides are those of its other APIs, under the same root. */
 function rootOf(baseUrl: string): string {
-  const { origin, pathname } = new URL(baseUrl);
-  if (ownerOfHost(origin) === "ZenMux") return origin;
+  const url = new URL(baseUrl);
+  if (providerOfHost(url) === "zenmux") return url.origin;
   const api =
     /(\/api(\/(v1\w*|anthropic|vertex-ai|management|messages|chat|completions|responses|models))*)?(?<!\/)\/*$/;
-  return origin + pathname.replace(api, "");
+  return url.origin + url.pathname.replace(api, "");
 }
 
 function usageParameters(type: string, query: own.UsageQuery): Parameters {

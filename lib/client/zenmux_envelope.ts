@@ -1,6 +1,7 @@
 /** Opens ZenMux's `{success, data}` envelope, or says why a request failed. */
 import { ApiError } from "../errors.ts";
-import { isLegacy, kindOf, MAKE_KEY } from "../keys/key_problem.ts";
+import { kindOf } from "../keys/key_kinds.ts";
+import { MAKE_KEY } from "../providers/table.ts";
 import { failureKind, type HttpReply, refusal, serverMessage } from "./send.ts";
 import { type Shape, ShapeError } from "./shape.ts";
 
@@ -75,15 +76,16 @@ function keyHint(
   reply: HttpReply,
   { apiKey, path, hasKeyIds }: Request<unknown>,
 ): string {
-  if (isLegacy(apiKey)) {
+  const { kind, isLegacy, isPayAsYouGo } = kindOf(apiKey);
+  if (isLegacy) {
     return `Legacy keys like this one were disabled on 2026-11-10. ${MAKE_KEY}`;
   }
   if (path === "generation") {
-    return apiKey.startsWith("sk-payg-")
+    return isPayAsYouGo
       ? "Check that the key is still listed at https://zenmux.ai/platform"
       : "A pay-as-you-go key can look this up: pass one with --api-key";
   }
-  if (kindOf(apiKey).kind === "zenmux_inference") {
+  if (kind === "zenmux_inference") {
     return `This is an inference key. ${MAKE_KEY}`;
   }
   const isBadKey = reply.status === 401 ||

@@ -1,6 +1,6 @@
 import type { Command, Given } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
-import { errorJson } from "../failure.ts";
+import { errorJson } from "../errors.ts";
 import { renderPlan } from "../render/plan.ts";
 import { composed } from "../reports/report.ts";
 import { runReport } from "../reports/run_report.ts";

@@ -1,14 +1,11 @@
-import {
-  isLegacy,
-  type KeyProblem,
-  keyProblem,
-  MAKE_KEY,
-  urlOf,
-} from "../keys/key_problem.ts";
+import { kindOf } from "../keys/key_kinds.ts";
+import { keyProblem } from "../keys/key_problem.ts";
+import type { Account, KeyProblem } from "../providers/account.ts";
+import { PROVIDERS, urlOf } from "../providers/table.ts";
 import { grantAdvice, mayReach } from "../runtime/permissions.ts";
 import { KEY_VARIABLES } from "./load_config.ts";
 import type { Env } from "./paths.ts";
-import type { Account, KeyNote, Place, Setup } from "./types.ts";
+import type { KeyNote, Place, Setup } from "./types.ts";
 
 /** What is set up: the document of `accounts --json`. It holds no key. */
 export interface Inventory {
@@ -42,14 +39,10 @@ export function takeInventory(
       const url = urlOf(account);
       const key = keys.get(name) ?? null;
       const refusal = keyProblem(account);
-      const isInference = provider === "zenmux" &&
-        key?.kind === "zenmux_inference";
+      const { owner, flaw } = kindOf(account.apiKey ?? "");
       const problems = [
         refusal && { ...refusal, cause: `key not sent: ${refusal.cause}` },
-        !refusal && provider === "zenmux" && isLegacy(account.apiKey) &&
-        { cause: "legacy keys were disabled on 2026-11-10", fix: MAKE_KEY },
-        !refusal && isInference &&
-        { cause: "an inference key cannot read quota", fix: MAKE_KEY },
+        !refusal && owner === PROVIDERS[provider].title && flaw,
         !mayReach(url) &&
         {
           cause: `Deno may not reach ${url.host}`,

@@ -1,7 +1,8 @@
 /** Finds the user's accounts. */
 import { ConfigError } from "../errors.ts";
-import { KEYS_PAGE, kindOf } from "../keys/key_problem.ts";
+import { kindOf } from "../keys/key_kinds.ts";
 import { withoutKeys } from "../keys/redact.ts";
+import { KEYS_PAGE } from "../providers/table.ts";
 import { readEnv } from "../runtime/permissions.ts";
 import { configPaths, expandHome } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";

@@ -1,14 +1,10 @@
 /** The rules of one account in the config file. */
 import { ConfigError } from "../errors.ts";
+import { isPlaceholder, isReference, kindOf } from "../keys/key_kinds.ts";
 import {
   credentialsOf,
-  isPlaceholder,
-  isReference,
   isSecretHeader,
-  type KeyProblem,
   keyProblem,
-  kindOf,
-  ownerOfHost,
   WITHHELD,
 } from "../keys/key_problem.ts";
 import {
@@ -18,6 +14,13 @@ import {
   withoutKeys,
 } from "../keys/redact.ts";
 import { quotedPath } from "../plain_text.ts";
+import type { Account, KeyProblem } from "../providers/account.ts";
+import {
+  PROVIDER_NAMES,
+  providerOfHost,
+  PROVIDERS,
+  urlOf,
+} from "../providers/table.ts";
 import type { Fields, Slip } from "./fields.ts";
 import { besideFile } from "./paths.ts";
 import { exposureWarning } from "./read_text_file.ts";
@@ -32,7 +35,7 @@ import {
   variableIn,
   variableLabel,
 } from "./references.ts";
-import type { Account, KeyNote, ReadOptions } from "./types.ts";
+import type { KeyNote, ReadOptions } from "./types.ts";
 import { cleanBaseUrl, cleanHeaders, cleanKey, isMapping } from "./values.ts";
 
 interface Surroundings extends ReadOptions {
@@ -76,7 +79,7 @@ export async function parseAccount(
   }
   parsed.warnings.unshift(...fields.unknown());
   if (!problem) return parsed;
-  const headers = parsed.account.provider === "anthropic" && { headers: {} };
+  const headers = "headers" in parsed.account && { headers: {} };
   return {
     ...parsed,
     account: { ...parsed.account, ...headers, apiKey: WITHHELD, problem },
@@ -90,34 +93,35 @@ async function fillIn(
   around: Surroundings,
 ): Promise<KeyProblem | null> {
   const { name, env } = around;
-  const provider = fields.text("provider")?.trim().toLowerCase() ?? "zenmux";
-  if (provider !== "zenmux" && provider !== "anthropic") {
-    fields.fail("provider must be zenmux or anthropic");
-  }
-  const isProbed = provider === "anthropic";
+  const typed = fields.text("provider")?.trim().toLowerCase() ?? "zenmux";
+  const provider = PROVIDER_NAMES.find((name) => name === typed) ??
+    fields.fail(`provider must be ${PROVIDER_NAMES.join(" or ")}`);
+  const { fields: own, hasGateways } = PROVIDERS[provider];
   const url = fields.text("base_url");
   const hasKey = [fields.get("api_key"), fields.get("api_key_file")].some(
     Boolean,
   );
-  const model = isProbed && fields.text("model")?.trim();
-  const extraUsage = isProbed ? undefined : fields.truth("extra_usage");
+  const model = own.includes("model") && fields.text("model")?.trim();
+  const extraUsage = own.includes("extra_usage")
+    ? fields.truth("extra_usage")
+    : undefined;
   if (extraUsage === null) {
     parsed.warnings.push(
       safeMessage(`${fields.where}: Ignoring extra_usage. Write true or false`),
     );
   }
-  const headers = isProbed ? headersOf(fields) : {};
+  const headers = own.includes("headers") ? headersOf(fields) : {};
   const sendsKey = hasKey || Object.keys(headers).some(isSecretHeader);
-  const account: Account = parsed.account = {
+  // The table's `fields` say which of these the provider's account type has.
+  const account = parsed.account = {
     name,
-    ...isProbed ? { provider, ...(model && { model }), headers } : {
-      provider,
-      apiKey: WITHHELD,
-      ...(typeof extraUsage === "boolean" && { extraUsage }),
-    },
-    ...(url &&
-      { baseUrl: cleanBaseUrl(url, sendsKey, fields.refuser("base_url")) }),
-  };
+    provider,
+    ...model && { model },
+    ...own.includes("headers") && { headers },
+    ...typeof extraUsage === "boolean" && { extraUsage },
+    ...url &&
+      { baseUrl: cleanBaseUrl(url, sendsKey, fields.refuser("base_url")) },
+  } as Account;
   parsed.hasLiteral = credentialsOf({
     apiKey: textOf(fields.get("api_key")),
     headers,
@@ -134,8 +138,8 @@ async function fillIn(
       ? await keyInFile(parsed, fields, around)
       : keyInConfig(parsed, fields, around);
     if (parsed.key) parsed.key.kind = kindOf(account.apiKey).kind;
-  } else if (!isProbed || !url) {
-    if (doubt && slip.meant !== "provider" && isProbed) return doubt;
+  } else if (!hasGateways || !url) {
+    if (doubt && slip.meant !== "provider" && hasGateways) return doubt;
     fields.fail("api_key is missing. Add it, or api_key_file");
   }
   for (const [header, value] of Object.entries(headers)) {
@@ -146,8 +150,11 @@ async function fillIn(
 
   if (!doubt) return null;
   // The origin is a gateway's, and only the slip made it pass for ZenMux's.
-  const isGateway = !isProbed && url && !ownerOfHost(url) &&
-    /anthropic/i.test(textOf(slip.value));
+  const isGateway = !hasGateways && !providerOfHost(urlOf(account)) &&
+    PROVIDER_NAMES.some((name) =>
+      PROVIDERS[name].hasGateways &&
+      textOf(slip.value).toLowerCase().includes(name)
+    );
   return isGateway ? doubt : keyProblem(account, doubt);
 }
 

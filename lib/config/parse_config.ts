@@ -1,6 +1,6 @@
 /** The rules of the config file. */
 import { ConfigError } from "../errors.ts";
-import { isPlaceholder } from "../keys/key_problem.ts";
+import { isPlaceholder } from "../keys/key_kinds.ts";
 import { looksLikeKey, safeMessage } from "../keys/redact.ts";
 import { Fields } from "./fields.ts";
 import { parseAccount } from "./parse_account.ts";

@@ -1,7 +1,8 @@
 /** Keys that stand elsewhere: in a variable, or in a file of their own. */
 import { ConfigError, PermissionError } from "../errors.ts";
-import { isReference, type KeyProblem } from "../keys/key_problem.ts";
+import { isReference } from "../keys/key_kinds.ts";
 import { mayBeKey, safeMessage } from "../keys/redact.ts";
+import type { KeyProblem } from "../providers/account.ts";
 import type { Env } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
 import { cleanKey, isMapping, type Refuse } from "./values.ts";

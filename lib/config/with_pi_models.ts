@@ -1,12 +1,14 @@
 /** Takes Anthropic-compatible accounts from the pi agent's `models.json`. */
 import { ConfigError } from "../errors.ts";
-import { isSecretHeader, kindOf } from "../keys/key_problem.ts";
+import { kindOf } from "../keys/key_kinds.ts";
+import { isSecretHeader } from "../keys/key_problem.ts";
 import { baseUrlProblem } from "../keys/origin.ts";
 import { safeMessage, withoutKeys } from "../keys/redact.ts";
+import type { AnthropicAccount } from "../providers/account.ts";
 import { type Env, expandHome } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
 import { variableLabel } from "./references.ts";
-import type { AnthropicAccount, Place, Setup } from "./types.ts";
+import type { Place, Setup } from "./types.ts";
 import {
   cleanBaseUrl,
   cleanHeaders,

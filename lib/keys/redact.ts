@@ -1,9 +1,14 @@
 /** Keeps keys out of what is printed. */
 import { plainText } from "../plain_text.ts";
+import { PROVIDERS } from "../providers/table.ts";
 
 export const REDACTED = "[redacted]";
-const KEY_LIKE =
-  /\bsk-(?:(?:mgmt|subs|payg|mg-v1|ss-v1|ai-v1|ant)-[\w-]{4,}|[\w-]{20,})/g;
+const PREFIXES = Object.values(PROVIDERS)
+  .flatMap(({ keys }) => keys.map(({ prefix }) => prefix));
+const KEY_LIKE = new RegExp(
+  `\\b(?:(?:${PREFIXES.join("|")})[\\w-]{4,}|sk-[\\w-]{20,})`,
+  "g",
+);
 
 /**
  * Blanks out the given secrets. A placeholder such as `none` is left alone: it
@@ -30,7 +35,8 @@ export function safeMessage(text: string): string {
  * so it never refuses anything.
  */
 export function mayBeKey(word: string): boolean {
-  if (/(^|\W)sk-\w|sk-(mgmt|subs|payg|ant)-/.test(word)) return true;
+  const hasPrefix = PREFIXES.some((prefix) => word.includes(prefix));
+  if (hasPrefix || /\bsk-\w/.test(word)) return true;
   const isPath = /^([/~]|\.\.?[/\\]|\w:\\)|\.(ya?ml|json|txt|key|env)$/.test(
     word,
   );

@@ -1,7 +1,9 @@
 import type { Selection } from "../accounts/selection.ts";
-import type { Account } from "../config/types.ts";
-import { failureOf } from "../failure.ts";
+import { failureOf } from "../errors.ts";
 import { keyRefusal } from "../keys/key_problem.ts";
+import type { Account } from "../providers/account.ts";
+import type { Source } from "../providers/readers.ts";
+import { PROVIDERS } from "../providers/table.ts";
 import {
   type AccountStatus,
   accountStatus,
@@ -10,7 +12,7 @@ import {
 import type { Clock } from "../runtime/clock.ts";
 import { SECOND } from "../time.ts";
 import { inOrder } from "./in_order.ts";
-import { minIntervalOf, observe, type Source } from "./observe.ts";
+import { observe } from "./observe.ts";
 import {
   afterJump,
   failedTrack,
@@ -27,7 +29,7 @@ interface MonitorOptions {
   intervalMs?: number;
   /** For how long a reading passes for current. By default, until the next is in. */
   freshMs?: number;
-  /** Whether a ZenMux account that was read, and stands so, is also asked for its credit. */
+  /** Whether an account with this status is also asked for its balance, if it has one. */
   needsCredit?(status: AccountStatus): boolean;
   /** Gives the track that processes share, for the sources that it covers. */
   shared?(source: Source): Promise<Track> | undefined;
@@ -122,7 +124,7 @@ export class Monitor {
 
   #needsCredit(account: Account): boolean {
     const { needsCredit } = this.options;
-    if (!needsCredit || account.provider !== "zenmux") return false;
+    if (!needsCredit || !PROVIDERS[account.provider].hasBalance) return false;
     const status = this.#status(account);
     return !status.error && needsCredit(status);
   }
@@ -132,7 +134,7 @@ export class Monitor {
     const pacing = {
       now: this.#now(),
       intervalMs: this.options.intervalMs,
-      minIntervalMs: minIntervalOf(source),
+      minIntervalMs: PROVIDERS[source.account.provider].minIntervalMs,
     };
     return track(
       latest,
@@ -154,6 +156,7 @@ export class Monitor {
         intervalMs ? withRestartAdvice(known) : known,
         moment,
       ),
+      hasBalance: PROVIDERS[account.provider].hasBalance,
       credit: credit && creditStatus(credit, moment),
     };
   }

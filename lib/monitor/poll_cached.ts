@@ -1,9 +1,11 @@
 /** Gives a source's track from the cache, and lets one process refresh it. */
-import type { Failure } from "../failure.ts";
+import type { Failure } from "../errors.ts";
+import { readerOf, type Source } from "../providers/readers.ts";
+import { PROVIDERS } from "../providers/table.ts";
 import type { Context } from "../runtime/context.ts";
 import { Claim } from "../store/lock.ts";
 import { digestOf, type WebStore } from "../store/web_store.ts";
-import { minIntervalOf, observe, readerOf, type Source } from "./observe.ts";
+import { observe } from "./observe.ts";
 import {
   failedTrack,
   isDue,
@@ -22,7 +24,7 @@ const NO_CACHE: Failure = {
   message:
     "Not probed: without Web Storage, probes cannot be kept 15 minutes apart. Use status",
   brief: "not probed: no cache",
-  isPassing: false,
+  isTransient: false,
 };
 
 interface Options {
@@ -75,7 +77,7 @@ export async function cachedTrack(
 
 function unanswered(at: number): Track {
   const message = "No reply came in time";
-  return failedTrack({ kind: "timeout", message, isPassing: true }, at);
+  return failedTrack({ kind: "timeout", message, isTransient: true }, at);
 }
 
 async function refresh(
@@ -85,7 +87,7 @@ async function refresh(
 ): Promise<Track> {
   const { now, steady, fetch } = context;
   const { store, name, entry, deadline } = options;
-  const minIntervalMs = minIntervalOf(source);
+  const { minIntervalMs } = PROVIDERS[source.account.provider];
   if (minIntervalMs > 0) {
     // The hold is stored first: a host may kill this process once it has paid.
     store.write(name, {

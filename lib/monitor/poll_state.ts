@@ -1,5 +1,5 @@
 /** What is remembered between looks, and the one rule for when to look again. */
-import type { Failure } from "../failure.ts";
+import type { Failure } from "../errors.ts";
 import { hasLapsed } from "../quota/account_status.ts";
 import type { Knowledge, Observation } from "../quota/reading.ts";
 import { DAY, MINUTE, SECOND } from "../time.ts";
@@ -86,7 +86,7 @@ export function trusted(known: Track | null, now: number): Track | null {
     kind: "timeout",
     message: "The clock was set back, and it is too soon to ask again",
     brief: "clock changed",
-    isPassing: true,
+    isTransient: true,
   };
   return { ...failedTrack(error, now), holdMs: known.holdMs };
 }

@@ -22,7 +22,7 @@ export async function waitForRoom(
     const holding = verdicts.filter(({ offences, error }) =>
       offences.length > 0 || error
     );
-    const isHopeless = holding.some(({ error }) => error && !error.isPassing);
+    const isHopeless = holding.some(({ error }) => error && !error.isTransient);
     const ms = Math.min(pause(holding), deadline - io.steady());
     if (holding.length === 0 || isHopeless || ms <= 0) return verdicts;
 

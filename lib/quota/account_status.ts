@@ -48,6 +48,8 @@ export interface AccountStatus {
   spent?: WindowStatus;
   /** Whether the account itself is refused, whatever its windows say. */
   isShutOut: boolean;
+  /** Whether its provider reports a balance, which pays for use beyond the plan. */
+  hasBalance?: boolean;
   /** The pay-as-you-go credit, where it was asked for. */
   credit?: Credit;
   /** As in the reading. */

@@ -1,5 +1,5 @@
 /** Whether an account has room for more work. */
-import type { Failure } from "../failure.ts";
+import type { Failure } from "../errors.ts";
 import type { AccountStatus, WindowStatus } from "./account_status.ts";
 import { percentOf, spanOf } from "./reading.ts";
 
@@ -24,7 +24,7 @@ export type Offence =
 type Doubt = Failure | {
   kind: "no_data" | "outdated";
   message: string;
-  isPassing: boolean;
+  isTransient: boolean;
 };
 
 /** An account passes when it has neither offences nor an error. */
@@ -98,8 +98,8 @@ function judged(
 
 function overLimit(status: AccountStatus, limits: Limits): WindowStatus[] {
   const within = judged(status, limits);
-  // `window` narrows `max`. It does not hide a spent ZenMux plan that bills credit.
-  const isStrict = status.provider === "zenmux" && !status.isPlanless;
+  // `window` narrows `max`. It does not hide a spent plan that bills the balance.
+  const isStrict = status.hasBalance && !status.isPlanless;
   return status.windows.filter((window) =>
     window.blocks || isStrict && window.isSpent || within.includes(window) &&
       (window.isSpent || percentOf(window.usedRatio ?? -1) >= limits.max)
@@ -110,11 +110,11 @@ function whyUnpaid(
   status: AccountStatus,
   { minBalance = 0 }: Limits,
 ): Verdict["unpaid"] {
-  const { hasOverage, credit, provider, windows } = status;
+  const { hasOverage, credit, hasBalance, windows } = status;
   if (!hasOverage) {
     return hasOverage === false ? "no overage" : "overage not known";
   }
-  const hasCredit = provider === "zenmux"
+  const hasCredit = hasBalance
     ? credit && !credit.error && credit.usd! > 0 && credit.usd! >= minBalance
     : windows.every(({ kind, usedRatio }) =>
       kind !== "overage" || usedRatio! < 1
@@ -129,7 +129,7 @@ function gapIn(status: AccountStatus, limits: Limits): Doubt | null {
   if (lapsed) {
     const message =
       `${lapsed.name} has reset since the last reading. Check again`;
-    return { kind: "outdated", message, isPassing: true };
+    return { kind: "outdated", message, isTransient: true };
   }
   if (windows.length > 0 || status.credit && limits.minBalance !== undefined) {
     return null;
@@ -144,6 +144,6 @@ function gapIn(status: AccountStatus, limits: Limits): Doubt | null {
   return {
     kind: "no_data",
     message: `Nothing to judge: ${lack}. ${advice}`,
-    isPassing: false,
+    isTransient: false,
   };
 }

@@ -1,5 +1,5 @@
 /** The provider-neutral reading. Times are epoch ms on the provider's clock. */
-import type { Failure } from "../failure.ts";
+import type { Failure } from "../errors.ts";
 import { SECOND } from "../time.ts";
 
 export type Severity = "ok" | "warning" | "critical" | "unknown";

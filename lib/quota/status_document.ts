@@ -1,6 +1,5 @@
 /** The JSON of `status`, which is also a record of the history log. */
-import type { FailureKind } from "../errors.ts";
-import { errorJson } from "../failure.ts";
+import { errorJson, type FailureKind } from "../errors.ts";
 import { isoTime } from "../time.ts";
 import type { AccountStatus } from "./account_status.ts";
 

@@ -1,5 +1,5 @@
 /** The verdicts of `check`, in words and in JSON. */
-import { errorJson } from "../failure.ts";
+import { errorJson } from "../errors.ts";
 import type { Limits, Offence, Verdict } from "../quota/gate.ts";
 import { isoTime } from "../time.ts";
 import { dotted, hanging, truncate } from "./text/layout.ts";

@@ -1,7 +1,7 @@
 /** The text of `accounts`. */
 import type { Inventory } from "../config/inventory.ts";
 import type { Place } from "../config/types.ts";
-import type { KeyKind } from "../keys/key_problem.ts";
+import type { KeyKind } from "../keys/key_kinds.ts";
 import { safeMessage } from "../keys/redact.ts";
 import { quotedPath } from "../plain_text.ts";
 import { accountHeader } from "./account.ts";

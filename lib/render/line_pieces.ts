@@ -1,6 +1,5 @@
 /** What the line says of one account, before any host's markup. */
-import type { FailureKind } from "../errors.ts";
-import type { Failure } from "../failure.ts";
+import type { Failure, FailureKind } from "../errors.ts";
 import type {
   AccountStatus,
   Credit,

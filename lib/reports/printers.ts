@@ -1,6 +1,6 @@
 /** Prints the accounts' answers to one question, in each form. */
 import type { Io } from "../cli/output.ts";
-import { errorJson } from "../failure.ts";
+import { errorJson } from "../errors.ts";
 import { plainJson } from "../plain_text.ts";
 import { accountFailure, accountHeader } from "../render/account.ts";
 import { csvLine } from "../render/text/csv.ts";

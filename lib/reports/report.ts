@@ -1,8 +1,7 @@
 /** What a command has to say to be a question to ZenMux accounts. */
 import type { Reply, ZenMuxClient } from "../client/zenmux_client.ts";
-import type { ZenMuxAccount } from "../config/types.ts";
-import type { ApiError } from "../errors.ts";
-import type { Failure } from "../failure.ts";
+import type { ApiError, Failure } from "../errors.ts";
+import type { ZenMuxAccount } from "../providers/account.ts";
 import type { WarnAt } from "../quota/severity.ts";
 import type { CsvTable } from "../render/text/csv.ts";
 import type { View } from "../render/text/view.ts";

@@ -5,11 +5,11 @@ import {
 } from "../accounts/select_accounts.ts";
 import type { Io } from "../cli/output.ts";
 import { ZenMuxClient } from "../client/zenmux_client.ts";
-import type { ZenMuxAccount } from "../config/types.ts";
 import { ApiError } from "../errors.ts";
 import { exitCodeOfAccounts } from "../exit_codes.ts";
 import { keyRefusal } from "../keys/key_problem.ts";
 import { inOrder } from "../monitor/in_order.ts";
+import type { ZenMuxAccount } from "../providers/account.ts";
 import { trueTime } from "../quota/reading.ts";
 import { truncate } from "../render/text/layout.ts";
 import { pacer } from "../spending/throttle.ts";

@@ -1,5 +1,5 @@
 /** `fetch`, within Deno's grants, and with a key for loopback kept on this machine. */
-import { ParticularError } from "../failure.ts";
+import { ApiError } from "../errors.ts";
 import { isLoopback } from "../keys/origin.ts";
 import { isDenoAtLeast } from "../version.ts";
 import { mayReach, readEnv, requirePermission } from "./permissions.ts";
@@ -18,10 +18,10 @@ export function guardedFetch(url: URL, init: RequestInit): Promise<Response> {
     if (exempt.includes(url.hostname) || exempt.includes("*")) {
       return fetch(url, init);
     }
-    throw new ParticularError(
-      { brief: "needs NO_PROXY", isUnsent: true, isPassing: false },
+    throw new ApiError(
       "network",
       `Before 2.5.1, Deno cannot bypass the proxy for ${url.host}. Add ${url.hostname} to NO_PROXY, or upgrade Deno`,
+      { brief: "needs NO_PROXY", isUnsent: true, isTransient: false },
     );
   }
   const hostname = url.hostname.replace(/[[\]]/g, "");

@@ -2,7 +2,7 @@
 import type { Subscription } from "../client/zenmux_account.ts";
 import type { ZenMuxClient } from "../client/zenmux_client.ts";
 import type { UsageQuery } from "../client/zenmux_usage.ts";
-import { type Failure, failureOf } from "../failure.ts";
+import { type Failure, failureOf } from "../errors.ts";
 import { hasExpired, isFreeTier } from "../providers/zenmux.ts";
 import { trueTime } from "../quota/reading.ts";
 import { sum } from "../sums.ts";

@@ -17,6 +17,17 @@ export async function digestOf(identity: unknown): Promise<string> {
     .map((byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
+/** The stored name of each field that the code has renamed since it was released. */
+const STORED_NAMES = Object.entries({ isTransient: "isPassing" });
+
+/** Renames fields in JSON text. Inside a string, such quotes would be escaped. */
+function renameFields(json: string, to: "stored" | "code"): string {
+  return STORED_NAMES.reduce((text, [code, stored]) => {
+    const [before, after] = to === "stored" ? [code, stored] : [stored, code];
+    return text.replaceAll(`"${before}":`, `"${after}":`);
+  }, json);
+}
+
 export class WebStore {
   #open: (() => Storage) | null;
   #isPruned = false;
@@ -63,7 +74,8 @@ export class WebStore {
 
   #entry(name: string): { until: number; value: unknown } | null {
     try {
-      return JSON.parse(this.#use((all) => all.getItem(PREFIX + name))!);
+      const text = this.#use((all) => all.getItem(PREFIX + name));
+      return JSON.parse(renameFields(text ?? "null", "code"));
     } catch {
       return null;
     }
@@ -72,7 +84,9 @@ export class WebStore {
   /** Stores a value, which {@linkcode prune} spares for `keepMs`. */
   write(name: string, value: unknown, keepMs: number = 8 * DAY): void {
     const text = JSON.stringify({ until: this.now() + keepMs, value });
-    this.#use((all) => all.setItem(PREFIX + name, text));
+    this.#use((all) =>
+      all.setItem(PREFIX + name, renameFields(text, "stored"))
+    );
   }
 
   remove(name: string): void {

@@ -1,0 +1,46 @@
+/** The accounts of each provider. */
+
+/** Why a key is not sent. */
+export interface KeyProblem {
+  /** What is wrong, as a clause. */
+  cause: string;
+  /** What to change, as a sentence. */
+  fix: string;
+}
+
+/** A ZenMux account, read with a management key. */
+export interface ZenMuxAccount {
+  /** The name that the user gave it, unique among the accounts. */
+  name: string;
+  /** Tells the kinds of account apart. */
+  provider: "zenmux";
+  /** The management key. */
+  apiKey: string;
+  /** Where to send requests, when not to `https://zenmux.ai`. */
+  baseUrl?: string;
+  /** Whether Extra Usage bills a spent window to credit. No reply shows it. */
+  extraUsage?: boolean;
+  /** Why the config keeps the key back. `apiKey` is then a stand-in, never sent. */
+  problem?: KeyProblem;
+}
+
+/** An Anthropic-compatible key or gateway. */
+export interface AnthropicAccount {
+  /** The name that the user gave it, unique among the accounts. */
+  name: string;
+  /** Tells the kinds of account apart. */
+  provider: "anthropic";
+  /** The key or token. Absent for a gateway that holds its own. */
+  apiKey?: string;
+  /** Where to send probes, when not to `https://api.anthropic.com`. */
+  baseUrl?: string;
+  /** The model to probe, when not the cheapest one. */
+  model?: string;
+  /** Further request headers, by lower-case name. */
+  headers: Record<string, string>;
+  /** Why the config keeps the key back. `apiKey` is then a stand-in, never sent. */
+  problem?: KeyProblem;
+}
+
+/** A configured account. Later releases may add providers. */
+export type Account = ZenMuxAccount | AnthropicAccount;

@@ -1,0 +1,39 @@
+/** Each provider's code, loaded on first use. A cached `line` needs none of it. */
+import type { Transport } from "../client/send.ts";
+import { type Reading, trueTime } from "../quota/reading.ts";
+import type { Account } from "./account.ts";
+
+/** What one request asks. Only a provider with `hasBalance` is asked for credit. */
+export interface Source {
+  account: Account;
+  subject: "quota" | "credit";
+}
+
+type Reader = (transport: Transport, now: () => number) => Promise<Reading>;
+
+/** A provider without a case here is a type error. */
+export async function readerOf({ account, subject }: Source): Promise<Reader> {
+  switch (account.provider) {
+    case "zenmux": {
+      const { ZenMuxClient } = await import("../client/zenmux_client.ts");
+      const { readCredit, readZenMux } = await import("./zenmux.ts");
+      const { apiKey, baseUrl, extraUsage } = account;
+      return async (transport, now) => {
+        const client = new ZenMuxClient(apiKey, { ...transport, baseUrl });
+        if (subject === "credit") {
+          return readCredit((await client.balance()).data, now());
+        }
+        const { data, serverTime } = await client.subscription();
+        return readZenMux(data, trueTime(now(), serverTime), extraUsage);
+      };
+    }
+    case "anthropic": {
+      const { probeAnthropic } = await import("../client/probe_anthropic.ts");
+      const { readAnthropic } = await import("./anthropic.ts");
+      return async (transport, now) => {
+        const probe = await probeAnthropic(account, transport);
+        return readAnthropic(probe, trueTime(now(), probe.serverTime));
+      };
+    }
+  }
+}

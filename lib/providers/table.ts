@@ -1,0 +1,129 @@
+/**
+ * All that differs between providers. Their code is in `readers.ts`, so that the
+ * clients can import this table.
+ */
+import { MINUTE } from "../time.ts";
+import type { Account, KeyProblem } from "./account.ts";
+
+export type ProviderName = Account["provider"];
+
+/** A kind of key that shows in its prefix. */
+export interface KeyFormat {
+  prefix: string;
+  kind:
+    | "zenmux_management"
+    | "zenmux_inference"
+    | "anthropic_token"
+    | "anthropic_key";
+  /** Why an account of another provider may never send it, if that is so. */
+  notForOthers?: KeyProblem;
+  /** Why it will not read this provider's quota. It is still tried. */
+  flaw?: KeyProblem;
+  isPayAsYouGo?: true;
+  isLegacy?: true;
+}
+
+interface Provider {
+  /** The company's name, for messages. */
+  title: string;
+  /** Where requests go without a `base_url`. */
+  origin: string;
+  /** The company's own domains, which include their subdomains. */
+  domains: string[];
+  /** The first prefix that matches a key decides its kind. */
+  keys: KeyFormat[];
+  /** Whether its own domains may be sent a key with a prefix that we do not know. */
+  takesUnknownKeys: boolean;
+  /** Whether another `base_url` is a gateway, which may take any key, or none. */
+  hasGateways: boolean;
+  /** What to change when a key of `owner` was about to go to its domains. */
+  foreignKeyFix(owner: string | undefined, configured: ProviderName): string;
+  /** The config fields that its accounts have, besides the common ones. */
+  fields: ("model" | "headers" | "extra_usage")[];
+  /** The least time between requests, in ms. It is above 0 where they cost money. */
+  minIntervalMs: number;
+  /** Whether it reports a balance, which pays for use beyond the plan. */
+  hasBalance: boolean;
+}
+
+export const KEYS_PAGE = "https://zenmux.ai/platform/management";
+
+export const MAKE_KEY = `Make a management key at ${KEYS_PAGE}`;
+
+const MANAGEMENT = {
+  kind: "zenmux_management",
+  notForOthers: {
+    cause: "a ZenMux management key is never used for a probe",
+    fix: "Remove provider: anthropic, or use an inference key",
+  },
+} as const;
+
+const INFERENCE = {
+  kind: "zenmux_inference",
+  flaw: { cause: "an inference key cannot read quota", fix: MAKE_KEY },
+} as const;
+
+const LEGACY = {
+  isLegacy: true,
+  flaw: { cause: "legacy keys were disabled on 2026-11-10", fix: MAKE_KEY },
+} as const;
+
+export const PROVIDERS: Record<ProviderName, Provider> = {
+  zenmux: {
+    title: "ZenMux",
+    origin: "https://zenmux.ai",
+    domains: ["zenmux.ai", "zenmux.dev"],
+    keys: [
+      { prefix: "sk-mgmt-", ...MANAGEMENT },
+      { prefix: "sk-subs-", ...INFERENCE },
+      { prefix: "sk-payg-", ...INFERENCE, isPayAsYouGo: true },
+      { prefix: "sk-mg-v1-", ...MANAGEMENT, ...LEGACY },
+      { prefix: "sk-ss-v1-", ...INFERENCE, ...LEGACY },
+      { prefix: "sk-ai-v1-", ...INFERENCE, ...LEGACY },
+    ],
+    // Its prefixes have changed before.
+    takesUnknownKeys: true,
+    hasGateways: false,
+    foreignKeyFix(owner, configured) {
+      if (owner !== "Anthropic") return MAKE_KEY;
+      return configured === "zenmux"
+        ? "In the config, give its account provider: anthropic"
+        : "Remove the base_url, or use a ZenMux inference key";
+    },
+    fields: ["extra_usage"],
+    minIntervalMs: 0,
+    hasBalance: true,
+  },
+  anthropic: {
+    title: "Anthropic",
+    origin: "https://api.anthropic.com",
+    domains: ["anthropic.com"],
+    keys: [
+      { prefix: "sk-ant-oat", kind: "anthropic_token" },
+      { prefix: "sk-ant-", kind: "anthropic_key" },
+    ],
+    takesUnknownKeys: false,
+    hasGateways: true,
+    foreignKeyFix: () => "Give the account the base_url that the key is for",
+    fields: ["model", "headers"],
+    minIntervalMs: 15 * MINUTE,
+    hasBalance: false,
+  },
+};
+
+export const PROVIDER_NAMES = Object.keys(PROVIDERS) as ProviderName[];
+
+/** Where the account's requests go. */
+export function urlOf(
+  { provider, baseUrl }: Pick<Account, "provider" | "baseUrl">,
+): URL {
+  return new URL(baseUrl ?? PROVIDERS[provider].origin);
+}
+
+/** The provider that owns the URL's host, if one does. */
+export function providerOfHost(url: URL): ProviderName | undefined {
+  const host = `.${url.hostname.replace(/\.$/, "")}`;
+  return PROVIDER_NAMES.find((name) =>
+    PROVIDERS[name].domains.some((domain) => host.endsWith(`.${domain}`))
+  );
+}
