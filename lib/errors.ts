@@ -15,12 +15,12 @@ export class UsageError extends Error {
 }
 
 /** A permission of Deno's: for one path or host, or else for all. */
-export interface Grant {
+export interface Permission {
   name: "read" | "write" | "env" | "net";
   target?: string;
 }
 
-export function flagOf({ name, target }: Grant): string {
+export function flagOf({ name, target }: Permission): string {
   return `--allow-${name}${target ? `=${target}` : ""}`;
 }
 
@@ -30,7 +30,7 @@ export class PermissionError extends Error {
 
   constructor(
     readonly action: string,
-    readonly grants: Grant[],
+    readonly permissions: Permission[],
     advice: string,
   ) {
     super(`Deno may not ${action}. ${advice}`);
@@ -131,12 +131,12 @@ export function briefOf(error: unknown): string {
     return error.kind === "missing" ? "no account" : "bad config";
   }
   if (error instanceof PermissionError) {
-    return `needs ${error.grants.map(flagOf).join(" ")}`;
+    return `needs ${error.permissions.map(flagOf).join(" ")}`;
   }
   return messageOf(error instanceof UsageError ? error.problem : error);
 }
 
-/** The system's reason for a failed operation, less its code and path. */
+/** The system's reason for a failed operation, without its code and path. */
 export function systemReason(error: unknown): string {
   return messageOf(error).replace(/ \(os error.*|, run again with.*/, "");
 }

@@ -4,7 +4,7 @@ import {
   assertMatch,
   assertStringIncludes,
 } from "@std/assert";
-import { usualFlags } from "../lib/runtime/installation.ts";
+import { usualFlags } from "../tools/task.ts";
 import { assertRefused } from "./support/checks.ts";
 import { unified } from "./support/fake_anthropic.ts";
 import { failure, success } from "./support/fake_zenmux.ts";

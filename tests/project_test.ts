@@ -131,9 +131,9 @@ Deno.test("a misspelt flag or choice in a command's code is a type error", async
   const url = (path) => new URL(`../lib/${path}`, import.meta.url);
   const file = box.write(
     "command.ts",
-    `import type { Given } from "${url("cli/command.ts")}";
+    `import type { FlagValues } from "${url("cli/command.ts")}";
     import type { SPENDING } from "${url("commands/flags/usage.ts")}";
-    export const run = (flags: Given<typeof SPENDING>) =>
+    export const run = (flags: FlagValues<typeof SPENDING>) =>
       [flags.timeout * 2, flags.by === "model", flags.mnth, flags.by === "modle"];`,
   );
   const config = `--config=${ROOT}/deno.json`;

@@ -2,8 +2,9 @@
 import { createHash } from "node:crypto";
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { dirname } from "@std/path";
-import { flagsInShim, usualFlags } from "../lib/runtime/installation.ts";
+import { flagsInShim } from "../lib/runtime/installation.ts";
 import { MAP_FLAGS, ROOT } from "../tools/deno.ts";
+import { usualFlags } from "../tools/task.ts";
 import { DEV_ENV, IS_WINDOWS, isInstalled } from "./support/checks.ts";
 import { fakeJsr } from "./support/fake_jsr.ts";
 import { Sandbox, textOf } from "./support/sandbox.ts";

@@ -1,5 +1,4 @@
 /** Runs the real CLI against the tests' fake servers: `./dev demo [ARGS]`. */
-import { usualFlags } from "../lib/runtime/installation.ts";
 import {
   sampleConfig,
   sampleServices,
@@ -9,6 +8,7 @@ import {
 import { GENERATION_ID } from "../tests/support/samples.ts";
 import { serve } from "../tests/support/serve.ts";
 import { cliCommand, denoDir, StorageOrigin } from "./deno.ts";
+import { usualFlags } from "./task.ts";
 
 const HOOK_EVENT = '{"session_id": "demo", "hook_event_name": "PostToolBatch"}';
 

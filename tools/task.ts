@@ -1,7 +1,12 @@
 /** What the tasks share: their arguments, their failures, and running programs. */
 import { resolve } from "@std/path";
 import { expandHome } from "../lib/config/paths.ts";
-import { mergeFlags, usualFlags } from "../lib/runtime/installation.ts";
+import { mergeFlags } from "../lib/runtime/installation.ts";
+
+/** The only permissions that the product needs. */
+export function usualFlags(host = "zenmux.ai"): string[] {
+  return [`--allow-net=${host}`, "--allow-read", "--allow-env"];
+}
 
 /** Runs a task. A failure is one line and exit 1. */
 export async function task(

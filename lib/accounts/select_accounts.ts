@@ -4,7 +4,7 @@ import { emptySetup, loadSetup, setupOfKey } from "../config/load_config.ts";
 import { type Env, piModelsPath } from "../config/paths.ts";
 import type { Setup } from "../config/types.ts";
 import { cleanBaseUrl, cleanKey, type Refuse } from "../config/values.ts";
-import { ConfigError, type Grant, UsageError } from "../errors.ts";
+import { ConfigError, type Permission, UsageError } from "../errors.ts";
 import { keyProblem } from "../keys/key_problem.ts";
 import type { Account, ZenMuxAccount } from "../providers/account.ts";
 import { PROVIDERS, urlOf } from "../providers/table.ts";
@@ -43,9 +43,9 @@ export function selectAccounts(
   io: Io,
 ): Promise<{ accounts: Account[]; setup: Setup }> {
   const source = options.baseUrl ? "--base-url" : "ZENMUX_USAGE_BASE_URL";
-  function later(): Grant[] {
+  function later(): Permission[] {
     const url = URL.parse(
-      options.baseUrl ?? io.hint(source) ?? PROVIDERS.zenmux.origin,
+      options.baseUrl ?? io.optionalEnv(source) ?? PROVIDERS.zenmux.origin,
     );
     return [
       ...options.apiKey ? [] : [{ name: "read" } as const],
@@ -120,7 +120,7 @@ function selectionOf<A extends Account>(
   for (const account of accounts) {
     const url = urlOf(account);
     if (!mayReach(url) && !keyProblem(account)) {
-      io.askFor({ name: "net", target: url.host });
+      io.askPermission({ name: "net", target: url.host });
     }
   }
   return {

@@ -1,15 +1,15 @@
-import { type Grant, PermissionError } from "../errors.ts";
+import { type Permission, PermissionError } from "../errors.ts";
 import type { Context } from "../runtime/context.ts";
-import { isGranted, lacking } from "../runtime/permissions.ts";
+import { isGranted, permissionError } from "../runtime/permissions.ts";
 
 /**
- * Runs an action that only reads, again after each grant that the user gives.
- * Where nobody gives one, the error also names those that `later` steps will lack.
+ * Runs an action that only reads, again after each permission that the user gives.
+ * If none is given, the error also names the permissions that `later` steps need.
  */
 export async function withPermissions<T>(
   action: () => T | Promise<T>,
-  later: () => Grant[],
-  { askFor }: Context,
+  later: () => Permission[],
+  { askPermission }: Context,
 ): Promise<T> {
   const asked = new Set<string>();
   while (true) {
@@ -17,15 +17,15 @@ export async function withPermissions<T>(
       return await action();
     } catch (error) {
       if (!(error instanceof PermissionError)) throw error;
-      const grant = error.grants[0]!;
-      if (!asked.has(grant.name) && askFor(grant)) {
-        asked.add(grant.name);
+      const permission = error.permissions[0]!;
+      if (!asked.has(permission.name) && askPermission(permission)) {
+        asked.add(permission.name);
         continue;
       }
       const more = later().filter(({ name, target }) =>
-        name !== grant.name && !isGranted(name, target)
+        name !== permission.name && !isGranted(name, target)
       );
-      throw lacking(error.action, [grant, ...more]);
+      throw permissionError(error.action, [permission, ...more]);
     }
   }
 }

@@ -5,7 +5,7 @@ import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
 import { percentOf } from "../quota/reading.ts";
 import { hookAnswer, type News } from "../render/hook.ts";
 import { jsonText } from "../render/text/json.ts";
-import { exclusively } from "../store/lock.ts";
+import { withLock } from "../store/lock.ts";
 import { digestOf, WebStore } from "../store/web_store.ts";
 
 export interface HookCall {
@@ -80,7 +80,7 @@ export async function briefAgent(
 
   // While all is well, nothing is claimed and nothing is written.
   if (!consider().news.some(({ isChanged }) => isChanged)) return;
-  await exclusively(store, { subject, clock: io }, () => {
+  await withLock(store, { subject, clock: io }, () => {
     const { news, memory } = consider();
     const answer = hookAnswer(news, { event: call.event, now: io.now() });
     const isWritten = !answer || io.stdout(jsonText(answer, 0));

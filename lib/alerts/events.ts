@@ -54,12 +54,12 @@ export function eventsOf(
   options: EventOptions,
 ): { events: QuotaEvent[]; told: Told } {
   const isOld = status.isStale && status.ageMs! > PATIENCE + MINUTE;
-  const hasLapsed = status.windows.some(({ usedRatio, isSpent }) =>
+  const hasReset = status.windows.some(({ usedRatio, isSpent }) =>
     usedRatio === null && !isSpent
   );
   const steps = status.error
     ? [failure]
-    : isOld || hasLapsed
+    : isOld || hasReset
     ? []
     : [level, failure, forecast, balance];
 

@@ -5,10 +5,10 @@ import {
 } from "../accounts/select_accounts.ts";
 import type { Io } from "../cli/output.ts";
 import { Monitor } from "../monitor/monitor.ts";
-import { cachedTrack } from "../monitor/poll_cached.ts";
+import { pollCached } from "../monitor/poll_cached.ts";
 import { PROVIDERS } from "../providers/table.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
-import { exclusively } from "../store/lock.ts";
+import { withLock } from "../store/lock.ts";
 import { digestOf, WebStore } from "../store/web_store.ts";
 import { DAY } from "../time.ts";
 import {
@@ -60,7 +60,7 @@ export async function tellAlerts(options: AlertOptions, io: Io): Promise<void> {
         timeoutMs,
         deadline: io.steady() + timeoutMs,
       };
-      return cachedTrack(source, terms, { ...io, finishFirst() {} });
+      return pollCached(source, terms, { ...io, deferSignals() {} });
     },
   });
 
@@ -96,7 +96,7 @@ export async function tellAlerts(options: AlertOptions, io: Io): Promise<void> {
   let hasWarned = false;
   while (true) {
     await monitor.refresh();
-    const isRead = await exclusively(
+    const isRead = await withLock(
       store,
       { subject, clock: io },
       () => monitor.statuses().every(tell),

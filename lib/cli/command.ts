@@ -26,11 +26,11 @@ type Value<F> = F extends { repeat: true } ? One<F>[]
   : boolean;
 
 /** The values that a command gets for these flags. */
-export type Given<F> = { [Name in keyof F]: Value<F[Name]> };
+export type FlagValues<F> = { [Name in keyof F]: Value<F[Name]> };
 
 /** What a command's file exports. */
 export interface Command<F = Flags, Operand extends string = string> {
-  /** More on it than the table's summary, for its own help. */
+  /** Text for its own help, after the table's summary. */
   about?: string;
   /** Its one argument, and what to tell the user who leaves that out. */
   operand?: { name: string; hint: string; choices?: readonly Operand[] };
@@ -39,7 +39,7 @@ export interface Command<F = Flags, Operand extends string = string> {
   refuses?: Record<string, string>;
   /** What follows the command's name, in each example. */
   examples: string[];
-  run(flags: Given<F>, io: Io, operand: Operand): number | Promise<number>;
+  run(flags: FlagValues<F>, io: Io, operand: Operand): number | Promise<number>;
 }
 
 /** A command, whatever its flags are. */
@@ -47,22 +47,22 @@ type AnyCommand = Omit<Command, "run"> & {
   run(flags: never, io: Io, operand: never): number | Promise<number>;
 };
 
-/** A line of the table of commands. */
-export interface Row {
+/** An entry in the table of commands. */
+export interface CommandEntry {
   /** The words that name it. The default command has none. */
   name: string;
   summary: string;
   /** The heading under which the help lists it. */
   group: string;
-  /** Whether other programs run it, so that nobody could answer a prompt. */
-  isUnattended?: true;
+  /** Whether other programs run it, so that it must never show a prompt. */
+  isUnattended?: boolean;
   /** Whether it exits 0 even for a mistake, because its host acts on any other code. */
-  neverFails?: true;
-  /** Loads the command's code, which a run of another never pays for. */
+  neverFails?: boolean;
+  /** Loads the command's code. A run of another command does not load it. */
   load(): Promise<{ command: AnyCommand }>;
 }
 
-export type Loaded = Row & AnyCommand;
+export type LoadedCommand = CommandEntry & AnyCommand;
 
 /** The flags of every command. */
 const GLOBAL_FLAGS = {
@@ -72,10 +72,10 @@ const GLOBAL_FLAGS = {
   version: { help: "Show the version" },
 } as const satisfies Flags;
 
-/** A row with its command, and all the flags that it takes. */
-export async function load(row: Row): Promise<Loaded> {
-  const { command } = await row.load();
-  return { ...row, ...command, flags: { ...command.flags, ...GLOBAL_FLAGS } };
+/** A entry with its command, and all the flags that it takes. */
+export async function load(entry: CommandEntry): Promise<LoadedCommand> {
+  const { command } = await entry.load();
+  return { ...entry, ...command, flags: { ...command.flags, ...GLOBAL_FLAGS } };
 }
 
 export function takesValue(flag: Flag): boolean {
@@ -83,7 +83,7 @@ export function takesValue(flag: Flag): boolean {
 }
 
 /** The words that may follow these ones to name a command. */
-export function wordsAfter(start: string, table: Row[]): string[] {
+export function wordsAfter(start: string, table: CommandEntry[]): string[] {
   const prefix = start && `${start} `;
   const words = table
     .filter(({ name }) => name && name.startsWith(prefix))

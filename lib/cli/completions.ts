@@ -3,7 +3,7 @@
  * offers what may follow it. Account names are asked for at that moment, and
  * are never evaluated by the shell.
  */
-import { type Loaded, takesValue, wordsAfter } from "./command.ts";
+import { type LoadedCommand, takesValue, wordsAfter } from "./command.ts";
 
 interface Word {
   name: string;
@@ -26,13 +26,13 @@ interface Level {
 /** The script for a shell. */
 export function completionScript(
   shell: "bash" | "zsh" | "fish",
-  commands: Loaded[],
+  commands: LoadedCommand[],
 ): string {
   return { bash, zsh, fish }[shell](levelsOf(commands));
 }
 
 /** What may follow each command, and each group of commands. */
-function levelsOf(commands: Loaded[]): Level[] {
+function levelsOf(commands: LoadedCommand[]): Level[] {
   const named = (path: string) => commands.find(({ name }) => name === path);
   const paths = [
     ...commands.map(({ name }) => name),

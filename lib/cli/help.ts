@@ -1,20 +1,20 @@
 /** Help, made from the table of commands. */
 import { blocks, pad, wrap } from "../render/text/layout.ts";
 import {
+  type CommandEntry,
   type Flag,
   load,
-  type Loaded,
-  type Row,
+  type LoadedCommand,
   wordsAfter,
 } from "./command.ts";
-import { rowNamed } from "./parse.ts";
+import { findCommand } from "./parse.ts";
 
 const TERM_WIDTH = 22;
 
 /** The help of the command, or of the group of commands, that the words name. */
 export async function help(
   words: string[],
-  table: Row[],
+  table: CommandEntry[],
   columns = 80,
 ): Promise<string[]> {
   const width = Math.min(columns, 80);
@@ -31,7 +31,7 @@ export async function help(
       examples(members.slice(0, 2)),
     );
   }
-  const command = await load(rowNamed(words, table));
+  const command = await load(findCommand(words, table));
   const isRoot = command.name === "";
   return blocks(
     wrap(`${command.summary}. ${command.about ?? ""}`, width),
@@ -51,12 +51,12 @@ export async function help(
   );
 }
 
-function usage({ name, operand }: Loaded): string {
+function usage({ name, operand }: LoadedCommand): string {
   return operand ? `${name} ${operand.name}` : name;
 }
 
 /** The commands by group. Those that share their first word share a line. */
-function overview(commands: Loaded[], width: number): string[][] {
+function overview(commands: LoadedCommand[], width: number): string[][] {
   const groups = Map.groupBy(
     commands.filter(({ name }) => name),
     ({ group }) => group,
@@ -92,7 +92,7 @@ function entry(term: string, text: string, width: number): string[] {
 }
 
 /** Examples are for pasting, so they are never wrapped. */
-function examples(commands: Loaded[]): string[] {
+function examples(commands: LoadedCommand[]): string[] {
   const lines = commands.flatMap(({ name, examples }) =>
     examples.map((rest) =>
       ["  zenmux-usage", name, rest].filter(Boolean).join(" ")

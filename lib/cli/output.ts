@@ -3,7 +3,7 @@ import { toAscii } from "../render/text/to_ascii.ts";
 import type { View } from "../render/text/view.ts";
 import type { Context } from "../runtime/context.ts";
 
-/** The outside world, with the ways in which a command speaks. */
+/** The outside world, with a command's ways to print. */
 export interface Io extends Context {
   /** Whether the user allows colour at all. */
   allowsColor: boolean;
@@ -16,51 +16,52 @@ export interface Io extends Context {
   warn(message: string): void;
   /** Redraws one line on stderr. Gives `false` where that is no terminal. */
   progress(text: string): boolean;
-  /** Puts our glyphs in ASCII, where that is wanted. The other methods do so too. */
-  spell(text: string): string;
-  /** A variable that only affects the look, and is no reason to ask for a grant. */
-  hint(name: string): string | undefined;
+  /** Replaces our symbols by ASCII if that is wanted. The other methods do so too. */
+  toCharset(text: string): string;
+  /** Reads a variable, or gives `undefined` if Deno does not permit that. */
+  optionalEnv(name: string): string | undefined;
 }
 
 export function createIo(
   context: Context,
   style: { color: boolean; ascii: boolean },
 ): Io {
-  const hints = new Map<string, string | undefined>();
-  function hint(name: string): string | undefined {
+  const cache = new Map<string, string | undefined>();
+  function optionalEnv(name: string): string | undefined {
     try {
-      if (!hints.has(name)) hints.set(name, context.env(name));
+      if (!cache.has(name)) cache.set(name, context.env(name));
     } catch {
-      // The refusal is not kept, since Deno may yet be asked for the variables.
+      // This is not cached, because the user may still grant the permission.
     }
-    return hints.get(name);
+    return cache.get(name);
   }
-  function spell(text: string): string {
-    const locale = hint("LC_ALL") ?? hint("LC_CTYPE") ?? hint("LANG") ?? "";
+  function toCharset(text: string): string {
+    const locale = optionalEnv("LC_ALL") ?? optionalEnv("LC_CTYPE") ??
+      optionalEnv("LANG") ?? "";
     return style.ascii || /\.(?!utf-?8)/i.test(locale) ? toAscii(text) : text;
   }
-  const isDumb = () => hint("TERM") === "dumb";
+  const isDumb = () => optionalEnv("TERM") === "dumb";
   const io: Io = {
     ...context,
     allowsColor: style.color,
-    hint,
-    spell,
+    optionalEnv,
+    toCharset,
     view() {
       const columns = io.terminal("stdout")?.columns ?? null;
       return {
         columns,
-        color: columns !== null && style.color && !hint("NO_COLOR") &&
+        color: columns !== null && style.color && !optionalEnv("NO_COLOR") &&
           !isDumb(),
       };
     },
     print: (lines) =>
-      io.stdout(spell(lines.map((line) => `${line}\n`).join(""))),
+      io.stdout(toCharset(lines.map((line) => `${line}\n`).join(""))),
     tell: (message) =>
-      io.stderr(`zenmux-usage: ${spell(safeMessage(message))}\n`),
+      io.stderr(`zenmux-usage: ${toCharset(safeMessage(message))}\n`),
     warn: (message) => io.tell(`warning: ${message}`),
     progress(text) {
       const isShown = !isDumb() && io.terminal("stderr") !== null;
-      if (isShown) io.stderr(`\r${spell(text)}\x1b[K`);
+      if (isShown) io.stderr(`\r${toCharset(text)}\x1b[K`);
       return isShown;
     },
   };

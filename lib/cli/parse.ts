@@ -1,11 +1,11 @@
 /** Splits a command line into words and flags, and finds its command. */
 import { UsageError } from "../errors.ts";
-import { stray } from "../keys/redact.ts";
+import { redactArgument } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
 import {
+  type CommandEntry,
   type Flag,
   load,
-  type Row,
   seeHelp,
   takesValue,
   wordsAfter,
@@ -33,9 +33,12 @@ export interface Parsed {
 
 /**
  * A flag may come before its command, so parsing needs the flags of each command
- * that the arguments may name. Only a mistake loads the rest.
+ * that the arguments may name. The other commands are loaded only if a flag is unknown.
  */
-export async function parse(line: CommandLine, table: Row[]): Promise<Parsed> {
+export async function parse(
+  line: CommandLine,
+  table: CommandEntry[],
+): Promise<Parsed> {
   const named = table.filter(({ name }) =>
     name && name.split(" ").every((word) => line.args.includes(word))
   );
@@ -44,8 +47,11 @@ export async function parse(line: CommandLine, table: Row[]): Promise<Parsed> {
   return parsed.unknown.length === 0 ? parsed : parseFor(table, line);
 }
 
-async function parseFor(rows: Row[], line: CommandLine): Promise<Parsed> {
-  const commands = await Promise.all(rows.map(load));
+async function parseFor(
+  entries: CommandEntry[],
+  line: CommandLine,
+): Promise<Parsed> {
+  const commands = await Promise.all(entries.map(load));
   const flags = [
     ...new Map(commands.flatMap((one) => Object.entries(one.flags))),
   ];
@@ -71,8 +77,11 @@ async function parseFor(rows: Row[], line: CommandLine): Promise<Parsed> {
   return { words: values._.map(String), given, unknown };
 }
 
-/** The row that the words start with. No words is the default command. */
-export function rowNamed(words: string[], table: Row[]): Row {
+/** The entry that the words start with. No words is the default command. */
+export function findCommand(
+  words: string[],
+  table: CommandEntry[],
+): CommandEntry {
   const [first = "", second] = words;
   const isGroup = first !== "" && wordsAfter(first, table).length > 0;
   const [group, typed] = isGroup ? [first, second] : ["", first];
@@ -81,14 +90,14 @@ export function rowNamed(words: string[], table: Row[]): Row {
     throw new UsageError(`${group} needs one of: ${known.join(", ")}`);
   }
   const name = isGroup ? `${group} ${typed}` : typed;
-  const row = table.find((row) => row.name === name);
-  if (row) return row;
+  const entry = table.find((entry) => entry.name === name);
+  if (entry) return entry;
 
-  const lastWord = ({ name }: Row) => name.split(" ").at(-1)!;
+  const lastWord = ({ name }: CommandEntry) => name.split(" ").at(-1)!;
   const guess = nearest(typed, known) ?? nearest(typed, table.map(lastWord));
-  const meant = table.find((row) => lastWord(row) === guess);
+  const meant = table.find((entry) => lastWord(entry) === guess);
   throw new UsageError(
-    `Unknown command "${`${group} ${stray(typed)}`.trim()}"`,
+    `Unknown command "${`${group} ${redactArgument(typed)}`.trim()}"`,
     guess ? `Did you mean "${meant?.name ?? guess}"?` : seeHelp(""),
   );
 }

@@ -1,20 +1,25 @@
 /** Checks what was typed against one command, and gives typed values. */
 import { UsageError } from "../errors.ts";
 import { kindOf } from "../keys/key_kinds.ts";
-import { looksLikeKey, stray, withoutKeys } from "../keys/redact.ts";
+import { looksLikeKey, redactArgument, withoutKeys } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
-import { grantAdvice } from "../runtime/permissions.ts";
-import { type Flag, type Loaded, seeHelp, takesValue } from "./command.ts";
+import { permissionAdvice } from "../runtime/permissions.ts";
+import {
+  type Flag,
+  type LoadedCommand,
+  seeHelp,
+  takesValue,
+} from "./command.ts";
 import type { Io } from "./output.ts";
 import type { Parsed } from "./parse.ts";
 
-/** The value of each of the command's flags, as `Given` describes it. */
+/** The value of each of the command's flags, as `FlagValues` describes it. */
 export function readFlags(
-  command: Loaded,
+  command: LoadedCommand,
   parsed: Parsed,
   warn: Io["warn"],
 ): Record<string, unknown> {
-  refuseStrangers(command, parsed);
+  refuseUnknownFlags(command, parsed);
   return Object.fromEntries(
     Object.entries(command.flags).map(([name, flag]) => [
       name,
@@ -23,7 +28,10 @@ export function readFlags(
   );
 }
 
-function refuseStrangers(command: Loaded, { given, unknown }: Parsed): void {
+function refuseUnknownFlags(
+  command: LoadedCommand,
+  { given, unknown }: Parsed,
+): void {
   const own = Object.keys(command.flags);
   const help = seeHelp(command.name);
   // In `--max -5`, the fault is the value, though "-5" also reads as a flag.
@@ -35,7 +43,7 @@ function refuseStrangers(command: Loaded, { given, unknown }: Parsed): void {
     refuseDenoFlag(typed, value);
     const guess = nearest(typed.replace(/^-+/, ""), own);
     throw new UsageError(
-      `Unknown flag ${stray(typed)}`,
+      `Unknown flag ${redactArgument(typed)}`,
       guess ? `Did you mean --${guess}?` : help,
     );
   }
@@ -65,7 +73,7 @@ function refuseDenoFlag(flag: string, value?: string): void {
       ? "Remove it, since zenmux-usage never needs it"
       : example && !target
       ? `For the way to allow it, write it like ${flag}=${example}`
-      : grantAdvice([{ name, target }]),
+      : permissionAdvice([{ name, target }]),
   );
 }
 
@@ -98,7 +106,7 @@ function choose(
   );
 }
 
-/** Values end up in URLs, which servers log, so a stray key stops here. */
+/** Values end up in URLs, which servers log, so a key is refused here. */
 function refuseKeys(taker: string, values: string[]): void {
   if (!values.some((one) => looksLikeKey(one) || kindOf(one).owner)) return;
   throw new UsageError(`${taker} was given a key`, "Only --api-key takes one");
@@ -106,14 +114,14 @@ function refuseKeys(taker: string, values: string[]): void {
 
 /** The command's argument, or `""` if it takes none. */
 export function readOperand(
-  { name, operand }: Loaded,
+  { name, operand }: LoadedCommand,
   words: string[],
 ): string {
   const [given, ...extra] = words.slice(name.split(" ").length);
   const surplus = operand ? extra[0] : given;
   if (surplus !== undefined) {
     throw new UsageError(
-      `Unexpected argument "${stray(surplus)}"`,
+      `Unexpected argument "${redactArgument(surplus)}"`,
       seeHelp(name),
     );
   }

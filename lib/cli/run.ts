@@ -3,15 +3,15 @@ import { EXIT, exitCodeOfError } from "../exit_codes.ts";
 import { redact } from "../keys/redact.ts";
 import type { Context } from "../runtime/context.ts";
 import { VERSION } from "../version.ts";
-import { load, type Row } from "./command.ts";
+import { type CommandEntry, load } from "./command.ts";
 import { createIo } from "./output.ts";
-import { type CommandLine, parse, rowNamed } from "./parse.ts";
+import { type CommandLine, findCommand, parse } from "./parse.ts";
 import { readFlags, readOperand } from "./read_flags.ts";
 
 /** Runs the command that the arguments name, and gives its exit code. */
 export async function run(
   line: CommandLine,
-  table: Row[],
+  table: CommandEntry[],
   context: Context,
 ): Promise<number> {
   const parsed = await parse(line, table);
@@ -21,7 +21,7 @@ export async function run(
     ascii: given.has("ascii"),
   });
   try {
-    // In a cluster such as -kVALUE, a letter is no wish for help or the version.
+    // In a cluster such as -kVALUE, the letters h and V do not ask for help or the version.
     const wants = (name: string) =>
       words[0] === name ||
       given.has(name) && !parsed.unknown.some((flag) => /^-[^-]/.test(flag));
@@ -40,11 +40,11 @@ export async function run(
       );
       return EXIT.ok;
     }
-    const command = await load(rowNamed(words, table));
-    if (command.isUnattended) io.askFor = () => false;
+    const command = await load(findCommand(words, table));
+    if (command.isUnattended) io.askPermission = () => false;
     const flags = readFlags(command, parsed, io.warn);
     const operand = readOperand(command, words);
-    // Both were read by the command's own description, which its types follow.
+    // Both were checked against the command's definition, so they have its types.
     return await command.run(flags as never, io, operand as never);
   } catch (error) {
     io.tell(redact(messageOf(error), given.get("api-key") ?? []));

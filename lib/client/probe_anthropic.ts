@@ -23,14 +23,14 @@ interface Target {
   headers: Record<string, string>;
 }
 
-/** A reply that says something about quota, if only that there is none to read. */
+/** The reply to a probe. It may have no quota headers. */
 export interface Probe {
   /** The reply's headers, by lower-case name, safe to print. */
   headers: Record<string, string>;
   /** Whether the probe got a 429. */
   rateLimited: boolean;
-  /** What the probe was refused for want of, if it was. */
-  lack: "credit" | "quota" | null;
+  /** What had run out, if the probe was refused for that reason. */
+  shortage: "credit" | "quota" | null;
   /** The `Date` header in epoch milliseconds, if there is one. */
   serverTime: number | null;
 }
@@ -63,13 +63,13 @@ export async function probeAnthropic(
       "Anthropic tells third-party clients this even with plan quota left. See the quota in its own apps";
     throw refusal(reply, "rejected", step);
   }
-  const lack = lackOf(reply);
+  const shortage = shortageOf(reply);
   const rateLimited = status === 429;
   const hasQuota = Object.keys(reply.headers)
     .some((name) =>
       /^anthropic-ratelimit-.*(status|utilization|remaining)$/.test(name)
     );
-  if (status >= 300 && !lack && !(rateLimited && hasQuota)) {
+  if (status >= 300 && !shortage && !(rateLimited && hasQuota)) {
     const kind = failureKind(status);
     const steps: Record<string, string> = {
       auth: "Check the account's api_key. Tokens expire",
@@ -84,7 +84,7 @@ export async function probeAnthropic(
     Object.entries(reply.headers).filter(([name]) => name.length <= 100)
       .map(([name, text]) => [name, serverText(text)]),
   );
-  return { headers, rateLimited, lack, serverTime };
+  return { headers, rateLimited, shortage, serverTime };
 }
 
 function requestHeaders({ apiKey, headers }: Target): Record<string, string> {
@@ -108,7 +108,7 @@ function requestHeaders({ apiKey, headers }: Target): Record<string, string> {
   };
 }
 
-function lackOf(reply: HttpReply): Probe["lack"] {
+function shortageOf(reply: HttpReply): Probe["shortage"] {
   const { status, body } = reply;
   const says = (pattern: RegExp) => pattern.test(serverMessage(reply) ?? "");
   // ZenMux spells it "quote".

@@ -25,7 +25,7 @@ interface SendOptions extends Transport {
   headers: Record<string, string>;
   /** A JSON body, which makes the request a POST. */
   body?: unknown;
-  /** What must not come back out of this function, should a server echo it. */
+  /** The values to redact if the server repeats them. */
   secrets: string[];
 }
 
@@ -88,7 +88,7 @@ export async function send(url: URL, options: SendOptions): Promise<HttpReply> {
   }
 }
 
-/** `chain` is the runtime's account of it, from the outermost cause inwards. */
+/** `chain` is the runtime's list of causes, with the outermost first. */
 function networkFailure(url: URL, chain: string): ApiError {
   const reason = systemReason(chain.split(": ").at(-1));
   if (/certificate|UnknownIssuer/i.test(chain)) {
@@ -111,7 +111,7 @@ function networkFailure(url: URL, chain: string): ApiError {
   );
 }
 
-/** Neither API sends HTML. A missing page, a limit and an outage mean the same from anyone. */
+/** Neither API sends HTML, so a page is a proxy's. A 404, 429 or 5xx keeps its usual meaning. */
 function isIntercepted(
   { status, headers, body }: HttpReply,
   text: string,

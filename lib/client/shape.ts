@@ -73,7 +73,7 @@ export function anyObject(
     : mismatch(value, path, "an object");
 }
 
-/** An object with these fields. Others are dropped: new ones come unannounced. */
+/** An object with these fields. Others are dropped, since the API adds fields without notice. */
 export function object<T>(shapes: Shapes<T>): Shape<T> {
   return (value, path) => {
     const source = anyObject(value, path);
@@ -87,17 +87,17 @@ export function object<T>(shapes: Shapes<T>): Shape<T> {
 /**
  * An object whose fields may all be empty, and which may itself be null. So
  * that a foreign reply does not pass for an empty one, an object with any
- * fields must have one of the `telltales`.
+ * fields must have one of the `expectedFields`.
  */
 export function sparse<T>(
-  telltales: (keyof T & string)[],
+  expectedFields: (keyof T & string)[],
   shapes: Shapes<T>,
 ): Shape<T> {
   return (value, path) => {
     const source = anyObject(value ?? {}, path);
     const keys = Object.keys(source);
-    if (keys.length > 0 && !telltales.some((key) => keys.includes(key))) {
-      mismatch(undefined, `${path}.${telltales[0]}`, "there");
+    if (keys.length > 0 && !expectedFields.some((key) => keys.includes(key))) {
+      mismatch(undefined, `${path}.${expectedFields[0]}`, "there");
     }
     return object(shapes)(source, path);
   };

@@ -71,7 +71,7 @@ export function openEnvelope<T>(reply: HttpReply, request: Request<T>): T {
   }
 }
 
-/** Prefixes have changed before, so a ZenMux key is tried whatever its own. */
+/** What to do about a key that ZenMux has refused. */
 function keyHint(
   reply: HttpReply,
   { apiKey, path, hasKeyIds }: Request<unknown>,

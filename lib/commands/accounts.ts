@@ -1,6 +1,5 @@
 import { selectAccounts } from "../accounts/select_accounts.ts";
-import type { Command, Flags, Given } from "../cli/command.ts";
-import type { Io } from "../cli/output.ts";
+import type { Command, Flags } from "../cli/command.ts";
 import { takeInventory } from "../config/inventory.ts";
 import { EXIT } from "../exit_codes.ts";
 import { renderInventory } from "../render/inventory.ts";
@@ -19,17 +18,15 @@ export const command: Command<typeof FLAGS> = {
     "from, and what is wrong with it. No part of a key is shown.",
   flags: FLAGS,
   examples: ["", "--pi --json"],
-  run,
+  async run(flags, io) {
+    const isJson = formatOf(flags) === "json";
+    const { accounts, setup } = await selectAccounts(
+      accountOptions({ ...flags, timeout: 0 }),
+      io,
+    );
+    const inventory = takeInventory(accounts, setup, io.env);
+    if (isJson) io.stdout(jsonText(inventory));
+    else io.print(renderInventory(inventory, io.view()));
+    return EXIT.ok;
+  },
 };
-
-async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
-  const isJson = formatOf(flags) === "json";
-  const { accounts, setup } = await selectAccounts(
-    accountOptions({ ...flags, timeout: 0 }),
-    io,
-  );
-  const inventory = takeInventory(accounts, setup, io.env);
-  if (isJson) io.stdout(jsonText(inventory));
-  else io.print(renderInventory(inventory, io.view()));
-  return EXIT.ok;
-}

@@ -1,7 +1,7 @@
 import { eventsOf, type QuotaEvent } from "../alerts/events.ts";
 import { tellAlerts } from "../alerts/tell_alerts.ts";
 import { dollars } from "../cli/amounts.ts";
-import type { Command, Flags, Given } from "../cli/command.ts";
+import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { duration } from "../cli/duration.ts";
 import type { Io } from "../cli/output.ts";
 import { UsageError } from "../errors.ts";
@@ -48,7 +48,7 @@ export const command: Command<typeof FLAGS> = {
   run,
 };
 
-async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
+async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   if (flags.interval && !flags.follow) {
     throw new UsageError("--interval needs --follow", "Add it");
   }
@@ -84,7 +84,7 @@ function sampleEvents(now: number): QuotaEvent[] {
     isSpent: false,
     blocks: false,
   } as const;
-  const reading = { takenAt: now, windows: [window], alerts: [], details: {} };
+  const reading = { takenAt: now, windows: [window], notices: [], details: {} };
   return eventsOf(
     {},
     presentStatus({ name: "test", provider: "zenmux" }, reading, {}),

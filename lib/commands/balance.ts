@@ -1,5 +1,4 @@
-import type { Command, Given } from "../cli/command.ts";
-import type { Io } from "../cli/output.ts";
+import type { Command } from "../cli/command.ts";
 import { accountsTotal } from "../render/account.ts";
 import { renderBalance } from "../render/balance.ts";
 import { money } from "../render/text/numbers.ts";
@@ -9,17 +8,15 @@ import { REPORT, reportOptions } from "./flags/report.ts";
 export const command: Command<typeof REPORT> = {
   flags: REPORT,
   examples: ["", "--account work --json"],
-  run,
+  run(flags, io) {
+    return runReport(reportOptions(flags), io, {
+      ask: (client) => client.balance(),
+      render: renderBalance,
+      footer: (results, view) =>
+        accountsTotal(results, {
+          valueOf: (data) => data.total_credits,
+          format: money,
+        }, view),
+    });
+  },
 };
-
-function run(flags: Given<typeof REPORT>, io: Io): Promise<number> {
-  return runReport(reportOptions(flags), io, {
-    ask: (client) => client.balance(),
-    render: renderBalance,
-    footer: (results, view) =>
-      accountsTotal(results, {
-        valueOf: (data) => data.total_credits,
-        format: money,
-      }, view),
-  });
-}

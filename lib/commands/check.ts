@@ -1,6 +1,6 @@
 import { openAccounts } from "../accounts/select_accounts.ts";
 import { dollars, percentage } from "../cli/amounts.ts";
-import type { Command, Flags, Given } from "../cli/command.ts";
+import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { duration } from "../cli/duration.ts";
 import type { Io } from "../cli/output.ts";
 import { UsageError } from "../errors.ts";
@@ -8,7 +8,12 @@ import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { waitForRoom } from "../monitor/wait_for_room.ts";
 import { needsCredit } from "../quota/gate.ts";
-import { checkJson, renderOffenders } from "../render/check.ts";
+import {
+  checkJson,
+  renderViolations,
+  renderWaiting,
+  renderWaitReason,
+} from "../render/check.ts";
 import { jsonText } from "../render/text/json.ts";
 import { accountOptions, FETCHING, PI } from "./flags/accounts.ts";
 import { AS_JSON, formatOf } from "./flags/output.ts";
@@ -53,34 +58,41 @@ export const command: Command<typeof FLAGS> = {
   run,
 };
 
-async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
+async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const { max, window, "min-balance": minBalance, "max-wait": maxWait } = flags;
   if (maxWait !== undefined && !flags.wait) {
     throw new UsageError("--max-wait needs --wait", "Add it");
   }
   const limits = { max, window, minBalance, allowPaid: flags["allow-paid"] };
   const isJson = formatOf(flags) === "json";
-  const monitor = new Monitor(
-    await openAccounts(accountOptions(flags), io),
-    io,
-    {
-      needsCredit: (status) => needsCredit(status, limits),
+  const selection = await openAccounts(accountOptions(flags), io);
+  const monitor = new Monitor(selection, io, {
+    needsCredit: (status) => needsCredit(status, limits),
+  });
+  let told: string[] = [];
+  const verdicts = await waitForRoom(monitor, {
+    limits,
+    maxWaitMs: flags.wait ? maxWait ?? Infinity : 0,
+    onTick(failing, times) {
+      const columns = io.terminal("stderr")?.columns ?? 80;
+      if (io.progress(renderWaiting(failing, times, columns))) return;
+      // Without a terminal, each reason is printed when it changes.
+      const lines = failing.map(renderWaitReason);
+      for (const line of lines) if (!told.includes(line)) io.tell(line);
+      told = lines;
     },
-  );
-  const patienceMs = flags.wait ? maxWait ?? Infinity : 0;
-  const verdicts = await waitForRoom(monitor, { limits, patienceMs }, io);
+  }, io);
+  if (flags.wait) io.progress("");
 
   if (isJson) {
     io.stdout(jsonText(checkJson(verdicts, limits)));
   } else {
-    io.print(
-      renderOffenders(verdicts, limits, io.view()),
-    );
+    io.print(renderViolations(verdicts, limits, io.view()));
     for (const { name, error } of verdicts) {
       if (error) io.tell(`${name}: ${error.message}`);
     }
   }
-  return verdicts.some(({ offences }) => offences.length > 0)
+  return verdicts.some(({ violations }) => violations.length > 0)
     ? EXIT.overLimit
     : exitCodeOfAccounts(verdicts);
 }

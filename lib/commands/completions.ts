@@ -1,4 +1,9 @@
-import { type Command, type Flags, load, type Row } from "../cli/command.ts";
+import {
+  type Command,
+  type CommandEntry,
+  type Flags,
+  load,
+} from "../cli/command.ts";
 import { completionScript } from "../cli/completions.ts";
 import { loadSetup } from "../config/load_config.ts";
 import { EXIT } from "../exit_codes.ts";
@@ -9,7 +14,9 @@ const FLAGS = { config: SOURCE.config } as const satisfies Flags;
 type Operand = "bash" | "zsh" | "fish" | "accounts";
 
 /** The table is handed in, because this command is one of its rows. */
-export function completionsOf(table: Row[]): Command<typeof FLAGS, Operand> {
+export function completionsOf(
+  table: CommandEntry[],
+): Command<typeof FLAGS, Operand> {
   return {
     about: "The scripts run `completions accounts` to list the account names.",
     operand: {

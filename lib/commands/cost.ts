@@ -1,5 +1,4 @@
-import type { Command, Given } from "../cli/command.ts";
-import type { Io } from "../cli/output.ts";
+import type { Command } from "../cli/command.ts";
 import { runSpending } from "../reports/run_spending.ts";
 import { SPENDING, spendingOptions } from "./flags/usage.ts";
 
@@ -11,12 +10,10 @@ export const command: Command<typeof SPENDING> = {
     "--month last --by key",
     "--day yesterday --csv",
   ],
-  run,
+  run(flags, io) {
+    return runSpending(
+      { ...spendingOptions(flags, io.now()), metric: "cost" },
+      io,
+    );
+  },
 };
-
-function run(flags: Given<typeof SPENDING>, io: Io): Promise<number> {
-  return runSpending(
-    { ...spendingOptions(flags, io.now()), metric: "cost" },
-    io,
-  );
-}

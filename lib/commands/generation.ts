@@ -1,5 +1,4 @@
-import type { Command, Given } from "../cli/command.ts";
-import type { Io } from "../cli/output.ts";
+import type { Command } from "../cli/command.ts";
 import { renderGeneration } from "../render/generation.ts";
 import { runReport } from "../reports/run_report.ts";
 import { REPORT, reportOptions } from "./flags/report.ts";
@@ -13,13 +12,11 @@ export const command: Command<typeof REPORT> = {
   },
   flags: REPORT,
   examples: ["5f3c9a1e7b2d4c6f8a0e1d3b5c7f9a2e"],
-  run,
+  run(flags, io, id) {
+    return runReport(reportOptions(flags), io, {
+      scope: "any",
+      ask: (client) => client.generation(id),
+      render: renderGeneration,
+    });
+  },
 };
-
-function run(flags: Given<typeof REPORT>, io: Io, id: string): Promise<number> {
-  return runReport(reportOptions(flags), io, {
-    scope: "any",
-    ask: (client) => client.generation(id),
-    render: renderGeneration,
-  });
-}

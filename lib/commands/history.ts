@@ -1,6 +1,6 @@
 import { matchNames } from "../accounts/match_names.ts";
 import { withPermissions } from "../accounts/with_permissions.ts";
-import type { Command, Flags, Given } from "../cli/command.ts";
+import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { isDayLike, parseDay } from "../cli/day.ts";
 import { parseDuration } from "../cli/duration.ts";
 import type { Io } from "../cli/output.ts";
@@ -37,7 +37,7 @@ export const command: Command<typeof FLAGS> = {
   run,
 };
 
-async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
+async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const format = formatOf(flags);
   const to = io.now();
   const from = startOf(flags.since, to);
@@ -83,7 +83,7 @@ function startOf(typed: string, now: number): number {
   );
 }
 
-/** The logged names that were meant. It reads no further than it must. */
+/** The logged names that were meant. It stops reading once all are found. */
 function namesIn(records: Iterable<StatusDocument>, typed: string[]): string[] {
   if (typed.length === 0) return typed;
   const seen = new Set<string>();

@@ -1,6 +1,6 @@
 import { briefAgent, type HookCall } from "../agents/brief_agent.ts";
 import { percentage } from "../cli/amounts.ts";
-import type { Command, Flags, Given } from "../cli/command.ts";
+import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
 import { UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
@@ -34,7 +34,7 @@ export const command: Command<typeof FLAGS> = {
   run,
 };
 
-async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
+async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const input = await io.stdin(flags.timeout);
   if (input === null) {
     io.print(renderHookSetup(EVENTS.slice(0, 3), io.view()));

@@ -1,5 +1,4 @@
-import type { Command, Given } from "../cli/command.ts";
-import type { Io } from "../cli/output.ts";
+import type { Command } from "../cli/command.ts";
 import { LATENCY_CSV, renderLatency } from "../render/latency.ts";
 import { runReport } from "../reports/run_report.ts";
 import { periodLabel } from "../spending/spending.ts";
@@ -18,15 +17,13 @@ export const command: Command<typeof OWN_USAGE> = {
   flags: OWN_USAGE,
   refuses: { since: NO_RANGE, from: NO_RANGE, to: NO_RANGE },
   examples: ["", "--day yesterday --bill-type subscription"],
-  run,
+  run(flags, io) {
+    const query = { ...filtersOf(flags), period: periodOf(flags, io.now()) };
+    const scope = scopeOf(periodLabel(query.period), query);
+    return runReport(reportOptions(flags), io, {
+      ask: (client) => client.latency(query),
+      render: (data, view) => renderLatency(data, scope, view),
+      csv: LATENCY_CSV,
+    });
+  },
 };
-
-function run(flags: Given<typeof OWN_USAGE>, io: Io): Promise<number> {
-  const query = { ...filtersOf(flags), period: periodOf(flags, io.now()) };
-  const scope = scopeOf(periodLabel(query.period), query);
-  return runReport(reportOptions(flags), io, {
-    ask: (client) => client.latency(query),
-    render: (data, view) => renderLatency(data, scope, view),
-    csv: LATENCY_CSV,
-  });
-}

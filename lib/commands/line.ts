@@ -1,5 +1,4 @@
-import type { Command, Flags, Given } from "../cli/command.ts";
-import type { Io } from "../cli/output.ts";
+import type { Command, Flags } from "../cli/command.ts";
 import { parseTemplate } from "../cli/parse_template.ts";
 import { briefOf, messageOf } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
@@ -31,24 +30,22 @@ export const command: Command<typeof FLAGS> = {
     "--max-age 5m",
     "--template '{name}:{5h.left}'",
   ],
-  run,
+  async run(flags, io) {
+    const { template } = flags;
+    const withCredit = template?.some((part) =>
+      typeof part !== "string" && part.field === "balance"
+    );
+    const options = { ...cachedOptions(flags), withCredit };
+    const format = flags.format === "ansi" && !io.allowsColor
+      ? "plain"
+      : flags.format;
+
+    // Status bars hide the output of a command that fails, so errors go in the line.
+    const items = await readCached(options, io).catch((error) => {
+      io.tell(messageOf(error));
+      return [{ name: "zenmux-usage", problem: briefOf(error) }];
+    });
+    io.stdout(renderLine(items, { format, template, toCharset: io.toCharset }));
+    return EXIT.ok;
+  },
 };
-
-async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
-  const { template } = flags;
-  const withCredit = template?.some((part) =>
-    typeof part !== "string" && part.field === "balance"
-  );
-  const options = { ...cachedOptions(flags), withCredit };
-  const format = flags.format === "ansi" && !io.allowsColor
-    ? "plain"
-    : flags.format;
-
-  // Hosts hide the output of a command that fails, so from here on it cannot.
-  const items = await readCached(options, io).catch((error) => {
-    io.tell(messageOf(error));
-    return [{ name: "zenmux-usage", problem: briefOf(error) }];
-  });
-  io.stdout(renderLine(items, { format, template, spell: io.spell }));
-  return EXIT.ok;
-}

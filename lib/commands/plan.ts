@@ -1,8 +1,7 @@
-import type { Command, Given } from "../cli/command.ts";
-import type { Io } from "../cli/output.ts";
+import type { Command } from "../cli/command.ts";
 import { errorJson } from "../errors.ts";
 import { renderPlan } from "../render/plan.ts";
-import { composed } from "../reports/report.ts";
+import { combinedReply } from "../reports/report.ts";
 import { runReport } from "../reports/run_report.ts";
 import { askPlan, planJson } from "../spending/plan.ts";
 import { REPORT, reportOptions } from "./flags/report.ts";
@@ -12,20 +11,19 @@ export const command: Command<typeof REPORT> = {
     "`cost`, and never affect severity or `check`. The week's are exact.",
   flags: REPORT,
   examples: ["", "--account work --json"],
-  run,
+  run(flags, io) {
+    return runReport(reportOptions(flags), io, {
+      ask: async (client, throttle) =>
+        combinedReply(await askPlan(client, throttle, io.now)),
+      render: renderPlan,
+      partialError: ({ error }) => error,
+      document: (results) => ({
+        accounts: results.map(({ name, data, error }) => ({
+          name,
+          error: error ?? errorJson(data!.error),
+          ...planJson(data),
+        })),
+      }),
+    });
+  },
 };
-
-function run(flags: Given<typeof REPORT>, io: Io): Promise<number> {
-  return runReport(reportOptions(flags), io, {
-    ask: async (client, turn) => composed(await askPlan(client, turn, io.now)),
-    render: renderPlan,
-    gap: ({ error }) => error,
-    document: (results) => ({
-      accounts: results.map(({ name, data, error }) => ({
-        name,
-        error: error ?? errorJson(data!.error),
-        ...planJson(data),
-      })),
-    }),
-  });
-}

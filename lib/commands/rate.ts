@@ -1,5 +1,4 @@
-import type { Command, Given } from "../cli/command.ts";
-import type { Io } from "../cli/output.ts";
+import type { Command } from "../cli/command.ts";
 import { renderRate } from "../render/rate.ts";
 import { runReport } from "../reports/run_report.ts";
 import { REPORT, reportOptions } from "./flags/report.ts";
@@ -7,12 +6,10 @@ import { REPORT, reportOptions } from "./flags/report.ts";
 export const command: Command<typeof REPORT> = {
   flags: REPORT,
   examples: ["", "--account work --json"],
-  run,
+  run(flags, io) {
+    return runReport(reportOptions(flags), io, {
+      ask: (client) => client.flowRate(),
+      render: renderRate,
+    });
+  },
 };
-
-function run(flags: Given<typeof REPORT>, io: Io): Promise<number> {
-  return runReport(reportOptions(flags), io, {
-    ask: (client) => client.flowRate(),
-    render: renderRate,
-  });
-}

@@ -1,5 +1,4 @@
-import type { Command, Given } from "../cli/command.ts";
-import type { Io } from "../cli/output.ts";
+import type { Command } from "../cli/command.ts";
 import { readZenMux } from "../providers/zenmux.ts";
 import { presentStatus } from "../quota/account_status.ts";
 import { renderSnapshot } from "../render/snapshot.ts";
@@ -11,16 +10,14 @@ export const command: Command<typeof REPORT> = {
     "that file, from the key in ZENMUX_MANAGEMENT_API_KEY.",
   flags: REPORT,
   examples: ["", "--account work --json", "--parallel --timeout 2s"],
-  run,
+  run(flags, io) {
+    return runReport(reportOptions(flags), io, {
+      ask: (client) => client.subscription(),
+      render(data, view, { account, warnAt, now }) {
+        const reading = readZenMux(data, now, account.extraUsage);
+        const status = presentStatus(account, reading, warnAt);
+        return renderSnapshot(data, status, view);
+      },
+    });
+  },
 };
-
-function run(flags: Given<typeof REPORT>, io: Io): Promise<number> {
-  return runReport(reportOptions(flags), io, {
-    ask: (client) => client.subscription(),
-    render(data, view, { account, warnAt, now }) {
-      const reading = readZenMux(data, now, account.extraUsage);
-      const status = presentStatus(account, reading, warnAt);
-      return renderSnapshot(data, status, view);
-    },
-  });
-}

@@ -1,5 +1,5 @@
 import { openAccounts } from "../accounts/select_accounts.ts";
-import type { Command, Flags, Given } from "../cli/command.ts";
+import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
 import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
 import { logStatus, prepareLog } from "../monitor/log_status.ts";
@@ -9,7 +9,7 @@ import { renderPrometheus } from "../render/prometheus.ts";
 import { renderStatus } from "../render/status.ts";
 import { jsonText } from "../render/text/json.ts";
 import { accountOptions, FETCHING, PI } from "./flags/accounts.ts";
-import { AS_JSON, formatOf, LOGGING, logWish } from "./flags/output.ts";
+import { AS_JSON, formatOf, LOGGING, logOption } from "./flags/output.ts";
 
 const FLAGS = {
   ...AS_JSON,
@@ -27,10 +27,10 @@ export const command: Command<typeof FLAGS> = {
   run,
 };
 
-async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
+async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const format = formatOf(flags);
   const selection = await openAccounts(accountOptions(flags), io);
-  const shouldLog = logWish(flags) ?? selection.setup.log;
+  const shouldLog = logOption(flags) ?? selection.setup.log;
   if (shouldLog) prepareLog(io);
   const monitor = new Monitor(selection, io);
   await monitor.refresh();

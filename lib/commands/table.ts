@@ -1,162 +1,147 @@
 /** The one table that parsing, help and completions come from. */
-import type { Row } from "../cli/command.ts";
+import type { CommandEntry } from "../cli/command.ts";
 
-export const COMMANDS: Row[] = [
-  {
-    name: "",
-    group: "Quota",
-    summary: "Show how much ZenMux subscription quota each account has left",
-    load: () => import("./snapshot.ts"),
-  },
-  {
-    name: "status",
-    group: "Quota",
-    summary: "Show the health of every key, of any provider",
-    load: () => import("./status.ts"),
-  },
-  {
-    name: "watch",
-    group: "Quota",
-    summary: "Keep the status on screen, with bars, pace and countdowns",
-    load: () => import("./watch.ts"),
-  },
-  {
-    name: "plan",
-    group: "Quota",
-    summary: "Show what the subscription is worth, and a daily budget",
-    load: () => import("./plan.ts"),
-  },
-  {
-    name: "history",
-    group: "Quota",
-    summary: "Chart what `status --log` recorded, without network or key",
-    load: () => import("./history.ts"),
-  },
-  {
-    name: "balance",
-    group: "Money and use",
-    summary: "Show the pay-as-you-go credit",
-    load: () => import("./balance.ts"),
-  },
-  {
-    name: "rate",
-    group: "Money and use",
-    summary: "Show what a Flow is worth in USD",
-    load: () => import("./rate.ts"),
-  },
-  {
-    name: "cost",
-    group: "Money and use",
-    summary: "Show where the money went, over time and by model",
-    load: () => import("./cost.ts"),
-  },
-  {
-    name: "tokens",
-    group: "Money and use",
-    summary: "Show where the tokens went, over time and by model",
-    load: () => import("./tokens.ts"),
-  },
-  {
-    name: "latency",
-    group: "Money and use",
-    summary: "Show the median latency and throughput by model",
-    load: () => import("./latency.ts"),
-  },
-  {
-    name: "generation",
-    group: "Money and use",
-    summary: "Show one request's tokens, timing and bill",
-    load: () => import("./generation.ts"),
-  },
-  {
-    name: "check",
-    group: "For scripts, status bars and agents",
-    summary: "Exit 0 if there is quota to spare, else 8",
-    load: () => import("./check.ts"),
-  },
-  {
-    name: "line",
-    group: "For scripts, status bars and agents",
-    isUnattended: true,
-    summary: "Print one cached line for a prompt or a status bar",
-    load: () => import("./line.ts"),
-  },
-  {
-    name: "alerts",
-    group: "For scripts, status bars and agents",
-    isUnattended: true,
-    summary: "Print a line for each event since the last run",
-    load: () => import("./alerts.ts"),
-  },
-  {
-    name: "hook",
-    group: "For scripts, status bars and agents",
-    isUnattended: true,
-    summary: "Tell a Claude Code agent when quota runs low",
-    neverFails: true,
-    load: () => import("./hook.ts"),
-  },
-  {
-    name: "stats timeseries",
-    group: "The whole platform",
-    summary: "Platform-wide: use over time, with the top models",
-    load: () => import("./stats/timeseries.ts"),
-  },
-  {
-    name: "stats leaderboard",
-    group: "The whole platform",
-    summary: "Platform-wide: the most used models",
-    load: () => import("./stats/leaderboard.ts"),
-  },
-  {
-    name: "stats market-share",
-    group: "The whole platform",
-    summary: "Platform-wide: each maker's share over time",
-    load: () => import("./stats/market_share.ts"),
-  },
-  {
-    name: "stats model",
-    group: "The whole platform",
-    summary: "Platform-wide: one model's use by day",
-    load: () => import("./stats/model.ts"),
-  },
-  {
-    name: "stats performance",
-    group: "The whole platform",
-    summary: "Platform-wide: the fastest or best-cached models",
-    load: () => import("./stats/performance.ts"),
-  },
-  {
-    name: "stats trending",
-    group: "The whole platform",
-    summary: "Platform-wide: the fastest-growing models",
-    load: () => import("./stats/trending.ts"),
-  },
-  {
-    name: "stats apps",
-    group: "The whole platform",
-    summary: "Platform-wide: the most used apps and agents",
-    load: () => import("./stats/apps.ts"),
-  },
-  {
-    name: "stats apps-trending",
-    group: "The whole platform",
-    summary: "Platform-wide: the fastest-growing apps and agents",
-    load: () => import("./stats/apps_trending.ts"),
-  },
-  {
-    name: "accounts",
-    group: "Set-up",
-    summary: "Show what is set up, without a request",
-    load: () => import("./accounts.ts"),
-  },
-  {
-    name: "completions",
-    group: "Set-up",
-    isUnattended: true,
-    summary: "Print a completion script for bash, zsh or fish",
-    load: async () => ({
-      command: (await import("./completions.ts")).completionsOf(COMMANDS),
-    }),
-  },
-];
+export const COMMANDS: CommandEntry[] = Object.entries({
+  "Quota": [
+    {
+      name: "",
+      summary: "Show how much ZenMux subscription quota each account has left",
+      load: () => import("./snapshot.ts"),
+    },
+    {
+      name: "status",
+      summary: "Show the health of every key, of any provider",
+      load: () => import("./status.ts"),
+    },
+    {
+      name: "watch",
+      summary: "Keep the status on screen, with bars, pace and countdowns",
+      load: () => import("./watch.ts"),
+    },
+    {
+      name: "plan",
+      summary: "Show what the subscription is worth, and a daily budget",
+      load: () => import("./plan.ts"),
+    },
+    {
+      name: "history",
+      summary: "Chart what `status --log` recorded, without network or key",
+      load: () => import("./history.ts"),
+    },
+  ],
+  "Money and use": [
+    {
+      name: "balance",
+      summary: "Show the pay-as-you-go credit",
+      load: () => import("./balance.ts"),
+    },
+    {
+      name: "rate",
+      summary: "Show what a Flow is worth in USD",
+      load: () => import("./rate.ts"),
+    },
+    {
+      name: "cost",
+      summary: "Show where the money went, over time and by model",
+      load: () => import("./cost.ts"),
+    },
+    {
+      name: "tokens",
+      summary: "Show where the tokens went, over time and by model",
+      load: () => import("./tokens.ts"),
+    },
+    {
+      name: "latency",
+      summary: "Show the median latency and throughput by model",
+      load: () => import("./latency.ts"),
+    },
+    {
+      name: "generation",
+      summary: "Show one request's tokens, timing and bill",
+      load: () => import("./generation.ts"),
+    },
+  ],
+  "For scripts, status bars and agents": [
+    {
+      name: "check",
+      summary: "Exit 0 if there is quota to spare, else 8",
+      load: () => import("./check.ts"),
+    },
+    {
+      name: "line",
+      isUnattended: true,
+      summary: "Print one cached line for a prompt or a status bar",
+      load: () => import("./line.ts"),
+    },
+    {
+      name: "alerts",
+      isUnattended: true,
+      summary: "Print a line for each event since the last run",
+      load: () => import("./alerts.ts"),
+    },
+    {
+      name: "hook",
+      isUnattended: true,
+      summary: "Tell a Claude Code agent when quota runs low",
+      neverFails: true,
+      load: () => import("./hook.ts"),
+    },
+  ],
+  "The whole platform": [
+    {
+      name: "stats timeseries",
+      summary: "Platform-wide: use over time, with the top models",
+      load: () => import("./stats/timeseries.ts"),
+    },
+    {
+      name: "stats leaderboard",
+      summary: "Platform-wide: the most used models",
+      load: () => import("./stats/leaderboard.ts"),
+    },
+    {
+      name: "stats market-share",
+      summary: "Platform-wide: each maker's share over time",
+      load: () => import("./stats/market_share.ts"),
+    },
+    {
+      name: "stats model",
+      summary: "Platform-wide: one model's use by day",
+      load: () => import("./stats/model.ts"),
+    },
+    {
+      name: "stats performance",
+      summary: "Platform-wide: the fastest or best-cached models",
+      load: () => import("./stats/performance.ts"),
+    },
+    {
+      name: "stats trending",
+      summary: "Platform-wide: the fastest-growing models",
+      load: () => import("./stats/trending.ts"),
+    },
+    {
+      name: "stats apps",
+      summary: "Platform-wide: the most used apps and agents",
+      load: () => import("./stats/apps.ts"),
+    },
+    {
+      name: "stats apps-trending",
+      summary: "Platform-wide: the fastest-growing apps and agents",
+      load: () => import("./stats/apps_trending.ts"),
+    },
+  ],
+  "Set-up": [
+    {
+      name: "accounts",
+      summary: "Show what is set up, without a request",
+      load: () => import("./accounts.ts"),
+    },
+    {
+      name: "completions",
+      isUnattended: true,
+      summary: "Print a completion script for bash, zsh or fish",
+      load: async () => ({
+        command: (await import("./completions.ts")).completionsOf(COMMANDS),
+      }),
+    },
+  ],
+}).flatMap(([group, entries]) => entries.map((entry) => ({ ...entry, group })));

@@ -1,19 +1,19 @@
 import { openAccounts } from "../accounts/select_accounts.ts";
 import { eventsOf, type Told } from "../alerts/events.ts";
-import type { Command, Flags, Given } from "../cli/command.ts";
+import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { duration } from "../cli/duration.ts";
 import type { Io } from "../cli/output.ts";
 import { EXIT } from "../exit_codes.ts";
 import { logStatus, prepareLog } from "../monitor/log_status.ts";
 import { Monitor } from "../monitor/monitor.ts";
-import { withAges } from "../quota/status_document.ts";
+import { statusDocumentWithAges } from "../quota/status_document.ts";
 import { type Dashboard, renderDashboard } from "../render/dashboard.ts";
 import { eventMessage, notification } from "../render/events.ts";
 import { renderStatus } from "../render/status.ts";
 import { jsonText } from "../render/text/json.ts";
 import { clockTime, localTime } from "../render/text/time.ts";
 import { accountOptions, FETCHING, PI } from "./flags/accounts.ts";
-import { AS_JSON, formatOf, LOGGING, logWish } from "./flags/output.ts";
+import { AS_JSON, formatOf, LOGGING, logOption } from "./flags/output.ts";
 
 const EVENTS_SHOWN = 3;
 
@@ -37,18 +37,18 @@ export const command: Command<typeof FLAGS> = {
   run,
 };
 
-async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
+async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const intervalMs = flags.interval;
   const isJson = formatOf(flags) === "json";
   const selection = await openAccounts(accountOptions(flags), io);
-  const shouldLog = logWish(flags) ?? selection.setup.log;
+  const shouldLog = logOption(flags) ?? selection.setup.log;
   if (shouldLog) prepareLog(io);
   const monitor = new Monitor(selection, io, { intervalMs });
 
   async function refresh(): Promise<string | null> {
-    const looked = await monitor.refresh();
-    // What was not looked at again is left out, lest it pass for a new reading.
-    const fresh = monitor.statuses().filter(({ name }) => looked.includes(name))
+    const polled = await monitor.refresh();
+    // Only new readings are logged, so that an old one is never recorded as new.
+    const fresh = monitor.statuses().filter(({ name }) => polled.includes(name))
       .map((status) =>
         status.error ? { ...status, windows: [], details: {} } : status
       );
@@ -56,13 +56,13 @@ async function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
   }
 
   const hasScreen = io.terminal("stdout") && !isJson &&
-    io.hint("TERM") !== "dumb";
-  const show = hasScreen ? onScreen : inReports;
+    io.optionalEnv("TERM") !== "dumb";
+  const show = hasScreen ? showDashboard : printReports;
   const problem = await show({ monitor, intervalMs, isJson, refresh }, io);
   return problem ? EXIT.other : EXIT.ok;
 }
 
-/** What `watch` keeps up: the accounts' state, and the log. */
+/** What both displays of `watch` need. */
 interface Watch {
   monitor: Monitor;
   intervalMs: number;
@@ -72,7 +72,7 @@ interface Watch {
 }
 
 /** Prints a report per refresh until the reader goes. Gives the log's problem. */
-async function inReports(
+async function printReports(
   { monitor, intervalMs, isJson, refresh }: Watch,
   io: Io,
 ): Promise<string | null> {
@@ -85,7 +85,7 @@ async function inReports(
 
     const [statuses, now] = [monitor.statuses(), io.now()];
     const isRead = isJson
-      ? io.stdout(jsonText(withAges(statuses, now), 0))
+      ? io.stdout(jsonText(statusDocumentWithAges(statuses, now), 0))
       : io.print([
         localTime(now),
         ...renderStatus(statuses, view),
@@ -97,7 +97,7 @@ async function inReports(
 }
 
 /** Keeps the screen up until the user quits. Gives the log's problem. */
-async function onScreen(
+async function showDashboard(
   { monitor, intervalMs, refresh }: Watch,
   io: Io,
 ): Promise<string | null> {
@@ -115,7 +115,7 @@ async function onScreen(
       problem,
       recent,
       rows,
-    }, { columns, color }).map(io.spell)
+    }, { columns, color }).map(io.toCharset)
   );
 
   function announce(): void {
@@ -127,14 +127,14 @@ async function onScreen(
     });
     const terminal = {
       // tmux hides the first of these.
-      isITerm: io.hint("TERM_PROGRAM") === "iTerm.app" ||
-        io.hint("LC_TERMINAL") === "iTerm2",
-      isInTmux: io.hint("TMUX") !== undefined,
+      isITerm: io.optionalEnv("TERM_PROGRAM") === "iTerm.app" ||
+        io.optionalEnv("LC_TERMINAL") === "iTerm2",
+      isInTmux: io.optionalEnv("TMUX") !== undefined,
     };
     for (const message of messages) {
-      io.stdout(notification(io.spell(message), terminal));
+      io.stdout(notification(io.toCharset(message), terminal));
     }
-    // Whoever has just started it is looking.
+    // The first screen needs no bell, because the user has just started the command.
     if (messages.length > 0 && !isFirst) io.stdout("\x07");
     recent = [
       ...recent,

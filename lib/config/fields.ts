@@ -13,7 +13,7 @@ function fold(name: string): string {
   return name.toLowerCase().replace(/[\s_-]/g, "");
 }
 
-/** A key and its file are two ways to give one thing. */
+/** `api_key` and `api_key_file` count as one field when mappings are merged. */
 function topicOf(name: string): string {
   return fold(name).replace(/^apikeyfile$/, "apikey");
 }
@@ -26,13 +26,13 @@ const SYNONYMS = {
 };
 
 /** A field that was probably meant to say where a key goes, and is not read. */
-export interface Slip {
+export interface MisspelledField {
   typed: string;
   meant: "provider" | "base_url" | typeof MERGE;
   value: unknown;
 }
 
-function slipOf([name, value]: [string, unknown]): Slip[] {
+function misspellingsOf([name, value]: [string, unknown]): MisspelledField[] {
   if (name === MERGE) return [{ typed: name, meant: MERGE, value }];
   const typed = name.split(NAME_END)[0]!;
   return (["provider", "base_url"] as const)
@@ -52,7 +52,7 @@ export class Fields {
   /** The names that were asked for, by their folded form. */
   readonly #asked = new Map<string, string>();
 
-  /** `shape` says what the mapping should look like, should it be none. */
+  /** `shape` describes the expected mapping, for the error if it is something else. */
   constructor(mapping: unknown, where: string, shape: string) {
     this.where = where;
     if (!isMapping(mapping)) this.fail(`Expected ${shape}`);
@@ -144,23 +144,23 @@ export class Fields {
     return this.#entries.filter(([key]) => !this.#asked.has(fold(key)));
   }
 
-  /** The near misses among the fields that nobody has asked for. */
-  slips(): Slip[] {
-    return this.#unasked().flatMap(slipOf);
+  /** The unread fields that look like a misspelled `provider` or `base_url`. */
+  misspelled(): MisspelledField[] {
+    return this.#unasked().flatMap(misspellingsOf);
   }
 
-  /** A warning for each field that nobody has asked for, and no merge has used. */
+  /** A warning for each field that was not read, and that no merge has used. */
   unknown(used: Set<unknown> = new Set()): string[] {
     return this.#unasked().filter(([, value]) => !used.has(value)).map(
       (entry) => {
         const key = entry[0].split(NAME_END)[0]!;
-        // A slip of the hand can turn a key into a field name.
+        // A typing mistake can turn a key into a field name.
         const isWord = /^\d{0,2}[\p{L}_< -]{1,24}\d?$/u.test(key) &&
           !mayBeKey(key);
         const field = isWord
           ? `the unknown field "${key}"`
           : "an unknown field";
-        const meant = slipOf(entry)[0]?.meant ??
+        const meant = misspellingsOf(entry)[0]?.meant ??
           nearest(key, [...this.#asked.values()]);
         const guess = !meant || meant === entry[0]
           ? ""

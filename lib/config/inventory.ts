@@ -2,10 +2,10 @@ import { kindOf } from "../keys/key_kinds.ts";
 import { keyProblem } from "../keys/key_problem.ts";
 import type { Account, KeyProblem } from "../providers/account.ts";
 import { PROVIDERS, urlOf } from "../providers/table.ts";
-import { grantAdvice, mayReach } from "../runtime/permissions.ts";
+import { mayReach, permissionAdvice } from "../runtime/permissions.ts";
 import { KEY_VARIABLES } from "./load_config.ts";
 import type { Env } from "./paths.ts";
-import type { KeyNote, Place, Setup } from "./types.ts";
+import type { KeySource, Place, Setup } from "./types.ts";
 
 /** What is set up: the document of `accounts --json`. It holds no key. */
 export interface Inventory {
@@ -16,7 +16,7 @@ export interface Inventory {
     name: string;
     provider: string;
     origin: string;
-    key: KeyNote | null;
+    key: KeySource | null;
     may_reach_host: boolean;
     problems: KeyProblem[];
   }[];
@@ -46,7 +46,7 @@ export function takeInventory(
         !mayReach(url) &&
         {
           cause: `Deno may not reach ${url.host}`,
-          fix: grantAdvice([{ name: "net", target: url.host }]),
+          fix: permissionAdvice([{ name: "net", target: url.host }]),
         },
       ].filter((problem) => !!problem);
       return {

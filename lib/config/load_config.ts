@@ -48,7 +48,7 @@ export async function loadSetup(
   for (const candidate of paths) {
     const file = await readTextFile(candidate, waitMs);
     if (!file) continue;
-    // A run without a file does not pay for its rules.
+    // The parser is loaded only when there is a file.
     const { parseConfig } = await import("./parse_config.ts");
     return parseConfig(file, candidate, options);
   }

@@ -21,47 +21,47 @@ import {
   PROVIDERS,
   urlOf,
 } from "../providers/table.ts";
-import type { Fields, Slip } from "./fields.ts";
+import type { Fields, MisspelledField } from "./fields.ts";
 import { besideFile } from "./paths.ts";
 import { exposureWarning } from "./read_text_file.ts";
 import {
   expandPath,
   expandVariables,
+  KeyUnavailable,
   mayShowVariable,
   readKeyFile,
   refuseForeignSyntax,
   refuserOf,
-  Unresolved,
   variableIn,
   variableLabel,
 } from "./references.ts";
-import type { KeyNote, ReadOptions } from "./types.ts";
+import type { KeySource, ReadOptions } from "./types.ts";
 import { cleanBaseUrl, cleanHeaders, cleanKey, isMapping } from "./values.ts";
 
-interface Surroundings extends ReadOptions {
+interface AccountContext extends ReadOptions {
   name: string;
   /** The names of all accounts in the file. */
   names: string[];
   /** The config file. */
   path: string;
-  /** The near misses at the top of the file, which may be meant for any account. */
-  outerSlips: Slip[];
+  /** The misspelled fields at the top level, which may be meant for any account. */
+  outerMisspelled: MisspelledField[];
 }
 
 interface Parsed {
   account: Account;
-  key?: KeyNote;
+  key?: KeySource;
   /** Whether the config file itself holds a secret of this account. */
   hasLiteral: boolean;
   warnings: string[];
 }
 
-/** A key that cannot be had, or may be going astray, costs only its account. */
+/** If a key is unavailable, or may go to the wrong host, only its account fails. */
 export async function parseAccount(
   fields: Fields,
-  around: Surroundings,
+  context: AccountContext,
 ): Promise<Parsed> {
-  const { name } = around;
+  const { name } = context;
   const parsed: Parsed = {
     account: { name, provider: "zenmux", apiKey: WITHHELD },
     hasLiteral: false,
@@ -69,10 +69,10 @@ export async function parseAccount(
   };
   let problem: KeyProblem | null;
   try {
-    problem = await fillIn(parsed, fields, around);
+    problem = await fillIn(parsed, fields, context);
   } catch (error) {
-    if (error instanceof Unresolved) problem = error.problem;
-    // Such a file opened while merges were ignored, and so it still must.
+    if (error instanceof KeyUnavailable) problem = error.problem;
+    // Release 0.1 ignored merges and opened such a file, so it must still open.
     else if (error instanceof ConfigError && fields.merged.size > 0) {
       problem = { cause: "its merged fields break a rule", fix: error.message };
     } else throw error;
@@ -86,13 +86,13 @@ export async function parseAccount(
   };
 }
 
-/** Fills in the account, its origin first, and gives why its key must stay. */
+/** Fills in the account. Gives the reason if its key must not be sent. */
 async function fillIn(
   parsed: Parsed,
   fields: Fields,
-  around: Surroundings,
+  context: AccountContext,
 ): Promise<KeyProblem | null> {
-  const { name, env } = around;
+  const { name, env } = context;
   const typed = fields.text("provider")?.trim().toLowerCase() ?? "zenmux";
   const provider = PROVIDER_NAMES.find((name) => name === typed) ??
     fields.fail(`provider must be ${PROVIDER_NAMES.join(" or ")}`);
@@ -130,16 +130,16 @@ async function fillIn(
       !variableIn(key) && !isReference(key) && !isPlaceholder(key)
     );
 
-  const slip = [...fields.slips(), ...around.outerSlips]
+  const misspelled = [...fields.misspelled(), ...context.outerMisspelled]
     .find(({ meant }) => meant === "<<" || fields.get(meant) === undefined);
-  const doubt = slip && doubtOf(slip);
+  const typo = misspelled && typoProblem(misspelled);
   if (hasKey) {
     account.apiKey = fields.get("api_key") === undefined
-      ? await keyInFile(parsed, fields, around)
-      : keyInConfig(parsed, fields, around);
+      ? await keyInFile(parsed, fields, context)
+      : keyInConfig(parsed, fields, context);
     if (parsed.key) parsed.key.kind = kindOf(account.apiKey).kind;
   } else if (!hasGateways || !url) {
-    if (doubt && slip.meant !== "provider" && hasGateways) return doubt;
+    if (typo && misspelled.meant !== "provider" && hasGateways) return typo;
     fields.fail("api_key is missing. Add it, or api_key_file");
   }
   for (const [header, value] of Object.entries(headers)) {
@@ -148,14 +148,14 @@ async function fillIn(
   }
   Object.assign(headers, cleanHeaders(headers, refuserOf("headers")));
 
-  if (!doubt) return null;
-  // The origin is a gateway's, and only the slip made it pass for ZenMux's.
+  if (!typo) return null;
+  // The origin is a gateway's, and the account is ZenMux's only because of the typo.
   const isGateway = !hasGateways && !providerOfHost(urlOf(account)) &&
     PROVIDER_NAMES.some((name) =>
       PROVIDERS[name].hasGateways &&
-      textOf(slip.value).toLowerCase().includes(name)
+      textOf(misspelled.value).toLowerCase().includes(name)
     );
-  return isGateway ? doubt : keyProblem(account, doubt);
+  return isGateway ? typo : keyProblem(account, typo);
 }
 
 function textOf(value: unknown): string {
@@ -170,7 +170,7 @@ function headersOf(fields: Fields): Record<string, string> {
   return cleanHeaders(merged, fields.refuser("headers"));
 }
 
-function doubtOf({ typed, meant }: Slip): KeyProblem {
+function typoProblem({ typed, meant }: MisspelledField): KeyProblem {
   if (meant === "<<") {
     return {
       cause: "its merge (<<) names no mapping",
@@ -186,7 +186,7 @@ function doubtOf({ typed, meant }: Slip): KeyProblem {
 async function keyInFile(
   parsed: Parsed,
   fields: Fields,
-  { path, env, waitMs, isUsed, names }: Surroundings,
+  { path, env, waitMs, isUsed, names }: AccountContext,
 ): Promise<string> {
   const typed = fields.required("api_key_file").trim();
   if (isUsed?.(parsed.account, names) === false) return WITHHELD;
@@ -203,7 +203,7 @@ async function keyInFile(
 function keyInConfig(
   parsed: Parsed,
   fields: Fields,
-  { path, env }: Surroundings,
+  { path, env }: AccountContext,
 ): string {
   if (fields.get("api_key_file") !== undefined) {
     parsed.warnings.push(

@@ -39,7 +39,7 @@ async function readSetup(
   const file = isMapping(document) ? new Fields(document, path, SHAPE) : null;
   const entries = file?.get("accounts");
   if (!file || !Array.isArray(entries) || entries.length === 0) {
-    const found = misshapen(file ? entries : document, file);
+    const found = describeShape(file ? entries : document, file);
     throw new ConfigError(
       "invalid",
       `${path}: Found ${found}. Expected ${SHAPE}`,
@@ -49,9 +49,9 @@ async function readSetup(
   const names = new Set<string>();
   const merged = new Set<unknown>();
   // The first of each kind is enough to keep a key back.
-  const outerSlips = [
+  const outerMisspelled = [
     ...Map.groupBy(
-      file.slips().filter(({ value }) => typeof value === "string"),
+      file.misspelled().filter(({ value }) => typeof value === "string"),
       ({ meant }) => meant,
     ).values(),
   ].map(([first]) => first!);
@@ -65,10 +65,10 @@ async function readSetup(
     for (const source of fields.merged) merged.add(source);
     return { name, fields };
   });
-  const around = { ...options, path, outerSlips, names: [...names] };
+  const context = { ...options, path, outerMisspelled, names: [...names] };
   // Together, so that a key file that is an idle pipe delays no other.
   const parsed = await Promise.all(
-    named.map(({ name, fields }) => parseAccount(fields, { ...around, name })),
+    named.map(({ name, fields }) => parseAccount(fields, { ...context, name })),
   );
 
   const limits = new Fields(
@@ -76,7 +76,7 @@ async function readSetup(
     `${path}, warn_at`,
     "percentages, like {5h: 70, 7d: 85}",
   );
-  // A key in a comment, or one that no account uses, is as much of a key.
+  // A key in a comment, or one that no account uses, needs protection too.
   const holdsKeys = () =>
     parsed.some(({ hasLiteral }) => hasLiteral) ||
     text.split(/[^\w-]+/).some((word) =>
@@ -101,7 +101,7 @@ async function readSetup(
 }
 
 /** What stands in place of the list: under `accounts`, or as the whole file. */
-function misshapen(value: unknown, file: Fields | null): string {
+function describeShape(value: unknown, file: Fields | null): string {
   const isAccount = (fields: Fields) =>
     ["name", "api_key", "api_key_file"].some((name) =>
       fields.get(name) !== undefined

@@ -54,7 +54,7 @@ function adviceFor(reason: string, text: string): string {
   return "Check the indentation, colons and quotes";
 }
 
-/** Parsers recurse, so depth is judged before one sees the text. */
+/** Parsers recurse, so the depth is checked before parsing. */
 function isTooDeep(text: string): boolean {
   let depth = 0;
   for (const [bracket] of text.matchAll(/[[\]{}]/g)) {

@@ -28,7 +28,7 @@ function folder(env: Env, variable: string, usual: string): string | undefined {
   return named ? expandHome(named, env) : underHome(env, usual);
 }
 
-function homeless(variable: string): never {
+function failWithoutHome(variable: string): never {
   throw new ConfigError(
     "missing",
     `Cannot find the home folder. Set HOME or ${variable}`,
@@ -45,11 +45,11 @@ export function configPaths(env: Env): string[] {
 /** The folder of the history log. */
 export function stateFolder(env: Env): string {
   const base = folder(env, "XDG_STATE_HOME", ".local/state");
-  return `${base ?? homeless("XDG_STATE_HOME")}/zenmux-usage`;
+  return `${base ?? failWithoutHome("XDG_STATE_HOME")}/zenmux-usage`;
 }
 
 /** Where the pi agent keeps its providers. */
 export function piModelsPath(env: Env): string {
   const base = folder(env, "PI_CODING_AGENT_DIR", ".pi/agent");
-  return `${base ?? homeless("PI_CODING_AGENT_DIR")}/models.json`;
+  return `${base ?? failWithoutHome("PI_CODING_AGENT_DIR")}/models.json`;
 }

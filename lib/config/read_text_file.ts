@@ -92,7 +92,7 @@ function decode(bytes: Uint8Array, path: string): string {
   );
 }
 
-/** UTF-16 shows by its mark, or by the zero half of a first ASCII letter. */
+/** UTF-16 is detected by its byte-order mark, or by a zero byte in the first character. */
 function encodingOf([first, second]: Uint8Array): string {
   if (first === 0xff && second === 0xfe || second === 0) return "utf-16le";
   if (first === 0xfe && second === 0xff || first === 0) return "utf-16be";

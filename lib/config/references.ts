@@ -7,15 +7,18 @@ import type { Env } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
 import { cleanKey, isMapping, type Refuse } from "./values.ts";
 
-/** Why one account's key cannot be had. The others are not affected. */
-export class Unresolved extends Error {
+/** Why one account's key is unavailable. The others are not affected. */
+export class KeyUnavailable extends Error {
   constructor(readonly problem: KeyProblem) {
     super(problem.cause);
   }
 }
 
-function unresolved(cause: string, fix: string): never {
-  throw new Unresolved({ cause: safeMessage(cause), fix: safeMessage(fix) });
+function keyUnavailable(cause: string, fix: string): never {
+  throw new KeyUnavailable({
+    cause: safeMessage(cause),
+    fix: safeMessage(fix),
+  });
 }
 
 /** `$VAR` counts only at the start of a word: a key may have a `$` inside. */
@@ -44,7 +47,7 @@ export function refuseForeignSyntax(value: unknown): void {
   const isForeign = isMapping(value) || isReference(rest) ||
     /^\$env:|^\$sk-|^`[^ ]* .*`$|^[A-Z][A-Z\d_]*_(KEY|TOKEN)$/.test(text);
   if (!isForeign) return;
-  unresolved(
+  keyUnavailable(
     "it looks like a reference in another tool's syntax",
     "Write ${VAR} for a variable, or api_key_file: PATH. No command is ever run",
   );
@@ -63,19 +66,19 @@ export function expandVariables(value: string, env: Env): string {
       unreadable(label, error);
     }
     return found ||
-      unresolved(`${label} is not set`, "Set it where this command runs");
+      keyUnavailable(`${label} is not set`, "Set it where this command runs");
   });
 }
 
-/** Checks what a reference gave. A fault there is not the config's. */
+/** Refuses the value of a variable or a key file. That fails the account, not the config. */
 export function refuserOf(subject: string): Refuse {
   return (problem, advice = "Correct it") =>
-    unresolved(`${subject} ${problem}`, advice);
+    keyUnavailable(`${subject} ${problem}`, advice);
 }
 
 function unreadable(label: string, error: unknown): never {
   if (error instanceof ConfigError || error instanceof PermissionError) {
-    unresolved(`cannot read ${label}`, error.message);
+    keyUnavailable(`cannot read ${label}`, error.message);
   }
   throw error;
 }
@@ -92,7 +95,7 @@ export async function readKeyFile(
 ): Promise<{ key: string; exposed: boolean }> {
   const file = await readTextFile(path, waitMs)
     .catch((error) => unreadable(label, error)) ??
-    unresolved(
+    keyUnavailable(
       `cannot find ${label}`,
       "Check api_key_file, which is relative to the config's folder",
     );

@@ -23,7 +23,7 @@ export interface Place {
 }
 
 /** What may be shown of an account's key. `kind` is `null` if it was not read. */
-export interface KeyNote {
+export interface KeySource {
   from: Place;
   kind: KeyKind | null;
 }
@@ -41,5 +41,5 @@ export interface ReadOptions {
 export interface Setup extends Config {
   sources: Place[];
   /** By account name. A gateway that holds its own key has none. */
-  keys: Map<string, KeyNote>;
+  keys: Map<string, KeySource>;
 }

@@ -19,15 +19,15 @@ import {
 } from "./values.ts";
 
 const API = "anthropic-messages";
-/** Of the providers that pi knows by name, the one whose host we know too. */
+/** The only built-in provider of pi whose host we know. */
 const BUILT_IN = "anthropic";
 
 /** Why one entry is left out. The others are still imported. */
-class Skipped extends Error {}
+class SkippedEntry extends Error {}
 
-function skipper(field: string): Refuse {
+function skipEntry(field: string): Refuse {
   return (...words) => {
-    throw new Skipped(`${field} ${words.join(". ")}`);
+    throw new SkippedEntry(`${field} ${words.join(". ")}`);
   };
 }
 
@@ -57,7 +57,7 @@ export async function withPiModels(
       if (safe === account) continue;
       warnings.push(`Probing ${label} without its key: it is plain http`);
     } catch (error) {
-      if (!(error instanceof Skipped)) throw error;
+      if (!(error instanceof SkippedEntry)) throw error;
       warnings.push(`Skipping ${label}: ${error.message}`);
     }
   }
@@ -124,20 +124,20 @@ function toAccount(
   const model = modelOf(name, entry);
   const read = (field: string, source = entry) => {
     const value = source[field] ?? "";
-    return typeof value === "string" ? value : skipper(field)("is not text");
+    return typeof value === "string" ? value : skipEntry(field)("is not text");
   };
   const [url, key] = [
     read("baseUrl", model) || read("baseUrl"),
     read("apiKey"),
   ];
   if (!url && name !== BUILT_IN) {
-    throw new Skipped("its host is not known here. Give it a baseUrl");
+    throw new SkippedEntry("its host is not known here. Give it a baseUrl");
   }
-  if (!url && !key) throw new Skipped("it has no baseUrl and no apiKey");
+  if (!url && !key) throw new SkippedEntry("it has no baseUrl and no apiKey");
 
-  const refuseKey = skipper("apiKey");
+  const refuseKey = skipEntry("apiKey");
   const apiKey = key && cleanKey(expand(key, env, refuseKey), refuseKey);
-  const refuseHeader = skipper("headers");
+  const refuseHeader = skipEntry("headers");
   const headers = {
     ...cleanHeaders(entry.headers ?? undefined, refuseHeader),
     ...cleanHeaders(model.headers ?? undefined, refuseHeader),
@@ -146,17 +146,17 @@ function toAccount(
     headers[header] = expand(
       value,
       env,
-      skipper(`header "${withoutKeys(header)}"`),
+      skipEntry(`header "${withoutKeys(header)}"`),
     );
   }
   if (entry.authHeader === true && apiKey) {
     headers.authorization = `Bearer ${apiKey}`;
   }
   return {
-    name: cleanName(name, skipper("its name")),
+    name: cleanName(name, skipEntry("its name")),
     provider: "anthropic",
     ...(apiKey && { apiKey }),
-    ...(url && { baseUrl: cleanBaseUrl(url, false, skipper("baseUrl")) }),
+    ...(url && { baseUrl: cleanBaseUrl(url, false, skipEntry("baseUrl")) }),
     ...(typeof model.id === "string" && { model: model.id }),
     headers: cleanHeaders(headers, refuseHeader),
   };
@@ -171,7 +171,7 @@ function modelOf(
   const models = (Array.isArray(entry.models) ? entry.models : [])
     .filter((model) => isMapping(model) && (model.api ?? api) === API);
   if (api !== API && models.length === 0) {
-    throw new Skipped(
+    throw new SkippedEntry(
       api
         ? `its api is not "${API}"`
         : `it names no api. Give it "${API}", if it speaks that`,
@@ -199,12 +199,12 @@ function expand(value: string, env: Env, refuse: Refuse): string {
   );
 }
 
-/** The word may be the key itself, which a missing grant's message would quote. */
+/** The word may be the key itself, which a missing permission's message would quote. */
 function bareVariable(word: string, env: Env): string | undefined {
   try {
     return env(word);
   } catch {
-    throw new Skipped(
+    throw new SkippedEntry(
       "a value may name a variable, and Deno may not read it. Add --allow-env",
     );
   }

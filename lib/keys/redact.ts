@@ -24,7 +24,7 @@ export function looksLikeKey(text: string): boolean {
   return text.search(KEY_LIKE) !== -1;
 }
 
-/** Plain text, less whatever looks like a key, ours or not. */
+/** Plain text, with whatever looks like a key redacted. */
 export function safeMessage(text: string): string {
   return plainText(text).replace(KEY_LIKE, REDACTED);
 }
@@ -49,13 +49,13 @@ export function mayBeKey(word: string): boolean {
   });
 }
 
-/** What the user typed, less each word that may be a key. */
+/** What the user typed, with each word that may be a key redacted. */
 export function withoutKeys(typed: string): string {
   return typed.replace(/[^\s"]+/g, (word) => mayBeKey(word) ? REDACTED : word);
 }
 
-/** An argument that nothing asked for is most often a key, so only a word shows. */
-export function stray(typed: string): string {
+/** An unexpected argument is often a key, so it is shown only if it is a plain word. */
+export function redactArgument(typed: string): string {
   return /^(.{0,7}|-*\p{L}[\p{Ll}\p{Lo}_-]{0,18})$/u.test(typed)
     ? typed
     : REDACTED;

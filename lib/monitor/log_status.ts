@@ -5,10 +5,10 @@ import { statusDocument } from "../quota/status_document.ts";
 import type { Context } from "../runtime/context.ts";
 import { appendRecord } from "../store/history_log.ts";
 
-/** Lets Deno ask for the log's folder, before a report or a screen is in the way. */
-export function prepareLog({ env, askFor }: Context): void {
+/** Lets Deno ask for the log's folder, before a report or the dashboard covers its prompt. */
+export function prepareLog({ env, askPermission }: Context): void {
   try {
-    askFor({ name: "write", target: stateFolder(env) });
+    askPermission({ name: "write", target: stateFolder(env) });
   } catch { /* Writing will say what is wrong. */ }
 }
 

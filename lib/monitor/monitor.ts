@@ -14,11 +14,11 @@ import { SECOND } from "../time.ts";
 import { inOrder } from "./in_order.ts";
 import { observe } from "./observe.ts";
 import {
-  afterJump,
-  failedTrack,
+  afterClockJump,
+  failedState,
   isDue,
-  type Track,
-  track,
+  nextState,
+  type PollState,
 } from "./poll_state.ts";
 
 /** Time for the server to notice that a window has ended. */
@@ -27,19 +27,19 @@ const GRACE = 2 * SECOND;
 interface MonitorOptions {
   /** The usual time between refreshes, from which a rate limit backs off. */
   intervalMs?: number;
-  /** For how long a reading passes for current. By default, until the next is in. */
+  /** For how long a reading counts as current. By default, until the next one arrives. */
   freshMs?: number;
   /** Whether an account with this status is also asked for its balance, if it has one. */
   needsCredit?(status: AccountStatus): boolean;
-  /** Gives the track that processes share, for the sources that it covers. */
-  shared?(source: Source): Promise<Track> | undefined;
+  /** Gives the state from the cache, or `undefined` for a source that is not cached. */
+  shared?(source: Source): Promise<PollState> | undefined;
 }
 
-/** Keeps the latest word on each account, and asks no more often than it may. */
+/** Keeps each account's latest state, and polls no more often than is allowed. */
 export class Monitor {
-  readonly #tracks = {
-    quota: new Map<Account, Track>(),
-    credit: new Map<Account, Track>(),
+  readonly #states = {
+    quota: new Map<Account, PollState>(),
+    credit: new Map<Account, PollState>(),
   };
 
   /** How far the time of day is ahead of the steady clock. */
@@ -54,31 +54,31 @@ export class Monitor {
     this.#offset = clock.now() - clock.steady();
   }
 
-  /** Looks at each account that is not on hold, and gives those accounts' names. */
+  /** Polls each account that is not in a cooldown, and gives those accounts' names. */
   async refresh(): Promise<string[]> {
     const { accounts, concurrency } = this.selection;
-    this.#now(); // This refresh answers any jump so far.
+    this.#now(); // This refresh deals with any clock jump so far.
     this.#hasJumped = false;
-    const looks = inOrder(accounts, concurrency, async (account) => {
-      const hasLooked = await this.#look({ account, subject: "quota" });
+    const polls = inOrder(accounts, concurrency, async (account) => {
+      const wasPolled = await this.#poll({ account, subject: "quota" });
       if (this.#needsCredit(account)) {
-        await this.#look({ account, subject: "credit" });
-      } else this.#tracks.credit.delete(account);
-      return hasLooked ? [account.name] : [];
+        await this.#poll({ account, subject: "credit" });
+      } else this.#states.credit.delete(account);
+      return wasPolled ? [account.name] : [];
     });
-    return (await Array.fromAsync(looks)).flat();
+    return (await Array.fromAsync(polls)).flat();
   }
 
-  /** The present status of each account that has been looked at. */
+  /** The present status of each account that has been polled. */
   statuses(): AccountStatus[] {
     return this.selection.accounts
-      .filter((account) => this.#tracks.quota.has(account))
+      .filter((account) => this.#states.quota.has(account))
       .map((account) => this.#status(account));
   }
 
   /**
    * Waits so long, or until a window resets or the clock jumps, as it does after
-   * a suspend. `tick` hears each second of the time that is left.
+   * a suspend. `tick` is called each second with the time that is left.
    */
   async wait(ms: number, tick?: (leftMs: number) => void): Promise<void> {
     const { steady, sleep } = this.clock;
@@ -87,38 +87,38 @@ export class Monitor {
       tick?.(left);
       await sleep(Math.min(SECOND, left));
       const now = this.#now();
-      const hasReset = [...this.#tracks.quota.values()].some((known) =>
+      const hasReset = [...this.#states.quota.values()].some((known) =>
         isDue(known, now - GRACE, Infinity)
       );
       if (hasReset || this.#hasJumped) return;
     }
   }
 
-  /** The local time, with every track brought in line with it. */
+  /** The local time. If the clock has jumped, it first adjusts every state. */
   #now(): number {
     const now = this.clock.now();
     const jumpMs = now - this.clock.steady() - this.#offset;
     if (Math.abs(jumpMs) <= SECOND) return now;
     this.#offset += jumpMs;
     this.#hasJumped = true;
-    for (const tracks of Object.values(this.#tracks)) {
-      for (const [account, known] of tracks) {
-        tracks.set(account, afterJump(known, jumpMs));
+    for (const states of Object.values(this.#states)) {
+      for (const [account, known] of states) {
+        states.set(account, afterClockJump(known, jumpMs));
       }
     }
     return now;
   }
 
-  async #look(source: Source): Promise<boolean> {
-    const tracks = this.#tracks[source.subject];
-    const [now, known] = [this.#now(), tracks.get(source.account)];
+  async #poll(source: Source): Promise<boolean> {
+    const states = this.#states[source.subject];
+    const [now, known] = [this.#now(), states.get(source.account)];
     if (known && !isDue(known, now, 0)) return false;
     const refusal = keyRefusal(source.account);
     const next = refusal
-      ? failedTrack(failureOf(refusal), now)
-      : await (this.options.shared?.(source) ?? this.#ask(source));
-    this.#now(); // A jump meanwhile must move the older tracks, and not this one.
-    tracks.set(source.account, next);
+      ? failedState(failureOf(refusal), now)
+      : await (this.options.shared?.(source) ?? this.#request(source));
+    this.#now(); // A jump meanwhile must move the older states, and not this one.
+    states.set(source.account, next);
     return true;
   }
 
@@ -129,17 +129,17 @@ export class Monitor {
     return !status.error && needsCredit(status);
   }
 
-  async #ask(source: Source): Promise<Track> {
+  async #request(source: Source): Promise<PollState> {
     const latest = await observe(source, this.selection.transport, this.clock);
-    const pacing = {
+    const intervals = {
       now: this.#now(),
       intervalMs: this.options.intervalMs,
       minIntervalMs: PROVIDERS[source.account.provider].minIntervalMs,
     };
-    return track(
+    return nextState(
       latest,
-      this.#tracks[source.subject].get(source.account),
-      pacing,
+      this.#states[source.subject].get(source.account),
+      intervals,
     );
   }
 
@@ -148,8 +148,8 @@ export class Monitor {
     const { intervalMs = 0, freshMs = intervalMs + transport.timeoutMs } =
       this.options;
     const moment = { now: this.#now(), warnAt, freshMs };
-    const credit = this.#tracks.credit.get(account);
-    const known = this.#tracks.quota.get(account)!;
+    const credit = this.#states.credit.get(account);
+    const known = this.#states.quota.get(account)!;
     return {
       ...accountStatus(
         account,
@@ -163,7 +163,7 @@ export class Monitor {
 }
 
 /** A command that keeps running has read its keys only once. */
-function withRestartAdvice(known: Track): Track {
+function withRestartAdvice(known: PollState): PollState {
   const { error } = known.latest;
   // Nothing may follow a command in a message.
   if (error?.kind !== "auth" || error.message.includes("run: ")) return known;

@@ -17,6 +17,6 @@ export async function observe(
     (error) => ({ reading: null, error: failureOf(error) }),
   );
   const latencyMs = steady() - start;
-  // A reply that sat through a suspend is as old as its request.
+  // If the machine was suspended meanwhile, the reply is as old as its request.
   return { at: Math.min(now(), sentAt + latencyMs), latencyMs, ...outcome };
 }

@@ -1,22 +1,31 @@
-/** Gives a source's track from the cache, and lets one process refresh it. */
+/**
+ * Polls through the cache, so that many processes make one request.
+ *
+ * 1. If the cached state is not due, return it.
+ * 2. Otherwise try to take the source's lock. Its holder asks, and stores the result.
+ * 3. The others return the old state. If there is none, they wait for the holder, or
+ *    take over when its lease ends, until the deadline.
+ * 4. A request that costs money stores its cooldown before it is sent, because the
+ *    process may be killed before it can store the reply.
+ */
 import type { Failure } from "../errors.ts";
 import { readerOf, type Source } from "../providers/readers.ts";
 import { PROVIDERS } from "../providers/table.ts";
 import type { Context } from "../runtime/context.ts";
-import { Claim } from "../store/lock.ts";
+import { Lock } from "../store/lock.ts";
 import { digestOf, type WebStore } from "../store/web_store.ts";
 import { observe } from "./observe.ts";
 import {
-  failedTrack,
+  afterClockSetBack,
+  failedState,
   isDue,
-  parseTrack,
-  type Track,
-  track,
-  trusted,
+  nextState,
+  parsePollState,
+  type PollState,
 } from "./poll_state.ts";
 
 const POLL_MS = 20;
-/** How long a refresher that was killed can hold up the next. */
+/** The longest that a killed process can delay the others. */
 const LEASE_MS = 500;
 
 const NO_CACHE: Failure = {
@@ -35,86 +44,84 @@ interface Options {
   deadline: number;
 }
 
-export async function cachedTrack(
+export async function pollCached(
   source: Source,
   options: Options,
   context: Context,
-): Promise<Track> {
+): Promise<PollState> {
   const { store, maxAgeMs, deadline } = options;
   const { now, steady } = context;
   const identity = [source.subject, { ...source.account, name: undefined }];
   const name = `track:${await digestOf(identity)}`;
-  function read(): Track | null {
-    const stored = parseTrack(store.read(name));
-    const entry = trusted(stored, now());
+  function read(): PollState | null {
+    const stored = parsePollState(store.read(name));
+    const entry = afterClockSetBack(stored, now());
     if (entry && entry !== stored) store.write(name, entry);
     return entry;
   }
   const first = read();
   if (first && !isDue(first, now(), maxAgeMs)) return first;
 
-  // A host that cancels every run would otherwise never see a new reading.
-  context.finishFirst();
-  // Loading blocks the claim's heartbeat, so it comes first.
+  // Without this, a host that cancels every run would never get a new reading.
+  context.deferSignals();
+  // Loading code would delay the renewal of the lease, so it comes before the lock.
   await readerOf(source);
-  using claim = new Claim(store, name, { now, leaseMs: LEASE_MS });
+  using lock = new Lock(store, name, { now, leaseMs: LEASE_MS });
   while (true) {
-    const standing = claim.bid();
+    const attempt = lock.tryAcquire();
     const entry = read() ?? first;
     // Another process may have finished, or paid for a probe, since the first read.
-    const isNew = entry && entry.heldAt !== first?.heldAt;
-    const isUnderWay = standing !== "mine" && entry?.lastGood === null;
+    const isNew = entry && entry.cooldownFrom !== first?.cooldownFrom;
+    const isUnderWay = attempt !== "acquired" && entry?.lastGood === null;
     if (isNew && !isUnderWay) return entry;
-    if (standing === "mine" && (steady() < deadline || !store.works)) {
+    if (attempt === "acquired" && (steady() < deadline || !store.works)) {
       return await refresh(source, { ...options, name, entry }, context);
     }
-    // With nothing to print yet, wait for whoever is asking.
-    if (standing === "lost" && first) return entry!;
+    if (attempt === "busy" && first) return entry!;
     if (steady() >= deadline) return entry ?? unanswered(now());
     await context.sleep(POLL_MS);
   }
 }
 
-function unanswered(at: number): Track {
+function unanswered(at: number): PollState {
   const message = "No reply came in time";
-  return failedTrack({ kind: "timeout", message, isTransient: true }, at);
+  return failedState({ kind: "timeout", message, isTransient: true }, at);
 }
 
 async function refresh(
   source: Source,
-  options: Options & { name: string; entry: Track | null },
+  options: Options & { name: string; entry: PollState | null },
   context: Context,
-): Promise<Track> {
+): Promise<PollState> {
   const { now, steady, fetch } = context;
   const { store, name, entry, deadline } = options;
   const { minIntervalMs } = PROVIDERS[source.account.provider];
   if (minIntervalMs > 0) {
-    // The hold is stored first: a host may kill this process once it has paid.
     store.write(name, {
       ...entry ?? unanswered(now()),
-      heldAt: now(),
-      holdMs: minIntervalMs,
+      cooldownFrom: now(),
+      cooldownMs: minIntervalMs,
     });
-    if (!store.works) return entry ?? failedTrack(NO_CACHE, now());
+    if (!store.works) return entry ?? failedState(NO_CACHE, now());
   }
-  // Time lost to a locked database is not the server's to make up.
+  // If storage failed, allow the full timeout.
   const timeoutMs = store.works
     ? Math.max(deadline - steady(), 1)
     : options.timeoutMs;
   const latest = await observe(source, { timeoutMs, fetch }, context);
   // The clock may have been set back meanwhile.
   const before = entry && entry.latest.at <= latest.at ? entry : null;
-  const next = track(latest, before, {
+  const next = nextState(latest, before, {
     intervalMs: options.maxAgeMs,
     minIntervalMs,
     now: now(),
   });
-  // Nor is a server held to have failed when it was given next to no time.
-  const wasRushed = latest.error?.kind === "timeout" &&
+  // A timeout is not cached if the server had less than half of the usual time.
+  const hadTooLittleTime = latest.error?.kind === "timeout" &&
     timeoutMs < options.timeoutMs / 2;
-  // The next run may have the grant that this one lacks.
+  // The next run may have the permission that this one lacks.
   if (latest.error?.kind === "permission") store.write(name, entry);
-  else if (!wasRushed) store.write(name, next);
+  else if (!hadTooLittleTime) store.write(name, next);
   store.prune();
   return next;
 }

@@ -1,68 +1,75 @@
-/** What is remembered between looks, and the one rule for when to look again. */
+/** What is remembered between polls, and the one rule for when to poll again. */
 import type { Failure } from "../errors.ts";
-import { hasLapsed } from "../quota/account_status.ts";
-import type { Knowledge, Observation } from "../quota/reading.ts";
+import { hasReset } from "../quota/account_status.ts";
+import type { Observation, Observations } from "../quota/reading.ts";
 import { DAY, MINUTE, SECOND } from "../time.ts";
 
 const MAX_BACKOFF = 15 * MINUTE;
 
-export interface Track extends Knowledge {
-  /** How many looks in a row were rate limited. */
-  strikes: number;
-  /** No request may be made for `holdMs` after the local time `heldAt`. */
-  heldAt: number;
-  holdMs: number;
+export interface PollState extends Observations {
+  /** How many polls in a row were rate limited. */
+  rateLimitCount: number;
+  /** No request may be made for `cooldownMs` after the local time `cooldownFrom`. */
+  cooldownFrom: number;
+  cooldownMs: number;
 }
 
-interface Pacing {
-  /** The usual time between looks. A rate limit doubles it, and so on. */
+interface Intervals {
+  /** The usual time between polls. Each rate limit in a row doubles it. */
   intervalMs?: number;
-  /** The least time between looks, where each one costs money. */
+  /** The least time between polls, where each one costs money. */
   minIntervalMs?: number;
-  /** The local time, from which a hold counts. */
+  /** The local time, from which a cooldown counts. */
   now?: number;
 }
 
-/** Adds an observation to a track, or starts one. */
-export function track(
+/** The state after one more observation. */
+export function nextState(
   latest: Observation,
-  before?: Track | null,
-  { intervalMs = 0, minIntervalMs = 0, now = latest.at }: Pacing = {},
-): Track {
+  before?: PollState | null,
+  { intervalMs = 0, minIntervalMs = 0, now = latest.at }: Intervals = {},
+): PollState {
   const { error } = latest;
-  const strikes = error?.kind === "rate_limit" ? (before?.strikes ?? 0) + 1 : 0;
+  const rateLimitCount = error?.kind === "rate_limit"
+    ? (before?.rateLimitCount ?? 0) + 1
+    : 0;
   return {
     latest,
     lastGood: error ? before?.lastGood ?? null : latest,
-    strikes,
-    heldAt: now,
-    holdMs: Math.max(
+    rateLimitCount,
+    cooldownFrom: now,
+    cooldownMs: Math.max(
       error?.isUnsent ? 0 : minIntervalMs,
       Math.min(error?.retryAfterMs ?? 0, DAY),
-      strikes && Math.min(intervalMs * 2 ** Math.min(strikes, 16), MAX_BACKOFF),
+      rateLimitCount &&
+        Math.min(intervalMs * 2 ** Math.min(rateLimitCount, 16), MAX_BACKOFF),
     ),
   };
 }
 
-/** A track of nothing but a failure, for an account that was not asked. */
-export function failedTrack(error: Failure, at: number): Track {
-  return track({ at, latencyMs: 0, reading: null, error });
+/** A state that holds only a failure, for an account that was not polled. */
+export function failedState(error: Failure, at: number): PollState {
+  return nextState({ at, latencyMs: 0, reading: null, error });
 }
 
-/** Whether to ask again: never during a hold, else once it is old or has reset. */
-export function isDue(known: Track, now: number, maxAgeMs: number): boolean {
-  const { latest: { at, reading }, heldAt, holdMs } = known;
-  if (holdMs > 0 && now < heldAt + holdMs) return false;
+/** Whether to ask again: never during a cooldown, else once the reading is old or a window has reset. */
+export function isDue(
+  known: PollState,
+  now: number,
+  maxAgeMs: number,
+): boolean {
+  const { latest: { at, reading }, cooldownFrom, cooldownMs } = known;
+  if (cooldownMs > 0 && now < cooldownFrom + cooldownMs) return false;
   const ageMs = Math.max(0, now - at);
   return ageMs >= maxAgeMs ||
-    Boolean(reading?.windows.some((one) => hasLapsed(one, reading, ageMs)));
+    Boolean(reading?.windows.some((one) => hasReset(one, reading, ageMs)));
 }
 
 /**
- * The track after the clock has jumped by so much. A hold keeps its length. A
+ * The state after the clock has jumped by `jumpMs`. A cooldown keeps its length. A
  * jump forward may have been a suspend, so it ages the reading.
  */
-export function afterJump(known: Track, jumpMs: number): Track {
+export function afterClockJump(known: PollState, jumpMs: number): PollState {
   const moved = (one: Observation) => ({
     ...one,
     at: one.at + Math.min(jumpMs, 0),
@@ -71,43 +78,46 @@ export function afterJump(known: Track, jumpMs: number): Track {
     ...known,
     latest: moved(known.latest),
     lastGood: known.lastGood && moved(known.lastGood),
-    heldAt: known.heldAt + jumpMs,
+    cooldownFrom: known.cooldownFrom + jumpMs,
   };
 }
 
 /**
- * A stored track from the future means that the clock was set back, by who knows how
- * much. Its reading is of unknown age and is dropped; its hold starts over.
+ * A stored state from the future means that the clock was set back. Its reading has an unknown age and is discarded, and its cooldown starts again.
  */
-export function trusted(known: Track | null, now: number): Track | null {
-  if (!known || known.heldAt <= now + SECOND) return known;
-  if (known.holdMs === 0) return null;
+export function afterClockSetBack(
+  known: PollState | null,
+  now: number,
+): PollState | null {
+  if (!known || known.cooldownFrom <= now + SECOND) return known;
+  if (known.cooldownMs === 0) return null;
   const error = known.latest.error ?? {
     kind: "timeout",
     message: "The clock was set back, and it is too soon to ask again",
     brief: "clock changed",
     isTransient: true,
   };
-  return { ...failedTrack(error, now), holdMs: known.holdMs };
+  return { ...failedState(error, now), cooldownMs: known.cooldownMs };
 }
 
-/** Gives a stored track if it is whole. Anything else is a miss. */
-export function parseTrack(stored: unknown): Track | null {
+/** Gives a stored state if it is valid. Anything else is a cache miss. */
+export function parsePollState(stored: unknown): PollState | null {
   const isFigure = (value: unknown) => value === null || Number.isFinite(value);
-  const isWhole = ({ at, reading, error }: Observation) =>
+  const isValid = ({ at, reading, error }: Observation) =>
     Number.isFinite(at) &&
     (error
       ? typeof error.kind === "string"
       : Number.isFinite(reading!.takenAt) &&
-        reading!.alerts.every(({ reason }) => typeof reason === "string") &&
+        reading!.notices.every(({ reason }) => typeof reason === "string") &&
         reading!.windows.every(({ name, usedRatio, resetsAt }) =>
           typeof name === "string" && isFigure(usedRatio) && isFigure(resetsAt)
         ));
   try {
-    const entry = stored as Track;
-    const { latest, lastGood, heldAt, holdMs } = entry;
-    const isGood = Number.isFinite(heldAt + holdMs) && isWhole(latest) &&
-      (lastGood ? isWhole(lastGood) : latest.error);
+    const entry = stored as PollState;
+    const { latest, lastGood, cooldownFrom, cooldownMs } = entry;
+    const isGood = Number.isFinite(cooldownFrom + cooldownMs) &&
+      isValid(latest) &&
+      (lastGood ? isValid(lastGood) : latest.error);
     return isGood ? entry : null;
   } catch {
     return null;

@@ -7,7 +7,7 @@ import type { Io } from "../cli/output.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import { WebStore } from "../store/web_store.ts";
 import { Monitor } from "./monitor.ts";
-import { cachedTrack } from "./poll_cached.ts";
+import { pollCached } from "./poll_cached.ts";
 
 export interface CachedOptions extends AccountOptions {
   /** For how long a reading is reused. */
@@ -16,7 +16,7 @@ export interface CachedOptions extends AccountOptions {
   withCredit?: boolean;
 }
 
-/** The statuses for a program that runs us all day: cached, and soon or never. */
+/** Reads the statuses from the cache, within one deadline. */
 export async function readCached(
   options: CachedOptions,
   io: Io,
@@ -36,7 +36,7 @@ export async function readCached(
     needsCredit: () => options.withCredit ?? false,
     freshMs: Math.max(maxAgeMs, timeoutMs),
     shared: (source) =>
-      cachedTrack(source, { store, maxAgeMs, timeoutMs, deadline }, io),
+      pollCached(source, { store, maxAgeMs, timeoutMs, deadline }, io),
   });
   await monitor.refresh();
   return monitor.statuses();

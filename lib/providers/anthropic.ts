@@ -1,6 +1,6 @@
 /** Turns the headers of an Anthropic-compatible probe into a reading. */
 import type { Probe } from "../client/probe_anthropic.ts";
-import type { Alert, Reading, Window } from "../quota/reading.ts";
+import type { Notice, Reading, Window } from "../quota/reading.ts";
 import { SECOND } from "../time.ts";
 
 const UNIFIED = "anthropic-ratelimit-unified-";
@@ -14,20 +14,23 @@ export function readAnthropic(probe: Probe, takenAt: number): Reading {
   const buckets = BUCKETS.flatMap((name) => bucket(name, probe));
   const windows = [...planWindows(headers, binding), ...buckets];
 
-  const alerts: Alert[] = [];
-  const warn = (reason: string) => alerts.push({ severity: "warning", reason });
-  if (probe.lack) {
-    const reason = probe.lack === "credit" ? "out of credit" : "quota spent";
-    alerts.push({ severity: "critical", reason });
+  const notices: Notice[] = [];
+  const warn = (reason: string) =>
+    notices.push({ severity: "warning", reason });
+  if (probe.shortage) {
+    const reason = probe.shortage === "credit"
+      ? "out of credit"
+      : "quota spent";
+    notices.push({ severity: "critical", reason });
   }
   const hasOverage = unified("overage-status")?.startsWith("allowed") ?? false;
-  const isServed = !probe.rateLimited && !probe.lack;
+  const isServed = !probe.rateLimited && !probe.shortage;
   const spent = windows.filter(({ kind, blocks }) => kind === "plan" && blocks);
   if (spent.length > 0 && hasOverage) warn("running on paid overage");
   for (const window of spent) {
     // A window such as `7d_opus` limits one model, and the probe's was served.
-    const isOneModels = /^(5h|7d)_/.test(window.name) && isServed;
-    window.blocks = !hasOverage && !isOneModels;
+    const limitsOneModel = /^(5h|7d)_/.test(window.name) && isServed;
+    window.blocks = !hasOverage && !limitsOneModel;
   }
   const near = windows.find(({ name }) =>
     unified(`${name}-status`) === "allowed_warning"
@@ -41,7 +44,7 @@ export function readAnthropic(probe: Probe, takenAt: number): Reading {
   return {
     takenAt,
     windows,
-    alerts,
+    notices,
     hasOverage,
     binding,
     costUsd: costUsd ?? undefined,

@@ -1,6 +1,6 @@
 /** Each provider's code, loaded on first use. A cached `line` needs none of it. */
 import type { Transport } from "../client/send.ts";
-import { type Reading, trueTime } from "../quota/reading.ts";
+import { correctedTime, type Reading } from "../quota/reading.ts";
 import type { Account } from "./account.ts";
 
 /** What one request asks. Only a provider with `hasBalance` is asked for credit. */
@@ -24,7 +24,7 @@ export async function readerOf({ account, subject }: Source): Promise<Reader> {
           return readCredit((await client.balance()).data, now());
         }
         const { data, serverTime } = await client.subscription();
-        return readZenMux(data, trueTime(now(), serverTime), extraUsage);
+        return readZenMux(data, correctedTime(now(), serverTime), extraUsage);
       };
     }
     case "anthropic": {
@@ -32,7 +32,7 @@ export async function readerOf({ account, subject }: Source): Promise<Reader> {
       const { readAnthropic } = await import("./anthropic.ts");
       return async (transport, now) => {
         const probe = await probeAnthropic(account, transport);
-        return readAnthropic(probe, trueTime(now(), probe.serverTime));
+        return readAnthropic(probe, correctedTime(now(), probe.serverTime));
       };
     }
   }

@@ -4,7 +4,7 @@ import type {
   QuotaWindow,
   Subscription,
 } from "../client/zenmux_account.ts";
-import type { Alert, Reading, Window } from "../quota/reading.ts";
+import type { Notice, Reading, Window } from "../quota/reading.ts";
 
 export function readZenMux(
   data: Subscription,
@@ -21,17 +21,18 @@ export function readZenMux(
       hasOverage || isFree ? { ...window, blocks: false } : window
     );
 
-  const alerts: Alert[] = [];
-  const warn = (reason: string) => alerts.push({ severity: "warning", reason });
+  const notices: Notice[] = [];
+  const warn = (reason: string) =>
+    notices.push({ severity: "warning", reason });
   if (account_status && account_status !== "healthy") {
-    const isShutOut = ["suspended", "banned"].includes(account_status);
-    alerts.push({
-      severity: isShutOut ? "critical" : "warning",
+    const isAccountBlocked = ["suspended", "banned"].includes(account_status);
+    notices.push({
+      severity: isAccountBlocked ? "critical" : "warning",
       reason: `account is ${account_status}`,
     });
   }
   const spent = windows.findLast(({ isSpent }) => isSpent);
-  if (!plan) alerts.push({ severity: "unknown", reason: "no subscription" });
+  if (!plan) notices.push({ severity: "unknown", reason: "no subscription" });
   else if (isFree) warn("free tier, no API access");
   else if (spent && hasOverage) warn(`${spent.name} spent, on paid credit`);
   if (!isFree && hasExpired(plan, takenAt)) warn("plan expired");
@@ -39,7 +40,7 @@ export function readZenMux(
   return {
     takenAt,
     windows,
-    alerts,
+    notices,
     hasOverage,
     isPlanless: !plan || isFree,
     details: {
@@ -63,7 +64,7 @@ export function isFreeTier(plan: Subscription["plan"]): boolean {
 
 export function readCredit(data: Balance, takenAt: number): Reading {
   const creditUsd = data.total_credits;
-  return { takenAt, windows: [], alerts: [], creditUsd, details: {} };
+  return { takenAt, windows: [], notices: [], creditUsd, details: {} };
 }
 
 function toWindow(name: string, quota: QuotaWindow | null): Window[] {

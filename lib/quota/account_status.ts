@@ -1,9 +1,9 @@
 /** Everything that is shown of an account, worked out for one moment. */
 import { type Pace, pace } from "./pace.ts";
 import {
-  type Knowledge,
   longestSpent,
   type Observation,
+  type Observations,
   type Reading,
   type Severity,
   type Window,
@@ -31,7 +31,7 @@ export interface AccountStatus {
   severity: Severity;
   reason: string;
   latencyMs: number;
-  /** Why the latest look failed. The windows are then from an earlier one. */
+  /** Why the latest poll failed. The windows are then from an earlier one. */
   error: Observation["error"];
   /** The age of the reading, or `null` when there has never been one. */
   ageMs: number | null;
@@ -47,7 +47,7 @@ export interface AccountStatus {
   /** The spent window that matters most, whether or not it blocks. */
   spent?: WindowStatus;
   /** Whether the account itself is refused, whatever its windows say. */
-  isShutOut: boolean;
+  isAccountBlocked: boolean;
   /** Whether its provider reports a balance, which pays for use beyond the plan. */
   hasBalance?: boolean;
   /** The pay-as-you-go credit, where it was asked for. */
@@ -69,21 +69,21 @@ interface Moment {
   /** The local time. */
   now: number;
   warnAt: WarnAt;
-  /** For how long a reading passes for current. */
+  /** For how long a reading counts as current. */
   freshMs: number;
 }
 
 export function accountStatus(
   { name, provider }: { name: string; provider: string },
-  known: Knowledge,
+  known: Observations,
   moment: Moment,
 ): AccountStatus {
   const { latest: { latencyMs }, lastGood } = known;
   const { now, warnAt } = moment;
   const { error, ageMs, isStale } = freshness(known, moment);
   const reading: Reading = lastGood?.reading
-    ? afterwards(lastGood.reading, ageMs!)
-    : { takenAt: now, windows: [], alerts: [], details: {} };
+    ? agedReading(lastGood.reading, ageMs!)
+    : { takenAt: now, windows: [], notices: [], details: {} };
   const { severity, reason, cause } = error
     ? { severity: "unknown", reason: error.message, cause: undefined } as const
     : assess(reading, warnAt);
@@ -117,7 +117,7 @@ export function accountStatus(
     binding,
     cause: windows.find(({ name }) => name === cause?.name),
     spent,
-    isShutOut: severity === "critical" && !cause,
+    isAccountBlocked: severity === "critical" && !cause,
     hasOverage: reading.hasOverage,
     isPlanless: reading.isPlanless,
     costUsd: reading.costUsd,
@@ -140,13 +140,13 @@ export function presentStatus(
   });
 }
 
-export function creditStatus(known: Knowledge, moment: Moment): Credit {
+export function creditStatus(known: Observations, moment: Moment): Credit {
   const usd = known.lastGood?.reading?.creditUsd ?? null;
   return { usd, ...freshness(known, moment) };
 }
 
 function freshness(
-  { latest: { error }, lastGood }: Knowledge,
+  { latest: { error }, lastGood }: Observations,
   { now, freshMs }: Moment,
 ): Omit<Credit, "usd"> {
   const ageMs = lastGood && Math.max(0, now - lastGood.at);
@@ -156,9 +156,9 @@ function freshness(
 
 /**
  * Whether the window has reset since the reading. A reset that was already past
- * when it was read does not count: a fresh reply is taken at its word.
+ * when it was read does not count: a new reply is trusted as it is.
  */
-export function hasLapsed(
+export function hasReset(
   { resetsAt, kind }: Window,
   { takenAt }: Reading,
   ageMs: number,
@@ -167,12 +167,12 @@ export function hasLapsed(
     resetsAt <= takenAt + ageMs;
 }
 
-/** The reading as it stands later on: a window that has reset is unknown. */
-function afterwards(reading: Reading, ageMs: number): Reading {
-  const alerts = [...reading.alerts];
+/** The reading after `ageMs`. The use of a window that has reset is unknown. */
+function agedReading(reading: Reading, ageMs: number): Reading {
+  const notices = [...reading.notices];
   const windows = reading.windows.map((window) => {
-    if (!hasLapsed(window, reading, ageMs)) return window;
-    alerts.push({ severity: "unknown", reason: `${window.name} has reset` });
+    if (!hasReset(window, reading, ageMs)) return window;
+    notices.push({ severity: "unknown", reason: `${window.name} has reset` });
     return {
       ...window,
       usedRatio: null,
@@ -181,5 +181,5 @@ function afterwards(reading: Reading, ageMs: number): Reading {
       blocks: false,
     };
   });
-  return { ...reading, windows, alerts };
+  return { ...reading, windows, notices };
 }

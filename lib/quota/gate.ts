@@ -15,29 +15,32 @@ export interface Limits {
 }
 
 /** Why an account is over the limits. */
-export type Offence =
+export type Violation =
   | { kind: "window"; window: WindowStatus }
   | { kind: "critical"; reason: string }
   | { kind: "balance"; usd: number };
 
 /** `outdated`: a window has reset, and it is too soon to ask again. */
-type Doubt = Failure | {
+type VerdictError = Failure | {
   kind: "no_data" | "outdated";
   message: string;
   isTransient: boolean;
 };
 
-/** An account passes when it has neither offences nor an error. */
 export interface Verdict {
   name: string;
-  offences: Offence[];
-  /** When the offences will all have ended, if time alone ends them. */
+  violations: Violation[];
+  /** When the violations will all have ended, if time alone ends them. */
   clearsAt: number | null;
   /** The present moment on the provider's clock. */
   now: number;
-  error: Doubt | null;
+  error: VerdictError | null;
   /** Why `allowPaid` did not help. */
   unpaid?: "no credit" | "no overage" | "overage not known";
+}
+
+export function isPass({ violations, error }: Verdict): boolean {
+  return violations.length === 0 && !error;
 }
 
 /** Whether the verdict depends on the account's credit. */
@@ -49,36 +52,41 @@ export function needsCredit(status: AccountStatus, limits: Limits): boolean {
 
 export function judge(status: AccountStatus, limits: Limits): Verdict {
   const { name, now, error, credit } = status;
-  // After an error, the windows are from an earlier look and prove nothing.
-  if (error) return { name, now, error, offences: [], clearsAt: null };
+  // After an error, the windows are from an earlier poll and prove nothing.
+  if (error) return { name, now, error, violations: [], clearsAt: null };
 
-  const unpaid = limits.allowPaid ? whyUnpaid(status, limits) : undefined;
+  const unpaid = limits.allowPaid
+    ? whyCreditCannotPay(status, limits)
+    : undefined;
   const isPaid = limits.allowPaid && !unpaid;
   // Credit does not refill a per-minute bucket.
   const over = overLimit(status, limits).filter(({ kind }) =>
     !isPaid || kind !== "plan"
   );
-  const offences = over.map((window): Offence => ({ kind: "window", window }));
-  if (status.isShutOut) {
-    offences.unshift({ kind: "critical", reason: status.reason });
+  const violations = over.map((window): Violation => ({
+    kind: "window",
+    window,
+  }));
+  if (status.isAccountBlocked) {
+    violations.unshift({ kind: "critical", reason: status.reason });
   }
   if (
     credit && !credit.error && credit.usd! < (limits.minBalance ?? -Infinity)
   ) {
-    offences.push({ kind: "balance", usd: credit.usd! });
+    violations.push({ kind: "balance", usd: credit.usd! });
   }
-  const ends = offences.map((one) =>
+  const ends = violations.map((one) =>
     one.kind === "window" ? one.window.resetsAt : null
   );
-  const isClear = offences.length === 0 && !isPaid;
+  const isClear = violations.length === 0 && !isPaid;
   return {
     name,
-    offences,
+    violations,
     clearsAt: ends.length > 0 && ends.every((end) => end !== null)
       ? Math.max(...ends)
       : null,
     now,
-    error: credit?.error ?? (isClear ? gapIn(status, limits) : null),
+    error: credit?.error ?? (isClear ? missingData(status, limits) : null),
     unpaid: over.some(({ kind }) => kind === "plan") && !credit?.error
       ? unpaid
       : undefined,
@@ -106,7 +114,7 @@ function overLimit(status: AccountStatus, limits: Limits): WindowStatus[] {
   );
 }
 
-function whyUnpaid(
+function whyCreditCannotPay(
   status: AccountStatus,
   { minBalance = 0 }: Limits,
 ): Verdict["unpaid"] {
@@ -122,8 +130,11 @@ function whyUnpaid(
   return hasCredit ? undefined : "no credit";
 }
 
-/** Why finding no offence is not yet a pass, if it is not. */
-function gapIn(status: AccountStatus, limits: Limits): Doubt | null {
+/** Why an account without violations still cannot pass, or `null` if it passes. */
+function missingData(
+  status: AccountStatus,
+  limits: Limits,
+): VerdictError | null {
   const windows = judged(status, limits);
   const lapsed = windows.find(({ usedRatio }) => usedRatio === null);
   if (lapsed) {
@@ -136,14 +147,14 @@ function gapIn(status: AccountStatus, limits: Limits): Doubt | null {
   }
 
   const isNarrowed = judged(status, { max: limits.max }).length > 0;
-  const [lack, advice] = isNarrowed
+  const [missing, advice] = isNarrowed
     ? [`no ${limits.window} window`, "Drop --window"]
     : status.isPlanless
     ? [status.reason, "Judge its credit with --min-balance"]
     : [status.reason, "Check another account: this one reports no quota"];
   return {
     kind: "no_data",
-    message: `Nothing to judge: ${lack}. ${advice}`,
+    message: `Nothing to judge: ${missing}. ${advice}`,
     isTransient: false,
   };
 }

@@ -3,7 +3,7 @@ import { spanOf, type Window } from "./reading.ts";
 
 const LENGTHS = { "5h": 5 * HOUR, "7d": 7 * DAY };
 
-// Any earlier, the first request or two would decide the forecast.
+// Below these shares, the first few requests would decide the forecast.
 const MIN_ELAPSED = 0.03;
 const MIN_USED = 0.05;
 

@@ -23,7 +23,7 @@ export interface Window {
 }
 
 /** Something the provider says that no window's figures show. */
-export interface Alert {
+export interface Notice {
   severity: Exclude<Severity, "ok">;
   reason: string;
 }
@@ -32,7 +32,7 @@ export interface Alert {
 export interface Reading {
   takenAt: number;
   windows: Window[];
-  alerts: Alert[];
+  notices: Notice[];
   /** Whether paid credit takes over from a spent plan. Absent where nobody says. */
   hasOverage?: boolean;
   /** Whether the account has no plan that serves API requests. */
@@ -43,7 +43,7 @@ export interface Reading {
   costUsd?: number;
   /** The pay-as-you-go credit in USD, in a reading of that. */
   creditUsd?: number;
-  /** What is the provider's own. It is passed on to JSON unread. */
+  /** The provider's own fields, which go into the JSON unchanged. */
   details: Record<string, unknown>;
 }
 
@@ -57,14 +57,17 @@ export interface Observation {
 }
 
 /** What is known of an account: the last attempt, and the last that worked. */
-export interface Knowledge {
+export interface Observations {
   latest: Observation;
   lastGood: Observation | null;
 }
 
 /** The local time, unless a `Date` header shows that the local clock is off. */
-export function trueTime(localTime: number, serverTime: number | null): number {
-  // The header has whole seconds and was a while under way.
+export function correctedTime(
+  localTime: number,
+  serverTime: number | null,
+): number {
+  // The header has whole seconds, and took some time to arrive.
   const isOff = serverTime && Math.abs(serverTime - localTime) > 5 * SECOND;
   return isOff ? serverTime : localTime;
 }

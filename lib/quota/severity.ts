@@ -1,4 +1,4 @@
-/** How worried to be about a reading. */
+/** The severity of a reading. */
 import {
   longestSpent,
   percentOf,
@@ -32,11 +32,11 @@ export function windowSeverity(window: Window, warnAt: WarnAt): Severity {
   return isHigh ? "warning" : "ok";
 }
 
-/** Gives the gravest finding. Without figures, that is never `ok`. */
+/** Gives the most severe finding. Without figures, that is never `ok`. */
 export function assess(reading: Reading, warnAt: WarnAt): Assessment {
-  const { windows, alerts } = reading;
-  const alert = (severity: Severity) =>
-    alerts.find((one) => one.severity === severity);
+  const { windows, notices } = reading;
+  const notice = (severity: Severity) =>
+    notices.find((one) => one.severity === severity);
   const spent = longestSpent(windows);
   const blocker = spent?.blocks ? spent : undefined;
   const high = spent ??
@@ -44,13 +44,13 @@ export function assess(reading: Reading, warnAt: WarnAt): Assessment {
   const hasFigures = windows.some(({ kind }) => kind !== "overage");
 
   const findings: (Assessment | undefined)[] = [
-    alert("critical"),
+    notice("critical"),
     blocker && {
       severity: "critical",
       reason: spentReason(blocker),
       cause: blocker,
     },
-    alert("warning"),
+    notice("warning"),
     high && {
       severity: "warning",
       reason: high.isSpent
@@ -58,7 +58,7 @@ export function assess(reading: Reading, warnAt: WarnAt): Assessment {
         : `${label(high)} above ${threshold(high, warnAt)}%`,
       cause: high,
     },
-    alert("unknown"),
+    notice("unknown"),
   ];
   return findings.find(Boolean) ??
     (hasFigures

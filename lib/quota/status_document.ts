@@ -59,7 +59,10 @@ export function statusDocument(
 }
 
 /** The document for `watch`, whose readings may be older than the report. */
-export function withAges(statuses: AccountStatus[], now: number): unknown {
+export function statusDocumentWithAges(
+  statuses: AccountStatus[],
+  now: number,
+): unknown {
   const document = statusDocument(statuses, now);
   const accounts = document.accounts.map((account, index) => {
     const { ageMs } = statuses[index]!;

@@ -1,4 +1,4 @@
-/** What frames an account's block, whichever command prints it. */
+/** The heading, the error and the total around each account's block. */
 import { sum } from "../sums.ts";
 import { hanging, heading, truncate } from "./text/layout.ts";
 import { orNoData } from "./text/numbers.ts";

@@ -1,6 +1,6 @@
 /** The verdicts of `check`, in words and in JSON. */
 import { errorJson } from "../errors.ts";
-import type { Limits, Offence, Verdict } from "../quota/gate.ts";
+import type { Limits, Verdict, Violation } from "../quota/gate.ts";
 import { isoTime } from "../time.ts";
 import { dotted, hanging, truncate } from "./text/layout.ts";
 import { money, trimmed, usedPercent } from "./text/numbers.ts";
@@ -13,26 +13,26 @@ const UNPAID = {
   "overage not known": "--allow-paid needs extra_usage: true in the config",
 };
 
-function inWords(offence: Offence, { max, minBalance }: Limits): string {
-  if (offence.kind === "critical") return offence.reason;
-  if (offence.kind === "balance") {
-    return `balance ${money(offence.usd)} (min ${money(minBalance!)})`;
+function inWords(violation: Violation, { max, minBalance }: Limits): string {
+  if (violation.kind === "critical") return violation.reason;
+  if (violation.kind === "balance") {
+    return `balance ${money(violation.usd)} (min ${money(minBalance!)})`;
   }
-  const { name, usedRatio, isSpent } = offence.window;
+  const { name, usedRatio, isSpent } = violation.window;
   if (isSpent) return `${name} ${(usedRatio ?? 0) >= 1 ? "spent" : "rejected"}`;
   const use = usedPercent(usedRatio, 2).replace(/\.?0+%/, "%");
   return `${name} at ${use} (max ${trimmed(max)}%)`;
 }
 
 /** One line for each account that is over the limits. */
-export function renderOffenders(
+export function renderViolations(
   verdicts: Verdict[],
   limits: Limits,
   view: View,
 ): string[] {
-  return verdicts.filter(({ offences }) => offences.length > 0)
-    .flatMap(({ name, offences, clearsAt, now, unpaid }) => {
-      const why = offences.map((one) => inWords(one, limits)).join(", ");
+  return verdicts.filter(({ violations }) => violations.length > 0)
+    .flatMap(({ name, violations, clearsAt, now, unpaid }) => {
+      const why = violations.map((one) => inWords(one, limits)).join(", ");
       const when = clearsAt === null
         ? "no time is known when it clears"
         : `clears ${timeAndCountdown(clearsAt, now)}`;
@@ -45,13 +45,13 @@ export function renderOffenders(
 }
 
 export function checkJson(verdicts: Verdict[], limits: Limits): unknown {
-  const accounts = verdicts.map(({ name, offences, clearsAt, error }) => ({
+  const accounts = verdicts.map(({ name, violations, clearsAt, error }) => ({
     name,
-    pass: offences.length === 0 && !error,
-    reasons: offences.map((offence) => ({
-      kind: offence.kind,
-      window: offence.kind === "window" ? offence.window.name : null,
-      message: inWords(offence, limits),
+    pass: violations.length === 0 && !error,
+    reasons: violations.map((violation) => ({
+      kind: violation.kind,
+      window: violation.kind === "window" ? violation.window.name : null,
+      message: inWords(violation, limits),
     })),
     clears_at: isoTime(clearsAt),
     error: errorJson(error),
@@ -60,17 +60,17 @@ export function checkJson(verdicts: Verdict[], limits: Limits): unknown {
 }
 
 /** What a wait is for, without the figures that change as it goes on. */
-export function renderHoldUp(
-  { name, offences, error, clearsAt }: Verdict,
+export function renderWaitReason(
+  { name, violations, error, clearsAt }: Verdict,
 ): string {
-  const causes = offences.map((offence) =>
-    offence.kind === "window"
-      ? `${offence.window.name} ${
-        offence.window.isSpent ? "is spent" : "is over --max"
+  const causes = violations.map((violation) =>
+    violation.kind === "window"
+      ? `${violation.window.name} ${
+        violation.window.isSpent ? "is spent" : "is over --max"
       }`
-      : offence.kind === "balance"
+      : violation.kind === "balance"
       ? "credit is under --min-balance"
-      : offence.reason
+      : violation.reason
   );
   const until = clearsAt === null ? "" : ` until ${localTime(clearsAt)}`;
   return `Waiting for ${name}: ${
@@ -80,19 +80,19 @@ export function renderHoldUp(
 
 /** The countdown of `--wait`, narrow enough to be redrawn in place. */
 export function renderWaiting(
-  holding: Verdict[],
-  { waitedMs, nextLookMs }: { waitedMs: number; nextLookMs: number },
+  failing: Verdict[],
+  { waitedMs, leftMs }: { waitedMs: number; leftMs: number },
   columns: number,
 ): string {
-  const left = holding.map(({ clearsAt, now }) =>
+  const left = failing.map(({ clearsAt, now }) =>
     clearsAt === null ? NaN : clearsAt - now - waitedMs
   );
   const longest = Math.max(...left);
   const times = dotted(
     longest > 0 && `clears ${countdown(longest, true)}`,
-    `next look ${countdown(nextLookMs, true)}`,
+    `next look ${countdown(leftMs, true)}`,
   );
-  const names = holding.map(({ name }) => name).join(", ");
+  const names = failing.map(({ name }) => name).join(", ");
   const room = Math.max(columns - `Waiting for : ${times}`.length - 1, 1);
   return truncate(
     `Waiting for ${truncate(names, room)}: ${times}`,

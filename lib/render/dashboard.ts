@@ -77,7 +77,7 @@ export function renderDashboard(
   const body =
     layouts.slice(0, 2).find((lines) => lines.length + recent.length <= room) ??
       layouts.find((lines) => lines.length <= room) ??
-      gravest(statuses, room, view);
+      mostSevere(statuses, room, view);
   // Events get the rows that the accounts leave.
   const spare = room - body.length;
   const events = spare > 0
@@ -93,8 +93,8 @@ function firstLine(text: string, { columns }: { columns: number }): string {
   return `${wrap(text, columns - 1)[0]}…`;
 }
 
-/** A line each for as many as there is room for, and those the gravest. */
-function gravest(
+/** One line for each of the most severe accounts, as many as fit. */
+function mostSevere(
   statuses: AccountStatus[],
   room: number,
   view: View & { columns: number },

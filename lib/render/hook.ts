@@ -2,7 +2,7 @@
 import type { QuotaEvent } from "../alerts/events.ts";
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
 import { eventMessage, windowFacts } from "./events.ts";
-import { inBrief } from "./line_pieces.ts";
+import { shortError } from "./line_pieces.ts";
 import { blocks, hanging } from "./text/layout.ts";
 import { localTime } from "./text/time.ts";
 import type { View } from "./text/view.ts";
@@ -49,7 +49,7 @@ export function hookAnswer(
 /** A server's error text is for the user. The model gets our own word for it. */
 function factsOf({ status }: News): string {
   const { name, error, severity, reason, cause, windows } = status;
-  if (error) return `${name} cannot be read (${inBrief(error)}).`;
+  if (error) return `${name} cannot be read (${shortError(error)}).`;
   const facts = windows.map((window) =>
     windowFacts(window, status) +
     (window.pace?.runsOutAt === null ? ", lasts until then" : "")

@@ -9,7 +9,7 @@ import {
 } from "./line_pieces.ts";
 import { jsonText } from "./text/json.ts";
 import { usedPercent } from "./text/numbers.ts";
-import { GRAVEST_FIRST, paint, SEVERITY_COLORS } from "./text/view.ts";
+import { paint, SEVERITY_COLORS, SEVERITY_ORDER } from "./text/view.ts";
 
 type LineFormat = "plain" | "ansi" | "tmux" | "waybar";
 
@@ -17,16 +17,16 @@ interface LineStyle {
   format: LineFormat;
   template?: Template;
   /** Puts glyphs in the terminal's charset. It comes before a host's escaping. */
-  spell(text: string): string;
+  toCharset(text: string): string;
 }
 
 /** The line, with its line end. */
 export function renderLine(
   items: LineItem[],
-  { format, template, spell }: LineStyle,
+  { format, template, toCharset }: LineStyle,
 ): string {
   const pieces = joined(items.map((item) => piecesOf(item, template)), " | ")
-    .map(([text, severity]): Piece => [spell(text), severity]);
+    .map(([text, severity]): Piece => [toCharset(text), severity]);
   if (format === "waybar") return waybar(items, plain(pieces));
   return { plain, ansi, tmux }[format](pieces) + "\n";
 }
@@ -71,7 +71,7 @@ function waybar(items: LineItem[], text: string): string {
   return jsonText({
     text: escape(text),
     tooltip: escape(tooltip.join("\n")),
-    class: GRAVEST_FIRST.find((one) =>
+    class: SEVERITY_ORDER.find((one) =>
       one !== "ok" && severities.includes(one)
     ) ?? "ok",
     percentage: ratios.length > 0

@@ -50,24 +50,27 @@ function shortSpan(ms: number): string {
 export function piecesOf(item: LineItem, template?: Template): Piece[] {
   if ("problem" in item) return [[`${item.name}: `], [item.problem, "unknown"]];
   const { name, error, ageMs, credit } = item;
-  if (ageMs === null) return piecesOf({ name, problem: inBrief(error!) });
+  if (ageMs === null) return piecesOf({ name, problem: shortError(error!) });
   return [
     ...template ? templatePieces(item, template) : usualPieces(item),
-    ...doubts("", item),
-    ...credit ? doubts("balance ", credit) : [],
+    ...staleMarks("", item),
+    ...credit ? staleMarks("balance ", credit) : [],
   ];
 }
 
-export function inBrief(error: Failure): string {
+export function shortError(error: Failure): string {
   return error.brief ?? SHORT_ERRORS[error.kind];
 }
 
 /** ` (12m old, offline)`, where a figure is old or could not be read. */
-function doubts(
+function staleMarks(
   subject: string,
   { isStale, ageMs, error }: Omit<Credit, "usd">,
 ): Piece[] {
-  const marks = [isStale && `${shortSpan(ageMs!)} old`, error && inBrief(error)]
+  const marks = [
+    isStale && `${shortSpan(ageMs!)} old`,
+    error && shortError(error),
+  ]
     .filter(Boolean);
   return marks.length > 0
     ? [[` (${subject}${marks.join(", ")})`, "unknown"]]
@@ -86,7 +89,7 @@ function usualPieces(status: AccountStatus): Piece[] {
   return [[`${name} `], ...joined(groups, " · ")];
 }
 
-/** Whatever the template leaves out, what is spent or amiss follows it. */
+/** A spent window or a problem follows the template, even if it leaves them out. */
 function templatePieces(status: AccountStatus, template: Template): Piece[] {
   const { severity, error, cause, spent, reason } = status;
   const groups = [
@@ -156,7 +159,7 @@ function windowPieces(window: WindowStatus, status: AccountStatus): Piece[] {
   ];
 }
 
-/** Only where we know that credit does not take over is "spent" a block. */
+/** Says "blocked" only if we know that credit does not take over. */
 function spentWord(
   { blocks }: WindowStatus,
   { hasOverage }: AccountStatus,

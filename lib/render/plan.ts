@@ -19,7 +19,7 @@ import { pageWidth, paint, type View } from "./text/view.ts";
 const LABEL_WIDTH = 12;
 
 export function renderPlan(plan: Plan, view: View): string[] {
-  const { subscription, cycle, lack } = plan;
+  const { subscription, cycle, noCycle } = plan;
   const title = subscription.plan &&
     dotted(
       planTitle(subscription.plan),
@@ -27,23 +27,23 @@ export function renderPlan(plan: Plan, view: View): string[] {
     );
   return blocks(
     title ? hanging("", title, view) : [],
-    lack
-      ? hanging(title ? "  " : "", sentenceFor(plan), view)
+    noCycle
+      ? hanging(title ? "  " : "", noCycleMessage(plan), view)
       : cycleRows(plan, view),
     plan.week ? weekRows(plan.week, plan.now, view) : [],
   );
 }
 
-function sentenceFor({ lack, subscription }: Plan): string {
+function noCycleMessage({ noCycle, subscription }: Plan): string {
   const end = subscription.plan?.expires_at;
   const when = end && localTime(Date.parse(end));
-  if (lack === "no subscription") {
+  if (noCycle === "no subscription") {
     return "No subscription. For what requests cost, run: zenmux-usage cost";
   }
-  if (lack === "free tier") {
+  if (noCycle === "free tier") {
     return "The free tier has no API access, so there is nothing to weigh.";
   }
-  if (lack === "expired") {
+  if (noCycle === "expired") {
     return `The plan expired ${when}, so there is no cycle to weigh.`;
   }
   return when

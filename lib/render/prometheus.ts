@@ -1,6 +1,6 @@
 /** Gauges in Prometheus's text format. What is not known has no sample. */
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
-import { GRAVEST_FIRST } from "./text/view.ts";
+import { SEVERITY_ORDER } from "./text/view.ts";
 
 type Sample = [labels: Record<string, string>, value: number | null];
 
@@ -42,7 +42,7 @@ export function renderPrometheus(statuses: AccountStatus[]): string[] {
       "severity",
       "1 for the account's severity, 0 for the others.",
       (status) =>
-        GRAVEST_FIRST
+        SEVERITY_ORDER
           .map((
             severity,
           ) => [{ severity }, Number(severity === status.severity)]),

@@ -27,7 +27,7 @@ export function renderSnapshot(
   if (!short || !long) return data.plan ? [...title, ...remarks] : title;
   return blocks(title, gaugeRows(short, long, view), [
     ...totals(data).flatMap((line) => hanging("  ", line, view)),
-    ...outlook(status, view),
+    ...resetsAndPace(status, view),
     ...remarks,
   ]);
 }
@@ -42,7 +42,7 @@ function titleOf(
   view: View,
 ): string {
   const { plan, account_status: health, effective_usd_per_flow: rate } = data;
-  const color = status.isShutOut ? "red" : "yellow";
+  const color = status.isAccountBlocked ? "red" : "yellow";
   const alarm = health && health !== "healthy"
     ? paint(paint(`⚠ ${health}`, color, view), "bold", view)
     : null;
@@ -127,7 +127,7 @@ function totals({ quota_7_day, quota_monthly }: Subscription): string[] {
   ].filter((line) => line !== false);
 }
 
-function outlook({ windows, now }: AccountStatus, view: View): string[] {
+function resetsAndPace({ windows, now }: AccountStatus, view: View): string[] {
   const resets = windows.flatMap(({ name, resetsAt }) =>
     resetsAt === null ? [] : `${name} → ${timeAndCountdown(resetsAt, now)}`
   );
@@ -166,7 +166,7 @@ function notices(
   const end = Date.parse(data.plan?.expires_at ?? "");
   if (end <= now) {
     lines.push(paint(`Plan expired ${localTime(end)}`, "yellow", view));
-  } // Whether the plan then renews is not known, so this is no alarm.
+  } // We do not know whether the plan then renews, so this is not a warning.
   else if (end - now <= CYCLE_NOTICE_MS) {
     lines.push(`Cycle ends ${timeAndCountdown(end, now)}`);
   }

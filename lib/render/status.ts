@@ -13,9 +13,9 @@ import {
 import { compact, exactMoney, usedPercent } from "./text/numbers.ts";
 import { countdown, localTime, span } from "./text/time.ts";
 import {
-  GRAVEST_FIRST,
   paint,
   SEVERITY_COLORS,
+  SEVERITY_ORDER,
   type View,
 } from "./text/view.ts";
 
@@ -48,7 +48,7 @@ export function badge({ severity }: AccountStatus, view: View): string {
 }
 
 export function overall(statuses: AccountStatus[], view: View): string[] {
-  const counts = GRAVEST_FIRST.flatMap((severity) => {
+  const counts = SEVERITY_ORDER.flatMap((severity) => {
     const count = statuses.filter((one) => one.severity === severity).length;
     return count > 0 ? `${count} ${severity.toUpperCase()}` : [];
   });
@@ -96,7 +96,7 @@ export function headroom({ windows, costUsd }: AccountStatus): string {
   );
 }
 
-/** Marks a reading that is older than it looks. */
+/** The age of a stale reading, and nothing for a current one. */
 export function age({ isStale, ageMs }: AccountStatus): string {
   return isStale ? `${span(ageMs!)} old` : "";
 }

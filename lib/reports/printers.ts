@@ -27,13 +27,13 @@ function textPrinter<T>(
   const view = io.view();
   return {
     each(answer, index) {
-      // The platform's figures are not the account's, so they bear no name.
+      // The platform's figures are not the account's, so they have no account heading.
       const isNamed = report.scope !== "platform" || answer.error;
       return io.print([
         ...index > 0 ? [""] : [],
         ...isNamed ? [accountHeader(answer.name, view)] : [],
         ...answer.reply
-          ? report.render(answer.reply.data, view, answer.occasion)
+          ? report.render(answer.reply.data, view, answer.context)
           : accountFailure(answer.error.message, view),
       ]);
     },

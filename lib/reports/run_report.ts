@@ -1,4 +1,4 @@
-/** Asks ZenMux accounts one question, and prints the answers in any form. */
+/** Runs a report for the selected ZenMux accounts, and prints it in any format. */
 import {
   type AccountOptions,
   openZenMuxAccounts,
@@ -10,9 +10,9 @@ import { exitCodeOfAccounts } from "../exit_codes.ts";
 import { keyRefusal } from "../keys/key_problem.ts";
 import { inOrder } from "../monitor/in_order.ts";
 import type { ZenMuxAccount } from "../providers/account.ts";
-import { trueTime } from "../quota/reading.ts";
+import { correctedTime } from "../quota/reading.ts";
 import { truncate } from "../render/text/layout.ts";
-import { pacer } from "../spending/throttle.ts";
+import { createThrottle } from "../spending/throttle.ts";
 import { PRINTERS } from "./printers.ts";
 import type { Answer, Report } from "./report.ts";
 
@@ -29,27 +29,27 @@ export async function runReport<T>(
     options,
     io,
   );
-  const pace = pacer(io);
+  const waitForSlot = createThrottle(io);
   let isProgressShown = false;
 
   async function ask(account: ZenMuxAccount): Promise<Answer<T>> {
     const { name, apiKey, baseUrl } = account;
-    function turn(step: string): Promise<void> {
+    function throttle(step: string): Promise<void> {
       const room = (io.terminal("stderr")?.columns ?? 80) - 1;
       isProgressShown = io.progress(
         truncate(`Reading ${step} for ${name}`, room),
       );
-      return pace();
+      return waitForSlot();
     }
     try {
       const refusal = keyRefusal(account);
       if (refusal) throw refusal;
       const reply = await report.ask(
         new ZenMuxClient(apiKey, { ...transport, baseUrl }),
-        turn,
+        throttle,
       );
-      const now = trueTime(io.now(), reply.serverTime);
-      return { name, reply, occasion: { account, warnAt, now }, error: null };
+      const now = correctedTime(io.now(), reply.serverTime);
+      return { name, reply, context: { account, warnAt, now }, error: null };
     } catch (error) {
       if (error instanceof ApiError) return { name, reply: null, error };
       throw error;
@@ -58,7 +58,7 @@ export async function runReport<T>(
 
   const asked = report.scope === "platform" ? accounts.slice(0, 1) : accounts;
   const arrivals = report.scope === "any"
-    ? await firstThatKnows(asked, ask)
+    ? await firstSuccess(asked, ask)
     : inOrder(asked, concurrency, ask);
   const printer = PRINTERS[options.format](report, io);
 
@@ -70,12 +70,12 @@ export async function runReport<T>(
   }
   printer.end?.(answers);
   return exitCodeOfAccounts(answers.map(({ reply, error }) => ({
-    error: reply ? report.gap?.(reply.data) ?? null : error,
+    error: reply ? report.partialError?.(reply.data) ?? null : error,
   })));
 }
 
 /** The first success alone, or else every failure. */
-async function firstThatKnows<T>(
+async function firstSuccess<T>(
   accounts: ZenMuxAccount[],
   ask: (account: ZenMuxAccount) => Promise<Answer<T>>,
 ): Promise<Answer<T>[]> {

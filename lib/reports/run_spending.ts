@@ -7,14 +7,14 @@ import { METRICS } from "../render/metric.ts";
 import { blocks } from "../render/text/layout.ts";
 import {
   breakdownOf,
+  grandTotal,
   rangeJson,
   rowsOf,
-  wholeOf,
 } from "../spending/breakdown.ts";
 import { askRange } from "../spending/range.ts";
 import { askSpending, type By, type Spending } from "../spending/spending.ts";
 import { dayOf, type DayRange } from "../time.ts";
-import { composed } from "./report.ts";
+import { combinedReply } from "./report.ts";
 import { type ReportOptions, runReport } from "./run_report.ts";
 
 export interface SpendingOptions extends ReportOptions {
@@ -42,9 +42,9 @@ export function runSpending(options: SpendingOptions, io: Io): Promise<number> {
           askSpending(client, { ...filters, period }, { metric, by }),
       }
       : {
-        ask: async (client, turn) =>
-          composed(
-            await askRange(client, { ...filters, ...days!, metric }, turn),
+        ask: async (client, throttle) =>
+          combinedReply(
+            await askRange(client, { ...filters, ...days!, metric }, throttle),
           ),
         document: (results) => ({
           ...days,
@@ -65,7 +65,7 @@ export function runSpending(options: SpendingOptions, io: Io): Promise<number> {
         renderBreakdownNotes(metric, view),
         hasTotal
           ? accountsTotal(results, {
-            valueOf: (data) => wholeOf(data, by),
+            valueOf: (data) => grandTotal(data, by),
             format,
           }, view)
           : [],

@@ -1,6 +1,6 @@
 /** The two clocks, in milliseconds. */
 export interface Clock {
-  /** The time since the epoch. Anyone may set it, either way. */
+  /** The time since the epoch. It can be set forward or back at any time. */
   now(): number;
   /** A count that only runs forward, and may stand still during a suspend. */
   steady(): number;

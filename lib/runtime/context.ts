@@ -1,8 +1,8 @@
-/** The outside world as one value, so that tests can hand in another. */
-import { type Grant, systemReason } from "../errors.ts";
+/** The outside world as one value, so that tests can replace it. */
+import { type Permission, systemReason } from "../errors.ts";
 import { type Clock, SYSTEM_CLOCK, withTimeout } from "./clock.ts";
 import { guardedFetch } from "./guarded_fetch.ts";
-import { readEnv, requestGrant } from "./permissions.ts";
+import { readEnv, requestPermission } from "./permissions.ts";
 import type { Screen } from "./screen.ts";
 
 /** Streams, terminal facts, the clock, HTTP and storage. */
@@ -21,10 +21,10 @@ export interface Context extends Clock {
   terminal(stream: "stdout" | "stderr"): TerminalSize | null;
   /** Takes over the terminal, and keeps it showing what `draw` gives. */
   openScreen(draw: (size: TerminalSize) => string[]): Promise<Screen>;
-  /** Lets Deno ask for a grant, if someone is there to answer. Gives the answer. */
-  askFor(grant: Grant): boolean;
-  /** Lets the process end its work, though a signal asks it to stop. */
-  finishFirst(): void;
+  /** Lets Deno ask for a permission, if someone is there to answer. Gives the answer. */
+  askPermission(permission: Permission): boolean;
+  /** Ignores the signals that ask the process to stop, so that it can finish. */
+  deferSignals(): void;
   fetch(url: URL, init: RequestInit): Promise<Response>;
   /** Web Storage. This call, and any use of its result, may throw. */
   storage(): Storage;
@@ -49,17 +49,17 @@ export function createContext(): Context {
         context.stdout,
       ),
     ...SYSTEM_CLOCK,
-    askFor: (grant) =>
+    askPermission: (permission) =>
       Deno.stdin.isTerminal() && Deno.stderr.isTerminal() &&
-      requestGrant(grant),
-    finishFirst,
+      requestPermission(permission),
+    deferSignals,
     fetch: guardedFetch,
     storage: () => localStorage,
   };
   return context;
 }
 
-function finishFirst(): void {
+function deferSignals(): void {
   const isWindows = Deno.build.os === "windows";
   const signals: Deno.Signal[] = isWindows
     ? ["SIGINT", "SIGBREAK"]

@@ -1,4 +1,4 @@
-/** `fetch`, within Deno's grants, and with a key for loopback kept on this machine. */
+/** `fetch`, within Deno's permissions, and with a key for loopback kept on this machine. */
 import { ApiError } from "../errors.ts";
 import { isLoopback } from "../keys/origin.ts";
 import { isDenoAtLeast } from "../version.ts";

@@ -1,11 +1,6 @@
-/** The grants of an installed command, which stand in the shim that starts it. */
+/** The permissions of an installed command, which stand in the shim that starts it. */
 import { shellWord } from "../plain_text.ts";
 import { isDenoAtLeast, VERSION } from "../version.ts";
-
-/** The only permissions that the product needs. */
-export function usualFlags(host = "zenmux.ai"): string[] {
-  return [`--allow-net=${host}`, "--allow-read", "--allow-env"];
-}
 
 /** The `--allow-*` flags in the text of a shim that `deno install` wrote. */
 export function flagsInShim(shim: string): string[] {
@@ -38,10 +33,12 @@ export function reinstallCommand(more: string[]): string | null {
     /^file:\/\/(.*)\/lib\/zenmux-usage\/zenmux-usage\.js$/,
   )?.[1];
   const script = `${root}/lib/zenmux-usage/reinstall`;
-  if (root && peek(script)) return [script, ...more].map(shellWord).join(" ");
+  if (root && readIfAllowed(script)) {
+    return [script, ...more].map(shellWord).join(" ");
+  }
 
   for (const bin of root ? [`${root}/bin`] : searchPath()) {
-    const shim = peek(`${bin}/zenmux-usage`);
+    const shim = readIfAllowed(`${bin}/zenmux-usage`);
     if (!shim?.includes("deno install") || !root && !shim.includes(module)) {
       continue;
     }
@@ -79,8 +76,8 @@ function searchPath(): string[] {
   ];
 }
 
-/** A small file's text, if it can be had without a question. */
-function peek(path: string): string | null {
+/** A small file's text, or `null` if it cannot be read without a prompt. */
+function readIfAllowed(path: string): string | null {
   try {
     const mayRead =
       Deno.permissions.querySync({ name: "read", path }).state === "granted";

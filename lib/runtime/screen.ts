@@ -112,7 +112,7 @@ export function openScreen(
 }
 
 /**
- * Who hears Ctrl-Z. We may stop only ourselves, but a task runner has to stop with
+ * Which processes Ctrl-Z must stop. We may stop only ourselves, but a task runner has to stop with
  * us, so under one the terminal signals the whole job.
  */
 function suspendScope(): "self" | "job" | null {

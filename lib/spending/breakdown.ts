@@ -50,7 +50,7 @@ function totals({ items }: Spending, by: By): Total[] {
 }
 
 /** The chart over whole days. Those before `today` have a row even without use. */
-function overDays(
+function totalsOverDays(
   { items }: Spending,
   days: DayRange,
   today: string,
@@ -83,8 +83,11 @@ function overDays(
   ];
 }
 
-/** All of it: the server's figure, unless the rows come to more. */
-export function wholeOf(spending: Spending, by: By = "model"): number | null {
+/** The server's total, or the sum of the rows if that is larger. */
+export function grandTotal(
+  spending: Spending,
+  by: By = "model",
+): number | null {
   const known = [
     spending.summary.total ?? null,
     totalOf(null, totals(spending, by)).value,
@@ -101,11 +104,11 @@ export function breakdownOf(
 ): Breakdown {
   function part(by: By, most = Infinity): Breakdown["parts"][number] {
     const [step, rows] = by === "time" && days
-      ? overDays(spending, days, today)
+      ? totalsOverDays(spending, days, today)
       : [by, totals(spending, by)];
     const rest = rows.splice(most);
     if (rest.length > 0) rows.push(totalOf(`Others (${rest.length})`, rest));
-    const whole = wholeOf(spending, by);
+    const whole = grandTotal(spending, by);
     return {
       by: step,
       slices: rows.map((row) => ({

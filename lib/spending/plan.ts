@@ -4,15 +4,15 @@ import type { ZenMuxClient } from "../client/zenmux_client.ts";
 import type { UsageQuery } from "../client/zenmux_usage.ts";
 import { type Failure, failureOf } from "../errors.ts";
 import { hasExpired, isFreeTier } from "../providers/zenmux.ts";
-import { trueTime } from "../quota/reading.ts";
+import { correctedTime } from "../quota/reading.ts";
 import { sum } from "../sums.ts";
 import { addDays, addMonths, DAY, dayOf, eachDay, isoTime } from "../time.ts";
 import { totalOf } from "./breakdown.ts";
 import { askDatedRows, askRange } from "./range.ts";
-import type { Turn } from "./throttle.ts";
+import type { Throttle } from "./throttle.ts";
 import { type Week, weekOf } from "./week.ts";
 
-/** Any earlier, a day or two would decide the projection. */
+/** Below this share of the cycle, a day or two would decide the projection. */
 const MIN_ELAPSED = 0.1;
 
 interface Cycle {
@@ -40,7 +40,7 @@ export interface Plan {
   now: number;
   subscription: Subscription;
   /** Why there is no cycle to estimate, if there is none. */
-  lack: "no subscription" | "free tier" | "expired" | "no dates" | null;
+  noCycle: "no subscription" | "free tier" | "expired" | "no dates" | null;
   cycle: Cycle | null;
   value: Value | null;
   /** What Extra Usage was charged in the cycle. */
@@ -53,33 +53,35 @@ export interface Plan {
 /** Makes at most 7 requests: the subscription, and 3 for each of two bill types. */
 export async function askPlan(
   client: ZenMuxClient,
-  turn: Turn,
+  throttle: Throttle,
   clock: () => number,
 ): Promise<Plan> {
   const { data: subscription, serverTime } = await client.subscription();
-  const now = trueTime(clock(), serverTime);
+  const now = correctedTime(clock(), serverTime);
   const plan: Plan = {
     now,
     subscription,
-    lack: null,
+    noCycle: null,
     cycle: null,
     value: null,
     extraUsd: null,
     week: null,
     error: null,
   };
-  if (!subscription.plan) return { ...plan, lack: "no subscription" };
-  if (isFreeTier(subscription.plan)) return { ...plan, lack: "free tier" };
-  if (hasExpired(subscription.plan, now)) return { ...plan, lack: "expired" };
+  if (!subscription.plan) return { ...plan, noCycle: "no subscription" };
+  if (isFreeTier(subscription.plan)) return { ...plan, noCycle: "free tier" };
+  if (hasExpired(subscription.plan, now)) {
+    return { ...plan, noCycle: "expired" };
+  }
 
   plan.week = weekOf(subscription, now);
   const cycle = plan.cycle = cycleOf(
     Date.parse(subscription.plan.expires_at ?? ""),
     now,
   );
-  if (!cycle) return { ...plan, lack: "no dates" };
+  if (!cycle) return { ...plan, noCycle: "no dates" };
   const ask = (billType: BillType) =>
-    askDays(client, { billType, from: cycle.startsAt, now }, turn);
+    askDays(client, { billType, from: cycle.startsAt, now }, throttle);
   try {
     plan.value = valueOf(await ask("subscription"), plan, cycle);
     plan.extraUsd = knownSum(await ask("fallbackMetered"));
@@ -103,11 +105,11 @@ type BillType = NonNullable<UsageQuery["billTypes"]>[number];
 async function askDays(
   client: ZenMuxClient,
   { billType, from, now }: { billType: BillType; from: number; now: number },
-  turn: Turn,
+  throttle: Throttle,
 ): Promise<(number | null)[]> {
   const query = { metric: "cost", billTypes: [billType] } as const;
   const [first, today] = [dayOf(from), dayOf(now)];
-  await turn(first);
+  await throttle(first);
   const hours = await askDatedRows(client, {
     ...query,
     period: first.replaceAll("-", ""),
@@ -116,7 +118,7 @@ async function askDays(
     ...query,
     from: addDays(first, 1),
     to: today,
-  }, turn);
+  }, throttle);
   const firstHour = isoTime(from)!.slice(0, 13).replace("T", " ");
   const rows = [
     ...hours.model!.filter(({ time }) => time! >= firstHour),

@@ -11,7 +11,7 @@ import {
   periodLabel,
   type Spending,
 } from "./spending.ts";
-import type { Turn } from "./throttle.ts";
+import type { Throttle } from "./throttle.ts";
 
 interface RangeQuery extends DayRange, Omit<UsageQuery, "period"> {
   metric: "cost" | "tokens";
@@ -21,13 +21,13 @@ interface RangeQuery extends DayRange, Omit<UsageQuery, "period"> {
 export async function askRange(
   client: ZenMuxClient,
   query: RangeQuery,
-  turn: Turn,
+  throttle: Throttle,
 ): Promise<Spending> {
   const { from, to } = query;
   const months = [...new Set(eachDay(from, to).map((day) => day.slice(0, 7)))];
   const parts: Spending["items"][] = [];
   for (const month of months) {
-    await turn(`${month} (${parts.length + 1} of ${months.length})`);
+    await throttle(`${month} (${parts.length + 1} of ${months.length})`);
     parts.push(
       await askDatedRows(client, { ...query, period: month.replace("-", "") }),
     );

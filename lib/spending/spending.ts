@@ -16,7 +16,7 @@ import type {
 export type Dimension = "model" | "key" | "type" | "provider";
 export type By = Dimension | "time";
 
-/** So much was spent on this, at this time. */
+/** What was spent on one model, key, type or provider, at one time. */
 export interface Item {
   label: string | null;
   /** `2026-09-14`, or `2026-09-14 13:00` within a day. */

@@ -5,16 +5,16 @@ import { MINUTE, SECOND } from "../time.ts";
 const PER_MINUTE = 60;
 
 /** Awaited before each of many requests. `step` says which, for the user. */
-export type Turn = (step: string) => Promise<void>;
+export type Throttle = (step: string) => Promise<void>;
 
 /**
  * Gives a function that waits until one more request is within the limit. All
  * accounts count together, since two keys may be one account's.
  */
-export function pacer({ steady, sleep }: Clock): () => Promise<void> {
+export function createThrottle({ steady, sleep }: Clock): () => Promise<void> {
   const slots: number[] = [];
   return async () => {
-    // The second more is for requests that arrive closer together than they left.
+    // The extra second is for requests that arrive closer together than they left.
     const slot = Math.max(
       steady(),
       (slots.at(-PER_MINUTE) ?? -Infinity) + MINUTE + SECOND,

@@ -6,7 +6,7 @@ export function withEveryDay(data: ModelUsage, today: string): ModelUsage {
   const { starting_at: from, ending_at: to, series } = data;
   if (!from || !to || series.length === 0) return data;
   const listed = new Set(series.map(({ date }) => date));
-  // The bound guards against a wild echo. No honest one is over 30 days.
+  // The limit guards against wrong dates in a reply. A valid range has at most 30 days.
   const length = Math.min(daysIn(from, to), 366);
   const missing = Array.from({ length }, (_, index) => addDays(from, index))
     .filter((date) => !listed.has(date))

@@ -29,7 +29,7 @@ export function appendRecord(folder: string, document: StatusDocument): void {
     const options = { read: true, append: true, create: true, mode: 0o600 };
     using file = Deno.openSync(path, options);
     file.lockSync(true);
-    // A line torn by a crash is ended first, so that it costs only itself.
+    // A line that a crash left incomplete is ended first, so that only that line is lost.
     writeAll(file, isTorn(file) ? `\n${line}` : line);
   } catch (error) {
     throw failure(path, error);
@@ -47,7 +47,7 @@ function isTorn(file: Deno.FsFile): boolean {
 interface ReadOptions {
   /** Epoch milliseconds. Earlier days' files are not opened. */
   since: number;
-  /** Hears once of each file with lines that had to be skipped. */
+  /** Called once for each file with lines that had to be skipped. */
   warn(message: string): void;
 }
 
@@ -119,7 +119,7 @@ function parseRecord(line: string): StatusDocument | null {
     typeof value === "string" && !value.includes("\ufffd");
   try {
     const record: StatusDocument & { v: unknown } = JSON.parse(line);
-    const isWhole = record.v === VERSION && isText(record.timestamp) &&
+    const isValid = record.v === VERSION && isText(record.timestamp) &&
       !Number.isNaN(Date.parse(record.timestamp)) &&
       record.accounts.every(({ name, provider, severity, windows }) =>
         isText(name) && isText(provider) && isText(severity) &&
@@ -129,7 +129,7 @@ function parseRecord(line: string): StatusDocument | null {
           isText(resets_at ?? "")
         )
       );
-    return isWhole ? record : null;
+    return isValid ? record : null;
   } catch {
     return null;
   }

@@ -1,73 +1,74 @@
+/**
+ * A lock between processes, on a storage that has no atomic operation.
+ *
+ * 1. A process writes an entry of its own, and then reads the others' entries. So
+ *    two processes never both find that they are alone.
+ * 2. If it is alone, it holds the lock. It renews its entry until it lets go.
+ * 3. If another holds the lock or started earlier, it removes its own entry.
+ * 4. An entry that is not renewed within the lease is ignored: its process was killed.
+ */
 import type { Clock } from "../runtime/clock.ts";
 import { MINUTE, SECOND } from "../time.ts";
 import type { WebStore } from "./web_store.ts";
 
-const BEAT_MS = 50;
+const RENEW_EVERY_MS = 50;
 
-/**
- * A process's bid to be the only one that does something. Each writes an entry of
- * its own and then looks for the others', so two never both find themselves alone.
- */
-export class Claim implements Disposable {
+export class Lock implements Disposable {
   readonly #prefix: string;
   readonly #mine: string;
-  #heart?: ReturnType<typeof setInterval>;
+  #renewal?: ReturnType<typeof setInterval>;
 
-  /** A claim that has been silent for `leaseMs` is taken for a killed process's. */
   constructor(
     private readonly store: WebStore,
     subject: string,
-    private readonly terms: { now(): number; leaseMs: number },
+    private readonly options: { now(): number; leaseMs: number },
   ) {
     this.#prefix = `claim:${subject}:`;
-    this.#mine = `${this.#prefix}${terms.now()}:${crypto.randomUUID()}`;
+    this.#mine = `${this.#prefix}${options.now()}:${crypto.randomUUID()}`;
   }
 
-  /**
-   * `mine` if no other process has a live claim. `lost` if another has won or
-   * began earlier. Otherwise `contested`: the others are about to withdraw.
-   */
-  bid(): "mine" | "contested" | "lost" {
-    this.#beat(false);
-    const rivals = this.store.names(this.#prefix).flatMap((name) => {
-      // The time is taken first, lest a pause between the two age a live claim.
-      const now = this.terms.now();
-      const { at = NaN, hasWon = false } = Object(this.store.read(name));
-      const isLive =
-        Math.max(now - at, at - this.terms.now()) < this.terms.leaseMs;
-      return isLive && name !== this.#mine ? [hasWon || name < this.#mine] : [];
+  /** `contended` means that only later processes want it, and they will withdraw. */
+  tryAcquire(): "acquired" | "contended" | "busy" {
+    const { now, leaseMs } = this.options;
+    this.#write(false);
+    const others = this.store.names(this.#prefix).flatMap((name) => {
+      // The time is read first, so that a delay here cannot expire a live entry.
+      const before = now();
+      const { at = NaN, isHeld = false } = Object(this.store.read(name));
+      const isLive = Math.max(before - at, at - now()) < leaseMs;
+      return isLive && name !== this.#mine ? [isHeld || name < this.#mine] : [];
     });
-    if (rivals.length === 0) {
-      this.#heart ??= setInterval(() => this.#beat(true), BEAT_MS);
-      this.#beat(true);
-      return "mine";
+    if (others.length === 0) {
+      this.#renewal ??= setInterval(() => this.#write(true), RENEW_EVERY_MS);
+      this.#write(true);
+      return "acquired";
     }
-    if (!rivals.includes(true)) return "contested";
+    if (!others.includes(true)) return "contended";
     this.store.remove(this.#mine);
-    return "lost";
+    return "busy";
   }
 
-  #beat(hasWon: boolean): void {
-    this.store.write(this.#mine, { at: this.terms.now(), hasWon }, MINUTE);
+  #write(isHeld: boolean): void {
+    this.store.write(this.#mine, { at: this.options.now(), isHeld }, MINUTE);
   }
 
   [Symbol.dispose](): void {
-    clearInterval(this.#heart);
+    clearInterval(this.#renewal);
     this.store.remove(this.#mine);
   }
 }
 
-/** Runs a short action once no other process is running one for this subject. */
-export async function exclusively<T>(
+/** Runs a short action while no other process runs one for this subject. */
+export async function withLock<T>(
   store: WebStore,
   { subject, clock }: { subject: string; clock: Clock },
   action: () => T,
 ): Promise<T> {
-  // The action does not yield, and so the heart cannot beat during it.
-  using claim = new Claim(store, subject, {
+  // The action is synchronous, so the lease is not renewed while it runs.
+  using lock = new Lock(store, subject, {
     now: clock.now,
     leaseMs: 3 * SECOND,
   });
-  while (claim.bid() !== "mine") await clock.sleep(BEAT_MS);
+  while (lock.tryAcquire() !== "acquired") await clock.sleep(RENEW_EVERY_MS);
   return action();
 }

@@ -10,7 +10,7 @@ const PREFIX = "zenmux-usage:2:";
 const OUTDATED = /^line:1:[\da-f]{64}$/;
 const MAX_ATTEMPTS = 12;
 
-/** Names an entry after what identifies it, without holding any of that. */
+/** A name for an entry that does not reveal what it was made from. */
 export async function digestOf(identity: unknown): Promise<string> {
   const bytes = new TextEncoder().encode(JSON.stringify(identity));
   return [...new Uint8Array(await crypto.subtle.digest("SHA-256", bytes))]
@@ -18,7 +18,14 @@ export async function digestOf(identity: unknown): Promise<string> {
 }
 
 /** The stored name of each field that the code has renamed since it was released. */
-const STORED_NAMES = Object.entries({ isTransient: "isPassing" });
+const STORED_NAMES = Object.entries({
+  isTransient: "isPassing",
+  rateLimitCount: "strikes",
+  cooldownFrom: "heldAt",
+  cooldownMs: "holdMs",
+  notices: "alerts",
+  isHeld: "hasWon",
+});
 
 /** Renames fields in JSON text. Inside a string, such quotes would be escaped. */
 function renameFields(json: string, to: "stored" | "code"): string {
@@ -60,7 +67,7 @@ export class WebStore {
     }
   }
 
-  /** The names that start so. */
+  /** The names of the entries that start with `start`. */
   names(start: string): string[] {
     return (this.#use(Object.keys) ?? [])
       .filter((key) => key.startsWith(PREFIX + start))
@@ -81,7 +88,7 @@ export class WebStore {
     }
   }
 
-  /** Stores a value, which {@linkcode prune} spares for `keepMs`. */
+  /** Stores a value, which {@linkcode prune} keeps for `keepMs`. */
   write(name: string, value: unknown, keepMs: number = 8 * DAY): void {
     const text = JSON.stringify({ until: this.now() + keepMs, value });
     this.#use((all) =>
@@ -93,7 +100,7 @@ export class WebStore {
     this.#use((all) => all.removeItem(PREFIX + name));
   }
 
-  /** Drops what nobody has written for long. Once a run is enough. */
+  /** Removes the expired entries. It does so once in a run. */
   prune(): void {
     if (this.#isPruned) return;
     this.#isPruned = true;

@@ -4,8 +4,8 @@ import { dirname, join } from "@std/path";
 import { run } from "../../lib/cli/run.ts";
 import { COMMANDS } from "../../lib/commands/table.ts";
 import type { Context } from "../../lib/runtime/context.ts";
-import { usualFlags } from "../../lib/runtime/installation.ts";
 import { cliCommand, denoDir, StorageOrigin } from "../../tools/deno.ts";
+import { usualFlags } from "../../tools/task.ts";
 import { type FakeAccount, fakeZenMux } from "./fake_zenmux.ts";
 import { type Handler, serve, type Server } from "./serve.ts";
 import "./utc.ts";
@@ -132,8 +132,8 @@ export class Sandbox implements AsyncDisposable {
       terminal: () => null,
       openScreen: () => Promise.reject(new Error("There is no terminal")),
       stdin: () => "",
-      askFor: () => false,
-      finishFirst() {},
+      askPermission: () => false,
+      deferSignals() {},
       now: () => this.now + this.skew,
       steady: () => this.now - NOW - this.suspended,
       sleep: (ms) => Promise.resolve(void (this.now += ms)),

@@ -1,9 +1,8 @@
 /** The processes that the benchmark measures. */
 import { join } from "@std/path";
-import { usualFlags } from "../../lib/runtime/installation.ts";
 import { writeSampleLog } from "../../tests/support/sample_world.ts";
 import { cliCommand, ROOT, type StorageOrigin } from "../deno.ts";
-import { output } from "../task.ts";
+import { output, usualFlags } from "../task.ts";
 
 const PEER = "@metatronwings/claude-code-zenmux-status";
 const PEER_VERSION = "0.9.1";

@@ -1,6 +1,6 @@
 /** The flags that say which accounts to read, and how. */
 import type { AccountOptions } from "../../accounts/select_accounts.ts";
-import type { Flags, Given } from "../../cli/command.ts";
+import type { Flags, FlagValues } from "../../cli/command.ts";
 import { duration } from "../../cli/duration.ts";
 
 export const ACCOUNT = {
@@ -36,7 +36,9 @@ export const PI = {
 } as const satisfies Flags;
 
 export function accountOptions(
-  flags: Given<typeof SOURCE> & Partial<Given<typeof FETCHING & typeof PI>>,
+  flags:
+    & FlagValues<typeof SOURCE>
+    & Partial<FlagValues<typeof FETCHING & typeof PI>>,
 ): AccountOptions {
   const path = flags["pi-models"];
   return {

@@ -1,5 +1,5 @@
-/** The flags of the commands that a host runs all day. */
-import type { Flags, Given } from "../../cli/command.ts";
+/** The flags of the commands that read from the cache. */
+import type { Flags, FlagValues } from "../../cli/command.ts";
 import { duration } from "../../cli/duration.ts";
 import type { CachedOptions } from "../../monitor/read_cached.ts";
 import { accountOptions, SOURCE } from "./accounts.ts";
@@ -19,6 +19,6 @@ export const CACHED = {
   },
 } as const satisfies Flags;
 
-export function cachedOptions(flags: Given<typeof CACHED>): CachedOptions {
+export function cachedOptions(flags: FlagValues<typeof CACHED>): CachedOptions {
   return { ...accountOptions(flags), maxAgeMs: flags["max-age"] };
 }

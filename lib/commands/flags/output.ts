@@ -1,5 +1,5 @@
 /** The flags that say in what form to print, and whether to log. */
-import type { Flags, Given } from "../../cli/command.ts";
+import type { Flags, FlagValues } from "../../cli/command.ts";
 import { oneOf } from "../../cli/read_flags.ts";
 
 export const AS_JSON = {
@@ -31,6 +31,8 @@ export const LOGGING = {
 } as const satisfies Flags;
 
 /** Whether to log, or `undefined` where the config decides. */
-export function logWish(flags: Given<typeof LOGGING>): boolean | undefined {
+export function logOption(
+  flags: FlagValues<typeof LOGGING>,
+): boolean | undefined {
   return flags["no-log"] ? false : flags.log || undefined;
 }

@@ -1,5 +1,5 @@
 /** The flags of `stats`. What the API would refuse is refused here, first. */
-import type { Flags, Given } from "../../cli/command.ts";
+import type { Flags, FlagValues } from "../../cli/command.ts";
 import { parseDays } from "../../cli/day.ts";
 import type { StatisticsQuery } from "../../client/zenmux_statistics.ts";
 import { UsageError } from "../../errors.ts";
@@ -64,7 +64,7 @@ type Dates = Pick<StatisticsQuery, "from" | "to">;
 
 /** Only those dates that the user gave. */
 export function datesOf(
-  flags: Partial<Given<typeof RANGE>>,
+  flags: Partial<FlagValues<typeof RANGE>>,
   now: number,
 ): Dates {
   const { from, to } = parseDays(flags, now);
@@ -75,7 +75,7 @@ export function datesOf(
 
 /** A question about buckets: days where there are few enough, else weeks. */
 export function seriesQuestion(
-  flags: Given<typeof SERIES>,
+  flags: FlagValues<typeof SERIES>,
   now: number,
 ): StatisticsQuery {
   const { metric, limit, bucket: chosen } = flags;
@@ -118,7 +118,10 @@ export function requiredRange(
 }
 
 /** The end of a ranking, which is yesterday at the latest. */
-export function endOf(flags: Given<typeof TO>, now: number): Pick<Dates, "to"> {
+export function endOf(
+  flags: FlagValues<typeof TO>,
+  now: number,
+): Pick<Dates, "to"> {
   const { to } = datesOf(flags, now);
   refuseAfter("to", to, addDays(dayOf(now), -1));
   return { to };

@@ -1,5 +1,5 @@
 /** The flags of any question to ZenMux. */
-import type { Flags, Given } from "../../cli/command.ts";
+import type { Flags, FlagValues } from "../../cli/command.ts";
 import type { ReportOptions } from "../../reports/run_report.ts";
 import { accountOptions, FETCHING } from "./accounts.ts";
 import { AS_JSON, AS_JSON_OR_CSV, formatOf } from "./output.ts";
@@ -12,7 +12,7 @@ export const TABLE_REPORT = {
 } as const satisfies Flags;
 
 export function reportOptions(
-  flags: Given<typeof REPORT> | Given<typeof TABLE_REPORT>,
+  flags: FlagValues<typeof REPORT> | FlagValues<typeof TABLE_REPORT>,
 ): ReportOptions {
   return { ...accountOptions(flags), format: formatOf(flags) };
 }

@@ -1,5 +1,5 @@
 /** The period and the filters of `cost`, `tokens` and `latency`. */
-import type { Flags, Given } from "../../cli/command.ts";
+import type { Flags, FlagValues } from "../../cli/command.ts";
 import {
   parseDay,
   parseDays,
@@ -59,7 +59,7 @@ export const SPENDING = {
 } as const satisfies Flags;
 
 export function spendingOptions(
-  flags: Given<typeof SPENDING>,
+  flags: FlagValues<typeof SPENDING>,
   now: number,
 ): Omit<SpendingOptions, "metric"> {
   const by = flags.by === "day" ? "time" : flags.by;
@@ -92,7 +92,7 @@ export function spendingOptions(
 }
 
 export function filtersOf(
-  flags: Given<typeof OWN_USAGE>,
+  flags: FlagValues<typeof OWN_USAGE>,
 ): SpendingOptions["filters"] {
   return {
     models: listOf(flags.model),
@@ -121,14 +121,17 @@ function listOf(typed: string[]): string[] {
 }
 
 /** The period as the API takes it. */
-export function periodOf(flags: Given<typeof OWN_USAGE>, now: number): string {
+export function periodOf(
+  flags: FlagValues<typeof OWN_USAGE>,
+  now: number,
+): string {
   const flag = oneOf(flags, ["month", "day", "hour"]) ?? "month";
   const parse = { month: parseMonth, day: parseDay, hour: parseHour }[flag];
   return parse(flag, flags[flag] ?? "this", now).replaceAll("-", "");
 }
 
 function rangeOf(
-  flags: Given<typeof SPENDING>,
+  flags: FlagValues<typeof SPENDING>,
   now: number,
 ): DayRange | undefined {
   const start = oneOf(flags, ["since", "from", "month", "day", "hour"]);

@@ -1,5 +1,4 @@
-import type { Command, Flags, Given } from "../../cli/command.ts";
-import type { Io } from "../../cli/output.ts";
+import type { Command, Flags } from "../../cli/command.ts";
 import { METRICS } from "../../render/metric.ts";
 import { appsCsv, renderApps } from "../../render/stats/apps.ts";
 import { runStats } from "../../reports/run_stats.ts";
@@ -21,19 +20,17 @@ const FLAGS = {
 export const command: Command<typeof FLAGS> = {
   flags: FLAGS,
   examples: ["", "--period 30d --metric cost"],
-  run,
+  run(flags, io) {
+    const { metric, period, limit } = flags;
+    const asked = { metric, period, limit, ...endOf(flags, io.now()) };
+    return runStats(reportOptions(flags), io, {
+      metric: METRICS[metric],
+      asked,
+      ask: (client) => client.apps(asked),
+      subject: () =>
+        `by app, ${period === "total" ? "all time" : `over ${period}`}`,
+      render: renderApps,
+      csv: appsCsv,
+    });
+  },
 };
-
-function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
-  const { metric, period, limit } = flags;
-  const asked = { metric, period, limit, ...endOf(flags, io.now()) };
-  return runStats(reportOptions(flags), io, {
-    metric: METRICS[metric],
-    asked,
-    ask: (client) => client.apps(asked),
-    subject: () =>
-      `by app, ${period === "total" ? "all time" : `over ${period}`}`,
-    render: renderApps,
-    csv: appsCsv,
-  });
-}

@@ -1,5 +1,4 @@
-import type { Command, Flags, Given } from "../../cli/command.ts";
-import type { Io } from "../../cli/output.ts";
+import type { Command, Flags } from "../../cli/command.ts";
 import { METRICS } from "../../render/metric.ts";
 import { appsCsv, renderApps } from "../../render/stats/apps.ts";
 import { runStats } from "../../reports/run_stats.ts";
@@ -15,18 +14,16 @@ const FLAGS = {
 export const command: Command<typeof FLAGS> = {
   flags: FLAGS,
   examples: ["", "--bucket week --limit 5"],
-  run,
+  run(flags, io) {
+    const { metric, bucket, limit } = flags;
+    const asked = { metric, bucket, limit, ...endOf(flags, io.now()) };
+    return runStats(reportOptions(flags), io, {
+      metric: METRICS[metric],
+      asked,
+      ask: (client) => client.appsTrending(asked),
+      subject: () => `by app, trending ${bucket} on ${bucket}`,
+      render: renderApps,
+      csv: appsCsv,
+    });
+  },
 };
-
-function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
-  const { metric, bucket, limit } = flags;
-  const asked = { metric, bucket, limit, ...endOf(flags, io.now()) };
-  return runStats(reportOptions(flags), io, {
-    metric: METRICS[metric],
-    asked,
-    ask: (client) => client.appsTrending(asked),
-    subject: () => `by app, trending ${bucket} on ${bucket}`,
-    render: renderApps,
-    csv: appsCsv,
-  });
-}

@@ -1,5 +1,4 @@
-import type { Command, Flags, Given } from "../../cli/command.ts";
-import type { Io } from "../../cli/output.ts";
+import type { Command, Flags } from "../../cli/command.ts";
 import { METRICS } from "../../render/metric.ts";
 import {
   leaderboardCsv,
@@ -20,18 +19,16 @@ export const command: Command<typeof FLAGS> = {
   about: "Without dates, it covers all time.",
   flags: FLAGS,
   examples: ["", "--metric cost --from 2026-04-01 --limit 5"],
-  run,
+  run(flags, io) {
+    const { metric, limit } = flags;
+    const asked = { metric, limit, ...datesOf(flags, io.now()) };
+    return runStats(reportOptions(flags), io, {
+      metric: METRICS[asked.metric],
+      asked,
+      ask: (client) => client.leaderboard(asked),
+      subject: () => "leaderboard",
+      render: renderLeaderboard,
+      csv: leaderboardCsv,
+    });
+  },
 };
-
-function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
-  const { metric, limit } = flags;
-  const asked = { metric, limit, ...datesOf(flags, io.now()) };
-  return runStats(reportOptions(flags), io, {
-    metric: METRICS[asked.metric],
-    asked,
-    ask: (client) => client.leaderboard(asked),
-    subject: () => "leaderboard",
-    render: renderLeaderboard,
-    csv: leaderboardCsv,
-  });
-}

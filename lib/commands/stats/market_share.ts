@@ -1,5 +1,4 @@
-import type { Command, Given } from "../../cli/command.ts";
-import type { Io } from "../../cli/output.ts";
+import type { Command } from "../../cli/command.ts";
 import { METRICS } from "../../render/metric.ts";
 import {
   marketShareCsv,
@@ -12,17 +11,15 @@ import { reportOptions } from "../flags/report.ts";
 export const command: Command<typeof SERIES> = {
   flags: SERIES,
   examples: ["", "--bucket week --csv"],
-  run,
+  run(flags, io) {
+    const asked = seriesQuestion(flags, io.now());
+    return runStats(reportOptions(flags), io, {
+      metric: METRICS[asked.metric],
+      asked,
+      ask: (client) => client.marketShare(asked),
+      subject: () => `market share by ${asked.bucket}`,
+      render: renderMarketShare,
+      csv: marketShareCsv,
+    });
+  },
 };
-
-function run(flags: Given<typeof SERIES>, io: Io): Promise<number> {
-  const asked = seriesQuestion(flags, io.now());
-  return runStats(reportOptions(flags), io, {
-    metric: METRICS[asked.metric],
-    asked,
-    ask: (client) => client.marketShare(asked),
-    subject: () => `market share by ${asked.bucket}`,
-    render: renderMarketShare,
-    csv: marketShareCsv,
-  });
-}

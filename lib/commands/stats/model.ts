@@ -1,5 +1,4 @@
-import type { Command, Flags, Given } from "../../cli/command.ts";
-import type { Io } from "../../cli/output.ts";
+import type { Command, Flags } from "../../cli/command.ts";
 import { reshape } from "../../client/zenmux_client.ts";
 import { withoutKeys } from "../../keys/redact.ts";
 import { plainText } from "../../plain_text.ts";
@@ -27,29 +26,23 @@ export const command: Command<typeof FLAGS> = {
     "openai/gpt-5",
     "openai/gpt-5 --from 2026-04-01 --to 2026-04-30",
   ],
-  run,
+  run(flags, io, slug) {
+    const now = io.now();
+    const given = datesOf(flags, now);
+    refuseBeforeData("from", given.from);
+    const asked = { metric: flags.metric, ...requiredRange(given, now) };
+    return runStats(reportOptions(flags), io, {
+      metric: METRICS[asked.metric],
+      asked,
+      ask: (client) =>
+        reshape(
+          client.modelUsage(slug, asked),
+          (data) => withEveryDay(data, dayOf(now)),
+        ),
+      subject: ({ label }) => `of ${withoutKeys(label ?? plainText(slug))}`,
+      render: renderModel,
+      csv: modelCsv,
+      advice: "To check the slug, run: zenmux-usage stats leaderboard --csv",
+    });
+  },
 };
-
-function run(
-  flags: Given<typeof FLAGS>,
-  io: Io,
-  slug: string,
-): Promise<number> {
-  const now = io.now();
-  const given = datesOf(flags, now);
-  refuseBeforeData("from", given.from);
-  const asked = { metric: flags.metric, ...requiredRange(given, now) };
-  return runStats(reportOptions(flags), io, {
-    metric: METRICS[asked.metric],
-    asked,
-    ask: (client) =>
-      reshape(
-        client.modelUsage(slug, asked),
-        (data) => withEveryDay(data, dayOf(now)),
-      ),
-    subject: ({ label }) => `of ${withoutKeys(label ?? plainText(slug))}`,
-    render: renderModel,
-    csv: modelCsv,
-    advice: "To check the slug, run: zenmux-usage stats leaderboard --csv",
-  });
-}

@@ -1,5 +1,4 @@
-import type { Command, Flags, Given } from "../../cli/command.ts";
-import type { Io } from "../../cli/output.ts";
+import type { Command, Flags } from "../../cli/command.ts";
 import {
   PERFORMANCE_METRICS,
   performanceCsv,
@@ -23,19 +22,17 @@ export const command: Command<typeof FLAGS> = {
   about: "It covers up to 30 days; by default, the last 7 full ones.",
   flags: FLAGS,
   examples: ["", "--metric cache_hit"],
-  run,
+  run(flags, io) {
+    const now = io.now();
+    const asked = requiredRange(datesOf(flags, now), now);
+    const { metric } = flags;
+    return runStats(reportOptions(flags), io, {
+      metric: PERFORMANCE_METRICS[metric],
+      asked,
+      ask: (client) => client.performance({ metric, ...asked }),
+      subject: () => "by model",
+      render: renderPerformance,
+      csv: performanceCsv,
+    });
+  },
 };
-
-function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
-  const now = io.now();
-  const asked = requiredRange(datesOf(flags, now), now);
-  const { metric } = flags;
-  return runStats(reportOptions(flags), io, {
-    metric: PERFORMANCE_METRICS[metric],
-    asked,
-    ask: (client) => client.performance({ metric, ...asked }),
-    subject: () => "by model",
-    render: renderPerformance,
-    csv: performanceCsv,
-  });
-}

@@ -1,5 +1,4 @@
-import type { Command, Given } from "../../cli/command.ts";
-import type { Io } from "../../cli/output.ts";
+import type { Command } from "../../cli/command.ts";
 import { METRICS } from "../../render/metric.ts";
 import {
   renderTimeseries,
@@ -15,17 +14,15 @@ export const command: Command<typeof SERIES> = {
     "",
     "--bucket week --from 2026-03-01 --to 2026-04-30",
   ],
-  run,
+  run(flags, io) {
+    const asked = seriesQuestion(flags, io.now());
+    return runStats(reportOptions(flags), io, {
+      metric: METRICS[asked.metric],
+      asked,
+      ask: (client) => client.timeseries(asked),
+      subject: () => `by ${asked.bucket}`,
+      render: renderTimeseries,
+      csv: timeseriesCsv,
+    });
+  },
 };
-
-function run(flags: Given<typeof SERIES>, io: Io): Promise<number> {
-  const asked = seriesQuestion(flags, io.now());
-  return runStats(reportOptions(flags), io, {
-    metric: METRICS[asked.metric],
-    asked,
-    ask: (client) => client.timeseries(asked),
-    subject: () => `by ${asked.bucket}`,
-    render: renderTimeseries,
-    csv: timeseriesCsv,
-  });
-}

@@ -1,5 +1,4 @@
-import type { Command, Flags, Given } from "../../cli/command.ts";
-import type { Io } from "../../cli/output.ts";
+import type { Command, Flags } from "../../cli/command.ts";
 import { METRICS } from "../../render/metric.ts";
 import { renderTrending, trendingCsv } from "../../render/stats/trending.ts";
 import { runStats } from "../../reports/run_stats.ts";
@@ -15,18 +14,16 @@ const FLAGS = {
 export const command: Command<typeof FLAGS> = {
   flags: FLAGS,
   examples: ["", "--bucket week --limit 5"],
-  run,
+  run(flags, io) {
+    const { metric, limit, bucket } = flags;
+    const asked = { metric, limit, bucket, ...endOf(flags, io.now()) };
+    return runStats(reportOptions(flags), io, {
+      metric: METRICS[asked.metric],
+      asked,
+      ask: (client) => client.trending(asked),
+      subject: () => `trending ${bucket} on ${bucket}`,
+      render: renderTrending,
+      csv: trendingCsv,
+    });
+  },
 };
-
-function run(flags: Given<typeof FLAGS>, io: Io): Promise<number> {
-  const { metric, limit, bucket } = flags;
-  const asked = { metric, limit, bucket, ...endOf(flags, io.now()) };
-  return runStats(reportOptions(flags), io, {
-    metric: METRICS[asked.metric],
-    asked,
-    ask: (client) => client.trending(asked),
-    subject: () => `trending ${bucket} on ${bucket}`,
-    render: renderTrending,
-    csv: trendingCsv,
-  });
-}

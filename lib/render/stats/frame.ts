@@ -1,4 +1,4 @@
-/** What frames every report about the platform. */
+/** The heading and the notes around every report about the platform. */
 import type { EchoedDates } from "../../client/zenmux_statistics.ts";
 import { blocks, heading, note } from "../text/layout.ts";
 import type { View } from "../text/view.ts";

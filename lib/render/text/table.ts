@@ -5,7 +5,7 @@ import { pageWidth, paint, type View } from "./view.ts";
 
 const GAP = "  ";
 const MIN_NAME = 16;
-/** Names give way to keep `MIN_BAR`. Below `LEAST_BAR`, a bar shows nothing. */
+/** Names are cut to leave `MIN_BAR` columns for a bar. Under `LEAST_BAR`, there is no bar. */
 const [LEAST_BAR, MIN_BAR, MAX_BAR] = [4, 10, 40];
 
 /**
@@ -38,21 +38,21 @@ export function table(columns: Column[], rows: Cell[][], view: View): string[] {
   );
 
   const firstName = columns.findIndex(([, kind]) => kind === "name");
-  let [lifted, widths] = [0, fit(columns, texts, page)];
+  let [headCount, widths] = [0, fit(columns, texts, page)];
   while (!widths) {
     const rest = fit(
-      columns.slice(++lifted),
-      texts.slice(lifted),
+      columns.slice(++headCount),
+      texts.slice(headCount),
       page - GAP.length,
     );
-    if (rest && lifted > firstName) {
-      widths = [...Array<number>(lifted).fill(0), ...rest];
+    if (rest && headCount > firstName) {
+      widths = [...Array<number>(headCount).fill(0), ...rest];
     }
   }
 
   return all.flatMap((row) => {
-    const first = row.slice(0, lifted).filter(Boolean).join(GAP);
-    let lines = [lifted > 0 ? GAP : ""];
+    const first = row.slice(0, headCount).filter(Boolean).join(GAP);
+    let lines = [headCount > 0 ? GAP : ""];
     columns.forEach(([, kind], index) => {
       const [cell, width] = [row[index] ?? "", widths[index]!];
       if (width === 0) return;

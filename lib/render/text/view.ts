@@ -19,7 +19,7 @@ export const SEVERITY_COLORS: Record<Severity, Color> = {
   unknown: "dim",
 };
 
-export const GRAVEST_FIRST: Severity[] = [
+export const SEVERITY_ORDER: Severity[] = [
   "critical",
   "warning",
   "ok",
