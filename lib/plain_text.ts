@@ -17,13 +17,10 @@ export function serverText(text: string): string {
 
 /** Escapes what JSON allows raw but a terminal obeys. The value is the same. */
 export function plainJson(json: string): string {
-  return json.replace(/\r(?!\n)/g, "").replace(
-    UNPRINTABLE,
-    (char) =>
-      "\t\n\r".includes(char)
-        ? char
-        : `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  return json.replace(/\r(?!\n)/g, "").replace(UNPRINTABLE, (char) => {
+    const code = char.charCodeAt(0).toString(16).padStart(4, "0");
+    return "\t\n\r".includes(char) ? char : `\\u${code}`;
+  });
 }
 
 /** Text as one word of a command that the user may paste into a shell. */
@@ -35,4 +32,9 @@ export function shellWord(text: string): string {
 /** Quotes a path that has a space, so that no view breaks the line there. */
 export function quotedPath(path: string): string {
   return /[/\\]/.test(path) && path.includes(" ") ? shellWord(path) : path;
+}
+
+/** A JSON document and its line end: indented, unless it is one of a stream. */
+export function jsonText(value: unknown, indent = 2): string {
+  return plainJson(JSON.stringify(value, null, indent)) + "\n";
 }

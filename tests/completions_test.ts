@@ -48,7 +48,7 @@ for (const [shell, [start, load]] of Object.entries(SHELLS)) {
       `'${word}'`
     ).join(" ");
     const shim =
-      `#!/bin/sh\n[ "$2" = accounts ] && exec ${real} "$@"\nIFS='|'; echo "$*" >> typed\n`;
+      `#!/bin/sh\n[ "$2" = next ] && exec ${real} "$@"\nIFS='|'; echo "$*" >> typed\n`;
     Deno.chmodSync(box.write("bin/zenmux-usage", shim), 0o700);
     box.env.PATH = `${box.home}/bin:${Deno.env.get("PATH")}`;
     const typed = box.write("typed", "");

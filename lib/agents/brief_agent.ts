@@ -1,10 +1,10 @@
 /** What a coding agent is told, once in each conversation. */
 import { eventsOf, isSameReset, type Told } from "../alerts/events.ts";
 import type { Io } from "../cli/output.ts";
+import { jsonText } from "../plain_text.ts";
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
 import { percentOf } from "../quota/reading.ts";
 import { hookAnswer, type News } from "../render/hook.ts";
-import { jsonText } from "../render/text/json.ts";
 import { withLock } from "../store/lock.ts";
 import { digestOf, WebStore } from "../store/web_store.ts";
 

@@ -31,13 +31,8 @@ export async function run(
     }
     if (wants("help")) {
       const { help } = await import("./help.ts");
-      io.print(
-        await help(
-          words.slice(words[0] === "help" ? 1 : 0),
-          table,
-          io.terminal("stdout")?.columns,
-        ),
-      );
+      const topic = words.slice(words[0] === "help" ? 1 : 0);
+      io.print(await help(topic, table, io.terminal("stdout")?.columns));
       return EXIT.ok;
     }
     const command = await load(findCommand(words, table));

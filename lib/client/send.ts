@@ -62,17 +62,13 @@ export async function send(url: URL, options: SendOptions): Promise<HttpReply> {
     return reply;
   } catch (error) {
     if (error instanceof ApiError) throw error;
-    if (
-      error instanceof PermissionError || (error as Error).name === "NotCapable"
-    ) {
-      const brief = error instanceof PermissionError
-        ? briefOf(error)
-        : undefined;
-      throw new ApiError(
-        "permission",
-        messageOf(error),
-        { brief, isUnsent: true },
-      );
+    const isOurs = error instanceof PermissionError;
+    if (isOurs || (error as Error).name === "NotCapable") {
+      const details = {
+        brief: isOurs ? briefOf(error) : undefined,
+        isUnsent: true,
+      };
+      throw new ApiError("permission", messageOf(error), details);
     }
     if (signal.aborted) {
       throw new ApiError(
@@ -155,11 +151,8 @@ function toReply(
   text: string,
   secrets: string[],
 ): HttpReply {
-  const headers = Object.fromEntries(
-    [...response.headers].map((
-      [name, value],
-    ) => [name, redact(value, secrets)]),
-  );
+  const headers = Object.fromEntries(response.headers);
+  for (const name in headers) headers[name] = redact(headers[name]!, secrets);
   const serverTime = Date.parse(headers.date ?? "") || null;
   const wait = headers["retry-after"] ?? "";
   const waitMs = /^\d+(\.\d+)?$/.test(wait)

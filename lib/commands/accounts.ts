@@ -2,8 +2,8 @@ import { selectAccounts } from "../accounts/select_accounts.ts";
 import type { Command, Flags } from "../cli/command.ts";
 import { takeInventory } from "../config/inventory.ts";
 import { EXIT } from "../exit_codes.ts";
+import { jsonText } from "../plain_text.ts";
 import { renderInventory } from "../render/inventory.ts";
-import { jsonText } from "../render/text/json.ts";
 import { accountOptions, PI, SOURCE } from "./flags/accounts.ts";
 import { AS_JSON, formatOf } from "./flags/output.ts";
 

@@ -3,7 +3,7 @@ import { accountsTotal } from "../render/account.ts";
 import { renderBalance } from "../render/balance.ts";
 import { money } from "../render/text/numbers.ts";
 import { runReport } from "../reports/run_report.ts";
-import { REPORT, reportOptions } from "./flags/report.ts";
+import { REPORT, reportOptions } from "./flags/output.ts";
 
 export const command: Command<typeof REPORT> = {
   flags: REPORT,

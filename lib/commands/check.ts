@@ -7,6 +7,7 @@ import { UsageError } from "../errors.ts";
 import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { waitForRoom } from "../monitor/wait_for_room.ts";
+import { jsonText } from "../plain_text.ts";
 import { needsCredit } from "../quota/gate.ts";
 import {
   checkJson,
@@ -14,7 +15,6 @@ import {
   renderWaiting,
   renderWaitReason,
 } from "../render/check.ts";
-import { jsonText } from "../render/text/json.ts";
 import { accountOptions, FETCHING, PI } from "./flags/accounts.ts";
 import { AS_JSON, formatOf } from "./flags/output.ts";
 

@@ -11,9 +11,6 @@ export const command: Command<typeof SPENDING> = {
     "--day yesterday --csv",
   ],
   run(flags, io) {
-    return runSpending(
-      { ...spendingOptions(flags, io.now()), metric: "cost" },
-      io,
-    );
+    return runSpending("cost", spendingOptions(flags, io.now()), io);
   },
 };

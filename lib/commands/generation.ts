@@ -1,7 +1,7 @@
 import type { Command } from "../cli/command.ts";
 import { renderGeneration } from "../render/generation.ts";
 import { runReport } from "../reports/run_report.ts";
-import { REPORT, reportOptions } from "./flags/report.ts";
+import { REPORT, reportOptions } from "./flags/output.ts";
 
 export const command: Command<typeof REPORT> = {
   about: "The accounts are tried in order, until one knows the id.",

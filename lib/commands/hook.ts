@@ -6,7 +6,7 @@ import { UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
 import { readCached } from "../monitor/read_cached.ts";
 import { renderHookSetup } from "../render/hook.ts";
-import { CACHED, cachedOptions } from "./flags/cached.ts";
+import { CACHED, cachedOptions } from "./flags/accounts.ts";
 
 /** The host's events that come before a model call, and can add to its context. */
 const EVENTS = [

@@ -2,7 +2,7 @@ import type { Command } from "../cli/command.ts";
 import { LATENCY_CSV, renderLatency } from "../render/latency.ts";
 import { runReport } from "../reports/run_report.ts";
 import { periodLabel } from "../spending/spending.ts";
-import { reportOptions } from "./flags/report.ts";
+import { reportOptions } from "./flags/output.ts";
 import {
   filtersOf,
   ONE_PERIOD,

@@ -4,7 +4,7 @@ import { briefOf, messageOf } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
 import { readCached } from "../monitor/read_cached.ts";
 import { renderLine } from "../render/line.ts";
-import { CACHED, cachedOptions } from "./flags/cached.ts";
+import { CACHED, cachedOptions } from "./flags/accounts.ts";
 
 const FLAGS = {
   format: {

@@ -4,7 +4,7 @@ import { renderPlan } from "../render/plan.ts";
 import { combinedReply } from "../reports/report.ts";
 import { runReport } from "../reports/run_report.ts";
 import { askPlan, planJson } from "../spending/plan.ts";
-import { REPORT, reportOptions } from "./flags/report.ts";
+import { REPORT, reportOptions } from "./flags/output.ts";
 
 export const command: Command<typeof REPORT> = {
   about: "The cycle's figures are estimates from the reference prices of " +

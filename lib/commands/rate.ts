@@ -1,7 +1,7 @@
 import type { Command } from "../cli/command.ts";
 import { renderRate } from "../render/rate.ts";
 import { runReport } from "../reports/run_report.ts";
-import { REPORT, reportOptions } from "./flags/report.ts";
+import { REPORT, reportOptions } from "./flags/output.ts";
 
 export const command: Command<typeof REPORT> = {
   flags: REPORT,

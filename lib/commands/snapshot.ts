@@ -3,7 +3,7 @@ import { readZenMux } from "../providers/zenmux.ts";
 import { presentStatus } from "../quota/account_status.ts";
 import { renderSnapshot } from "../render/snapshot.ts";
 import { runReport } from "../reports/run_report.ts";
-import { REPORT, reportOptions } from "./flags/report.ts";
+import { REPORT, reportOptions } from "./flags/output.ts";
 
 export const command: Command<typeof REPORT> = {
   about: "Accounts come from ~/.config/zenmux-usage/config.yaml or, without " +

@@ -4,10 +4,10 @@ import type { Io } from "../cli/output.ts";
 import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
 import { logStatus, prepareLog } from "../monitor/log_status.ts";
 import { Monitor } from "../monitor/monitor.ts";
+import { jsonText } from "../plain_text.ts";
 import { statusDocument } from "../quota/status_document.ts";
 import { renderPrometheus } from "../render/prometheus.ts";
 import { renderStatus } from "../render/status.ts";
-import { jsonText } from "../render/text/json.ts";
 import { accountOptions, FETCHING, PI } from "./flags/accounts.ts";
 import { AS_JSON, formatOf, LOGGING, logOption } from "./flags/output.ts";
 

@@ -6,9 +6,6 @@ export const command: Command<typeof SPENDING> = {
   flags: SPENDING,
   examples: ["--day today", "--by provider --model openai/gpt-5"],
   run(flags, io) {
-    return runSpending(
-      { ...spendingOptions(flags, io.now()), metric: "tokens" },
-      io,
-    );
+    return runSpending("tokens", spendingOptions(flags, io.now()), io);
   },
 };

@@ -151,24 +151,25 @@ export class Fields {
 
   /** A warning for each field that was not read, and that no merge has used. */
   unknown(used: Set<unknown> = new Set()): string[] {
-    return this.#unasked().filter(([, value]) => !used.has(value)).map(
-      (entry) => {
-        const key = entry[0].split(NAME_END)[0]!;
-        // A typing mistake can turn a key into a field name.
-        const isWord = /^\d{0,2}[\p{L}_< -]{1,24}\d?$/u.test(key) &&
-          !mayBeKey(key);
-        const field = isWord
-          ? `the unknown field "${key}"`
-          : "an unknown field";
-        const meant = misspellingsOf(entry)[0]?.meant ??
-          nearest(key, [...this.#asked.values()]);
-        const guess = !meant || meant === entry[0]
-          ? ""
-          : meant === key
-          ? `. Write "${meant}: …"`
-          : `. Did you mean ${meant}?`;
-        return safeMessage(`${this.where}: Ignoring ${field}${guess}`);
-      },
-    );
+    const unused = this.#unasked().filter(([, value]) => !used.has(value));
+    return unused.map((entry) => {
+      const key = entry[0].split(NAME_END)[0]!;
+      // A typing mistake can turn a key into a field name.
+      const isWord = /^\d{0,2}[\p{L}_< -]{1,24}\d?$/u.test(key) &&
+        !mayBeKey(key);
+      const field = isWord ? `the unknown field "${key}"` : "an unknown field";
+      const meant = misspellingsOf(entry)[0]?.meant ??
+        nearest(key, [...this.#asked.values()]);
+      if (!meant || meant === entry[0]) return this.ignoring(field);
+      const fix = meant === key
+        ? `Write "${meant}: …"`
+        : `Did you mean ${meant}?`;
+      return this.ignoring(`${field}. ${fix}`);
+    });
+  }
+
+  /** The warning that something in this mapping is ignored. */
+  ignoring(what: string): string {
+    return safeMessage(`${this.where}: Ignoring ${what}`);
   }
 }

@@ -67,13 +67,13 @@ export async function loadSetup(
     });
     return setupOfKey(apiKey, { kind: "variable", name });
   }
+  const file = paths[0] ?? "~/.config/zenmux-usage/config.yaml";
   throw new ConfigError(
     "missing",
     `No account is set up. Make a key at ${KEYS_PAGE} and put it in ${
       KEY_VARIABLES[0]
-    } or in the config file. Cron and coding agents may not see an exported variable, so they may need the file: ${
-      paths[0] ?? "~/.config/zenmux-usage/config.yaml"
-    }`,
+    } or in the config file. ` +
+      `Cron and coding agents may not see an exported variable, so they may need the file: ${file}`,
   );
 }
 

@@ -7,12 +7,7 @@ import {
   keyProblem,
   WITHHELD,
 } from "../keys/key_problem.ts";
-import {
-  mayBeKey,
-  REDACTED,
-  safeMessage,
-  withoutKeys,
-} from "../keys/redact.ts";
+import { mayBeKey, REDACTED, withoutKeys } from "../keys/redact.ts";
 import { quotedPath } from "../plain_text.ts";
 import type { Account, KeyProblem } from "../providers/account.ts";
 import {
@@ -98,17 +93,14 @@ async function fillIn(
     fields.fail(`provider must be ${PROVIDER_NAMES.join(" or ")}`);
   const { fields: own, hasGateways } = PROVIDERS[provider];
   const url = fields.text("base_url");
-  const hasKey = [fields.get("api_key"), fields.get("api_key_file")].some(
-    Boolean,
-  );
+  const hasKey =
+    ["api_key", "api_key_file"].filter((one) => fields.get(one)).length > 0;
   const model = own.includes("model") && fields.text("model")?.trim();
   const extraUsage = own.includes("extra_usage")
     ? fields.truth("extra_usage")
     : undefined;
   if (extraUsage === null) {
-    parsed.warnings.push(
-      safeMessage(`${fields.where}: Ignoring extra_usage. Write true or false`),
-    );
+    parsed.warnings.push(fields.ignoring("extra_usage. Write true or false"));
   }
   const headers = own.includes("headers") ? headersOf(fields) : {};
   const sendsKey = hasKey || Object.keys(headers).some(isSecretHeader);
@@ -207,9 +199,7 @@ function keyInConfig(
 ): string {
   if (fields.get("api_key_file") !== undefined) {
     parsed.warnings.push(
-      safeMessage(
-        `${fields.where}: Ignoring api_key_file, since api_key is given`,
-      ),
+      fields.ignoring("api_key_file, since api_key is given"),
     );
   }
   refuseForeignSyntax(fields.get("api_key"));

@@ -12,12 +12,12 @@ import {
 import type { Clock } from "../runtime/clock.ts";
 import { SECOND } from "../time.ts";
 import { inOrder } from "./in_order.ts";
-import { observe } from "./observe.ts";
 import {
   afterClockJump,
   failedState,
   isDue,
   nextState,
+  observe,
   type PollState,
 } from "./poll_state.ts";
 

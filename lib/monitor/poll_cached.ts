@@ -14,12 +14,12 @@ import { PROVIDERS } from "../providers/table.ts";
 import type { Context } from "../runtime/context.ts";
 import { Lock } from "../store/lock.ts";
 import { digestOf, type WebStore } from "../store/web_store.ts";
-import { observe } from "./observe.ts";
 import {
   afterClockSetBack,
   failedState,
   isDue,
   nextState,
+  observe,
   parsePollState,
   type PollState,
 } from "./poll_state.ts";

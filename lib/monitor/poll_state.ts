@@ -1,7 +1,10 @@
 /** What is remembered between polls, and the one rule for when to poll again. */
-import type { Failure } from "../errors.ts";
+import type { Transport } from "../client/send.ts";
+import { type Failure, failureOf } from "../errors.ts";
+import { readerOf, type Source } from "../providers/readers.ts";
 import { hasReset } from "../quota/account_status.ts";
 import type { Observation, Observations } from "../quota/reading.ts";
+import type { Clock } from "../runtime/clock.ts";
 import { DAY, MINUTE, SECOND } from "../time.ts";
 
 const MAX_BACKOFF = 15 * MINUTE;
@@ -122,4 +125,21 @@ export function parsePollState(stored: unknown): PollState | null {
   } catch {
     return null;
   }
+}
+
+/** Makes one request. A failure is part of the result, not thrown. */
+export async function observe(
+  source: Source,
+  transport: Transport,
+  { now, steady }: Clock,
+): Promise<Observation> {
+  const read = await readerOf(source);
+  const [sentAt, start] = [now(), steady()];
+  const outcome = await read(transport, now).then(
+    (reading) => ({ reading, error: null }),
+    (error) => ({ reading: null, error: failureOf(error) }),
+  );
+  const latencyMs = steady() - start;
+  // If the machine was suspended meanwhile, the reply is as old as its request.
+  return { at: Math.min(now(), sentAt + latencyMs), latencyMs, ...outcome };
 }

@@ -24,32 +24,29 @@ export function renderInventory(inventory: Inventory, view: View): string[] {
       `Accounts come from ${sources.map(placeText).join(" and ")}`,
       ...overridden.map((name) => `That overrides ${name}, which is set`),
     ].flatMap((line) => hanging("", line, view)),
-    ...accounts.map((
-      { name, provider, origin, key, may_reach_host, problems },
-    ) => [
-      accountHeader(name, view),
-      ...hanging("  Provider  ", provider, view),
-      ...hanging(
-        "  Origin    ",
-        `${origin} (${may_reach_host ? "allowed" : "not allowed"})`,
-        view,
-      ),
-      ...hanging(
-        "  Key       ",
-        key
-          ? `${key.kind ? KINDS[key.kind] : "not read"}, from ${
-            placeText(key.from)
-          }`
-          : "none",
-        view,
-      ),
-      ...problems.flatMap(({ cause, fix }) =>
-        hanging("  Problem   ", `${cause}. ${fix}`, view).map((line) =>
-          paint(line, "red", view)
-        )
-      ),
-    ]),
+    ...accounts.map((account) => accountBlock(account, view)),
   );
+}
+
+function accountBlock(
+  account: Inventory["accounts"][number],
+  view: View,
+): string[] {
+  const { name, provider, origin, key, may_reach_host, problems } = account;
+  const reach = may_reach_host ? "allowed" : "not allowed";
+  const kind = key?.kind ? KINDS[key.kind] : "not read";
+  const source = key ? `${kind}, from ${placeText(key.from)}` : "none";
+  return [
+    accountHeader(name, view),
+    ...hanging("  Provider  ", provider, view),
+    ...hanging("  Origin    ", `${origin} (${reach})`, view),
+    ...hanging("  Key       ", source, view),
+    ...problems
+      .flatMap(({ cause, fix }) =>
+        hanging("  Problem   ", `${cause}. ${fix}`, view)
+      )
+      .map((line) => paint(line, "red", view)),
+  ];
 }
 
 function placeText({ kind, name }: Place): string {

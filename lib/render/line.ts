@@ -1,4 +1,5 @@
 /** One line for a prompt or a status bar, in each host's own markup. */
+import { jsonText } from "../plain_text.ts";
 import { peak } from "../sums.ts";
 import {
   joined,
@@ -7,7 +8,6 @@ import {
   piecesOf,
   type Template,
 } from "./line_pieces.ts";
-import { jsonText } from "./text/json.ts";
 import { usedPercent } from "./text/numbers.ts";
 import { paint, SEVERITY_COLORS, SEVERITY_ORDER } from "./text/view.ts";
 
@@ -53,13 +53,15 @@ function tmux(pieces: Piece[]): string {
   }).join("");
 }
 
+function escape(markup: string): string {
+  return markup.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(
+    />/g,
+    "&gt;",
+  );
+}
+
 /** Waybar takes a line of JSON, and reads its text as Pango markup. */
 function waybar(items: LineItem[], text: string): string {
-  const escape = (raw: string) =>
-    raw.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(
-      ">",
-      "&gt;",
-    );
   const severities = items.map((one) =>
     "problem" in one ? "unknown" : one.severity
   );

@@ -1,5 +1,5 @@
 /** Gauges in Prometheus's text format. What is not known has no sample. */
-import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
 import { SEVERITY_ORDER } from "./text/view.ts";
 
 type Sample = [labels: Record<string, string>, value: number | null];
@@ -8,15 +8,42 @@ function quoted(text: string): string {
   return `"${text.replace(/["\\]/g, "\\$&")}"`;
 }
 
+interface Gauge {
+  help: string;
+  samples(status: AccountStatus): Sample[];
+}
+
+const GAUGES: Record<string, Gauge> = {
+  up: {
+    help: "Whether the account could be read.",
+    samples: ({ error }) => [[{}, error ? 0 : 1]],
+  },
+  severity: {
+    help: "1 for the account's severity, 0 for the others.",
+    samples: ({ severity: own }) =>
+      SEVERITY_ORDER.map((
+        severity,
+      ) => [{ severity }, Number(severity === own)]),
+  },
+  window_used_ratio: {
+    help: "The share of the window that is used. 1 is all of it.",
+    samples: ({ windows }) =>
+      windows.map(({ name, usedRatio }) => [{ window: name }, usedRatio]),
+  },
+  window_reset_timestamp_seconds: {
+    help: "When the window resets, in seconds since the epoch.",
+    samples: ({ windows }) =>
+      windows.map((
+        { name, resetsAt: at },
+      ) => [{ window: name }, at && at / 1000]),
+  },
+};
+
 export function renderPrometheus(statuses: AccountStatus[]): string[] {
-  function gauge(
-    suffix: string,
-    help: string,
-    samplesOf: (status: AccountStatus) => Sample[],
-  ): string[] {
+  return Object.entries(GAUGES).flatMap(([suffix, { help, samples }]) => {
     const name = `zenmux_usage_${suffix}`;
     const lines = statuses.flatMap((status) =>
-      samplesOf(status).flatMap(([own, value]) => {
+      samples(status).flatMap(([own, value]) => {
         const all = { account: status.name, provider: status.provider, ...own };
         const labels = Object.entries(all)
           .map(([label, text]) => `${label}=${quoted(text)}`);
@@ -24,38 +51,5 @@ export function renderPrometheus(statuses: AccountStatus[]): string[] {
       })
     );
     return [`# HELP ${name} ${help}`, `# TYPE ${name} gauge`, ...lines];
-  }
-  const perWindow =
-    (valueOf: (window: WindowStatus) => number | null) =>
-    ({ windows }: AccountStatus) =>
-      windows.map((
-        window,
-      ): Sample => [{ window: window.name }, valueOf(window)]);
-
-  return [
-    ...gauge(
-      "up",
-      "Whether the account could be read.",
-      ({ error }) => [[{}, error ? 0 : 1]],
-    ),
-    ...gauge(
-      "severity",
-      "1 for the account's severity, 0 for the others.",
-      (status) =>
-        SEVERITY_ORDER
-          .map((
-            severity,
-          ) => [{ severity }, Number(severity === status.severity)]),
-    ),
-    ...gauge(
-      "window_used_ratio",
-      "The share of the window that is used. 1 is all of it.",
-      perWindow(({ usedRatio }) => usedRatio),
-    ),
-    ...gauge(
-      "window_reset_timestamp_seconds",
-      "When the window resets, in seconds since the epoch.",
-      perWindow(({ resetsAt }) => resetsAt && resetsAt / 1000),
-    ),
-  ];
+  });
 }

@@ -1,10 +1,9 @@
 /** Prints the accounts' answers to one question, in each form. */
 import type { Io } from "../cli/output.ts";
 import { errorJson } from "../errors.ts";
-import { plainJson } from "../plain_text.ts";
+import { jsonText, plainJson } from "../plain_text.ts";
 import { accountFailure, accountHeader } from "../render/account.ts";
 import { csvLine } from "../render/text/csv.ts";
-import { jsonText } from "../render/text/json.ts";
 import type { Answer, Report } from "./report.ts";
 
 /** Prints one answer as it arrives, and something at the end. */
@@ -52,14 +51,10 @@ function csvPrinter<T>(report: Report<T>, io: Io): Printer<T> {
   return {
     each({ name, reply, error }, index) {
       if (error) io.tell(`${name}: ${error.message}`);
-      return io.stdout(
-        [
-          ...index === 0 ? [[...lead("account"), ...header]] : [],
-          ...reply
-            ? rows(reply.data).map((row) => [...lead(name), ...row])
-            : [],
-        ].map(csvLine).join(""),
-      );
+      const records = reply ? rows(reply.data) : [];
+      const lines = records.map((row) => csvLine([...lead(name), ...row]));
+      if (index === 0) lines.unshift(csvLine([...lead("account"), ...header]));
+      return io.stdout(lines.join(""));
     },
   };
 }

@@ -36,7 +36,7 @@ export type Answer<T> =
   | { name: string; reply: null; error: ApiError };
 
 /** An account's answer, for a document of our own. */
-export interface Result<T> {
+interface Result<T> {
   name: string;
   data: T | null;
   error: { kind: string; message: string } | null;

@@ -18,7 +18,6 @@ import { combinedReply } from "./report.ts";
 import { type ReportOptions, runReport } from "./run_report.ts";
 
 export interface SpendingOptions extends ReportOptions {
-  metric: "cost" | "tokens";
   filters: Omit<UsageQuery, "period">;
   /** A period that the API knows. Without one, `days` is a range of our own. */
   period?: string;
@@ -30,8 +29,12 @@ export interface SpendingOptions extends ReportOptions {
   by?: By;
 }
 
-export function runSpending(options: SpendingOptions, io: Io): Promise<number> {
-  const { metric, filters, period, days, scope, by } = options;
+export function runSpending(
+  metric: "cost" | "tokens",
+  options: SpendingOptions,
+  io: Io,
+): Promise<number> {
+  const { filters, period, days, scope, by } = options;
   const { field, format } = METRICS[metric];
   // Tokens by provider come without a summary, and may not list every provider.
   const hasTotal = metric === "cost" || by !== "provider";

@@ -1,20 +1,20 @@
 import type { Io } from "../cli/output.ts";
 import type { Reply, ZenMuxClient } from "../client/zenmux_client.ts";
 import type { Metric } from "../render/metric.ts";
-import { renderStatsFrame, type StatsFrame } from "../render/stats/frame.ts";
-import type { CsvTable } from "../render/text/csv.ts";
-import type { View } from "../render/text/view.ts";
+import {
+  renderStatsFrame,
+  type StatsFrame,
+  type StatsView,
+} from "../render/stats/frame.ts";
 import { dayOf } from "../time.ts";
 import { type ReportOptions, runReport } from "./run_report.ts";
 
-interface StatsCommand<T> {
+interface StatsCommand<T> extends StatsView<T> {
   metric: Metric;
   asked: StatsFrame["asked"];
   ask(client: ZenMuxClient): Promise<Reply<T>>;
   /** What follows the metric in the heading. */
   subject(data: T): string;
-  render(data: T, metric: Metric, view: View): string[];
-  csv(metric: Metric): CsvTable<T>;
   advice?: StatsFrame["advice"];
 }
 
@@ -22,8 +22,9 @@ interface StatsCommand<T> {
 export function runStats<T extends StatsFrame["echoed"]>(
   options: ReportOptions,
   io: Io,
-  { metric, asked, ask, subject, render, csv, advice }: StatsCommand<T>,
+  command: StatsCommand<T>,
 ): Promise<number> {
+  const { metric, asked, ask, subject, render, advice } = command;
   return runReport(options, io, {
     scope: "platform",
     ask,
@@ -36,6 +37,6 @@ export function runStats<T extends StatsFrame["echoed"]>(
         isTooRecent: (asked.from ?? data.starting_at ?? "") >= dayOf(now),
         body: render(data, metric, view),
       }, view),
-    csv: csv(metric),
+    csv: { header: command.csvHeader(metric.field), rows: command.csvRows },
   });
 }

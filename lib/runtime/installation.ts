@@ -64,16 +64,10 @@ function sameRelease(module: string): string[] {
 }
 
 function searchPath(): string[] {
-  const env = (variable: string) =>
-    Deno.permissions.querySync({ name: "env", variable }).state === "granted"
-      ? Deno.env.get(variable) ?? ""
-      : "";
-  return [
-    ...env("PATH").split(Deno.build.os === "windows" ? ";" : ":"),
-    `${
-      env("DENO_INSTALL_ROOT") || `${env("HOME") || env("USERPROFILE")}/.deno`
-    }/bin`,
-  ];
+  const home = envIfAllowed("HOME") ?? envIfAllowed("USERPROFILE");
+  const root = envIfAllowed("DENO_INSTALL_ROOT") ?? `${home}/.deno`;
+  const delimiter = Deno.build.os === "windows" ? ";" : ":";
+  return [...envIfAllowed("PATH")?.split(delimiter) ?? [], `${root}/bin`];
 }
 
 /** A small file's text, or `null` if it cannot be read without a prompt. */
@@ -87,4 +81,10 @@ function readIfAllowed(path: string): string | null {
   } catch {
     return null;
   }
+}
+
+/** A variable's value, if it is set and can be read without a prompt. */
+export function envIfAllowed(variable: string): string | undefined {
+  const { state } = Deno.permissions.querySync({ name: "env", variable });
+  return state === "granted" && Deno.env.get(variable) || undefined;
 }

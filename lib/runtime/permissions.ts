@@ -4,7 +4,7 @@
 import { flagOf, type Permission, PermissionError } from "../errors.ts";
 import { withoutKeys } from "../keys/redact.ts";
 import { shellWord } from "../plain_text.ts";
-import { reinstallCommand } from "./installation.ts";
+import { envIfAllowed, reinstallCommand } from "./installation.ts";
 
 /** Whether Deno grants access to this path, variable or host. */
 export function isGranted(name: Permission["name"], target?: string): boolean {
@@ -59,7 +59,7 @@ export function permissionError(
 /** How to give Deno these permissions, in the way in which this command was started. */
 export function permissionAdvice(permissions: Permission[]): string {
   // Deno does not expand `~`, and a shell does not after `=`.
-  const home = isGranted("env", "HOME") && Deno.env.get("HOME") || "~";
+  const home = envIfAllowed("HOME") ?? "~";
   const flags = permissions.map((permission) =>
     flagOf(permission).replace(/=~(?=\/)/, () => `=${home}`)
   );

@@ -1,6 +1,6 @@
 /** A full-screen view that is redrawn in place, and the keys that close it. */
 import { isDenoAtLeast } from "../version.ts";
-import { isGranted } from "./permissions.ts";
+import { envIfAllowed } from "./installation.ts";
 
 /** The terminal, while a command has taken it over. */
 export interface Screen {
@@ -37,16 +37,12 @@ export function openScreen(
   function redraw(): void {
     try {
       const lines = draw();
-      const count = Math.max(lines.length, shown.length);
-      write(
-        Array.from(
-          { length: count },
-          (_, row) =>
-            lines[row] === shown[row]
-              ? ""
-              : `\x1b[${row + 1}H\x1b[K${lines[row] ?? ""}`,
-        ).join(""),
-      );
+      let changes = "";
+      for (let row = 0; row < Math.max(lines.length, shown.length); row++) {
+        if (lines[row] === shown[row]) continue;
+        changes += `\x1b[${row + 1}H\x1b[K${lines[row] ?? ""}`;
+      }
+      write(changes);
       shown = lines;
     } catch (error) {
       quit.reject(error);
@@ -116,13 +112,11 @@ export function openScreen(
  * us, so under one the terminal signals the whole job.
  */
 function suspendScope(): "self" | "job" | null {
-  const env = (name: string) =>
-    isGranted("env", name) ? Deno.env.get(name) : undefined;
   // An older Deno wants --allow-run even for a signal to itself.
   if (Deno.build.os === "windows" || !isDenoAtLeast(2, 9)) return null;
   // `deno task` never stops, so the shell would not get the terminal back.
-  if (env("npm_config_user_agent")?.startsWith("deno/")) return null;
-  return env("INIT_CWD") ? "job" : "self";
+  if (envIfAllowed("npm_config_user_agent")?.startsWith("deno/")) return null;
+  return envIfAllowed("INIT_CWD") ? "job" : "self";
 }
 
 async function quitKey(suspend: () => void): Promise<void> {

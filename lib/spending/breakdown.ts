@@ -39,14 +39,10 @@ function totals({ items }: Spending, by: By): Total[] {
   const groups = by === "time"
     ? Map.groupBy(items.model ?? [], ({ time }) => time)
     : Map.groupBy(items[by] ?? [], ({ label }) => label);
-  return [...groups].map(([label, group]) => totalOf(label, group)).sort((
-    a,
-    b,
-  ) =>
-    by === "time"
-      ? ((a.label ?? "") < (b.label ?? "") ? -1 : 1)
-      : (b.value ?? -1e99) - (a.value ?? -1e99)
-  );
+  const all = [...groups].map(([label, group]) => totalOf(label, group));
+  return by === "time"
+    ? all.sort((a, b) => (a.label ?? "") < (b.label ?? "") ? -1 : 1)
+    : all.sort((a, b) => (b.value ?? -1e99) - (a.value ?? -1e99));
 }
 
 /** The chart over whole days. Those before `today` have a row even without use. */
@@ -149,9 +145,7 @@ export function rowsOf(
   spending: Spending,
   by?: By,
 ): (string | number | null)[][] {
-  return by
-    ? totals(spending, by).map((one) => [one.label, one.value, one.requests])
-    : (spending.items.model ?? []).map((
-      one,
-    ) => [one.time, one.label, one.value, one.requests]);
+  const cells = ({ label, value, requests }: Total) => [label, value, requests];
+  if (by) return totals(spending, by).map(cells);
+  return (spending.items.model ?? []).map((one) => [one.time, ...cells(one)]);
 }

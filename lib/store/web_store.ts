@@ -6,7 +6,7 @@ import { DAY } from "../time.ts";
 
 // Under `deno run`, the storage may be that of the user's own project too.
 const PREFIX = "zenmux-usage:2:";
-/** What 0.1 wrote. */
+/** The cache entries of release 0.1. */
 const OUTDATED = /^line:1:[\da-f]{64}$/;
 const MAX_ATTEMPTS = 12;
 

@@ -2,6 +2,7 @@
 import type { AccountOptions } from "../../accounts/select_accounts.ts";
 import type { Flags, FlagValues } from "../../cli/command.ts";
 import { duration } from "../../cli/duration.ts";
+import type { CachedOptions } from "../../monitor/read_cached.ts";
 
 export const ACCOUNT = {
   account: {
@@ -50,4 +51,24 @@ export function accountOptions(
     isParallel: flags.parallel ?? false,
     pi: flags.pi || path ? { path } : undefined,
   };
+}
+
+/** The flags of the commands that read from the cache. */
+export const CACHED = {
+  "max-age": {
+    value: "DURATION",
+    default: "60s",
+    help: "Reuse a reading for this long",
+    parse: duration("0s"),
+  },
+  ...SOURCE,
+  timeout: {
+    ...SOURCE.timeout,
+    default: "2s",
+    help: "Limit all requests together",
+  },
+} as const satisfies Flags;
+
+export function cachedOptions(flags: FlagValues<typeof CACHED>): CachedOptions {
+  return { ...accountOptions(flags), maxAgeMs: flags["max-age"] };
 }

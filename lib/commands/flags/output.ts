@@ -1,6 +1,8 @@
 /** The flags that say in what form to print, and whether to log. */
 import type { Flags, FlagValues } from "../../cli/command.ts";
 import { oneOf } from "../../cli/read_flags.ts";
+import type { ReportOptions } from "../../reports/run_report.ts";
+import { accountOptions, FETCHING } from "./accounts.ts";
 
 export const AS_JSON = {
   json: { help: "Print JSON" },
@@ -35,4 +37,18 @@ export function logOption(
   flags: FlagValues<typeof LOGGING>,
 ): boolean | undefined {
   return flags["no-log"] ? false : flags.log || undefined;
+}
+
+/** The flags of every report from ZenMux. */
+export const REPORT = { ...FETCHING, ...AS_JSON } as const satisfies Flags;
+
+export const TABLE_REPORT = {
+  ...FETCHING,
+  ...AS_JSON_OR_CSV,
+} as const satisfies Flags;
+
+export function reportOptions(
+  flags: FlagValues<typeof REPORT> | FlagValues<typeof TABLE_REPORT>,
+): ReportOptions {
+  return { ...accountOptions(flags), format: formatOf(flags) };
 }

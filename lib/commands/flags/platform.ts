@@ -4,7 +4,7 @@ import { parseDays } from "../../cli/day.ts";
 import type { StatisticsQuery } from "../../client/zenmux_statistics.ts";
 import { UsageError } from "../../errors.ts";
 import { addDays, dayOf, daysIn, mondayOf } from "../../time.ts";
-import { TABLE_REPORT } from "./report.ts";
+import { TABLE_REPORT } from "./output.ts";
 
 const FIRST_DAY = "2025-09-29";
 const MAX_BUCKETS = 60;
@@ -88,13 +88,12 @@ export function seriesQuestion(
   const bucket = chosen ?? (days <= MAX_BUCKETS ? "day" : "week");
   const count = bucket === "day" ? days : weeks;
   if (count <= MAX_BUCKETS) return { ...asked, bucket };
+  const earliest = bucket === "day"
+    ? addDays(to, 1 - MAX_BUCKETS)
+    : addDays(mondayOf(to), 7 * (1 - MAX_BUCKETS));
   const fix = weeks <= MAX_BUCKETS
     ? "Use --bucket week"
-    : `Use --from ${
-      bucket === "day"
-        ? addDays(to, 1 - MAX_BUCKETS)
-        : addDays(mondayOf(to), 7 * (1 - MAX_BUCKETS))
-    } or later`;
+    : `Use --from ${earliest} or later`;
   throw new UsageError(
     `${from} to ${to} is ${count} ${bucket}s, and the limit is ${MAX_BUCKETS}. ${fix}`,
   );

@@ -21,8 +21,8 @@ import {
   type DayRange,
   daysIn,
 } from "../../time.ts";
+import { reportOptions, TABLE_REPORT } from "./output.ts";
 import { RANGE } from "./platform.ts";
-import { reportOptions, TABLE_REPORT } from "./report.ts";
 
 const MAX_DAYS = 366;
 
@@ -61,7 +61,7 @@ export const SPENDING = {
 export function spendingOptions(
   flags: FlagValues<typeof SPENDING>,
   now: number,
-): Omit<SpendingOptions, "metric"> {
+): SpendingOptions {
   const by = flags.by === "day" ? "time" : flags.by;
   const filters = filtersOf(flags);
   const range = rangeOf(flags, now);
@@ -109,9 +109,8 @@ export function scopeOf(
   const { models = [], keyIds = [], billTypes = [] } = filters;
   const words = [...models, ...keyIds.map((id) => `key ${id}`), ...billTypes]
     .map(withoutKeys);
-  return `${time} UTC${
-    words.length > 0 ? ` (${plainText(words.join(", "))})` : ""
-  }`;
+  const list = plainText(words.join(", "));
+  return list ? `${time} UTC (${list})` : `${time} UTC`;
 }
 
 function listOf(typed: string[]): string[] {
@@ -150,11 +149,10 @@ function rangeOf(
       `Start on ${to} or earlier`,
     );
   }
-  if (daysIn(from, to) <= MAX_DAYS) return { from, to };
+  const days = daysIn(from, to);
+  if (days <= MAX_DAYS) return { from, to };
   throw new UsageError(
-    `${from} to ${to} is ${
-      daysIn(from, to)
-    } days, and the limit is ${MAX_DAYS}`,
+    `${from} to ${to} is ${days} days, and the limit is ${MAX_DAYS}`,
     `Start on ${addDays(to, 1 - MAX_DAYS)} or later`,
   );
 }

@@ -1,9 +1,9 @@
 import type { Command, Flags } from "../../cli/command.ts";
 import { METRICS } from "../../render/metric.ts";
-import { appsCsv, renderApps } from "../../render/stats/apps.ts";
+import { APPS } from "../../render/stats/rankings.ts";
 import { runStats } from "../../reports/run_stats.ts";
+import { reportOptions, TABLE_REPORT } from "../flags/output.ts";
 import { endOf, limit, METRIC, TO } from "../flags/platform.ts";
-import { reportOptions, TABLE_REPORT } from "../flags/report.ts";
 
 const FLAGS = {
   metric: { ...METRIC.metric, choices: ["tokens", "cost", "requests"] },
@@ -29,8 +29,7 @@ export const command: Command<typeof FLAGS> = {
       ask: (client) => client.apps(asked),
       subject: () =>
         `by app, ${period === "total" ? "all time" : `over ${period}`}`,
-      render: renderApps,
-      csv: appsCsv,
+      ...APPS,
     });
   },
 };

@@ -1,9 +1,9 @@
 import type { Command, Flags } from "../../cli/command.ts";
 import { METRICS } from "../../render/metric.ts";
-import { appsCsv, renderApps } from "../../render/stats/apps.ts";
+import { APPS } from "../../render/stats/rankings.ts";
 import { runStats } from "../../reports/run_stats.ts";
+import { reportOptions, TABLE_REPORT } from "../flags/output.ts";
 import { endOf, limit, TRENDING } from "../flags/platform.ts";
-import { reportOptions, TABLE_REPORT } from "../flags/report.ts";
 
 const FLAGS = {
   ...TRENDING,
@@ -22,8 +22,7 @@ export const command: Command<typeof FLAGS> = {
       asked,
       ask: (client) => client.appsTrending(asked),
       subject: () => `by app, trending ${bucket} on ${bucket}`,
-      render: renderApps,
-      csv: appsCsv,
+      ...APPS,
     });
   },
 };

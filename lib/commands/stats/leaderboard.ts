@@ -1,12 +1,9 @@
 import type { Command, Flags } from "../../cli/command.ts";
 import { METRICS } from "../../render/metric.ts";
-import {
-  leaderboardCsv,
-  renderLeaderboard,
-} from "../../render/stats/leaderboard.ts";
+import { LEADERBOARD } from "../../render/stats/rankings.ts";
 import { runStats } from "../../reports/run_stats.ts";
+import { reportOptions, TABLE_REPORT } from "../flags/output.ts";
 import { datesOf, LIMIT, METRIC, RANGE } from "../flags/platform.ts";
-import { reportOptions, TABLE_REPORT } from "../flags/report.ts";
 
 const FLAGS = {
   ...METRIC,
@@ -27,8 +24,7 @@ export const command: Command<typeof FLAGS> = {
       asked,
       ask: (client) => client.leaderboard(asked),
       subject: () => "leaderboard",
-      render: renderLeaderboard,
-      csv: leaderboardCsv,
+      ...LEADERBOARD,
     });
   },
 };

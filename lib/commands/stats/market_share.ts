@@ -1,12 +1,9 @@
 import type { Command } from "../../cli/command.ts";
 import { METRICS } from "../../render/metric.ts";
-import {
-  marketShareCsv,
-  renderMarketShare,
-} from "../../render/stats/market_share.ts";
+import { MARKET_SHARE } from "../../render/stats/market_share.ts";
 import { runStats } from "../../reports/run_stats.ts";
+import { reportOptions } from "../flags/output.ts";
 import { SERIES, seriesQuestion } from "../flags/platform.ts";
-import { reportOptions } from "../flags/report.ts";
 
 export const command: Command<typeof SERIES> = {
   flags: SERIES,
@@ -18,8 +15,7 @@ export const command: Command<typeof SERIES> = {
       asked,
       ask: (client) => client.marketShare(asked),
       subject: () => `market share by ${asked.bucket}`,
-      render: renderMarketShare,
-      csv: marketShareCsv,
+      ...MARKET_SHARE,
     });
   },
 };

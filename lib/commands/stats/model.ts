@@ -1,12 +1,13 @@
 import type { Command, Flags } from "../../cli/command.ts";
 import { reshape } from "../../client/zenmux_client.ts";
+import type { ModelUsage } from "../../client/zenmux_statistics.ts";
 import { withoutKeys } from "../../keys/redact.ts";
 import { plainText } from "../../plain_text.ts";
 import { METRICS } from "../../render/metric.ts";
-import { modelCsv, renderModel } from "../../render/stats/model.ts";
+import { MODEL_USAGE } from "../../render/stats/model.ts";
 import { runStats } from "../../reports/run_stats.ts";
-import { withEveryDay } from "../../spending/with_every_day.ts";
-import { dayOf } from "../../time.ts";
+import { addDays, dayOf, daysIn } from "../../time.ts";
+import { reportOptions, TABLE_REPORT } from "../flags/output.ts";
 import {
   datesOf,
   METRIC,
@@ -14,7 +15,6 @@ import {
   refuseBeforeData,
   requiredRange,
 } from "../flags/platform.ts";
-import { reportOptions, TABLE_REPORT } from "../flags/report.ts";
 
 const FLAGS = { ...METRIC, ...RANGE, ...TABLE_REPORT } as const satisfies Flags;
 
@@ -40,9 +40,22 @@ export const command: Command<typeof FLAGS> = {
           (data) => withEveryDay(data, dayOf(now)),
         ),
       subject: ({ label }) => `of ${withoutKeys(label ?? plainText(slug))}`,
-      render: renderModel,
-      csv: modelCsv,
+      ...MODEL_USAGE,
       advice: "To check the slug, run: zenmux-usage stats leaderboard --csv",
     });
   },
 };
+
+/** A day that is left out had no use. Today is different: it is not in yet. */
+function withEveryDay(data: ModelUsage, today: string): ModelUsage {
+  const { starting_at: from, ending_at: to, series } = data;
+  if (!from || !to || series.length === 0) return data;
+  const listed = new Set(series.map(({ date }) => date));
+  // The limit guards against wrong dates in a reply. A valid range has at most 30 days.
+  const length = Math.min(daysIn(from, to), 366);
+  const missing = Array.from({ length }, (_, index) => addDays(from, index))
+    .filter((date) => !listed.has(date))
+    .map((date) => ({ date, value: date < today ? 0 : null }));
+  const days = [...series, ...missing].sort((a, b) => a.date < b.date ? -1 : 1);
+  return { ...data, series: days };
+}

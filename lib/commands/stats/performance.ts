@@ -1,12 +1,11 @@
 import type { Command, Flags } from "../../cli/command.ts";
 import {
+  PERFORMANCE,
   PERFORMANCE_METRICS,
-  performanceCsv,
-  renderPerformance,
 } from "../../render/stats/performance.ts";
 import { runStats } from "../../reports/run_stats.ts";
+import { reportOptions, TABLE_REPORT } from "../flags/output.ts";
 import { datesOf, RANGE, requiredRange } from "../flags/platform.ts";
-import { reportOptions, TABLE_REPORT } from "../flags/report.ts";
 
 const FLAGS = {
   metric: {
@@ -31,8 +30,7 @@ export const command: Command<typeof FLAGS> = {
       asked,
       ask: (client) => client.performance({ metric, ...asked }),
       subject: () => "by model",
-      render: renderPerformance,
-      csv: performanceCsv,
+      ...PERFORMANCE,
     });
   },
 };

@@ -1,12 +1,9 @@
 import type { Command } from "../../cli/command.ts";
 import { METRICS } from "../../render/metric.ts";
-import {
-  renderTimeseries,
-  timeseriesCsv,
-} from "../../render/stats/timeseries.ts";
+import { TIMESERIES } from "../../render/stats/timeseries.ts";
 import { runStats } from "../../reports/run_stats.ts";
+import { reportOptions } from "../flags/output.ts";
 import { SERIES, seriesQuestion } from "../flags/platform.ts";
-import { reportOptions } from "../flags/report.ts";
 
 export const command: Command<typeof SERIES> = {
   flags: SERIES,
@@ -21,8 +18,7 @@ export const command: Command<typeof SERIES> = {
       asked,
       ask: (client) => client.timeseries(asked),
       subject: () => `by ${asked.bucket}`,
-      render: renderTimeseries,
-      csv: timeseriesCsv,
+      ...TIMESERIES,
     });
   },
 };

@@ -1,9 +1,9 @@
 import type { Command, Flags } from "../../cli/command.ts";
 import { METRICS } from "../../render/metric.ts";
-import { renderTrending, trendingCsv } from "../../render/stats/trending.ts";
+import { TRENDING_MODELS } from "../../render/stats/rankings.ts";
 import { runStats } from "../../reports/run_stats.ts";
+import { reportOptions, TABLE_REPORT } from "../flags/output.ts";
 import { endOf, LIMIT, TRENDING } from "../flags/platform.ts";
-import { reportOptions, TABLE_REPORT } from "../flags/report.ts";
 
 const FLAGS = {
   ...TRENDING,
@@ -22,8 +22,7 @@ export const command: Command<typeof FLAGS> = {
       asked,
       ask: (client) => client.trending(asked),
       subject: () => `trending ${bucket} on ${bucket}`,
-      render: renderTrending,
-      csv: trendingCsv,
+      ...TRENDING_MODELS,
     });
   },
 };

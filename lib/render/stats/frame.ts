@@ -1,10 +1,19 @@
 /** The heading and the notes around every report about the platform. */
 import type { EchoedDates } from "../../client/zenmux_statistics.ts";
+import type { Metric } from "../metric.ts";
+import type { CsvTable } from "../text/csv.ts";
 import { blocks, heading, note } from "../text/layout.ts";
 import type { View } from "../text/view.ts";
 
 /** The slug of the entry that holds everything beyond the limit. */
 export const OTHERS = "__others__";
+
+/** How one report about the platform is printed. `field` names the metric's column. */
+export interface StatsView<T> {
+  render(data: T, metric: Metric, view: View): string[];
+  csvHeader(field: string): string[];
+  csvRows: CsvTable<T>["rows"];
+}
 
 export interface StatsFrame {
   title: string;
@@ -26,6 +35,7 @@ function range(from?: string | null, to?: string | null): string {
 export function renderStatsFrame(report: StatsFrame, view: View): string[] {
   const { title, asked, body } = report;
   const { starting_at: from, ending_at: to } = report.echoed;
+  const dates = range(from, to) + (from || to ? " UTC" : "");
   const differs = asked.from && from && asked.from !== from ||
     asked.to && to && asked.to !== to;
   const change = `The server used these dates, not those asked for ` +
@@ -35,12 +45,7 @@ export function renderStatsFrame(report: StatsFrame, view: View): string[] {
     : report.advice ?? "Try other dates.";
   return blocks(
     [
-      ...heading(
-        `${title}, platform-wide, ${range(from, to)}${
-          from || to ? " UTC" : ""
-        }`,
-        view,
-      ),
+      ...heading(`${title}, platform-wide, ${dates}`, view),
       ...differs ? note(change, view) : [],
     ],
     body.length > 0 ? body : note(`No data for these dates. ${advice}`, view),

@@ -1,12 +1,11 @@
 import type { MarketShare } from "../../client/zenmux_statistics.ts";
 import { share, sum } from "../../sums.ts";
 import type { Metric } from "../metric.ts";
-import type { CsvTable } from "../text/csv.ts";
 import { blocks, note, truncate } from "../text/layout.ts";
 import { percent, plural } from "../text/numbers.ts";
 import { type Column, table } from "../text/table.ts";
 import { pageWidth, type View } from "../text/view.ts";
-import { OTHERS } from "./frame.ts";
+import { OTHERS, type StatsView } from "./frame.ts";
 
 const MAX_TITLE = 9;
 
@@ -17,7 +16,7 @@ function totalOf(authors: Authors): number {
 }
 
 /** The same columns in every row. Makers that do not fit join "Others". */
-export function renderMarketShare(
+function render(
   { series }: MarketShare,
   metric: Metric,
   view: View,
@@ -63,19 +62,18 @@ export function renderMarketShare(
   return blocks(withColumns(count), folded > 0 ? note(hint, view) : []);
 }
 
-export function marketShareCsv(metric: Metric): CsvTable<MarketShare> {
-  return {
-    header: ["date", "provider", "label", metric.field, "share"],
-    rows: ({ series }) =>
-      series.flatMap(({ date, authors }) => {
-        const total = totalOf(authors);
-        return authors.map(({ author, label, value }) => [
-          date,
-          author,
-          label,
-          value,
-          share(value, total),
-        ]);
-      }),
-  };
-}
+export const MARKET_SHARE: StatsView<MarketShare> = {
+  render,
+  csvHeader: (field) => ["date", "provider", "label", field, "share"],
+  csvRows: ({ series }) =>
+    series.flatMap(({ date, authors }) => {
+      const total = totalOf(authors);
+      return authors.map(({ author, label, value }) => [
+        date,
+        author,
+        label,
+        value,
+        share(value, total),
+      ]);
+    }),
+};

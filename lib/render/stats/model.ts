@@ -1,12 +1,12 @@
 import type { ModelUsage } from "../../client/zenmux_statistics.ts";
 import { sum } from "../../sums.ts";
 import type { Metric } from "../metric.ts";
-import type { CsvTable } from "../text/csv.ts";
 import { orNoData } from "../text/numbers.ts";
 import { table } from "../text/table.ts";
 import { paint, type View } from "../text/view.ts";
+import type { StatsView } from "./frame.ts";
 
-export function renderModel(
+function render(
   data: ModelUsage,
   metric: Metric,
   view: View,
@@ -21,9 +21,8 @@ export function renderModel(
   ], view);
 }
 
-export function modelCsv(metric: Metric): CsvTable<ModelUsage> {
-  return {
-    header: ["date", metric.field],
-    rows: ({ series }) => series.map(({ date, value }) => [date, value]),
-  };
-}
+export const MODEL_USAGE: StatsView<ModelUsage> = {
+  render,
+  csvHeader: (field) => ["date", field],
+  csvRows: ({ series }) => series.map(({ date, value }) => [date, value]),
+};

@@ -1,6 +1,5 @@
 import type { Performance } from "../../client/zenmux_statistics.ts";
 import type { Metric } from "../metric.ts";
-import type { CsvTable } from "../text/csv.ts";
 import {
   milliseconds,
   NO_DATA,
@@ -10,7 +9,7 @@ import {
 } from "../text/numbers.ts";
 import { table } from "../text/table.ts";
 import type { View } from "../text/view.ts";
-import { nameOf } from "./frame.ts";
+import { nameOf, type StatsView } from "./frame.ts";
 
 export const PERFORMANCE_METRICS = {
   throughput: {
@@ -27,7 +26,7 @@ export const PERFORMANCE_METRICS = {
 } satisfies Record<string, Metric>;
 
 /** A row for each of a model's providers, the best first. */
-export function renderPerformance(
+function render(
   { entries }: Performance,
   metric: Metric,
   view: View,
@@ -53,13 +52,12 @@ export function renderPerformance(
   );
 }
 
-export function performanceCsv(metric: Metric): CsvTable<Performance> {
-  return {
-    header: ["rank", "model", "label", "provider", "api", metric.field],
-    rows: ({ entries }) =>
-      entries.flatMap(({ rank, model, label, providers }) =>
-        providers
-          .map((one) => [rank, model, label, one.provider, one.api, one.value])
-      ),
-  };
-}
+export const PERFORMANCE: StatsView<Performance> = {
+  render,
+  csvHeader: (field) => ["rank", "model", "label", "provider", "api", field],
+  csvRows: ({ entries }) =>
+    entries.flatMap(({ rank, model, label, providers }) =>
+      providers
+        .map((one) => [rank, model, label, one.provider, one.api, one.value])
+    ),
+};

@@ -1,12 +1,11 @@
 import type { Timeseries } from "../../client/zenmux_statistics.ts";
 import { peak, sum } from "../../sums.ts";
 import type { Metric } from "../metric.ts";
-import type { CsvTable } from "../text/csv.ts";
 import { staysDistinct, truncate, widthOf, wrap } from "../text/layout.ts";
 import { orNoData } from "../text/numbers.ts";
 import { table } from "../text/table.ts";
 import { pageWidth, paint, type View } from "../text/view.ts";
-import { nameOf, OTHERS } from "./frame.ts";
+import { nameOf, OTHERS, type StatsView } from "./frame.ts";
 
 const INDENT = "    ";
 const MIN_NAME = 8;
@@ -18,7 +17,7 @@ function totalOf(models: Models): number | null {
 }
 
 /** Two lines a bucket: its total and bar, then who makes it up. */
-export function renderTimeseries(
+function render(
   { series }: Timeseries,
   metric: Metric,
   view: View,
@@ -63,12 +62,11 @@ function leaders(models: Models, metric: Metric, view: View): string[] {
   return lines.map((text) => INDENT + paint(text, "dim", view));
 }
 
-export function timeseriesCsv(metric: Metric): CsvTable<Timeseries> {
-  return {
-    header: ["date", "model", "label", metric.field],
-    rows: ({ series }) =>
-      series.flatMap(({ date, models }) =>
-        models.map(({ model, label, value }) => [date, model, label, value])
-      ),
-  };
-}
+export const TIMESERIES: StatsView<Timeseries> = {
+  render,
+  csvHeader: (field) => ["date", "model", "label", field],
+  csvRows: ({ series }) =>
+    series.flatMap(({ date, models }) =>
+      models.map(({ model, label, value }) => [date, model, label, value])
+    ),
+};

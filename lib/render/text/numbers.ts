@@ -12,10 +12,7 @@ export function orNoData(
 
 /** `57.2`, `800`: at most this many decimals, and no trailing zeros. */
 export function trimmed(value: number, decimals = 2): string {
-  return value.toFixed(decimals).replace(/(\.\d*?)0+$/, "$1").replace(
-    /\.$/,
-    "",
-  );
+  return value.toFixed(decimals).replace(/\.0*$|(\.\d*?)0+$/, "$1");
 }
 
 /** `1,234`, or `1,234.50` with two decimals. */
