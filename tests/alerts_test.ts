@@ -67,6 +67,7 @@ Deno.test("each event is told once, and a blip or a hovering figure not twice", 
       [refused, refused, late(0.1), refused, late(1), refused, late(1)],
       "unreadable - recovered unreadable critical unreadable critical",
     ],
+    [[late(0.71), subscription(NOW, [0.68, HOUR])], "warning recovered"],
     [[null, null], "- -"],
   ];
   for (const [replies, expected] of cases) {
@@ -192,6 +193,43 @@ Deno.test("runs that overlap tell an event once", async () => {
     ),
     /^a: 5h at 80%.*\n$/,
   );
+});
+
+Deno.test("a run that is overtaken tells nothing from its older reading", async () => {
+  const slow = Promise.withResolvers();
+  await using box = new Sandbox({
+    a: quota(inTurn(late(0.1), late(1))),
+    b: quota(inTurn(() => slow.promise, late(0.1))),
+  });
+  const overtaken = alerts(box);
+  await eventually(() => box.requests.length === 2);
+  box.now += 2000;
+  assertEquals((await alerts(box)).map(({ event }) => event), ["critical"]);
+  slow.resolve(success(late(0.1)));
+  assertEquals([await overtaken, await alerts(box)], [[], []]);
+});
+
+Deno.test("a run waits while another is telling", async () => {
+  await using box = new Sandbox({ a: quota(late(0.8)) });
+  let whileTelling;
+  await alerts(box, "", { stdout: () => whileTelling = box.copyOfStorage() });
+  box.storage = whileTelling;
+  assertEquals((await alerts(box)).length, 1);
+  assert(box.now - NOW >= 3000, "It did not wait for the lease to end");
+});
+
+Deno.test("a window that has reset since the last probe is no news until the next", async () => {
+  await using box = probing({
+    headers: unified(NOW, {
+      "5h-utilization": 1,
+      "5h-reset": NOW / 1000 + 600,
+      "7d-utilization": 0.86,
+      "7d-reset": NOW / 1000 + 1000,
+    }),
+  });
+  assertEquals((await alerts(box))[0].event, "critical");
+  box.now += 12 * MINUTE;
+  assertEquals([await alerts(box), box.requests.length], [[], 1]);
 });
 
 Deno.test("a simulated week is told the same by cron and by --follow", async () => {

@@ -2,10 +2,10 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { parse } from "@std/yaml/parse";
 import { ROOT } from "../tools/deno.ts";
-import { assertRefused, IS_WINDOWS } from "./support/checks.ts";
+import { assertRefused, eventually, IS_WINDOWS } from "./support/checks.ts";
 import { DAY, HOUR, MINUTE, subscription } from "./support/samples.ts";
 import { NOW, Sandbox, textOf } from "./support/sandbox.ts";
-import { inTurn, offline, quota, using } from "./support/scenes.ts";
+import { inTurn, never, offline, quota, using } from "./support/scenes.ts";
 import plugin from "../.claude-plugin/plugin.json" with { type: "json" };
 
 const eventOf = (fields = {}) =>
@@ -189,5 +189,28 @@ Deno.test("it does not wait for a stdin that stays open", async () => {
     await stdin.close();
     assertEquals(code, 0);
     assertMatch(stdout + stderr, said);
+  }
+});
+
+Deno.test("a stale reading stops nothing, and an old one tells nothing", async () => {
+  await using box = new Sandbox({ a: quota(inTurn(using(1, 0), never)) });
+  await box.run("line");
+  for (
+    const [minutes, fields] of [[2, ["systemMessage", "hookSpecificOutput"]], [
+      20,
+      [],
+    ]]
+  ) {
+    // Another process is refreshing, so the hook has only the last reading.
+    box.now = NOW + minutes * MINUTE;
+    const count = box.requests.length;
+    const storage = box.storage;
+    box.run("line --timeout 1h", { storage: () => storage });
+    await eventually(() => box.requests.length > count);
+    const answer = await hook(box, "--stop-at 50", {
+      session_id: `${minutes}`,
+    });
+    assertEquals(Object.keys(answer ?? {}), fields);
+    box.storage = box.copyOfStorage(/track/);
   }
 });

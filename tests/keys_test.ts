@@ -77,6 +77,14 @@ Deno.test("a key that would go astray is not sent, and fails its account alone",
       /"url"/,
     ],
     [{ ...probe, api_key: GW }, /not Anthropic's.*base_url/],
+    ...["https://notanthropic.com", "https://api.anthropic.com.gw.invalid"]
+      .map((
+        base_url,
+      ) => [{ api_key: ANT, base_url }, /Anthropic's, not ZenMux's/]),
+    ...["https://notzenmux.ai", "https://zenmux.ai.gw.invalid"]
+      .map((
+        base_url,
+      ) => [{ ...probe, api_key: SUBS, base_url, "<<": "x" }, /<</]),
     [{ ...probe, api_key: SUBS }, /ZenMux's, not Anthropic's/],
     [
       { ...probe, api_key: ANT, base_url: "https://zenmux.ai/api/anthropic" },

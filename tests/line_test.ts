@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { assertRefused } from "./support/checks.ts";
+import { assertRefused, eventually } from "./support/checks.ts";
 import { classic, unified } from "./support/fake_anthropic.ts";
-import { failure } from "./support/fake_zenmux.ts";
+import { failure, success } from "./support/fake_zenmux.ts";
 import { balance, MINUTE, subscription } from "./support/samples.ts";
 import { NOW, Sandbox } from "./support/sandbox.ts";
 import { inTurn, offline, probing, quota, using } from "./support/scenes.ts";
@@ -307,4 +307,23 @@ Deno.test("the balance is cached apart, and its age and failure show", async () 
   ], ["$5.00", "$5.00", 2]);
   box.now += 2 * MINUTE;
   assertEquals(await line(box, args), "$5.00 (balance 2m old, offline)");
+});
+
+Deno.test("a refresher that is alive keeps its lock beyond the first lease", async () => {
+  const reply = Promise.withResolvers();
+  await using box = new Sandbox({
+    a: quota(inTurn(using(0.1, 0), () => reply.promise, using(0.3, 0))),
+  });
+  await line(box);
+  box.now += 2 * MINUTE;
+  const refresher = line(box);
+  await eventually(() => box.requests.length === 2);
+  const locks = () => JSON.stringify(box.copyOfStorage(/claim/));
+  const before = locks();
+  box.now += 10_000;
+  await eventually(() => locks() !== before);
+  assertMatch(await line(box), /10% .* old\)$/);
+  reply.resolve(success(using(0.2, 0)));
+  assertMatch(await refresher, /20%/);
+  assertEquals(box.requests.length, 2);
 });

@@ -105,6 +105,13 @@ export class Sandbox implements AsyncDisposable {
     return full;
   }
 
+  /** The entries with such a name as they are now, in a storage of their own. */
+  copyOfStorage(names = /./): Storage {
+    const entries = Object.entries(this.storage);
+    const kept = entries.filter(([name]) => names.test(name));
+    return Object.assign(memoryStorage(), Object.fromEntries(kept));
+  }
+
   suspend(ms: number): void {
     this.now += ms;
     this.suspended += ms;
