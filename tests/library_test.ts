@@ -72,8 +72,8 @@ Deno.test("readStatus gives the document of status --json", async () => {
   await using box = sampleSandbox();
   const config = await library.loadConfig({ env: (name) => box.env[name] });
   const steady = (key, value) =>
-    /^(timestamp|latency_ms|resets_in_seconds)$/.test(key)
-      ? typeof value
+    /^(timestamp|latency_ms|resets_in_seconds|pace)$/.test(key)
+      ? key === "pace" || typeof value
       : value;
   assertEquals(
     JSON.parse(JSON.stringify(await library.readStatus(config)), steady),

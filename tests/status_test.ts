@@ -325,3 +325,27 @@ Deno.test(
     });
   },
 );
+
+Deno.test("a 5h window that would run out at 1.5 times its pace may not last", async () => {
+  // Half of each window has passed. At 40%, 1.5 times the pace ends at exactly 100%.
+  const cases = [
+    [0.01, null, /Pace: 7d lasts/],
+    [0.39, "lasts", /5h lasts until reset/],
+    [0.41, "may_not_last", /5h may not last +· +7d lasts until reset/],
+    [0.51, "runs_out", /5h runs out/],
+  ];
+  for (const [used, pace, text] of cases) {
+    await using box = new Sandbox({
+      a: quota(subscription(NOW, [used, 2.5 * HOUR], [0.45, 84 * HOUR])),
+    });
+    const [short, long] =
+      JSON.parse((await box.run("status --json")).stdout).accounts[0].windows;
+    assertEquals([short.pace, short.runs_out_at !== null, long.pace], [
+      pace,
+      pace === "runs_out",
+      "lasts",
+    ]);
+    assertMatch((await box.run("")).stdout, text);
+    assertEquals((await box.run("alerts")).stdout !== "", pace === "runs_out");
+  }
+});

@@ -7,9 +7,15 @@ const LENGTHS = { "5h": 5 * HOUR, "7d": 7 * DAY };
 const MIN_ELAPSED = 0.03;
 const MIN_USED = 0.05;
 
+/** Work comes in bursts. A 5h window that would run out this much faster may not last. */
+const BURST_FACTOR = 1.5;
+
 export interface Pace {
-  /** When the window will be spent, or `null` if it lasts until its reset. */
+  outlook: "lasts" | "may_not_last" | "runs_out";
+  /** When the window will be spent, or `null` if that is not before its reset. */
   runsOutAt: number | null;
+  /** The share that will be used at the reset. */
+  finalRatio: number;
 }
 
 /** Carries the window's average rate so far forward. `null` is no forecast. */
@@ -26,5 +32,12 @@ export function pace(window: Window, takenAt: number): Pace | null {
   }
 
   const runsOutAt = Math.round(startedAt + elapsed / usedRatio);
-  return { runsOutAt: runsOutAt < resetsAt ? runsOutAt : null };
+  const finalRatio = usedRatio * LENGTHS[span] / elapsed;
+  if (runsOutAt < resetsAt) {
+    return { outlook: "runs_out", runsOutAt, finalRatio };
+  }
+  const isClose = span === "5h" &&
+    usedRatio + (finalRatio - usedRatio) * BURST_FACTOR > 1;
+  const outlook = isClose ? "may_not_last" : "lasts";
+  return { outlook, runsOutAt: null, finalRatio };
 }

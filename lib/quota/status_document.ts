@@ -21,6 +21,7 @@ export interface StatusDocument {
       resets_at: string | null;
       resets_in_seconds: number | null;
       runs_out_at: string | null;
+      pace: "lasts" | "may_not_last" | "runs_out" | null;
     }[];
     details: Record<string, unknown>;
   }[];
@@ -52,6 +53,7 @@ export function statusDocument(
         resets_in_seconds: resetsAt &&
           Math.max(0, Math.ceil((resetsAt - status.now) / 1000)),
         runs_out_at: isoTime(pace?.runsOutAt),
+        pace: pace?.outlook ?? null,
       })),
       details: status.details,
     })),

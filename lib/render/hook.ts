@@ -52,7 +52,7 @@ function factsOf({ status }: News): string {
   if (error) return `${name} cannot be read (${shortError(error)}).`;
   const facts = windows.map((window) =>
     windowFacts(window, status) +
-    (window.pace?.runsOutAt === null ? ", lasts until then" : "")
+    (window.pace?.outlook === "lasts" ? ", lasts until then" : "")
   );
   return `${name} (${severity}): ${
     [...cause || severity === "ok" ? [] : [reason], ...facts].join("; ")

@@ -101,8 +101,9 @@ export function age({ isStale, ageMs }: AccountStatus): string {
   return isStale ? `${span(ageMs!)} old` : "";
 }
 
-export function paceText({ runsOutAt }: Pace, view: View): string {
-  return runsOutAt === null
-    ? "lasts until reset"
-    : paint(`runs out ≈ ${localTime(runsOutAt)}`, "yellow", view);
+export function paceText({ outlook, runsOutAt }: Pace, view: View): string {
+  if (runsOutAt === null) {
+    return outlook === "lasts" ? "lasts until reset" : "may not last";
+  }
+  return paint(`runs out ≈ ${localTime(runsOutAt)}`, "yellow", view);
 }
