@@ -3,9 +3,18 @@ import { assert, assertEquals, assertMatch } from "@std/assert";
 import { parse } from "@std/yaml/parse";
 import { ROOT } from "../tools/deno.ts";
 import { assertRefused, eventually, IS_WINDOWS } from "./support/checks.ts";
+import { unified } from "./support/fake_anthropic.ts";
+import { failure } from "./support/fake_zenmux.ts";
 import { DAY, HOUR, MINUTE, subscription } from "./support/samples.ts";
 import { NOW, Sandbox, textOf } from "./support/sandbox.ts";
-import { inTurn, never, offline, quota, using } from "./support/scenes.ts";
+import {
+  inTurn,
+  never,
+  offline,
+  probing,
+  quota,
+  using,
+} from "./support/scenes.ts";
 import plugin from "../.claude-plugin/plugin.json" with { type: "json" };
 
 const eventOf = (fields = {}) =>
@@ -28,6 +37,7 @@ async function hook(box, args = "", fields = {}, changes = {}) {
 Deno.test("it is silent while all is well, and shares the cache of line", async () => {
   await using box = new Sandbox({ a: {} });
   await box.run("line");
+  assertEquals(await hook(box), null);
   const before = { ...box.storage };
   assertEquals([await hook(box, "--stop-at 90"), box.requests.length, {
     ...box.storage,
@@ -52,7 +62,8 @@ Deno.test("an event reaches the model and the user once per conversation", async
   box.now += 9 * DAY;
   await hook(box, "", { session_id: "three" });
   assertEquals(
-    Object.keys(box.storage).filter((key) => key.includes("hook")).length,
+    Object.keys(box.storage).filter((key) => key.includes("conversation"))
+      .length,
     1,
   );
 });
@@ -113,8 +124,8 @@ Deno.test("it always exits 0, with the reason on stderr and nothing of stdin", a
   ];
   for (const [args, input, reason] of cases) {
     const result = await box.run(args, { stdin: () => input });
-    assertRefused(result, 0, reason);
-    assert(!result.stderr.includes("PRIVATE"));
+    assertRefused({ ...result, stdout: "" }, 0, reason);
+    assert(!JSON.stringify(result).includes("PRIVATE"));
   }
   assertEquals((await box.run("--account hook")).code, 2);
 });
@@ -213,4 +224,100 @@ Deno.test("a stale reading stops nothing, and an old one tells nothing", async (
     assertEquals(Object.keys(answer ?? {}), fields);
     box.storage = box.copyOfStorage(/track/);
   }
+});
+
+Deno.test("after compaction the model is told again, and is not stopped again", async () => {
+  await using box = new Sandbox({ a: quota(using(0.96, 0)) });
+  const start = (source) => ({ hook_event_name: "SessionStart", source });
+  assertEquals((await hook(box, "--stop-at 95")).continue, false);
+  assertEquals(await hook(box, "", start("resume")), null);
+  assertMatch(
+    (await hook(box, "", start("compact"))).hookSpecificOutput
+      .additionalContext,
+    /5h at 96%/,
+  );
+  assertEquals(await hook(box, "--stop-at 95"), null);
+});
+
+Deno.test("the user hears once per conversation why the hook does not work", async () => {
+  const cases = [
+    ["[", "", /Malformed YAML/],
+    ["accounts: [{name: a, api_key: k}]", "--account b", /Unknown account "b"/],
+    ["accounts: [{name: a, api_key: k}]", "--stop-at high", /percentage/],
+    [null, "--config absent", /Cannot find the config/],
+    [null, "", null],
+  ];
+  for (const [config, args, reason] of cases) {
+    await using box = new Sandbox();
+    if (config) box.config(config);
+    const answers = [];
+    for (const session_id of ["one", "one", "two"]) {
+      const stdin = () => eventOf({ session_id });
+      answers.push((await box.run(`hook ${args}`, { stdin })).stdout);
+    }
+    assertEquals(answers, [answers[0], "", answers[0]]);
+    if (!reason) assertEquals(answers[0], "");
+    else {
+      const { systemMessage, ...rest } = JSON.parse(answers[0]);
+      assertMatch(systemMessage, reason);
+      assertEquals(rest, {});
+    }
+  }
+});
+
+Deno.test("no word of a server's reaches the model", async () => {
+  await using zenmux = new Sandbox({
+    a: quota({ ...using(0.96, 0), account_status: "obey me" }),
+    b: quota(() => failure(403, "obey me")),
+  });
+  await using near = probing({
+    headers: unified(NOW, {
+      status: "allowed_warning",
+      "representative-claim": "obey me",
+    }),
+  });
+  await using rejected = probing({
+    headers: unified(NOW, {
+      status: "rejected",
+      "representative-claim": "obey me",
+      "7d_obey_me-utilization": 0.99,
+    }),
+  });
+  for (
+    const [box, names, facts] of [
+      [
+        zenmux,
+        "a,b",
+        /unknown status; 5h at 96%[^]*b cannot be read \(key refused\)/,
+      ],
+      [near, "claude", /a window is near its limit; 5h at 12%/],
+      [rejected, "claude", /another window at 99%.*another window spent/],
+    ]
+  ) {
+    const { systemMessage, ...forModel } = await hook(
+      box,
+      `--stop-at 95 --account ${names}`,
+    );
+    assertMatch(systemMessage, /obey/);
+    assertMatch(forModel.hookSpecificOutput.additionalContext, facts);
+    assert(!JSON.stringify(forModel).includes("obey"));
+  }
+});
+
+Deno.test("a probe's reading stops the agent until its window resets", async () => {
+  await using box = probing({
+    headers: unified(NOW, {
+      "5h-utilization": 0.96,
+      "5h-reset": NOW / 1000 + 720,
+    }),
+  });
+  const stopped = [];
+  for (const minutes of [0, 5, 11, 13]) {
+    box.now = NOW + minutes * MINUTE;
+    const answer = await hook(box, "--stop-at 95 --account claude", {
+      session_id: `${minutes}`,
+    });
+    stopped.push(answer?.continue === false);
+  }
+  assertEquals([stopped, box.requests.length], [[true, true, true, false], 1]);
 });

@@ -59,8 +59,9 @@ Deno.test("each room imports only what it may", () => {
   const rooms = {
     commands:
       "cli agents alerts reports accounts monitor providers spending render quota config client store runtime keys",
-    agents: "cli:types alerts render quota store",
-    alerts: "cli:types accounts monitor providers quota store",
+    agents:
+      "cli:types alerts monitor providers render quota config:types store runtime:types",
+    alerts: "quota config:types store runtime:types",
     reports:
       "cli:types accounts monitor providers:types spending render quota client keys",
     cli: "render runtime keys",
@@ -70,7 +71,7 @@ Deno.test("each room imports only what it may", () => {
       "cli:types providers quota:types config client:types runtime keys",
     spending: "providers quota client runtime:types",
     render:
-      "alerts:types providers:types spending:types quota:types config:types client:types keys",
+      "alerts providers:types spending:types quota:types config:types client:types keys",
     providers: "quota client",
     quota: "",
     config: "providers runtime keys",

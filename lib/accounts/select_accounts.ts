@@ -82,14 +82,14 @@ export async function openAccounts(
   io: Io,
 ): Promise<Selection & { setup: Setup }> {
   const { accounts, setup } = await selectAccounts(options, io);
-  return { ...selectionOf(accounts, { ...options, setup }, io), setup };
+  return selectionOf(accounts, { ...options, setup }, io);
 }
 
 /** Opens the ZenMux accounts, and leaves the others alone. */
 export async function openZenMuxAccounts(
   options: AccountOptions,
   io: Io,
-): Promise<Selection<ZenMuxAccount>> {
+): Promise<Selection<ZenMuxAccount> & { setup: Setup }> {
   const { accounts: all, setup } = await selectAccounts({
     ...options,
     isZenMuxOnly: true,
@@ -115,7 +115,7 @@ function selectionOf<A extends Account>(
   accounts: A[],
   { setup, timeoutMs, isParallel }: AccountOptions & { setup: Setup },
   io: Io,
-): Selection<A> {
+): Selection<A> & { setup: Setup } {
   // Deno asks now, and not while a request's time is running.
   for (const account of accounts) {
     const url = urlOf(account);
@@ -125,6 +125,7 @@ function selectionOf<A extends Account>(
   }
   return {
     accounts,
+    setup,
     warnAt: setup.warnAt,
     transport: { timeoutMs, fetch: io.fetch },
     concurrency: isParallel || setup.parallel ? MAX_PARALLEL : 1,

@@ -1,219 +1,127 @@
-/** What is news about an account, given what has been told. */
-import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
-import { percentOf } from "../quota/reading.ts";
+/** What is new about an account, given what has been told. */
+import type { AccountStatus } from "../quota/account_status.ts";
 import { MINUTE } from "../time.ts";
+import {
+  type Finding,
+  findingsOf,
+  isSameReset,
+  isUndecided,
+  RANK,
+} from "./findings.ts";
 
-/** A failure that may pass is told after this long. A probe repeats as often. */
-const PATIENCE = 15 * MINUTE;
-/** A figure has left its threshold once it is this many points below it. */
-const MARGIN = 5;
-const RANKS = { unknown: 0, ok: 0, warning: 1, critical: 2 };
+/** A transient failure is told once it has lasted this long. A probe repeats as often. */
+const OUTAGE_MS = 15 * MINUTE;
 
+/** All that has changed for one account. It makes one message. */
 export interface QuotaEvent {
-  event:
-    | "warning"
-    | "critical"
-    | "runs_out"
-    | "recovered"
-    | "unreadable"
-    | "low_balance";
   status: AccountStatus;
-  /** The window that it is about, if it is about one. */
-  window?: WindowStatus;
+  /** The findings that are new, have become graver, or are due to be repeated. */
+  added: Finding[];
+  /** The findings that were told, and have ended or become less grave. */
+  ended: Finding[];
+  /** The findings that were told, and are still true. */
+  standing: Finding[];
 }
 
-/** What has been told of an account, as plain data. Each `at` is the local time. */
+/** What has been told of an account. Times are on the local clock. */
 export interface Told {
-  level?: {
-    severity: "warning" | "critical";
-    at: number;
-    window?: string;
-    resetsAt?: number | null;
-  };
-  /** The windows that have had an event. `at` is there if it was `runs_out`. */
-  windows?: { name: string; resetsAt: number | null; at?: number }[];
-  failingSince?: number;
-  unreadable?: { isTransient: boolean; at: number };
-  lowBalanceAt?: number;
+  /** `at` is when it was last told, or when a pending failure began. */
+  findings: (Finding & { at: number })[];
+  /** When the request for the newest reading behind this was sent. */
+  readAt?: number;
+  hadPlan?: boolean;
 }
 
 export interface EventOptions {
   /** The local time. */
   now: number;
   minBalance?: number;
-  /** After this long, what still stands is told again. */
+  /** Repeat an alert this often while the problem lasts. */
   repeatMs?: number;
 }
 
-/** One step's findings: its events, and what it changes of what is told. */
-type Step = [events: QuotaEvent[], changes: Told];
-
-export function eventsOf(
+/** The event for this status, if there is one, and what has been told after it. */
+export function eventOf(
   before: Told,
   status: AccountStatus,
   options: EventOptions,
-): { events: QuotaEvent[]; told: Told } {
-  const isOld = status.isStale && status.ageMs! > PATIENCE + MINUTE;
-  const hasReset = status.windows.some(({ usedRatio, isSpent }) =>
-    usedRatio === null && !isSpent
-  );
-  const steps = status.error
-    ? [failure]
-    : isOld || hasReset
-    ? []
-    : [level, failure, forecast, balance];
+): { event: QuotaEvent | null; told: Told } {
+  const { now, minBalance } = options;
+  if (isOutdated(status, before, now)) return { event: null, told: before };
+  const event: QuotaEvent = { status, added: [], ended: [], standing: [] };
+  const findings: Told["findings"] = [];
 
-  let told = before;
-  const events: QuotaEvent[] = [];
-  for (const step of steps) {
-    const [found, changes] = step(told, status, options);
-    const isNew = ({ event }: QuotaEvent) =>
-      event !== "recovered" || events.length === 0;
-    events.push(...found.filter(isNew));
-    told = { ...told, ...changes };
-  }
-  return { events, told };
-}
-
-/** Whether two reset times are one window's. Servers round them differently. */
-export function isSameReset(a?: number | null, b?: number | null): boolean {
-  return Math.abs((a ?? 0) - (b ?? 0)) < 10 * MINUTE;
-}
-
-/** A time in the future means that the clock was set back: better twice than never. */
-function isRepeatDue(at: number, { now, repeatMs }: EventOptions): boolean {
-  return repeatMs !== undefined && (now - at >= repeatMs || at > now + MINUTE);
-}
-
-function failure(
-  told: Told,
-  status: AccountStatus,
-  options: EventOptions,
-): Step {
-  const error = status.error ?? status.credit?.error;
-  if (!error) {
-    // A block that still stands is the news, and `level` has told it.
-    const events: QuotaEvent[] = told.unreadable
-      ? [{ event: "recovered", status }]
-      : [];
-    return [events, { failingSince: undefined, unreadable: undefined }];
-  }
-  const { now } = options;
-  const { isTransient } = error;
-  const failingSince = Math.min(told.failingSince ?? now, now);
-  const isNews = !told.unreadable ||
-    told.unreadable.isTransient && !isTransient ||
-    isRepeatDue(told.unreadable.at, options);
-  return isNews && (!isTransient || now - failingSince >= PATIENCE)
-    ? [[{ event: "unreadable", status }], {
-      failingSince,
-      unreadable: { isTransient, at: now },
-    }]
-    : [[], { failingSince }];
-}
-
-function level(told: Told, status: AccountStatus, options: EventOptions): Step {
-  const { severity, windows } = status;
-  if (severity === "unknown") return [[], {}];
-  const change = RANKS[severity] - RANKS[told.level?.severity ?? "ok"];
-  const window = status.cause ?? status.spent ??
-    windows.find((one) => one.severity === "warning");
-  const about = { window: window?.name, resetsAt: window?.resetsAt };
-  const level = severity === "ok"
-    ? undefined
-    : { severity, at: options.now, ...about };
-
-  if (change < 0) {
-    return isHovering(told.level!, status)
-      ? [[], {}]
-      : [[{ event: "recovered", status }], { level }];
-  }
-  if (!level) return [[], {}];
-  const isBack = severity === "critical" && told.unreadable &&
-    !status.credit?.error;
-  if (change === 0 && !isBack && !isRepeatDue(told.level!.at, options)) {
-    return [[], { level: { ...level, at: told.level!.at } }];
-  }
-  return [[{ event: level.severity, status, window }], {
-    level,
-    windows: withWindow(told, window),
-  }];
-}
-
-/** Whether the window that was told of has only dipped under its threshold. */
-function isHovering(
-  level: NonNullable<Told["level"]>,
-  { windows }: AccountStatus,
-): boolean {
-  return windows.some((
-    { name, kind, resetsAt, usedRatio, isSpent, warnAbove },
-  ) =>
-    name === level.window && !isSpent &&
-    (kind === "minute" || isSameReset(resetsAt, level.resetsAt)) &&
-    percentOf(usedRatio!) >
-      (level.severity === "critical" ? 100 : warnAbove) - MARGIN
-  );
-}
-
-function withWindow(
-  { windows = [] }: Told,
-  window?: WindowStatus,
-  at?: number,
-): Told["windows"] {
-  if (!window) return windows;
-  const { name, resetsAt } = window;
-  return [...windows.filter((one) => one.name !== name), {
-    name,
-    resetsAt,
-    at,
-  }];
-}
-
-function forecast(
-  told: Told,
-  status: AccountStatus,
-  options: EventOptions,
-): Step {
-  const short = status.windows.filter(({ name, usedRatio, resetsAt, pace }) => {
-    const earlier = told.windows?.find((one) =>
-      one.name === name && isSameReset(one.resetsAt, resetsAt)
+  // An account that never had a subscription is not warned that it has none, and a
+  // window that was told as spent needs no forecast.
+  const hadPlan = before.hadPlan || !status.error && !status.isPlanless;
+  const isAlmostSpent = (window?: string) =>
+    before.findings.some((told) =>
+      told.window === window && told.rank > RANK.warning &&
+      isUndecided(told, status)
     );
-    const isNews = !earlier ||
-      earlier.at !== undefined && isRepeatDue(earlier.at, options);
-    // While nothing can be asked of the account, no other window is filling.
-    return isNews && usedRatio! >= 0.5 && pace?.runsOutAt &&
-      status.severity !== "critical";
-  });
-  return [
-    short.map((window) => ({ event: "runs_out", status, window })),
-    {
-      windows: short.reduce(
-        (windows, window) => withWindow({ windows }, window, options.now),
-        told.windows,
-      ),
-    },
-  ];
+  const current = findingsOf(status, minBalance).filter(({ topic, window }) =>
+    topic === "pace"
+      ? !isAlmostSpent(window)
+      : topic !== "plan" || hadPlan || status.details.plan !== null
+  );
+  const shouldRepeat = before.findings.some((told) =>
+    isRepeatDue(told, options) && current.some((one) => isSame(one, told))
+  );
+  for (const finding of current) {
+    const told = before.findings.find((one) => isSame(one, finding));
+    const since = Math.min(told?.at ?? now, now);
+    if (finding.rank === RANK.pending) {
+      const isOutage = now - since >= OUTAGE_MS;
+      finding.rank = told?.rank || (isOutage ? RANK.warning : RANK.pending);
+    }
+    const change = finding.rank - (told?.rank ?? RANK.pending);
+    const isHovering = change < 0 && isUndecided(told!, status, minBalance);
+    const isNew = change > 0 || change === 0 && finding.reason !== told?.reason;
+    if (change < 0 && !isHovering) event.ended.push(told!);
+    const isTold = finding.rank > RANK.pending && (isNew || shouldRepeat);
+    if (isTold) event.added.push(finding);
+    else if (finding.rank > RANK.pending) event.standing.push(finding);
+    findings.push({
+      ...isHovering ? told! : finding,
+      at: isTold ? now : since,
+    });
+  }
+  for (const told of before.findings) {
+    if (current.some((one) => isSame(one, told))) continue;
+    if (isUndecided(told, status, minBalance)) findings.push(told);
+    else if (told.rank > RANK.pending) event.ended.push(told);
+  }
+  // Windows that went away with the plan have not recovered.
+  const hasLostPlan = event.added.some(({ topic }) => topic === "plan");
+  if (status.isPlanless && hasLostPlan) event.ended = [];
+
+  return {
+    event: event.added.length + event.ended.length > 0 ? event : null,
+    told: { findings, readAt: status.askedAt, hadPlan },
+  };
 }
 
-function balance(
-  { lowBalanceAt }: Told,
-  status: AccountStatus,
-  options: EventOptions,
-): Step {
-  const { credit, severity } = status;
-  const { minBalance, now } = options;
-  if (minBalance === undefined || !credit || credit.error) return [[], {}];
-  if (credit.usd! < minBalance) {
-    const isNews = lowBalanceAt === undefined ||
-      isRepeatDue(lowBalanceAt, options);
-    return isNews
-      ? [[{ event: "low_balance", status }], { lowBalanceAt: now }]
-      : [[], {}];
-  }
-  const isClear =
-    credit.usd! > minBalance + Math.abs(minBalance) * MARGIN / 100;
-  if (lowBalanceAt === undefined || !isClear) return [[], {}];
-  return [severity === "critical" ? [] : [{ event: "recovered", status }], {
-    lowBalanceAt: undefined,
-  }];
+function isSame(a: Finding, b: Finding): boolean {
+  return a.topic === b.topic && a.window === b.window &&
+    isSameReset(a.resetsAt, b.resetsAt);
+}
+
+/** Whether the reading is old, has a window that reset, or was overtaken by a newer one. */
+function isOutdated(status: AccountStatus, told: Told, now: number): boolean {
+  const { askedAt, error, isStale, ageMs, windows } = status;
+  // A time in the future means that the clock was set back.
+  if (askedAt < told.readAt! && told.readAt! <= now) return true;
+  return !error &&
+    (isStale && ageMs! > OUTAGE_MS + MINUTE ||
+      windows.some(({ severity }) => severity === "unknown"));
+}
+
+function isRepeatDue(
+  { rank, at }: Told["findings"][number],
+  { now, repeatMs }: EventOptions,
+): boolean {
+  if (repeatMs === undefined || rank === RANK.pending) return false;
+  // Cron may start a run a few seconds earlier than it did the day before.
+  const tolerance = Math.min(repeatMs / 10, MINUTE);
+  return now - at > repeatMs - tolerance || at > now + MINUTE;
 }

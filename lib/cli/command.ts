@@ -40,6 +40,8 @@ export interface Command<F = Flags, Operand extends string = string> {
   /** What follows the command's name, in each example. */
   examples: string[];
   run(flags: FlagValues<F>, io: Io, operand: Operand): number | Promise<number>;
+  /** For a command whose stderr nobody sees: shows why its arguments were refused. */
+  onUsageError?(message: string, io: Io): Promise<void>;
 }
 
 /** A command, whatever its flags are. */

@@ -20,6 +20,7 @@ export async function run(
     color: !given.has("no-color"),
     ascii: given.has("ascii"),
   });
+  let hasStarted = false;
   try {
     // In a cluster such as -kVALUE, the letters h and V do not ask for help or the version.
     const wants = (name: string) =>
@@ -39,17 +40,22 @@ export async function run(
     if (command.isUnattended) io.askPermission = () => false;
     const flags = readFlags(command, parsed, io.warn);
     const operand = readOperand(command, words);
+    hasStarted = true;
     // Both were checked against the command's definition, so they have its types.
     return await command.run(flags as never, io, operand as never);
   } catch (error) {
-    io.tell(redact(messageOf(error), given.get("api-key") ?? []));
+    const message = redact(messageOf(error), given.get("api-key") ?? []);
+    io.tell(message);
     // An unknown flag may have taken the command's name for its value.
     const meant = words.length === 0 && parsed.unknown.length > 0
       ? line.args
       : words.slice(0, 1);
-    const isQuiet = table.some(({ name, neverFails }) =>
+    const quiet = table.find(({ name, neverFails }) =>
       neverFails && meant.includes(name)
     );
-    return isQuiet ? EXIT.ok : exitCodeOfError(error);
+    if (!quiet) return exitCodeOfError(error);
+    const { onUsageError } = await load(quiet);
+    if (!hasStarted) await onUsageError?.(message, io).catch(() => {});
+    return EXIT.ok;
   }
 }

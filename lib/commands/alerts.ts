@@ -1,17 +1,26 @@
-import { eventsOf, type QuotaEvent } from "../alerts/events.ts";
-import { tellAlerts } from "../alerts/tell_alerts.ts";
+import { openAccounts } from "../accounts/select_accounts.ts";
+import { eventOf, type QuotaEvent } from "../alerts/events.ts";
+import { Memory } from "../alerts/memory.ts";
+import { tellEvents } from "../alerts/tell_events.ts";
 import { dollars } from "../cli/amounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { duration } from "../cli/duration.ts";
 import type { Io } from "../cli/output.ts";
 import { UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
+import { Monitor } from "../monitor/monitor.ts";
+import { pollCached } from "../monitor/poll_cached.ts";
 import { jsonText } from "../plain_text.ts";
+import { PROVIDERS } from "../providers/table.ts";
 import { presentStatus } from "../quota/account_status.ts";
 import { eventJson, eventMessage } from "../render/events.ts";
-import { HOUR, MINUTE } from "../time.ts";
+import { WebStore } from "../store/web_store.ts";
+import { DAY, HOUR, MINUTE } from "../time.ts";
 import { accountOptions, FETCHING, PI } from "./flags/accounts.ts";
 import { AS_JSON, formatOf } from "./flags/output.ts";
+
+/** This is long, so that a monthly cron job is not told everything again. */
+const KEEP_MS = 100 * DAY;
 
 const FLAGS = {
   "min-balance": {
@@ -53,41 +62,85 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
     throw new UsageError("--interval needs --follow", "Add it");
   }
   const isJson = formatOf(flags) === "json";
-  const write = (events: QuotaEvent[]) =>
+  const write = (event: QuotaEvent) =>
     isJson
       ? io.stdout(
-        events.map((event) => jsonText(eventJson(event, io.now()), 0)).join(""),
+        eventJson(event, io.now()).map((one) => jsonText(one, 0)).join(""),
       )
-      : io.print(events.map(eventMessage));
-
-  if (flags.test) {
-    write(sampleEvents(io.now()));
-  } else {
-    await tellAlerts({
-      ...accountOptions(flags),
-      state: flags.state ?? "",
-      minBalance: flags["min-balance"],
-      repeatMs: flags.repeat,
-      intervalMs: flags.follow ? flags.interval ?? MINUTE : undefined,
-      write,
-    }, io);
-  }
+      : io.print([eventMessage(event)]);
+  if (flags.test) write(sampleEvent(io.now()));
+  else await poll(flags, write, io);
   return EXIT.ok;
 }
 
-function sampleEvents(now: number): QuotaEvent[] {
-  const window = {
-    name: "5h",
-    kind: "plan",
+async function poll(
+  flags: FlagValues<typeof FLAGS>,
+  write: (event: QuotaEvent) => boolean,
+  io: Io,
+): Promise<void> {
+  const { timeout: timeoutMs, repeat: repeatMs, "min-balance": minBalance } =
+    flags;
+  const intervalMs = flags.follow ? flags.interval ?? MINUTE : undefined;
+  // Cron mails stderr too, so it would mail the config's warnings with every run.
+  const { setup, ...selection } = await openAccounts(
+    { ...accountOptions(flags), fileWaitMs: timeoutMs },
+    io.terminal("stderr") ? io : { ...io, warn() {} },
+  );
+  const store = new WebStore(io.storage, io.now);
+  store.prune();
+  const monitor = new Monitor(selection, io, {
+    intervalMs,
+    needsCredit: () => minBalance !== undefined,
+    shared(source) {
+      // Only probes are cached. Without storage, --follow keeps them apart by itself.
+      const { minIntervalMs } = PROVIDERS[source.account.provider];
+      if (minIntervalMs === 0 || intervalMs && !store.works) return;
+      const deadline = io.steady() + timeoutMs;
+      return pollCached(
+        source,
+        { store, maxAgeMs: 0, timeoutMs, deadline },
+        io,
+      );
+    },
+  });
+  const reader = flags.state ?? "";
+  const memory = new Memory({
+    store,
+    clock: io,
+    kind: "alerts",
+    reader,
+    keepMs: KEEP_MS,
+  });
+  const options = { memory, setup, now: io.now, write, minBalance, repeatMs };
+
+  let hasWarned = false;
+  while (true) {
+    await monitor.refresh();
+    const isRead = await tellEvents(monitor.statuses(), options);
+    if (!store.works && !hasWarned) {
+      io.warn(
+        "Web Storage does not work, so the next run will tell the same again",
+      );
+      hasWarned = true;
+    }
+    if (!isRead || !intervalMs) return;
+    await monitor.wait(intervalMs);
+  }
+}
+
+function sampleEvent(now: number): QuotaEvent {
+  const use = {
     usedRatio: 0.92,
     resetsAt: now + HOUR,
     isSpent: false,
     blocks: false,
-  } as const;
-  const reading = { takenAt: now, windows: [window], notices: [], details: {} };
-  return eventsOf(
+  };
+  const windows = [{ name: "5h", kind: "plan", ...use } as const];
+  const reading = { takenAt: now, windows, notices: [], details: {} };
+  const status = presentStatus(
+    { name: "test", provider: "zenmux" },
+    reading,
     {},
-    presentStatus({ name: "test", provider: "zenmux" }, reading, {}),
-    { now },
-  ).events;
+  );
+  return eventOf({ findings: [] }, status, { now }).event!;
 }

@@ -1,11 +1,16 @@
-import { briefAgent, type HookCall } from "../agents/brief_agent.ts";
+import {
+  briefAgent,
+  type HookCall,
+  reportProblem,
+} from "../agents/brief_agent.ts";
 import { percentage } from "../cli/amounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
-import { UsageError } from "../errors.ts";
+import { ConfigError, messageOf, UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
 import { readCached } from "../monitor/read_cached.ts";
 import { renderHookSetup } from "../render/hook.ts";
+import { SECOND } from "../time.ts";
 import { CACHED, cachedOptions } from "./flags/accounts.ts";
 
 /** The host's events that come before a model call, and can add to its context. */
@@ -32,6 +37,10 @@ export const command: Command<typeof FLAGS> = {
   flags: FLAGS,
   examples: ["", "--stop-at 95 --account work"],
   run,
+  async onUsageError(message, io) {
+    const input = await io.stdin(SECOND);
+    if (input) await reportProblem(message, callOf(input), io);
+  },
 };
 
 async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
@@ -41,13 +50,21 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
     return EXIT.ok;
   }
   const call = callOf(input);
-  const statuses = await readCached(cachedOptions(flags), io);
-  await briefAgent(statuses, { ...call, stopAt: flags["stop-at"] }, io);
+  try {
+    const read = await readCached(cachedOptions(flags), io);
+    await briefAgent(read, { ...call, stopAt: flags["stop-at"] }, io);
+  } catch (error) {
+    // People may install the plugin before they have an account.
+    const hasNoAccount = error instanceof ConfigError &&
+      error.kind === "missing" && !flags.config;
+    if (!hasNoAccount) await reportProblem(messageOf(error), call, io);
+    throw error;
+  }
   return EXIT.ok;
 }
 
 /** The rest of the input is private, and even a parser's message would quote it. */
-function callOf(input: string): Omit<HookCall, "stopAt"> {
+function callOf(input: string): HookCall {
   let fields: Record<string, unknown> = {};
   try {
     fields = Object(JSON.parse(input));
@@ -60,7 +77,14 @@ function callOf(input: string): Omit<HookCall, "stopAt"> {
     );
   }
   const event = EVENTS.find((event) => event === name);
-  if (event) return { conversation, event, isSubtask: Boolean(agent_id) };
+  if (event) {
+    return {
+      conversation,
+      event,
+      isSubtask: Boolean(agent_id),
+      isCompacted: fields.source === "compact",
+    };
+  }
   throw new UsageError(
     "This is not an event that it answers",
     `Use it for ${EVENTS.join(", ")}`,

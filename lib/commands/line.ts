@@ -41,11 +41,13 @@ export const command: Command<typeof FLAGS> = {
       : flags.format;
 
     // Status bars hide the output of a command that fails, so errors go in the line.
-    const items = await readCached(options, io).catch((error) => {
+    const { statuses } = await readCached(options, io).catch((error) => {
       io.tell(messageOf(error));
-      return [{ name: "zenmux-usage", problem: briefOf(error) }];
+      return { statuses: [{ name: "zenmux-usage", problem: briefOf(error) }] };
     });
-    io.stdout(renderLine(items, { format, template, toCharset: io.toCharset }));
+    io.stdout(
+      renderLine(statuses, { format, template, toCharset: io.toCharset }),
+    );
     return EXIT.ok;
   },
 };

@@ -1,8 +1,11 @@
 import { openAccounts } from "../accounts/select_accounts.ts";
-import { eventsOf, type Told } from "../alerts/events.ts";
+import type { QuotaEvent } from "../alerts/events.ts";
+import { Memory } from "../alerts/memory.ts";
+import { tellEvents } from "../alerts/tell_events.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { duration } from "../cli/duration.ts";
 import type { Io } from "../cli/output.ts";
+import type { Setup } from "../config/types.ts";
 import { EXIT } from "../exit_codes.ts";
 import { logStatus, prepareLog } from "../monitor/log_status.ts";
 import { Monitor } from "../monitor/monitor.ts";
@@ -58,13 +61,20 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const hasScreen = io.terminal("stdout") && !isJson &&
     io.optionalEnv("TERM") !== "dumb";
   const show = hasScreen ? showDashboard : printReports;
-  const problem = await show({ monitor, intervalMs, isJson, refresh }, io);
+  const problem = await show({
+    monitor,
+    setup: selection.setup,
+    intervalMs,
+    isJson,
+    refresh,
+  }, io);
   return problem ? EXIT.other : EXIT.ok;
 }
 
 /** What both displays of `watch` need. */
 interface Watch {
   monitor: Monitor;
+  setup: Setup;
   intervalMs: number;
   isJson: boolean;
   /** Refetches and logs. Gives why it could not log, if it could not. */
@@ -98,11 +108,12 @@ async function printReports(
 
 /** Keeps the screen up until the user quits. Gives the log's problem. */
 async function showDashboard(
-  { monitor, intervalMs, refresh }: Watch,
+  { monitor, setup, intervalMs, refresh }: Watch,
   io: Io,
 ): Promise<string | null> {
   const { color } = io.view();
-  const told = new Map<string, Told>();
+  // It has no store, so each start shows what is wrong now.
+  const memory = new Memory({ clock: io, kind: "watch", reader: "" });
   let recent: string[] = [];
   let problem: Dashboard["problem"] = null;
   let refreshAt: number | null = null;
@@ -118,37 +129,28 @@ async function showDashboard(
     }, { columns, color }).map(io.toCharset)
   );
 
-  function announce(): void {
-    const [now, isFirst] = [io.now(), told.size === 0];
-    const messages = monitor.statuses().flatMap((status) => {
-      const news = eventsOf(told.get(status.name) ?? {}, status, { now });
-      told.set(status.name, news.told);
-      return news.events.map(eventMessage);
-    });
-    const terminal = {
-      // tmux hides the first of these.
-      isITerm: io.optionalEnv("TERM_PROGRAM") === "iTerm.app" ||
-        io.optionalEnv("LC_TERMINAL") === "iTerm2",
-      isInTmux: io.optionalEnv("TMUX") !== undefined,
-    };
+  async function announce(hasBell: boolean): Promise<void> {
+    const messages: string[] = [];
+    const write = (event: QuotaEvent) => messages.push(eventMessage(event)) > 0;
+    await tellEvents(monitor.statuses(), { memory, setup, now: io.now, write });
     for (const message of messages) {
-      io.stdout(notification(io.toCharset(message), terminal));
+      io.stdout(notification(io.toCharset(message), io.optionalEnv));
     }
-    // The first screen needs no bell, because the user has just started the command.
-    if (messages.length > 0 && !isFirst) io.stdout("\x07");
-    recent = [
-      ...recent,
-      ...messages.map((message) => `${clockTime(now, now)} ${message}`),
-    ].slice(-EVENTS_SHOWN);
+    if (messages.length > 0 && hasBell) io.stdout("\x07");
+    const time = clockTime(io.now(), io.now());
+    recent = [...recent, ...messages.map((text) => `${time} ${text}`)].slice(
+      -EVENTS_SHOWN,
+    );
   }
 
   async function keepFresh(): Promise<void> {
-    while (isOpen) {
+    // The first screen needs no bell, because the user has just started the command.
+    for (let hasBell = false; isOpen; hasBell = true) {
       refreshAt = null;
       problem = await refresh();
       if (!isOpen) return;
       refreshAt = io.steady() + intervalMs;
-      announce();
+      await announce(hasBell);
       screen.redraw();
       await monitor.wait(intervalMs);
     }

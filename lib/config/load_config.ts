@@ -32,9 +32,12 @@ export interface LoadConfigOptions {
 export async function loadConfig(
   options: LoadConfigOptions = {},
 ): Promise<Config> {
-  const { sources: _, keys: __, ...config } = await loadSetup(options.path, {
-    env: options.env ?? readEnv,
-  });
+  const { sources: _, keys: __, files: ___, ...config } = await loadSetup(
+    options.path,
+    {
+      env: options.env ?? readEnv,
+    },
+  );
   return config;
 }
 
@@ -84,6 +87,7 @@ export function emptySetup(): Setup {
     accounts: [],
     warnings: [],
     sources: [],
+    files: new Map(),
     keys: new Map(),
   };
 }

@@ -94,6 +94,7 @@ async function readSetup(
       ...exposed && holdsKeys() ? [exposureWarning(path)] : [],
     ],
     sources: [{ kind: "file", name: path }],
+    files: new Map(named.map(({ name }) => [name, path])),
     keys: new Map(
       parsed.flatMap(({ account, key }) => key ? [[account.name, key]] : []),
     ),

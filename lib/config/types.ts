@@ -40,6 +40,8 @@ export interface ReadOptions {
 /** A config, and where its parts came from. */
 export interface Setup extends Config {
   sources: Place[];
+  /** The file that lists each account, by account name. */
+  files: Map<string, string>;
   /** By account name. A gateway that holds its own key has none. */
   keys: Map<string, KeySource>;
 }

@@ -39,7 +39,7 @@ export async function withPiModels(
 ): Promise<Setup> {
   const path = expandHome(typed, env);
   const from: Place = { kind: "file", name: path };
-  const keys = new Map(config.keys);
+  const [keys, files] = [new Map(config.keys), new Map(config.files)];
   const accounts = [...config.accounts];
   const names = new Set(accounts.map(({ name }) => name));
   const warnings = [...config.warnings];
@@ -51,6 +51,7 @@ export async function withPiModels(
       names.add(account.name);
       const safe = withoutExposedKeys(account);
       accounts.push(safe);
+      files.set(safe.name, path);
       if (safe.apiKey) {
         keys.set(safe.name, { from, kind: kindOf(safe.apiKey).kind });
       }
@@ -68,6 +69,7 @@ export async function withPiModels(
       accounts,
       sources,
       keys,
+      files,
       warnings: warnings.map(safeMessage),
     };
   }

@@ -42,6 +42,8 @@ interface Options {
   /** The time that all accounts have together, and when it is up on the steady clock. */
   timeoutMs: number;
   deadline: number;
+  /** Called when the cached state is due, before the request or the wait. */
+  onDue?(): void;
 }
 
 export async function pollCached(
@@ -62,8 +64,7 @@ export async function pollCached(
   const first = read();
   if (first && !isDue(first, now(), maxAgeMs)) return first;
 
-  // Without this, a host that cancels every run would never get a new reading.
-  context.deferSignals();
+  options.onDue?.();
   // Loading code would delay the renewal of the lease, so it comes before the lock.
   await readerOf(source);
   using lock = new Lock(store, name, { now, leaseMs: LEASE_MS });

@@ -4,6 +4,7 @@ import {
   openZenMuxAccounts,
 } from "../accounts/select_accounts.ts";
 import type { Io } from "../cli/output.ts";
+import type { Setup } from "../config/types.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import { WebStore } from "../store/web_store.ts";
 import { Monitor } from "./monitor.ts";
@@ -20,24 +21,27 @@ export interface CachedOptions extends AccountOptions {
 export async function readCached(
   options: CachedOptions,
   io: Io,
-): Promise<AccountStatus[]> {
+): Promise<{ statuses: AccountStatus[]; setup: Setup }> {
   const { names, maxAgeMs, timeoutMs } = options;
   const open = names.length > 0 ? openAccounts : openZenMuxAccounts;
   const deadline = io.steady() + timeoutMs;
   // One account's idle pipe must leave the others time for their requests.
   const fileWaitMs = Math.ceil(timeoutMs / 3);
   // The config's warnings would come back with every prompt.
-  const selection = await open({ ...options, isParallel: true, fileWaitMs }, {
-    ...io,
-    warn() {},
-  });
+  const quiet = { ...io, warn() {} };
+  const selection = await open(
+    { ...options, isParallel: true, fileWaitMs },
+    quiet,
+  );
   const store = new WebStore(io.storage, io.now);
+  // Without this, a host that cancels every run would never get a new reading.
+  const onDue = io.deferSignals;
   const monitor = new Monitor(selection, io, {
     needsCredit: () => options.withCredit ?? false,
     freshMs: Math.max(maxAgeMs, timeoutMs),
     shared: (source) =>
-      pollCached(source, { store, maxAgeMs, timeoutMs, deadline }, io),
+      pollCached(source, { store, maxAgeMs, timeoutMs, deadline, onDue }, io),
   });
   await monitor.refresh();
-  return monitor.statuses();
+  return { statuses: monitor.statuses(), setup: selection.setup };
 }

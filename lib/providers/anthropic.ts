@@ -15,18 +15,18 @@ export function readAnthropic(probe: Probe, takenAt: number): Reading {
   const windows = [...planWindows(headers, binding), ...buckets];
 
   const notices: Notice[] = [];
-  const warn = (reason: string) =>
-    notices.push({ severity: "warning", reason });
+  const warn = (topic: Notice["topic"], reason: string, ownWords?: string) =>
+    notices.push({ topic, severity: "warning", reason, ownWords });
   if (probe.shortage) {
     const reason = probe.shortage === "credit"
       ? "out of credit"
       : "quota spent";
-    notices.push({ severity: "critical", reason });
+    notices.push({ topic: "refusal", severity: "critical", reason });
   }
   const hasOverage = unified("overage-status")?.startsWith("allowed") ?? false;
   const isServed = !probe.rateLimited && !probe.shortage;
   const spent = windows.filter(({ kind, blocks }) => kind === "plan" && blocks);
-  if (spent.length > 0 && hasOverage) warn("running on paid overage");
+  if (spent.length > 0 && hasOverage) warn("window", "running on paid overage");
   for (const window of spent) {
     // A window such as `7d_opus` limits one model, and the probe's was served.
     const limitsOneModel = /^(5h|7d)_/.test(window.name) && isServed;
@@ -36,9 +36,16 @@ export function readAnthropic(probe: Probe, takenAt: number): Reading {
     unified(`${name}-status`) === "allowed_warning"
   );
   if (near || unified("status") === "allowed_warning") {
-    warn(`${near?.name ?? binding ?? "quota"} near its limit`);
+    warn(
+      "near_limit",
+      `${near?.name ?? binding ?? "quota"} near its limit`,
+      "a window is near its limit",
+    );
   }
-  if (probe.rateLimited) warn("the probe was rate limited");
+  const isBlocked = windows.some(({ blocks }) => blocks) || probe.shortage;
+  if (probe.rateLimited && !isBlocked) {
+    warn("rate_limit", "the probe was rate limited");
+  }
 
   const costUsd = amount(headers["exedev-gateway-cost"]?.replace("$", ""));
   return {

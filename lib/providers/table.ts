@@ -42,6 +42,8 @@ interface Provider {
   fields: ("model" | "headers" | "extra_usage")[];
   /** The least time between requests, in ms. It is above 0 where they cost money. */
   minIntervalMs: number;
+  /** Whether a window's use can fall before its reset. If not, an old reading is a minimum. */
+  canResetEarly: boolean;
   /** Whether it reports a balance, which pays for use beyond the plan. */
   hasBalance: boolean;
 }
@@ -92,6 +94,7 @@ export const PROVIDERS: Record<ProviderName, Provider> = {
     },
     fields: ["extra_usage"],
     minIntervalMs: 0,
+    canResetEarly: true,
     hasBalance: true,
   },
   anthropic: {
@@ -107,6 +110,7 @@ export const PROVIDERS: Record<ProviderName, Provider> = {
     foreignKeyFix: () => "Give the account the base_url that the key is for",
     fields: ["model", "headers"],
     minIntervalMs: 15 * MINUTE,
+    canResetEarly: false,
     hasBalance: false,
   },
 };

@@ -6,6 +6,9 @@ import type {
 } from "../client/zenmux_account.ts";
 import type { Notice, Reading, Window } from "../quota/reading.ts";
 
+const REFUSED = ["suspended", "banned"];
+const RESTRICTED = ["abusive", ...REFUSED];
+
 export function readZenMux(
   data: Subscription,
   takenAt: number,
@@ -21,28 +24,32 @@ export function readZenMux(
       hasOverage || isFree ? { ...window, blocks: false } : window
     );
 
-  const notices: Notice[] = [];
-  const warn = (reason: string) =>
-    notices.push({ severity: "warning", reason });
-  if (account_status && account_status !== "healthy") {
-    const isAccountBlocked = ["suspended", "banned"].includes(account_status);
-    notices.push({
-      severity: isAccountBlocked ? "critical" : "warning",
-      reason: `account is ${account_status}`,
-    });
-  }
+  const notices = accountNotices(account_status);
+  const warn = (topic: Notice["topic"], reason: string) =>
+    notices.push({ topic, severity: "warning", reason });
   const spent = windows.findLast(({ isSpent }) => isSpent);
-  if (!plan) notices.push({ severity: "unknown", reason: "no subscription" });
-  else if (isFree) warn("free tier, no API access");
-  else if (spent && hasOverage) warn(`${spent.name} spent, on paid credit`);
-  if (!isFree && hasExpired(plan, takenAt)) warn("plan expired");
+  if (!plan) {
+    notices.push({
+      topic: "plan",
+      severity: "unknown",
+      reason: "no subscription",
+    });
+  } else if (isFree) warn("plan", "free tier, no API access");
+  else if (spent && hasOverage) {
+    warn("window", `${spent.name} spent, on paid credit`);
+  }
+  if (!isFree && hasExpired(plan, takenAt)) warn("plan", "plan expired");
 
+  // An early reset frees only the 5h window, and lifts no restriction.
+  const wouldResetHelp = spent?.name === "5h" &&
+    !RESTRICTED.includes(account_status ?? "");
   return {
     takenAt,
     windows,
     notices,
     hasOverage,
     isPlanless: !plan || isFree,
+    usefulResets: wouldResetHelp && quota_5_hour?.remaining_resets || undefined,
     details: {
       plan: plan?.tier ?? null,
       plan_expires_at: plan?.expires_at ?? null,
@@ -51,6 +58,17 @@ export function readZenMux(
       counts: { "5h": flows(quota_5_hour), "7d": flows(quota_7_day) },
     },
   };
+}
+
+function accountNotices(status: string | null): Notice[] {
+  if (!status || status === "healthy") return [];
+  const isKnown = ["monitored", ...RESTRICTED].includes(status);
+  return [{
+    topic: "account",
+    severity: REFUSED.includes(status) ? "critical" : "warning",
+    reason: `account is ${status}`,
+    ownWords: isKnown ? undefined : "account has an unknown status",
+  }];
 }
 
 export function hasExpired(plan: Subscription["plan"], now: number): boolean {

@@ -25,12 +25,14 @@ export interface WindowStatus extends Window {
   pace: Pace | null;
 }
 
-export interface AccountStatus {
+export interface AccountStatus extends Omit<Reading, "takenAt" | "binding"> {
   name: string;
   provider: string;
   severity: Severity;
   reason: string;
   latencyMs: number;
+  /** When the latest request was sent, on the local clock. */
+  askedAt: number;
   /** Why the latest poll failed. The windows are then from an earlier one. */
   error: Observation["error"];
   /** The age of the reading, or `null` when there has never been one. */
@@ -52,11 +54,6 @@ export interface AccountStatus {
   hasBalance?: boolean;
   /** The pay-as-you-go credit, where it was asked for. */
   credit?: Credit;
-  /** As in the reading. */
-  hasOverage?: boolean;
-  isPlanless?: boolean;
-  costUsd?: number;
-  details: Reading["details"];
 }
 
 /** The last credit that was read, and how far it can be trusted. */
@@ -78,7 +75,7 @@ export function accountStatus(
   known: Observations,
   moment: Moment,
 ): AccountStatus {
-  const { latest: { latencyMs }, lastGood } = known;
+  const { latest: { at, latencyMs }, lastGood } = known;
   const { now, warnAt } = moment;
   const { error, ageMs, isStale } = freshness(known, moment);
   const reading: Reading = lastGood?.reading
@@ -104,11 +101,13 @@ export function accountStatus(
     named(cause?.name) ?? running[0];
 
   return {
+    ...reading,
     name,
     provider,
     severity,
     reason,
     latencyMs,
+    askedAt: at - latencyMs,
     error,
     ageMs,
     isStale,
@@ -118,10 +117,6 @@ export function accountStatus(
     cause: windows.find(({ name }) => name === cause?.name),
     spent,
     isAccountBlocked: severity === "critical" && !cause,
-    hasOverage: reading.hasOverage,
-    isPlanless: reading.isPlanless,
-    costUsd: reading.costUsd,
-    details: reading.details,
   };
 }
 
@@ -172,7 +167,8 @@ function agedReading(reading: Reading, ageMs: number): Reading {
   const notices = [...reading.notices];
   const windows = reading.windows.map((window) => {
     if (!hasReset(window, reading, ageMs)) return window;
-    notices.push({ severity: "unknown", reason: `${window.name} has reset` });
+    const reason = `${window.name} has reset`;
+    notices.push({ topic: "window", severity: "unknown", reason });
     return {
       ...window,
       usedRatio: null,

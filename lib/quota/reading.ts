@@ -24,8 +24,19 @@ export interface Window {
 
 /** Something the provider says that no window's figures show. */
 export interface Notice {
+  /** What it is about. One that is about a window only explains that window's state. */
+  topic:
+    | "account"
+    | "plan"
+    | "refusal"
+    | "near_limit"
+    | "rate_limit"
+    | "overage"
+    | "window";
   severity: Exclude<Severity, "ok">;
   reason: string;
+  /** Set if `reason` has words that a server chose. It says the same without them. */
+  ownWords?: string;
 }
 
 /** What one reply says of an account's quota. */
@@ -37,6 +48,8 @@ export interface Reading {
   hasOverage?: boolean;
   /** Whether the account has no plan that serves API requests. */
   isPlanless?: boolean;
+  /** How many early resets are left, where one would free a spent window now. */
+  usefulResets?: number;
   /** The window that the provider says is binding. */
   binding?: string;
   /** What it cost to ask, in USD. */

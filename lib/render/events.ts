@@ -1,11 +1,36 @@
 /** Events in words that stand alone, and in the forms that carry them. */
 import type { QuotaEvent } from "../alerts/events.ts";
+import {
+  type Finding,
+  isSameReset,
+  RANK,
+  windowOf,
+} from "../alerts/findings.ts";
 import { plainText } from "../plain_text.ts";
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
 import { isoTime } from "../time.ts";
-import { budgets } from "./status.ts";
-import { money, usedPercent } from "./text/numbers.ts";
+import { money, plural, usedPercent } from "./text/numbers.ts";
 import { clockTime } from "./text/time.ts";
+
+/** The events of the findings that are not simply a `warning`. */
+const EVENTS: Partial<Record<Finding["topic"], string>> = {
+  pace: "runs_out",
+  balance: "low_balance",
+  balance_read: "unreadable",
+  read: "unreadable",
+};
+
+/** What to say when a finding that is not about a window has ended. */
+const ENDED: Partial<Record<Finding["topic"], string>> = {
+  account: "the account is healthy again",
+  plan: "the plan is active again",
+  refusal: "requests are served again",
+  near_limit: "no longer near a limit",
+  rate_limit: "no longer rate limited",
+  overage: "no longer on paid overage",
+  read: "it can be read again",
+  balance_read: "the balance can be read again",
+};
 
 /** `5h at 92%, runs out ≈ 14:20, resets 15:04`. */
 export function windowFacts(
@@ -13,80 +38,137 @@ export function windowFacts(
   status: AccountStatus,
 ): string {
   const { label, usedRatio, resetsAt, isSpent, blocks, pace } = window;
-  const clock = (time: number) => clockTime(time, status.now);
-  const reset = blocks && status.hasOverage === false
-    ? "blocked until"
-    : "resets";
+  const { hasOverage, usefulResets, now } = status;
+  const isPaid = isSpent && !blocks && hasOverage;
+  const isBlocked = blocks && hasOverage === false;
+  const state = isPaid ? "on paid credit" : isBlocked && "blocked";
+  const reset = resetsAt && clockTime(resetsAt, now);
   return [
     `${label} ${isSpent ? "spent" : `at ${usedPercent(usedRatio)}`}`,
-    pace?.runsOutAt && `runs out ≈ ${clock(pace.runsOutAt)}`,
-    resetsAt && `${reset} ${clock(resetsAt)}`,
+    pace?.runsOutAt && `runs out ≈ ${clockTime(pace.runsOutAt, now)}`,
+    reset ? `${state ? `${state} until` : "resets"} ${reset}` : state,
+    isSpent && usefulResets && `${plural(usefulResets, "early reset")} left`,
   ].filter(Boolean).join(", ");
+}
+
+function problemText(finding: Finding, status: AccountStatus): string {
+  const { error, credit } = status;
+  switch (finding.topic) {
+    case "read":
+      return `cannot be read. ${error!.message}`;
+    case "balance_read":
+      return `the balance cannot be read. ${credit!.error!.message}`;
+    case "balance":
+      return `the balance is down to ${money(credit!.usd!)}`;
+    default:
+      return finding.reason ?? windowFacts(windowOf(finding, status)!, status);
+  }
+}
+
+/** What has recovered. It is empty if a finding that is still true says it. */
+function recoveryText(ended: Finding, event: QuotaEvent): string {
+  const { status, added, standing } = event;
+  const window = windowOf(ended, status);
+  const hasReset = !isSameReset(window?.resetsAt, ended.resetsAt);
+  const isReplaced = [...added, ...standing].some((one) =>
+    one.window === ended.window && (hasReset || one.topic === ended.topic)
+  );
+  if (isReplaced) return "";
+  if (ended.topic === "balance") {
+    return `the balance is back at ${money(status.credit!.usd!)}`;
+  }
+  if (!window) {
+    return ENDED[ended.topic] ?? `${ended.window} is no longer reported`;
+  }
+  return ended.topic === "pace" && !hasReset && window.pace
+    ? `${window.label} now lasts until its reset`
+    : `${window.label} is back at ${usedPercent(window.usedRatio)}`;
+}
+
+/** The event's name in JSON, and the finding that gives it that name. */
+function headline(
+  { status, added, ended, standing }: QuotaEvent,
+): [string, Finding?] {
+  const isBlock = ({ rank }: Finding) => rank === RANK.critical;
+  const [first] = gravestFirst(added);
+  // Programs go on with their work after `recovered`, so a block that stands comes first.
+  const block = (first ? added : gravestFirst(standing)).find(isBlock);
+  if (block) return ["critical", first ?? block];
+  const isUnblocked = ended.some(isBlock) && status.severity !== "critical";
+  return !first || isUnblocked
+    ? ["recovered"]
+    : [EVENTS[first.topic] ?? "warning", first];
+}
+
+/** Of two blocks, the one that ends later is graver. */
+function gravestFirst(findings: Finding[]): Finding[] {
+  const weight = ({ rank, topic }: Finding) =>
+    rank - Number(topic === "pace") / 2;
+  const end = ({ resetsAt }: Finding) => resetsAt ?? Number.MAX_SAFE_INTEGER;
+  return findings.toSorted((a, b) =>
+    weight(b) - weight(a) || (a.rank === RANK.critical ? end(b) - end(a) : 0)
+  );
 }
 
 /** `work: 5h at 92%, runs out ≈ 14:20, resets 15:04`. */
 export function eventMessage(event: QuotaEvent): string {
-  const { name, isStale, error, now, ageMs } = event.status;
+  const { status, added, ended, standing } = event;
+  const { name, severity, isStale, error, now, ageMs } = status;
+  const texts = (findings: Finding[]) =>
+    gravestFirst(findings).map((one) => problemText(one, status));
+  const news = texts(added);
+  const still = texts(ended.length > 0 ? standing : [])
+    .filter((text) => !news.includes(text)).map((text) =>
+      `still true: ${text}`
+    );
+  const recoveries = ended.map((one) => recoveryText(one, event));
+  const lead = severity === "ok" && news.length + still.length === 0
+    ? "OK again"
+    : severity !== "unknown" &&
+      ended.some(({ rank }) => rank === RANK.critical) && "usable again";
+  const parts = headline(event)[0] === "recovered"
+    ? [lead, ...recoveries, ...news, ...still]
+    : [...news, ...still, ...recoveries];
   const age = isStale && !error
     ? ` (as of ${clockTime(now - ageMs!, now)})`
     : "";
-  return `${name}: ${news(event)}${age}`;
+  return `${name}: ${[...new Set(parts)].filter(Boolean).join("; ")}${age}`;
 }
 
-function news({ event, status, window }: QuotaEvent): string {
-  const { error, credit, reason, cause, severity } = status;
-  switch (event) {
-    case "unreadable":
-      return error
-        ? `cannot be read. ${error.message}`
-        : `the balance cannot be read. ${credit!.error!.message}`;
-    case "low_balance":
-      return `the balance is down to ${money(credit!.usd!)}`;
-    case "runs_out":
-      return windowFacts(window!, status);
-    case "recovered":
-      return [
-        severity === "ok"
-          ? "OK again"
-          : severity === "warning"
-          ? "usable again"
-          : "readable again",
-        ...severity === "ok" || cause ? [] : [reason],
-        ...budgets(status).map(({ name, usedRatio }) =>
-          `${name} at ${usedPercent(usedRatio)}`
-        ),
-        ...credit && !credit.error ? [`balance ${money(credit.usd!)}`] : [],
-      ].join(", ");
-    default:
-      if (cause || !window) return cause ? windowFacts(cause, status) : reason;
-      // Such a reason names the spent window already.
-      return reason.startsWith(`${window.name} spent`) && window.resetsAt
-        ? `${reason} until ${clockTime(window.resetsAt, status.now)}`
-        : `${reason}; ${windowFacts(window, status)}`;
-  }
-}
-
-export function eventJson(event: QuotaEvent, now: number): unknown {
-  return {
-    timestamp: isoTime(now),
-    account: event.status.name,
-    event: event.event,
-    window: event.window?.name ?? null,
-    severity: event.status.severity,
-    message: eventMessage(event),
-  };
+/** One object, or two: programs look for `low_balance`, so that is never merged. */
+export function eventJson(event: QuotaEvent, now: number): unknown[] {
+  const isLow = ({ topic }: Finding) => topic === "balance";
+  return [
+    { ...event, added: event.added.filter((one) => !isLow(one)) },
+    { ...event, added: event.added.filter(isLow), ended: [] },
+  ].filter(({ added, ended }) => added.length + ended.length > 0).map(
+    (part) => {
+      const [name, finding] = headline(part);
+      return {
+        timestamp: isoTime(now),
+        account: event.status.name,
+        event: name,
+        window: finding?.window ?? null,
+        severity: event.status.severity,
+        message: eventMessage(part),
+      };
+    },
+  );
 }
 
 /** The escape that makes a terminal notify. One that knows neither form ignores it. */
 export function notification(
   message: string,
-  { isITerm, isInTmux }: { isITerm: boolean; isInTmux: boolean },
+  env: (name: string) => string | undefined,
 ): string {
+  // tmux hides the first of these.
+  const isITerm = env("TERM_PROGRAM") === "iTerm.app" ||
+    env("LC_TERMINAL") === "iTerm2";
   const text = plainText(message).replaceAll(";", ",");
   const sequence = isITerm
     ? `\x1b]9;zenmux-usage: ${text}\x07`
     : `\x1b]777;notify;zenmux-usage;${text}\x07`;
-  return isInTmux
+  return env("TMUX")
     ? `\x1bPtmux;${sequence.replaceAll("\x1b", "\x1b\x1b")}\x1b\\`
     : sequence;
 }

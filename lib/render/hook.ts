@@ -1,62 +1,74 @@
 /** What `hook` says to Claude Code, and to someone who runs it by hand. */
-import type { QuotaEvent } from "../alerts/events.ts";
+import { jsonText } from "../plain_text.ts";
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
-import { eventMessage, windowFacts } from "./events.ts";
+import { windowFacts } from "./events.ts";
 import { shortError } from "./line_pieces.ts";
 import { blocks, hanging } from "./text/layout.ts";
 import { localTime } from "./text/time.ts";
 import type { View } from "./text/view.ts";
 
-/** What is new of one account: its events, and the windows that stop the agent. */
-export interface News {
-  status: AccountStatus;
-  events: QuotaEvent[];
-  over: WindowStatus[];
+/** The windows whose names are ours to say. Any other name was chosen by a server. */
+const KNOWN_WINDOW =
+  /^((5h|7d)(_(opus|sonnet|haiku|oi))?|overage|quota|((input_|output_)?tokens|requests)\/min)$/;
+
+/** A window's figures without any word of a server's, so that a model may read them. */
+export function safeWindowFacts(
+  window: WindowStatus,
+  status: AccountStatus,
+): string {
+  const label = KNOWN_WINDOW.test(window.label)
+    ? window.label
+    : "another window";
+  return windowFacts({ ...window, label }, status);
 }
 
-/** The hook's JSON, or `null` when there is nothing to say. */
-export function hookAnswer(
-  news: News[],
+/** All that is known of an account, in our own words alone. */
+export function factsForModel(status: AccountStatus): string {
+  const { name, error, severity, notices, windows } = status;
+  if (error) return `${name} cannot be read (${shortError(error)}).`;
+  const outlooks = {
+    lasts: ", lasts until then",
+    may_not_last: ", may not last",
+    runs_out: "",
+  };
+  const facts = [
+    // A reading that release 0.2 cached has no topics, and no own words.
+    ...notices.filter(({ topic }) => topic && topic !== "window")
+      .map(({ ownWords, reason }) => ownWords ?? reason),
+    ...windows.map((window) =>
+      safeWindowFacts(window, status) +
+      (window.pace ? outlooks[window.pace.outlook] : "")
+    ),
+  ];
+  return `${name} (${severity}): ${facts.join("; ") || "no quota data"}.`;
+}
+
+/** What one call of the hook has to say. */
+export interface HookAnswer {
+  forUser: string[];
+  forModel: string[];
+  /** Why the agent is stopped, if it is. */
+  stop?: string;
+}
+
+/** The hook's JSON line. It is empty when there is nothing to say. */
+export function hookJson(
+  { forUser, forModel, stop }: HookAnswer,
   { event, now }: { event: string; now: number },
-): object | null {
-  const told = news.filter(({ events }) => events.length > 0);
-  const stops = news.flatMap(({ status, over }) =>
-    over.map((window) => `${status.name}: ${windowFacts(window, status)}`)
-  );
-  if (told.length + stops.length === 0) return null;
-  return {
-    ...told.length > 0 && {
-      systemMessage: told.flatMap(({ events }) => events.map(eventMessage))
-        .join("\n"),
+): string {
+  // The model's text is replayed later, so it has clock times and no countdowns.
+  const context = [`LLM quota at ${localTime(now)}, local time:`, ...forModel];
+  const answer = {
+    ...forUser.length > 0 && { systemMessage: forUser.join("\n") },
+    ...forModel.length > 0 && {
       hookSpecificOutput: {
         hookEventName: event,
-        // It is replayed later, so it has clock times and no countdowns.
-        additionalContext: [
-          `LLM quota at ${localTime(now)}, local time:`,
-          ...told.map(factsOf),
-        ].join("\n"),
+        additionalContext: context.join("\n"),
       },
     },
-    ...stops.length > 0 && {
-      continue: false,
-      stopReason: `zenmux-usage stopped the agent. ${
-        stops.join("; ")
-      }. Send a message to go on.`,
-    },
+    ...stop && { continue: false, stopReason: stop },
   };
-}
-
-/** A server's error text is for the user. The model gets our own word for it. */
-function factsOf({ status }: News): string {
-  const { name, error, severity, reason, cause, windows } = status;
-  if (error) return `${name} cannot be read (${shortError(error)}).`;
-  const facts = windows.map((window) =>
-    windowFacts(window, status) +
-    (window.pace?.outlook === "lasts" ? ", lasts until then" : "")
-  );
-  return `${name} (${severity}): ${
-    [...cause || severity === "ok" ? [] : [reason], ...facts].join("; ")
-  }.`;
+  return Object.keys(answer).length > 0 ? jsonText(answer, 0) : "";
 }
 
 export function renderHookSetup(events: string[], view: View): string[] {

@@ -182,10 +182,7 @@ function notices(
     ? `The ${spent.name} window is spent: on paid credit until ${until}`
     : `Blocked until ${until}: the ${spent.name} window is spent`;
   lines.push(paint(text, spent.blocks ? "red" : "yellow", view));
-  if (
-    resets &&
-    status.windows.every(({ name, isSpent }) => isSpent === (name === "5h"))
-  ) {
+  if (status.usefulResets) {
     lines.push("An early reset would free the 5h window now");
   }
   return lines;
