@@ -1,5 +1,5 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { assertOutput } from "./support/checks.ts";
+import { assertOutput, seeded } from "./support/checks.ts";
 import { failure } from "./support/fake_zenmux.ts";
 import { everyHour } from "./support/ledger.ts";
 import { DAY, HOUR, subscription } from "./support/samples.ts";
@@ -35,6 +35,8 @@ async function planOf(sandbox) {
     ...JSON.parse(stdout).accounts[0],
   };
 }
+
+const kinds = ({ warnings }) => warnings.map(({ kind }) => kind);
 
 Deno.test("the cycle is the month before its end, counted from its hour", async () => {
   const cases = [
@@ -119,12 +121,18 @@ Deno.test("the projection waits for a tenth of the cycle, and stops at the cap",
 });
 
 Deno.test("Extra Usage stands apart, and a low estimate says so", async () => {
+  const ledger = (from, to) => [
+    ...everyHour("fallbackMetered")(from, to),
+    ...everyHour()(from, to).map((one) => ({ ...one, cost: 0.125 })),
+  ];
   const plan = await planOf(
-    subscriber("2026-04-11T00:00Z", "2026-05-01T00:00Z", {
-      ledger: everyHour("fallbackMetered"),
-    }),
+    subscriber("2026-04-11T00:00Z", "2026-05-01T00:00Z", { ledger }),
   );
-  assertEquals([plan.used_value_usd, plan.extra_usage_usd], [0, 240]);
+  assertEquals([plan.used_value_usd, plan.extra_usage_usd, kinds(plan)], [
+    30,
+    240,
+    ["estimate_low"],
+  ]);
   assertMatch(
     plan.text,
     /Real money +\$240.00 of Extra Usage[^]*estimate is low.*\$50.74/,
@@ -142,7 +150,11 @@ Deno.test("the week is exact", async () => {
     [[0, null], [0, null], [800, 7, 6182 / 7]],
     [[0, null], [0.95, 2 * HOUR], [309.1, 0, 309.1]],
     [[0.2, HOUR], [1.2, DAY], [0, 0, 0]],
-    [[0.5, HOUR], [0.5, -HOUR], [400, 3, null]],
+    [[0.5, HOUR], [0.5, -HOUR], [400, 0, null]],
+    // The week has room for six windows, but time allows fewer.
+    [[0.5, 3 * HOUR], [0.2, 2 * HOUR], [400, 0, 400]],
+    [[0, null], [0.2, 2 * HOUR], [800, 1, 800]],
+    [[1, HOUR], [0.2, 7 * HOUR], [0, 2, 1600]],
   ];
   for (const [short, long, expected] of cases) {
     const { week } = await planOf(
@@ -210,4 +222,134 @@ Deno.test("the sample accounts' plans", async () => {
     "plan_json",
     (await box.run("plan --json --account team --account old")).stdout,
   );
+});
+
+Deno.test("a figure that would mislead is corrected or left out, with the reason", async () => {
+  const [now, end] = ["2026-04-26T00:00Z", "2026-05-01T00:00Z"];
+  const usual = subscription(Date.parse(now), [0.5, HOUR], [1, 6 * DAY]);
+  const yearly = { ...usual.plan, expires_at: end, interval: "year" };
+  // The value is 600. The columns are the projection, the multiple and what is usable now.
+  const cases = [
+    [{ data: { quota_monthly: { max_value_usd: 500 } } }, [600, 3, 400], [
+      "over_cap",
+    ], /may refuse requests/],
+    [
+      { data: { quota_7_day: usual.quota_7_day } },
+      [600, 3, 0],
+      ["critical"],
+      /usable now: 7d spent, resets May 2/,
+    ],
+    [
+      { data: { account_status: "suspended" } },
+      [600, 3, 0],
+      ["critical"],
+      /usable now: account is suspended/,
+    ],
+    [
+      { ledger: () => [] },
+      [null, null, 400],
+      ["not_reported"],
+      /Value +no data[^]*reports no cost/,
+    ],
+    [
+      { data: { plan: yearly } },
+      [720, null, 400],
+      ["not_monthly"],
+      /^(?![^]*× the price)/,
+    ],
+  ];
+  for (const [changes, figures, warnings, text] of cases) {
+    const plan = await planOf(subscriber(now, end, changes));
+    const { projected_value_usd, value_multiple, week } = plan;
+    assertEquals(
+      [projected_value_usd, value_multiple, week.usable_now_flows],
+      figures,
+    );
+    assertEquals([kinds(plan), plan.code], [warnings, 0]);
+    assertMatch(plan.text, text);
+  }
+});
+
+/** The Flows that someone gets who uses all there is, every 10 minutes until `end`. */
+function greediestUse(data, end) {
+  const windows = [[data.quota_5_hour, 5 * HOUR], [data.quota_7_day, 7 * DAY]]
+    .map(([quota, length]) => ({
+      length,
+      cap: quota.max_flows,
+      left: quota.remaining_flows,
+      reset: quota.resets_at ? Date.parse(quota.resets_at) : NOW + length,
+    }));
+  let total = 0;
+  for (let at = NOW; at < end; at += HOUR / 6) {
+    for (const one of windows.filter(({ reset }) => reset <= at)) {
+      Object.assign(one, { left: one.cap, reset: at + one.length });
+    }
+    const flows = Math.min(...windows.map(({ left }) => left));
+    for (const one of windows) one.left -= flows;
+    total += flows;
+  }
+  return total;
+}
+
+Deno.test("property: no figure of the plan exceeds what the windows allow", async () => {
+  const random = seeded(20);
+  const use = (length) =>
+    random.pick([
+      [0, null],
+      ...[random.next(), random.next(), 1].map((used) => [
+        used,
+        (1 + random.int(random.pick([6, length / HOUR * 6]))) * HOUR / 6,
+      ]),
+    ]);
+  let projections = 0;
+  for (let round = 0; round < 120; round++) {
+    const end = NOW + random.pick([2 * HOUR, DAY, 5 * DAY, 20 * DAY]);
+    const data = subscription(NOW, use(5 * HOUR), use(7 * DAY));
+    data.plan.expires_at = new Date(end).toISOString();
+    data.account_status = random.pick([
+      "healthy",
+      "healthy",
+      "monitored",
+      "banned",
+    ]);
+    const cost = random.pick([0, 0.125, 1, 3]);
+    const ledger = (from, to) =>
+      everyHour()(from, to).map((one) => ({ ...one, cost }));
+    await using box = new Sandbox({ a: { ...quota(data), ledger } });
+    const read = async (name) =>
+      JSON.parse((await box.run(`${name} --json`)).stdout).accounts[0];
+    const [plan, status] = [await read("plan"), await read("status")];
+    const { used_value_usd: value, projected_value_usd: projected, week } =
+      plan;
+    const where = JSON.stringify([data, plan]);
+
+    const isRefused = status.severity === "critical";
+    assertEquals(
+      [week.usable_now_flows === 0, kinds(plan).includes("critical")],
+      [isRefused, isRefused],
+      where,
+    );
+    const allowed = (until) =>
+      data.account_status === "banned" ? 0 : greediestUse(data, until) + 0.01;
+    const weekEnd = Date.parse(data.quota_7_day.resets_at) || NOW + 7 * DAY;
+    const days = Math.max(1, (weekEnd - NOW) / DAY);
+    for (
+      const flows of [
+        week.usable_now_flows,
+        week.full_windows_left * 800,
+        week.flows_per_day * days,
+      ]
+    ) {
+      assert(flows <= allowed(weekEnd), where);
+    }
+    if (projected === null) continue;
+    projections++;
+    assert(value <= projected, where);
+    assert(
+      projected <= value + allowed(end) * data.effective_usd_per_flow,
+      where,
+    );
+    assert(projected <= Math.max(value, plan.cap_value_usd), where);
+  }
+  assert(projections > 60, `Only ${projections} plans had a projection`);
 });

@@ -4,7 +4,7 @@ import { assertRefused } from "./support/checks.ts";
 import { failure } from "./support/fake_zenmux.ts";
 import { everyHour } from "./support/ledger.ts";
 import { MINUTE } from "./support/samples.ts";
-import { Sandbox, terminal } from "./support/sandbox.ts";
+import { keyOf, Sandbox, terminal } from "./support/sandbox.ts";
 import { inTurn } from "./support/scenes.ts";
 
 const hourly = { ledger: everyHour() };
@@ -33,7 +33,7 @@ Deno.test("a range is the rows inside it, from one request a month", async () =>
   ];
   await using box = new Sandbox({ a: hourly });
   for (const [args, from, to, hours, months] of cases) {
-    const { accounts: [account], ...range } = JSON.parse(
+    const { accounts: [account], starts_at: _, ...range } = JSON.parse(
       (await box.run(`cost ${args} --json`)).stdout,
     );
     assertEquals([range, account.cost_usd, account.requests, monthsOf(box)], [
@@ -95,7 +95,7 @@ Deno.test("if a month fails or cannot be placed, the account has no total", asyn
 Deno.test("a long range is charted by week or by month, and its CSV stays by day", async () => {
   await using box = new Sandbox({ a: hourly });
   const weeks =
-    (await box.run("cost --from 2026-01-01 --to 2026-02-10 --by day")).stdout;
+    (await box.run("cost --from 2026-01-01 --to 2026-02-10 --by time")).stdout;
   assertMatch(
     weeks,
     /Week from.*\n +2026-01-01 +\$96.00.*\n +2026-01-05 +\$168.00[^]*2026-02-09 +\$48.00/,
@@ -103,7 +103,7 @@ Deno.test("a long range is charted by week or by month, and its CSV stays by day
   const months = (await box.run("cost --since 366d --by time")).stdout;
   assertEquals(months.match(/^ +\d{4}-\d\d /gm).length, 13);
   assertEquals(
-    (await box.run("cost --since 366d --by day --csv")).stdout.split("\r\n")
+    (await box.run("cost --since 366d --by time --csv")).stdout.split("\r\n")
       .length,
     368,
   );
@@ -148,7 +148,7 @@ Deno.test("a range that cannot be had is refused, with the reason", async () => 
     "latency --since 7d": /Medians cannot be added up/,
     "cost --since 7d --by provider --model m": /providers come without dates/,
     "cost --since 367d": /367 days, and the limit is 366. Start on 2025-04-22/,
-    "cost --since 7": /whole days, like 7d/,
+    "cost --since 7": /days like 7d, hours like 24h/,
     "cost --since 36h": /whole days/,
     "cost --from 2026-05-01": /Start on 2026-04-22 or earlier/,
     "cost --since 7d --from today": /either --since or --from/,
@@ -159,4 +159,69 @@ Deno.test("a range that cannot be had is refused, with the reason", async () => 
     assertRefused(await box.run(args), 2, message);
   }
   assertEquals(box.requests, []);
+});
+
+Deno.test("--since in hours counts from that hour", async () => {
+  await using box = new Sandbox({ a: { ledger: everyHour() } });
+  box.now = Date.parse("2026-05-01T08:30Z");
+  for (
+    const [since, start, days] of [
+      ["24h", "2026-04-30T08", [16, 9]],
+      ["3h", "2026-05-01T05", [4]],
+      ["1d36h", "2026-04-28T20", [4, 24, 24, 9]],
+      ["1d", "2026-05-01T00", [9]],
+    ]
+  ) {
+    const { starts_at, accounts: [{ by_day }] } = JSON.parse(
+      (await box.run(`cost --since ${since} --json`)).stdout,
+    );
+    assertEquals([starts_at, by_day.map(({ cost_usd }) => cost_usd)], [
+      `${start}:00:00.000Z`,
+      days,
+    ]);
+  }
+  assertMatch(
+    (await box.run("tokens --since 24h")).stdout,
+    /2026-04-30 08:00 to 2026-05-01 UTC[^]*Total +25.0K/,
+  );
+});
+
+Deno.test("--by day gives days, however long or short the period is", async () => {
+  await using box = new Sandbox({ a: { ledger: everyHour() } });
+  for (
+    const [period, count] of [["--since 200d", 200], ["--day yesterday", 1]]
+  ) {
+    const { stdout } = await box.run(`cost --by day ${period}`);
+    assertEquals(
+      stdout.match(/^ +\d{4}-\d\d-\d\d +\$(24|12)\.00/gm).length,
+      count,
+    );
+  }
+});
+
+Deno.test("one key under two names is counted once, and that is said", async () => {
+  const account = { ledger: everyHour() };
+  await using box = new Sandbox({
+    a: account,
+    b: account,
+    twin: { config: { api_key: keyOf("a") } },
+  });
+  for (
+    const [args, total] of [
+      ["cost --day yesterday", "$48.00"],
+      ["tokens --since 1d", "24.0K"],
+      ["balance", "$2,469.12"],
+    ]
+  ) {
+    assert((await box.run(args)).stdout.endsWith(
+      `Total across 2 accounts: ${total}\n  twin has the same key as a, so it is counted once.\n`,
+    ));
+  }
+  const { stdout, stderr } = await box.run("cost --since 1d --json");
+  assertEquals(JSON.parse(stdout).accounts.map((one) => one.same_key_as), [
+    null,
+    null,
+    "a",
+  ]);
+  assertMatch(stderr, /twin has the same key as a/);
 });

@@ -1,6 +1,13 @@
 /** Hours, days and months as people type them. */
 import { UsageError } from "../errors.ts";
-import { addMonths, DAY, dayOf, type DayRange, isoTime } from "../time.ts";
+import {
+  addMonths,
+  DAY,
+  dayOf,
+  type DayRange,
+  HOUR,
+  isoTime,
+} from "../time.ts";
 import { parseDuration } from "./duration.ts";
 
 /** The day with these numbers, or `null` if the calendar has none such. */
@@ -48,17 +55,25 @@ export function isDayLike(typed: string): boolean {
   return /^(\d{8}|\d+([-/.])\d+\2\d+|today|yesterday)$/i.test(typed.trim());
 }
 
-/** Reads a day, or `7d` for the first of the last seven, today included. */
-export function parseSince(typed: string, now: number): string {
-  if (isDayLike(typed)) return parseDay("since", typed, now);
-  const days = (parseDuration(typed) ?? 0) / DAY;
-  if (Number.isInteger(days) && days >= 1 && days * DAY < now) {
-    return dayOf(now - (days - 1) * DAY);
+/** Reads a day, `7d` for the last seven with today, or `24h` for the hour that long ago. */
+export function parseSince(
+  typed: string,
+  now: number,
+): { from: string; startsAt?: number } {
+  if (isDayLike(typed)) return { from: parseDay("since", typed, now) };
+  const ms = parseDuration(typed) ?? 0;
+  if (ms < HOUR || ms >= now) {
+    throw new UsageError(
+      `--since cannot be "${typed}"`,
+      "Give days like 7d, hours like 24h, or a date",
+    );
   }
-  throw new UsageError(
-    `--since cannot be "${typed}"`,
-    "Give whole days, like 7d, or a date",
-  );
+  const isWholeDays = ms % DAY === 0 && /[dw]\s*$/i.test(typed);
+  if (isWholeDays) return { from: dayOf(now - ms + DAY) };
+  return {
+    from: dayOf(now - ms),
+    startsAt: Math.floor((now - ms) / HOUR) * HOUR,
+  };
 }
 
 /** Reads `2026-09`, `this` or `last` as `YYYY-MM`. */

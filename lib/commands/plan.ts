@@ -1,9 +1,9 @@
 import type { Command } from "../cli/command.ts";
 import { errorJson } from "../errors.ts";
-import { renderPlan } from "../render/plan.ts";
+import { planJson, renderPlan } from "../render/plan.ts";
 import { combinedReply } from "../reports/report.ts";
 import { runReport } from "../reports/run_report.ts";
-import { askPlan, planJson } from "../spending/plan.ts";
+import { askPlan } from "../spending/plan.ts";
 import { REPORT, reportOptions } from "./flags/output.ts";
 
 export const command: Command<typeof REPORT> = {
@@ -13,8 +13,8 @@ export const command: Command<typeof REPORT> = {
   examples: ["", "--account work --json"],
   run(flags, io) {
     return runReport(reportOptions(flags), io, {
-      ask: async (client, throttle) =>
-        combinedReply(await askPlan(client, throttle, io.now)),
+      ask: async (client, throttle, account) =>
+        combinedReply(await askPlan(client, throttle, { account, clock: io })),
       render: renderPlan,
       partialError: ({ error }) => error,
       document: (results) => ({

@@ -1,7 +1,7 @@
 /** The heading, the error and the total around each account's block. */
 import { sum } from "../sums.ts";
-import { hanging, heading, truncate } from "./text/layout.ts";
-import { orNoData } from "./text/numbers.ts";
+import { hanging, heading, note, truncate } from "./text/layout.ts";
+import { orNoData, plural } from "./text/numbers.ts";
 import { paint, type View } from "./text/view.ts";
 
 export function accountHeader(name: string, view: View): string {
@@ -14,9 +14,9 @@ export function accountFailure(message: string, view: View): string[] {
     .map((line) => paint(line, "red", view));
 }
 
-/** The total of several accounts. It says so when some could not be read. */
+/** The total of several accounts. It names those that it leaves out. */
 export function accountsTotal<T>(
-  results: (T | null)[],
+  results: { name: string; data: T | null; sameKeyAs?: string }[],
   { valueOf, format }: {
     valueOf(data: T): number | null;
     format(value: number): string;
@@ -24,10 +24,19 @@ export function accountsTotal<T>(
   view: View,
 ): string[] {
   if (results.length < 2) return [];
-  const read = results.filter((result) => result !== null);
-  const count = read.length < results.length
-    ? `${read.length} of ${results.length}`
-    : read.length;
-  const total = orNoData(sum(read.map(valueOf)), format);
-  return heading(`Total across ${count} accounts: ${total}`, view);
+  const distinct = results.filter(({ sameKeyAs }) => !sameKeyAs);
+  const values = distinct.flatMap(({ data }) => data ? [valueOf(data)] : []);
+  const part = values.length < distinct.length ? `${values.length} of ` : "";
+  const count = part + plural(distinct.length, "account");
+  return [
+    ...heading(`Total across ${count}: ${orNoData(sum(values), format)}`, view),
+    ...results.flatMap(({ name, sameKeyAs }) =>
+      sameKeyAs
+        ? note(
+          `${name} has the same key as ${sameKeyAs}, so it is counted once.`,
+          view,
+        )
+        : []
+    ),
+  ];
 }

@@ -82,7 +82,7 @@ function sliceTable(
   const columns: Column[] = [
     [
       by === "week" ? "Week from" : by[0]!.toUpperCase() + by.slice(1),
-      ["time", "week", "month"].includes(by) ? "text" : "name",
+      ["time", "day", "week", "month"].includes(by) ? "text" : "name",
     ],
     [metric.title, "number"],
     ["Share", "number"],

@@ -2,6 +2,8 @@
 import type { Plan } from "../spending/plan.ts";
 import type { Week } from "../spending/week.ts";
 import { peak } from "../sums.ts";
+import { isoTime } from "../time.ts";
+import { windowFacts } from "./events.ts";
 import { planTitle } from "./snapshot.ts";
 import { gauge, sparkline } from "./text/chart.ts";
 import { blocks, dotted, hanging, heading, note, pad } from "./text/layout.ts";
@@ -19,7 +21,7 @@ import { pageWidth, paint, type View } from "./text/view.ts";
 const LABEL_WIDTH = 12;
 
 export function renderPlan(plan: Plan, view: View): string[] {
-  const { subscription, cycle, noCycle } = plan;
+  const { subscription, cycle, noCycle, week, status, error } = plan;
   const title = subscription.plan &&
     dotted(
       planTitle(subscription.plan),
@@ -29,9 +31,41 @@ export function renderPlan(plan: Plan, view: View): string[] {
     title ? hanging("", title, view) : [],
     noCycle
       ? hanging(title ? "  " : "", noCycleMessage(plan), view)
-      : cycleRows(plan, view),
-    plan.week ? weekRows(plan.week, plan.now, view) : [],
+      : section("This cycle, estimated", cycleRows(plan, view), view),
+    error ? note(`Cannot read the cost: ${error.message}`, view, "red") : [],
+    week ? section("This week, exactly", weekRows(week, status.now), view) : [],
+    warningsOf(plan).flatMap(({ kind, message }) =>
+      note(message, view, kind === "critical" ? "red" : "yellow")
+    ),
   );
+}
+
+/** What the reader must know besides the figures. Text and JSON both have it. */
+function warningsOf(
+  { status, subscription, value }: Plan,
+): { kind: string; message: string }[] {
+  const weekUsd = orNoData(subscription.quota_7_day?.used_value_usd, money);
+  const messages = {
+    not_reported:
+      "ZenMux reports no cost for this cycle, although a window shows use. So the value is not known.",
+    estimate_low:
+      `The estimate is low: the 7-day window alone is worth ${weekUsd}.`,
+    over_cap:
+      "The estimate has reached the monthly cap. ZenMux may refuse requests, whatever the week has left.",
+    not_monthly:
+      "The price is not given for a month, so the value is not compared with it.",
+  };
+  const { severity, reason, cause } = status;
+  const message = `Nothing is usable now: ${
+    cause ? windowFacts(cause, status) : reason
+  }.`;
+  return [
+    ...severity === "critical" ? [{ kind: "critical", message }] : [],
+    ...(value?.caveats ?? []).map((kind) => ({
+      kind,
+      message: messages[kind],
+    })),
+  ];
 }
 
 function noCycleMessage({ noCycle, subscription }: Plan): string {
@@ -51,102 +85,80 @@ function noCycleMessage({ noCycle, subscription }: Plan): string {
     : "ZenMux gives no end for the plan, so its cycle is not known.";
 }
 
-function row(label: string, text: string | false, view: View): string[] {
-  return text ? hanging(`  ${pad(label, LABEL_WIDTH)}`, text, view) : [];
+/** Each row's text by its label. A row without text is left out. */
+type Rows = Record<string, string | false>;
+
+function section(title: string, rows: Rows, view: View): string[] {
+  const lines = Object.entries(rows).flatMap(([label, text]) =>
+    text ? hanging(`  ${pad(label, LABEL_WIDTH)}`, text, view) : []
+  );
+  return [...heading(title, view), ...lines];
 }
 
 function cycleRows(
-  { subscription, cycle, value, extraUsd, error }: Plan,
+  { subscription, cycle, value, extraUsd }: Plan,
   view: View,
-): string[] {
+): Rows {
+  const { used = null, projected = null, multiple = null, daily = [] } =
+    value ?? {};
   const cap = subscription.quota_monthly?.max_value_usd;
-  const price = subscription.plan?.amount_usd;
-  const room = pageWidth(view) - LABEL_WIDTH - 2;
+  const price = multiple !== null && subscription.plan!.amount_usd!;
   const worth = (usd: number) =>
     dotted(money(usd), !!price && `${trimmed(usd / price, 1)}× the price`);
-  const { used = null, projected = null, daily = [], isLow } = value ?? {};
-  return [
-    ...heading("This cycle, estimated", view),
-    ...row(
-      "Dates",
-      `${localTime(cycle!.startsAt)} to ${localTime(cycle!.endsAt)}`,
-      view,
-    ),
-    ...row("Value", !!value && orNoData(used, worth), view),
-    ...row(
-      "Cap",
-      used !== null && !!cap &&
-        `${gauge(used / cap, Math.min(room - 2, 30), view)} ${
-          usedPercent(used / cap)
-        } of ${money(cap)}`,
-      view,
-    ),
-    ...row(
-      "By day",
-      daily.length > 0 && paint(sparkline(daily, peak(daily)), "cyan", view),
-      view,
-    ),
-    ...row(
-      "Projected",
-      used !== null &&
-        (projected === null
-          ? "too early to say"
-          : `≈ ${worth(projected)}, ${
-            projected === cap ? "the cap, " : ""
-          }at this pace`),
-      view,
-    ),
-    ...row(
-      "Real money",
-      !!extraUsd &&
-        paint(
-          `${money(extraUsd)} of Extra Usage, charged apart`,
-          "yellow",
-          view,
-        ),
-      view,
-    ),
-    ...isLow
-      ? note(
-        `The estimate is low: the 7-day window alone is worth ${
-          money(subscription.quota_7_day!.used_value_usd!)
-        }.`,
-        view,
-        "yellow",
-      )
-      : [],
-    ...error ? note(`Cannot read the cost: ${error.message}`, view, "red") : [],
-  ];
+  const width = Math.min(pageWidth(view) - LABEL_WIDTH - 4, 30);
+  const share = (ratio: number) =>
+    `${gauge(ratio, width, view)} ${usedPercent(ratio)}`;
+  const limit = projected === cap ? "the cap, " : "";
+  const projection = projected === null
+    ? "too early to say"
+    : `≈ ${worth(projected)}, ${limit}at this pace`;
+  return {
+    "Dates": `${localTime(cycle!.startsAt)} to ${localTime(cycle!.endsAt)}`,
+    "Value": !!value && orNoData(used, worth),
+    "Cap": used !== null && !!cap && `${share(used / cap)} of ${money(cap)}`,
+    "By day": paint(sparkline(daily, peak(daily)), "cyan", view),
+    "Projected": used !== null && projection,
+    "Real money": !!extraUsd &&
+      paint(`${money(extraUsd)} of Extra Usage, charged apart`, "yellow", view),
+  };
 }
 
-function weekRows(week: Week, now: number, view: View): string[] {
+function weekRows(week: Week, now: number): Rows {
+  const { usableNow, fullWindows, flowsPerDay, usdPerDay, resetsAt } = week;
   const flows = (count: number) => `${grouped(Math.floor(count))} flows`;
-  const { resetsAt, usdPerDay } = week;
-  return [
-    ...heading("This week, exactly", view),
-    ...row("Usable now", orNoData(week.usableNow, flows), view),
-    ...row(
-      "Left",
-      orNoData(
-        week.fullWindows,
-        (count) => plural(count, "full 5-hour window"),
-      ),
-      view,
+  return {
+    "Usable now": orNoData(usableNow, flows),
+    "Left": orNoData(fullWindows, (n) => plural(n, "full 5-hour window")),
+    "Per day": dotted(
+      orNoData(flowsPerDay, flows),
+      usdPerDay !== null && money(usdPerDay),
     ),
-    ...row(
-      "Per day",
-      dotted(
-        orNoData(week.flowsPerDay, flows),
-        usdPerDay !== null && money(usdPerDay),
-      ),
-      view,
-    ),
-    ...row(
-      "Resets",
-      resetsAt === null
-        ? "7 days after its first request"
-        : timeAndCountdown(resetsAt, now),
-      view,
-    ),
-  ];
+    "Resets": resetsAt === null
+      ? "7 days after its first request"
+      : timeAndCountdown(resetsAt, now),
+  };
+}
+
+/** An account's figures for `--json`. What is not known is `null`. */
+export function planJson(plan: Plan | null): object {
+  const { subscription, cycle, value, week } = plan ?? {};
+  return {
+    plan: subscription?.plan?.tier ?? null,
+    price_usd: subscription?.plan?.amount_usd ?? null,
+    cycle: {
+      starts_at: isoTime(cycle?.startsAt),
+      ends_at: isoTime(cycle?.endsAt),
+    },
+    used_value_usd: value?.used ?? null,
+    projected_value_usd: value?.projected ?? null,
+    cap_value_usd: week && subscription?.quota_monthly?.max_value_usd || null,
+    value_multiple: value?.multiple ?? null,
+    extra_usage_usd: plan?.extraUsd ?? null,
+    week: {
+      usable_now_flows: week?.usableNow ?? null,
+      full_windows_left: week?.fullWindows ?? null,
+      flows_per_day: week?.flowsPerDay ?? null,
+    },
+    warnings: plan ? warningsOf(plan) : [],
+  };
 }

@@ -1,10 +1,9 @@
 /** Prints the accounts' answers to one question, in each form. */
 import type { Io } from "../cli/output.ts";
-import { errorJson } from "../errors.ts";
 import { jsonText, plainJson } from "../plain_text.ts";
 import { accountFailure, accountHeader } from "../render/account.ts";
 import { csvLine } from "../render/text/csv.ts";
-import type { Answer, Report } from "./report.ts";
+import { type Answer, type Report, resultsOf } from "./report.ts";
 
 /** Prints one answer as it arrives, and something at the end. */
 interface Printer<T> {
@@ -38,8 +37,7 @@ function textPrinter<T>(
     },
     end(answers) {
       if (!answers.some(({ reply }) => reply)) return;
-      const results = answers.map(({ reply }) => reply && reply.data);
-      const footer = report.footer?.(results, view) ?? [];
+      const footer = report.footer?.(resultsOf(answers), view) ?? [];
       if (footer.length > 0) io.print(["", ...footer]);
     },
   };
@@ -75,13 +73,7 @@ function jsonPrinter<T>({ document }: Report<T>, io: Io): Printer<T> {
     };
   }
   function text(answers: Answer<T>[]): string {
-    if (document) {
-      return jsonText(document(answers.map(({ name, reply, error }) => ({
-        name,
-        data: reply && reply.data,
-        error: errorJson(error),
-      }))));
-    }
+    if (document) return jsonText(document(resultsOf(answers)));
     return answers.length === 1
       ? alone(answers[0]!)
       : jsonText(answers.map(among));

@@ -1,6 +1,6 @@
 /** A report is one request to each ZenMux account, and the ways to print its answer. */
 import type { Reply, ZenMuxClient } from "../client/zenmux_client.ts";
-import type { ApiError, Failure } from "../errors.ts";
+import { type ApiError, errorJson, type Failure } from "../errors.ts";
 import type { ZenMuxAccount } from "../providers/account.ts";
 import type { WarnAt } from "../quota/severity.ts";
 import type { CsvTable } from "../render/text/csv.ts";
@@ -20,10 +20,14 @@ export interface Report<T> {
    * question about the `platform`, or one after another until `any` knows.
    */
   scope?: "each" | "platform" | "any";
-  ask(client: ZenMuxClient, throttle: Throttle): Promise<Reply<T>>;
+  ask(
+    client: ZenMuxClient,
+    throttle: Throttle,
+    account: ZenMuxAccount,
+  ): Promise<Reply<T>>;
   render(data: T, view: View, context: ReplyContext): string[];
-  /** Closes the text. `results` has `null` for an account that failed. */
-  footer?(results: (T | null)[], view: View): string[];
+  /** The text after the last account. */
+  footer?(results: Result<T>[], view: View): string[];
   csv?: CsvTable<T>;
   /** What `--json` prints, where that is not the server's own reply. */
   document?(results: Result<T>[]): unknown;
@@ -35,11 +39,25 @@ export type Answer<T> =
   | { name: string; reply: Reply<T>; context: ReplyContext; error: null }
   | { name: string; reply: null; error: ApiError };
 
-/** An account's answer, for a document of our own. */
-interface Result<T> {
+/** An account's answer, for a total or a document of our own. */
+export interface Result<T> {
   name: string;
   data: T | null;
   error: { kind: string; message: string } | null;
+  /** An earlier account that was read with the same key, and so has the same figures. */
+  sameKeyAs?: string;
+}
+
+export function resultsOf<T>(answers: Answer<T>[]): Result<T>[] {
+  const firstWithKey = new Map<string, string>();
+  return answers.map((answer) => {
+    const { name, reply, error } = answer;
+    if (!reply) return { name, data: null, error: errorJson(error) };
+    const { apiKey } = answer.context.account;
+    const sameKeyAs = firstWithKey.get(apiKey);
+    firstWithKey.set(apiKey, sameKeyAs ?? name);
+    return { name, data: reply.data, error: null, sameKeyAs };
+  });
 }
 
 /** An answer that was put together from several replies, and so has no body. */

@@ -14,7 +14,7 @@ import { correctedTime } from "../quota/reading.ts";
 import { truncate } from "../render/text/layout.ts";
 import { createThrottle } from "../spending/throttle.ts";
 import { PRINTERS } from "./printers.ts";
-import type { Answer, Report } from "./report.ts";
+import { type Answer, type Report, resultsOf } from "./report.ts";
 
 export interface ReportOptions extends AccountOptions {
   format: keyof typeof PRINTERS;
@@ -47,6 +47,7 @@ export async function runReport<T>(
       const reply = await report.ask(
         new ZenMuxClient(apiKey, { ...transport, baseUrl }),
         throttle,
+        account,
       );
       const now = correctedTime(io.now(), reply.serverTime);
       return { name, reply, context: { account, warnAt, now }, error: null };
@@ -69,6 +70,14 @@ export async function runReport<T>(
     answers.push(answer);
   }
   printer.end?.(answers);
+  // In text the total says this. A program that adds the accounts up needs it too.
+  if (report.footer && options.format !== "text") {
+    for (const { name, sameKeyAs } of resultsOf(answers)) {
+      if (sameKeyAs) {
+        io.warn(`${name} has the same key as ${sameKeyAs}. Count it once`);
+      }
+    }
+  }
   return exitCodeOfAccounts(answers.map(({ reply, error }) => ({
     error: reply ? report.partialError?.(reply.data) ?? null : error,
   })));

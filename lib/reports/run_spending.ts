@@ -13,7 +13,7 @@ import {
 } from "../spending/breakdown.ts";
 import { askRange } from "../spending/range.ts";
 import { askSpending, type By, type Spending } from "../spending/spending.ts";
-import { dayOf, type DayRange } from "../time.ts";
+import { dayOf, type DayRange, isoTime } from "../time.ts";
 import { combinedReply } from "./report.ts";
 import { type ReportOptions, runReport } from "./run_report.ts";
 
@@ -22,7 +22,7 @@ export interface SpendingOptions extends ReportOptions {
   /** A period that the API knows. Without one, `days` is a range of our own. */
   period?: string;
   /** The days that are asked about, unless it is a single day or an hour. */
-  days?: DayRange;
+  days?: DayRange & { startsAt?: number };
   /** The time and the filters, in words. */
   scope: string;
   /** The one breakdown to show in full. Without it, an overview. */
@@ -50,10 +50,13 @@ export function runSpending(
             await askRange(client, { ...filters, ...days!, metric }, throttle),
           ),
         document: (results) => ({
-          ...days,
-          accounts: results.map(({ name, error, data }) => ({
+          from: days!.from,
+          to: days!.to,
+          starts_at: isoTime(days!.startsAt ?? Date.parse(days!.from)),
+          accounts: results.map(({ name, error, data, sameKeyAs }) => ({
             name,
             error,
+            same_key_as: sameKeyAs ?? null,
             ...rangeJson(data, field),
           })),
         }),
@@ -74,7 +77,11 @@ export function runSpending(
           : [],
       ),
     csv: {
-      header: [...by ? [by] : ["time", "model"], field, "requests"],
+      header: [
+        ...by ? [by === "day" ? "time" : by] : ["time", "model"],
+        field,
+        "requests",
+      ],
       rows: (data) => rowsOf(data, by),
     },
   });

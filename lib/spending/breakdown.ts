@@ -36,11 +36,16 @@ export function totalOf(label: string | null, items: Total[]): Total {
 
 /** Totals in time order, or largest first. */
 function totals({ items }: Spending, by: By): Total[] {
-  const groups = by === "time"
-    ? Map.groupBy(items.model ?? [], ({ time }) => time)
+  const isOverTime = by === "time" || by === "day";
+  const length = by === "day" ? "YYYY-MM-DD".length : undefined;
+  const groups = isOverTime
+    ? Map.groupBy(
+      items.model ?? [],
+      ({ time }) => time && time.slice(0, length),
+    )
     : Map.groupBy(items[by] ?? [], ({ label }) => label);
   const all = [...groups].map(([label, group]) => totalOf(label, group));
-  return by === "time"
+  return isOverTime
     ? all.sort((a, b) => (a.label ?? "") < (b.label ?? "") ? -1 : 1)
     : all.sort((a, b) => (b.value ?? -1e99) - (a.value ?? -1e99));
 }
@@ -49,10 +54,10 @@ function totals({ items }: Spending, by: By): Total[] {
 function totalsOverDays(
   { items }: Spending,
   days: DayRange,
-  today: string,
+  { by, today }: { by: By; today: string },
 ): [Step, (Total & Partial<Slice>)[]] {
   const count = daysIn(days.from, days.to);
-  const step = count <= MOST_DAYS
+  const step = count <= MOST_DAYS || by === "day"
     ? "time"
     : count <= 7 * MOST_WEEKS
     ? "week"
@@ -99,8 +104,8 @@ export function breakdownOf(
   { by, days, today }: { by?: By; days?: DayRange; today: string },
 ): Breakdown {
   function part(by: By, most = Infinity): Breakdown["parts"][number] {
-    const [step, rows] = by === "time" && days
-      ? totalsOverDays(spending, days, today)
+    const [step, rows] = (by === "time" || by === "day") && days
+      ? totalsOverDays(spending, days, { by, today })
       : [by, totals(spending, by)];
     const rest = rows.splice(most);
     if (rest.length > 0) rows.push(totalOf(`Others (${rest.length})`, rest));

@@ -3,14 +3,17 @@ import type { Subscription } from "../client/zenmux_account.ts";
 import type { ZenMuxClient } from "../client/zenmux_client.ts";
 import type { UsageQuery } from "../client/zenmux_usage.ts";
 import { type Failure, failureOf } from "../errors.ts";
-import { hasExpired, isFreeTier } from "../providers/zenmux.ts";
+import type { ZenMuxAccount } from "../providers/account.ts";
+import { hasExpired, isFreeTier, readZenMux } from "../providers/zenmux.ts";
+import { type AccountStatus, presentStatus } from "../quota/account_status.ts";
 import { correctedTime } from "../quota/reading.ts";
+import type { Clock } from "../runtime/clock.ts";
 import { sum } from "../sums.ts";
-import { addDays, addMonths, DAY, dayOf, eachDay, isoTime } from "../time.ts";
+import { addMonths, DAY, dayOf, eachDay } from "../time.ts";
 import { totalOf } from "./breakdown.ts";
-import { askDatedRows, askRange } from "./range.ts";
+import { askRange } from "./range.ts";
 import type { Throttle } from "./throttle.ts";
-import { type Week, weekOf } from "./week.ts";
+import { flowsUntil, type Week, weekOf } from "./week.ts";
 
 /** Below this share of the cycle, a day or two would decide the projection. */
 const MIN_ELAPSED = 0.1;
@@ -32,12 +35,12 @@ interface Value {
   multiple: number | null;
   /** Each UTC day so far. */
   daily: (number | null)[];
-  /** Whether the 7-day window alone is worth more. */
-  isLow: boolean;
+  /** Why the estimate cannot be taken as it is. */
+  caveats: ("not_reported" | "estimate_low" | "over_cap" | "not_monthly")[];
 }
 
 export interface Plan {
-  now: number;
+  status: AccountStatus;
   subscription: Subscription;
   /** Why there is no cycle to estimate, if there is none. */
   noCycle: "no subscription" | "free tier" | "expired" | "no dates" | null;
@@ -54,12 +57,13 @@ export interface Plan {
 export async function askPlan(
   client: ZenMuxClient,
   throttle: Throttle,
-  clock: () => number,
+  { account, clock }: { account: ZenMuxAccount; clock: Clock },
 ): Promise<Plan> {
   const { data: subscription, serverTime } = await client.subscription();
-  const now = correctedTime(clock(), serverTime);
+  const now = correctedTime(clock.now(), serverTime);
+  const reading = readZenMux(subscription, now, account.extraUsage);
   const plan: Plan = {
-    now,
+    status: presentStatus(account, reading, {}),
     subscription,
     noCycle: null,
     cycle: null,
@@ -74,14 +78,14 @@ export async function askPlan(
     return { ...plan, noCycle: "expired" };
   }
 
-  plan.week = weekOf(subscription, now);
+  plan.week = weekOf(subscription, plan.status);
   const cycle = plan.cycle = cycleOf(
     Date.parse(subscription.plan.expires_at ?? ""),
     now,
   );
   if (!cycle) return { ...plan, noCycle: "no dates" };
   const ask = (billType: BillType) =>
-    askDays(client, { billType, from: cycle.startsAt, now }, throttle);
+    askDays(client, { billType, startsAt: cycle.startsAt, now }, throttle);
   try {
     plan.value = valueOf(await ask("subscription"), plan, cycle);
     plan.extraUsd = knownSum(await ask("fallbackMetered"));
@@ -104,28 +108,18 @@ type BillType = NonNullable<UsageQuery["billTypes"]>[number];
 /** Each day's cost up to now. The first day's counts from the cycle's hour. */
 async function askDays(
   client: ZenMuxClient,
-  { billType, from, now }: { billType: BillType; from: number; now: number },
+  { billType, startsAt, now }: {
+    billType: BillType;
+    startsAt: number;
+    now: number;
+  },
   throttle: Throttle,
 ): Promise<(number | null)[]> {
-  const query = { metric: "cost", billTypes: [billType] } as const;
-  const [first, today] = [dayOf(from), dayOf(now)];
-  await throttle(first);
-  const hours = await askDatedRows(client, {
-    ...query,
-    period: first.replaceAll("-", ""),
-  });
-  const rest = await askRange(client, {
-    ...query,
-    from: addDays(first, 1),
-    to: today,
-  }, throttle);
-  const firstHour = isoTime(from)!.slice(0, 13).replace("T", " ");
-  const rows = [
-    ...hours.model!.filter(({ time }) => time! >= firstHour),
-    ...rest.items.model!,
-  ];
-  const byDay = Map.groupBy(rows, ({ time }) => time!.slice(0, 10));
-  return eachDay(first, today).map((day) =>
+  const days = { from: dayOf(startsAt), to: dayOf(now) };
+  const query = { metric: "cost", billTypes: [billType], startsAt } as const;
+  const { items } = await askRange(client, { ...query, ...days }, throttle);
+  const byDay = Map.groupBy(items.model!, ({ time }) => time);
+  return eachDay(days.from, days.to).map((day) =>
     byDay.has(day) ? totalOf(day, byDay.get(day)!).value : 0
   );
 }
@@ -137,47 +131,41 @@ function knownSum(days: (number | null)[]): number | null {
 
 function valueOf(
   daily: (number | null)[],
-  { subscription, now }: Plan,
+  { subscription, status }: Plan,
   { startsAt, endsAt }: Cycle,
 ): Value {
+  const { plan, quota_7_day: week, quota_monthly } = subscription;
   const used = knownSum(daily);
-  if (used === null) {
-    return { used, projected: null, multiple: null, daily, isLow: false };
+  const unknown = { used: null, projected: null, multiple: null };
+  if (used === null) return { ...unknown, daily, caveats: [] };
+  // ZenMux's cost figures may leave subscription use out.
+  if (used === 0 && status.windows.some(({ usedRatio }) => usedRatio! > 0)) {
+    return { ...unknown, daily: [], caveats: ["not_reported"] };
   }
-  const { plan, quota_7_day: week, quota_monthly: cap } = subscription;
-  const elapsed = (now - startsAt) / (endsAt - startsAt);
+
+  const cap = quota_monthly?.max_value_usd || Infinity;
+  const elapsed = (status.now - startsAt) / (endsAt - startsAt);
+  const flows = status.isAccountBlocked
+    ? 0
+    : flowsUntil(subscription, status.now, endsAt);
+  const allowed = flows && flows * (subscription.effective_usd_per_flow ?? NaN);
+  const most = Math.min(cap, Number.isNaN(allowed) ? Infinity : used + allowed);
+  const isMonthly = plan?.interval === "month";
   const isWeekWithin = Date.parse(week?.resets_at ?? "") - 7 * DAY >= startsAt;
+  const caveats: Value["caveats"] = [];
+  // The window's value is rounded to cents.
+  if (isWeekWithin && week!.used_value_usd! > used + 0.005) {
+    caveats.push("estimate_low");
+  }
+  if (used >= cap) caveats.push("over_cap");
+  if (!isMonthly) caveats.push("not_monthly");
   return {
     used,
     projected: elapsed < MIN_ELAPSED
       ? null
-      : Math.min(used / elapsed, cap?.max_value_usd || Infinity),
-    multiple: plan?.amount_usd ? used / plan.amount_usd : null,
+      : Math.max(used, Math.min(used / elapsed, most)),
+    multiple: isMonthly && plan.amount_usd ? used / plan.amount_usd : null,
     daily,
-    // The window's value is rounded to cents.
-    isLow: isWeekWithin && (week?.used_value_usd ?? 0) > used + 0.005,
-  };
-}
-
-/** An account's figures for `--json`. What is not known is `null`. */
-export function planJson(plan: Plan | null): object {
-  const { subscription, cycle, value, week } = plan ?? {};
-  return {
-    plan: subscription?.plan?.tier ?? null,
-    price_usd: subscription?.plan?.amount_usd ?? null,
-    cycle: {
-      starts_at: isoTime(cycle?.startsAt),
-      ends_at: isoTime(cycle?.endsAt),
-    },
-    used_value_usd: value?.used ?? null,
-    projected_value_usd: value?.projected ?? null,
-    cap_value_usd: week && subscription?.quota_monthly?.max_value_usd || null,
-    value_multiple: value?.multiple ?? null,
-    extra_usage_usd: plan?.extraUsd ?? null,
-    week: {
-      usable_now_flows: week?.usableNow ?? null,
-      full_windows_left: week?.fullWindows ?? null,
-      flows_per_day: week?.flowsPerDay ?? null,
-    },
+    caveats,
   };
 }

@@ -2,7 +2,7 @@
 import type { ZenMuxClient } from "../client/zenmux_client.ts";
 import type { UsageQuery } from "../client/zenmux_usage.ts";
 import { ApiError } from "../errors.ts";
-import { type DayRange, eachDay } from "../time.ts";
+import { addDays, type DayRange, eachDay, isoTime } from "../time.ts";
 import { totalOf } from "./breakdown.ts";
 import {
   askSpending,
@@ -15,28 +15,37 @@ import type { Throttle } from "./throttle.ts";
 
 interface RangeQuery extends DayRange, Omit<UsageQuery, "period"> {
   metric: "cost" | "tokens";
+  /** A time on the first day. That day then counts only from this hour. */
+  startsAt?: number;
 }
 
-/** One request for each month that the range touches. If one fails, all of it does. */
+/**
+ * Makes one request for each month that the range touches, and one for the hours of a
+ * first day that counts in part. If one request fails, the range fails.
+ */
 export async function askRange(
   client: ZenMuxClient,
   query: RangeQuery,
   throttle: Throttle,
 ): Promise<Spending> {
-  const { from, to } = query;
-  const months = [...new Set(eachDay(from, to).map((day) => day.slice(0, 7)))];
+  const { from, to, startsAt } = query;
+  const firstHour = isoTime(startsAt)?.slice(0, 13).replace("T", " ");
+  const wholeFrom = firstHour ? addDays(from, 1) : from;
+  const months = new Set(eachDay(wholeFrom, to).map((day) => day.slice(0, 7)));
+  const periods = [...firstHour ? [from] : [], ...months];
   const parts: Spending["items"][] = [];
-  for (const month of months) {
-    await throttle(`${month} (${parts.length + 1} of ${months.length})`);
-    parts.push(
-      await askDatedRows(client, { ...query, period: month.replace("-", "") }),
-    );
+  for (const period of periods) {
+    await throttle(`${period} (${parts.length + 1} of ${periods.length})`);
+    const asked = { ...query, period: period.replaceAll("-", "") };
+    parts.push(await askDatedRows(client, asked));
   }
   const within = (dimension: Dimension) =>
-    parts.flatMap((part) => part[dimension]!)
-      .filter(({ time }) =>
-        from <= time!.slice(0, 10) && time!.slice(0, 10) <= to
-      );
+    parts.flatMap((part, index) => {
+      const start = firstHour && index === 0 ? firstHour : wholeFrom;
+      return part[dimension]!.filter(({ time }) => time! >= start)
+        .map((item) => ({ ...item, time: item.time!.slice(0, 10) }))
+        .filter(({ time }) => time <= to);
+    });
   const items = {
     model: within("model"),
     key: within("key"),
@@ -56,7 +65,7 @@ export async function askRange(
 }
 
 /** A period's rows. Any that cannot be placed in time would make a total too low. */
-export async function askDatedRows(
+async function askDatedRows(
   client: ZenMuxClient,
   query: UsageQuery & Pick<RangeQuery, "metric">,
 ): Promise<Spending["items"]> {

@@ -14,7 +14,8 @@ import type {
 } from "../client/zenmux_usage.ts";
 
 export type Dimension = "model" | "key" | "type" | "provider";
-export type By = Dimension | "time";
+/** `time` picks a step that fits the period, and `day` is always by day. */
+export type By = Dimension | "time" | "day";
 
 /** What was spent on one model, key, type or provider, at one time. */
 export interface Item {

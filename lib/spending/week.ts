@@ -1,49 +1,80 @@
-/** What the 7-day window still holds. These figures are exact. */
+/** What the two windows still allow, in Flows. Early resets are not counted. */
 import type { QuotaWindow, Subscription } from "../client/zenmux_account.ts";
-import { DAY } from "../time.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
+import { DAY, HOUR } from "../time.ts";
+
+const [SHORT, LONG] = [5 * HOUR, 7 * DAY];
 
 export interface Week {
-  /** The smaller of the two windows' remainders, in Flows. */
+  /** The smaller of the two windows' remainders. */
   usableNow: number | null;
-  /** How many whole 5-hour windows the week's remainder would fill. */
+  /** How many whole 5-hour windows can still be used before the week's reset. */
   fullWindows: number | null;
-  /** The daily use that lasts until the reset. On its last day, all that is left. */
+  /** The daily use that lasts until the reset. On its last day, all that can be used. */
   flowsPerDay: number | null;
   usdPerDay: number | null;
   /** `null` until the week's first request. */
   resetsAt: number | null;
 }
 
-function remainder(quota: QuotaWindow): number | null {
+/** `NaN` if it is not known. */
+function remainder(quota: QuotaWindow): number {
   const { usage_percentage: used, remaining_flows: left, max_flows: cap } =
     quota;
-  if (used >= 1) return 0;
-  const flows = left ?? (cap === null ? null : cap * (1 - used));
-  return flows === null ? null : Math.max(0, flows);
+  return used >= 1 ? 0 : Math.max(0, left ?? (cap ?? NaN) * (1 - used));
 }
 
-export function weekOf(data: Subscription, now: number): Week | null {
-  const {
-    quota_5_hour: short,
-    quota_7_day: long,
-    effective_usd_per_flow: rate,
-  } = data;
+/** A window that has not started is taken to start now. */
+function resetOf(
+  { resets_at }: QuotaWindow,
+  length: number,
+  now: number,
+): number {
+  return resets_at ? Date.parse(resets_at) : now + length;
+}
+
+/** The most Flows that both windows allow from now until `end`. `NaN` if not known. */
+export function flowsUntil(
+  data: Subscription,
+  now: number,
+  end: number,
+): number {
+  const { quota_5_hour: short, quota_7_day: long } = data;
+  if (!short || !long) return NaN;
+  const newWindows = (from: number, to: number) =>
+    to > from
+      ? Math.ceil((to - from) / SHORT) * (short.max_flows ?? Infinity)
+      : 0;
+  const byShort = (to: number) =>
+    remainder(short) +
+    newWindows(Math.max(now, resetOf(short, SHORT, now)), to);
+
+  const reset = Math.max(now, resetOf(long, LONG, now));
+  let flows = Math.min(remainder(long), byShort(Math.min(reset, end)));
+  for (let start = reset; start < end; start += LONG) {
+    flows += Math.min(long.max_flows ?? Infinity, newWindows(start, end));
+  }
+  return Math.min(flows, byShort(end));
+}
+
+/** For an account that is refused whatever its windows say, every figure is 0. */
+export function weekOf(
+  data: Subscription,
+  { now, isAccountBlocked }: AccountStatus,
+): Week | null {
+  const { quota_5_hour: short, quota_7_day: long } = data;
   if (!short || !long) return null;
-  const [hours, week] = [remainder(short), remainder(long)];
-  const resetsAt = long.resets_at ? Date.parse(long.resets_at) : null;
-  const days = resetsAt === null ? 7 : (resetsAt - now) / DAY;
-  const flowsPerDay = week !== null && days > 0
-    ? week / Math.max(days, 1)
-    : null;
+  const known = (value: number) =>
+    isAccountBlocked ? 0 : Number.isFinite(value) ? value : null;
+  const end = resetOf(long, LONG, now);
+  const flows = flowsUntil(data, now, end);
+  const perDay = end > now ? flows / Math.max((end - now) / DAY, 1) : NaN;
+  const remainders = [remainder(short), remainder(long)];
   return {
-    usableNow: hours !== null && week !== null ? Math.min(hours, week) : null,
-    fullWindows: week !== null && short.max_flows
-      ? Math.floor(week / short.max_flows)
-      : null,
-    flowsPerDay,
-    usdPerDay: flowsPerDay !== null && rate !== null
-      ? flowsPerDay * rate
-      : null,
-    resetsAt,
+    usableNow: known(remainders.includes(0) ? 0 : Math.min(...remainders)),
+    fullWindows: known(Math.floor(flows / (short.max_flows ?? NaN))),
+    flowsPerDay: known(perDay),
+    usdPerDay: known(perDay * (data.effective_usd_per_flow ?? NaN)),
+    resetsAt: long.resets_at ? end : null,
   };
 }

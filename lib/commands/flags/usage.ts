@@ -13,14 +13,7 @@ import { withoutKeys } from "../../keys/redact.ts";
 import { plainText } from "../../plain_text.ts";
 import type { SpendingOptions } from "../../reports/run_spending.ts";
 import { periodLabel } from "../../spending/spending.ts";
-import {
-  addDays,
-  addMonths,
-  DAY,
-  dayOf,
-  type DayRange,
-  daysIn,
-} from "../../time.ts";
+import { addDays, addMonths, DAY, dayOf, daysIn, isoTime } from "../../time.ts";
 import { reportOptions, TABLE_REPORT } from "./output.ts";
 import { RANGE } from "./platform.ts";
 
@@ -52,7 +45,8 @@ export const SPENDING = {
   },
   since: {
     value: "WHEN",
-    help: "So many UTC days, today included (7d), or from a date",
+    help:
+      "The last N days including today (7d), the last N hours (24h), or a start date",
   },
   ...RANGE,
   ...OWN_USAGE,
@@ -62,7 +56,7 @@ export function spendingOptions(
   flags: FlagValues<typeof SPENDING>,
   now: number,
 ): SpendingOptions {
-  const by = flags.by === "day" ? "time" : flags.by;
+  const { by } = flags;
   const filters = filtersOf(flags);
   const range = rangeOf(flags, now);
   if (by === "provider" && range) {
@@ -76,11 +70,9 @@ export function spendingOptions(
   }
   const options = { ...reportOptions(flags), filters, by };
   if (range) {
-    return {
-      ...options,
-      days: range,
-      scope: scopeOf(`${range.from} to ${range.to}`, filters),
-    };
+    const start = isoTime(range.startsAt)?.slice(0, 16).replace("T", " ");
+    const scope = scopeOf(`${start ?? range.from} to ${range.to}`, filters);
+    return { ...options, days: range, scope };
   }
 
   const period = periodOf(flags, now);
@@ -132,7 +124,7 @@ export function periodOf(
 function rangeOf(
   flags: FlagValues<typeof SPENDING>,
   now: number,
-): DayRange | undefined {
+): SpendingOptions["days"] {
   const start = oneOf(flags, ["since", "from", "month", "day", "hour"]);
   oneOf(flags, ["to", "month", "day", "hour"]);
   if (start !== "since" && start !== "from" && !flags.to) return undefined;
@@ -140,9 +132,9 @@ function rangeOf(
   const today = dayOf(now);
   const dates = parseDays(flags, now);
   const to = dates.to && dates.to < today ? dates.to : today;
-  const from = flags.since
+  const { from, startsAt } = flags.since
     ? parseSince(flags.since, now)
-    : dates.from ?? `${to.slice(0, 7)}-01`;
+    : { from: dates.from ?? `${to.slice(0, 7)}-01` };
   if (from > to) {
     throw new UsageError(
       `The range starts on ${from}, after ${to}`,
@@ -150,7 +142,7 @@ function rangeOf(
     );
   }
   const days = daysIn(from, to);
-  if (days <= MAX_DAYS) return { from, to };
+  if (days <= MAX_DAYS) return { from, to, startsAt };
   throw new UsageError(
     `${from} to ${to} is ${days} days, and the limit is ${MAX_DAYS}`,
     `Start on ${addDays(to, 1 - MAX_DAYS)} or later`,
