@@ -92,6 +92,7 @@ Deno.test("8 outranks a failure, and --json gives the reasons", async () => {
   ]);
   assertEquals(full, {
     name: "full",
+    note: null,
     pass: false,
     reasons: [{ kind: "window", window: "5h", message: "5h at 95% (max 90%)" }],
     clears_at: "2026-04-22T12:52:00.000Z",
@@ -157,7 +158,7 @@ Deno.test("--wait rides out network errors and rate limits", async () => {
   );
   await using box = new Sandbox({ a: quota(replies) });
   assertEquals((await box.run("check --wait")).code, 0);
-  assertEquals(minutesOf(box), [0, 0.5, 3.5, 4]);
+  assertEquals(minutesOf(box), [0, 0.5, 3.3, 3.8]);
 });
 
 Deno.test("--wait stops at a refused key, with nothing to judge, and at --max-wait", async () => {

@@ -8,7 +8,7 @@ import {
 import { usualFlags } from "../tools/task.ts";
 import { slowServer } from "../tools/bench/slow_server.ts";
 import { isInstalled } from "./support/checks.ts";
-import { classic, unified } from "./support/fake_anthropic.ts";
+import { classic, ERRORS, unified } from "./support/fake_anthropic.ts";
 import { failure } from "./support/fake_zenmux.ts";
 import { balance, DAY, flowRate, MINUTE } from "./support/samples.ts";
 import { NOW, Sandbox } from "./support/sandbox.ts";
@@ -110,7 +110,7 @@ Deno.test("--allow-paid passes an account that can go on with credit", async () 
       paying(true, spent, credit(0)),
       "",
       8,
-      /clears 2026-04-22 12:52.*no credit/,
+      /clears 2026-04-22 12:52.*Token Pack/,
     ],
     [paying(true, spent, broken), "", 8, /5h spent/],
     [
@@ -308,4 +308,138 @@ Deno.test("advice fits the cause, and is not what the user has just done", async
     (await box.run("tokens --day today")).stdout,
     "for 2026-04-22 UTC",
   );
+});
+
+/** The headers of an account that has overage and no plan. */
+const OVERAGE_ALONE = Object.fromEntries(
+  Object.entries(unified(NOW, {
+    "representative-claim": "overage",
+    "overage-status": "allowed",
+    "overage-utilization": 0.2,
+  })).filter(([name]) => !/5h|7d/.test(name)),
+);
+
+Deno.test("use that is billed as overage is a warning, with or without a plan", async () => {
+  const inUse = unified(NOW, {
+    "overage-status": "allowed",
+    "overage-in-use": true,
+  });
+  for (const headers of [inUse, OVERAGE_ALONE]) {
+    await using box = probing({ headers });
+    const [{ severity, reason }] =
+      JSON.parse((await box.run("status --json")).stdout).accounts;
+    assertEquals([severity, reason], ["warning", "on paid overage"]);
+    assertEquals((await box.run("alerts")).stdout, "claude: on paid overage\n");
+    assertEquals((await box.run("check --allow-paid")).code, 0);
+  }
+  await using box = probing({ headers: OVERAGE_ALONE });
+  assertMatch(
+    (await box.run("check")).stderr,
+    /on paid overage. Add --allow-paid/,
+  );
+});
+
+Deno.test("check fails when its probe gets a 429, and --wait follows Retry-After", async () => {
+  for (
+    const [seconds, quotaHeaders] of [
+      [90, unified(NOW)],
+      [2000, unified(NOW)],
+      [90, {}],
+    ]
+  ) {
+    const reply = {
+      ...ERRORS.rateLimited,
+      headers: { ...quotaHeaders, "retry-after": `${seconds}` },
+    };
+    await using box = probing(reply);
+    const { code, stdout } = await box.run("check --json");
+    const [{ pass, error }] = JSON.parse(stdout).accounts;
+    assertEquals([code, pass, error.kind], [5, false, "rate_limit"]);
+    const refuse = box.handler;
+    box.handler = (request) =>
+      box.now === NOW
+        ? refuse(request)
+        : Response.json({}, { headers: unified(box.now) });
+    assertEquals((await box.run("check --wait")).code, 0);
+    assertEquals(box.requests.map(({ at }) => (at - NOW) / 1000), [
+      0,
+      0,
+      seconds,
+    ]);
+  }
+});
+
+Deno.test("a refused account without a key is told that none was sent", async () => {
+  await using box = probing({});
+  for (
+    const [more, advice] of [["", /No key was sent/], [
+      ", headers: {x-auth: a}",
+      /key in the account's headers/,
+    ]]
+  ) {
+    box.config(
+      `accounts: [{name: a, provider: anthropic, base_url: "https://gw.invalid"${more}}]`,
+    );
+    assertMatch((await box.run("status")).stdout, advice);
+  }
+});
+
+Deno.test("--allow-paid at a balance of 0 says that Token Packs cannot be seen", async () => {
+  for (const data of [using(1, 0), null]) {
+    await using box = new Sandbox({
+      a: {
+        ...quota(data),
+        "payg/balance": balance(0, 0),
+        config: { extra_usage: true },
+      },
+    });
+    const { code, stdout, stderr } = await box.run("check --allow-paid");
+    assert(code !== 0);
+    assertMatch(stdout + stderr, /Token Pack may still pay/);
+    assertMatch(
+      JSON.parse((await box.run("check --allow-paid --json")).stdout)
+        .accounts[0].note,
+      /Token Pack/,
+    );
+  }
+});
+
+Deno.test("growth that ZenMux did not compute is no data, and a true 0 is 0", async () => {
+  const entries = ["", "0.0%"].map((growth_label, index) => (
+    {
+      rank: index + 1,
+      app: `app${index}`,
+      value: 1,
+      growth_rate: 0,
+      growth_label,
+    }
+  ));
+  await using box = new Sandbox({
+    a: {
+      "statistics/apps/leaderboard": { entries },
+      "statistics/apps/trending": { entries },
+    },
+  });
+  for (const name of ["apps", "apps-trending"]) {
+    assertMatch(
+      (await box.run(`stats ${name}`)).stdout,
+      /app0 +1 +no data\n.*app1 +1 +0\.0%/,
+    );
+    assertMatch(
+      (await box.run(`stats ${name} --csv`)).stdout,
+      /app0,,1,\r\n2,app1,,1,0\r/,
+    );
+  }
+});
+
+Deno.test("an early reset is not offered to a restricted account", async () => {
+  for (const account_status of ["healthy", "abusive", "suspended"]) {
+    const data = { ...using(1, 0), account_status };
+    data.quota_5_hour.remaining_resets = 2;
+    await using box = new Sandbox({ a: quota(data) });
+    assertEquals(
+      (await box.run("")).stdout.includes("An early reset would"),
+      account_status === "healthy",
+    );
+  }
 });

@@ -1,6 +1,6 @@
 /** Asks an Anthropic-compatible endpoint for one token, to read its headers. */
 import { kindOf } from "../keys/key_kinds.ts";
-import { credentialsOf } from "../keys/key_problem.ts";
+import { credentialsOf, isSecretHeader } from "../keys/key_problem.ts";
 import { withoutKeys } from "../keys/redact.ts";
 import { serverText } from "../plain_text.ts";
 import { PROVIDERS } from "../providers/table.ts";
@@ -29,6 +29,8 @@ export interface Probe {
   headers: Record<string, string>;
   /** Whether the probe got a 429. */
   rateLimited: boolean;
+  /** The wait that a 429 asked for, in ms. */
+  retryAfterMs: number | null;
   /** What had run out, if the probe was refused for that reason. */
   shortage: "credit" | "quota" | null;
   /** The `Date` header in epoch milliseconds, if there is one. */
@@ -72,7 +74,11 @@ export async function probeAnthropic(
   if (status >= 300 && !shortage && !(rateLimited && hasQuota)) {
     const kind = failureKind(status);
     const steps: Record<string, string> = {
-      auth: "Check the account's api_key. Tokens expire",
+      auth: target.apiKey
+        ? "Check the account's api_key. Tokens expire"
+        : Object.keys(target.headers).some(isSecretHeader)
+        ? "Check the key in the account's headers"
+        : "No key was sent. Give the account an api_key",
       not_found: `If ${withoutKeys(model)} is retired, set the account's model`,
     };
     throw refusal(reply, kind, steps[kind]);
@@ -84,7 +90,8 @@ export async function probeAnthropic(
     Object.entries(reply.headers).filter(([name]) => name.length <= 100)
       .map(([name, text]) => [name, serverText(text)]),
   );
-  return { headers, rateLimited, shortage, serverTime };
+  const retryAfterMs = rateLimited ? reply.retryAfterMs : null;
+  return { headers, rateLimited, retryAfterMs, shortage, serverTime };
 }
 
 function requestHeaders({ apiKey, headers }: Target): Record<string, string> {

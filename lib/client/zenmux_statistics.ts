@@ -191,7 +191,7 @@ export interface Apps {
   /** The last day of the ranking. */
   ending_at: string | null;
   /**
-   * The apps. Here `growth_rate` is a percentage: 18.2 is +18.2%. `data_points`
+   * The apps. Here `growth_rate` is a percentage: 18.2 is +18.2%. It is `null` if not computed. `data_points`
    * are days, as `YYYYMMDD`.
    */
   entries: {
@@ -204,9 +204,16 @@ export interface Apps {
   }[];
 }
 
+function app(value: unknown, path: string): Apps["entries"][number] {
+  const shapes = { rank: number, app: text, label: maybeText, ...growing };
+  const entry = object(shapes)(value, path);
+  // Where ZenMux has computed no growth, it sends 0 without a label.
+  const isComputed = entry.growth_rate !== 0 ||
+    anyObject(value, path).growth_label;
+  return isComputed ? entry : { ...entry, growth_rate: null };
+}
+
 export const apps: Shape<Apps> = sparse<Apps>(["entries"], {
   ending_at: maybeTime,
-  entries: list(
-    object({ rank: number, app: text, label: maybeText, ...growing }),
-  ),
+  entries: list(app),
 });

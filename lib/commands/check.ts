@@ -14,6 +14,7 @@ import {
   renderViolations,
   renderWaiting,
   renderWaitReason,
+  unpaidNote,
 } from "../render/check.ts";
 import { accountOptions, FETCHING, PI } from "./flags/accounts.ts";
 import { AS_JSON, formatOf } from "./flags/output.ts";
@@ -67,6 +68,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const isJson = formatOf(flags) === "json";
   const selection = await openAccounts(accountOptions(flags), io);
   const monitor = new Monitor(selection, io, {
+    isWaiting: true,
     needsCredit: (status) => needsCredit(status, limits),
   });
   let told: string[] = [];
@@ -88,8 +90,8 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
     io.stdout(jsonText(checkJson(verdicts, limits)));
   } else {
     io.print(renderViolations(verdicts, limits, io.view()));
-    for (const { name, error } of verdicts) {
-      if (error) io.tell(`${name}: ${error.message}`);
+    for (const { name, error, unpaid } of verdicts) {
+      if (error) io.tell(`${name}: ${error.message}${unpaidNote(unpaid)}`);
     }
   }
   return verdicts.some(({ violations }) => violations.length > 0)

@@ -19,6 +19,7 @@ import {
   nextState,
   observe,
   type PollState,
+  retryAfterOf,
 } from "./poll_state.ts";
 
 /** Time for the server to notice that a window has ended. */
@@ -27,6 +28,8 @@ const GRACE = 2 * SECOND;
 interface MonitorOptions {
   /** The usual time between refreshes, from which a rate limit backs off. */
   intervalMs?: number;
+  /** Whether someone waits for room, so that a poll follows `Retry-After` at once. */
+  isWaiting?: boolean;
   /** For how long a reading counts as current. By default, until the next one arrives. */
   freshMs?: number;
   /** Whether an account with this status is also asked for its balance, if it has one. */
@@ -87,10 +90,12 @@ export class Monitor {
       tick?.(left);
       await sleep(Math.min(SECOND, left));
       const now = this.#now();
-      const hasReset = [...this.#states.quota.values()].some((known) =>
-        isDue(known, now - GRACE, Infinity)
+      const isReady = [...this.#states.quota.values()].some((known) =>
+        this.options.isWaiting && retryAfterOf(known.latest)
+          ? isDue(known, now, 0)
+          : isDue(known, now - GRACE, Infinity)
       );
-      if (hasReset || this.#hasJumped) return;
+      if (isReady || this.#hasJumped) return;
     }
   }
 
@@ -134,6 +139,7 @@ export class Monitor {
     const intervals = {
       now: this.#now(),
       intervalMs: this.options.intervalMs,
+      isWaiting: this.options.isWaiting,
       minIntervalMs: PROVIDERS[source.account.provider].minIntervalMs,
     };
     return nextState(

@@ -22,6 +22,8 @@ interface Intervals {
   intervalMs?: number;
   /** The least time between polls, where each one costs money. */
   minIntervalMs?: number;
+  /** Whether `Retry-After` may be shorter than that. A refused request costs nothing. */
+  isWaiting?: boolean;
   /** The local time, from which a cooldown counts. */
   now?: number;
 }
@@ -30,9 +32,11 @@ interface Intervals {
 export function nextState(
   latest: Observation,
   before?: PollState | null,
-  { intervalMs = 0, minIntervalMs = 0, now = latest.at }: Intervals = {},
+  { intervalMs = 0, minIntervalMs = 0, isWaiting, now = latest.at }: Intervals =
+    {},
 ): PollState {
   const { error } = latest;
+  const retryAfterMs = retryAfterOf(latest);
   const rateLimitCount = error?.kind === "rate_limit"
     ? (before?.rateLimitCount ?? 0) + 1
     : 0;
@@ -42,12 +46,17 @@ export function nextState(
     rateLimitCount,
     cooldownFrom: now,
     cooldownMs: Math.max(
-      error?.isUnsent ? 0 : minIntervalMs,
-      Math.min(error?.retryAfterMs ?? 0, DAY),
+      error?.isUnsent || isWaiting && retryAfterMs ? 0 : minIntervalMs,
+      Math.min(retryAfterMs, DAY),
       rateLimitCount &&
         Math.min(intervalMs * 2 ** Math.min(rateLimitCount, 16), MAX_BACKOFF),
     ),
   };
+}
+
+/** The wait that the server asked for, in ms, or 0. */
+export function retryAfterOf({ error, reading }: Observation): number {
+  return (error ?? reading)?.retryAfterMs ?? 0;
 }
 
 /** A state that holds only a failure, for an account that was not polled. */

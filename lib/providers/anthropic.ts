@@ -23,10 +23,15 @@ export function readAnthropic(probe: Probe, takenAt: number): Reading {
       : "quota spent";
     notices.push({ topic: "refusal", severity: "critical", reason });
   }
-  const hasOverage = unified("overage-status")?.startsWith("allowed") ?? false;
   const isServed = !probe.rateLimited && !probe.shortage;
+  const hasPlan = windows.some(({ kind }) => kind === "plan");
+  const isOnOverage = isServed &&
+    (unified("overage-in-use") === "true" || claim === "overage" && !hasPlan);
+  const hasOverage = isOnOverage ||
+    /^allowed/.test(unified("overage-status") ?? "");
   const spent = windows.filter(({ kind, blocks }) => kind === "plan" && blocks);
   if (spent.length > 0 && hasOverage) warn("window", "running on paid overage");
+  if (isOnOverage) warn("overage", "on paid overage");
   for (const window of spent) {
     // A window such as `7d_opus` limits one model, and the probe's was served.
     const limitsOneModel = /^(5h|7d)_/.test(window.name) && isServed;
@@ -54,6 +59,10 @@ export function readAnthropic(probe: Probe, takenAt: number): Reading {
     notices,
     hasOverage,
     binding,
+    // The wait for a spent plan is its reset, and probes go on as usual until then.
+    retryAfterMs: spent.some(({ blocks }) => blocks)
+      ? null
+      : probe.retryAfterMs,
     costUsd: costUsd ?? undefined,
     details: {
       status: unified("status"),

@@ -36,7 +36,7 @@ export interface Verdict {
   now: number;
   error: VerdictError | null;
   /** Why `allowPaid` did not help. */
-  unpaid?: "no credit" | "no overage" | "overage not known";
+  unpaid?: "no balance" | "no credit" | "no overage" | "overage not known";
 }
 
 export function isPass({ violations, error }: Verdict): boolean {
@@ -79,6 +79,8 @@ export function judge(status: AccountStatus, limits: Limits): Verdict {
     one.kind === "window" ? one.window.resetsAt : null
   );
   const isClear = violations.length === 0 && !isPaid;
+  const needsPaidUse = status.isPlanless ||
+    over.some(({ kind }) => kind === "plan");
   return {
     name,
     violations,
@@ -86,11 +88,18 @@ export function judge(status: AccountStatus, limits: Limits): Verdict {
       ? Math.max(...ends)
       : null,
     now,
-    error: credit?.error ?? (isClear ? missingData(status, limits) : null),
-    unpaid: over.some(({ kind }) => kind === "plan") && !credit?.error
-      ? unpaid
-      : undefined,
+    error: credit?.error ?? refusal(status) ??
+      (isClear ? missingData(status, limits) : null),
+    unpaid: needsPaidUse && !credit?.error ? unpaid : undefined,
   };
+}
+
+/** Quota to spare is no pass if the request that read it was itself refused. */
+function refusal({ notices }: AccountStatus): VerdictError | undefined {
+  if (!notices.some(({ topic }) => topic === "rate_limit")) return;
+  const message =
+    "The probe was rate limited (HTTP 429). Try again later, or use --wait";
+  return { kind: "rate_limit", message, isTransient: true };
 }
 
 /** The windows that `max` applies to. */
@@ -122,6 +131,7 @@ function whyCreditCannotPay(
   if (!hasOverage) {
     return hasOverage === false ? "no overage" : "overage not known";
   }
+  if (hasBalance && credit?.usd === 0) return "no balance";
   const hasCredit = hasBalance
     ? credit && !credit.error && credit.usd! > 0 && credit.usd! >= minBalance
     : windows.every(({ kind, usedRatio }) =>
@@ -151,6 +161,8 @@ function missingData(
     ? [`no ${limits.window} window`, "Drop --window"]
     : status.isPlanless
     ? [status.reason, "Judge its credit with --min-balance"]
+    : status.notices.some(({ topic }) => topic === "overage")
+    ? [status.reason, "Add --allow-paid to accept that"]
     : [status.reason, "Check another account: this one reports no quota"];
   return {
     kind: "no_data",

@@ -52,6 +52,8 @@ export interface Reading {
   usefulResets?: number;
   /** The window that the provider says is binding. */
   binding?: string;
+  /** The wait that the server asked for, if it refused the request for its rate. */
+  retryAfterMs?: number | null;
   /** What it cost to ask, in USD. */
   costUsd?: number;
   /** The pay-as-you-go credit in USD, in a reading of that. */

@@ -8,10 +8,17 @@ import { countdown, localTime, timeAndCountdown } from "./text/time.ts";
 import type { View } from "./text/view.ts";
 
 const UNPAID = {
+  "no balance":
+    "the balance is $0.00, but a Token Pack may still pay, and we cannot see those",
   "no credit": "there is no credit to go on with",
   "no overage": "paid use is off",
   "overage not known": "--allow-paid needs extra_usage: true in the config",
 };
+
+/** Why `--allow-paid` did not help, as the end of a line. */
+export function unpaidNote(unpaid: Verdict["unpaid"]): string {
+  return unpaid ? `; ${UNPAID[unpaid]}` : "";
+}
 
 function inWords(violation: Violation, { max, minBalance }: Limits): string {
   if (violation.kind === "critical") return violation.reason;
@@ -38,14 +45,16 @@ export function renderViolations(
         : `clears ${timeAndCountdown(clearsAt, now)}`;
       return hanging(
         "",
-        `${name}: ${why}; ${when}${unpaid ? `; ${UNPAID[unpaid]}` : ""}`,
+        `${name}: ${why}; ${when}${unpaidNote(unpaid)}`,
         view,
       );
     });
 }
 
 export function checkJson(verdicts: Verdict[], limits: Limits): unknown {
-  const accounts = verdicts.map(({ name, violations, clearsAt, error }) => ({
+  const accounts = verdicts.map((
+    { name, violations, clearsAt, error, unpaid },
+  ) => ({
     name,
     pass: violations.length === 0 && !error,
     reasons: violations.map((violation) => ({
@@ -55,6 +64,7 @@ export function checkJson(verdicts: Verdict[], limits: Limits): unknown {
     })),
     clears_at: isoTime(clearsAt),
     error: errorJson(error),
+    note: unpaid ? UNPAID[unpaid] : null,
   }));
   return { pass: accounts.every(({ pass }) => pass), accounts };
 }

@@ -35,14 +35,14 @@ function accountBlock(account: AccountHistory, view: View): string[] {
     `peak ${usedPercent(peak).padStart(4)}`,
   ]);
   const facts = dotted(
-    `Last ok: ${when(account.lastOk)}`,
+    `Last within limits: ${when(account.lastOk)}`,
     `Last critical: ${when(account.lastCritical)}`,
-    plural(account.records, "record"),
   );
   return [
     accountHeader(plainText(account.name), view),
     ...table([["", "name"], ["", "text"], ["", "text"]], rows, view),
     ...note(facts, view),
+    ...note(plural(account.records, "record"), view),
     ...account.lastError
       ? note(
         `${plural(account.failures, "reading")} failed. The last, ${
