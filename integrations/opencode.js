@@ -7,6 +7,7 @@
  * says when to pause or stop.
  */
 import { execFile } from "node:child_process";
+import process from "node:process";
 
 /** The time limit of a call that never pauses. */
 const TIMEOUT_MS = 5000;
@@ -17,7 +18,7 @@ function runHook(input, options) {
     const { stdin } = execFile(
       "zenmux-usage",
       ["hook"],
-      options,
+      { ...options, env: process.env },
       (error, stdout) => resolve(error ? "" : stdout),
     );
     stdin?.on("error", () => {}).end(JSON.stringify(input));
@@ -25,6 +26,8 @@ function runHook(input, options) {
 }
 
 export function ZenMuxUsage({ client }) {
+  /** For each sub-task's session, the session of the main agent. */
+  const mainSessions = new Map();
   /** Sessions that were compacted since their last call of the hook. */
   const compacted = new Set();
   /** Sessions to stop before their next model call. */
@@ -32,26 +35,38 @@ export function ZenMuxUsage({ client }) {
   /** For each busy session, the controller that ends its pauses. */
   const controllers = new Map();
 
+  function tellUser(message) {
+    if (!message) return;
+    // `opencode run` shows no toasts.
+    if (process.argv[2] === "run") console.error(message);
+    const body = { message, variant: "warning", duration: 15_000 };
+    client.tui.showToast({ body }).catch(() => {});
+  }
+
   /** Tells the user, and gives the text for the model. */
   async function callHook(event, sessionID, options) {
     const answer = await runHook({
-      session_id: sessionID,
+      session_id: mainSessions.get(sessionID) ?? sessionID,
+      agent_id: mainSessions.has(sessionID) ? sessionID : undefined,
       hook_event_name: event,
       source: compacted.delete(sessionID) ? "compact" : undefined,
     }, options);
     if (answer.continue === false) stopping.add(sessionID);
-    const message = [answer.systemMessage, answer.stopReason].filter(Boolean)
-      .join("\n");
-    if (message) {
-      const body = { message, variant: "warning", duration: 15_000 };
-      client.tui.showToast({ body }).catch(() => {});
-    }
+    tellUser(
+      [answer.systemMessage, answer.stopReason].filter(Boolean).join("\n"),
+    );
     return answer.hookSpecificOutput?.additionalContext;
   }
 
   return {
     event({ event: { type, properties } }) {
-      const sessionID = properties?.sessionID;
+      const { sessionID, info } = properties ?? {};
+      if (type === "session.created" && info.parentID) {
+        mainSessions.set(
+          info.id,
+          mainSessions.get(info.parentID) ?? info.parentID,
+        );
+      }
       if (type === "session.compacted") compacted.add(sessionID);
       if (type === "session.idle") {
         // If the user aborted during a pause, this sends SIGTERM to the hook.

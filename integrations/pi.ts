@@ -7,6 +7,7 @@
  * says when to pause or stop.
  */
 import { execFile } from "node:child_process";
+import process from "node:process";
 
 const NAME = "zenmux-usage";
 /** The time limit of a call that never pauses. */
@@ -15,11 +16,11 @@ const TIMEOUT_MS = 5000;
 /** The parts of pi's extension API that this file uses. */
 interface Pi {
   on(name: string, handler: (event: PiEvent, ctx: Context) => unknown): void;
-  sendMessage(message: object, options: { deliverAs: "steer" }): void;
 }
 
 interface PiEvent {
   toolResults?: unknown[];
+  entries?: object[];
 }
 
 interface Context {
@@ -50,7 +51,7 @@ function run(
     const { stdin } = execFile(
       NAME,
       [command],
-      options,
+      { ...options, env: process.env },
       (error, stdout) => resolve(error ? "" : stdout),
     );
     stdin?.on("error", () => {}).end(input);
@@ -115,17 +116,19 @@ export default function (pi: Pi): void {
     return { message: messageOf(answer) };
   });
 
-  pi.on("turn_end", async ({ toolResults }, ctx) => {
+  pi.on("turn_end", async ({ toolResults, entries = [] }, ctx) => {
     updateFooter(ctx);
     // A turn without tool calls ends the job, so there is nothing to pause.
     if (!toolResults?.length || ctx.signal?.aborted) return;
     // This call lasts as long as the pause. The user's abort sends it SIGTERM.
     const answer = await callHook("turn_end", ctx, { signal: ctx.signal });
-    const message = messageOf(answer);
-    if (message) pi.sendMessage(message, { deliverAs: "steer" });
     if (answer.continue === false) {
       tellUser(ctx, answer.stopReason);
       ctx.abort();
     }
+    // An entry stays in the conversation, where a stop would drop a queued message.
+    const message = messageOf(answer);
+    return message &&
+      { entries: [...entries, { type: "custom_message", ...message }] };
   });
 }

@@ -1,0 +1,265 @@
+/** The files for pi and opencode, with a fake host and a fake command. */
+import process from "node:process";
+import { assert, assertEquals } from "@std/assert";
+import { ZenMuxUsage } from "../integrations/opencode.js";
+import piExtension from "../integrations/pi.ts";
+import claudePlugin from "../.claude-plugin/plugin.json" with { type: "json" };
+import codexHooks from "../.codex-plugin/hooks.json" with { type: "json" };
+import { eventually, IS_WINDOWS } from "./support/checks.ts";
+
+const TELL = {
+  systemMessage: "For the user",
+  hookSpecificOutput: { additionalContext: "For the model" },
+};
+const STOP = { ...TELL, continue: false, stopReason: "Stopped" };
+
+const answering = (answer) => `echo '${JSON.stringify(answer)}'`;
+const WAITING = `trap 'echo TERM > signal; exit' TERM; echo > waiting
+  for _ in $(seq 200); do sleep 0.05; done`;
+
+/** A `zenmux-usage` that logs the hook's input and then runs a script. */
+class FakeCommand {
+  folder = Deno.makeTempDirSync();
+  #env = process.env;
+
+  /** Without a script, the command is missing. */
+  constructor(script) {
+    // Deno.env is shared with the test files that run in parallel, and this is not.
+    process.env = { PATH: this.folder };
+    if (script === undefined) return;
+    Deno.writeTextFileSync(
+      `${this.folder}/zenmux-usage`,
+      `#!/bin/sh
+      PATH='${this.#env.PATH}'
+      cd '${this.folder}'
+      if [ "$1" = line ]; then echo '5h 92%'; exit; fi
+      echo "$(cat)" >> inputs
+      ${script}`,
+      { mode: 0o700 },
+    );
+  }
+
+  read(file) {
+    try {
+      return Deno.readTextFileSync(`${this.folder}/${file}`);
+    } catch {
+      return "";
+    }
+  }
+
+  get inputs() {
+    return this.read("inputs").split("\n").filter(Boolean).map((line) =>
+      JSON.parse(line)
+    );
+  }
+
+  [Symbol.dispose]() {
+    process.env = this.#env;
+    Deno.removeSync(this.folder, { recursive: true });
+  }
+}
+
+// Each fake host's `prompt` and `useTool` give the text that was added for the model.
+
+function fakePi() {
+  const handlers = {};
+  piExtension({ on: (name, handler) => handlers[name] = handler });
+  const controller = new AbortController();
+  const ctx = {
+    hasUI: true,
+    signal: controller.signal,
+    sessionManager: { getSessionId: () => "one" },
+    ui: {
+      notify: (text) => host.shown.push(text),
+      setStatus: (_key, text) => host.footer = text,
+    },
+    abort: () => host.stops++,
+  };
+  const host = {
+    events: ["before_agent_start", "turn_end"],
+    shown: [],
+    stops: 0,
+    emit: (name, event = {}) => handlers[name](event, ctx),
+    async prompt() {
+      const result = await host.emit("before_agent_start", {
+        prompt: "PRIVATE",
+      });
+      return result.message?.content;
+    },
+    async useTool() {
+      const entries = [{ type: "custom" }];
+      const result = await host.emit("turn_end", {
+        toolResults: ["PRIVATE"],
+        entries,
+      });
+      if (result) assertEquals(result.entries[0], entries[0]);
+      return result?.entries[1].content;
+    },
+    compact: () => host.emit("session_compact"),
+    abort: () => controller.abort(),
+  };
+  return host;
+}
+
+function fakeOpencode() {
+  const client = {
+    tui: {
+      showToast: ({ body }) =>
+        Promise.resolve(host.shown.push(...body.message.split("\n"))),
+    },
+    session: { abort: () => Promise.resolve(host.stops++) },
+  };
+  const hooks = ZenMuxUsage({ client });
+  const input = { sessionID: "one", args: "PRIVATE" };
+  const host = {
+    events: ["chat.message", "tool.execute.after"],
+    shown: [],
+    stops: 0,
+    hooks,
+    emit: (type, properties = input) =>
+      hooks.event({ event: { type, properties } }),
+    async prompt() {
+      const parts = [{ id: "prt_1", text: "PRIVATE" }];
+      await hooks["chat.message"](input, { message: { id: "msg_1" }, parts });
+      await hooks["chat.params"](input);
+      return parts[1]?.text;
+    },
+    async useTool() {
+      const result = { output: "PRIVATE" };
+      await hooks["tool.execute.after"](input, result);
+      await hooks["chat.params"](input);
+      const [output, added] = result.output.split("\n\n");
+      assertEquals(output, "PRIVATE");
+      return added;
+    },
+    compact: () => host.emit("session.compacted"),
+    abort: () => host.emit("session.idle"),
+  };
+  return host;
+}
+
+/** Nothing waits for pi's footer, so its process may outlive a test. */
+function test(name, fn) {
+  Deno.test({
+    name,
+    fn,
+    ignore: IS_WINDOWS,
+    sanitizeOps: false,
+    sanitizeResources: false,
+  });
+}
+
+for (const [name, fakeHost] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
+  test(`${name} tells the model and the user, and sends nothing private`, async () => {
+    using command = new FakeCommand(answering(TELL));
+    const host = fakeHost();
+    assertEquals(await host.prompt(), "For the model");
+    assertEquals(await host.useTool(), "For the model");
+    assertEquals([host.shown, host.stops], [
+      ["For the user", "For the user"],
+      0,
+    ]);
+    assertEquals(
+      command.inputs,
+      host.events.map((event) => ({
+        session_id: "one",
+        hook_event_name: event,
+      })),
+    );
+  });
+
+  test(`${name} reports a compaction with its next call only`, async () => {
+    using command = new FakeCommand("");
+    const host = fakeHost();
+    await host.prompt();
+    host.compact();
+    await host.useTool();
+    await host.useTool();
+    assertEquals(command.inputs.map(({ source }) => source), [
+      undefined,
+      "compact",
+      undefined,
+    ]);
+  });
+
+  test(`${name} stops the agent when the hook says so, and only then`, async () => {
+    using _command = new FakeCommand(
+      `[ -e said ] || ${answering(STOP)}; echo > said`,
+    );
+    const host = fakeHost();
+    assertEquals(await host.useTool(), "For the model");
+    assertEquals([host.shown, host.stops], [["For the user", "Stopped"], 1]);
+    await host.useTool();
+    assertEquals(host.stops, 1);
+  });
+
+  test(`${name} waits for the hook, until the user's abort sends it SIGTERM`, async () => {
+    using command = new FakeCommand(WAITING);
+    const host = fakeHost();
+    let isWaiting = true;
+    const step = host.useTool().finally(() => isWaiting = false);
+    await eventually(() => command.read("waiting"));
+    assert(isWaiting);
+    host.abort();
+    assertEquals(await step, undefined);
+    assertEquals(await eventually(() => command.read("signal")), "TERM\n");
+  });
+
+  test(`${name} is not harmed by a missing or failing command`, async () => {
+    const scripts = [
+      undefined,
+      `${answering(STOP)}; exit 2`,
+      "echo Not JSON",
+      "echo null",
+    ];
+    for (const script of scripts) {
+      using _command = new FakeCommand(script);
+      const host = fakeHost();
+      assertEquals(
+        [await host.prompt(), await host.useTool(), host.shown, host.stops],
+        [undefined, undefined, [], 0],
+      );
+    }
+  });
+}
+
+test("pi never holds a finished job, and shows the line in its footer", async () => {
+  using command = new FakeCommand(answering(STOP));
+  const host = fakePi();
+  await host.emit("turn_end", { toolResults: [] });
+  assertEquals(await eventually(() => host.footer), "5h 92%");
+  assertEquals([command.inputs, host.stops], [[], 0]);
+});
+
+test("opencode names a sub-task under its main session", async () => {
+  using command = new FakeCommand("");
+  const { emit, hooks } = fakeOpencode();
+  emit("session.created", { info: { id: "child", parentID: "one" } });
+  emit("session.created", { info: { id: "grandchild", parentID: "child" } });
+  await hooks["tool.execute.after"]({ sessionID: "grandchild" }, {
+    output: "",
+  });
+  const [{ session_id, agent_id }] = command.inputs;
+  assertEquals([session_id, agent_id], ["one", "grandchild"]);
+});
+
+test("opencode adds the text to the result of an MCP tool", async () => {
+  using _command = new FakeCommand(answering(TELL));
+  const result = { content: [] };
+  await fakeOpencode().hooks["tool.execute.after"](
+    { sessionID: "one" },
+    result,
+  );
+  assertEquals(result, { content: [{ type: "text", text: "For the model" }] });
+});
+
+Deno.test("the plugin has the same hooks in both hosts, and only one may wait", () => {
+  const { PostToolBatch, ...others } = claudePlugin.hooks;
+  assertEquals(codexHooks.hooks, { ...others, PostToolUse: PostToolBatch });
+  assertEquals(
+    [...Object.values(others), PostToolBatch].map(([{ hooks }]) =>
+      hooks[0].timeout
+    ),
+    [5, 5, 7 * 24 * 60 * 60],
+  );
+});
