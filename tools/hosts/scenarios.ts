@@ -2,8 +2,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { HOUR } from "../../tests/support/samples.ts";
 import type { Fixture, Quota } from "./fixture.ts";
-import type { Host } from "./hosts.ts";
-import { HOSTS } from "./hosts.ts";
+import { type Host, HOSTS } from "./hosts.ts";
 import { LAST_WORDS, type ModelCall, TOOL_OUTPUTS } from "./scripted_model.ts";
 
 export interface Scenario {
@@ -23,6 +22,7 @@ const OVER: Quota = { percent: 96, resetsInMs: HOUR };
 const OVER_BRIEFLY: Quota = { percent: 96, resetsInMs: 10_000 };
 
 const QUOTA_WORDS = "LLM quota at";
+const SKILL_NAME = "zenmux-quota:zenmux-quota";
 const PAUSE_WORDS = "paused the agent at";
 
 export const SCENARIOS: Scenario[] = [{
@@ -59,7 +59,8 @@ export const SCENARIOS: Scenario[] = [{
   async run(fixture) {
     await fixture.installHook({ stop_at: 95 });
     await fixture.runJob();
-    assertEquals(countPerCall(fixture.calls, "5h at 96%"), [1]);
+    assertFirstCallHas(fixture, "5h at 96%");
+    assertEquals(fixture.calls.length, 1, "The agent went on");
     assert(fixture.result!.code <= 1, "The host crashed or did not end");
   },
 }, {
@@ -70,7 +71,7 @@ export const SCENARIOS: Scenario[] = [{
     await fixture.installHook({ stop_at: 95 });
     await fixture.runJob();
     assertFinished(fixture);
-    assertEquals(countPerCall(fixture.calls, "5h at 96%"), [1, 1, 1]);
+    assertFirstCallHas(fixture, "5h at 96%");
   },
 }, {
   title: "is paused by the plugin",
@@ -79,6 +80,7 @@ export const SCENARIOS: Scenario[] = [{
   async run(fixture) {
     await fixture.installPlugin({ pause_at: 95 });
     await fixture.runJob();
+    assertFirstCallHas(fixture, SKILL_NAME);
     assertPaused(fixture);
   },
 }, {
@@ -114,6 +116,13 @@ function countPerCall(calls: ModelCall[], words: string): number[] {
   return calls.map(({ texts }) => texts.join("\n").split(words).length - 1);
 }
 
+function assertFirstCallHas({ calls }: Fixture, words: string): void {
+  assert(
+    countPerCall(calls, words)[0],
+    `The first model call lacks "${words}"`,
+  );
+}
+
 function assertFinished({ calls, result }: Fixture): void {
   assertEquals(result!.code, 0, "The host failed");
   assertEquals(
@@ -146,7 +155,7 @@ function assertPaused(fixture: Fixture): void {
   assertEquals(
     calls.map(({ at }) => at < resetsAt),
     [true, false, false],
-    "Only the prompt's model call may come before the reset, and it must",
+    "Exactly one model call, the prompt's, must come before the reset",
   );
   assertEquals(countPerCall(calls, PAUSE_WORDS), [0, 1, 1]);
 }

@@ -2,7 +2,7 @@
 import type { Fixture } from "./fixture.ts";
 
 /** The hook's text ends at a blank line, or at the closing tag of the host. */
-const QUOTA_TEXT = /LLM quota at.*(\n[^<\n].*)*?(?=<\/|\n<|\n\n|\n?$)/g;
+const QUOTA_TEXT = /LLM quota at[^]*?(?=\s*(<\/|\n\n|$))/g;
 
 export function transcriptOf({ calls, resetsAt }: Fixture): string[] {
   const seen = new Set<string>();
