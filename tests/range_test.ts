@@ -149,7 +149,7 @@ Deno.test("a range that cannot be had is refused, with the reason", async () => 
     "cost --since 7d --by provider --model m": /providers come without dates/,
     "cost --since 367d": /367 days, and the limit is 366. Start on 2025-04-22/,
     "cost --since 7": /days like 7d, hours like 24h/,
-    "cost --since 30m": /whole days/,
+    "cost --since 30m": /hours like 24h/,
     "cost --from 2026-05-01": /Start on 2026-04-22 or earlier/,
     "cost --since 7d --from today": /either --since or --from/,
     "tokens --to today --month last": /either --to or --month/,
