@@ -17,6 +17,11 @@ accounts:
   #   provider: anthropic
   #   api_key: sk-ant-replace-me
 
+# For a coding agent: pause it at 95% of a window, until there is room again.
+# hook:
+#   account: work
+#   pause_at: 95
+
 # parallel: true # fetch up to 8 accounts at once
 # log: true # `status` and `watch` append to the history log
 # warn_at: { 5h: 70, 7d: 85 } # above these percentages, `status` warns

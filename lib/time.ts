@@ -46,3 +46,22 @@ export interface DayRange {
   from: string;
   to: string;
 }
+
+const UNITS = { w: 7 * DAY, d: DAY, h: HOUR, m: MINUTE, s: SECOND, ms: 1 };
+const PART = /(\d+(?:\.\d+)?|\.\d+) *(ms|[wdhms]) */gy;
+
+/** Reads `500ms`, `1m30s`, `7d` or bare seconds as ms. `null` if it is none. */
+export function parseDuration(text: string): number | null {
+  const spelled = text.trim().toLowerCase().replace(/^[\d.]+$/, "$&s");
+  const parts = [...spelled.matchAll(PART)];
+  if (!spelled || parts.map(([part]) => part).join("") !== spelled) return null;
+  const ms = Math.round(parts.reduce(
+    (total, [, count, unit]) =>
+      total + Number(count) * UNITS[unit as keyof typeof UNITS],
+    0,
+  ));
+  return Number.isSafeInteger(ms) ? ms : null;
+}
+
+/** The longest duration that a flag or the config may give. Timers overflow at 25 days. */
+export const MAX_DURATION = 24 * DAY;

@@ -5,8 +5,8 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import { load } from "../lib/cli/command.ts";
-import { parseDuration } from "../lib/cli/duration.ts";
 import { COMMANDS } from "../lib/commands/table.ts";
+import { parseDuration } from "../lib/time.ts";
 import { assertFits, assertRefused, seeded } from "./support/checks.ts";
 import { Sandbox } from "./support/sandbox.ts";
 

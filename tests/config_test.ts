@@ -180,6 +180,8 @@ Deno.test("a bad file is exit 7: the file, the place and the cause, and never a 
       ),
       /line 2: .*legacy code page/,
     ],
+    [`${CLEAN}hook: {pause_at: 0.95}`, /hook: pause_at must be a percentage/],
+    [`${CLEAN}hook: {max_wait: long}`, /hook: max_wait must be a duration/],
     [`${CLEAN}parallel: maybe`, /parallel must be true or false/],
     ...["101", "0.7", "high"].map((
       value,
@@ -307,14 +309,14 @@ Deno.test("property: what the plain reader takes, it reads as the YAML parser do
   const random = seeded(14);
   const example = Deno.readTextFileSync(`${ROOT}/config.example.yaml`);
   const usual =
-    'log: true\naccounts:\n  - name: a # Mine\n    api_key: ${KEY}\n\n  - name: "b c"\n    base_url: https://x.invalid:8/a\n';
+    'log: true\nhook:\n  pause_at: 95\n  max_wait: 6h\naccounts:\n  - name: a # Mine\n    api_key: ${KEY}\n\n  - name: "b c"\n    base_url: https://x.invalid:8/a\n';
   let taken = 0;
   for (let round = 0; round < 4000; round++) {
     let text = random.pick([
       example,
       usual,
       usual,
-      usual.replaceAll("\n  ", "\n"),
+      usual.replace(/\n {2}(?=[ -])/g, "\n"),
     ]);
     for (let edits = round < 20 ? 0 : 1 + random.int(2); edits > 0; edits--) {
       const at = random.int(text.length);

@@ -2,6 +2,7 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { parse } from "@std/yaml/parse";
 import { ROOT } from "../tools/deno.ts";
+import { eventOf, hook } from "./support/agent.ts";
 import { assertRefused, eventually, IS_WINDOWS } from "./support/checks.ts";
 import { unified } from "./support/fake_anthropic.ts";
 import { failure } from "./support/fake_zenmux.ts";
@@ -16,23 +17,6 @@ import {
   using,
 } from "./support/scenes.ts";
 import plugin from "../.claude-plugin/plugin.json" with { type: "json" };
-
-const eventOf = (fields = {}) =>
-  JSON.stringify({
-    session_id: "one",
-    hook_event_name: "PostToolBatch",
-    prompt: "PRIVATE",
-    ...fields,
-  });
-
-async function hook(box, args = "", fields = {}, changes = {}) {
-  const { code, stdout, stderr } = await box.run(`hook ${args}`, {
-    stdin: () => eventOf(fields),
-    ...changes,
-  });
-  assertEquals([code, stderr], [0, ""]);
-  return stdout ? JSON.parse(stdout) : null;
-}
 
 Deno.test("it is silent while all is well, and shares the cache of line", async () => {
   await using box = new Sandbox({ a: {} });
@@ -130,15 +114,6 @@ Deno.test("it always exits 0, with the reason on stderr and nothing of stdin", a
   assertEquals((await box.run("--account hook")).code, 2);
 });
 
-Deno.test("on a terminal it prints settings that are JSON", async () => {
-  await using box = new Sandbox();
-  const { stdout } = await box.run("hook", { stdin: () => null });
-  assertEquals(
-    Object.keys(JSON.parse(stdout.match(/^\{[^]*\}$/m)[0]).hooks),
-    Object.keys(plugin.hooks),
-  );
-});
-
 Deno.test(
   "the plugin's hook takes megabytes, and is harmless where the command is missing or old",
   { ignore: IS_WINDOWS },
@@ -218,7 +193,7 @@ Deno.test("a stale reading stops nothing, and an old one tells nothing", async (
     const storage = box.storage;
     box.run("line --timeout 1h", { storage: () => storage });
     await eventually(() => box.requests.length > count);
-    const answer = await hook(box, "--stop-at 50", {
+    const answer = await hook(box, "--stop-at 50 --timeout 300ms", {
       session_id: `${minutes}`,
     });
     assertEquals(Object.keys(answer ?? {}), fields);

@@ -41,6 +41,7 @@ async function demo(home: string): Promise<number> {
       ...args,
     ],
     env: {
+      CLAUDECODE: "",
       XDG_CONFIG_HOME: home,
       XDG_STATE_HOME: home,
       ZENMUX_USAGE_BASE_URL: server.url,

@@ -2,7 +2,7 @@
 import type { Io } from "../cli/output.ts";
 import { emptySetup, loadSetup, setupOfKey } from "../config/load_config.ts";
 import { type Env, piModelsPath } from "../config/paths.ts";
-import type { Setup } from "../config/types.ts";
+import type { HookSettings, Setup } from "../config/types.ts";
 import { cleanBaseUrl, cleanKey, type Refuse } from "../config/values.ts";
 import { ConfigError, type Permission, UsageError } from "../errors.ts";
 import { keyProblem } from "../keys/key_problem.ts";
@@ -27,8 +27,10 @@ export interface AccountOptions {
   pi?: { path?: string };
   /** The limit for a config or a key file that is a named pipe, in ms. */
   fileWaitMs?: number;
-  /** Whether the run uses the ZenMux accounts alone. */
-  isZenMuxOnly?: boolean;
+  /** Whether other providers' accounts are left out, unless they are named. */
+  prefersZenMux?: boolean;
+  /** Whether the config's `hook` section may name the account. */
+  isForHook?: boolean;
 }
 
 function refuser(source: string): Refuse {
@@ -37,7 +39,7 @@ function refuser(source: string): Refuse {
   };
 }
 
-/** The accounts of every provider that the options select, in file order. */
+/** The accounts that the options select, in file order. */
 export function selectAccounts(
   options: AccountOptions,
   io: Io,
@@ -60,12 +62,10 @@ export function selectAccounts(
       const baseUrl = url && cleanBaseUrl(url, true, refuser(source));
       const setup = await loadAccounts(options, io.env);
       for (const warning of setup.warnings) io.warn(warning);
-      const wanted = matchNames(
-        options.names,
-        setup.accounts.map(({ name }) => name),
-      );
+      const known = setup.accounts.map(({ name }) => name);
+      const wanted = matchNames(typedNames(options, setup.hook), known);
       const accounts = setup.accounts
-        .filter(({ name }) => wanted.length === 0 || wanted.includes(name))
+        .filter((account) => isSelected(account, wanted, options))
         .map((account) =>
           baseUrl && isZenMux(account) ? { ...account, baseUrl } : account
         );
@@ -76,46 +76,34 @@ export function selectAccounts(
   );
 }
 
-/** Opens the accounts of every provider. */
+function typedNames(
+  { names, isForHook }: AccountOptions,
+  { account }: HookSettings,
+): string[] {
+  return names.length === 0 && isForHook && account ? [account] : names;
+}
+
+function isSelected(
+  account: Account,
+  wanted: unknown[],
+  { prefersZenMux }: AccountOptions,
+): boolean {
+  if (wanted.length > 0) return wanted.includes(account.name);
+  return !prefersZenMux || isZenMux(account);
+}
+
+/** Selects the accounts, and gets ready to make requests for them. */
 export async function openAccounts(
   options: AccountOptions,
   io: Io,
 ): Promise<Selection & { setup: Setup }> {
   const { accounts, setup } = await selectAccounts(options, io);
-  return selectionOf(accounts, { ...options, setup }, io);
-}
-
-/** Opens the ZenMux accounts, and leaves the others alone. */
-export async function openZenMuxAccounts(
-  options: AccountOptions,
-  io: Io,
-): Promise<Selection<ZenMuxAccount> & { setup: Setup }> {
-  const { accounts: all, setup } = await selectAccounts({
-    ...options,
-    isZenMuxOnly: true,
-  }, io);
-  const other = all.find((account) => !isZenMux(account));
-  if (other && options.names.length > 0) {
-    throw new UsageError(
-      `"${other.name}" is not a ZenMux account`,
-      "Use zenmux-usage status",
+  if (accounts.length === 0) {
+    throw new ConfigError(
+      "missing",
+      "The config has no ZenMux account. Add one, or use zenmux-usage status",
     );
   }
-  const accounts = all.filter(isZenMux);
-  if (accounts.length > 0) {
-    return selectionOf(accounts, { ...options, setup }, io);
-  }
-  throw new ConfigError(
-    "missing",
-    "The config has no ZenMux account. Add one, or use zenmux-usage status",
-  );
-}
-
-function selectionOf<A extends Account>(
-  accounts: A[],
-  { setup, timeoutMs, isParallel }: AccountOptions & { setup: Setup },
-  io: Io,
-): Selection<A> & { setup: Setup } {
   // Deno asks now, and not while a request's time is running.
   for (const account of accounts) {
     const url = urlOf(account);
@@ -127,9 +115,24 @@ function selectionOf<A extends Account>(
     accounts,
     setup,
     warnAt: setup.warnAt,
-    transport: { timeoutMs, fetch: io.fetch },
-    concurrency: isParallel || setup.parallel ? MAX_PARALLEL : 1,
+    transport: { timeoutMs: options.timeoutMs, fetch: io.fetch },
+    concurrency: options.isParallel || setup.parallel ? MAX_PARALLEL : 1,
   };
+}
+
+/** Opens the ZenMux accounts. Naming another provider's account is an error. */
+export async function openZenMuxAccounts(
+  options: AccountOptions,
+  io: Io,
+): Promise<Selection<ZenMuxAccount>> {
+  const selection = await openAccounts({ ...options, prefersZenMux: true }, io);
+  const { accounts } = selection;
+  if (accounts.every(isZenMux)) return { ...selection, accounts };
+  const { name } = accounts.find((account) => !isZenMux(account))!;
+  throw new UsageError(
+    `"${name}" is not a ZenMux account`,
+    "Use zenmux-usage status",
+  );
 }
 
 function isZenMux(account: Account): account is ZenMuxAccount {
@@ -153,21 +156,22 @@ async function loadAccounts(
 }
 
 async function loadOwnAccounts(
-  { apiKey, configPath, names, fileWaitMs, isZenMuxOnly }: AccountOptions,
+  options: AccountOptions,
   env: Env,
 ): Promise<Setup> {
-  if (apiKey !== undefined) {
-    const key = cleanKey(apiKey, refuser("--api-key"));
+  if (options.apiKey !== undefined) {
+    const key = cleanKey(options.apiKey, refuser("--api-key"));
     return setupOfKey(key, { kind: "flag", name: "--api-key" });
   }
-  let wanted: (string | undefined)[] | undefined;
-  return await loadSetup(configPath, {
+  let matches: (string | undefined)[] | undefined;
+  return await loadSetup(options.configPath, {
     env,
-    waitMs: fileWaitMs,
-    isUsed(account, known) {
-      wanted ??= lookUpNames(names, known).map(([, match]) => match);
-      return (!isZenMuxOnly || isZenMux(account)) &&
-        (names.length === 0 || wanted.includes(account.name));
+    waitMs: options.fileWaitMs,
+    isUsed(account, { names, hook }) {
+      matches ??= lookUpNames(typedNames(options, hook), names).map((
+        [, match],
+      ) => match);
+      return isSelected(account, matches, options);
     },
   });
 }

@@ -1,4 +1,5 @@
 /** The one memory of what `alerts`, `watch` and `hook` have told. */
+import { realPath } from "../config/paths.ts";
 import type { Setup } from "../config/types.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { withLock } from "../store/lock.ts";
@@ -76,15 +77,6 @@ export class Memory {
       { subject: await this.nameOf(null), clock },
       commit,
     );
-  }
-}
-
-/** `undefined` for no file, and for a pipe, which has no path. */
-function realPath(file?: string): string | undefined {
-  try {
-    return file && Deno.realPathSync(file);
-  } catch {
-    return undefined;
   }
 }
 

@@ -1,5 +1,6 @@
-/** Percentages and money as people type them. */
+/** Percentages, money and durations as people type them. */
 import { UsageError } from "../errors.ts";
+import { MAX_DURATION, parseDuration } from "../time.ts";
 
 function amount(text: string): number {
   return Number(text.trim().match(/^\$?(-?(?:\d*\.)?\d+)%?$/)?.[1]);
@@ -28,4 +29,22 @@ export function dollars(text: string, name: string): number {
   const value = amount(text);
   if (!Number.isNaN(value)) return value;
   throw new UsageError(`--${name} cannot be "${text}"`, "Give USD, like 2.50");
+}
+
+/** Reads a flag's duration in ms, which is at least `least` and at most 24 days. */
+export function duration(
+  least: string,
+): (text: string, name: string) => number {
+  return (text, name) => {
+    const ms = parseDuration(text);
+    if (ms !== null && ms >= parseDuration(least)! && ms <= MAX_DURATION) {
+      return ms;
+    }
+    throw new UsageError(
+      `--${name} cannot be "${text}"`,
+      ms === null
+        ? "Write it like 500ms, 30s or 1h30m"
+        : `Give at least ${least} and at most 24d`,
+    );
+  };
 }

@@ -7,8 +7,8 @@ import {
   type DayRange,
   HOUR,
   isoTime,
+  parseDuration,
 } from "../time.ts";
-import { parseDuration } from "./duration.ts";
 
 /** The day with these numbers, or `null` if the calendar has none such. */
 function calendarDay(

@@ -5,6 +5,8 @@ import type { Context } from "../runtime/context.ts";
 
 /** The outside world, with a command's ways to print. */
 export interface Io extends Context {
+  /** The values of each flag that was given, as they were typed. */
+  typedFlags: Map<string, string[]>;
   /** Whether the user allows colour at all. */
   allowsColor: boolean;
   /** How stdout wants its text. */
@@ -24,7 +26,7 @@ export interface Io extends Context {
 
 export function createIo(
   context: Context,
-  style: { color: boolean; ascii: boolean },
+  typedFlags: Io["typedFlags"],
 ): Io {
   const cache = new Map<string, string | undefined>();
   function optionalEnv(name: string): string | undefined {
@@ -38,19 +40,22 @@ export function createIo(
   function toCharset(text: string): string {
     const locale = optionalEnv("LC_ALL") ?? optionalEnv("LC_CTYPE") ??
       optionalEnv("LANG") ?? "";
-    return style.ascii || /\.(?!utf-?8)/i.test(locale) ? toAscii(text) : text;
+    return typedFlags.has("ascii") || /\.(?!utf-?8)/i.test(locale)
+      ? toAscii(text)
+      : text;
   }
   const isDumb = () => optionalEnv("TERM") === "dumb";
   const io: Io = {
     ...context,
-    allowsColor: style.color,
+    typedFlags,
+    allowsColor: !typedFlags.has("no-color"),
     optionalEnv,
     toCharset,
     view() {
       const columns = io.terminal("stdout")?.columns ?? null;
       return {
         columns,
-        color: columns !== null && style.color && !optionalEnv("NO_COLOR") &&
+        color: columns !== null && io.allowsColor && !optionalEnv("NO_COLOR") &&
           !isDumb(),
       };
     },

@@ -1,14 +1,13 @@
 import { openAccounts } from "../accounts/select_accounts.ts";
-import { dollars, percentage } from "../cli/amounts.ts";
+import { dollars, duration, percentage } from "../cli/amounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
-import { duration } from "../cli/duration.ts";
 import type { Io } from "../cli/output.ts";
 import { UsageError } from "../errors.ts";
 import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { waitForRoom } from "../monitor/wait_for_room.ts";
 import { jsonText } from "../plain_text.ts";
-import { needsCredit } from "../quota/gate.ts";
+import { judge, needsCredit } from "../quota/gate.ts";
 import {
   checkJson,
   renderViolations,
@@ -71,9 +70,11 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
     isWaiting: true,
     needsCredit: (status) => needsCredit(status, limits),
   });
+  await monitor.refresh();
   let told: string[] = [];
   const verdicts = await waitForRoom(monitor, {
-    limits,
+    judge: (status) => judge(status, limits),
+    isPermanent: ({ error }) => error?.isTransient === false,
     maxWaitMs: flags.wait ? maxWait ?? Infinity : 0,
     onTick(failing, times) {
       const columns = io.terminal("stderr")?.columns ?? 80;

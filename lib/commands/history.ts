@@ -2,7 +2,6 @@ import { matchNames } from "../accounts/match_names.ts";
 import { withPermissions } from "../accounts/with_permissions.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { isDayLike, parseDay } from "../cli/day.ts";
-import { parseDuration } from "../cli/duration.ts";
 import type { Io } from "../cli/output.ts";
 import { stateFolder } from "../config/paths.ts";
 import { UsageError } from "../errors.ts";
@@ -15,6 +14,7 @@ import { csvLine } from "../render/text/csv.ts";
 import { pageWidth } from "../render/text/view.ts";
 import { requirePermission } from "../runtime/permissions.ts";
 import { readRecords } from "../store/history_log.ts";
+import { parseDuration } from "../time.ts";
 import { ACCOUNT } from "./flags/accounts.ts";
 import { AS_JSON_OR_CSV, formatOf } from "./flags/output.ts";
 

@@ -1,92 +1,98 @@
-import {
-  briefAgent,
-  type HookCall,
-  reportProblem,
-} from "../agents/brief_agent.ts";
-import { percentage } from "../cli/amounts.ts";
+import { HOSTS, parseCall } from "../agents/hosts.ts";
+import { reportProblem, runHook } from "../agents/run_hook.ts";
+import { hookSettings } from "../agents/settings.ts";
+import { duration, percentage } from "../cli/amounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
+import { expandHome, realPath } from "../config/paths.ts";
 import { ConfigError, messageOf, UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
-import { readCached } from "../monitor/read_cached.ts";
-import { renderHookSetup } from "../render/hook.ts";
+import { jsonText } from "../plain_text.ts";
 import { SECOND } from "../time.ts";
 import { CACHED, cachedOptions } from "./flags/accounts.ts";
 
-/** The host's events that come before a model call, and can add to its context. */
-const EVENTS = [
-  "SessionStart",
-  "UserPromptSubmit",
-  "PostToolBatch",
-  "PostToolUse",
-];
-
 const FLAGS = {
+  "pause-at": {
+    value: "PERCENT",
+    help: "At this use of a window, hold the agent until there is room",
+    parse: percentage,
+  },
+  "max-wait": {
+    value: "DURATION",
+    help: "Do not pause for longer than this (default: 6h)",
+    parse: duration("0s"),
+  },
   "stop-at": {
     value: "PERCENT",
-    help: "Stop the agent once, at this use of a window",
+    help: "At this use of a window, stop the agent once",
     parse: percentage,
+  },
+  setup: {
+    choices: ["claude", "codex", "gemini"],
+    help: "Print this agent's settings for the hook, with the other flags",
   },
   ...CACHED,
 } as const satisfies Flags;
 
 export const command: Command<typeof FLAGS> = {
   about:
-    "It reads the host's event on stdin, takes the accounts and the cache " +
-    "of `line`, and always exits 0. On a terminal, it prints how to set it up.",
+    "The agent runs it, and gives it an event on stdin. It reads the same " +
+    "accounts and cache as `line`, and always exits 0.",
   flags: FLAGS,
-  examples: ["", "--stop-at 95 --account work"],
+  examples: ["--setup claude --pause-at 95", "--setup codex --account work"],
   run,
   async onUsageError(message, io) {
     const input = await io.stdin(SECOND);
-    if (input) await reportProblem(message, callOf(input), io);
+    if (input) await reportProblem(message, parseCall(input), io);
   },
 };
 
 async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
-  const input = await io.stdin(flags.timeout);
-  if (input === null) {
-    io.print(renderHookSetup(EVENTS.slice(0, 3), io.view()));
-    return EXIT.ok;
-  }
-  const call = callOf(input);
+  const input = flags.setup ? null : await io.stdin(flags.timeout);
+  if (input === null) return printSettings(flags, io);
+  const call = parseCall(input);
+  const limits = {
+    pauseAt: flags["pause-at"],
+    stopAt: flags["stop-at"],
+    maxWaitMs: flags["max-wait"],
+  };
   try {
-    const read = await readCached(cachedOptions(flags), io);
-    await briefAgent(read, { ...call, stopAt: flags["stop-at"] }, io);
+    await runHook(call, { ...cachedOptions(flags), flags: limits }, io);
   } catch (error) {
     // People may install the plugin before they have an account.
     const hasNoAccount = error instanceof ConfigError &&
       error.kind === "missing" && !flags.config;
     if (!hasNoAccount) await reportProblem(messageOf(error), call, io);
-    throw error;
+    if (!call.host.showsStderr) throw error;
   }
   return EXIT.ok;
 }
 
-/** The rest of the input is private, and even a parser's message would quote it. */
-function callOf(input: string): HookCall {
-  let fields: Record<string, unknown> = {};
-  try {
-    fields = Object(JSON.parse(input));
-  } catch { /* Refused below. */ }
-  const { session_id: conversation, hook_event_name: name, agent_id } = fields;
-  if (typeof conversation !== "string" || !conversation) {
+function printSettings(flags: FlagValues<typeof FLAGS>, io: Io): number {
+  if (flags["api-key"]) {
     throw new UsageError(
-      "stdin is not a hook's JSON with a session_id",
-      "Run zenmux-usage hook on a terminal to see the set-up",
+      "--api-key cannot go into an agent's settings",
+      "Put the key in the config file",
     );
   }
-  const event = EVENTS.find((event) => event === name);
-  if (event) {
-    return {
-      conversation,
-      event,
-      isSubtask: Boolean(agent_id),
-      isCompacted: fields.source === "compact",
-    };
+  // The agent runs the hook in another folder.
+  const config = flags.config &&
+    (realPath(expandHome(flags.config, io.env)) ?? flags.config);
+  const args = [...io.typedFlags].flatMap(([name, values]) => {
+    if (name === "setup" || !(name in FLAGS)) return [];
+    return (name === "config" ? [config!] : values).flatMap((
+      value,
+    ) => [`--${name}`, value]);
+  });
+  const host = HOSTS[flags.setup ?? "claude"];
+  const { timeout: timeoutMs, "max-wait": maxWaitMs } = flags;
+  io.stdout(jsonText(hookSettings(host, { args, timeoutMs, maxWaitMs })));
+  io.tell(`Add these settings to the file ${host.settings.file}`);
+  if (flags.setup === "codex") {
+    io.tell("Then start codex, and trust the new hooks");
   }
-  throw new UsageError(
-    "This is not an event that it answers",
-    `Use it for ${EVENTS.join(", ")}`,
-  );
+  if (!flags.setup) {
+    io.tell("For another agent, add --setup codex or --setup gemini");
+  }
+  return EXIT.ok;
 }

@@ -2,8 +2,9 @@ import type { Command, Flags } from "../cli/command.ts";
 import { parseTemplate } from "../cli/parse_template.ts";
 import { briefOf, messageOf } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
-import { readCached } from "../monitor/read_cached.ts";
+import { openCached } from "../monitor/open_cached.ts";
 import { renderLine } from "../render/line.ts";
+import type { LineItem } from "../render/line_pieces.ts";
 import { CACHED, cachedOptions } from "./flags/accounts.ts";
 
 const FLAGS = {
@@ -41,12 +42,17 @@ export const command: Command<typeof FLAGS> = {
       : flags.format;
 
     // Status bars hide the output of a command that fails, so errors go in the line.
-    const { statuses } = await readCached(options, io).catch((error) => {
+    let items: LineItem[];
+    try {
+      const { monitor } = await openCached(options, io);
+      await monitor.refresh();
+      items = monitor.statuses();
+    } catch (error) {
       io.tell(messageOf(error));
-      return { statuses: [{ name: "zenmux-usage", problem: briefOf(error) }] };
-    });
+      items = [{ name: "zenmux-usage", problem: briefOf(error) }];
+    }
     io.stdout(
-      renderLine(statuses, { format, template, toCharset: io.toCharset }),
+      renderLine(items, { format, template, toCharset: io.toCharset }),
     );
     return EXIT.ok;
   },

@@ -82,7 +82,8 @@ export const COMMANDS: CommandEntry[] = Object.entries({
     {
       name: "hook",
       isUnattended: true,
-      summary: "Tell a Claude Code agent when quota runs low",
+      summary:
+        "Tell a coding agent when quota is low, and pause it until the reset",
       neverFails: true,
       load: () => import("./hook.ts"),
     },

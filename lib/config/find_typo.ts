@@ -1,7 +1,7 @@
 /** Finds the typing mistakes in a config that a YAML parser explains badly. */
 
 const FIELD =
-  "accounts|name|provider|api[ _-]?key(?:[ _-]?file)?|base[ _-]?url|extra[ _-]?usage|model|headers|parallel|log|warn[ _-]?at|5h|7d";
+  "accounts|name|provider|api[ _-]?key(?:[ _-]?file)?|base[ _-]?url|extra[ _-]?usage|model|headers|parallel|log|warn[ _-]?at|5h|7d|hook|account|(?:pause|stop)[ _-]?at|max[ _-]?wait";
 
 const NAME = "\\w[\\w-]*";
 

@@ -32,13 +32,11 @@ export interface LoadConfigOptions {
 export async function loadConfig(
   options: LoadConfigOptions = {},
 ): Promise<Config> {
-  const { sources: _, keys: __, files: ___, ...config } = await loadSetup(
+  const { accounts, parallel, log, warnAt, warnings } = await loadSetup(
     options.path,
-    {
-      env: options.env ?? readEnv,
-    },
+    { env: options.env ?? readEnv },
   );
-  return config;
+  return { accounts, parallel, log, warnAt, warnings };
 }
 
 /** The config, and where its parts came from. */
@@ -81,7 +79,7 @@ export async function loadSetup(
 }
 
 export function emptySetup(): Setup {
-  const settings = { parallel: false, log: false, warnAt: {} };
+  const settings = { parallel: false, log: false, warnAt: {}, hook: {} };
   return {
     ...settings,
     accounts: [],

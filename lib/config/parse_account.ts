@@ -30,13 +30,14 @@ import {
   variableIn,
   variableLabel,
 } from "./references.ts";
-import type { KeySource, ReadOptions } from "./types.ts";
+import type { HookSettings, KeySource, ReadOptions } from "./types.ts";
 import { cleanBaseUrl, cleanHeaders, cleanKey, isMapping } from "./values.ts";
 
 interface AccountContext extends ReadOptions {
   name: string;
   /** The names of all accounts in the file. */
   names: string[];
+  hook: HookSettings;
   /** The config file. */
   path: string;
   /** The misspelled fields at the top level, which may be meant for any account. */
@@ -178,10 +179,10 @@ function typoProblem({ typed, meant }: MisspelledField): KeyProblem {
 async function keyInFile(
   parsed: Parsed,
   fields: Fields,
-  { path, env, waitMs, isUsed, names }: AccountContext,
+  { path, env, waitMs, isUsed, names, hook }: AccountContext,
 ): Promise<string> {
   const typed = fields.required("api_key_file").trim();
-  if (isUsed?.(parsed.account, names) === false) return WITHHELD;
+  if (isUsed?.(parsed.account, { names, hook }) === false) return WITHHELD;
   const expanded = expandPath(typed, env);
   const file = besideFile(expanded, path, env);
   const name = mayBeKey(expanded) ? "its api_key_file" : file;

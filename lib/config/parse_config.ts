@@ -2,11 +2,12 @@
 import { ConfigError } from "../errors.ts";
 import { isPlaceholder } from "../keys/key_kinds.ts";
 import { looksLikeKey, safeMessage } from "../keys/redact.ts";
+import { MAX_DURATION, parseDuration } from "../time.ts";
 import { Fields } from "./fields.ts";
 import { parseAccount } from "./parse_account.ts";
 import { parsePlain } from "./parse_plain.ts";
 import { exposureWarning, type TextFile } from "./read_text_file.ts";
-import type { Config, ReadOptions, Setup } from "./types.ts";
+import type { Config, HookSettings, ReadOptions, Setup } from "./types.ts";
 import { cleanName, isMapping } from "./values.ts";
 
 const SHAPE =
@@ -65,17 +66,23 @@ async function readSetup(
     for (const source of fields.merged) merged.add(source);
     return { name, fields };
   });
-  const context = { ...options, path, outerMisspelled, names: [...names] };
+  const section = (name: string, shape: string) =>
+    new Fields(file.get(name) ?? {}, `${path}, ${name}`, shape);
+  const limits = section("warn_at", "percentages, like {5h: 70, 7d: 85}");
+  const hookFields = section("hook", "settings, like {pause_at: 95}");
+  const hook = parseHook(hookFields);
+  const context = {
+    hook,
+    ...options,
+    path,
+    outerMisspelled,
+    names: [...names],
+  };
   // Together, so that a key file that is an idle pipe delays no other.
   const parsed = await Promise.all(
     named.map(({ name, fields }) => parseAccount(fields, { ...context, name })),
   );
 
-  const limits = new Fields(
-    file.get("warn_at") ?? {},
-    `${path}, warn_at`,
-    "percentages, like {5h: 70, 7d: 85}",
-  );
   // A key in a comment, or one that no account uses, needs protection too.
   const holdsKeys = () =>
     parsed.some(({ hasLiteral }) => hasLiteral) ||
@@ -87,10 +94,12 @@ async function readSetup(
     parallel: file.boolean("parallel"),
     log: file.boolean("log"),
     warnAt: parseWarnAt(limits),
+    hook,
     warnings: [
       ...file.unknown(merged),
       ...parsed.flatMap(({ warnings }) => warnings),
       ...limits.unknown(),
+      ...hookFields.unknown(),
       ...exposed && holdsKeys() ? [exposureWarning(path)] : [],
     ],
     sources: [{ kind: "file", name: path }],
@@ -125,14 +134,35 @@ function describeShape(value: unknown, file: Fields | null): string {
 function parseWarnAt(fields: Fields): Config["warnAt"] {
   const warnAt: Config["warnAt"] = {};
   for (const window of ["5h", "7d"] as const) {
-    const text = fields.text(window)?.trim();
-    if (text === undefined) continue;
-    const percent = Number(text.match(/^(\d+(\.\d+)?) ?%?$/)?.[1]);
-    // 0.7 is far more likely to mean 70% than 0.7%, so it is not guessed at.
-    if (!(percent === 0 || percent >= 1 && percent <= 100)) {
-      fields.fail(`${window} must be a percentage up to 100, like 70`);
-    }
-    warnAt[window] = percent;
+    const percent = percentIn(fields, window, 0);
+    if (percent !== undefined) warnAt[window] = percent;
   }
   return warnAt;
+}
+
+function parseHook(fields: Fields): HookSettings {
+  const wait = fields.text("max_wait");
+  const maxWaitMs = wait === undefined ? wait : parseDuration(wait) ?? Infinity;
+  if (maxWaitMs! > MAX_DURATION) {
+    fields.fail("max_wait must be a duration up to 24d, like 6h");
+  }
+  return {
+    account: fields.text("account")?.trim().normalize(),
+    pauseAt: percentIn(fields, "pause_at", 1),
+    stopAt: percentIn(fields, "stop_at", 1),
+    maxWaitMs,
+  };
+}
+
+function percentIn(
+  fields: Fields,
+  name: string,
+  least: number,
+): number | undefined {
+  const text = fields.text(name)?.trim();
+  if (text === undefined) return undefined;
+  const percent = Number(text.match(/^(\d+(\.\d+)?) ?%?$/)?.[1]);
+  // 0.7 is far more likely to mean 70% than 0.7%, so it is not guessed at.
+  if (percent === least || percent >= 1 && percent <= 100) return percent;
+  fields.fail(`${name} must be a percentage up to 100, like 70`);
 }

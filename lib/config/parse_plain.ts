@@ -1,37 +1,44 @@
 /** `name: value` or `- name: value`, where YAML could read the value in no other way. */
 const LINE =
-  /^( *)(- +)?([A-Za-z][\w-]*):(?: +(?:([\w$~/](?:[!-~]*[\w/}=])?)|"([ !#-[\]-~]*)"))?(?: +#[ -~]*| *)$/;
+  /^( *(?:- +)?)([A-Za-z][\w-]*):(?: +(?:([\w$~/](?:[!-~]*[\w/}=])?)|"([ !#-[\]-~]*)"))?(?: +#[ -~]*| *)$/;
 
 /**
- * Reads a config of the everyday shape as YAML would: top-level values, and lists
- * of flat mappings. Gives `null` for anything else. Most runs then need no YAML parser, which takes 3 to 8 ms to load.
+ * Reads a config of the everyday shape as YAML would: top-level values, flat mappings,
+ * and lists of flat mappings. Gives `null` for anything else. Most runs then need no
+ * YAML parser, which takes 3 to 8 ms to load.
  */
 export function parsePlain(text: string): Record<string, unknown> | null {
   const document: Record<string, unknown> = {};
-  let list: Record<string, unknown>[] | null = null;
-  /** The columns of the list's dashes and of its fields, as its first line has them. */
-  let columns: number[] = [];
+  /** The top-level field that is being read, its mappings, and how its first line starts. */
+  let open:
+    | { name: string; items: Record<string, unknown>[]; lead?: string }
+    | null = null;
 
   for (const line of text.split("\n")) {
     if (/^ *(#[ -~]*)?$/.test(line)) continue;
-    const [, indent, dash = "", name, plain, quoted] = line.match(LINE) ?? [];
+    const [, lead = "", name, plain, quoted] = line.match(LINE) ?? [];
     if (name === undefined) return null;
     const value = plain ?? quoted;
-    const column = indent!.length + dash.length;
 
-    if (column === 0) {
-      if (list?.length === 0 || name in document) return null;
-      list = value === undefined ? [] : null;
-      document[name] = value ?? list;
+    if (lead === "") {
+      if (open?.items.length === 0 || name in document) return null;
+      open = value === undefined ? { name, items: [] } : null;
+      document[name] = value;
       continue;
     }
-    if (dash && list?.length === 0) columns = [indent!.length, column];
-    if (dash) list?.push({});
-    const item = list?.at(-1);
-    const isAligned = column === columns[1] &&
-      (!dash || indent!.length === columns[0]);
-    if (!item || !isAligned || value === undefined || name in item) return null;
+    if (!open || value === undefined) return null;
+    open.lead ??= lead;
+    const isList = open.lead.includes("-");
+    if (lead !== open.lead && lead !== " ".repeat(open.lead.length)) {
+      return null;
+    }
+    if (lead.includes("-") || open.items.length === 0) open.items.push({});
+    const item = open.items.at(-1)!;
+    if (name in item) return null;
     item[name] = value;
+    document[open.name] = isList ? open.items : item;
   }
-  return list?.length === 0 || !("accounts" in document) ? null : document;
+  return open?.items.length === 0 || !("accounts" in document)
+    ? null
+    : document;
 }

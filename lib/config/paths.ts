@@ -53,3 +53,12 @@ export function piModelsPath(env: Env): string {
   const base = folder(env, "PI_CODING_AGENT_DIR", ".pi/agent");
   return `${base ?? failWithoutHome("PI_CODING_AGENT_DIR")}/models.json`;
 }
+
+/** The absolute path without links. `undefined` for a missing file, and for a pipe. */
+export function realPath(file?: string): string | undefined {
+  try {
+    return file && Deno.realPathSync(file);
+  } catch {
+    return undefined;
+  }
+}

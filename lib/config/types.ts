@@ -28,17 +28,29 @@ export interface KeySource {
   kind: KeyKind | null;
 }
 
+/** The config's `hook` section. Percentages are from 0 to 100. */
+export interface HookSettings {
+  account?: string;
+  pauseAt?: number;
+  stopAt?: number;
+  maxWaitMs?: number;
+}
+
 /** What reading a config needs to know of the run. */
 export interface ReadOptions {
   env: Env;
   /** The limit for a file that is a named pipe, in ms. By default there is none. */
   waitMs?: number;
-  /** Whether the run uses this account, among these names. If not, its key file is not read. */
-  isUsed?(account: Account, names: string[]): boolean;
+  /** Whether the run uses this account of the file. If not, its key file is not read. */
+  isUsed?(
+    account: Account,
+    file: { names: string[]; hook: HookSettings },
+  ): boolean;
 }
 
 /** A config, and where its parts came from. */
 export interface Setup extends Config {
+  hook: HookSettings;
   sources: Place[];
   /** The file that lists each account, by account name. */
   files: Map<string, string>;

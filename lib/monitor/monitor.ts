@@ -35,7 +35,7 @@ interface MonitorOptions {
   /** Whether an account with this status is also asked for its balance, if it has one. */
   needsCredit?(status: AccountStatus): boolean;
   /** Gives the state from the cache, or `undefined` for a source that is not cached. */
-  shared?(source: Source): Promise<PollState> | undefined;
+  shared?(source: Source, waitedMs?: number): Promise<PollState> | undefined;
 }
 
 /** Keeps each account's latest state, and polls no more often than is allowed. */
@@ -57,13 +57,19 @@ export class Monitor {
     this.#offset = clock.now() - clock.steady();
   }
 
-  /** Polls each account that is not in a cooldown, and gives those accounts' names. */
-  async refresh(): Promise<string[]> {
+  /**
+   * Polls each account that is not in a cooldown, and gives those accounts' names.
+   * After a wait of `waitedMs`, what another process has read meanwhile will do.
+   */
+  async refresh(waitedMs?: number): Promise<string[]> {
     const { accounts, concurrency } = this.selection;
     this.#now(); // This refresh deals with any clock jump so far.
     this.#hasJumped = false;
     const polls = inOrder(accounts, concurrency, async (account) => {
-      const wasPolled = await this.#poll({ account, subject: "quota" });
+      const wasPolled = await this.#poll(
+        { account, subject: "quota" },
+        waitedMs,
+      );
       if (this.#needsCredit(account)) {
         await this.#poll({ account, subject: "credit" });
       } else this.#states.credit.delete(account);
@@ -114,16 +120,20 @@ export class Monitor {
     return now;
   }
 
-  async #poll(source: Source): Promise<boolean> {
+  async #poll(source: Source, waitedMs?: number): Promise<boolean> {
     const states = this.#states[source.subject];
     const [now, known] = [this.#now(), states.get(source.account)];
     if (known && !isDue(known, now, 0)) return false;
     const refusal = keyRefusal(source.account);
     const next = refusal
       ? failedState(failureOf(refusal), now)
-      : await (this.options.shared?.(source) ?? this.#request(source));
+      : await (this.options.shared?.(source, waitedMs) ??
+        this.#request(source));
     this.#now(); // A jump meanwhile must move the older states, and not this one.
-    states.set(source.account, next);
+    // The cache discards a reading when the clock is set back, but ours was adjusted.
+    const lastGood = next.lastGood ?? states.get(source.account)?.lastGood ??
+      null;
+    states.set(source.account, { ...next, lastGood });
     return true;
   }
 

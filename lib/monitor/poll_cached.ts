@@ -3,14 +3,15 @@
  *
  * 1. If the cached state is not due, return it.
  * 2. Otherwise try to take the source's lock. Its holder asks, and stores the result.
- * 3. The others return the old state. If there is none, they wait for the holder, or
- *    take over when its lease ends, until the deadline.
+ * 3. The others return the old state. If there is none, or it is urgent, they wait
+ *    for the holder, or take over when its lease ends, until the deadline.
  * 4. A request that costs money stores its cooldown before it is sent, because the
  *    process may be killed before it can store the reply.
  */
 import type { Failure } from "../errors.ts";
 import { readerOf, type Source } from "../providers/readers.ts";
 import { PROVIDERS } from "../providers/table.ts";
+import { isAtOrOver } from "../quota/reading.ts";
 import type { Context } from "../runtime/context.ts";
 import { Lock } from "../store/lock.ts";
 import { digestOf, type WebStore } from "../store/web_store.ts";
@@ -42,6 +43,8 @@ interface Options {
   /** The time that all accounts have together, and when it is up on the steady clock. */
   timeoutMs: number;
   deadline: number;
+  /** From this use of a window, the age limit is another, and an old state will not do. */
+  urgent?: { percent: number; maxAgeMs: number };
   /** Called when the cached state is due, before the request or the wait. */
   onDue?(): void;
 }
@@ -51,7 +54,7 @@ export async function pollCached(
   options: Options,
   context: Context,
 ): Promise<PollState> {
-  const { store, maxAgeMs, deadline } = options;
+  const { store, urgent, deadline } = options;
   const { now, steady } = context;
   const identity = [source.subject, { ...source.account, name: undefined }];
   const name = `track:${await digestOf(identity)}`;
@@ -62,6 +65,11 @@ export async function pollCached(
     return entry;
   }
   const first = read();
+  const isUrgent = urgent &&
+    first?.lastGood?.reading?.windows.some((window) =>
+      window.kind === "plan" && isAtOrOver(window, urgent.percent)
+    );
+  const { maxAgeMs } = isUrgent ? urgent : options;
   if (first && !isDue(first, now(), maxAgeMs)) return first;
 
   options.onDue?.();
@@ -78,7 +86,7 @@ export async function pollCached(
     if (attempt === "acquired" && (steady() < deadline || !store.works)) {
       return await refresh(source, { ...options, name, entry }, context);
     }
-    if (attempt === "busy" && first) return entry!;
+    if (attempt === "busy" && first && !isUrgent) return entry!;
     if (steady() >= deadline) return entry ?? unanswered(now());
     await context.sleep(POLL_MS);
   }

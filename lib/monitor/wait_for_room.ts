@@ -1,4 +1,5 @@
-import { isPass, judge, type Limits, type Verdict } from "../quota/gate.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
+import { isPass, type Verdict } from "../quota/gate.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { MINUTE, SECOND } from "../time.ts";
 import type { Monitor } from "./monitor.ts";
@@ -8,36 +9,46 @@ const POLL_INTERVAL = 3 * MINUTE;
 const RETRY_INTERVAL = 30 * SECOND;
 
 interface WaitOptions {
-  limits: Limits;
+  judge(status: AccountStatus): Verdict;
+  /** Whether waiting is of no use for an account that fails so. */
+  isPermanent(verdict: Verdict): boolean;
   maxWaitMs: number;
   /** Called each second, with the verdicts that fail and the time to the next poll. */
   onTick(failing: Verdict[], times: { waitedMs: number; leftMs: number }): void;
 }
 
-/** Polls until the accounts pass, an error is permanent, or the time is up. */
+/** Starts from the monitor's last refresh, and polls until the accounts pass or it gives up. */
 export async function waitForRoom(
   monitor: Monitor,
-  { limits, maxWaitMs, onTick }: WaitOptions,
-  { steady }: Clock,
+  { judge, isPermanent, maxWaitMs, onTick }: WaitOptions,
+  clock: Clock,
 ): Promise<Verdict[]> {
-  const deadline = steady() + maxWaitMs;
+  const deadline = clock.steady() + maxWaitMs;
   while (true) {
-    await monitor.refresh();
-    const verdicts = monitor.statuses().map((status) => judge(status, limits));
+    const statuses = monitor.statuses();
+    const verdicts = statuses.map(judge);
     const failing = verdicts.filter((verdict) => !isPass(verdict));
-    const isPermanent = failing.some(({ error }) =>
-      error?.isTransient === false
+    const timeLeft = deadline - clock.steady();
+    if (failing.length === 0 || failing.some(isPermanent) || timeLeft <= 0) {
+      return verdicts;
+    }
+
+    // Counting from the last reply lets processes that share it poll together.
+    const interval = Math.min(...failing.map(intervalOf));
+    const lastReply = Math.max(
+      ...statuses.map((one) => one.askedAt + one.latencyMs),
     );
-    const ms = Math.min(...failing.map(delayOf), deadline - steady());
-    if (failing.length === 0 || isPermanent || ms <= 0) return verdicts;
+    const ageMs = Math.max(0, clock.now() - lastReply);
+    const ms = Math.min(interval - ageMs % interval, timeLeft);
     await monitor.wait(
       ms,
       (leftMs) => onTick(failing, { waitedMs: ms - leftMs, leftMs }),
     );
+    await monitor.refresh(interval - SECOND);
   }
 }
 
-function delayOf({ clearsAt, now, error }: Verdict): number {
+function intervalOf({ clearsAt, now, error }: Verdict): number {
   if (error) return error.kind === "rate_limit" ? MINUTE : RETRY_INTERVAL;
   return clearsAt !== null && clearsAt <= now ? RETRY_INTERVAL : POLL_INTERVAL;
 }

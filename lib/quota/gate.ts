@@ -1,7 +1,7 @@
 /** Whether an account has room for more work. */
 import type { Failure } from "../errors.ts";
 import type { AccountStatus, WindowStatus } from "./account_status.ts";
-import { percentOf, spanOf } from "./reading.ts";
+import { isAtOrOver, spanOf } from "./reading.ts";
 
 export interface Limits {
   /** A window fails at this percentage or above. */
@@ -75,23 +75,24 @@ export function judge(status: AccountStatus, limits: Limits): Verdict {
   ) {
     violations.push({ kind: "balance", usd: credit.usd! });
   }
-  const ends = violations.map((one) =>
-    one.kind === "window" ? one.window.resetsAt : null
-  );
   const isClear = violations.length === 0 && !isPaid;
   const needsPaidUse = status.isPlanless ||
     over.some(({ kind }) => kind === "plan");
   return {
     name,
     violations,
-    clearsAt: ends.length > 0 && ends.every((end) => end !== null)
-      ? Math.max(...ends)
-      : null,
+    clearsAt: violations.length === over.length ? lastReset(over) : null,
     now,
     error: credit?.error ?? refusal(status) ??
       (isClear ? missingData(status, limits) : null),
     unpaid: needsPaidUse && !credit?.error ? unpaid : undefined,
   };
+}
+
+/** When all of the windows will have reset, or `null` if that is not known. */
+export function lastReset(windows: WindowStatus[]): number | null {
+  const ends = windows.map(({ resetsAt }) => resetsAt ?? NaN);
+  return ends.length > 0 && Math.max(...ends) || null;
 }
 
 /** Quota to spare is no pass if the request that read it was itself refused. */
@@ -119,7 +120,7 @@ function overLimit(status: AccountStatus, limits: Limits): WindowStatus[] {
   const isStrict = status.hasBalance && !status.isPlanless;
   return status.windows.filter((window) =>
     window.blocks || isStrict && window.isSpent || within.includes(window) &&
-      (window.isSpent || percentOf(window.usedRatio ?? -1) >= limits.max)
+      isAtOrOver(window, limits.max)
   );
 }
 

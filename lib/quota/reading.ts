@@ -97,6 +97,14 @@ export function percentOf(ratio: number): number {
   return Math.round(ratio * 1e10) / 1e8;
 }
 
+/** Whether the window is spent, or its use is this percentage or more. */
+export function isAtOrOver(
+  { isSpent, usedRatio }: Window,
+  percent: number,
+): boolean {
+  return percentOf(isSpent ? 1 : usedRatio ?? NaN) >= percent;
+}
+
 /** Of the spent windows, the one that ends last. One that blocks comes first. */
 export function longestSpent<T extends Window>(windows: T[]): T | undefined {
   const end = (window: T) => window.resetsAt ?? Number.MAX_SAFE_INTEGER;

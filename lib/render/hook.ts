@@ -1,18 +1,16 @@
-/** What `hook` says to Claude Code, and to someone who runs it by hand. */
+/** What `hook` says to a coding agent and to its user. */
 import { jsonText } from "../plain_text.ts";
 import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
 import { windowFacts } from "./events.ts";
 import { shortError } from "./line_pieces.ts";
-import { blocks, hanging } from "./text/layout.ts";
 import { localTime } from "./text/time.ts";
-import type { View } from "./text/view.ts";
 
 /** The windows whose names are ours to say. Any other name was chosen by a server. */
 const KNOWN_WINDOW =
   /^((5h|7d)(_(opus|sonnet|haiku|oi))?|overage|quota|((input_|output_)?tokens|requests)\/min)$/;
 
 /** A window's figures without any word of a server's, so that a model may read them. */
-export function safeWindowFacts(
+function safeWindowFacts(
   window: WindowStatus,
   status: AccountStatus,
 ): string {
@@ -20,6 +18,17 @@ export function safeWindowFacts(
     ? window.label
     : "another window";
   return windowFacts({ ...window, label }, status);
+}
+
+/** `work: 5h at 96%, resets 15:04`, in our own words alone. */
+export function windowsText(
+  status: AccountStatus,
+  windows: WindowStatus[],
+): string {
+  const facts = windows.map((window) =>
+    safeWindowFacts({ ...window, pace: null }, status)
+  );
+  return `${status.name}: ${facts.join("; ")}`;
 }
 
 /** All that is known of an account, in our own words alone. */
@@ -69,30 +78,4 @@ export function hookJson(
     ...stop && { continue: false, stopReason: stop },
   };
   return Object.keys(answer).length > 0 ? jsonText(answer, 0) : "";
-}
-
-export function renderHookSetup(events: string[], view: View): string[] {
-  const hooks = [{
-    hooks: [{
-      type: "command",
-      command: "zenmux-usage hook || true",
-      timeout: 5,
-    }],
-  }];
-  const entries = events.map((event) =>
-    `  "${event}": ${JSON.stringify(hooks)}`
-  );
-  return blocks(
-    hanging(
-      "",
-      "This is a hook for Claude Code, which gives it an event on stdin. Add this to ~/.claude/settings.json:",
-      view,
-    ),
-    ['{"hooks": {', ...entries.join(",\n").split("\n"), "}}"],
-    hanging(
-      "",
-      "With --stop-at 95 after `hook`, it also stops the agent once at 95%.",
-      view,
-    ),
-  );
 }

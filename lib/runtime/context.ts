@@ -23,8 +23,11 @@ export interface Context extends Clock {
   openScreen(draw: (size: TerminalSize) => string[]): Promise<Screen>;
   /** Lets Deno ask for a permission, if someone is there to answer. Gives the answer. */
   askPermission(permission: Permission): boolean;
-  /** Ignores the signals that ask the process to stop, so that it can finish. */
-  deferSignals(): void;
+  /**
+   * Resolves when the process is asked to stop, by a signal or by the end of its parent.
+   * From the first call on, such a signal no longer ends the process.
+   */
+  stopRequest(): Promise<void>;
   fetch(url: URL, init: RequestInit): Promise<Response>;
   /** Web Storage. This call, and any use of its result, may throw. */
   storage(): Storage;
@@ -37,6 +40,8 @@ interface TerminalSize {
 
 /** The real outside world. */
 export function createContext(): Context {
+  const parent = Deno.ppid;
+  let stopRequest: Promise<void> | undefined;
   const context: Context = {
     env: readEnv,
     stdin: (ms) => Deno.stdin.isTerminal() ? null : readStdin(ms),
@@ -52,19 +57,22 @@ export function createContext(): Context {
     askPermission: (permission) =>
       Deno.stdin.isTerminal() && Deno.stderr.isTerminal() &&
       requestPermission(permission),
-    deferSignals,
+    stopRequest: () => stopRequest ??= watchForStop(parent),
     fetch: guardedFetch,
     storage: () => localStorage,
   };
   return context;
 }
 
-function deferSignals(): void {
-  const isWindows = Deno.build.os === "windows";
-  const signals: Deno.Signal[] = isWindows
+function watchForStop(parent: number): Promise<void> {
+  const signals: Deno.Signal[] = Deno.build.os === "windows"
     ? ["SIGINT", "SIGBREAK"]
     : ["SIGINT", "SIGTERM", "SIGHUP"];
-  for (const signal of signals) Deno.addSignalListener(signal, () => {});
+  return new Promise((resolve) => {
+    for (const signal of signals) Deno.addSignalListener(signal, resolve);
+    // Some hosts signal only the shell that started us.
+    setInterval(() => Deno.ppid !== parent && resolve(), 250);
+  });
 }
 
 async function readStdin(timeoutMs: number): Promise<string> {

@@ -2,12 +2,27 @@
 import { ApiError } from "../errors.ts";
 import { isLoopback } from "../keys/origin.ts";
 import { isDenoAtLeast } from "../version.ts";
+import { envIfAllowed } from "./installation.ts";
 import { mayReach, readEnv, requirePermission } from "./permissions.ts";
 
 const directClients = new Map<string, Deno.HttpClient>();
 
-export function guardedFetch(url: URL, init: RequestInit): Promise<Response> {
+export async function guardedFetch(
+  url: URL,
+  init: RequestInit,
+): Promise<Response> {
   if (!mayReach(url)) requirePermission("net", url.host);
+  return await fetchSafely(url, init).catch((error) => {
+    if (!envIfAllowed("CODEX_SANDBOX_NETWORK_DISABLED")) throw error;
+    throw new ApiError(
+      "network",
+      `Cannot reach ${url.host} from Codex's sandbox, which has no network. Run the same command outside the sandbox`,
+      { brief: "in Codex's sandbox", isUnsent: true, isTransient: false },
+    );
+  });
+}
+
+function fetchSafely(url: URL, init: RequestInit): Promise<Response> {
   if (url.protocol === "https:" || !isLoopback(url) || !hasRemoteProxy()) {
     return fetch(url, init);
   }

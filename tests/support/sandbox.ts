@@ -140,7 +140,7 @@ export class Sandbox implements AsyncDisposable {
       openScreen: () => Promise.reject(new Error("There is no terminal")),
       stdin: () => "",
       askPermission: () => false,
-      deferSignals() {},
+      stopRequest: () => new Promise(() => {}),
       now: () => this.now + this.skew,
       steady: () => this.now - NOW - this.suspended,
       sleep: (ms) => Promise.resolve(void (this.now += ms)),

@@ -1,8 +1,8 @@
 /** The flags that say which accounts to read, and how. */
 import type { AccountOptions } from "../../accounts/select_accounts.ts";
+import { duration } from "../../cli/amounts.ts";
 import type { Flags, FlagValues } from "../../cli/command.ts";
-import { duration } from "../../cli/duration.ts";
-import type { CachedOptions } from "../../monitor/read_cached.ts";
+import type { CachedOptions } from "../../monitor/open_cached.ts";
 
 export const ACCOUNT = {
   account: {

@@ -1,0 +1,196 @@
+/** What differs between the coding agents: settings, stops, and whose quota they spend. */
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { usualFlags } from "../tools/task.ts";
+import { eventOf, hook } from "./support/agent.ts";
+import { assertRefused, IS_WINDOWS } from "./support/checks.ts";
+import { Sandbox } from "./support/sandbox.ts";
+import { quota, using } from "./support/scenes.ts";
+import { serve } from "./support/serve.ts";
+import claudePlugin from "../.claude-plugin/plugin.json" with { type: "json" };
+import codexPlugin from "../.codex-plugin/hooks.json" with { type: "json" };
+
+const entriesOf = ({ hooks }) =>
+  Object.entries(hooks).map(([event, [{ hooks: [entry] }]]) => ({
+    event,
+    ...entry,
+  }));
+
+Deno.test("--setup prints each host's settings, with a timeout that covers the wait", async () => {
+  await using box = new Sandbox();
+  const cases = {
+    claude: [
+      ["SessionStart", "UserPromptSubmit", "PostToolBatch"],
+      [5, 5, 7265],
+      true,
+      /\.claude\/settings/,
+    ],
+    codex: [
+      ["SessionStart", "UserPromptSubmit", "PostToolUse"],
+      [5, 5, 7265],
+      true,
+      /\.codex\/hooks[^]*trust/,
+    ],
+    gemini: [
+      ["SessionStart", "BeforeAgent", "AfterTool"],
+      [5000, 5000, 7265000],
+      false,
+      /\.gemini\/settings/,
+    ],
+  };
+  for (
+    const [host, [events, timeouts, hasStatus, where]] of Object.entries(cases)
+  ) {
+    const { code, stdout, stderr } = await box.run(
+      `hook --setup ${host} --pause-at 95 --max-wait 2h`,
+    );
+    const entries = entriesOf(JSON.parse(stdout));
+    assertEquals(
+      [
+        code,
+        entries.map(({ event }) => event),
+        entries.map(({ timeout }) => timeout),
+        "statusMessage" in entries[2],
+      ],
+      [0, events, timeouts, hasStatus],
+    );
+    assertMatch(
+      entries[2].command,
+      /^zenmux-usage hook --pause-at 95 --max-wait 2h/,
+    );
+    assertMatch(stderr, where);
+  }
+  assertRefused(
+    await box.run("hook --setup claude --api-key sk-mgmt-SECRET"),
+    0,
+    /^(?!.*SECRET).*config file/,
+  );
+});
+
+Deno.test("the plugins have what --setup prints, as does hook on a terminal", async () => {
+  await using box = new Sandbox();
+  const shape = (settings) =>
+    entriesOf(settings).map((entry) => ({ ...entry, command: undefined }));
+  for (
+    const [args, plugin] of [["", claudePlugin], ["--setup codex", codexPlugin]]
+  ) {
+    const { stdout } = await box.run(`hook ${args}`, { stdin: () => null });
+    assertEquals(shape(JSON.parse(stdout)), shape(plugin));
+  }
+});
+
+Deno.test(
+  "the command from --setup runs in any folder",
+  { ignore: IS_WINDOWS },
+  async () => {
+    const name = "my $(team)";
+    await using box = new Sandbox({ [name]: quota(using(1, 0)), other: {} });
+    box.putOnPath();
+    box.write("event", eventOf());
+    const { stdout } = await box.shell(
+      `mv .config/zenmux-usage "a b"; zenmux-usage hook --setup claude --stop-at 95 --account '${name}' --config "a b/config.yaml"`,
+    );
+    const { command } = entriesOf(JSON.parse(stdout))[2];
+    const answer = JSON.parse(
+      (await box.shell(`exec <event; cd /; ${command}`)).stdout,
+    );
+    assertMatch(answer.systemMessage, /^my \$\(team\): 5h spent/);
+  },
+);
+
+Deno.test("only a host that stops cleanly is sent a stop, and the others say so once", async () => {
+  await using box = new Sandbox({ a: quota(using(0.96, 0)) });
+  const cases = [
+    [{ hook_event_name: "PostToolBatch" }, true],
+    [{ hook_event_name: "turn_end" }, true],
+    [{ hook_event_name: "tool.execute.after" }, true],
+    [{ hook_event_name: "PostToolUse", turn_id: "1" }, false],
+    [{ hook_event_name: "AfterTool", timestamp: "" }, false],
+  ];
+  for (const [event, canStop] of cases) {
+    const fields = { ...event, session_id: event.hook_event_name };
+    const answer = await hook(box, "--stop-at 95", fields);
+    assertEquals(
+      [
+        answer.continue === false,
+        /cannot stop.*Use --pause-at/.test(answer.systemMessage),
+        answer.hookSpecificOutput.hookEventName,
+      ],
+      [canStop, !canStop, event.hook_event_name],
+    );
+    assertEquals(await hook(box, "--stop-at 95", fields), null);
+  }
+});
+
+Deno.test("Gemini CLI shows stderr, so a problem is not repeated there", async () => {
+  await using box = new Sandbox();
+  const start = { hook_event_name: "SessionStart", timestamp: "" };
+  assertEquals(await hook(box, "", start), null);
+  box.config("[");
+  assertMatch((await hook(box, "", start)).systemMessage, /Malformed/);
+  assertEquals(await hook(box, "", start), null);
+});
+
+Deno.test("it is silent for an agent that certainly spends other quota, unless an account is named", async () => {
+  const zenmux = "https://zenmux.ai/api/anthropic";
+  const cases = [
+    [{}, true],
+    [{ ANTHROPIC_BASE_URL: "https://api.anthropic.com" }, true],
+    [{ CLAUDE_CODE_USE_BEDROCK: "1", ANTHROPIC_BASE_URL: zenmux }, true],
+    [
+      { ANTHROPIC_BASE_URL: zenmux, ANTHROPIC_AUTH_TOKEN: "sk-payg-AGENT" },
+      true,
+    ],
+    [{ ANTHROPIC_BASE_URL: zenmux, ANTHROPIC_API_KEY: "sk-payg-AGENT" }, true],
+    [
+      { ANTHROPIC_BASE_URL: zenmux, ANTHROPIC_AUTH_TOKEN: "sk-subs-AGENT" },
+      false,
+    ],
+    [{
+      ANTHROPIC_BASE_URL: "http://127.0.0.1:3456",
+      ANTHROPIC_AUTH_TOKEN: "sk-payg-AGENT",
+    }, false],
+    [{ ANTHROPIC_BASE_URL: "https://gw.invalid" }, false],
+    [{
+      CLAUDE_CODE_USE_VERTEX: "1",
+      ANTHROPIC_VERTEX_BASE_URL: "https://gw.invalid",
+    }, false],
+    [{ CLAUDECODE: "" }, false],
+  ];
+  for (const [env, isSilent] of cases) {
+    await using box = new Sandbox({ a: quota(using(0.96, 0)) });
+    Object.assign(box.env, { CLAUDECODE: "1", ...env });
+    const answer = await hook(box, "--stop-at 95");
+    assertEquals([answer === null, box.requests.length], [
+      isSilent,
+      isSilent ? 0 : 1,
+    ], JSON.stringify(env));
+    assertEquals(
+      (await hook(box, "--stop-at 95 --account a", { session_id: "2" }))
+        .continue,
+      false,
+    );
+    // Codex may have been started from Claude Code's shell.
+    assert(
+      await hook(box, "", {
+        session_id: "3",
+        hook_event_name: "UserPromptSubmit",
+        turn_id: "1",
+      }),
+    );
+    const sent = box.requests.map(({ headers }) => [...headers]);
+    assert(!JSON.stringify([answer, box.storage, sent]).includes("AGENT"));
+  }
+});
+
+Deno.test("in Codex's sandbox, the error names the sandbox", async () => {
+  await using box = new Sandbox({ a: {} });
+  const closed = serve(() => new Response());
+  await closed[Symbol.asyncDispose]();
+  box.env.CODEX_SANDBOX_NETWORK_DISABLED = "1";
+  const { code, stderr } = await box.spawn(
+    `check --wait --base-url ${closed.url}`,
+    usualFlags(closed.host),
+  );
+  assertMatch(stderr, /Codex's sandbox.*outside the sandbox/);
+  assertEquals(code, 6);
+});
