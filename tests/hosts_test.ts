@@ -169,6 +169,8 @@ Deno.test("it is silent for an agent that certainly spends other quota, unless a
         .continue,
       false,
     );
+    const older = { session_id: "4", hook_event_name: "PostToolUse" };
+    assertEquals(await hook(box, "", older) === null, isSilent);
     // Codex may have been started from Claude Code's shell.
     assert(
       await hook(box, "", {

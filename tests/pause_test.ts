@@ -146,7 +146,7 @@ Deno.test("ten that wait make no more requests than one", async () => {
 
 Deno.test("if the room comes after --max-wait, it stops the agent or says so, once", async () => {
   await using box = nearlySpent();
-  const args = `${PAUSE} --max-wait 59m`;
+  const args = `${PAUSE} --max-wait 59m --stop-at 95`;
   assertMatch(
     (await hook(box, args)).stopReason,
     /5h at 96%.*no room within --max-wait/,

@@ -71,6 +71,8 @@ export interface HookCall {
   host: Host;
   conversation: string;
   event: string;
+  /** Claude Code has Codex's events too, without Codex's marker. */
+  mayBeClaude: boolean;
   isAfterTools: boolean;
   isSubtask: boolean;
   /** Whether the model has just lost what it was told. */
@@ -94,8 +96,8 @@ export function parseCall(input: string): HookCall {
   const all: Host[] = Object.values(HOSTS);
   const eventsOf = (host: Host) => [...host.beforeWork, host.afterTools];
   const hosts = all.filter((host) => eventsOf(host).includes(event));
-  const host = hosts.find(({ marker }) => marker && marker in fields) ??
-    hosts[0];
+  const marked = hosts.find(({ marker }) => marker && marker in fields);
+  const host = marked ?? hosts[0];
   if (!host) {
     const known = [...new Set(all.flatMap(eventsOf))].join(", ");
     throw new UsageError(
@@ -107,6 +109,8 @@ export function parseCall(input: string): HookCall {
     host,
     conversation,
     event,
+    mayBeClaude: !marked &&
+      hosts.some((one) => one === HOSTS.claude || one === HOSTS.codex),
     isAfterTools: event === host.afterTools,
     isSubtask: Boolean(agent_id),
     isCompacted: source === "compact",
@@ -114,8 +118,8 @@ export function parseCall(input: string): HookCall {
 }
 
 /** Whether the environment shows for certain that the agent spends no ZenMux subscription. */
-export function spendsOtherQuota({ host }: HookCall, env: Env): boolean {
-  if (host !== HOSTS.claude || !env("CLAUDECODE")) return false;
+export function spendsOtherQuota(call: HookCall, env: Env): boolean {
+  if (!call.mayBeClaude || !env("CLAUDECODE")) return false;
   const cloud = ["BEDROCK", "VERTEX", "FOUNDRY"]
     .find((name) =>
       /^(1|true|yes|on)$/i.test(env(`CLAUDE_CODE_USE_${name}`) ?? "")

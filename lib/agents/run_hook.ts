@@ -101,8 +101,7 @@ export async function runHook(
         if (!isNews && hasResumed) turn.answer.forUser.push(facts);
       });
 
-      const mayStop = isAfterTools && host.canStop && store.works &&
-        !turn.answer.stop;
+      const mayStop = isAfterTools && host.canStop && store.works;
       const reasons = statuses.flatMap((status, index) =>
         windowsOver(status, mayStop ? stopAt : undefined)
           .filter(({ name, resetsAt }) =>
@@ -111,7 +110,7 @@ export async function runHook(
           .map((window) => windowsText(status, [window]))
       );
       if (reasons.length > 0) {
-        turn.answer.stop = stopText(reasons.join("; ")) +
+        turn.answer.stop ??= stopText(reasons.join("; ")) +
           (hasSeveral ? ` ${NAME_ONE}` : "");
       }
     },

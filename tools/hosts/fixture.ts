@@ -62,6 +62,14 @@ export class Fixture implements AsyncDisposable {
     this.home.write(hookFile, await this.home.output(setup));
   }
 
+  /** Gives every event the first one's timeout, as settings for release 0.2 have. */
+  shortenTimeouts(): void {
+    const { hookFile } = this.host;
+    const text = Deno.readTextFileSync(join(this.home.path, hookFile));
+    const timeouts = /"timeout": \d+/g;
+    this.home.write(hookFile, text.replace(timeouts, text.match(timeouts)![0]));
+  }
+
   /** Gives a copy of the plugin. A host would copy all of the checkout, with `.dev/`. */
   copyPlugin(): string {
     for (const folder of [".claude-plugin", ".codex-plugin", "skills"]) {

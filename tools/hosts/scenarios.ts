@@ -53,6 +53,17 @@ export const SCENARIOS: Scenario[] = [{
     assertPaused(fixture);
   },
 }, {
+  title: "goes on without pausing after its timeout has ended a pause",
+  quota: OVER,
+  appliesTo: (host) => !host.integration,
+  async run(fixture) {
+    await fixture.installHook({ pause_at: 95 });
+    fixture.shortenTimeouts();
+    await fixture.runJob();
+    assertFinished(fixture);
+    assertEquals(countPerCall(fixture.calls, "was interrupted"), [0, 0, 1]);
+  },
+}, {
   title: "is stopped",
   quota: OVER,
   appliesTo: (host) => host.canStop,
