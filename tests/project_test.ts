@@ -60,8 +60,8 @@ Deno.test("each room imports only what it may", () => {
     commands:
       "cli agents alerts reports accounts monitor providers spending render quota config client store runtime keys",
     agents:
-      "cli:types alerts monitor providers render quota config:types store runtime:types keys",
-    alerts: "quota config store runtime:types",
+      "accounts:types cli:types alerts monitor providers render quota config:types store runtime:types keys",
+    alerts: "accounts:types quota config store runtime:types",
     reports:
       "cli:types accounts monitor providers:types spending render quota client keys",
     cli: "render runtime keys",

@@ -10,7 +10,11 @@ import type { Account, ZenMuxAccount } from "../providers/account.ts";
 import { PROVIDERS, urlOf } from "../providers/table.ts";
 import { mayReach } from "../runtime/permissions.ts";
 import { lookUpNames, matchNames } from "./match_names.ts";
-import { MAX_PARALLEL, type Selection } from "./selection.ts";
+import {
+  MAX_PARALLEL,
+  type OpenSelection,
+  type Selection,
+} from "./selection.ts";
 import { withPermissions } from "./with_permissions.ts";
 
 export interface AccountOptions {
@@ -96,7 +100,7 @@ function isSelected(
 export async function openAccounts(
   options: AccountOptions,
   io: Io,
-): Promise<Selection & { setup: Setup }> {
+): Promise<OpenSelection> {
   const { accounts, setup } = await selectAccounts(options, io);
   if (accounts.length === 0) {
     throw new ConfigError(

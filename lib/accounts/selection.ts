@@ -1,4 +1,5 @@
 import type { Transport } from "../client/send.ts";
+import type { Setup } from "../config/types.ts";
 import type { Account } from "../providers/account.ts";
 import type { WarnAt } from "../quota/severity.ts";
 
@@ -12,3 +13,6 @@ export interface Selection<A extends Account = Account> {
   /** How many accounts may be fetched at once. */
   concurrency: number;
 }
+
+/** A selection, with the config that it was made from. */
+export type OpenSelection = Selection & { setup: Setup };

@@ -17,7 +17,11 @@ export interface Host {
   /** Whether it shows the hook's stderr to the user, at every call. */
   showsStderr?: boolean;
   /** Its settings for hooks. A host without them uses a file in `integrations/`. */
-  settings?: { file: string; timeoutUnitMs: number; hasStatusMessage: boolean };
+  settings?: {
+    where: string;
+    timeoutUnitMs: number;
+    hasStatusMessage: boolean;
+  };
 }
 
 export const HOSTS = {
@@ -26,7 +30,7 @@ export const HOSTS = {
     afterTools: "PostToolBatch",
     canStop: true,
     settings: {
-      file: "~/.claude/settings.json",
+      where: "~/.claude/settings.json",
       timeoutUnitMs: SECOND,
       hasStatusMessage: true,
     },
@@ -37,7 +41,7 @@ export const HOSTS = {
     canStop: false,
     marker: "turn_id",
     settings: {
-      file: "~/.codex/hooks.json",
+      where: "~/.codex/hooks.json, then start codex and trust the new hooks",
       timeoutUnitMs: SECOND,
       hasStatusMessage: true,
     },
@@ -49,7 +53,7 @@ export const HOSTS = {
     marker: "timestamp",
     showsStderr: true,
     settings: {
-      file: "~/.gemini/settings.json",
+      where: "~/.gemini/settings.json",
       timeoutUnitMs: 1,
       hasStatusMessage: false,
     },

@@ -9,9 +9,10 @@ import { isSameReset } from "../alerts/findings.ts";
 import type { Monitor } from "../monitor/monitor.ts";
 import { waitForRoom } from "../monitor/wait_for_room.ts";
 import { type ProviderName, PROVIDERS } from "../providers/table.ts";
-import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
 import { isPass, lastReset, type Verdict } from "../quota/gate.ts";
 import { isAtOrOver } from "../quota/reading.ts";
+import type { WindowStatus } from "../quota/severity.ts";
 import type { Context } from "../runtime/context.ts";
 import { digestOf, type WebStore } from "../store/web_store.ts";
 import { MINUTE, SECOND } from "../time.ts";
@@ -24,9 +25,8 @@ export interface Pause {
   outcome: "resumed" | "too_long" | "cancelled" | "interrupted";
   /** The local time at which it began. */
   startedAt: number;
-  /** The windows that it was for, and their account at that time. */
-  windows: WindowStatus[];
-  status: AccountStatus;
+  /** The account, with only the windows that the pause was for. */
+  cause: AccountStatus;
 }
 
 interface PauseOptions {
@@ -41,9 +41,10 @@ interface PauseOptions {
 
 /** The plan windows that are spent or at the percentage, by the last good reading. */
 function fullWindows(
-  { windows, now }: AccountStatus,
+  status: AccountStatus,
   percent: number,
 ): WindowStatus[] {
+  const { windows, now } = status;
   return windows.filter((window) =>
     window.kind === "plan" && isAtOrOver(window, percent) &&
     (window.resetsAt ?? now) + LATE_RESET > now
@@ -53,12 +54,11 @@ function fullWindows(
 /** The same, if the reading can be acted on. An old one can only if use cannot have fallen. */
 export function windowsOver(
   status: AccountStatus,
-  percent = Infinity,
+  percent: number,
 ): WindowStatus[] {
   const { provider, isStale, isPlanless, now } = status;
-  if (
-    isPlanless || isStale && PROVIDERS[provider as ProviderName].canResetEarly
-  ) return [];
+  const { canResetEarly } = PROVIDERS[provider as ProviderName];
+  if (isPlanless || isStale && canResetEarly) return [];
   return fullWindows(status, percent)
     .filter(({ resetsAt }) => resetsAt === null ? !isStale : resetsAt > now);
 }
@@ -84,9 +84,8 @@ export async function pauseIfFull(
       return name !== mine && Math.abs(io.now() - at) > leaseMs &&
         windows.some((window) => isSameReset(window.resetsAt, resetsAt));
     });
-  if (wasInterrupted()) {
-    return { outcome: "interrupted", startedAt, windows, status };
-  }
+  const pause = { startedAt, cause: { ...status, windows } };
+  if (wasInterrupted()) return { ...pause, outcome: "interrupted" };
 
   const interrupted = new Error("The pause was interrupted");
   let isStopped = false;
@@ -111,35 +110,20 @@ export async function pauseIfFull(
   try {
     const [verdict] = await Promise.race([wait, stopped]);
     store.remove(mine);
-    if (isPass(verdict!)) {
-      return { outcome: "resumed", startedAt, windows, status };
-    }
+    if (isPass(verdict!)) return { ...pause, outcome: "resumed" };
     const latest = monitor.statuses()[0]!;
-    return {
-      outcome: "too_long",
-      startedAt,
-      windows: fullWindows(latest, pauseAt),
-      status: latest,
-    };
+    const cause = { ...latest, windows: fullWindows(latest, pauseAt) };
+    return { startedAt, cause, outcome: "too_long" };
   } catch (error) {
     if (error !== interrupted) throw error;
     renew(0);
-    return {
-      outcome: isStopped ? "cancelled" : "interrupted",
-      startedAt,
-      windows,
-      status,
-    };
+    return { ...pause, outcome: isStopped ? "cancelled" : "interrupted" };
   }
 }
 
 /** A window that has reset no longer counts, so an outage cannot hold the agent after that. */
 function verdictOf(status: AccountStatus, pauseAt: number): Verdict {
-  const full = fullWindows(status, pauseAt);
-  return {
-    ...status,
-    violations: full.map((window) => ({ kind: "window", window })),
-    clearsAt: lastReset(full),
-    error: full.length > 0 ? status.error : null,
-  };
+  const over = fullWindows(status, pauseAt);
+  const error = over.length > 0 ? status.error : null;
+  return { ...status, over, error, clearsAt: lastReset(over) };
 }

@@ -1,6 +1,7 @@
 /** Each thing that is wrong with an account, by itself. */
-import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
 import { type Notice, percentOf } from "../quota/reading.ts";
+import type { WindowStatus } from "../quota/severity.ts";
 import { MINUTE } from "../time.ts";
 
 /** A figure must be this many points under its threshold before it has recovered. */

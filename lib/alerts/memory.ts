@@ -1,70 +1,76 @@
 /** The one memory of what `alerts`, `watch` and `hook` have told. */
+import type { OpenSelection } from "../accounts/selection.ts";
 import { realPath } from "../config/paths.ts";
-import type { Setup } from "../config/types.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { withLock } from "../store/lock.ts";
 import { digestOf, type WebStore } from "../store/web_store.ts";
-import type { Told } from "./events.ts";
-import { RANK } from "./findings.ts";
-
-/** The entries while a change is worked out. What is set is stored once it is told. */
-export interface Draft {
-  get(name: string): unknown;
-  set(name: string, value: unknown): void;
-}
+import {
+  eventOf,
+  type EventOptions,
+  type QuotaEvent,
+  type Told,
+} from "./events.ts";
+import { isSameReset, RANK } from "./findings.ts";
 
 interface MemoryOptions {
   /** Without a store that works, the memory lasts as long as this process. */
   store?: WebStore;
   clock: Clock;
-  /** Whose memory it is: the kind of reader, and which one. */
-  kind: string;
-  reader: string;
+  /** The accounts that it is about. */
+  selection?: OpenSelection;
   keepMs?: number;
 }
 
+/** Something that is said once, or once for each reset of a window. */
+type Said = { what: string; resetsAt?: number | null };
+
 export class Memory {
   readonly #own = new Map<string, unknown>();
+  readonly #changes = new Map<string, unknown>();
 
-  constructor(private readonly options: MemoryOptions) {}
+  private constructor(
+    /** The name of the reader's own entry, and of each account's. */
+    private readonly names: { own: string; accounts: Map<string, string> },
+    private readonly options: MemoryOptions,
+  ) {}
 
-  /** The name of this reader's entry about something. It reveals neither. */
-  async nameOf(subject: unknown): Promise<string> {
-    const { kind, reader } = this.options;
-    return `${kind}:${await digestOf([reader, subject])}`;
-  }
-
-  /** An account is known by its name and its file's real path, or else by its key. */
-  async nameOfAccount(name: string, setup: Setup): Promise<string> {
-    const account = setup.accounts.find((one) => one.name === name);
-    const source = realPath(setup.files.get(name)) ?? account;
-    return `${await this.nameOf(source)}:${name}`;
+  /** Opens the memory of one reader, such as a conversation. The entries do not reveal it. */
+  static async open(
+    kind: string,
+    reader: string,
+    options: MemoryOptions,
+  ): Promise<Memory> {
+    const nameOf = async (subject: unknown) =>
+      `${kind}:${await digestOf([reader, subject])}`;
+    const accounts = new Map<string, string>();
+    for (const { name } of options.selection?.accounts ?? []) {
+      // An account is known by its name and its file's real path, or else by its key.
+      const { files, accounts: listed } = options.selection!.setup;
+      const source = realPath(files.get(name)) ??
+        listed.find((one) => one.name === name);
+      accounts.set(name, `${await nameOf(source)}:${name}`);
+    }
+    return new Memory({ own: await nameOf(null), accounts }, options);
   }
 
   /**
-   * Works out what to tell, tells it, and then stores the changes. `tell` gives
-   * `false` if nobody got it. Runs that overlap take turns, so each thing is told once.
+   * Works out what to tell, tells it, and only then remembers it. `tell` gives `false`
+   * if nobody got it. Runs that overlap take turns, so each thing is told once.
    */
   async update<T>(
-    decide: (draft: Draft) => T,
+    decide: () => T,
     tell: (news: T) => boolean,
   ): Promise<boolean> {
     const { store, clock, keepMs } = this.options;
-    const changes = new Map<string, unknown>();
-    const get = (name: string) =>
-      store?.read(name) ?? (store?.works ? undefined : this.#own.get(name));
-    const set = (name: string, value: unknown) => {
-      if (JSON.stringify(value) !== JSON.stringify(get(name))) {
-        changes.set(name, value);
-      }
-    };
-    const news = decide({ get, set });
-    if (changes.size === 0) return tell(news);
+    this.#changes.clear();
+    const news = decide();
+    if (this.#changes.size === 0) return tell(news);
 
     const commit = () => {
-      changes.clear();
-      if (!tell(decide({ get, set }))) return false;
-      for (const [name, value] of changes) {
+      this.#changes.clear();
+      if (!tell(decide())) return false;
+      for (const [name, value] of this.#changes) {
         this.#own.set(name, value);
         store?.write(name, value, keepMs);
       }
@@ -72,16 +78,48 @@ export class Memory {
       return true;
     };
     if (!store) return commit();
-    return await withLock(
-      store,
-      { subject: await this.nameOf(null), clock },
-      commit,
+    return await withLock(store, { subject: this.names.own, clock }, commit);
+  }
+
+  /** For `decide`: what is new about the accounts. With `forget`, all that is wrong is new. */
+  events(
+    statuses: AccountStatus[],
+    options: Omit<EventOptions, "now"> & { forget?: boolean } = {},
+  ): QuotaEvent[] {
+    const now = this.options.clock.now();
+    return statuses.flatMap((status) => {
+      const name = this.names.accounts.get(status.name)!;
+      const stored = toldIn(this.#read(name));
+      const before = options.forget ? { ...stored, findings: [] } : stored;
+      const { event, told } = eventOf(before, status, { ...options, now });
+      if (JSON.stringify(told) !== JSON.stringify(stored)) {
+        this.#changes.set(name, told);
+      }
+      return event ?? [];
+    });
+  }
+
+  /** For `decide`: whether this has not been said yet. With `remember`, it now has. */
+  isNew(thing: Said, remember = true): boolean {
+    const said = [this.#read(this.names.own) ?? []].flat() as Said[];
+    const isSaid = said.some(({ what, resetsAt }) =>
+      what === thing.what && isSameReset(resetsAt, thing.resetsAt)
     );
+    if (!isSaid && remember) {
+      this.#changes.set(this.names.own, [...said, thing]);
+    }
+    return !isSaid;
+  }
+
+  #read(name: string): unknown {
+    const { store } = this.options;
+    return this.#changes.get(name) ?? store?.read(name) ??
+      (store?.works ? undefined : this.#own.get(name));
   }
 }
 
 /** What an entry says has been told. Release 0.2 stored one `level` for an account. */
-export function toldIn(entry: unknown): Told {
+function toldIn(entry: unknown): Told {
   const { findings, told } = Object(entry);
   if (Array.isArray(findings)) return entry as Told;
   const { level, unreadable, lowBalanceAt: at } = Object(told);

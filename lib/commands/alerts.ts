@@ -1,7 +1,6 @@
 import { openAccounts } from "../accounts/select_accounts.ts";
 import { eventOf, type QuotaEvent } from "../alerts/events.ts";
 import { Memory } from "../alerts/memory.ts";
-import { tellEvents } from "../alerts/tell_events.ts";
 import { dollars, duration } from "../cli/amounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
@@ -61,27 +60,27 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
     throw new UsageError("--interval needs --follow", "Add it");
   }
   const isJson = formatOf(flags) === "json";
-  const write = (event: QuotaEvent) =>
-    isJson
-      ? io.stdout(
-        eventJson(event, io.now()).map((one) => jsonText(one, 0)).join(""),
-      )
-      : io.print([eventMessage(event)]);
-  if (flags.test) write(sampleEvent(io.now()));
+  function write(events: QuotaEvent[]): boolean {
+    if (events.length === 0) return true;
+    if (!isJson) return io.print(events.map(eventMessage));
+    const objects = events.flatMap((event) => eventJson(event, io.now()));
+    return io.stdout(objects.map((one) => jsonText(one, 0)).join(""));
+  }
+  if (flags.test) write([sampleEvent(io.now())]);
   else await poll(flags, write, io);
   return EXIT.ok;
 }
 
 async function poll(
   flags: FlagValues<typeof FLAGS>,
-  write: (event: QuotaEvent) => boolean,
+  write: (events: QuotaEvent[]) => boolean,
   io: Io,
 ): Promise<void> {
-  const { timeout: timeoutMs, repeat: repeatMs, "min-balance": minBalance } =
-    flags;
+  const { timeout: timeoutMs, state = "" } = flags;
+  const rules = { minBalance: flags["min-balance"], repeatMs: flags.repeat };
   const intervalMs = flags.follow ? flags.interval ?? MINUTE : undefined;
   // Cron mails stderr too, so it would mail the config's warnings with every run.
-  const { setup, ...selection } = await openAccounts(
+  const selection = await openAccounts(
     { ...accountOptions(flags), fileWaitMs: timeoutMs },
     io.terminal("stderr") ? io : { ...io, warn() {} },
   );
@@ -89,38 +88,24 @@ async function poll(
   store.prune();
   const monitor = new Monitor(selection, io, {
     intervalMs,
-    needsCredit: () => minBalance !== undefined,
+    needsCredit: () => rules.minBalance !== undefined,
     shared(source) {
       // Only probes are cached. Without storage, --follow keeps them apart by itself.
       const { minIntervalMs } = PROVIDERS[source.account.provider];
       if (minIntervalMs === 0 || intervalMs && !store.works) return;
-      const deadline = io.steady() + timeoutMs;
-      return pollCached(
-        source,
-        { store, maxAgeMs: 0, timeoutMs, deadline },
-        io,
-      );
+      const times = { timeoutMs, deadline: io.steady() + timeoutMs };
+      return pollCached(source, { store, maxAgeMs: 0, ...times }, io);
     },
   });
-  const reader = flags.state ?? "";
-  const memory = new Memory({
-    store,
-    clock: io,
-    kind: "alerts",
-    reader,
-    keepMs: KEEP_MS,
-  });
-  const options = { memory, setup, now: io.now, write, minBalance, repeatMs };
+  const options = { store, clock: io, selection, keepMs: KEEP_MS };
+  const memory = await Memory.open("alerts", state, options);
+  const news = () => memory.events(monitor.statuses(), rules);
 
-  let hasWarned = false;
-  while (true) {
+  for (let hasWarned = false;; hasWarned = !store.works) {
     await monitor.refresh();
-    const isRead = await tellEvents(monitor.statuses(), options);
+    const isRead = await memory.update(news, write);
     if (!store.works && !hasWarned) {
-      io.warn(
-        "Web Storage does not work, so the next run will tell the same again",
-      );
-      hasWarned = true;
+      io.warn("Web Storage does not work, so the next run will repeat this");
     }
     if (!isRead || !intervalMs) return;
     await monitor.wait(intervalMs);
@@ -128,18 +113,10 @@ async function poll(
 }
 
 function sampleEvent(now: number): QuotaEvent {
-  const use = {
-    usedRatio: 0.92,
-    resetsAt: now + HOUR,
-    isSpent: false,
-    blocks: false,
-  };
-  const windows = [{ name: "5h", kind: "plan", ...use } as const];
+  const use = { usedRatio: 0.92, isSpent: false, blocks: false };
+  const window = { name: "5h", kind: "plan", resetsAt: now + HOUR } as const;
+  const windows = [{ ...window, ...use }];
   const reading = { takenAt: now, windows, notices: [], details: {} };
-  const status = presentStatus(
-    { name: "test", provider: "zenmux" },
-    reading,
-    {},
-  );
+  const status = presentStatus({ name: "test", provider: "zenmux" }, reading);
   return eventOf({ findings: [] }, status, { now }).event!;
 }

@@ -7,7 +7,7 @@ import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { waitForRoom } from "../monitor/wait_for_room.ts";
 import { jsonText } from "../plain_text.ts";
-import { judge, needsCredit } from "../quota/gate.ts";
+import { isOverLimits, judge, needsCredit } from "../quota/gate.ts";
 import {
   checkJson,
   renderViolations,
@@ -95,7 +95,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
       if (error) io.tell(`${name}: ${error.message}${unpaidNote(unpaid)}`);
     }
   }
-  return verdicts.some(({ violations }) => violations.length > 0)
+  return verdicts.some(isOverLimits)
     ? EXIT.overLimit
     : exitCodeOfAccounts(verdicts);
 }

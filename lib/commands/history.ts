@@ -9,7 +9,7 @@ import { EXIT } from "../exit_codes.ts";
 import { jsonText } from "../plain_text.ts";
 import { summarizeHistory } from "../quota/history.ts";
 import type { StatusDocument } from "../quota/status_document.ts";
-import { HISTORY_CSV, historyJson, renderHistory } from "../render/history.ts";
+import { HISTORY_CSV, renderHistory } from "../render/history.ts";
 import { csvLine } from "../render/text/csv.ts";
 import { pageWidth } from "../render/text/view.ts";
 import { requirePermission } from "../runtime/permissions.ts";
@@ -67,7 +67,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
       : pageWidth(io.view()) - BESIDE_MARKS;
     const maxBuckets = [48, 24].find((count) => count <= room) ?? 16;
     const history = summarizeHistory(records, { from, to, maxBuckets });
-    if (format === "json") io.stdout(jsonText(historyJson(history)));
+    if (format === "json") io.stdout(jsonText(history));
     else io.print(renderHistory(history, io.view()));
   }
   return EXIT.ok;

@@ -78,21 +78,17 @@ function printSettings(flags: FlagValues<typeof FLAGS>, io: Io): number {
   // The agent runs the hook in another folder.
   const config = flags.config &&
     (realPath(expandHome(flags.config, io.env)) ?? flags.config);
-  const args = [...io.typedFlags].flatMap(([name, values]) => {
-    if (name === "setup" || !(name in FLAGS)) return [];
-    return (name === "config" ? [config!] : values).flatMap((
-      value,
-    ) => [`--${name}`, value]);
-  });
+  const args = [...io.typedFlags]
+    .filter(([name]) => name in FLAGS && name !== "setup")
+    .flatMap(([name, values]) =>
+      values.flatMap((
+        text,
+      ) => [`--${name}`, name === "config" ? config! : text])
+    );
   const host = HOSTS[flags.setup ?? "claude"];
   const { timeout: timeoutMs, "max-wait": maxWaitMs } = flags;
   io.stdout(jsonText(hookSettings(host, { args, timeoutMs, maxWaitMs })));
-  io.tell(`Add these settings to the file ${host.settings.file}`);
-  if (flags.setup === "codex") {
-    io.tell("Then start codex, and trust the new hooks");
-  }
-  if (!flags.setup) {
-    io.tell("For another agent, add --setup codex or --setup gemini");
-  }
+  io.tell(`Add these settings to ${host.settings.where}`);
+  if (!flags.setup) io.tell("For another agent, use --setup codex or gemini");
   return EXIT.ok;
 }

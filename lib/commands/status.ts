@@ -2,14 +2,14 @@ import { openAccounts } from "../accounts/select_accounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
 import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
-import { logStatus, prepareLog } from "../monitor/log_status.ts";
+import { openLog } from "../monitor/log_status.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { jsonText } from "../plain_text.ts";
 import { statusDocument } from "../quota/status_document.ts";
 import { renderPrometheus } from "../render/prometheus.ts";
 import { renderStatus } from "../render/status.ts";
 import { accountOptions, FETCHING, PI } from "./flags/accounts.ts";
-import { AS_JSON, formatOf, LOGGING, logOption } from "./flags/output.ts";
+import { AS_JSON, formatOf, LOGGING, shouldLog } from "./flags/output.ts";
 
 const FLAGS = {
   ...AS_JSON,
@@ -30,8 +30,7 @@ export const command: Command<typeof FLAGS> = {
 async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const format = formatOf(flags);
   const selection = await openAccounts(accountOptions(flags), io);
-  const shouldLog = logOption(flags) ?? selection.setup.log;
-  if (shouldLog) prepareLog(io);
+  const log = shouldLog(flags, selection.setup) ? openLog(io) : null;
   const monitor = new Monitor(selection, io);
   await monitor.refresh();
 
@@ -44,8 +43,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
     io.print(renderStatus(statuses, io.view()));
   }
 
-  const problem = shouldLog &&
-    logStatus(statuses, io);
+  const problem = log?.(statuses);
   if (problem) io.tell(problem);
   return problem ? EXIT.other : exitCodeOfAccounts(statuses);
 }

@@ -92,42 +92,42 @@ export const COMMANDS: CommandEntry[] = Object.entries({
     {
       name: "stats timeseries",
       summary: "Platform-wide: use over time, with the top models",
-      load: () => import("./stats/timeseries.ts"),
+      load: stats("timeseries"),
     },
     {
       name: "stats leaderboard",
       summary: "Platform-wide: the most used models",
-      load: () => import("./stats/leaderboard.ts"),
+      load: stats("leaderboard"),
     },
     {
       name: "stats market-share",
       summary: "Platform-wide: each maker's share over time",
-      load: () => import("./stats/market_share.ts"),
+      load: stats("marketShare"),
     },
     {
       name: "stats model",
       summary: "Platform-wide: one model's use by day",
-      load: () => import("./stats/model.ts"),
+      load: stats("model"),
     },
     {
       name: "stats performance",
       summary: "Platform-wide: the fastest or best-cached models",
-      load: () => import("./stats/performance.ts"),
+      load: stats("performance"),
     },
     {
       name: "stats trending",
       summary: "Platform-wide: the fastest-growing models",
-      load: () => import("./stats/trending.ts"),
+      load: stats("trending"),
     },
     {
       name: "stats apps",
       summary: "Platform-wide: the most used apps and agents",
-      load: () => import("./stats/apps.ts"),
+      load: stats("apps"),
     },
     {
       name: "stats apps-trending",
       summary: "Platform-wide: the fastest-growing apps and agents",
-      load: () => import("./stats/apps_trending.ts"),
+      load: stats("appsTrending"),
     },
   ],
   "Set-up": [
@@ -146,3 +146,7 @@ export const COMMANDS: CommandEntry[] = Object.entries({
     },
   ],
 }).flatMap(([group, entries]) => entries.map((entry) => ({ ...entry, group })));
+
+function stats(name: keyof typeof import("./stats.ts")): CommandEntry["load"] {
+  return async () => ({ command: (await import("./stats.ts"))[name] });
+}

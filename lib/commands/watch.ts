@@ -1,13 +1,12 @@
 import { openAccounts } from "../accounts/select_accounts.ts";
+import type { OpenSelection } from "../accounts/selection.ts";
 import type { QuotaEvent } from "../alerts/events.ts";
 import { Memory } from "../alerts/memory.ts";
-import { tellEvents } from "../alerts/tell_events.ts";
 import { duration } from "../cli/amounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
-import type { Setup } from "../config/types.ts";
 import { EXIT } from "../exit_codes.ts";
-import { logStatus, prepareLog } from "../monitor/log_status.ts";
+import { openLog } from "../monitor/log_status.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { jsonText } from "../plain_text.ts";
 import { statusDocumentWithAges } from "../quota/status_document.ts";
@@ -16,7 +15,7 @@ import { eventMessage, notification } from "../render/events.ts";
 import { renderStatus } from "../render/status.ts";
 import { clockTime, localTime } from "../render/text/time.ts";
 import { accountOptions, FETCHING, PI } from "./flags/accounts.ts";
-import { AS_JSON, formatOf, LOGGING, logOption } from "./flags/output.ts";
+import { AS_JSON, formatOf, LOGGING, shouldLog } from "./flags/output.ts";
 
 const EVENTS_SHOWN = 3;
 
@@ -44,8 +43,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const intervalMs = flags.interval;
   const isJson = formatOf(flags) === "json";
   const selection = await openAccounts(accountOptions(flags), io);
-  const shouldLog = logOption(flags) ?? selection.setup.log;
-  if (shouldLog) prepareLog(io);
+  const log = shouldLog(flags, selection.setup) ? openLog(io) : null;
   const monitor = new Monitor(selection, io, { intervalMs });
 
   async function refresh(): Promise<string | null> {
@@ -55,26 +53,20 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
       .map((status) =>
         status.error ? { ...status, windows: [], details: {} } : status
       );
-    return shouldLog && fresh.length > 0 ? logStatus(fresh, io) : null;
+    return log && fresh.length > 0 ? log(fresh) : null;
   }
 
   const hasScreen = io.terminal("stdout") && !isJson &&
     io.optionalEnv("TERM") !== "dumb";
   const show = hasScreen ? showDashboard : printReports;
-  const problem = await show({
-    monitor,
-    setup: selection.setup,
-    intervalMs,
-    isJson,
-    refresh,
-  }, io);
-  return problem ? EXIT.other : EXIT.ok;
+  const watch = { monitor, selection, intervalMs, isJson, refresh };
+  return await show(watch, io) ? EXIT.other : EXIT.ok;
 }
 
 /** What both displays of `watch` need. */
 interface Watch {
   monitor: Monitor;
-  setup: Setup;
+  selection: OpenSelection;
   intervalMs: number;
   isJson: boolean;
   /** Refetches and logs. Gives why it could not log, if it could not. */
@@ -96,11 +88,7 @@ async function printReports(
     const [statuses, now] = [monitor.statuses(), io.now()];
     const isRead = isJson
       ? io.stdout(jsonText(statusDocumentWithAges(statuses, now), 0))
-      : io.print([
-        localTime(now),
-        ...renderStatus(statuses, view),
-        "",
-      ]);
+      : io.print([localTime(now), ...renderStatus(statuses, view), ""]);
     if (!isRead) return told;
     await monitor.wait(intervalMs);
   }
@@ -108,12 +96,12 @@ async function printReports(
 
 /** Keeps the screen up until the user quits. Gives the log's problem. */
 async function showDashboard(
-  { monitor, setup, intervalMs, refresh }: Watch,
+  { monitor, selection, intervalMs, refresh }: Watch,
   io: Io,
 ): Promise<string | null> {
   const { color } = io.view();
   // It has no store, so each start shows what is wrong now.
-  const memory = new Memory({ clock: io, kind: "watch", reader: "" });
+  const memory = await Memory.open("watch", "", { clock: io, selection });
   let recent: string[] = [];
   let problem: Dashboard["problem"] = null;
   let refreshAt: number | null = null;
@@ -129,18 +117,15 @@ async function showDashboard(
     }, { columns, color }).map(io.toCharset)
   );
 
-  async function announce(hasBell: boolean): Promise<void> {
-    const messages: string[] = [];
-    const write = (event: QuotaEvent) => messages.push(eventMessage(event)) > 0;
-    await tellEvents(monitor.statuses(), { memory, setup, now: io.now, write });
-    for (const message of messages) {
+  const news = () => memory.events(monitor.statuses());
+  function announce(events: QuotaEvent[], hasBell: boolean): boolean {
+    for (const message of events.map(eventMessage)) {
       io.stdout(notification(io.toCharset(message), io.optionalEnv));
+      const line = `${clockTime(io.now(), io.now())} ${message}`;
+      recent = [...recent, line].slice(-EVENTS_SHOWN);
     }
-    if (messages.length > 0 && hasBell) io.stdout("\x07");
-    const time = clockTime(io.now(), io.now());
-    recent = [...recent, ...messages.map((text) => `${time} ${text}`)].slice(
-      -EVENTS_SHOWN,
-    );
+    if (events.length > 0 && hasBell) io.stdout("\x07");
+    return true;
   }
 
   async function keepFresh(): Promise<void> {
@@ -150,7 +135,7 @@ async function showDashboard(
       problem = await refresh();
       if (!isOpen) return;
       refreshAt = io.steady() + intervalMs;
-      await announce(hasBell);
+      await memory.update(news, (events) => announce(events, hasBell));
       screen.redraw();
       await monitor.wait(intervalMs);
     }

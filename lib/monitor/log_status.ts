@@ -5,22 +5,20 @@ import { statusDocument } from "../quota/status_document.ts";
 import type { Context } from "../runtime/context.ts";
 import { appendRecord } from "../store/history_log.ts";
 
-/** Lets Deno ask for the log's folder, before a report or the dashboard covers its prompt. */
-export function prepareLog({ env, askPermission }: Context): void {
+/** Appends statuses to the history log. Gives the reason if it could not. */
+type Log = (statuses: AccountStatus[]) => string | null;
+
+/** Deno asks for the log's folder now, before a report or the dashboard covers its prompt. */
+export function openLog({ env, now, askPermission }: Context): Log {
   try {
     askPermission({ name: "write", target: stateFolder(env) });
   } catch { /* Writing will say what is wrong. */ }
-}
-
-/** Appends the statuses to the history log. Gives why it could not. */
-export function logStatus(
-  statuses: AccountStatus[],
-  { env, now }: Context,
-): string | null {
-  try {
-    appendRecord(stateFolder(env), statusDocument(statuses, now()));
-    return null;
-  } catch (error) {
-    return `Cannot write the history log: ${messageOf(error)}`;
-  }
+  return (statuses) => {
+    try {
+      appendRecord(stateFolder(env), statusDocument(statuses, now()));
+      return null;
+    } catch (error) {
+      return `Cannot write the history log: ${messageOf(error)}`;
+    }
+  };
 }

@@ -66,10 +66,8 @@ export class Monitor {
     this.#now(); // This refresh deals with any clock jump so far.
     this.#hasJumped = false;
     const polls = inOrder(accounts, concurrency, async (account) => {
-      const wasPolled = await this.#poll(
-        { account, subject: "quota" },
-        waitedMs,
-      );
+      const source = { account, subject: "quota" } as const;
+      const wasPolled = await this.#poll(source, waitedMs);
       if (this.#needsCredit(account)) {
         await this.#poll({ account, subject: "credit" });
       } else this.#states.credit.delete(account);
@@ -146,17 +144,10 @@ export class Monitor {
 
   async #request(source: Source): Promise<PollState> {
     const latest = await observe(source, this.selection.transport, this.clock);
-    const intervals = {
-      now: this.#now(),
-      intervalMs: this.options.intervalMs,
-      isWaiting: this.options.isWaiting,
-      minIntervalMs: PROVIDERS[source.account.provider].minIntervalMs,
-    };
-    return nextState(
-      latest,
-      this.#states[source.subject].get(source.account),
-      intervals,
-    );
+    const { minIntervalMs } = PROVIDERS[source.account.provider];
+    const intervals = { ...this.options, minIntervalMs, now: this.#now() };
+    const before = this.#states[source.subject].get(source.account);
+    return nextState(latest, before, intervals);
   }
 
   #status(account: Account): AccountStatus {
@@ -165,28 +156,19 @@ export class Monitor {
       this.options;
     const moment = { now: this.#now(), warnAt, freshMs };
     const credit = this.#states.credit.get(account);
-    const known = this.#states.quota.get(account)!;
-    return {
-      ...accountStatus(
-        account,
-        intervalMs ? withRestartAdvice(known) : known,
-        moment,
-      ),
+    const status = {
+      ...accountStatus(account, this.#states.quota.get(account)!, moment),
       hasBalance: PROVIDERS[account.provider].hasBalance,
       credit: credit && creditStatus(credit, moment),
     };
+    // A command that keeps running has read its keys only once. If the message ends
+    // with a command to paste, nothing may follow it.
+    const { error } = status;
+    if (!intervalMs || error?.kind !== "auth" || /run: /.test(error.message)) {
+      return status;
+    }
+    const reason =
+      `${error.message} (restart this command after you change the key)`;
+    return { ...status, reason, error: { ...error, message: reason } };
   }
-}
-
-/** A command that keeps running has read its keys only once. */
-function withRestartAdvice(known: PollState): PollState {
-  const { error } = known.latest;
-  // Nothing may follow a command in a message.
-  if (error?.kind !== "auth" || error.message.includes("run: ")) return known;
-  const message =
-    `${error.message} (restart this command after you change the key)`;
-  return {
-    ...known,
-    latest: { ...known.latest, error: { ...error, message } },
-  };
 }

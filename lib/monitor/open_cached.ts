@@ -2,6 +2,7 @@ import {
   type AccountOptions,
   openAccounts,
 } from "../accounts/select_accounts.ts";
+import type { OpenSelection } from "../accounts/selection.ts";
 import type { Io } from "../cli/output.ts";
 import type { Setup } from "../config/types.ts";
 import { WebStore } from "../store/web_store.ts";
@@ -25,18 +26,18 @@ export interface CachedOptions extends AccountOptions {
 export async function openCached(
   options: CachedOptions,
   io: Io,
-): Promise<{ monitor: Monitor; setup: Setup; store: WebStore }> {
+): Promise<{ monitor: Monitor; selection: OpenSelection; store: WebStore }> {
   const { maxAgeMs, timeoutMs } = options;
   const startedAt = io.steady();
   // One account's idle pipe must leave the others time for their requests.
   const fileWaitMs = Math.ceil(timeoutMs / 3);
-  const { setup, ...selection } = await openAccounts(
+  const selection = await openAccounts(
     { ...options, isParallel: true, prefersZenMux: true, fileWaitMs },
     // The config's warnings would come back with every prompt.
     { ...io, warn() {} },
   );
   const store = new WebStore(io.storage, io.now);
-  const urgentAt = options.urgentAt?.(setup) ?? Infinity;
+  const urgentAt = options.urgentAt?.(selection.setup) ?? Infinity;
   const monitor = new Monitor(selection, io, {
     needsCredit: () => options.withCredit ?? false,
     freshMs: Math.max(maxAgeMs, timeoutMs),
@@ -54,5 +55,5 @@ export async function openCached(
         onDue: io.stopRequest,
       }, io),
   });
-  return { monitor, setup, store };
+  return { monitor, selection, store };
 }

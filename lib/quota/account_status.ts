@@ -1,35 +1,18 @@
 /** Everything that is shown of an account, worked out for one moment. */
-import { type Pace, pace } from "./pace.ts";
-import {
-  longestSpent,
-  type Observation,
-  type Observations,
-  type Reading,
-  type Severity,
-  type Window,
-} from "./reading.ts";
+import type { Observation, Observations, Reading, Window } from "./reading.ts";
 import {
   assess,
-  label,
-  threshold,
+  type Assessment,
+  longestSpent,
   type WarnAt,
-  windowSeverity,
+  type WindowStatus,
+  windowStatus,
 } from "./severity.ts";
 
-export interface WindowStatus extends Window {
-  severity: Severity;
-  /** Its name, with the unit of a per-minute bucket. */
-  label: string;
-  /** The percentage above which it is a warning. */
-  warnAbove: number;
-  pace: Pace | null;
-}
-
-export interface AccountStatus extends Omit<Reading, "takenAt" | "binding"> {
+export interface AccountStatus
+  extends Assessment, Omit<Reading, "takenAt" | "binding"> {
   name: string;
   provider: string;
-  severity: Severity;
-  reason: string;
   latencyMs: number;
   /** When the latest request was sent, on the local clock. */
   askedAt: number;
@@ -44,8 +27,6 @@ export interface AccountStatus extends Omit<Reading, "takenAt" | "binding"> {
   windows: WindowStatus[];
   /** The window whose reset matters most. */
   binding?: WindowStatus;
-  /** The window that `reason` is about, if it is about one. */
-  cause?: WindowStatus;
   /** The spent window that matters most, whether or not it blocks. */
   spent?: WindowStatus;
   /** Whether the account itself is refused, whatever its windows say. */
@@ -81,17 +62,12 @@ export function accountStatus(
   const reading: Reading = lastGood?.reading
     ? agedReading(lastGood.reading, ageMs!)
     : { takenAt: now, windows: [], notices: [], details: {} };
-  const { severity, reason, cause } = error
-    ? { severity: "unknown", reason: error.message, cause: undefined } as const
-    : assess(reading, warnAt);
-
-  const windows = reading.windows.map((window) => ({
-    ...window,
-    severity: windowSeverity(window, warnAt),
-    label: label(window),
-    warnAbove: threshold(window, warnAt),
-    pace: pace(window, reading.takenAt),
-  }));
+  const windows = reading.windows.map((window) =>
+    windowStatus(window, reading.takenAt, warnAt)
+  );
+  const { severity, reason, cause }: Assessment = error
+    ? { severity: "unknown", reason: error.message }
+    : assess(windows, reading.notices);
   const running = windows
     .filter(({ kind, resetsAt }) => kind === "plan" && resetsAt !== null)
     .sort((a, b) => (b.usedRatio ?? 0) - (a.usedRatio ?? 0));
@@ -114,7 +90,7 @@ export function accountStatus(
     now: reading.takenAt + (ageMs ?? 0),
     windows,
     binding,
-    cause: windows.find(({ name }) => name === cause?.name),
+    cause,
     spent,
     isAccountBlocked: severity === "critical" && !cause,
   };
@@ -124,15 +100,12 @@ export function accountStatus(
 export function presentStatus(
   account: { name: string; provider: string },
   reading: Reading,
-  warnAt: WarnAt,
+  warnAt: WarnAt = {},
 ): AccountStatus {
   const now = reading.takenAt;
   const latest = { at: now, latencyMs: 0, reading, error: null };
-  return accountStatus(account, { latest, lastGood: latest }, {
-    now,
-    warnAt,
-    freshMs: 0,
-  });
+  const moment = { now, warnAt, freshMs: 0 };
+  return accountStatus(account, { latest, lastGood: latest }, moment);
 }
 
 export function creditStatus(known: Observations, moment: Moment): Credit {
@@ -169,13 +142,8 @@ function agedReading(reading: Reading, ageMs: number): Reading {
     if (!hasReset(window, reading, ageMs)) return window;
     const reason = `${window.name} has reset`;
     notices.push({ topic: "window", severity: "unknown", reason });
-    return {
-      ...window,
-      usedRatio: null,
-      resetsAt: null,
-      isSpent: false,
-      blocks: false,
-    };
+    const unknown = { usedRatio: null, resetsAt: null };
+    return { ...window, ...unknown, isSpent: false, blocks: false };
   });
   return { ...reading, windows, notices };
 }

@@ -1,7 +1,8 @@
 /** Whether an account has room for more work. */
 import type { Failure } from "../errors.ts";
-import type { AccountStatus, WindowStatus } from "./account_status.ts";
+import type { AccountStatus } from "./account_status.ts";
 import { isAtOrOver, spanOf } from "./reading.ts";
+import type { WindowStatus } from "./severity.ts";
 
 export interface Limits {
   /** A window fails at this percentage or above. */
@@ -14,12 +15,6 @@ export interface Limits {
   allowPaid?: boolean;
 }
 
-/** Why an account is over the limits. */
-export type Violation =
-  | { kind: "window"; window: WindowStatus }
-  | { kind: "critical"; reason: string }
-  | { kind: "balance"; usd: number };
-
 /** `outdated`: a window has reset, and it is too soon to ask again. */
 type VerdictError = Failure | {
   kind: "no_data" | "outdated";
@@ -29,8 +24,13 @@ type VerdictError = Failure | {
 
 export interface Verdict {
   name: string;
-  violations: Violation[];
-  /** When the violations will all have ended, if time alone ends them. */
+  /** The windows that are over the limits. */
+  over: WindowStatus[];
+  /** Why the account itself is refused, if it is. */
+  refusedFor?: string;
+  /** The balance in USD, if it is too low. */
+  lowBalance?: number;
+  /** When all of these will have ended, if time alone ends them. */
   clearsAt: number | null;
   /** The present moment on the provider's clock. */
   now: number;
@@ -39,8 +39,14 @@ export interface Verdict {
   unpaid?: "no balance" | "no credit" | "no overage" | "overage not known";
 }
 
-export function isPass({ violations, error }: Verdict): boolean {
-  return violations.length === 0 && !error;
+export function isOverLimits(
+  { over, refusedFor, lowBalance }: Verdict,
+): boolean {
+  return over.length > 0 || (refusedFor ?? lowBalance) !== undefined;
+}
+
+export function isPass(verdict: Verdict): boolean {
+  return !isOverLimits(verdict) && !verdict.error;
 }
 
 /** Whether the verdict depends on the account's credit. */
@@ -53,7 +59,7 @@ export function needsCredit(status: AccountStatus, limits: Limits): boolean {
 export function judge(status: AccountStatus, limits: Limits): Verdict {
   const { name, now, error, credit } = status;
   // After an error, the windows are from an earlier poll and prove nothing.
-  if (error) return { name, now, error, violations: [], clearsAt: null };
+  if (error) return { name, now, error, over: [], clearsAt: null };
 
   const unpaid = limits.allowPaid
     ? whyCreditCannotPay(status, limits)
@@ -63,25 +69,17 @@ export function judge(status: AccountStatus, limits: Limits): Verdict {
   const over = overLimit(status, limits).filter(({ kind }) =>
     !isPaid || kind !== "plan"
   );
-  const violations = over.map((window): Violation => ({
-    kind: "window",
-    window,
-  }));
-  if (status.isAccountBlocked) {
-    violations.unshift({ kind: "critical", reason: status.reason });
-  }
-  if (
-    credit && !credit.error && credit.usd! < (limits.minBalance ?? -Infinity)
-  ) {
-    violations.push({ kind: "balance", usd: credit.usd! });
-  }
-  const isClear = violations.length === 0 && !isPaid;
+  const isLow = !credit?.error && credit?.usd! < limits.minBalance!;
+  const hasOtherCause = isLow || status.isAccountBlocked;
+  const isClear = over.length === 0 && !hasOtherCause && !isPaid;
   const needsPaidUse = status.isPlanless ||
     over.some(({ kind }) => kind === "plan");
   return {
     name,
-    violations,
-    clearsAt: violations.length === over.length ? lastReset(over) : null,
+    over,
+    refusedFor: status.isAccountBlocked ? status.reason : undefined,
+    lowBalance: isLow ? credit!.usd! : undefined,
+    clearsAt: hasOtherCause ? null : lastReset(over),
     now,
     error: credit?.error ?? refusal(status) ??
       (isClear ? missingData(status, limits) : null),
@@ -141,7 +139,7 @@ function whyCreditCannotPay(
   return hasCredit ? undefined : "no credit";
 }
 
-/** Why an account without violations still cannot pass, or `null` if it passes. */
+/** Why an account within the limits still cannot pass, or `null` if it passes. */
 function missingData(
   status: AccountStatus,
   limits: Limits,

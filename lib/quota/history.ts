@@ -1,14 +1,22 @@
 /** Sums up a stream of status records, in memory that does not grow with it. */
-import { MINUTE } from "../time.ts";
+import { isoTime, MINUTE } from "../time.ts";
 import type { StatusDocument } from "./status_document.ts";
 
 // With narrower buckets, a log written every 5 minutes would be full of gaps.
 const MIN_BUCKET_MS = 5 * MINUTE;
 
+const NO_RECORDS = {
+  records: 0,
+  failed: 0,
+  last_error: null,
+  last_ok: null,
+  last_critical: null,
+};
+
 interface WindowHistory {
   name: string;
-  peak: number;
-  peakAt: number;
+  peak_ratio: number;
+  peak_at: string;
   /** The highest use in each bucket, or `null` where nothing was read. */
   series: (number | null)[];
 }
@@ -18,17 +26,18 @@ export interface AccountHistory {
   provider: string;
   records: number;
   /** How many of the records are of a reading that failed. */
-  failures: number;
-  lastError: { at: number; kind: string; message: string } | null;
-  lastOk: number | null;
-  lastCritical: number | null;
+  failed: number;
+  last_error: { at: string; kind: string; message: string } | null;
+  last_ok: string | null;
+  last_critical: string | null;
   windows: WindowHistory[];
 }
 
+/** The document of `history --json`. Times are in ISO 8601, which sorts by time. */
 export interface History {
-  from: number;
-  to: number;
-  bucketMs: number;
+  from: string;
+  to: string;
+  bucket_seconds: number;
   accounts: AccountHistory[];
 }
 
@@ -42,55 +51,46 @@ export function summarizeHistory(
   const accounts = new Map<string, AccountHistory>();
 
   for (const record of records) {
-    const at = Date.parse(record.timestamp);
-    const bucket = Math.min(Math.floor((at - from) / bucketMs), count - 1);
+    const time = Date.parse(record.timestamp);
+    const at = isoTime(time)!;
+    const bucket = Math.min(Math.floor((time - from) / bucketMs), count - 1);
+    const later = (last: string | null) => last && last > at ? last : at;
     for (
       const { name, provider, severity, error, windows } of record.accounts
     ) {
-      const account = accounts.get(name) ??
-        {
-          name,
-          provider,
-          records: 0,
-          failures: 0,
-          lastError: null,
-          lastOk: null,
-          lastCritical: null,
-          windows: [],
-        };
+      const account: AccountHistory = accounts.get(name) ??
+        { name, provider, ...NO_RECORDS, windows: [] };
       accounts.set(name, account);
       account.records++;
-      if (error) account.failures++;
-      if (error && at >= (account.lastError?.at ?? 0)) {
-        account.lastError = {
-          at,
-          kind: String(error.kind),
-          message: String(error.message),
-        };
+      if (error) account.failed++;
+      if (error && at >= (account.last_error?.at ?? "")) {
+        const [kind, message] = [String(error.kind), String(error.message)];
+        account.last_error = { at, kind, message };
       }
-      if (severity === "ok") account.lastOk = Math.max(account.lastOk ?? 0, at);
+      if (severity === "ok") account.last_ok = later(account.last_ok);
       if (severity === "critical") {
-        account.lastCritical = Math.max(account.lastCritical ?? 0, at);
+        account.last_critical = later(account.last_critical);
       }
       for (const { name, used_ratio: used } of windows) {
         if (used === null) continue;
-        const window = windowOf(account, name, count);
+        let window = account.windows.find((one) => one.name === name);
+        if (!window) {
+          const series = Array<null>(count).fill(null);
+          account.windows.push(
+            window = { name, peak_ratio: used, peak_at: at, series },
+          );
+        }
         window.series[bucket] = Math.max(window.series[bucket] ?? 0, used);
-        if (used >= window.peak) [window.peak, window.peakAt] = [used, at];
+        if (used >= window.peak_ratio) {
+          [window.peak_ratio, window.peak_at] = [used, at];
+        }
       }
     }
   }
-  return { from, to, bucketMs, accounts: [...accounts.values()] };
-}
-
-function windowOf(
-  { windows }: AccountHistory,
-  name: string,
-  buckets: number,
-): WindowHistory {
-  const known = windows.find((window) => window.name === name);
-  if (known) return known;
-  const series = Array<null>(buckets).fill(null);
-  windows.push({ name, peak: -Infinity, peakAt: 0, series });
-  return windows.at(-1)!;
+  const span = { from: isoTime(from)!, to: isoTime(to)! };
+  return {
+    ...span,
+    bucket_seconds: bucketMs / 1000,
+    accounts: [...accounts.values()],
+  };
 }

@@ -104,10 +104,3 @@ export function isAtOrOver(
 ): boolean {
   return percentOf(isSpent ? 1 : usedRatio ?? NaN) >= percent;
 }
-
-/** Of the spent windows, the one that ends last. One that blocks comes first. */
-export function longestSpent<T extends Window>(windows: T[]): T | undefined {
-  const end = (window: T) => window.resetsAt ?? Number.MAX_SAFE_INTEGER;
-  return windows.filter(({ isSpent }) => isSpent)
-    .sort((a, b) => Number(b.blocks) - Number(a.blocks) || end(b) - end(a))[0];
-}

@@ -1,8 +1,8 @@
 /** The severity of a reading. */
+import { type Pace, pace } from "./pace.ts";
 import {
-  longestSpent,
+  type Notice,
   percentOf,
-  type Reading,
   type Severity,
   spanOf,
   type Window,
@@ -11,68 +11,63 @@ import {
 /** The percentages above which a window is a warning. */
 export type WarnAt = { "5h"?: number; "7d"?: number };
 
-interface Assessment {
+export interface WindowStatus extends Window {
+  severity: Severity;
+  /** Its name, with the unit of a per-minute bucket. */
+  label: string;
+  /** The percentage above which it is a warning. */
+  warnAbove: number;
+  pace: Pace | null;
+}
+
+export interface Assessment {
   severity: Severity;
   reason: string;
-  /** The window that the reason is about. */
-  cause?: Window;
+  /** The window that `reason` is about, if it is about one. */
+  cause?: WindowStatus;
 }
 
-/** The percentage above which the window is a warning. */
-export function threshold(window: Window, warnAt: WarnAt): number {
+export function windowStatus(
+  window: Window,
+  takenAt: number,
+  warnAt: WarnAt,
+): WindowStatus {
+  const { name, kind, usedRatio, isSpent, blocks } = window;
   const span = spanOf(window);
-  return (span && warnAt[span]) ?? (span === "5h" ? 70 : 85);
-}
-
-export function windowSeverity(window: Window, warnAt: WarnAt): Severity {
-  if (window.blocks) return "critical";
-  if (window.isSpent) return "warning";
-  if (window.usedRatio === null) return "unknown";
-  const isHigh = percentOf(window.usedRatio) > threshold(window, warnAt);
-  return isHigh ? "warning" : "ok";
+  const warnAbove = (span && warnAt[span]) ?? (span === "5h" ? 70 : 85);
+  const isHigh = isSpent || percentOf(usedRatio ?? NaN) > warnAbove;
+  const calm = usedRatio === null ? "unknown" : "ok";
+  const severity = blocks ? "critical" : isHigh ? "warning" : calm;
+  const label = kind === "minute" ? `${name}/min` : name;
+  return { ...window, severity, label, warnAbove, pace: pace(window, takenAt) };
 }
 
 /** Gives the most severe finding. Without figures, that is never `ok`. */
-export function assess(reading: Reading, warnAt: WarnAt): Assessment {
-  const { windows, notices } = reading;
+export function assess(windows: WindowStatus[], notices: Notice[]): Assessment {
   const notice = (severity: Severity) =>
     notices.find((one) => one.severity === severity);
-  const spent = longestSpent(windows);
-  const blocker = spent?.blocks ? spent : undefined;
-  const high = spent ??
-    windows.find((one) => windowSeverity(one, warnAt) === "warning");
-  const hasFigures = windows.some(({ kind }) => kind !== "overage");
-
-  const findings: (Assessment | undefined)[] = [
-    notice("critical"),
-    blocker && {
-      severity: "critical",
-      reason: spentReason(blocker),
-      cause: blocker,
-    },
-    notice("warning"),
-    high && {
-      severity: "warning",
-      reason: high.isSpent
-        ? spentReason(high)
-        : `${label(high)} above ${threshold(high, warnAt)}%`,
-      cause: high,
-    },
-    notice("unknown"),
-  ];
-  return findings.find(Boolean) ??
-    (hasFigures
-      ? { severity: "ok", reason: "within limits" }
-      : { severity: "unknown", reason: "no quota data in the reply" });
+  const cause = longestSpent(windows) ??
+    windows.find(({ severity }) => severity === "warning");
+  const worst = cause &&
+    { severity: cause.severity, reason: reasonOf(cause), cause };
+  const calm: Assessment = windows.some(({ kind }) => kind !== "overage")
+    ? { severity: "ok", reason: "within limits" }
+    : { severity: "unknown", reason: "no quota data in the reply" };
+  return notice("critical") ??
+    (cause?.blocks ? worst : notice("warning") ?? worst) ??
+    notice("unknown") ?? calm;
 }
 
-function spentReason(window: Window): string {
-  return `${label(window)} ${
-    (window.usedRatio ?? 0) >= 1 ? "spent" : "rejected"
-  }`;
+function reasonOf(
+  { label, usedRatio, isSpent, warnAbove }: WindowStatus,
+): string {
+  if (!isSpent) return `${label} above ${warnAbove}%`;
+  return `${label} ${usedRatio! >= 1 ? "spent" : "rejected"}`;
 }
 
-/** A window's name, with its unit if it is a bucket. */
-export function label({ name, kind }: Window): string {
-  return kind === "minute" ? `${name}/min` : name;
+/** Of the spent windows, the one that ends last. One that blocks comes first. */
+export function longestSpent<T extends Window>(windows: T[]): T | undefined {
+  const end = (window: T) => window.resetsAt ?? Number.MAX_SAFE_INTEGER;
+  return windows.filter(({ isSpent }) => isSpent)
+    .sort((a, b) => Number(b.blocks) - Number(a.blocks) || end(b) - end(a))[0];
 }

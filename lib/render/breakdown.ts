@@ -1,9 +1,15 @@
 /** The charts and rankings of `cost` and `tokens`. */
 import type { Breakdown, Slice } from "../spending/breakdown.ts";
 import type { Summary } from "../spending/spending.ts";
-import { type Metric, METRICS } from "./metric.ts";
 import { blocks, dotted, heading, note } from "./text/layout.ts";
-import { compact, grouped, orNoData, percent } from "./text/numbers.ts";
+import {
+  compact,
+  grouped,
+  type Metric,
+  METRICS,
+  orNoData,
+  percent,
+} from "./text/numbers.ts";
 import { type Column, table } from "./text/table.ts";
 import type { View } from "./text/view.ts";
 

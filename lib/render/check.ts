@@ -1,6 +1,6 @@
 /** The verdicts of `check`, in words and in JSON. */
 import { errorJson } from "../errors.ts";
-import type { Limits, Verdict, Violation } from "../quota/gate.ts";
+import type { Limits, Verdict } from "../quota/gate.ts";
 import { isoTime } from "../time.ts";
 import { dotted, hanging, truncate } from "./text/layout.ts";
 import { money, trimmed, usedPercent } from "./text/numbers.ts";
@@ -20,15 +20,26 @@ export function unpaidNote(unpaid: Verdict["unpaid"]): string {
   return unpaid ? `; ${UNPAID[unpaid]}` : "";
 }
 
-function inWords(violation: Violation, { max, minBalance }: Limits): string {
-  if (violation.kind === "critical") return violation.reason;
-  if (violation.kind === "balance") {
-    return `balance ${money(violation.usd)} (min ${money(minBalance!)})`;
-  }
-  const { name, usedRatio, isSpent } = violation.window;
-  if (isSpent) return `${name} ${(usedRatio ?? 0) >= 1 ? "spent" : "rejected"}`;
-  const use = usedPercent(usedRatio, 2).replace(/\.?0+%/, "%");
-  return `${name} at ${use} (max ${trimmed(max)}%)`;
+/** Each reason why an account is over the limits, as the JSON gives it. */
+function reasonsOf(
+  { over, refusedFor, lowBalance }: Verdict,
+  { max, minBalance }: Limits,
+): { kind: string; window: string | null; message: string }[] {
+  const reasons = over.map(({ name, usedRatio, isSpent }) => {
+    const use = usedPercent(usedRatio, 2).replace(/\.?0+%/, "%");
+    const spent = usedRatio! >= 1 ? "spent" : "rejected";
+    const state = isSpent ? spent : `at ${use} (max ${trimmed(max)}%)`;
+    return { kind: "window", window: name, message: `${name} ${state}` };
+  });
+  const other = (kind: string, message?: string | false) =>
+    message ? [{ kind, window: null, message }] : [];
+  const balance = lowBalance !== undefined &&
+    `balance ${money(lowBalance)} (min ${money(minBalance!)})`;
+  return [
+    ...other("critical", refusedFor),
+    ...reasons,
+    ...other("balance", balance),
+  ];
 }
 
 /** One line for each account that is over the limits. */
@@ -37,55 +48,42 @@ export function renderViolations(
   limits: Limits,
   view: View,
 ): string[] {
-  return verdicts.filter(({ violations }) => violations.length > 0)
-    .flatMap(({ name, violations, clearsAt, now, unpaid }) => {
-      const why = violations.map((one) => inWords(one, limits)).join(", ");
-      const when = clearsAt === null
-        ? "no time is known when it clears"
-        : `clears ${timeAndCountdown(clearsAt, now)}`;
-      return hanging(
-        "",
-        `${name}: ${why}; ${when}${unpaidNote(unpaid)}`,
-        view,
-      );
-    });
+  return verdicts.flatMap((verdict) => {
+    const { name, clearsAt, now, unpaid } = verdict;
+    const why = reasonsOf(verdict, limits).map(({ message }) => message);
+    const when = clearsAt === null
+      ? "no time is known when it clears"
+      : `clears ${timeAndCountdown(clearsAt, now)}`;
+    const line = `${name}: ${why.join(", ")}; ${when}${unpaidNote(unpaid)}`;
+    return why.length > 0 ? hanging("", line, view) : [];
+  });
 }
 
 export function checkJson(verdicts: Verdict[], limits: Limits): unknown {
-  const accounts = verdicts.map((
-    { name, violations, clearsAt, error, unpaid },
-  ) => ({
-    name,
-    pass: violations.length === 0 && !error,
-    reasons: violations.map((violation) => ({
-      kind: violation.kind,
-      window: violation.kind === "window" ? violation.window.name : null,
-      message: inWords(violation, limits),
-    })),
-    clears_at: isoTime(clearsAt),
-    error: errorJson(error),
-    note: unpaid ? UNPAID[unpaid] : null,
+  const accounts = verdicts.map((verdict) => ({
+    name: verdict.name,
+    pass: !verdict.error && reasonsOf(verdict, limits).length === 0,
+    reasons: reasonsOf(verdict, limits),
+    clears_at: isoTime(verdict.clearsAt),
+    error: errorJson(verdict.error),
+    note: verdict.unpaid ? UNPAID[verdict.unpaid] : null,
   }));
   return { pass: accounts.every(({ pass }) => pass), accounts };
 }
 
 /** What a wait is for, without the figures that change as it goes on. */
-export function renderWaitReason(
-  { name, violations, error, clearsAt }: Verdict,
-): string {
-  const causes = violations.map((violation) =>
-    violation.kind === "window"
-      ? `${violation.window.name} ${
-        violation.window.isSpent ? "is spent" : "is over --max"
-      }`
-      : violation.kind === "balance"
-      ? "credit is under --min-balance"
-      : violation.reason
-  );
+export function renderWaitReason(verdict: Verdict): string {
+  const { name, over, refusedFor, lowBalance, error, clearsAt } = verdict;
+  const causes = [
+    refusedFor,
+    ...over.map((one) =>
+      `${one.name} is ${one.isSpent ? "spent" : "over --max"}`
+    ),
+    lowBalance !== undefined && "credit is under --min-balance",
+    error?.message,
+  ];
   const until = clearsAt === null ? "" : ` until ${localTime(clearsAt)}`;
-  return `Waiting for ${name}: ${
-    [...causes, ...error ? [error.message] : []].join(", ")
-  }${until}`;
+  return `Waiting for ${name}: ${causes.filter(Boolean).join(", ")}${until}`;
 }
 
 /** The countdown of `--wait`, narrow enough to be redrawn in place. */

@@ -1,5 +1,6 @@
 /** The screen of `watch`. */
-import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
+import type { WindowStatus } from "../quota/severity.ts";
 import { peak } from "../sums.ts";
 import {
   age,

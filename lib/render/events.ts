@@ -7,7 +7,8 @@ import {
   windowOf,
 } from "../alerts/findings.ts";
 import { plainText } from "../plain_text.ts";
-import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
+import type { WindowStatus } from "../quota/severity.ts";
 import { isoTime } from "../time.ts";
 import { money, plural, usedPercent } from "./text/numbers.ts";
 import { clockTime } from "./text/time.ts";
@@ -49,6 +50,17 @@ export function windowFacts(
     reset ? `${state ? `${state} until` : "resets"} ${reset}` : state,
     isSpent && usefulResets && `${plural(usefulResets, "early reset")} left`,
   ].filter(Boolean).join(", ");
+}
+
+/** The window's facts, and whether it will last. */
+export function windowOutlook(
+  window: WindowStatus,
+  status: AccountStatus,
+): string {
+  const { outlook = "runs_out" } = window.pace ?? {};
+  const ends = { lasts: ", lasts until then", may_not_last: ", may not last" };
+  return windowFacts(window, status) +
+    (outlook === "runs_out" ? "" : ends[outlook]);
 }
 
 function problemText(finding: Finding, status: AccountStatus): string {

@@ -1,11 +1,8 @@
 /** What the line says of one account, before any host's markup. */
 import type { Failure, FailureKind } from "../errors.ts";
-import type {
-  AccountStatus,
-  Credit,
-  WindowStatus,
-} from "../quota/account_status.ts";
+import type { AccountStatus, Credit } from "../quota/account_status.ts";
 import type { Severity } from "../quota/reading.ts";
+import type { WindowStatus } from "../quota/severity.ts";
 import { gauge } from "./text/chart.ts";
 import { money, usedPercent } from "./text/numbers.ts";
 import { clockTime, span } from "./text/time.ts";

@@ -1,6 +1,7 @@
 /** The health of every account, a line each. */
-import type { AccountStatus, WindowStatus } from "../quota/account_status.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
 import type { Pace } from "../quota/pace.ts";
+import type { WindowStatus } from "../quota/severity.ts";
 import { peak } from "../sums.ts";
 import {
   dotted,

@@ -3,8 +3,8 @@ import type { Io } from "../cli/output.ts";
 import type { UsageQuery } from "../client/zenmux_usage.ts";
 import { accountsTotal } from "../render/account.ts";
 import { renderBreakdown, renderBreakdownNotes } from "../render/breakdown.ts";
-import { METRICS } from "../render/metric.ts";
 import { blocks } from "../render/text/layout.ts";
+import { METRICS } from "../render/text/numbers.ts";
 import {
   breakdownOf,
   grandTotal,

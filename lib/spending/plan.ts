@@ -63,7 +63,7 @@ export async function askPlan(
   const now = correctedTime(clock.now(), serverTime);
   const reading = readZenMux(subscription, now, account.extraUsage);
   const plan: Plan = {
-    status: presentStatus(account, reading, {}),
+    status: presentStatus(account, reading),
     subscription,
     noCycle: null,
     cycle: null,

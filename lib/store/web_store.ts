@@ -6,8 +6,6 @@ import { DAY } from "../time.ts";
 
 // Under `deno run`, the storage may be that of the user's own project too.
 const PREFIX = "zenmux-usage:2:";
-/** The cache entries of release 0.1. */
-const OUTDATED = /^line:1:[\da-f]{64}$/;
 const MAX_ATTEMPTS = 12;
 
 /** A name for an entry that does not reveal what it was made from. */
@@ -106,9 +104,6 @@ export class WebStore {
     this.#isPruned = true;
     for (const name of this.names("")) {
       if (!(this.#entry(name)?.until! > this.now())) this.remove(name);
-    }
-    for (const key of this.#use(Object.keys) ?? []) {
-      if (OUTDATED.test(key)) this.#use((all) => all.removeItem(key));
     }
   }
 }

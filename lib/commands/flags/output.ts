@@ -1,6 +1,7 @@
 /** The flags that say in what form to print, and whether to log. */
 import type { Flags, FlagValues } from "../../cli/command.ts";
 import { oneOf } from "../../cli/read_flags.ts";
+import type { Config } from "../../config/types.ts";
 import type { ReportOptions } from "../../reports/run_report.ts";
 import { accountOptions, FETCHING } from "./accounts.ts";
 
@@ -32,11 +33,11 @@ export const LOGGING = {
   "no-log": { help: "Do not append, whatever the config says" },
 } as const satisfies Flags;
 
-/** Whether to log, or `undefined` where the config decides. */
-export function logOption(
+export function shouldLog(
   flags: FlagValues<typeof LOGGING>,
-): boolean | undefined {
-  return flags["no-log"] ? false : flags.log || undefined;
+  { log }: Config,
+): boolean {
+  return !flags["no-log"] && (flags.log || log);
 }
 
 /** The flags of every report from ZenMux. */

@@ -1,10 +1,9 @@
 /** The flags of `stats`. What the API would refuse is refused here, first. */
-import type { Flags, FlagValues } from "../../cli/command.ts";
+import type { Flag, Flags, FlagValues } from "../../cli/command.ts";
 import { parseDays } from "../../cli/day.ts";
 import type { StatisticsQuery } from "../../client/zenmux_statistics.ts";
 import { UsageError } from "../../errors.ts";
 import { addDays, dayOf, daysIn, mondayOf } from "../../time.ts";
-import { TABLE_REPORT } from "./output.ts";
 
 const FIRST_DAY = "2025-09-29";
 const MAX_BUCKETS = 60;
@@ -14,7 +13,7 @@ export const METRIC = {
   metric: {
     choices: ["tokens", "cost"],
     default: "tokens",
-    help: "Count this",
+    help: "What to count",
   },
 } as const satisfies Flags;
 
@@ -30,32 +29,23 @@ export const RANGE = {
   ...TO,
 } as const satisfies Flags;
 
-export const LIMIT = {
-  limit: {
-    value: "N",
-    help: "Name the top N, up to 50 (the server names 10)",
-    parse: limit(50),
-  },
-} as const satisfies Flags;
-
 export const SERIES = {
   ...METRIC,
   bucket: {
     choices: ["day", "week"],
-    help: "By default, days up to 60 buckets and weeks beyond",
+    help: "The default is day, or week for more than 60 days",
   },
   ...RANGE,
-  ...LIMIT,
-  ...TABLE_REPORT,
+  ...limitFlag(50),
 } as const satisfies Flags;
 
-/** The flags of a ranking by growth, but for its limit. */
+/** The flags of a ranking by growth, except its limit. */
 export const TRENDING = {
   ...METRIC,
   bucket: {
     choices: ["day", "week"],
     default: "day",
-    help: "Compare with the one before",
+    help: "Compare each day or week with the one before it",
   },
   ...TO,
 } as const satisfies Flags;
@@ -149,13 +139,15 @@ function notBeforeData(day: string): string {
   return day < FIRST_DAY ? FIRST_DAY : day;
 }
 
-export function limit(most: number): (typed: string) => number {
-  return (typed) => {
+export function limitFlag(
+  most: number,
+): { limit: Flag & { value: string; parse(typed: string): number } } {
+  function parse(typed: string): number {
     const count = /^\d+$/.test(typed) ? Number(typed) : 0;
     if (count >= 1 && count <= most) return count;
-    throw new UsageError(
-      `--limit cannot be "${typed}"`,
-      `Give a whole number from 1 to ${most}`,
-    );
-  };
+    const advice = `Give a whole number from 1 to ${most}`;
+    throw new UsageError(`--limit cannot be "${typed}"`, advice);
+  }
+  const help = `Name the top N, up to ${most} (default: 10)`;
+  return { limit: { value: "N", help, parse } };
 }

@@ -1,8 +1,9 @@
 /** The heading and the notes around every report about the platform. */
 import type { EchoedDates } from "../../client/zenmux_statistics.ts";
-import type { Metric } from "../metric.ts";
+import { dayOf } from "../../time.ts";
 import type { CsvTable } from "../text/csv.ts";
 import { blocks, heading, note } from "../text/layout.ts";
+import type { Metric } from "../text/numbers.ts";
 import type { View } from "../text/view.ts";
 
 /** The slug of the entry that holds everything beyond the limit. */
@@ -15,15 +16,13 @@ export interface StatsView<T> {
   csvRows: CsvTable<T>["rows"];
 }
 
-export interface StatsFrame {
+interface StatsFrame {
   title: string;
   echoed: Partial<EchoedDates>;
   asked: { from?: string; to?: string };
   /** The table, or no lines for an empty result. */
   body: string[];
-  /** Whether the dates are too recent to have been added up. */
-  isTooRecent: boolean;
-  /** What else to check when there is no data. */
+  now: number;
   advice?: string;
 }
 
@@ -40,7 +39,7 @@ export function renderStatsFrame(report: StatsFrame, view: View): string[] {
     asked.to && to && asked.to !== to;
   const change = `The server used these dates, not those asked for ` +
     `(${range(asked.from, asked.to)}).`;
-  const advice = report.isTooRecent
+  const advice = (asked.from ?? from ?? "") >= dayOf(report.now)
     ? "Statistics are added up once a day, so the newest are yesterday's (UTC)."
     : report.advice ?? "Try other dates.";
   return blocks(

@@ -1,8 +1,7 @@
 import type { MarketShare } from "../../client/zenmux_statistics.ts";
 import { share, sum } from "../../sums.ts";
-import type { Metric } from "../metric.ts";
 import { blocks, note, truncate } from "../text/layout.ts";
-import { percent, plural } from "../text/numbers.ts";
+import { type Metric, percent, plural } from "../text/numbers.ts";
 import { type Column, table } from "../text/table.ts";
 import { pageWidth, type View } from "../text/view.ts";
 import { OTHERS, type StatsView } from "./frame.ts";

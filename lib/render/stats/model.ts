@@ -1,7 +1,6 @@
 import type { ModelUsage } from "../../client/zenmux_statistics.ts";
 import { sum } from "../../sums.ts";
-import type { Metric } from "../metric.ts";
-import { orNoData } from "../text/numbers.ts";
+import { type Metric, orNoData } from "../text/numbers.ts";
 import { table } from "../text/table.ts";
 import { paint, type View } from "../text/view.ts";
 import type { StatsView } from "./frame.ts";

@@ -1,29 +1,8 @@
 import type { Performance } from "../../client/zenmux_statistics.ts";
-import type { Metric } from "../metric.ts";
-import {
-  milliseconds,
-  NO_DATA,
-  orNoData,
-  percent,
-  throughput,
-} from "../text/numbers.ts";
+import { type Metric, NO_DATA, orNoData } from "../text/numbers.ts";
 import { table } from "../text/table.ts";
 import type { View } from "../text/view.ts";
 import { nameOf, type StatsView } from "./frame.ts";
-
-export const PERFORMANCE_METRICS = {
-  throughput: {
-    title: "Throughput",
-    field: "tokens_per_second",
-    format: throughput,
-  },
-  ttft: { title: "First token", field: "ttft_ms", format: milliseconds },
-  cache_hit: {
-    title: "Cache hits",
-    field: "cache_hit_ratio",
-    format: (ratio) => percent(ratio, 2),
-  },
-} satisfies Record<string, Metric>;
 
 /** A row for each of a model's providers, the best first. */
 function render(

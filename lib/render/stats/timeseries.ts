@@ -1,8 +1,7 @@
 import type { Timeseries } from "../../client/zenmux_statistics.ts";
 import { peak, sum } from "../../sums.ts";
-import type { Metric } from "../metric.ts";
 import { staysDistinct, truncate, widthOf, wrap } from "../text/layout.ts";
-import { orNoData } from "../text/numbers.ts";
+import { type Metric, orNoData } from "../text/numbers.ts";
 import { table } from "../text/table.ts";
 import { pageWidth, paint, type View } from "../text/view.ts";
 import { nameOf, OTHERS, type StatsView } from "./frame.ts";

@@ -82,3 +82,28 @@ export function milliseconds(value: number): string {
 export function throughput(value: number): string {
   return `${grouped(value, 1)} tok/s`;
 }
+
+/** What is being counted, and how it reads. */
+export interface Metric {
+  title: string;
+  /** Its column in CSV. */
+  field: string;
+  format(value: number): string;
+}
+
+export const METRICS = {
+  requests: { title: "Requests", field: "requests", format: compact },
+  tokens: { title: "Tokens", field: "tokens", format: compact },
+  cost: { title: "Cost", field: "cost_usd", format: money },
+  throughput: {
+    title: "Throughput",
+    field: "tokens_per_second",
+    format: throughput,
+  },
+  ttft: { title: "First token", field: "ttft_ms", format: milliseconds },
+  cache_hit: {
+    title: "Cache hits",
+    field: "cache_hit_ratio",
+    format: (ratio) => percent(ratio, 2),
+  },
+} satisfies Record<string, Metric>;
