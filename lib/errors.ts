@@ -14,6 +14,11 @@ export class UsageError extends Error {
   }
 }
 
+/** The error for a flag or an argument whose value is refused. */
+export function badValue(what: string, typed: string, advice: string): Error {
+  return new UsageError(`${what} cannot be "${typed}"`, advice);
+}
+
 /** A permission of Deno's: for one path or host, or else for all. */
 export interface Permission {
   name: "read" | "write" | "env" | "net";
@@ -48,6 +53,10 @@ export class ConfigError extends Error {
     this.name = "ConfigError";
     this.kind = kind;
   }
+}
+
+export function invalidConfig(message: string): ConfigError {
+  return new ConfigError("invalid", message);
 }
 
 /**

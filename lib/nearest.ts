@@ -5,18 +5,12 @@ export function nearest(
 ): string | undefined {
   const word = typed.toLowerCase();
   if (word.length > 64) return undefined;
-  const [best] = candidates
-    .map((candidate) => {
-      const isCut = word.length >= 3 && candidate.startsWith(word);
-      return {
-        candidate,
-        edits: Math.min(edits(word, candidate), isCut ? 1 : Infinity),
-      };
-    })
-    .sort((a, b) => a.edits - b.edits);
-  return best && best.edits <= Math.min(3, word.length / 2)
-    ? best.candidate
-    : undefined;
+  const distances = candidates.map((candidate) => {
+    const isCut = word.length >= 3 && candidate.startsWith(word);
+    return Math.min(edits(word, candidate), isCut ? 1 : Infinity);
+  });
+  const least = Math.min(3, word.length / 2, ...distances);
+  return candidates[distances.indexOf(least)];
 }
 
 /** Insertions, deletions, replacements and swaps of neighbours, at one each. */

@@ -8,14 +8,13 @@ import { ConfigError, type Permission, UsageError } from "../errors.ts";
 import { keyProblem } from "../keys/key_problem.ts";
 import type { Account, ZenMuxAccount } from "../providers/account.ts";
 import { PROVIDERS, urlOf } from "../providers/table.ts";
-import { mayReach } from "../runtime/permissions.ts";
+import { mayReach, withPermissions } from "../runtime/permissions.ts";
 import { lookUpNames, matchNames } from "./match_names.ts";
 import {
   MAX_PARALLEL,
   type OpenSelection,
   type Selection,
 } from "./selection.ts";
-import { withPermissions } from "./with_permissions.ts";
 
 export interface AccountOptions {
   /** The accounts to use. None is all of them. */
@@ -76,7 +75,7 @@ export function selectAccounts(
       return { accounts, setup };
     },
     later,
-    io,
+    io.askPermission,
   );
 }
 

@@ -104,10 +104,8 @@ export function parseCall(input: string): HookCall {
   const host = marked ?? hosts[0];
   if (!host) {
     const known = [...new Set(all.flatMap(eventsOf))].join(", ");
-    throw new UsageError(
-      "This is not an event that it answers",
-      `Use it for ${known}`,
-    );
+    const advice = `Use it for ${known}`;
+    throw new UsageError("This is not an event that it answers", advice);
   }
   return {
     host,

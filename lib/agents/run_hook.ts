@@ -50,11 +50,8 @@ export async function runHook(
 
   const statuses = monitor.statuses();
   const facts = { ...limits, statuses, pause, warnings: setup.warnings };
-  await answer(call, {
-    store,
-    selection,
-    compose: (to) => composeAnswer(to, facts),
-  }, io);
+  const compose = (to: Conversation) => composeAnswer(to, facts);
+  await answer(call, { store, selection, compose }, io);
 }
 
 /** Tells the user, once in a conversation, why the hook does not work. */

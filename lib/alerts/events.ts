@@ -81,10 +81,8 @@ export function eventOf(
     const isTold = finding.rank > RANK.pending && (isNew || shouldRepeat);
     if (isTold) event.added.push(finding);
     else if (finding.rank > RANK.pending) event.standing.push(finding);
-    findings.push({
-      ...isHovering ? told! : finding,
-      at: isTold ? now : since,
-    });
+    const kept = isHovering ? told! : finding;
+    findings.push({ ...kept, at: isTold ? now : since });
   }
   for (const told of before.findings) {
     if (current.some((one) => isSame(one, told))) continue;

@@ -42,10 +42,8 @@ export function findingsOf(
   }
   for (const window of isPlanless ? [] : windows) {
     const { name, kind, isSpent, blocks, usedRatio, pace } = window;
-    const about = {
-      window: name,
-      resetsAt: kind === "minute" ? null : window.resetsAt,
-    };
+    const resetsAt = kind === "minute" ? null : window.resetsAt;
+    const about = { window: name, resetsAt };
     const rank = blocks ? RANK.critical : isSpent ? RANK.serious : RANK.warning;
     if (window.severity !== "ok") {
       found.push({ topic: "window", rank, ...about });

@@ -1,5 +1,5 @@
 /** Percentages, money and durations as people type them. */
-import { UsageError } from "../errors.ts";
+import { badValue } from "../errors.ts";
 import { MAX_DURATION, parseDuration } from "../time.ts";
 
 function amount(text: string): number {
@@ -19,16 +19,13 @@ export function percentage(
     );
   }
   if (value > 0 && value <= 100) return value;
-  throw new UsageError(
-    `--${name} cannot be "${text}"`,
-    "Give a percentage above 0, up to 100",
-  );
+  throw badValue(`--${name}`, text, "Give a percentage above 0, up to 100");
 }
 
 export function dollars(text: string, name: string): number {
   const value = amount(text);
   if (!Number.isNaN(value)) return value;
-  throw new UsageError(`--${name} cannot be "${text}"`, "Give USD, like 2.50");
+  throw badValue(`--${name}`, text, "Give USD, like 2.50");
 }
 
 /** Reads a flag's duration in ms, which is at least `least` and at most 24 days. */
@@ -40,8 +37,9 @@ export function duration(
     if (ms !== null && ms >= parseDuration(least)! && ms <= MAX_DURATION) {
       return ms;
     }
-    throw new UsageError(
-      `--${name} cannot be "${text}"`,
+    throw badValue(
+      `--${name}`,
+      text,
       ms === null
         ? "Write it like 500ms, 30s or 1h30m"
         : `Give at least ${least} and at most 24d`,

@@ -1,5 +1,5 @@
 /** Hours, days and months as people type them. */
-import { UsageError } from "../errors.ts";
+import { badValue, UsageError } from "../errors.ts";
 import {
   addMonths,
   DAY,
@@ -63,17 +63,16 @@ export function parseSince(
   if (isDayLike(typed)) return { from: parseDay("since", typed, now) };
   const ms = parseDuration(typed) ?? 0;
   if (ms < HOUR || ms >= now) {
-    throw new UsageError(
-      `--since cannot be "${typed}"`,
+    throw badValue(
+      "--since",
+      typed,
       "Give days like 7d, hours like 24h, or a date",
     );
   }
   const isWholeDays = ms % DAY === 0 && /[dw]\s*$/i.test(typed);
   if (isWholeDays) return { from: dayOf(now - ms + DAY) };
-  return {
-    from: dayOf(now - ms),
-    startsAt: Math.floor((now - ms) / HOUR) * HOUR,
-  };
+  const start = now - ms;
+  return { from: dayOf(start), startsAt: start - start % HOUR };
 }
 
 /** Reads `2026-09`, `this` or `last` as `YYYY-MM`. */

@@ -22,30 +22,24 @@ export async function help(
   const [group] = words;
   if (group && words.length === 1 && wordsAfter(group, table).length > 0) {
     const members = all.filter(({ name }) => name.startsWith(`${group} `));
+    const list = members.flatMap((one) =>
+      entry(usage(one), one.summary, width)
+    );
     return blocks(
       wrap(`Usage: zenmux-usage ${group} COMMAND [flags]`, width),
-      [
-        "Commands:",
-        ...members.flatMap((one) => entry(usage(one), one.summary, width)),
-      ],
+      ["Commands:", ...list],
       examples(members.slice(0, 2)),
     );
   }
   const command = await load(findCommand(words, table));
   const isRoot = command.name === "";
+  const flags = Object.entries(command.flags)
+    .flatMap((flag) => entry(...flagTerms(...flag), width));
   return blocks(
     wrap(`${command.summary}. ${command.about ?? ""}`, width),
-    wrap(
-      `Usage: zenmux-usage ${isRoot ? "[COMMAND]" : usage(command)} [flags]`,
-      width,
-    ),
+    wrap(`Usage: zenmux-usage ${usage(command) || "[COMMAND]"} [flags]`, width),
     ...isRoot ? overview(all, width) : [],
-    [
-      "Flags:",
-      ...Object.entries(command.flags).flatMap((flag) =>
-        entry(...flagTerms(...flag), width)
-      ),
-    ],
+    ["Flags:", ...flags],
     examples([command]),
     isRoot ? ["Each command has its own --help."] : [],
   );
@@ -57,10 +51,8 @@ function usage({ name, operand }: LoadedCommand): string {
 
 /** The commands by group. Those that share their first word share a line. */
 function overview(commands: LoadedCommand[], width: number): string[][] {
-  const groups = Map.groupBy(
-    commands.filter(({ name }) => name),
-    ({ group }) => group,
-  );
+  const named = commands.filter(({ name }) => name);
+  const groups = Map.groupBy(named, ({ group }) => group);
   return [...groups].map(([group, members]) => [
     `${group}:`,
     ...wordsAfter("", members).flatMap((word) => {

@@ -1,6 +1,5 @@
 import { safeMessage } from "../keys/redact.ts";
-import { toAscii } from "../render/text/to_ascii.ts";
-import type { View } from "../render/text/view.ts";
+import { toAscii, type View } from "../render/text/view.ts";
 import type { Context } from "../runtime/context.ts";
 
 /** The outside world, with a command's ways to print. */

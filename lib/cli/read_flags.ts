@@ -1,5 +1,5 @@
 /** Checks what was typed against one command, and gives typed values. */
-import { UsageError } from "../errors.ts";
+import { badValue, UsageError } from "../errors.ts";
 import { kindOf } from "../keys/key_kinds.ts";
 import { looksLikeKey, redactArgument, withoutKeys } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
@@ -100,10 +100,7 @@ function choose(
   const fold = (text: string) => text.trim().toLowerCase().replace(/[-_]/g, "");
   const choice = choices.find((choice) => fold(choice) === fold(typed));
   if (choice) return choice;
-  throw new UsageError(
-    `${what} cannot be "${typed}"`,
-    `Use one of: ${choices.join(", ")}`,
-  );
+  throw badValue(what, typed, `Use one of: ${choices.join(", ")}`);
 }
 
 /** Values end up in URLs, which servers log, so a key is refused here. */

@@ -64,10 +64,8 @@ export async function send(url: URL, options: SendOptions): Promise<HttpReply> {
     if (error instanceof ApiError) throw error;
     const isOurs = error instanceof PermissionError;
     if (isOurs || (error as Error).name === "NotCapable") {
-      const details = {
-        brief: isOurs ? briefOf(error) : undefined,
-        isUnsent: true,
-      };
+      const brief = isOurs ? briefOf(error) : undefined;
+      const details = { brief, isUnsent: true };
       throw new ApiError("permission", messageOf(error), details);
     }
     if (signal.aborted) {
@@ -77,10 +75,8 @@ export async function send(url: URL, options: SendOptions): Promise<HttpReply> {
           "Try again, or raise --timeout",
       );
     }
-    throw networkFailure(
-      url,
-      redact(messageOf((error as Error).cause ?? error), secrets),
-    );
+    const causes = messageOf((error as Error).cause ?? error);
+    throw networkFailure(url, redact(causes, secrets));
   }
 }
 

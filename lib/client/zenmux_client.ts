@@ -206,11 +206,8 @@ export class ZenMuxClient {
     parameters: Parameters = {},
   ): Promise<Reply<T>> {
     const apiKey = this.#apiKey;
-    const refusal = keyRefusal({
-      provider: "zenmux",
-      apiKey,
-      baseUrl: this.#root,
-    });
+    const baseUrl = this.#root;
+    const refusal = keyRefusal({ provider: "zenmux", apiKey, baseUrl });
     if (refusal) throw refusal;
     const url = new URL(`${this.#root}/api/v1/management/${path}`);
     for (const [name, value] of Object.entries(parameters)) {

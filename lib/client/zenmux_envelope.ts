@@ -36,11 +36,8 @@ export function openEnvelope<T>(reply: HttpReply, request: Request<T>): T {
       ? "rate_limit"
       : failureKind(reply.status);
     if (isGeneration && kind === "not_found") throw unknownId();
-    throw refusal(
-      reply,
-      kind,
-      kind === "auth" ? keyHint(reply, request) : undefined,
-    );
+    const step = kind === "auth" ? keyHint(reply, request) : undefined;
+    throw refusal(reply, kind, step);
   }
   if (reply.body === null) {
     throw new ApiError(

@@ -1,5 +1,5 @@
 import { selectAccounts } from "../accounts/select_accounts.ts";
-import type { Command, Flags } from "../cli/command.ts";
+import type { Command } from "../cli/command.ts";
 import { takeInventory } from "../config/inventory.ts";
 import { EXIT } from "../exit_codes.ts";
 import { jsonText } from "../plain_text.ts";
@@ -7,11 +7,7 @@ import { renderInventory } from "../render/inventory.ts";
 import { accountOptions, PI, SOURCE } from "./flags/accounts.ts";
 import { AS_JSON, formatOf } from "./flags/output.ts";
 
-const { timeout: _, ...FLAGS } = {
-  ...SOURCE,
-  ...PI,
-  ...AS_JSON,
-} satisfies Flags;
+const { timeout: _, ...FLAGS } = { ...SOURCE, ...PI, ...AS_JSON };
 
 export const command: Command<typeof FLAGS> = {
   about: "It names each account's provider and origin, where its key comes " +
@@ -20,10 +16,8 @@ export const command: Command<typeof FLAGS> = {
   examples: ["", "--pi --json"],
   async run(flags, io) {
     const isJson = formatOf(flags) === "json";
-    const { accounts, setup } = await selectAccounts(
-      accountOptions({ ...flags, timeout: 0 }),
-      io,
-    );
+    const options = accountOptions({ ...flags, timeout: 0 });
+    const { accounts, setup } = await selectAccounts(options, io);
     const inventory = takeInventory(accounts, setup, io.env);
     if (isJson) io.stdout(jsonText(inventory));
     else io.print(renderInventory(inventory, io.view()));

@@ -25,10 +25,7 @@ const FLAGS = {
     help: "Fail at this use or more",
     parse: percentage,
   },
-  window: {
-    choices: ["5h", "7d"],
-    help: "Apply --max to this window only",
-  },
+  window: { choices: ["5h", "7d"], help: "Apply --max to this window only" },
   "min-balance": {
     value: "USD",
     help: "Fail below this much credit",

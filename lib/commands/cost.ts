@@ -4,12 +4,7 @@ import { SPENDING, spendingOptions } from "./flags/usage.ts";
 
 export const command: Command<typeof SPENDING> = {
   flags: SPENDING,
-  examples: [
-    "",
-    "--since 7d",
-    "--month last --by key",
-    "--day yesterday --csv",
-  ],
+  examples: ["", "--since 7d", "--month last --by key", "--day today --csv"],
   run(flags, io) {
     return runSpending("cost", spendingOptions(flags, io.now()), io);
   },

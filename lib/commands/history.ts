@@ -1,10 +1,9 @@
 import { matchNames } from "../accounts/match_names.ts";
-import { withPermissions } from "../accounts/with_permissions.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { isDayLike, parseDay } from "../cli/day.ts";
 import type { Io } from "../cli/output.ts";
 import { stateFolder } from "../config/paths.ts";
-import { UsageError } from "../errors.ts";
+import { badValue } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
 import { jsonText } from "../plain_text.ts";
 import { summarizeHistory } from "../quota/history.ts";
@@ -12,7 +11,7 @@ import type { StatusDocument } from "../quota/status_document.ts";
 import { HISTORY_CSV, renderHistory } from "../render/history.ts";
 import { csvLine } from "../render/text/csv.ts";
 import { pageWidth } from "../render/text/view.ts";
-import { requirePermission } from "../runtime/permissions.ts";
+import { requirePermission, withPermissions } from "../runtime/permissions.ts";
 import { readRecords } from "../store/history_log.ts";
 import { parseDuration } from "../time.ts";
 import { ACCOUNT } from "./flags/accounts.ts";
@@ -54,7 +53,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
       return folder;
     },
     () => [{ name: "read" }],
-    io,
+    io.askPermission,
   );
   const read = (warn: Io["warn"]) => readRecords(folder, { since: from, warn });
   const records = only(namesIn(read(() => {}), flags.account), read(io.warn));
@@ -78,9 +77,7 @@ function startOf(typed: string, now: number): number {
     ? Date.parse(parseDay("since", typed, now))
     : now - (parseDuration(typed) ?? NaN);
   if (start <= now) return Math.max(start, 0);
-  throw new UsageError(
-    `--since cannot be "${typed}". Give a span like 24h or 7d, or a past day`,
-  );
+  throw badValue("--since", typed, "Give a span like 24h or 7d, or a past day");
 }
 
 /** The logged names that were meant. It stops reading once all are found. */
@@ -101,10 +98,8 @@ function* only(
 ): Generator<StatusDocument> {
   if (names.length === 0) return yield* records;
   for (const record of records) {
-    yield {
-      ...record,
-      accounts: record.accounts.filter(({ name }) => names.includes(name)),
-    };
+    const accounts = record.accounts.filter(({ name }) => names.includes(name));
+    yield { ...record, accounts };
   }
 }
 

@@ -65,14 +65,8 @@ function statsCommand<
         render(data, view, { now }) {
           const title = `${metric.title} ${subject(asked, data)}`;
           const body = render(data, metric, view);
-          return renderStatsFrame({
-            title,
-            echoed: data,
-            asked,
-            advice,
-            now,
-            body,
-          }, view);
+          const frame = { title, echoed: data, asked, advice, now, body };
+          return renderStatsFrame(frame, view);
         },
         csv: { header: csv.csvHeader(metric.field), rows: csv.csvRows },
       });

@@ -2,150 +2,127 @@
 import type { CommandEntry } from "../cli/command.ts";
 
 export const COMMANDS: CommandEntry[] = Object.entries({
-  "Quota": [
-    {
-      name: "",
+  "Quota": {
+    "": {
       summary: "Show how much ZenMux subscription quota each account has left",
       load: () => import("./snapshot.ts"),
     },
-    {
-      name: "status",
+    "status": {
       summary: "Show the health of every key, of any provider",
       load: () => import("./status.ts"),
     },
-    {
-      name: "watch",
+    "watch": {
       summary: "Keep the status on screen, with bars, pace and countdowns",
       load: () => import("./watch.ts"),
     },
-    {
-      name: "plan",
+    "plan": {
       summary: "Show what the subscription is worth, and a daily budget",
       load: () => import("./plan.ts"),
     },
-    {
-      name: "history",
+    "history": {
       summary: "Chart what `status --log` recorded, without network or key",
       load: () => import("./history.ts"),
     },
-  ],
-  "Money and use": [
-    {
-      name: "balance",
+  },
+  "Money and use": {
+    "balance": {
       summary: "Show the pay-as-you-go credit",
       load: () => import("./balance.ts"),
     },
-    {
-      name: "rate",
+    "rate": {
       summary: "Show what a Flow is worth in USD",
       load: () => import("./rate.ts"),
     },
-    {
-      name: "cost",
+    "cost": {
       summary: "Show where the money went, over time and by model",
       load: () => import("./cost.ts"),
     },
-    {
-      name: "tokens",
+    "tokens": {
       summary: "Show where the tokens went, over time and by model",
       load: () => import("./tokens.ts"),
     },
-    {
-      name: "latency",
+    "latency": {
       summary: "Show the median latency and throughput by model",
       load: () => import("./latency.ts"),
     },
-    {
-      name: "generation",
+    "generation": {
       summary: "Show one request's tokens, timing and bill",
       load: () => import("./generation.ts"),
     },
-  ],
-  "For scripts, status bars and agents": [
-    {
-      name: "check",
+  },
+  "For scripts, status bars and agents": {
+    "check": {
       summary: "Exit 0 if there is quota to spare, else 8",
       load: () => import("./check.ts"),
     },
-    {
-      name: "line",
+    "line": {
       isUnattended: true,
       summary: "Print one cached line for a prompt or a status bar",
       load: () => import("./line.ts"),
     },
-    {
-      name: "alerts",
+    "alerts": {
       isUnattended: true,
       summary: "Print a line for each event since the last run",
       load: () => import("./alerts.ts"),
     },
-    {
-      name: "hook",
+    "hook": {
       isUnattended: true,
       summary:
         "Tell a coding agent when quota is low, and pause it until the reset",
       neverFails: true,
       load: () => import("./hook.ts"),
     },
-  ],
-  "The whole platform": [
-    {
-      name: "stats timeseries",
+  },
+  "The whole platform": {
+    "stats timeseries": {
       summary: "Platform-wide: use over time, with the top models",
       load: stats("timeseries"),
     },
-    {
-      name: "stats leaderboard",
+    "stats leaderboard": {
       summary: "Platform-wide: the most used models",
       load: stats("leaderboard"),
     },
-    {
-      name: "stats market-share",
+    "stats market-share": {
       summary: "Platform-wide: each maker's share over time",
       load: stats("marketShare"),
     },
-    {
-      name: "stats model",
+    "stats model": {
       summary: "Platform-wide: one model's use by day",
       load: stats("model"),
     },
-    {
-      name: "stats performance",
+    "stats performance": {
       summary: "Platform-wide: the fastest or best-cached models",
       load: stats("performance"),
     },
-    {
-      name: "stats trending",
+    "stats trending": {
       summary: "Platform-wide: the fastest-growing models",
       load: stats("trending"),
     },
-    {
-      name: "stats apps",
+    "stats apps": {
       summary: "Platform-wide: the most used apps and agents",
       load: stats("apps"),
     },
-    {
-      name: "stats apps-trending",
+    "stats apps-trending": {
       summary: "Platform-wide: the fastest-growing apps and agents",
       load: stats("appsTrending"),
     },
-  ],
-  "Set-up": [
-    {
-      name: "accounts",
+  },
+  "Set-up": {
+    "accounts": {
       summary: "Show what is set up, without a request",
       load: () => import("./accounts.ts"),
     },
-    {
-      name: "completions",
+    "completions": {
       isUnattended: true,
       summary: "Print a completion script for bash, zsh or fish",
       load: async () => ({
         command: (await import("./completions.ts")).completionsOf(COMMANDS),
       }),
     },
-  ],
-}).flatMap(([group, entries]) => entries.map((entry) => ({ ...entry, group })));
+  },
+}).flatMap(([group, entries]) =>
+  Object.entries(entries).map(([name, entry]) => ({ ...entry, name, group }))
+);
 
 function stats(name: keyof typeof import("./stats.ts")): CommandEntry["load"] {
   return async () => ({ command: (await import("./stats.ts"))[name] });

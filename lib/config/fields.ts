@@ -1,4 +1,4 @@
-import { ConfigError } from "../errors.ts";
+import { invalidConfig } from "../errors.ts";
 import { mayBeKey, safeMessage } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
 import { isMapping, type Refuse } from "./values.ts";
@@ -60,7 +60,7 @@ export class Fields {
   }
 
   fail(problem: string): never {
-    throw new ConfigError("invalid", `${this.where}: ${problem}`);
+    throw invalidConfig(`${this.where}: ${problem}`);
   }
 
   /**

@@ -49,14 +49,8 @@ export function takeInventory(
           fix: permissionAdvice([{ name: "net", target: url.host }]),
         },
       ].filter((problem) => !!problem);
-      return {
-        name,
-        provider,
-        origin: url.origin,
-        key,
-        may_reach_host: mayReach(url),
-        problems,
-      };
+      const [origin, may_reach_host] = [url.origin, mayReach(url)];
+      return { name, provider, origin, key, may_reach_host, problems };
     }),
   };
 }

@@ -1,5 +1,5 @@
 /** Finds the user's accounts. */
-import { ConfigError } from "../errors.ts";
+import { ConfigError, invalidConfig } from "../errors.ts";
 import { kindOf } from "../keys/key_kinds.ts";
 import { withoutKeys } from "../keys/redact.ts";
 import { KEYS_PAGE } from "../providers/table.ts";
@@ -32,10 +32,10 @@ export interface LoadConfigOptions {
 export async function loadConfig(
   options: LoadConfigOptions = {},
 ): Promise<Config> {
-  const { accounts, parallel, log, warnAt, warnings } = await loadSetup(
-    options.path,
-    { env: options.env ?? readEnv },
-  );
+  const { path, env = readEnv } = options;
+  const { accounts, parallel, log, warnAt, warnings } = await loadSetup(path, {
+    env,
+  });
   return { accounts, parallel, log, warnAt, warnings };
 }
 
@@ -64,7 +64,7 @@ export async function loadSetup(
     const pasted = env(name);
     if (!pasted) continue;
     const apiKey = cleanKey(pasted, (...words) => {
-      throw new ConfigError("invalid", `${name} ${words.join(". ")}`);
+      throw invalidConfig(`${name} ${words.join(". ")}`);
     });
     return setupOfKey(apiKey, { kind: "variable", name });
   }
@@ -80,14 +80,8 @@ export async function loadSetup(
 
 export function emptySetup(): Setup {
   const settings = { parallel: false, log: false, warnAt: {}, hook: {} };
-  return {
-    ...settings,
-    accounts: [],
-    warnings: [],
-    sources: [],
-    files: new Map(),
-    keys: new Map(),
-  };
+  const origins = { sources: [], files: new Map(), keys: new Map() };
+  return { ...settings, ...origins, accounts: [], warnings: [] };
 }
 
 /** One ZenMux account, named for where its key was found, and no settings. */

@@ -94,8 +94,8 @@ async function fillIn(
     fields.fail(`provider must be ${PROVIDER_NAMES.join(" or ")}`);
   const { fields: own, hasGateways } = PROVIDERS[provider];
   const url = fields.text("base_url");
-  const hasKey =
-    ["api_key", "api_key_file"].filter((one) => fields.get(one)).length > 0;
+  const [key, keyFile] = [fields.get("api_key"), fields.get("api_key_file")];
+  const hasKey = Boolean(key || keyFile);
   const model = own.includes("model") && fields.text("model")?.trim();
   const extraUsage = own.includes("extra_usage")
     ? fields.truth("extra_usage")
@@ -115,10 +115,7 @@ async function fillIn(
     ...url &&
       { baseUrl: cleanBaseUrl(url, sendsKey, fields.refuser("base_url")) },
   } as Account;
-  parsed.hasLiteral = credentialsOf({
-    apiKey: textOf(fields.get("api_key")),
-    headers,
-  })
+  parsed.hasLiteral = credentialsOf({ apiKey: textOf(key), headers })
     .some(({ key }) =>
       !variableIn(key) && !isReference(key) && !isPlaceholder(key)
     );
@@ -127,7 +124,7 @@ async function fillIn(
     .find(({ meant }) => meant === "<<" || fields.get(meant) === undefined);
   const typo = misspelled && typoProblem(misspelled);
   if (hasKey) {
-    account.apiKey = fields.get("api_key") === undefined
+    account.apiKey = key === undefined
       ? await keyInFile(parsed, fields, context)
       : keyInConfig(parsed, fields, context);
     if (parsed.key) parsed.key.kind = kindOf(account.apiKey).kind;

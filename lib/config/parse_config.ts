@@ -1,5 +1,5 @@
 /** The rules of the config file. */
-import { ConfigError } from "../errors.ts";
+import { ConfigError, invalidConfig } from "../errors.ts";
 import { isPlaceholder } from "../keys/key_kinds.ts";
 import { looksLikeKey, safeMessage } from "../keys/redact.ts";
 import { MAX_DURATION, parseDuration } from "../time.ts";
@@ -22,7 +22,7 @@ export async function parseConfig(
   const typo = async () => (await import("./find_typo.ts")).findTypo(file.text);
   const setup = await readSetup(file, path, options).catch(async (error) => {
     const found = error instanceof ConfigError && await typo();
-    throw found ? new ConfigError("invalid", `${path}, ${found}`) : error;
+    throw found ? invalidConfig(`${path}, ${found}`) : error;
   });
   const mayHaveTypo = setup.warnings.length > 0 || /[“”‘’＂「]/.test(file.text);
   const found = mayHaveTypo && await typo();
@@ -41,21 +41,17 @@ async function readSetup(
   const entries = file?.get("accounts");
   if (!file || !Array.isArray(entries) || entries.length === 0) {
     const found = describeShape(file ? entries : document, file);
-    throw new ConfigError(
-      "invalid",
-      `${path}: Found ${found}. Expected ${SHAPE}`,
-    );
+    throw invalidConfig(`${path}: Found ${found}. Expected ${SHAPE}`);
   }
 
   const names = new Set<string>();
   const merged = new Set<unknown>();
   // The first of each kind is enough to keep a key back.
-  const outerMisspelled = [
-    ...Map.groupBy(
-      file.misspelled().filter(({ value }) => typeof value === "string"),
-      ({ meant }) => meant,
-    ).values(),
-  ].map(([first]) => first!);
+  const outerMisspelled = file.misspelled()
+    .filter(({ value }) => typeof value === "string")
+    .filter(({ meant }, i, all) =>
+      all.findIndex((one) => one.meant === meant) === i
+    );
   const named = entries.map((entry, index) => {
     const where = `${path}, account ${index + 1}`;
     const fields = new Fields(entry, where, "a name and an api_key");
@@ -71,13 +67,8 @@ async function readSetup(
   const limits = section("warn_at", "percentages, like {5h: 70, 7d: 85}");
   const hookFields = section("hook", "settings, like {pause_at: 95}");
   const hook = parseHook(hookFields);
-  const context = {
-    hook,
-    ...options,
-    path,
-    outerMisspelled,
-    names: [...names],
-  };
+  const inFile = { path, hook, outerMisspelled, names: [...names] };
+  const context = { ...options, ...inFile };
   // Together, so that a key file that is an idle pipe delays no other.
   const parsed = await Promise.all(
     named.map(({ name, fields }) => parseAccount(fields, { ...context, name })),

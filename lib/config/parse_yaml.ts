@@ -1,5 +1,5 @@
 import { parse } from "@std/yaml/parse";
-import { ConfigError } from "../errors.ts";
+import { type ConfigError, invalidConfig } from "../errors.ts";
 
 const MAX_DEPTH = 64;
 
@@ -10,8 +10,7 @@ const MAX_DEPTH = 64;
  */
 export function parseYaml(text: string, path: string): unknown {
   if (isTooDeep(text)) {
-    throw new ConfigError(
-      "invalid",
+    throw invalidConfig(
       `${path} is nested too deeply. Check that it is the right file`,
     );
   }
@@ -37,7 +36,7 @@ function malformed(
   advice: string,
 ): ConfigError {
   const where = line ? `${path}, line ${line}` : path;
-  return new ConfigError("invalid", `${where}: Malformed YAML. ${advice}`);
+  return invalidConfig(`${where}: Malformed YAML. ${advice}`);
 }
 
 function adviceFor(reason: string, text: string): string {

@@ -1,5 +1,5 @@
 /** The one place where a user's file becomes text. */
-import { ConfigError, systemReason } from "../errors.ts";
+import { invalidConfig, systemReason } from "../errors.ts";
 import { safeMessage } from "../keys/redact.ts";
 import { quotedPath, shellWord } from "../plain_text.ts";
 import { withTimeout } from "../runtime/clock.ts";
@@ -36,23 +36,20 @@ export async function readTextFile(
     if (error instanceof NotFound || error instanceof NotADirectory) {
       return null;
     }
-    throw new ConfigError(
-      "invalid",
+    throw invalidConfig(
       `Cannot read ${quotedPath(path)}: ${
         systemReason(error)
       }. Name a readable file`,
     );
   }
   if (bytes.length > MAX_BYTES) {
-    throw new ConfigError(
-      "invalid",
+    throw invalidConfig(
       `${path} is larger than 1 MiB. Check that it is the right file`,
     );
   }
   const text = decode(bytes, path);
   if (!text.trimStart().startsWith("```")) return { text, exposed };
-  throw new ConfigError(
-    "invalid",
+  throw invalidConfig(
     `${path} starts with a Markdown fence. Remove the lines of backticks`,
   );
 }
@@ -85,8 +82,7 @@ function decode(bytes: Uint8Array, path: string): string {
   const bad = text.search(/[\0\ufffd]/);
   if (bad === -1) return text;
   const line = text.slice(0, bad).split("\n").length;
-  throw new ConfigError(
-    "invalid",
+  throw invalidConfig(
     `${path}, line ${line}: The text is not UTF-8 or UTF-16, perhaps a legacy ` +
       "code page. Save the file as UTF-8",
   );

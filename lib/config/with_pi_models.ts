@@ -1,5 +1,5 @@
 /** Takes Anthropic-compatible accounts from the pi agent's `models.json`. */
-import { ConfigError } from "../errors.ts";
+import { ConfigError, invalidConfig } from "../errors.ts";
 import { kindOf } from "../keys/key_kinds.ts";
 import { isSecretHeader } from "../keys/key_problem.ts";
 import { baseUrlProblem } from "../keys/origin.ts";
@@ -39,10 +39,10 @@ export async function withPiModels(
 ): Promise<Setup> {
   const path = expandHome(typed, env);
   const from: Place = { kind: "file", name: path };
-  const [keys, files] = [new Map(config.keys), new Map(config.files)];
-  const accounts = [...config.accounts];
+  const setup = structuredClone(config);
+  const { accounts, warnings, keys, files } = setup;
   const names = new Set(accounts.map(({ name }) => name));
-  const warnings = [...config.warnings];
+  setup.sources.push(from);
   for (const [name, entry] of Object.entries(await readProviders(path))) {
     const label = `pi's "${withoutKeys(name)}"`;
     try {
@@ -63,15 +63,7 @@ export async function withPiModels(
     }
   }
   if (accounts.length > 0) {
-    const sources = [...config.sources, from];
-    return {
-      ...config,
-      accounts,
-      sources,
-      keys,
-      files,
-      warnings: warnings.map(safeMessage),
-    };
+    return { ...setup, warnings: warnings.map(safeMessage) };
   }
   const advice = `Add an "${API}" provider, or a config of your own`;
   throw new ConfigError(
@@ -92,8 +84,7 @@ async function readProviders(path: string): Promise<Record<string, unknown>> {
   if (isMapping(document) && isMapping(document.providers)) {
     return document.providers;
   }
-  throw new ConfigError(
-    "invalid",
+  throw invalidConfig(
     `${path}: Expected {"providers": {…}}. Check that it is pi's models.json`,
   );
 }
@@ -110,8 +101,7 @@ function parseJsonWithComments(text: string, path: string): unknown {
   } catch (error) {
     // The parser's message may quote a key, so only its position is kept.
     const line = (error as Error).message.match(/\(line (\d+)/)?.[1];
-    throw new ConfigError(
-      "invalid",
+    throw invalidConfig(
       `${path}${line ? `, line ${line}` : ""}: Malformed JSON. ` +
         "Check the quotes, commas and brackets",
     );
@@ -128,10 +118,8 @@ function toAccount(
     const value = source[field] ?? "";
     return typeof value === "string" ? value : skipEntry(field)("is not text");
   };
-  const [url, key] = [
-    read("baseUrl", model) || read("baseUrl"),
-    read("apiKey"),
-  ];
+  const url = read("baseUrl", model) || read("baseUrl");
+  const key = read("apiKey");
   if (!url && name !== BUILT_IN) {
     throw new SkippedEntry("its host is not known here. Give it a baseUrl");
   }
@@ -145,11 +133,8 @@ function toAccount(
     ...cleanHeaders(model.headers ?? undefined, refuseHeader),
   };
   for (const [header, value] of Object.entries(headers)) {
-    headers[header] = expand(
-      value,
-      env,
-      skipEntry(`header "${withoutKeys(header)}"`),
-    );
+    const refuse = skipEntry(`header "${withoutKeys(header)}"`);
+    headers[header] = expand(value, env, refuse);
   }
   if (entry.authHeader === true && apiKey) {
     headers.authorization = `Bearer ${apiKey}`;

@@ -82,10 +82,8 @@ export function isDue(
  * jump forward may have been a suspend, so it ages the reading.
  */
 export function afterClockJump(known: PollState, jumpMs: number): PollState {
-  const moved = (one: Observation) => ({
-    ...one,
-    at: one.at + Math.min(jumpMs, 0),
-  });
+  const back = Math.min(jumpMs, 0);
+  const moved = (one: Observation) => ({ ...one, at: one.at + back });
   return {
     ...known,
     latest: moved(known.latest),

@@ -114,10 +114,8 @@ function planWindows(headers: Probe["headers"], binding?: string): Window[] {
 
 function bucket(name: string, { headers, rateLimited }: Probe): Window[] {
   const field = (end: string) => headers[`anthropic-ratelimit-${name}-${end}`];
-  const [limit, remaining] = [
-    amount(field("limit")),
-    amount(field("remaining")),
-  ];
+  const limit = amount(field("limit"));
+  const remaining = amount(field("remaining"));
   if (!limit || remaining === null) return [];
   return [{
     name: name.replace("-", "_"),

@@ -29,11 +29,8 @@ export function readZenMux(
     notices.push({ topic, severity: "warning", reason });
   const spent = windows.findLast(({ isSpent }) => isSpent);
   if (!plan) {
-    notices.push({
-      topic: "plan",
-      severity: "unknown",
-      reason: "no subscription",
-    });
+    const reason = "no subscription";
+    notices.push({ topic: "plan", severity: "unknown", reason });
   } else if (isFree) warn("plan", "free tier, no API access");
   else if (spent && hasOverage) {
     warn("window", `${spent.name} spent, on paid credit`);

@@ -163,9 +163,6 @@ function missingData(
     : status.notices.some(({ topic }) => topic === "overage")
     ? [status.reason, "Add --allow-paid to accept that"]
     : [status.reason, "Check another account: this one reports no quota"];
-  return {
-    kind: "no_data",
-    message: `Nothing to judge: ${missing}. ${advice}`,
-    isTransient: false,
-  };
+  const message = `Nothing to judge: ${missing}. ${advice}`;
+  return { kind: "no_data", message, isTransient: false };
 }

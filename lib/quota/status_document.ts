@@ -65,10 +65,8 @@ export function statusDocumentWithAges(
   statuses: AccountStatus[],
   now: number,
 ): unknown {
-  const document = statusDocument(statuses, now);
-  const accounts = document.accounts.map((account, index) => {
-    const { ageMs } = statuses[index]!;
-    return { ...account, age_seconds: ageMs && Math.round(ageMs / 1000) };
-  });
-  return { ...document, accounts };
+  const { timestamp, accounts } = statusDocument(statuses, now);
+  const ages = statuses.map(({ ageMs }) => ageMs && Math.round(ageMs / 1000));
+  const aged = accounts.map((one, i) => ({ ...one, age_seconds: ages[i] }));
+  return { timestamp, accounts: aged };
 }

@@ -35,11 +35,8 @@ function reasonsOf(
     message ? [{ kind, window: null, message }] : [];
   const balance = lowBalance !== undefined &&
     `balance ${money(lowBalance)} (min ${money(minBalance!)})`;
-  return [
-    ...other("critical", refusedFor),
-    ...reasons,
-    ...other("balance", balance),
-  ];
+  const refused = other("critical", refusedFor);
+  return [...refused, ...reasons, ...other("balance", balance)];
 }
 
 /** One line for each account that is over the limits. */
@@ -102,8 +99,6 @@ export function renderWaiting(
   );
   const names = failing.map(({ name }) => name).join(", ");
   const room = Math.max(columns - `Waiting for : ${times}`.length - 1, 1);
-  return truncate(
-    `Waiting for ${truncate(names, room)}: ${times}`,
-    columns - 1,
-  );
+  const line = `Waiting for ${truncate(names, room)}: ${times}`;
+  return truncate(line, columns - 1);
 }

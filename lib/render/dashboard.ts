@@ -119,15 +119,10 @@ function accountBlock(
   labelWidth: number,
   view: View & { columns: number },
 ): string[] {
-  const name = paint(
-    truncate(status.name, view.columns - "  CRITICAL  ".length),
-    "bold",
-    view,
-  );
-  const remarks = dotted(
-    status.severity !== "ok" && status.reason,
-    age(status),
-  );
+  const room = view.columns - "  CRITICAL  ".length;
+  const name = paint(truncate(status.name, room), "bold", view);
+  const problem = status.severity !== "ok" && status.reason;
+  const remarks = dotted(problem, age(status));
   const limits = headroom(status);
   return [
     ...hanging(`${name}  ${badge(status, view)}  `, remarks, view),
@@ -151,10 +146,8 @@ function windowRows(
   const cells = [pad(reset, RESET_WIDTH), pace ? paceText(pace, view) : ""];
   // The cells that would leave the gauge too short go under it.
   const needs = [0, RESET_WIDTH + 2, RESET_WIDTH + PACE_WIDTH + 4];
-  const beside = Math.max(
-    0,
-    needs.findLastIndex((need) => room - need >= MIN_GAUGE),
-  );
+  const fitting = needs.findLastIndex((need) => room - need >= MIN_GAUGE);
+  const beside = Math.max(0, fitting);
   const width = Math.max(1, Math.min(room - needs[beside]!, MAX_GAUGE));
   const bar = usedRatio === null
     ? pad("", width + 2)

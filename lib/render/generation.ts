@@ -27,10 +27,8 @@ export function renderGeneration(data: Generation, view: View): string[] {
     ["Finish reason", data.finishReason],
     ["Retries", count(data.requestRetryTimes)],
   ].filter(([, value]) => value !== null);
-  return blocks(
-    table([["", "text"], ["", "remark"]], facts, view),
-    bill(data, view),
-  );
+  const summary = table([["", "text"], ["", "remark"]], facts, view);
+  return blocks(summary, bill(data, view));
 }
 
 function bill({ usage, ratingResponses }: Generation, view: View): string[] {

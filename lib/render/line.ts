@@ -1,5 +1,6 @@
 /** One line for a prompt or a status bar, in each host's own markup. */
 import { jsonText } from "../plain_text.ts";
+import type { Severity } from "../quota/reading.ts";
 import { peak } from "../sums.ts";
 import {
   joined,
@@ -60,11 +61,15 @@ function escape(markup: string): string {
   );
 }
 
+/** The gravest severity. It is `ok` only if every account is. */
+export function worstOf(items: LineItem[]): Severity {
+  const all = items.map((one) => "problem" in one ? "unknown" : one.severity);
+  return SEVERITY_ORDER.find((one) => one !== "ok" && all.includes(one)) ??
+    "ok";
+}
+
 /** Waybar takes a line of JSON, and reads its text as Pango markup. */
 function waybar(items: LineItem[], text: string): string {
-  const severities = items.map((one) =>
-    "problem" in one ? "unknown" : one.severity
-  );
   const ratios = items.flatMap((one) => "problem" in one ? [] : one.windows)
     .flatMap(({ usedRatio }) => usedRatio ?? []);
   const tooltip = items.map((one) =>
@@ -73,9 +78,7 @@ function waybar(items: LineItem[], text: string): string {
   return jsonText({
     text: escape(text),
     tooltip: escape(tooltip.join("\n")),
-    class: SEVERITY_ORDER.find((one) =>
-      one !== "ok" && severities.includes(one)
-    ) ?? "ok",
+    class: worstOf(items),
     percentage: ratios.length > 0
       ? parseInt(usedPercent(Math.min(peak(ratios), 1)))
       : undefined,

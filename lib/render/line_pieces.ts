@@ -149,11 +149,7 @@ function windowPieces(window: WindowStatus, status: AccountStatus): Piece[] {
     : "";
   const use = usedPercent(usedRatio) +
     (isSpent ? ` ${spentWord(window, status)}` : "");
-  return [
-    [`${label} `],
-    [use, colorOf(window, status)],
-    [reset],
-  ];
+  return [[`${label} `], [use, colorOf(window, status)], [reset]];
 }
 
 /** Says "blocked" only if we know that credit does not take over. */

@@ -73,9 +73,8 @@ function gaugeRows(
   long: QuotaWindow,
   view: View,
 ): string[] {
-  const rows = ([["5 hour", short], ["7 day", long]] as const).map((
-    [label, quota],
-  ) => {
+  const quotas = Object.entries({ "5 hour": short, "7 day": long });
+  const rows = quotas.map(([label, quota]) => {
     const { used_flows, max_flows, used_value_usd, max_value_usd } = quota;
     return {
       lead: `  ${pad(label, 9)}`,
@@ -101,10 +100,8 @@ function gaugeRows(
   const besideAmounts = room - peak(amounts.map(widthOf));
   // Where even a short gauge leaves no room, the amounts go below it.
   const isStacked = besideAmounts < MIN_GAUGE;
-  const width = Math.max(
-    1,
-    Math.min(isStacked ? room : besideAmounts, MAX_GAUGE),
-  );
+  const available = isStacked ? room : besideAmounts;
+  const width = Math.max(1, Math.min(available, MAX_GAUGE));
   return rows.flatMap(({ lead, ratio }, index) => {
     const row = lead + gauge(ratio, width, view) + shares[index];
     return isStacked

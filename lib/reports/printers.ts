@@ -18,10 +18,7 @@ export const PRINTERS = {
   csv: csvPrinter,
 };
 
-function textPrinter<T>(
-  report: Report<T>,
-  io: Io,
-): Printer<T> {
+function textPrinter<T>(report: Report<T>, io: Io): Printer<T> {
   const view = io.view();
   return {
     each(answer, index) {

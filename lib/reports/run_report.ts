@@ -25,10 +25,8 @@ export async function runReport<T>(
   io: Io,
   report: Report<T>,
 ): Promise<number> {
-  const { accounts, transport, concurrency, warnAt } = await openZenMuxAccounts(
-    options,
-    io,
-  );
+  const selection = await openZenMuxAccounts(options, io);
+  const { accounts, transport, concurrency, warnAt } = selection;
   const waitForSlot = createThrottle(io);
   let isProgressShown = false;
 

@@ -38,50 +38,40 @@ export function runSpending(
   const { field, format } = METRICS[metric];
   // Tokens by provider come without a summary, and may not list every provider.
   const hasTotal = metric === "cost" || by !== "provider";
+  const total = { valueOf: (data: Spending) => grandTotal(data, by), format };
+  const columns = by ? [by === "day" ? "time" : by] : ["time", "model"];
   return runReport<Spending>(options, io, {
-    ...period
-      ? {
-        ask: (client) =>
-          askSpending(client, { ...filters, period }, { metric, by }),
+    async ask(client, throttle) {
+      if (period) {
+        return askSpending(client, { ...filters, period }, { metric, by });
       }
-      : {
-        ask: async (client, throttle) =>
-          combinedReply(
-            await askRange(client, { ...filters, ...days!, metric }, throttle),
-          ),
-        document: (results) => ({
-          from: days!.from,
-          to: days!.to,
-          starts_at: isoTime(days!.startsAt ?? Date.parse(days!.from)),
-          accounts: results.map(({ name, error, data, sameKeyAs }) => ({
-            name,
-            error,
-            same_key_as: sameKeyAs ?? null,
-            ...rangeJson(data, field),
-          })),
-        }),
-      },
-    render: (data, view, { now }) =>
-      renderBreakdown(breakdownOf(data, { by, days, today: dayOf(now) }), {
-        metric,
-        scope,
-      }, view),
+      const query = { ...filters, ...days!, metric };
+      return combinedReply(await askRange(client, query, throttle));
+    },
+    render(data, view, { now }) {
+      const breakdown = breakdownOf(data, { by, days, today: dayOf(now) });
+      return renderBreakdown(breakdown, { metric, scope }, view);
+    },
     footer: (results, view) =>
       blocks(
         renderBreakdownNotes(metric, view),
-        hasTotal
-          ? accountsTotal(results, {
-            valueOf: (data) => grandTotal(data, by),
-            format,
-          }, view)
-          : [],
+        hasTotal ? accountsTotal(results, total, view) : [],
       ),
+    document: period ? undefined : (results) => ({
+      from: days!.from,
+      to: days!.to,
+      starts_at: isoTime(days!.startsAt ?? Date.parse(days!.from)),
+      accounts: results.map(({ name, error, data, sameKeyAs = null }) => {
+        return {
+          name,
+          error,
+          same_key_as: sameKeyAs,
+          ...rangeJson(data, field),
+        };
+      }),
+    }),
     csv: {
-      header: [
-        ...by ? [by === "day" ? "time" : by] : ["time", "model"],
-        field,
-        "requests",
-      ],
+      header: [...columns, field, "requests"],
       rows: (data) => rowsOf(data, by),
     },
   });

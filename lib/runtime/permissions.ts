@@ -13,12 +13,8 @@ export function isGranted(name: Permission["name"], target?: string): boolean {
 }
 
 function descriptorOf({ name, target }: Permission): Deno.PermissionDescriptor {
-  return {
-    name,
-    path: target,
-    variable: target,
-    host: target,
-  } as Deno.PermissionDescriptor;
+  const targets = { path: target, variable: target, host: target };
+  return { name, ...targets } as Deno.PermissionDescriptor;
 }
 
 /** Shows Deno's permission prompt, and gives the answer. */
@@ -45,15 +41,12 @@ export function requirePermission(
   ]);
 }
 
-export function permissionError(
+function permissionError(
   action: string,
   permissions: Permission[],
 ): PermissionError {
-  return new PermissionError(
-    action,
-    permissions,
-    permissionAdvice(permissions),
-  );
+  const advice = permissionAdvice(permissions);
+  return new PermissionError(action, permissions, advice);
 }
 
 /** How to give Deno these permissions, in the way in which this command was started. */
@@ -74,14 +67,40 @@ export function permissionAdvice(permissions: Permission[]): string {
 
 /** Whether Deno may connect to the URL's host. A permission may name a default port. */
 export function mayReach({ hostname, port, protocol }: URL): boolean {
-  return isGranted(
-    "net",
-    `${hostname}:${port || (protocol === "https:" ? 443 : 80)}`,
-  );
+  const usualPort = protocol === "https:" ? 443 : 80;
+  return isGranted("net", `${hostname}:${port || usualPort}`);
 }
 
 /** Reads an environment variable. An empty one counts as unset. */
 export function readEnv(name: string): string | undefined {
   requirePermission("env", name);
   return Deno.env.get(name) || undefined;
+}
+
+/**
+ * Runs an action that only reads, again after each permission that the user gives.
+ * If none is given, the error also names the permissions that `later` steps need.
+ */
+export async function withPermissions<T>(
+  action: () => T | Promise<T>,
+  later: () => Permission[],
+  askPermission: (permission: Permission) => boolean,
+): Promise<T> {
+  const asked = new Set<string>();
+  while (true) {
+    try {
+      return await action();
+    } catch (error) {
+      if (!(error instanceof PermissionError)) throw error;
+      const permission = error.permissions[0]!;
+      if (!asked.has(permission.name) && askPermission(permission)) {
+        asked.add(permission.name);
+        continue;
+      }
+      const more = later().filter(({ name, target }) =>
+        name !== permission.name && !isGranted(name, target)
+      );
+      throw permissionError(error.action, [permission, ...more]);
+    }
+  }
 }

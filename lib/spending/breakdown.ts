@@ -67,10 +67,8 @@ function totalsOverDays(
     if (step === "month") return day.slice(0, 7);
     return mondayOf(day) < days.from ? days.from : mondayOf(day);
   };
-  const groups = Map.groupBy(
-    items.model ?? [],
-    ({ time }) => time && labelOf(time),
-  );
+  const rows = items.model ?? [];
+  const groups = Map.groupBy(rows, ({ time }) => time && labelOf(time));
   const past = eachDay(days.from, days.to).filter((day) => day < today).map(
     labelOf,
   );
@@ -89,13 +87,11 @@ export function grandTotal(
   spending: Spending,
   by: By = "model",
 ): number | null {
-  const known = [
-    spending.summary.total ?? null,
-    totalOf(null, totals(spending, by)).value,
-  ];
-  return known.some((value) => value !== null)
-    ? Math.max(...known.filter((value) => value !== null))
-    : null;
+  const { total = null } = spending.summary;
+  const { value } = totalOf(null, totals(spending, by));
+  return total === null || value === null
+    ? total ?? value
+    : Math.max(total, value);
 }
 
 /** One part in full or, without `by`, the time and the top models. */

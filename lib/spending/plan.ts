@@ -79,10 +79,8 @@ export async function askPlan(
   }
 
   plan.week = weekOf(subscription, plan.status);
-  const cycle = plan.cycle = cycleOf(
-    Date.parse(subscription.plan.expires_at ?? ""),
-    now,
-  );
+  const endsAt = Date.parse(subscription.plan.expires_at ?? "");
+  const cycle = plan.cycle = cycleOf(endsAt, now);
   if (!cycle) return { ...plan, noCycle: "no dates" };
   const ask = (billType: BillType) =>
     askDays(client, { billType, startsAt: cycle.startsAt, now }, throttle);

@@ -94,7 +94,7 @@ function costSummary(summary: Cost<unknown>["summary"]): Summary {
 }
 
 function tokenSpending(data: Usage): Spending {
-  const { tokensByModel, tokensByApiKey, tokensByTokenType } = data;
+  const { tokensByModel, tokensByApiKey, tokensByTokenType: byType } = data;
   return {
     summary: {
       total: data.tokensTotal,
@@ -102,11 +102,7 @@ function tokenSpending(data: Usage): Spending {
       output: data.tokensCompletion,
       requests: data.requestCounts,
     },
-    items: itemsOf("tokens", [
-      tokensByModel,
-      tokensByApiKey,
-      tokensByTokenType,
-    ]),
+    items: itemsOf("tokens", [tokensByModel, tokensByApiKey, byType]),
   };
 }
 

@@ -15,10 +15,8 @@ export function createThrottle({ steady, sleep }: Clock): () => Promise<void> {
   const slots: number[] = [];
   return async () => {
     // The extra second is for requests that arrive closer together than they left.
-    const slot = Math.max(
-      steady(),
-      (slots.at(-PER_MINUTE) ?? -Infinity) + MINUTE + SECOND,
-    );
+    const oldest = slots.at(-PER_MINUTE) ?? -Infinity;
+    const slot = Math.max(steady(), oldest + MINUTE + SECOND);
     slots.push(slot);
     if (slot > steady()) await sleep(slot - steady());
   };

@@ -65,10 +65,8 @@ export async function withLock<T>(
   action: () => T,
 ): Promise<T> {
   // The action is synchronous, so the lease is not renewed while it runs.
-  using lock = new Lock(store, subject, {
-    now: clock.now,
-    leaseMs: 3 * SECOND,
-  });
+  const options = { now: clock.now, leaseMs: 3 * SECOND };
+  using lock = new Lock(store, subject, options);
   while (lock.tryAcquire() !== "acquired") await clock.sleep(RENEW_EVERY_MS);
   return action();
 }

@@ -7,10 +7,7 @@ import { accountOptions, FETCHING } from "./accounts.ts";
 
 export const AS_JSON = {
   json: { help: "Print JSON" },
-  format: {
-    choices: ["text", "json"],
-    help: "Print in this form (default: text)",
-  },
+  format: { choices: ["text", "json"], help: "The output's format" },
 } as const satisfies Flags;
 
 export const AS_JSON_OR_CSV = {
@@ -43,10 +40,7 @@ export function shouldLog(
 /** The flags of every report from ZenMux. */
 export const REPORT = { ...FETCHING, ...AS_JSON } as const satisfies Flags;
 
-export const TABLE_REPORT = {
-  ...FETCHING,
-  ...AS_JSON_OR_CSV,
-} as const satisfies Flags;
+export const TABLE_REPORT = { ...REPORT, ...AS_JSON_OR_CSV } as const;
 
 export function reportOptions(
   flags: FlagValues<typeof REPORT> | FlagValues<typeof TABLE_REPORT>,

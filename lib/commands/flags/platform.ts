@@ -2,7 +2,7 @@
 import type { Flag, Flags, FlagValues } from "../../cli/command.ts";
 import { parseDays } from "../../cli/day.ts";
 import type { StatisticsQuery } from "../../client/zenmux_statistics.ts";
-import { UsageError } from "../../errors.ts";
+import { badValue, UsageError } from "../../errors.ts";
 import { addDays, dayOf, daysIn, mondayOf } from "../../time.ts";
 
 const FIRST_DAY = "2025-09-29";
@@ -22,10 +22,7 @@ export const TO = {
 } as const satisfies Flags;
 
 export const RANGE = {
-  from: {
-    value: "DATE",
-    help: "The first day: 2026-04-01, 2026/4/1, 20260401",
-  },
+  from: { value: "DATE", help: "The first day, such as 2026-04-01" },
   ...TO,
 } as const satisfies Flags;
 
@@ -146,7 +143,7 @@ export function limitFlag(
     const count = /^\d+$/.test(typed) ? Number(typed) : 0;
     if (count >= 1 && count <= most) return count;
     const advice = `Give a whole number from 1 to ${most}`;
-    throw new UsageError(`--limit cannot be "${typed}"`, advice);
+    throw badValue("--limit", typed, advice);
   }
   const help = `Name the top N, up to ${most} (default: 10)`;
   return { limit: { value: "N", help, parse } };

@@ -4,10 +4,16 @@ import { dayOf } from "../../time.ts";
 import type { CsvTable } from "../text/csv.ts";
 import { blocks, heading, note } from "../text/layout.ts";
 import type { Metric } from "../text/numbers.ts";
+import type { Column } from "../text/table.ts";
 import type { View } from "../text/view.ts";
 
 /** The slug of the entry that holds everything beyond the limit. */
 export const OTHERS = "__others__";
+
+export const MODEL_COLUMNS: Column[] = [["#", "number"], ["Model", "name"], [
+  "Provider",
+  "name",
+]];
 
 /** How one report about the platform is printed. `field` names the metric's column. */
 export interface StatsView<T> {

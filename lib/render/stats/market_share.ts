@@ -45,11 +45,11 @@ function render(
       );
       return [date, ...shares, metric.format(total)];
     });
-    return table(
-      [["Date", "text"], ...columns, ["Total", "number"]],
-      rows,
-      view,
-    );
+    const titled: Column[] = [["Date", "text"], ...columns, [
+      "Total",
+      "number",
+    ]];
+    return table(titled, rows, view);
   }
 
   const fits = (count: number) =>

@@ -2,7 +2,7 @@ import type { Performance } from "../../client/zenmux_statistics.ts";
 import { type Metric, NO_DATA, orNoData } from "../text/numbers.ts";
 import { table } from "../text/table.ts";
 import type { View } from "../text/view.ts";
-import { nameOf, type StatsView } from "./frame.ts";
+import { MODEL_COLUMNS, nameOf, type StatsView } from "./frame.ts";
 
 /** A row for each of a model's providers, the best first. */
 function render(
@@ -19,16 +19,7 @@ function render(
       orNoData(one.value, metric.format),
     ]);
   });
-  return table(
-    [
-      ["#", "number"],
-      ["Model", "name"],
-      ["Provider", "name"],
-      [metric.title, "number"],
-    ],
-    rows,
-    view,
-  );
+  return table([...MODEL_COLUMNS, [metric.title, "number"]], rows, view);
 }
 
 export const PERFORMANCE: StatsView<Performance> = {

@@ -9,12 +9,8 @@ import { sparkline } from "../text/chart.ts";
 import { grouped, orNoData } from "../text/numbers.ts";
 import { type Column, table } from "../text/table.ts";
 import { pageWidth, paint, type View } from "../text/view.ts";
-import { nameOf, OTHERS, type StatsView } from "./frame.ts";
+import { MODEL_COLUMNS, nameOf, OTHERS, type StatsView } from "./frame.ts";
 
-const MODEL: Column[] = [["#", "number"], ["Model", "name"], [
-  "Provider",
-  "name",
-]];
 const GROWTH: Column[] = [["Growth", "number"], ["By day", "text"]];
 
 type Entry = Omit<Leaderboard["entries"][number], "rank"> & {
@@ -51,7 +47,11 @@ export const LEADERBOARD: StatsView<Leaderboard> = {
       .map((
         one,
       ) => [...modelCells(one), orNoData(one.value, format), one.value]);
-    return table([...MODEL, [title, "number"], ["", "bar"]], rows, view);
+    return table(
+      [...MODEL_COLUMNS, [title, "number"], ["", "bar"]],
+      rows,
+      view,
+    );
   },
   csvHeader: (field) => ["rank", "model", "label", "provider", field],
   csvRows: (data) =>
@@ -67,7 +67,7 @@ export const TRENDING_MODELS: StatsView<Trending> = {
       orNoData(entry.growth_rate, (rate) => growth(rate * 100)),
       byDay(entry.data_points, view),
     ]);
-    return table([...MODEL, [title, "number"], ...GROWTH], rows, view);
+    return table([...MODEL_COLUMNS, [title, "number"], ...GROWTH], rows, view);
   },
   csvHeader: (
     field,

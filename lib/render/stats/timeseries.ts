@@ -48,10 +48,8 @@ function leaders(models: Models, metric: Metric, view: View): string[] {
     ).join(" · ");
 
   const room = pageWidth(view) - INDENT.length;
-  let nameWidth = Math.min(
-    room,
-    peak(parts.map((one) => widthOf(nameOf(one)))),
-  );
+  const widest = peak(parts.map((one) => widthOf(nameOf(one))));
+  let nameWidth = Math.min(room, widest);
   while (nameWidth > MIN_NAME && widthOf(line(nameWidth)) > room) nameWidth--;
   const fits = widthOf(line(nameWidth)) <= room &&
     staysDistinct(parts.map(nameOf), nameWidth);

@@ -4,10 +4,8 @@ import { paint, type View } from "./view.ts";
 /** `[██░░░]`: green below 60%, yellow through 85%, red above. */
 export function gauge(ratio: number, width: number, view: View): string {
   // Only a spent window fills its gauge.
-  const full = Math.min(
-    Math.round(ratio * width),
-    ratio < 1 ? width - 1 : width,
-  );
+  const most = ratio < 1 ? width - 1 : width;
+  const full = Math.min(Math.round(ratio * width), most);
   const color = ratio < 0.6 ? "green" : ratio <= 0.85 ? "yellow" : "red";
   return `[${paint("█".repeat(full), color, view)}${"░".repeat(width - full)}]`;
 }

@@ -94,10 +94,8 @@ export function hanging(lead: string, text: string, view: View): string[] {
     view.columns - indent < MIN_HANGING && indent > 14 &&
     widthOf(lead + text) > view.columns
   ) {
-    return [
-      ...wrap(lead, view.columns),
-      ...text ? hanging("    ", text, view) : [],
-    ];
+    const under = text ? hanging("    ", text, view) : [];
+    return [...wrap(lead, view.columns), ...under];
   }
   const width = Math.max(view.columns - indent, 10);
   return wrap(text, width).flatMap((line, index) => {

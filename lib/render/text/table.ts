@@ -40,11 +40,9 @@ export function table(columns: Column[], rows: Cell[][], view: View): string[] {
   const firstName = columns.findIndex(([, kind]) => kind === "name");
   let [headCount, widths] = [0, fit(columns, texts, page)];
   while (!widths) {
-    const rest = fit(
-      columns.slice(++headCount),
-      texts.slice(headCount),
-      page - GAP.length,
-    );
+    headCount++;
+    const room = page - GAP.length;
+    const rest = fit(columns.slice(headCount), texts.slice(headCount), room);
     if (rest && headCount > firstName) {
       widths = [...Array<number>(headCount).fill(0), ...rest];
     }
