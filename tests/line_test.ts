@@ -327,3 +327,55 @@ Deno.test("a refresher that is alive keeps its lock beyond the first lease", asy
   assertMatch(await refresher, /20%/);
   assertEquals(box.requests.length, 2);
 });
+
+Deno.test("--format xbar gives the line, and a menu of each account's windows", async () => {
+  await using box = new Sandbox({
+    a: quota(inTurn(using(0.92, 0.3), offline)),
+    b: {},
+  });
+  assertEquals((await box.run("line --format xbar")).stdout.split("\n"), [
+    "a 5h 92% ↻1h0m · 7d 30% ¦ b 5h 7% ↻2h13m · 7d 7% | color=orange",
+    "---",
+    "a: 5h above 70% | color=orange",
+    "5h at 92%, runs out ≈ 12:12, resets 12:52 | color=orange",
+    "7d at 30%, resets Apr 23 11:52, lasts until then | color=green",
+    "---",
+    "b: within limits | color=green",
+    "5h at 7%, resets 14:05, lasts until then | color=green",
+    "7d at 7%, resets Apr 28 00:00, lasts until then | color=green",
+    "",
+  ]);
+  box.now += 5 * MINUTE;
+  const { stdout } = await box.run("line --format xbar --account a");
+  assertMatch(stdout, /^a: Cannot reach.*\(5m old\) \| color=gray$/m);
+  assertEquals([...new Set(stdout.match(/color=\w+/g))], ["color=gray"]);
+  box.config("[");
+  assertMatch(
+    (await box.run("line --format xbar")).stdout,
+    /^zenmux-usage: bad config \| color=gray\n---\n/,
+  );
+});
+
+Deno.test("in the menu bar, no text becomes a parameter, a submenu or markup", async () => {
+  const evil = "x | bash=/bin/rm\n---\n--y \\n <b>&amp; :bomb:";
+  await using box = new Sandbox({
+    [`--${evil}`]: quota({ ...using(0, 0), account_status: evil }),
+    "---": quota(() => failure(400, evil)),
+  });
+  for (const args of [[], ["--template= --|{name}"]]) {
+    const { stdout } = await box.run(["line", "--format", "xbar", ...args]);
+    const lines = stdout.trimEnd().split("\n");
+    assertEquals(lines.map((text) => text === "---"), [
+      false,
+      true,
+      false,
+      false,
+      false,
+      true,
+      false,
+    ]);
+    for (const text of lines.filter((text) => text !== "---")) {
+      assertMatch(text, /^(?!\s*-|.*:bomb:)[^|\\<&]+ \| color=[a-z]+$/);
+    }
+  }
+});

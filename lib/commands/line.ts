@@ -9,9 +9,9 @@ import { CACHED, cachedOptions } from "./flags/accounts.ts";
 
 const FLAGS = {
   format: {
-    choices: ["plain", "ansi", "tmux", "waybar"],
+    choices: ["plain", "ansi", "tmux", "waybar", "xbar"],
     default: "plain",
-    help: "Colour and escape for this host",
+    help: "The status bar to colour and escape the line for",
   },
   template: {
     value: "TEXT",
@@ -51,9 +51,12 @@ export const command: Command<typeof FLAGS> = {
       io.tell(messageOf(error));
       items = [{ name: "zenmux-usage", problem: briefOf(error) }];
     }
-    io.stdout(
-      renderLine(items, { format, template, toCharset: io.toCharset }),
-    );
+    const style = { template, toCharset: io.toCharset };
+    if (format === "xbar") {
+      const { renderMenuBar } = await import("../render/menu_bar.ts");
+      const line = renderLine(items, { ...style, format: "plain" }).trimEnd();
+      io.stdout(renderMenuBar(items, line));
+    } else io.stdout(renderLine(items, { ...style, format }));
     return EXIT.ok;
   },
 };

@@ -1,0 +1,43 @@
+/** The output of a plugin for xbar, SwiftBar or Argos: a line in the bar, then a menu. */
+import type { LineItem } from "./line_pieces.ts";
+
+const COLORS = {
+  ok: "green",
+  warning: "orange",
+  critical: "red",
+  unknown: "gray",
+};
+
+/** These start parameters, an escape, markup or a symbol's name, in one of the three. */
+const SPECIAL = /[|\\<&]|:(?=[\w.+-]+:)|^\s*-/g;
+const STAND_INS: Record<string, string> = {
+  "|": "¦",
+  "\\": "＼",
+  "<": "‹",
+  "&": "＆",
+  ":": "∶",
+};
+
+/** A leading dash would make a submenu, so it becomes a hyphen that is not ASCII. */
+function menuLine(text: string, severity: Severity): string {
+  const safe = text.replace(SPECIAL, (found) => STAND_INS[found] ?? "‐");
+  return `${safe} | color=${COLORS[severity]}\n`;
+}
+
+export function renderMenuBar(items: LineItem[], line: string): string {
+  const menus = items.map((item) => {
+    if ("problem" in item) {
+      return menuLine(`${item.name}: ${item.problem}`, "unknown");
+    }
+    const { name, reason, severity, windows, isStale } = item;
+    const age = isStale ? ` (${span(item.ageMs!)} old)` : "";
+    const rows = windows.map((window) =>
+      menuLine(
+        windowOutlook(window, item),
+        isStale ? "unknown" : window.severity,
+      )
+    );
+    return menuLine(`${name}: ${reason}${age}`, severity) + rows.join("");
+  });
+  return [menuLine(line, worstOf(items)), ...menus].join("---\n");
+}
