@@ -21,6 +21,8 @@ const CASES = {
   "completions zs": "completions|zsh",
   "--account wo": "--account|work",
   "status --account my": "status|--account|my $(touch hacked) team",
+  "--account work,me": "--account|work,me@example.com",
+  "cost --bill-type metered,su": "cost|--bill-type|metered,subscription",
   "help bal": "help|balance",
   "help stats mar": "help|stats|market-share",
   "--account me@ex": "--account|me@example.com",

@@ -77,7 +77,9 @@ async function offers(table: CommandEntry[], io: Io): Promise<string[]> {
     const values = last === "--account"
       ? await accountNames(config, io)
       : flag?.choices ?? [];
-    return values.map((value) => `${attached}${value}\t`);
+    // A flag that repeats also takes a list: a,b.
+    const earlier = flag?.repeat ? current.replace(/[^,]*$/, "") : "";
+    return values.map((value) => `${attached}${earlier}${value}\t`);
   }
   if (current.startsWith("-")) {
     return Object.entries(flags).map(([name, { help }]) =>
