@@ -53,11 +53,16 @@ export function assertFits(text: string, columns: number): void {
   }
 }
 
-/** Whether a program is on the PATH. Tests that need an absent one are skipped. */
+/** Whether a program is on the PATH. Tests that need an absent one are skipped, except on GitHub. */
 export function isInstalled(program: string): boolean {
-  return !IS_WINDOWS &&
-    new Deno.Command("sh", { args: ["-c", `command -v ${program}`] })
-      .outputSync().success;
+  if (IS_WINDOWS) return false;
+  const args = ["-c", `command -v ${program}`];
+  const isFound = new Deno.Command("sh", { args }).outputSync().success;
+  assert(
+    isFound || !Deno.env.get("GITHUB_ACTIONS"),
+    `The workflow must install ${program}`,
+  );
+  return isFound;
 }
 
 /** Polls until the probe gives something. The bound only stops a hang. */
