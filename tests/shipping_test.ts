@@ -2,7 +2,8 @@
 import { createHash } from "node:crypto";
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { dirname } from "@std/path";
-import { flagsInShim } from "../lib/runtime/installation.ts";
+import { flagsInShim, installRoot } from "../lib/runtime/installation.ts";
+import { VERSION } from "../lib/version.ts";
 import { MAP_FLAGS, ROOT } from "../tools/deno.ts";
 import { usualFlags } from "../tools/task.ts";
 import { DEV_ENV, IS_WINDOWS, isInstalled } from "./support/checks.ts";
@@ -125,6 +126,11 @@ Deno.test(
       assertMatch(result.stderr, /^Demo: sample data.*\n$/);
       assertEquals(result.code, code);
     }
+    const banner = (await box.shell('"the clone/dev" demo')).stderr;
+    assertMatch(
+      (await box.shell(`cd "the clone"; ${banner.split("run: ")[1]}`)).stdout,
+      /^old +UNKNOWN.*\nclaude +CRITICAL/,
+    );
     assertEquals(box.server.requests, []);
   },
 );
@@ -148,7 +154,7 @@ Deno.test(
       stderr: "",
     });
     assertEquals([fallback.stdout, jsr.requests.length], [
-      "zenmux-usage 0.2.0\n",
+      `zenmux-usage ${VERSION}\n`,
       1,
     ]);
     assertMatch(
@@ -306,6 +312,32 @@ Deno.test(
         'PATH=$HOME/old:$PATH "the clone/dev" start completions accounts --config my.yaml',
       ),
       "mine\n",
+    );
+  },
+);
+
+Deno.test(
+  "a Windows path keeps its drive, in an installed command and in ./dev",
+  { ignore },
+  async () => {
+    const built = "lib/zenmux-usage/zenmux-usage.js";
+    assertEquals(
+      [`file:///C:/My%20Tools/${built}`, `file:///opt/${built}`].map(
+        installRoot,
+      ),
+      ["C:/My Tools", "/opt"],
+    );
+    await using box = new Sandbox();
+    const programs = {
+      cygpath: 'echo "C:/My Clone/map.json"',
+      deno: 'echo "deno 2.9.6 $MAP_FLAGS"',
+    };
+    for (const [name, script] of Object.entries(programs)) {
+      Deno.chmodSync(box.write(`bin/${name}`, `#!/bin/sh\n${script}`), 0o700);
+    }
+    assertMatch(
+      await succeed(box, `NO_JSR=1 PATH=$HOME/bin:$PATH "${ROOT}/dev" check`),
+      /--import-map=file:\/\/\/C:\/My%20Clone\/map.json/,
     );
   },
 );

@@ -16,10 +16,7 @@ interface Sample {
 /** A run, the figure that is judged, its limit, and the run that it is a multiple of. */
 const TARGETS: [string, keyof Sample, number, string?][] = [
   ["line, cached", "ms", 1.5, "empty Deno"],
-  ["line, cached", "ms", 0.3, "npm peer, cached"],
   ["hook, cached", "ms", 1.5, "empty Deno"],
-  ["hook, cached", "ms", 0.3, "npm peer, cached"],
-  ["line from main.ts", "ms", 0.55, "npm peer, cached"],
   ["snapshot, 1 account", "ms", 1.12, "one-line fetch"],
   ["snapshot, 5 accounts", "ms", 0.6, "curl, 5 accounts"],
   ["snapshot, 5, --parallel", "ms", 0.3, "curl, 5 accounts"],

@@ -32,7 +32,7 @@ async function demo(home: string): Promise<number> {
   console.error(
     name === "hook"
       ? `Demo: sample data, and this event on stdin: ${HOOK_EVENT}`
-      : "Demo: sample data. --account old has a refused key, and claude is spent.",
+      : "Demo: sample data. To see a refused key and a spent one, run: ./dev demo status --account old,claude",
   );
   const mayLog = args.includes("--log") ? [`--allow-write=${folder}`] : [];
   const child = new Deno.Command(Deno.execPath(), {

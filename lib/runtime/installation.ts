@@ -25,13 +25,18 @@ export function mergeFlags(flags: string[]): string[] {
   );
 }
 
+/** The folder that `./dev install` put this module under. `/C:/x` becomes `C:/x`. */
+export function installRoot(moduleUrl: string): string | undefined {
+  const built =
+    /^file:\/\/(?:\/(?=\w:))?(.*)\/lib\/zenmux-usage\/zenmux-usage\.js$/;
+  return decodeURIComponent(moduleUrl).match(built)?.[1];
+}
+
 /** The command that adds these flags to this command, if it is an installed one. */
 export function reinstallCommand(more: string[]): string | null {
   const module = Deno.mainModule;
+  const root = installRoot(module);
   // `./dev install` leaves a script beside the built file, which outlives the clone.
-  const root = decodeURIComponent(module).match(
-    /^file:\/\/(.*)\/lib\/zenmux-usage\/zenmux-usage\.js$/,
-  )?.[1];
   const script = `${root}/lib/zenmux-usage/reinstall`;
   if (root && readIfAllowed(script)) {
     return [script, ...more].map(shellWord).join(" ");
