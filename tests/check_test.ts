@@ -38,14 +38,14 @@ Deno.test("the verdict is the exit code, and each offender has a line", async ()
       "",
       quota({ ...using(0, 0), account_status: "banned" }),
       8,
-      "a: account is banned; no time is known when it clears\n",
+      "a: account is banned; it is not known when this will clear\n",
     ],
     ["--min-balance 4.99", poor, 0, ""],
     [
       "--min-balance $5",
       poor,
       8,
-      "a: balance $4.99 (min $5.00); no time is known when it clears\n",
+      "a: balance $4.99 (min $5.00); it is not known when this will clear\n",
     ],
     ["--min-balance 1", { ...poor, ...quota(null) }, 0, ""],
     ["--min-balance 1", { "payg/balance": () => failure(422, "No") }, 5, ""],
@@ -137,7 +137,7 @@ Deno.test("--wait notices an early reset, and counts down on a terminal", async 
   const { code, stderr } = await box.run("check --wait", terminal(80));
   assertStringIncludes(
     stderr,
-    "\rWaiting for a: clears in 59m 59s · next look in 2m 59s\x1b[K",
+    "\rWaiting for a: clears in 59m 59s · next check in 2m 59s\x1b[K",
   );
   assertEquals([code, stderr.slice(-4), minutesOf(box)], [0, "\r\x1b[K", [
     0,

@@ -5,6 +5,7 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import { usualFlags } from "../tools/task.ts";
+import { VERSION } from "../lib/version.ts";
 import { assertRefused } from "./support/checks.ts";
 import { unified } from "./support/fake_anthropic.ts";
 import { failure, success } from "./support/fake_zenmux.ts";
@@ -42,7 +43,7 @@ Deno.test("one GET per account, in order, on one connection, whatever fails", as
       "GET",
       "/api/v1/management/subscription/detail",
       `Bearer ${keyOf(name)}`,
-      "zenmux-usage/0.2.0",
+      `zenmux-usage/${VERSION}`,
     ]),
   );
   assertEquals(new Set(requests.map(({ port }) => port)).size, 1);

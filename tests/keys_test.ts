@@ -215,7 +215,7 @@ Deno.test("a base_url that lost its indentation keeps the key back", async () =>
   );
   assertMatch(
     (await box.run("status")).stdout,
-    /"base_url" is not read there.*under the account/,
+    /"base_url" is misspelled or in the wrong place.*under the account/,
   );
   assertEquals(box.requests, []);
 });

@@ -10,6 +10,7 @@ import {
   assertRefused,
   isInstalled,
 } from "./support/checks.ts";
+import { VERSION } from "../lib/version.ts";
 import { classic, ERRORS, unified } from "./support/fake_anthropic.ts";
 import { HOUR, subscription } from "./support/samples.ts";
 import { NOW, Sandbox, terminal, textOf } from "./support/sandbox.ts";
@@ -228,21 +229,21 @@ Deno.test("each credential is sent its own way, and --base-url never moves it", 
         `Bearer ${TOKEN}`,
         null,
         "Bearer gateway-secret",
-        "zenmux-usage/0.2.0",
+        `zenmux-usage/${VERSION}`,
       ],
       [
         "https://a.invalid/x/v1/messages",
         null,
         "sk-ant-api-1",
         null,
-        "zenmux-usage/0.2.0",
+        `zenmux-usage/${VERSION}`,
       ],
       [
         "http://b.invalid/v1/messages",
         null,
         "placeholder",
         null,
-        "zenmux-usage/0.2.0",
+        `zenmux-usage/${VERSION}`,
       ],
     ],
   );

@@ -54,9 +54,9 @@ export function eventOf(
   // An account that never had a subscription is not warned that it has none, and a
   // window that was told as spent needs no forecast.
   const hadPlan = before.hadPlan || !status.error && !status.isPlanless;
-  const isAlmostSpent = (window?: string) =>
+  const isAlmostSpent = (name?: string) =>
     before.findings.some((told) =>
-      told.window === window && told.rank > RANK.warning &&
+      told.window === name && told.rank > RANK.warning &&
       isUndecided(told, status)
     );
   const current = findingsOf(status, minBalance).filter(({ topic, window }) =>

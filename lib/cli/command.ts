@@ -69,7 +69,7 @@ export type LoadedCommand = CommandEntry & AnyCommand;
 /** The flags of every command. */
 const GLOBAL_FLAGS = {
   "no-color": { help: "Print without colour" },
-  ascii: { help: "Draw with ASCII alone" },
+  ascii: { help: "Print only ASCII symbols" },
   help: { help: "Show this help" },
   version: { help: "Show the version" },
 } as const satisfies Flags;

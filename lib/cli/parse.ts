@@ -48,10 +48,10 @@ export async function parse(
 }
 
 async function parseFor(
-  entries: CommandEntry[],
+  table: CommandEntry[],
   line: CommandLine,
 ): Promise<Parsed> {
-  const commands = await Promise.all(entries.map(load));
+  const commands = await Promise.all(table.map(load));
   const flags = [
     ...new Map(commands.flatMap((one) => Object.entries(one.flags))),
   ];

@@ -60,21 +60,26 @@ function refuseUnknownFlags(
 function refuseDenoFlag(flag: string, value?: string): void {
   const kind = flag.match(/^--allow-(net|write|read|env|run|sys|all)$/)?.[1];
   if (!kind && flag !== "-A") return;
-  const name = (["net", "write", "read", "env"] as const)
-    .find((name) => name === kind);
-  // Only a host or a folder is worth a scope. Without one, all would be allowed.
-  const example = { net: "HOST", write: "FOLDER" }[String(name)];
-  const target = example && value && withoutKeys(value) === value
-    ? value
-    : undefined;
-  throw new UsageError(
-    `${flag} is a flag of Deno, not of zenmux-usage`,
-    !name
-      ? "Remove it, since zenmux-usage never needs it"
-      : example && !target
-      ? `For the way to allow it, write it like ${flag}=${example}`
-      : permissionAdvice([{ name, target }]),
+  const problem = `${flag} is a flag of Deno, not of zenmux-usage`;
+  const name = (["net", "write", "read", "env"] as const).find((one) =>
+    one === kind
   );
+  if (!name) {
+    throw new UsageError(
+      problem,
+      "Remove it, since zenmux-usage never needs it",
+    );
+  }
+  const scope = { net: "HOST", write: "FOLDER", read: "", env: "" }[name];
+  // Without a scope, every host or folder would be allowed.
+  if (scope && (!value || withoutKeys(value) !== value)) {
+    throw new UsageError(
+      problem,
+      `To get advice, write it like ${flag}=${scope}`,
+    );
+  }
+  const target = scope && value;
+  throw new UsageError(problem, permissionAdvice([{ name, target }]));
 }
 
 function valueOf(

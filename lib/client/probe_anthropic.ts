@@ -55,10 +55,9 @@ export async function probeAnthropic(
   const { status, serverTime } = reply;
   // These two are about the probe, and say nothing of the plan.
   if (status === 429 && /credits_required/.test(reply.body ?? "")) {
-    const step = `${
-      withoutKeys(model)
-    } needs credit, so waiting will not help. Add credit, or set the account's model`;
-    throw refusal(reply, "rejected", step);
+    const fix = "Add credit, or set the account's model";
+    const step = `${withoutKeys(model)} needs credit, so waiting will not help`;
+    throw refusal(reply, "rejected", `${step}. ${fix}`);
   }
   if (status === 400 && /extra usage/i.test(serverMessage(reply) ?? "")) {
     const step =
@@ -103,16 +102,10 @@ function requestHeaders({ apiKey, headers }: Target): Record<string, string> {
     // A gateway that holds its own key still wants the header.
     return { ...usual, "x-api-key": apiKey ?? "placeholder", ...headers };
   }
-  const betas = [
-    "oauth-2025-04-20",
-    ...headers["anthropic-beta"]?.split(",") ?? [],
-  ];
-  return {
-    ...usual,
-    authorization: `Bearer ${apiKey}`,
-    ...headers,
-    "anthropic-beta": [...new Set(betas)].join(","),
-  };
+  const own = headers["anthropic-beta"]?.split(",") ?? [];
+  const betas = [...new Set(["oauth-2025-04-20", ...own])].join(",");
+  const authorization = `Bearer ${apiKey}`;
+  return { ...usual, authorization, ...headers, "anthropic-beta": betas };
 }
 
 function shortageOf(reply: HttpReply): Probe["shortage"] {

@@ -95,13 +95,10 @@ export interface Leaderboard extends EchoedDates {
   })[];
 }
 
-export const leaderboard: Shape<Leaderboard> = sparse<Leaderboard>(
-  ["entries"],
-  {
-    ...dates,
-    entries: list(object({ ...ranked, ...author, value: maybeNumber })),
-  },
-);
+export const leaderboard: Shape<Leaderboard> = sparse(["entries"], {
+  ...dates,
+  entries: list(object({ ...ranked, ...author, value: maybeNumber })),
+});
 
 /** The platform's use of one model. */
 export interface ModelUsage extends EchoedDates {
@@ -153,13 +150,10 @@ function providers(value: unknown, path: string): Providers {
   }).sort((a, b) => (b.value ?? -1) - (a.value ?? -1));
 }
 
-export const performance: Shape<Performance> = sparse<Performance>(
-  ["entries"],
-  {
-    ...dates,
-    entries: list(object({ ...ranked, providers })),
-  },
-);
+export const performance: Shape<Performance> = sparse(["entries"], {
+  ...dates,
+  entries: list(object({ ...ranked, providers })),
+});
 
 /** The platform's fastest-growing models. */
 export interface Trending {

@@ -75,19 +75,16 @@ export interface Usage {
   countsByWebSearch: UsageRow[];
 }
 
-export const usage: Shape<Usage> = sparse<Usage>(
-  ["tokensTotal", "tokensByModel"],
-  {
-    tokensTotal: maybeNumber,
-    tokensPrompt: maybeNumber,
-    tokensCompletion: maybeNumber,
-    requestCounts: maybeNumber,
-    tokensByModel: rows,
-    tokensByTokenType: rows,
-    tokensByApiKey: rows,
-    countsByWebSearch: rows,
-  },
-);
+export const usage: Shape<Usage> = sparse(["tokensTotal", "tokensByModel"], {
+  tokensTotal: maybeNumber,
+  tokensPrompt: maybeNumber,
+  tokensCompletion: maybeNumber,
+  requestCounts: maybeNumber,
+  tokensByModel: rows,
+  tokensByTokenType: rows,
+  tokensByApiKey: rows,
+  countsByWebSearch: rows,
+});
 
 /** What a period cost, with a breakdown. */
 export interface Cost<Analysis> {
@@ -164,23 +161,23 @@ export interface ProviderUsage {
 
 const medians = { medianLatency: maybeNumber, medianThroughput: maybeNumber };
 
-export const providerUsage: Shape<ProviderUsage> = sparse<ProviderUsage>(
-  ["endpointUsages", "uptime"],
-  {
-    fastestEndpointSlug: maybeText,
-    mainEndpointSlug: maybeText,
-    uptime: maybeNumber,
-    endpointUsages: list(object({
-      endpointSlug: maybeText,
-      requestCounts: maybeNumber,
-      tokens: maybeNumber,
-      billAmount: maybeNumber,
-      tokenRatio: maybeNumber,
-      billAmountRatio: maybeNumber,
-      ...medians,
-    })),
-  },
-);
+export const providerUsage: Shape<ProviderUsage> = sparse([
+  "endpointUsages",
+  "uptime",
+], {
+  fastestEndpointSlug: maybeText,
+  mainEndpointSlug: maybeText,
+  uptime: maybeNumber,
+  endpointUsages: list(object({
+    endpointSlug: maybeText,
+    requestCounts: maybeNumber,
+    tokens: maybeNumber,
+    billAmount: maybeNumber,
+    tokenRatio: maybeNumber,
+    billAmountRatio: maybeNumber,
+    ...medians,
+  })),
+});
 
 export const providerCost: Shape<Cost<ProviderUsage>> = costWith(providerUsage);
 
@@ -207,12 +204,12 @@ const details = list(
   object({ ...medians, modelSlug: maybeText, bizTime: maybeText }),
 );
 
-export const latency: Shape<Latency> = sparse<Latency>(
-  ["modelPerformances", "medianLatency"],
-  {
-    ...medians,
-    modelPerformances: list(object({ ...medians, modelSlug: maybeText })),
-    latencyDetails: details,
-    throughputDetails: details,
-  },
-);
+export const latency: Shape<Latency> = sparse([
+  "modelPerformances",
+  "medianLatency",
+], {
+  ...medians,
+  modelPerformances: list(object({ ...medians, modelSlug: maybeText })),
+  latencyDetails: details,
+  throughputDetails: details,
+});

@@ -23,22 +23,22 @@ const KEEP_MS = 100 * DAY;
 const FLAGS = {
   "min-balance": {
     value: "USD",
-    help: "Tell when credit falls below this",
+    help: "Alert when the balance falls under this amount",
     parse: dollars,
   },
   state: {
     value: "NAME",
-    help: "Remember what was told apart from other consumers",
+    help: "Keep a separate record of what was told, under this name",
   },
   repeat: {
     value: "DURATION",
-    help: "Tell again what still stands after this long",
+    help: "Repeat an alert this often while the problem lasts",
     parse: duration("1s"),
   },
-  follow: { help: "Stay running" },
+  follow: { help: "Keep running, and print events as they come" },
   interval: {
     value: "DURATION",
-    help: "With --follow, look this often (default: 60s)",
+    help: "With --follow, check this often (default: 60s)",
     parse: duration("10s"),
   },
   test: { help: "Print a sample event, and read nothing" },
@@ -48,8 +48,8 @@ const FLAGS = {
 } as const satisfies Flags;
 
 export const command: Command<typeof FLAGS> = {
-  about: "It prints nothing otherwise, so cron can mail it and a pipe can " +
-    "carry it anywhere. It exits 0 when it ran, events or not.",
+  about: "It prints nothing if nothing has changed, so cron can mail its " +
+    "output. It exits 0 with or without events.",
   flags: FLAGS,
   examples: ["", "--min-balance 5 --repeat 6h", "--test --json"],
   run,

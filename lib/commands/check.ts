@@ -22,17 +22,17 @@ const FLAGS = {
   max: {
     value: "PERCENT",
     default: "90",
-    help: "Fail at this use or more",
+    help: "Fail if a window has reached this percentage",
     parse: percentage,
   },
   window: { choices: ["5h", "7d"], help: "Apply --max to this window only" },
   "min-balance": {
     value: "USD",
-    help: "Fail below this much credit",
+    help: "Fail if the balance is under this amount",
     parse: dollars,
   },
   "allow-paid": { help: "Pass an account that can go on with paid credit" },
-  wait: { help: "Block until the check passes" },
+  wait: { help: "Wait until the check passes" },
   "max-wait": {
     value: "DURATION",
     help: "Give up waiting after this long",
@@ -44,8 +44,7 @@ const FLAGS = {
 } as const satisfies Flags;
 
 export const command: Command<typeof FLAGS> = {
-  about: "An account that cannot be read, or has nothing to judge, never " +
-    "passes.",
+  about: "An account that cannot be read, or that reports no quota, fails.",
   flags: FLAGS,
   examples: [
     "&& run-the-batch",

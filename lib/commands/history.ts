@@ -24,7 +24,7 @@ const FLAGS = {
   since: {
     value: "WHEN",
     default: "7d",
-    help: "Go back this long, or to this day (UTC)",
+    help: "Start this long ago, or on this date (UTC)",
   },
   ...ACCOUNT,
   ...AS_JSON_OR_CSV,

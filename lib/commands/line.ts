@@ -15,15 +15,15 @@ const FLAGS = {
   },
   template: {
     value: "TEXT",
-    help: "Print this, with fields such as {name} and {5h.left}",
+    help: "Print this text, with fields such as {name} and {5h.left}",
     parse: parseTemplate,
   },
   ...CACHED,
 } as const satisfies Flags;
 
 export const command: Command<typeof FLAGS> = {
-  about: "It covers the ZenMux accounts, and another only when --account " +
-    "names it. A failure is shown in the line, and the exit code is still 0.",
+  about: "It shows the ZenMux accounts. To add another, name it with " +
+    "--account. A failure is shown in the line, and the exit code is still 0.",
   flags: FLAGS,
   examples: [
     "",

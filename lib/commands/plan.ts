@@ -7,8 +7,8 @@ import { askPlan } from "../spending/plan.ts";
 import { REPORT, reportOptions } from "./flags/output.ts";
 
 export const command: Command<typeof REPORT> = {
-  about: "The cycle's figures are estimates from the reference prices of " +
-    "`cost`, and never affect severity or `check`. The week's are exact.",
+  about: "The figures for the billing cycle are estimates, and never affect " +
+    "`status` or `check`. The figures for the week are exact.",
   flags: REPORT,
   examples: ["", "--account work --json"],
   run(flags, io) {

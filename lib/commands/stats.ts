@@ -132,7 +132,7 @@ export const performance = statsCommand({
     metric: {
       choices: ["throughput", "ttft", "cache_hit"],
       default: "throughput",
-      help: "Rank by this",
+      help: "What to rank by",
     },
     ...RANGE,
   } as const,

@@ -20,8 +20,9 @@ const FLAGS = {
 } as const satisfies Flags;
 
 export const command: Command<typeof FLAGS> = {
-  about: "Probing an Anthropic-compatible account is a real request: it " +
-    "costs a few tokens, and starts a 5-hour window that was idle.",
+  about:
+    "Reading an Anthropic-compatible account is a real request. It costs " +
+    "a few tokens, and starts a 5-hour window if none is running.",
   flags: FLAGS,
   examples: ["", "--pi --json", "--log --format prometheus"],
   run,

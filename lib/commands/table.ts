@@ -20,7 +20,7 @@ export const COMMANDS: CommandEntry[] = Object.entries({
       load: () => import("./plan.ts"),
     },
     "history": {
-      summary: "Chart what `status --log` recorded, without network or key",
+      summary: "Show a chart of what `status --log` has recorded",
       load: () => import("./history.ts"),
     },
   },
@@ -52,7 +52,7 @@ export const COMMANDS: CommandEntry[] = Object.entries({
   },
   "For scripts, status bars and agents": {
     "check": {
-      summary: "Exit 0 if there is quota to spare, else 8",
+      summary: "Exit 0 if enough quota is left, and 8 if not",
       load: () => import("./check.ts"),
     },
     "line": {
@@ -62,7 +62,7 @@ export const COMMANDS: CommandEntry[] = Object.entries({
     },
     "alerts": {
       isUnattended: true,
-      summary: "Print a line for each event since the last run",
+      summary: "Print what has changed since the last run",
       load: () => import("./alerts.ts"),
     },
     "hook": {

@@ -23,7 +23,7 @@ const FLAGS = {
   interval: {
     value: "DURATION",
     default: "60s",
-    help: "Refetch this often, at least 10s apart",
+    help: "The time between refreshes, at least 10s",
     parse: duration("10s"),
   },
   ...PI,

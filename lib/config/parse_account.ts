@@ -30,14 +30,11 @@ import {
   variableIn,
   variableLabel,
 } from "./references.ts";
-import type { HookSettings, KeySource, ReadOptions } from "./types.ts";
+import type { FileFacts, KeySource, ReadOptions } from "./types.ts";
 import { cleanBaseUrl, cleanHeaders, cleanKey, isMapping } from "./values.ts";
 
-interface AccountContext extends ReadOptions {
+interface AccountContext extends ReadOptions, FileFacts {
   name: string;
-  /** The names of all accounts in the file. */
-  names: string[];
-  hook: HookSettings;
   /** The config file. */
   path: string;
   /** The misspelled fields at the top level, which may be meant for any account. */
@@ -168,7 +165,7 @@ function typoProblem({ typed, meant }: MisspelledField): KeyProblem {
     };
   }
   return {
-    cause: `"${withoutKeys(typed)}" is not read there`,
+    cause: `"${withoutKeys(typed)}" is misspelled or in the wrong place`,
     fix: `Write "${meant}: …" under the account, or remove the field`,
   };
 }

@@ -36,16 +36,19 @@ export interface HookSettings {
   maxWaitMs?: number;
 }
 
+export interface FileFacts {
+  /** The names of all accounts in the file. */
+  names: string[];
+  hook: HookSettings;
+}
+
 /** What reading a config needs to know of the run. */
 export interface ReadOptions {
   env: Env;
   /** The limit for a file that is a named pipe, in ms. By default there is none. */
   waitMs?: number;
   /** Whether the run uses this account of the file. If not, its key file is not read. */
-  isUsed?(
-    account: Account,
-    file: { names: string[]; hook: HookSettings },
-  ): boolean;
+  isUsed?(account: Account, file: FileFacts): boolean;
 }
 
 /** A config, and where its parts came from. */

@@ -161,7 +161,7 @@ function modelOf(
     throw new SkippedEntry(
       api
         ? `its api is not "${API}"`
-        : `it names no api. Give it "${API}", if it speaks that`,
+        : `it names no api. Set it to "${API}" if that is right`,
     );
   }
   const hosted = models.filter(({ baseUrl }) =>

@@ -159,10 +159,10 @@ function missingData(
   const [missing, advice] = isNarrowed
     ? [`no ${limits.window} window`, "Drop --window"]
     : status.isPlanless
-    ? [status.reason, "Judge its credit with --min-balance"]
+    ? [status.reason, "To check its balance, add --min-balance"]
     : status.notices.some(({ topic }) => topic === "overage")
     ? [status.reason, "Add --allow-paid to accept that"]
-    : [status.reason, "Check another account: this one reports no quota"];
-  const message = `Nothing to judge: ${missing}. ${advice}`;
+    : [status.reason, "This account reports no quota, so choose another"];
+  const message = `There is nothing to check: ${missing}. ${advice}`;
   return { kind: "no_data", message, isTransient: false };
 }

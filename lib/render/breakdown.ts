@@ -19,12 +19,9 @@ export function renderBreakdown(
   view: View,
 ): string[] {
   const metric = METRICS[about.metric];
+  const columns: Column[] = [["", "text"], ["", "number"], ["", "remark"]];
   const body = blocks(
-    table(
-      [["", "text"], ["", "number"], ["", "remark"]],
-      summaryRows(summary, metric),
-      view,
-    ),
+    table(columns, summaryRows(summary, metric), view),
     ...parts.map(({ by, slices }) => sliceTable(slices, { metric, by }, view)),
   );
   return blocks(
@@ -34,16 +31,12 @@ export function renderBreakdown(
 }
 
 /** What the reader must know of the figures. */
-export function renderBreakdownNotes(
-  metric: keyof typeof METRICS,
-  view: View,
-): string[] {
+export function renderBreakdownNotes(metric: string, view: View): string[] {
+  const price = "Subscription cost is a reference price, not a charge.";
   return [
-    "Buckets are the server's own; hours are in UTC.",
-    ...metric === "cost"
-      ? ["Subscription cost is a reference price, not a charge."]
-      : [],
-  ].flatMap((text) => note(text, view));
+    ...note("Hours are in UTC. ZenMux decides where a day ends.", view),
+    ...metric === "cost" ? note(price, view) : [],
+  ];
 }
 
 /** Rows of a name, a figure and a remark. */

@@ -10,7 +10,7 @@ import type { View } from "./text/view.ts";
 const UNPAID = {
   "no balance":
     "the balance is $0.00, but a Token Pack may still pay, and we cannot see those",
-  "no credit": "there is no credit to go on with",
+  "no credit": "there is no credit to continue with",
   "no overage": "paid use is off",
   "overage not known": "--allow-paid needs extra_usage: true in the config",
 };
@@ -49,7 +49,7 @@ export function renderViolations(
     const { name, clearsAt, now, unpaid } = verdict;
     const why = reasonsOf(verdict, limits).map(({ message }) => message);
     const when = clearsAt === null
-      ? "no time is known when it clears"
+      ? "it is not known when this will clear"
       : `clears ${timeAndCountdown(clearsAt, now)}`;
     const line = `${name}: ${why.join(", ")}; ${when}${unpaidNote(unpaid)}`;
     return why.length > 0 ? hanging("", line, view) : [];
@@ -95,7 +95,7 @@ export function renderWaiting(
   const longest = Math.max(...left);
   const times = dotted(
     longest > 0 && `clears ${countdown(longest, true)}`,
-    `next look ${countdown(leftMs, true)}`,
+    `next check ${countdown(leftMs, true)}`,
   );
   const names = failing.map(({ name }) => name).join(", ");
   const room = Math.max(columns - `Waiting for : ${times}`.length - 1, 1);

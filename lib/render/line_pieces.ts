@@ -133,11 +133,8 @@ function fieldPiece(
 }
 
 /** An old figure is never green, but a block stays red. */
-function colorOf(
-  { blocks, severity }: WindowStatus,
-  { error }: AccountStatus,
-): Severity {
-  return error && !blocks ? "unknown" : severity;
+function colorOf(window: WindowStatus, { error }: AccountStatus): Severity {
+  return error && !window.blocks ? "unknown" : window.severity;
 }
 
 function windowPieces(window: WindowStatus, status: AccountStatus): Piece[] {
@@ -147,15 +144,9 @@ function windowPieces(window: WindowStatus, status: AccountStatus): Piece[] {
   const reset = resetsAt !== null && name === timed
     ? ` ↻${shortSpan(resetsAt - status.now)}`
     : "";
-  const use = usedPercent(usedRatio) +
-    (isSpent ? ` ${spentWord(window, status)}` : "");
+  // It says "blocked" only if we know that credit does not take over.
+  const isBlocked = window.blocks && status.hasOverage === false;
+  const state = isBlocked ? " blocked" : isSpent ? " spent" : "";
+  const use = usedPercent(usedRatio) + state;
   return [[`${label} `], [use, colorOf(window, status)], [reset]];
-}
-
-/** Says "blocked" only if we know that credit does not take over. */
-function spentWord(
-  { blocks }: WindowStatus,
-  { hasOverage }: AccountStatus,
-): string {
-  return blocks && hasOverage === false ? "blocked" : "spent";
 }

@@ -1,5 +1,9 @@
 /** The output of a plugin for xbar, SwiftBar or Argos: a line in the bar, then a menu. */
+import type { Severity } from "../quota/reading.ts";
+import { windowOutlook } from "./events.ts";
+import { worstOf } from "./line.ts";
 import type { LineItem } from "./line_pieces.ts";
+import { span } from "./text/time.ts";
 
 const COLORS = {
   ok: "green",

@@ -75,10 +75,10 @@ function noCycleMessage({ noCycle, subscription }: Plan): string {
     return "No subscription. For what requests cost, run: zenmux-usage cost";
   }
   if (noCycle === "free tier") {
-    return "The free tier has no API access, so there is nothing to weigh.";
+    return "The free tier has no API access, so it has no value to estimate.";
   }
   if (noCycle === "expired") {
-    return `The plan expired ${when}, so there is no cycle to weigh.`;
+    return `The plan expired ${when}, so it has no current cycle.`;
   }
   return when
     ? `The plan runs until ${when}, over a month away, so its cycle is not known.`
@@ -119,7 +119,11 @@ function cycleRows(
     "By day": paint(sparkline(daily, peak(daily)), "cyan", view),
     "Projected": used !== null && projection,
     "Real money": !!extraUsd &&
-      paint(`${money(extraUsd)} of Extra Usage, charged apart`, "yellow", view),
+      paint(
+        `${money(extraUsd)} of Extra Usage, charged separately`,
+        "yellow",
+        view,
+      ),
   };
 }
 

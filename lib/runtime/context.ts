@@ -42,17 +42,17 @@ interface TerminalSize {
 export function createContext(): Context {
   const parent = Deno.ppid;
   let stopRequest: Promise<void> | undefined;
-  const context: Context = {
+  const stdout = (text: string) => write(Deno.stdout, text);
+  return {
     env: readEnv,
     stdin: (ms) => Deno.stdin.isTerminal() ? null : readStdin(ms),
-    stdout: (text) => write(Deno.stdout, text),
+    stdout,
     stderr: (text) => void write(Deno.stderr, text),
     terminal: (stream) => Deno[stream].isTerminal() ? terminalSize() : null,
-    openScreen: async (draw) =>
-      (await import("./screen.ts")).openScreen(
-        () => draw(terminalSize()),
-        context.stdout,
-      ),
+    async openScreen(draw) {
+      const { openScreen } = await import("./screen.ts");
+      return openScreen(() => draw(terminalSize()), stdout);
+    },
     ...SYSTEM_CLOCK,
     askPermission: (permission) =>
       Deno.stdin.isTerminal() && Deno.stderr.isTerminal() &&
@@ -61,7 +61,6 @@ export function createContext(): Context {
     fetch: guardedFetch,
     storage: () => localStorage,
   };
-  return context;
 }
 
 function watchForStop(parent: number): Promise<void> {

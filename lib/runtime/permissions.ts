@@ -6,6 +6,13 @@ import { withoutKeys } from "../keys/redact.ts";
 import { shellWord } from "../plain_text.ts";
 import { envIfAllowed, reinstallCommand } from "./installation.ts";
 
+const VERBS = {
+  read: "read",
+  write: "write to",
+  env: "read the variable",
+  net: "reach",
+};
+
 /** Whether Deno grants access to this path, variable or host. */
 export function isGranted(name: Permission["name"], target?: string): boolean {
   return Deno.permissions.querySync(descriptorOf({ name, target })).state ===
@@ -29,16 +36,10 @@ export function requirePermission(
   target: string,
 ): void {
   if (isGranted(name, target)) return;
-  const verb = {
-    read: "read",
-    write: "write to",
-    env: "read the variable",
-    net: "reach",
-  }[name];
+  // Only a host or a folder to write to is worth a scope.
   const isScoped = name === "write" || name === "net";
-  throw permissionError(`${verb} ${isScoped ? target : withoutKeys(target)}`, [
-    isScoped ? { name, target } : { name },
-  ]);
+  const action = `${VERBS[name]} ${isScoped ? target : withoutKeys(target)}`;
+  throw permissionError(action, [isScoped ? { name, target } : { name }]);
 }
 
 function permissionError(

@@ -71,7 +71,7 @@ export function* readRecords(
     if (skipped === 0) continue;
     const more = skipped > 1 ? ` and ${skipped - 1} more` : "";
     warn(
-      `Skipping line ${first}${more} of ${path}: torn, too long, or not a version ` +
+      `Skipping line ${first}${more} of ${path}: incomplete, too long, or not a version ` +
         `${VERSION} record`,
     );
   }

@@ -95,8 +95,8 @@ export async function prepareRuns(stage: Stage): Promise<Record<string, Run>> {
     requests: ttl ? 0 : 1,
     prints: "5h",
   });
-  const cached = (start: string[], name: string): Run => ({
-    command: [...start, name, "--max-age", "1h", ...config(1)],
+  const cached = (start: string[], ...words: string[]): Run => ({
+    command: [...start, ...words, "--max-age", "1h", ...config(1)],
     requests: 0,
     prints: "5h 7%",
   });
@@ -139,7 +139,7 @@ export async function prepareRuns(stage: Stage): Promise<Record<string, Run>> {
     "line, cached": cached([installed], "line"),
     // While all is well it prints nothing, so an error shows on stderr alone.
     "hook, cached": {
-      ...cached([installed], "hook"),
+      ...cached([installed], "hook", "--pause-at", "95"),
       stdin: '{"session_id": "bench", "hook_event_name": "PostToolBatch"}',
       prints: "",
     },

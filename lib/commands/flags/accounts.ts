@@ -8,7 +8,7 @@ export const ACCOUNT = {
   account: {
     value: "NAME",
     repeat: true,
-    help: "Use only this account, or a,b",
+    help: "Use only this account, or a list such as a,b",
     parse: (name: string): string => name.trim().normalize(),
   },
 } as const satisfies Flags;
@@ -17,11 +17,11 @@ export const SOURCE = {
   ...ACCOUNT,
   config: { value: "PATH", help: "Read the accounts from this file" },
   "api-key": { value: "KEY", help: "Use this ZenMux key, and read no file" },
-  "base-url": { value: "URL", help: "Ask this origin, not https://zenmux.ai" },
+  "base-url": { value: "URL", help: "Use this in place of https://zenmux.ai" },
   timeout: {
     value: "DURATION",
     default: "10s",
-    help: "Limit each request",
+    help: "The time limit for each request",
     parse: duration("1ms"),
   },
 } as const satisfies Flags;
@@ -33,7 +33,7 @@ export const FETCHING = {
 
 export const PI = {
   pi: { help: "Add the providers in the pi agent's models.json" },
-  "pi-models": { value: "PATH", help: "The same, from this file" },
+  "pi-models": { value: "PATH", help: "Add pi's providers from this file" },
 } as const satisfies Flags;
 
 export function accountOptions(
@@ -65,7 +65,7 @@ export const CACHED = {
   timeout: {
     ...SOURCE.timeout,
     default: "2s",
-    help: "Limit all requests together",
+    help: "The time limit for all requests together",
   },
 } as const satisfies Flags;
 

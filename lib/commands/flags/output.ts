@@ -27,7 +27,7 @@ export function formatOf<Format extends string>(
 
 export const LOGGING = {
   log: { help: "Append to the history log" },
-  "no-log": { help: "Do not append, whatever the config says" },
+  "no-log": { help: "Do not log, even if the config says so" },
 } as const satisfies Flags;
 
 export function shouldLog(

@@ -24,16 +24,22 @@ export const ONE_PERIOD = "Give one --month, --day or --hour";
 export const OWN_USAGE = {
   month: {
     value: "MONTH",
-    help: "A month by day: 2026-09, last (default: this one)",
+    help: "Show a month by day: 2026-09 or last (default: this month)",
   },
-  day: { value: "DAY", help: "A day by hour: 2026-09-14, today, yesterday" },
-  hour: { value: "HOUR", help: "An hour (UTC) by minute: 2026-09-14T13, now" },
-  model: { value: "SLUG", repeat: true, help: "Only this model" },
-  "key-id": { value: "ID", repeat: true, help: "Only this API key" },
+  day: {
+    value: "DAY",
+    help: "Show a day by hour: 2026-09-14, today or yesterday",
+  },
+  hour: {
+    value: "HOUR",
+    help: "Show an hour (UTC) by minute: 2026-09-14T13 or now",
+  },
+  model: { value: "SLUG", repeat: true, help: "Count only this model" },
+  "key-id": { value: "ID", repeat: true, help: "Count only this API key" },
   "bill-type": {
     choices: ["metered", "subscription", "fallbackMetered"],
     repeat: true,
-    help: "Only this kind of billing",
+    help: "Count only this kind of billing",
   },
   ...TABLE_REPORT,
 } as const satisfies Flags;
@@ -41,7 +47,7 @@ export const OWN_USAGE = {
 export const SPENDING = {
   by: {
     choices: ["time", "day", "model", "key", "type", "provider"],
-    help: "Show one breakdown in full; provider needs one --model",
+    help: "Show one breakdown in full. For provider, give one --model",
   },
   since: {
     value: "WHEN",
