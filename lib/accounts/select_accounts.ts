@@ -142,10 +142,7 @@ function isZenMux(account: Account): account is ZenMuxAccount {
   return account.provider === "zenmux";
 }
 
-async function loadAccounts(
-  options: AccountOptions,
-  env: Env,
-): Promise<Setup> {
+async function loadAccounts(options: AccountOptions, env: Env): Promise<Setup> {
   const own = loadOwnAccounts(options, env);
   if (!options.pi) return own;
 
@@ -171,9 +168,8 @@ async function loadOwnAccounts(
     env,
     waitMs: options.fileWaitMs,
     isUsed(account, { names, hook }) {
-      matches ??= lookUpNames(typedNames(options, hook), names).map((
-        [, match],
-      ) => match);
+      matches ??= lookUpNames(typedNames(options, hook), names)
+        .map(([, match]) => match);
       return isSelected(account, matches, options);
     },
   });

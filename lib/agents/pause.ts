@@ -40,10 +40,7 @@ interface PauseOptions {
 }
 
 /** The plan windows that are spent or at the percentage, by the last good reading. */
-function fullWindows(
-  status: AccountStatus,
-  percent: number,
-): WindowStatus[] {
+function fullWindows(status: AccountStatus, percent: number): WindowStatus[] {
   const { windows, now } = status;
   return windows.filter((window) =>
     window.kind === "plan" && isAtOrOver(window, percent) &&

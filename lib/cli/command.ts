@@ -74,7 +74,7 @@ const GLOBAL_FLAGS = {
   version: { help: "Show the version" },
 } as const satisfies Flags;
 
-/** A entry with its command, and all the flags that it takes. */
+/** An entry with its command, and all the flags that it takes. */
 export async function load(entry: CommandEntry): Promise<LoadedCommand> {
   const { command } = await entry.load();
   return { ...entry, ...command, flags: { ...command.flags, ...GLOBAL_FLAGS } };

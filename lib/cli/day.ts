@@ -11,11 +11,7 @@ import {
 } from "../time.ts";
 
 /** The day with these numbers, or `null` if the calendar has none such. */
-function calendarDay(
-  year: string,
-  month: string,
-  day: string,
-): string | null {
+function calendarDay(year: string, month: string, day: string): string | null {
   const text = `${year}-${month.padStart(2, "0")}-${day.padStart(2, "0")}`;
   const time = Date.parse(text);
   return !Number.isNaN(time) && dayOf(time) === text ? text : null;

@@ -23,10 +23,7 @@ export interface Io extends Context {
   optionalEnv(name: string): string | undefined;
 }
 
-export function createIo(
-  context: Context,
-  typedFlags: Io["typedFlags"],
-): Io {
+export function createIo(context: Context, typedFlags: Io["typedFlags"]): Io {
   const cache = new Map<string, string | undefined>();
   function optionalEnv(name: string): string | undefined {
     try {

@@ -185,8 +185,8 @@ export interface Apps {
   /** The last day of the ranking. */
   ending_at: string | null;
   /**
-   * The apps. Here `growth_rate` is a percentage: 18.2 is +18.2%. It is `null` if not computed. `data_points`
-   * are days, as `YYYYMMDD`.
+   * The apps. Here `growth_rate` is a percentage: 18.2 is +18.2%. It is `null`
+   * if not computed. `data_points` are days, as `YYYYMMDD`.
    */
   entries: {
     rank: number;

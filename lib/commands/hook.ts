@@ -80,11 +80,10 @@ function printSettings(flags: FlagValues<typeof FLAGS>, io: Io): number {
     (realPath(expandHome(flags.config, io.env)) ?? flags.config);
   const args = [...io.typedFlags]
     .filter(([name]) => name in FLAGS && name !== "setup")
-    .flatMap(([name, values]) =>
-      values.flatMap((
-        text,
-      ) => [`--${name}`, name === "config" ? config! : text])
-    );
+    .flatMap(([name, typed]) => {
+      const values = name === "config" ? [config!] : typed;
+      return values.flatMap((text) => [`--${name}`, text]);
+    });
   const host = HOSTS[flags.setup ?? "claude"];
   const { timeout: timeoutMs, "max-wait": maxWaitMs } = flags;
   io.stdout(jsonText(hookSettings(host, { args, timeoutMs, maxWaitMs })));

@@ -74,38 +74,23 @@ export const COMMANDS: CommandEntry[] = Object.entries({
     },
   },
   "The whole platform": {
-    "stats timeseries": {
-      summary: "Platform-wide: use over time, with the top models",
-      load: stats("timeseries"),
-    },
-    "stats leaderboard": {
-      summary: "Platform-wide: the most used models",
-      load: stats("leaderboard"),
-    },
-    "stats market-share": {
-      summary: "Platform-wide: each maker's share over time",
-      load: stats("marketShare"),
-    },
-    "stats model": {
-      summary: "Platform-wide: one model's use by day",
-      load: stats("model"),
-    },
-    "stats performance": {
-      summary: "Platform-wide: the fastest or best-cached models",
-      load: stats("performance"),
-    },
-    "stats trending": {
-      summary: "Platform-wide: the fastest-growing models",
-      load: stats("trending"),
-    },
-    "stats apps": {
-      summary: "Platform-wide: the most used apps and agents",
-      load: stats("apps"),
-    },
-    "stats apps-trending": {
-      summary: "Platform-wide: the fastest-growing apps and agents",
-      load: stats("appsTrending"),
-    },
+    "stats timeseries": stats(
+      "timeseries",
+      "use over time, with the top models",
+    ),
+    "stats leaderboard": stats("leaderboard", "the most used models"),
+    "stats market-share": stats("marketShare", "each maker's share over time"),
+    "stats model": stats("model", "one model's use by day"),
+    "stats performance": stats(
+      "performance",
+      "the fastest or best-cached models",
+    ),
+    "stats trending": stats("trending", "the fastest-growing models"),
+    "stats apps": stats("apps", "the most used apps and agents"),
+    "stats apps-trending": stats(
+      "appsTrending",
+      "the fastest-growing apps and agents",
+    ),
   },
   "Set-up": {
     "accounts": {
@@ -124,6 +109,10 @@ export const COMMANDS: CommandEntry[] = Object.entries({
   Object.entries(entries).map(([name, entry]) => ({ ...entry, name, group }))
 );
 
-function stats(name: keyof typeof import("./stats.ts")): CommandEntry["load"] {
-  return async () => ({ command: (await import("./stats.ts"))[name] });
+function stats(
+  name: keyof typeof import("./stats.ts"),
+  subject: string,
+): Omit<CommandEntry, "name" | "group"> {
+  const load = async () => ({ command: (await import("./stats.ts"))[name] });
+  return { summary: `Platform-wide: ${subject}`, load };
 }

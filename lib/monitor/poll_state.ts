@@ -64,7 +64,7 @@ export function failedState(error: Failure, at: number): PollState {
   return nextState({ at, latencyMs: 0, reading: null, error });
 }
 
-/** Whether to ask again: never during a cooldown, else once the reading is old or a window has reset. */
+/** Whether the cooldown is over, and the reading is old or a window has reset. */
 export function isDue(
   known: PollState,
   now: number,
@@ -93,7 +93,8 @@ export function afterClockJump(known: PollState, jumpMs: number): PollState {
 }
 
 /**
- * A stored state from the future means that the clock was set back. Its reading has an unknown age and is discarded, and its cooldown starts again.
+ * A stored state from the future means that the clock was set back. Its reading has
+ * an unknown age and is discarded, and its cooldown starts again.
  */
 export function afterClockSetBack(
   known: PollState | null,

@@ -55,10 +55,8 @@ function tmux(pieces: Piece[]): string {
 }
 
 function escape(markup: string): string {
-  return markup.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(
-    />/g,
-    "&gt;",
-  );
+  return markup.replaceAll("&", "&amp;").replaceAll("<", "&lt;")
+    .replaceAll(">", "&gt;");
 }
 
 /** The gravest severity. It is `ok` only if every account is. */

@@ -1,6 +1,4 @@
-/**
- * Checks each permission before its use, so that a missing one gives advice and not a prompt.
- */
+/** Checks each permission before its use, so that a missing one gives advice. */
 import { flagOf, type Permission, PermissionError } from "../errors.ts";
 import { withoutKeys } from "../keys/redact.ts";
 import { shellWord } from "../plain_text.ts";

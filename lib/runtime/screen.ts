@@ -108,8 +108,8 @@ export function openScreen(
 }
 
 /**
- * Which processes Ctrl-Z must stop. We may stop only ourselves, but a task runner has to stop with
- * us, so under one the terminal signals the whole job.
+ * Which processes Ctrl-Z must stop. We may stop only ourselves, but a task runner
+ * has to stop with us, so under one the terminal signals the whole job.
  */
 function suspendScope(): "self" | "job" | null {
   // An older Deno wants --allow-run even for a signal to itself.

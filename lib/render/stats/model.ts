@@ -5,11 +5,7 @@ import { table } from "../text/table.ts";
 import { paint, type View } from "../text/view.ts";
 import type { StatsView } from "./frame.ts";
 
-function render(
-  data: ModelUsage,
-  metric: Metric,
-  view: View,
-): string[] {
+function render(data: ModelUsage, metric: Metric, view: View): string[] {
   if (data.series.length === 0) return [];
   const total = data.value ?? sum(data.series.map(({ value }) => value));
   return table([["Date", "text"], [metric.title, "number"], ["", "bar"]], [

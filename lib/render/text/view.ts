@@ -12,19 +12,15 @@ export interface View {
   color: boolean;
 }
 
+/** They are in the order in which a summary lists them. */
 export const SEVERITY_COLORS: Record<Severity, Color> = {
-  ok: "green",
-  warning: "yellow",
   critical: "red",
+  warning: "yellow",
+  ok: "green",
   unknown: "dim",
 };
 
-export const SEVERITY_ORDER: Severity[] = [
-  "critical",
-  "warning",
-  "ok",
-  "unknown",
-];
+export const SEVERITY_ORDER = Object.keys(SEVERITY_COLORS) as Severity[];
 
 export function paint(text: string, color: Color, view: View): string {
   return view.color && text ? COLORS[color](text) : text;
