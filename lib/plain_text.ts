@@ -1,7 +1,8 @@
 /** Keeps text from a file or a server as text in a terminal, in JSON and in a shell. */
 
-/** Control characters, and the marks that reverse the direction of text. */
-const UNPRINTABLE = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+/** Control characters and direction marks. `\p{Cc}` would slow the start by 1 ms. */
+// deno-lint-ignore no-control-regex
+const UNPRINTABLE = /[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
 
 /** Gives one line of text that a terminal will print rather than obey. */
 export function plainText(text: string): string {

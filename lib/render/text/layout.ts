@@ -3,7 +3,8 @@ import { unicodeWidth } from "@std/cli/unicode-width";
 import { type Color, pageWidth, paint, type View } from "./view.ts";
 
 /** One colour code, or one character. Colour codes take no columns. */
-const PIECE = /\p{Cc}\[\d+m|[^]/gu;
+// deno-lint-ignore no-control-regex
+const PIECE = /\x1b\[\d+m|[^]/gu;
 
 /** ASCII and our own symbols. Unpacking Unicode's tables costs about 10 ms. */
 const NARROW = /^[ -~·—…→≈⚠×–\u2500-\u259f]$/;
