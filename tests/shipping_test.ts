@@ -1,43 +1,18 @@
 /** `./dev` and what it makes, used from a clone as a new user would. */
 import { createHash } from "node:crypto";
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { dirname } from "@std/path";
 import { flagsInShim, installRoot } from "../lib/runtime/installation.ts";
 import { VERSION } from "../lib/version.ts";
 import { MAP_FLAGS, ROOT } from "../tools/deno.ts";
 import { usualFlags } from "../tools/task.ts";
-import { DEV_ENV, IS_WINDOWS, isInstalled } from "./support/checks.ts";
-import { fakeJsr } from "./support/fake_jsr.ts";
+import { IS_WINDOWS, isInstalled } from "./support/checks.ts";
 import { Sandbox, textOf } from "./support/sandbox.ts";
+import { succeed, withClone } from "./support/clone.ts";
+import { fakeJsr } from "./support/fake_jsr.ts";
 import { serve } from "./support/serve.ts";
 import { Tmux } from "./support/tmux.ts";
 
 const ignore = IS_WINDOWS;
-
-async function succeed(box, script) {
-  const { code, stdout, stderr } = await box.shell(script);
-  assertEquals(code, 0, stderr);
-  return stdout;
-}
-
-/** A home folder with a git clone of the working tree, in a path with a space. */
-async function withClone() {
-  const box = new Sandbox({ personal: {} });
-  Object.assign(box.env, {
-    ROOT,
-    TZ: "UTC",
-    PATH: `${dirname(Deno.execPath())}:/usr/bin:/bin`,
-  });
-  Object.assign(box.env, DEV_ENV);
-  await succeed(
-    box,
-    `git init -q --bare origin
-    git --git-dir=origin --work-tree="$ROOT" add -A
-    git --git-dir=origin --work-tree="$ROOT" -c user.name=test -c user.email=test@example.invalid commit -qm tree
-    git clone -q "file://$HOME/origin" "the clone"`,
-  );
-  return box;
-}
 
 Deno.test(
   "the built file runs alone, with a cache of nothing",
