@@ -23,6 +23,13 @@ Deno.test(
       box,
       '"the clone/dev" build; mv "the clone/dist/zenmux-usage.js" .; rm -rf "the clone"',
     );
+    // One character outside ASCII makes every start a millisecond slower.
+    assertEquals(
+      Deno.readTextFileSync(`${box.home}/zenmux-usage.js`).match(
+        /.{0,20}\P{ASCII}/u,
+      )?.[0],
+      undefined,
+    );
     const run = `DENO_DIR=empty deno run --cached-only ${
       usualFlags(box.server.host).join(" ")
     } zenmux-usage.js`;

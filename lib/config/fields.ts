@@ -7,7 +7,7 @@ const MERGE = "<<";
 /** The most mappings and fields that one mapping may take in through merges. */
 const MAX_MERGED = 256;
 /** Without a space after its colon, a field's value is part of its name. */
-const NAME_END = /[:：=]/;
+const NAME_END = new RegExp("[:：=]");
 
 function fold(name: string): string {
   return name.toLowerCase().replace(/[\s_-]/g, "");

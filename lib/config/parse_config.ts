@@ -24,8 +24,8 @@ export async function parseConfig(
     const found = error instanceof ConfigError && await typo();
     throw found ? invalidConfig(`${path}, ${found}`) : error;
   });
-  const mayHaveTypo = setup.warnings.length > 0 || /[“”‘’＂「]/.test(file.text);
-  const found = mayHaveTypo && await typo();
+  const hasOddQuote = [..."“”‘’＂「"].some((one) => file.text.includes(one));
+  const found = (setup.warnings.length > 0 || hasOddQuote) && await typo();
   if (found) setup.warnings.unshift(safeMessage(`${path}, ${found}`));
   return setup;
 }

@@ -6,7 +6,7 @@ import { plainText } from "../plain_text.ts";
 /** Reports a broken rule, given as the end of a sentence about the value. */
 export type Refuse = (problem: string, advice?: string) => never;
 
-const WRAPPING = /[\s"'`“”‘’\u200b-\u200d\u2060]/;
+const WRAPPING = new RegExp("[\\s\"'`“”‘’\u200b-\u200d\u2060]");
 
 function unwrap(text: string): string {
   const chars = [...text];

@@ -1,5 +1,7 @@
 import { plainText } from "../../plain_text.ts";
 
+const FORMULA_START = new RegExp("^(?=\\s*[-=+@＝＋－＠])");
+
 type CsvCell = string | number | null | undefined;
 
 /** A table for `--csv`. */
@@ -16,7 +18,7 @@ export function csvLine(cells: CsvCell[]): string {
 function field(cell: CsvCell): string {
   if (typeof cell === "number") return decimal(cell);
   // A spreadsheet would run these as formulas. The apostrophe marks text.
-  const text = plainText(cell ?? "").replace(/^(?=\s*[=+\-@＝＋－＠])/, "'");
+  const text = plainText(cell ?? "").replace(FORMULA_START, "'");
   return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 

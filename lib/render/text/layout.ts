@@ -7,7 +7,7 @@ import { type Color, pageWidth, paint, type View } from "./view.ts";
 const PIECE = /\x1b\[\d+m|[^]/gu;
 
 /** ASCII and our own symbols. Unpacking Unicode's tables costs about 10 ms. */
-const NARROW = /^[ -~·—…→≈⚠×–\u2500-\u259f]$/;
+const NARROW = new RegExp("^[ -~·—…→≈⚠×–\u2500-\u259f]$");
 
 /** With less room than this, text goes under its lead. */
 const MIN_HANGING = 24;
