@@ -5,7 +5,7 @@ const LINE =
 /**
  * Reads a config of the everyday shape as YAML would: top-level values, flat mappings,
  * and lists of flat mappings. Gives `null` for anything else. Most runs then need no
- * YAML parser, which takes 3 to 8 ms to load.
+ * YAML parser, which takes several milliseconds to load.
  */
 export function parsePlain(text: string): Record<string, unknown> | null {
   const document: Record<string, unknown> = {};
