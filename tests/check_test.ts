@@ -147,6 +147,11 @@ Deno.test("--wait notices an early reset, and counts down on a terminal", async 
   await using narrow = new Sandbox({ ["long".repeat(20)]: quota(using(1, 0)) });
   const waited = await narrow.run("check --wait --max-wait 3s", terminal(30));
   assertFits(waited.stderr.replaceAll("\x1b[K", "\n"), 29);
+  await using named = new Sandbox({ team: quota(using(1, 0)) });
+  assertStringIncludes(
+    (await named.run("check --wait --max-wait 3s", terminal(40))).stderr,
+    "\rWaiting for team: clears in 59m 59s\x1b[K",
+  );
 });
 
 Deno.test("--wait rides out network errors and rate limits", async () => {

@@ -93,10 +93,10 @@ export function renderWaiting(
     clearsAt === null ? NaN : clearsAt - now - waitedMs
   );
   const longest = Math.max(...left);
-  const times = dotted(
-    longest > 0 && `clears ${countdown(longest, true)}`,
-    `next check ${countdown(leftMs, true)}`,
-  );
+  const clears = longest > 0 && `clears ${countdown(longest, true)}`;
+  const next = `next check ${countdown(leftMs, true)}`;
+  // On a narrow terminal, the names matter more than the next check.
+  const times = columns < 72 ? clears || next : dotted(clears, next);
   const names = failing.map(({ name }) => name).join(", ");
   const room = Math.max(columns - `Waiting for : ${times}`.length - 1, 1);
   const line = `Waiting for ${truncate(names, room)}: ${times}`;
