@@ -1,5 +1,6 @@
 /** What `alerts` and `hook` tell over a sequence of readings. */
 import { assert, assertEquals } from "@std/assert";
+import { eventOf } from "./support/agent.ts";
 import { eventually, IS_WINDOWS, seeded } from "./support/checks.ts";
 import { failure, success } from "./support/fake_zenmux.ts";
 import { balance, DAY, HOUR, MINUTE, subscription } from "./support/samples.ts";
@@ -10,8 +11,7 @@ import { offline, quota } from "./support/scenes.ts";
 const TELLERS = {
   alerts: async (box) => (await box.run("alerts --timeout 1h")).stdout,
   async hook(box) {
-    const stdin = () =>
-      '{"session_id": "one", "hook_event_name": "PostToolBatch"}';
+    const stdin = () => eventOf();
     const { stdout } = await box.run("hook --timeout 1h", { stdin });
     return stdout && `${JSON.parse(stdout).systemMessage}\n`;
   },
@@ -153,7 +153,7 @@ Deno.test("an account is known by its name and its config's real path", {
   box.putOnPath();
   box.write(
     "event",
-    '{"session_id": "one", "hook_event_name": "PostToolBatch"}',
+    eventOf(),
   );
   await box.shell("ln -s spent link");
   for (const command of ["alerts", "hook"]) {

@@ -6,7 +6,7 @@ import type { HookSettings, Setup } from "../config/types.ts";
 import { type CachedOptions, openCached } from "../monitor/open_cached.ts";
 import { type HookAnswer, hookJson } from "../render/hook.ts";
 import { WebStore } from "../store/web_store.ts";
-import { HOUR, SECOND } from "../time.ts";
+import { HOUR } from "../time.ts";
 import {
   composeAnswer,
   type Conversation,
@@ -14,6 +14,7 @@ import {
 } from "./compose_answer.ts";
 import { type HookCall, spendsOtherQuota } from "./hosts.ts";
 import { pauseIfFull } from "./pause.ts";
+import { callLimitMs } from "./settings.ts";
 
 const DEFAULT_MAX_WAIT = 6 * HOUR;
 /** From this many points under a limit, readings are kept very fresh. */
@@ -40,7 +41,7 @@ export async function runHook(
 
   await monitor.refresh();
   const limits = limitsOf(setup);
-  const leaseMs = options.timeoutMs + 3 * SECOND;
+  const leaseMs = callLimitMs(options.timeoutMs);
   const mayPause = call.isAfterTools && accounts.length === 1 && store.works;
   const pause = mayPause
     ? await pauseIfFull({ ...call, ...limits, monitor, store, leaseMs }, io)

@@ -10,6 +10,11 @@ interface HookCommand {
   maxWaitMs?: number;
 }
 
+/** The longest that a call takes if it does not pause: its requests, and its start. */
+export function callLimitMs(timeoutMs: number): number {
+  return timeoutMs + 3 * SECOND;
+}
+
 /** A host's settings for the hook, as its file has them. */
 export function hookSettings(
   { beforeWork, afterTools, settings }: Host & Required<Pick<Host, "settings">>,
@@ -22,7 +27,7 @@ export function hookSettings(
     const timeout = Math.ceil(ms / settings.timeoutUnitMs);
     return [{ hooks: [{ type: "command", command, timeout, statusMessage }] }];
   };
-  const callMs = timeoutMs + 3 * SECOND;
+  const callMs = callLimitMs(timeoutMs);
   // Without --max-wait the config decides, and no window is longer than 7 days.
   const pauseMs = maxWaitMs === undefined
     ? 7 * DAY

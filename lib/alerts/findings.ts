@@ -35,10 +35,9 @@ export function findingsOf(
   if (error) return [failed("read", error.isTransient)];
 
   const found: Finding[] = [];
-  // A notice that release 0.2 cached has no topic.
-  for (const { topic, severity, reason } of notices) {
+  for (const { topic, severity, reason } of accountWide(notices)) {
     const rank = severity === "critical" ? RANK.critical : RANK.warning;
-    if (topic && topic !== "window") found.push({ topic, rank, reason });
+    found.push({ topic, rank, reason });
   }
   for (const window of isPlanless ? [] : windows) {
     const { name, kind, isSpent, blocks, usedRatio, pace } = window;
@@ -59,6 +58,11 @@ export function findingsOf(
     found.push({ topic: "balance", rank: RANK.warning });
   }
   return found;
+}
+
+/** The notices that are not about one window. Those that 0.2 cached have no topic. */
+export function accountWide(notices: Notice[]): Notice[] {
+  return notices.filter(({ topic }) => topic && topic !== "window");
 }
 
 /** Whether two reset times are one window's. Servers round them differently. */

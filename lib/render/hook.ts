@@ -1,4 +1,5 @@
 /** What `hook` says to a coding agent and to its user. */
+import { accountWide } from "../alerts/findings.ts";
 import { jsonText } from "../plain_text.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import type { WindowStatus } from "../quota/severity.ts";
@@ -30,9 +31,7 @@ export function factsForModel(status: AccountStatus): string {
   const { name, error, severity, notices, windows } = status;
   if (error) return `${name} cannot be read (${shortError(error)}).`;
   const facts = [
-    // A reading that release 0.2 cached has no topics, and no own words.
-    ...notices.filter(({ topic }) => topic && topic !== "window")
-      .map(({ ownWords, reason }) => ownWords ?? reason),
+    ...accountWide(notices).map(({ ownWords, reason }) => ownWords ?? reason),
     ...windows.map((window) => windowOutlook(withSafeName(window), status)),
   ];
   return `${name} (${severity}): ${facts.join("; ") || "no quota data"}.`;

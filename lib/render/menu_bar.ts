@@ -3,7 +3,7 @@ import type { Severity } from "../quota/reading.ts";
 import { windowOutlook } from "./events.ts";
 import { worstOf } from "./line.ts";
 import type { LineItem } from "./line_pieces.ts";
-import { span } from "./text/time.ts";
+import { age } from "./status.ts";
 
 const COLORS = {
   ok: "green",
@@ -34,14 +34,14 @@ export function renderMenuBar(items: LineItem[], line: string): string {
       return menuLine(`${item.name}: ${item.problem}`, "unknown");
     }
     const { name, reason, severity, windows, isStale } = item;
-    const age = isStale ? ` (${span(item.ageMs!)} old)` : "";
+    const mark = isStale ? ` (${age(item)})` : "";
     const rows = windows.map((window) =>
       menuLine(
         windowOutlook(window, item),
         isStale ? "unknown" : window.severity,
       )
     );
-    return menuLine(`${name}: ${reason}${age}`, severity) + rows.join("");
+    return menuLine(`${name}: ${reason}${mark}`, severity) + rows.join("");
   });
   return [menuLine(line, worstOf(items)), ...menus].join("---\n");
 }

@@ -12,7 +12,7 @@ const VERBS = {
 };
 
 /** Whether Deno grants access to this path, variable or host. */
-export function isGranted(name: Permission["name"], target?: string): boolean {
+function isGranted(name: Permission["name"], target?: string): boolean {
   return Deno.permissions.querySync(descriptorOf({ name, target })).state ===
     "granted";
 }

@@ -1,9 +1,11 @@
 /** One host in an empty home, with our command, a fake ZenMux and a scripted model. */
 import { join } from "@std/path";
+import { shellWord } from "../../lib/plain_text.ts";
 import { fakeZenMux, success } from "../../tests/support/fake_zenmux.ts";
 import { HOUR, subscription } from "../../tests/support/samples.ts";
 import { serve, type Server } from "../../tests/support/serve.ts";
 import { cliCommand, denoDir, StorageOrigin } from "../deno.ts";
+import { usualFlags } from "../task.ts";
 import { Home, type Result } from "./home.ts";
 import { type Host, HOSTS } from "./hosts.ts";
 import { programOf } from "./install.ts";
@@ -116,13 +118,8 @@ export class Fixture implements AsyncDisposable {
       "DENO_NO_UPDATE_CHECK=1",
       `ZENMUX_USAGE_BASE_URL=${this.zenmux.url}`,
       Deno.execPath(),
-      ...cliCommand([
-        this.#storage.flag,
-        `--allow-net=${this.zenmux.host}`,
-        "--allow-read",
-        "--allow-env",
-      ]),
-    ].map((word) => `'${word.replaceAll("'", "'\\''")}'`);
+      ...cliCommand([this.#storage.flag, ...usualFlags(this.zenmux.host)]),
+    ].map(shellWord);
     const script = `#!/bin/sh\nexec env ${words.join(" ")} "$@"\n`;
     this.home.write("bin/zenmux-usage", script, 0o700);
   }
