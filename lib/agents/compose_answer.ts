@@ -46,13 +46,12 @@ export function composeAnswer(to: Conversation, facts: Facts): HookAnswer {
   });
   const hasResumed = pause?.outcome === "resumed";
   const changed = hasResumed ? statuses : events.map(({ status }) => status);
-  const news = events.length > 0
-    ? events.map(eventMessage)
-    : changed.map(factsForModel);
+  const figures = changed.map(factsForModel);
+  const news = events.length > 0 ? events.map(eventMessage) : figures;
   const pauseLines = pause ? pauseText(to, pause) : [];
   return {
     forUser: [...setupProblems(to, facts), ...pauseLines, ...news],
-    forModel: [...pauseLines, ...changed.map(factsForModel)],
+    forModel: [...pauseLines, ...figures],
     stop: stopReason(to, facts),
   };
 }

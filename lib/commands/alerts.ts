@@ -88,7 +88,7 @@ async function poll(
   store.prune();
   const monitor = new Monitor(selection, io, {
     intervalMs,
-    needsCredit: () => rules.minBalance !== undefined,
+    needsCredit: rules.minBalance === undefined ? undefined : () => true,
     shared(source) {
       // Only probes are cached. Without storage, --follow keeps them apart by itself.
       const { minIntervalMs } = PROVIDERS[source.account.provider];

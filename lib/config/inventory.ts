@@ -40,16 +40,16 @@ export function takeInventory(
       const key = keys.get(name) ?? null;
       const refusal = keyProblem(account);
       const { owner, flaw } = kindOf(account.apiKey ?? "");
+      const [origin, may_reach_host] = [url.origin, mayReach(url)];
       const problems = [
         refusal && { ...refusal, cause: `key not sent: ${refusal.cause}` },
         !refusal && owner === PROVIDERS[provider].title && flaw,
-        !mayReach(url) &&
+        !may_reach_host &&
         {
           cause: `Deno may not reach ${url.host}`,
           fix: permissionAdvice([{ name: "net", target: url.host }]),
         },
       ].filter((problem) => !!problem);
-      const [origin, may_reach_host] = [url.origin, mayReach(url)];
       return { name, provider, origin, key, may_reach_host, problems };
     }),
   };

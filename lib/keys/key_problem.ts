@@ -94,8 +94,9 @@ function valueProblem(value: string, isApiKey: boolean): KeyProblem | null {
   if (isPlaceholder(value)) {
     return problem("it is a placeholder", "Put your own key in its place");
   }
+  if (!isApiKey) return null;
   const [what] = NOT_KEYS.find(([, pattern]) => pattern.test(value)) ?? [];
-  if (!isApiKey || !what && !isReference(value)) return null;
+  if (!what && !isReference(value)) return null;
   const fix = "Give the key itself. A file that holds it goes in api_key_file";
   return problem(`it is ${what ?? "a reference"}, not a key`, fix);
 }

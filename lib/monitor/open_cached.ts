@@ -39,7 +39,7 @@ export async function openCached(
   const store = new WebStore(io.storage, io.now);
   const urgentAt = options.urgentAt?.(selection.setup) ?? Infinity;
   const monitor = new Monitor(selection, io, {
-    needsCredit: () => options.withCredit ?? false,
+    needsCredit: options.withCredit ? () => true : undefined,
     freshMs: Math.max(maxAgeMs, timeoutMs),
     shared: (source, waitedMs) =>
       pollCached(source, {
