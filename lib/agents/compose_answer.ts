@@ -23,7 +23,7 @@ interface Facts {
   /** Percentages. One that is not set is `Infinity`. */
   pauseAt: number;
   stopAt: number;
-  /** The config's warnings. */
+  /** The warnings about the config's `hook` section. */
   warnings: string[];
 }
 
@@ -65,7 +65,7 @@ function setupProblems(to: Conversation, facts: Facts): string[] {
     "It cannot pause or stop the agent, because Web Storage does not work.",
     stops && to.isAfterTools && !to.host.canStop &&
     "A hook cannot stop the agent here, so --stop-at has no effect. Use --pause-at.",
-    ...facts.warnings.filter((text) => text.includes(", hook: ")),
+    ...facts.warnings,
   ].flatMap((text) =>
     text && isUnheard(to, text) ? `zenmux-usage: ${text}` : []
   );

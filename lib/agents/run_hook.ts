@@ -50,7 +50,7 @@ export async function runHook(
   if (pause?.outcome === "cancelled") return;
 
   const statuses = monitor.statuses();
-  const facts = { ...limits, statuses, pause, warnings: setup.warnings };
+  const facts = { ...limits, statuses, pause, warnings: setup.hookWarnings };
   const compose = (to: Conversation) => composeAnswer(to, facts);
   await answer(call, { store, selection, compose }, io);
 }

@@ -81,7 +81,13 @@ export async function loadSetup(
 export function emptySetup(): Setup {
   const settings = { parallel: false, log: false, warnAt: {}, hook: {} };
   const origins = { sources: [], files: new Map(), keys: new Map() };
-  return { ...settings, ...origins, accounts: [], warnings: [] };
+  return {
+    ...settings,
+    ...origins,
+    accounts: [],
+    warnings: [],
+    hookWarnings: [],
+  };
 }
 
 /** One ZenMux account, named for where its key was found, and no settings. */

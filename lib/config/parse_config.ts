@@ -67,6 +67,7 @@ async function readSetup(
   const limits = section("warn_at", "percentages, like {5h: 70, 7d: 85}");
   const hookFields = section("hook", "settings, like {pause_at: 95}");
   const hook = parseHook(hookFields);
+  const hookWarnings = hookFields.unknown();
   const inFile = { path, hook, outerMisspelled, names: [...names] };
   const context = { ...options, ...inFile };
   // Together, so that a key file that is an idle pipe delays no other.
@@ -86,11 +87,12 @@ async function readSetup(
     log: file.boolean("log"),
     warnAt: parseWarnAt(limits),
     hook,
+    hookWarnings,
     warnings: [
       ...file.unknown(merged),
       ...parsed.flatMap(({ warnings }) => warnings),
       ...limits.unknown(),
-      ...hookFields.unknown(),
+      ...hookWarnings,
       ...exposed && holdsKeys() ? [exposureWarning(path)] : [],
     ],
     sources: [{ kind: "file", name: path }],

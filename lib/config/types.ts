@@ -54,6 +54,8 @@ export interface ReadOptions {
 /** A config, and where its parts came from. */
 export interface Setup extends Config {
   hook: HookSettings;
+  /** Those of the warnings that are about the `hook` section. */
+  hookWarnings: string[];
   sources: Place[];
   /** The file that lists each account, by account name. */
   files: Map<string, string>;

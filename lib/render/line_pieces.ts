@@ -67,8 +67,7 @@ function staleMarks(
   const marks = [
     isStale && `${shortSpan(ageMs!)} old`,
     error && shortError(error),
-  ]
-    .filter(Boolean);
+  ].filter(Boolean);
   return marks.length > 0
     ? [[` (${subject}${marks.join(", ")})`, "unknown"]]
     : [];

@@ -21,9 +21,7 @@ const GAUGES: Record<string, Gauge> = {
   severity: {
     help: "1 for the account's severity, 0 for the others.",
     samples: ({ severity: own }) =>
-      SEVERITY_ORDER.map((
-        severity,
-      ) => [{ severity }, Number(severity === own)]),
+      SEVERITY_ORDER.map((one) => [{ severity: one }, Number(one === own)]),
   },
   window_used_ratio: {
     help: "The share of the window that is used. 1 is all of it.",
@@ -33,9 +31,9 @@ const GAUGES: Record<string, Gauge> = {
   window_reset_timestamp_seconds: {
     help: "When the window resets, in seconds since the epoch.",
     samples: ({ windows }) =>
-      windows.map((
-        { name, resetsAt: at },
-      ) => [{ window: name }, at && at / 1000]),
+      windows.map(({ name, resetsAt }) => {
+        return [{ window: name }, resetsAt && resetsAt / 1000];
+      }),
   },
 };
 

@@ -61,14 +61,12 @@ export function runSpending(
       from: days!.from,
       to: days!.to,
       starts_at: isoTime(days!.startsAt ?? Date.parse(days!.from)),
-      accounts: results.map(({ name, error, data, sameKeyAs = null }) => {
-        return {
-          name,
-          error,
-          same_key_as: sameKeyAs,
-          ...rangeJson(data, field),
-        };
-      }),
+      accounts: results.map(({ name, error, data, sameKeyAs = null }) => ({
+        name,
+        error,
+        same_key_as: sameKeyAs,
+        ...rangeJson(data, field),
+      })),
     }),
     csv: {
       header: [...columns, field, "requests"],

@@ -43,15 +43,11 @@ function byDay(points: { value: number | null }[], view: View): string {
 
 export const LEADERBOARD: StatsView<Leaderboard> = {
   render(data, { title, format }, view) {
-    const rows = standings(data)
-      .map((
-        one,
-      ) => [...modelCells(one), orNoData(one.value, format), one.value]);
-    return table(
-      [...MODEL_COLUMNS, [title, "number"], ["", "bar"]],
-      rows,
-      view,
-    );
+    const rows = standings(data).map((one) => {
+      return [...modelCells(one), orNoData(one.value, format), one.value];
+    });
+    const amount: Column[] = [[title, "number"], ["", "bar"]];
+    return table([...MODEL_COLUMNS, ...amount], rows, view);
   },
   csvHeader: (field) => ["rank", "model", "label", "provider", field],
   csvRows: (data) =>
