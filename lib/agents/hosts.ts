@@ -75,7 +75,7 @@ export interface HookCall {
   host: Host;
   conversation: string;
   event: string;
-  /** Claude Code has Codex's events too, without Codex's marker. */
+  /** Whether Claude Code may have sent it. It can also send Codex's events. */
   mayBeClaude: boolean;
   isAfterTools: boolean;
   isSubtask: boolean;

@@ -21,7 +21,7 @@ import { MINUTE, SECOND } from "../time.ts";
 const LATE_RESET = 2 * MINUTE;
 
 export interface Pause {
-  /** `cancelled` is this call's pause. `interrupted` is an earlier one for the same window. */
+  /** `cancelled`: a signal ended this pause. `interrupted`: one ended an earlier pause. */
   outcome: "resumed" | "too_long" | "cancelled" | "interrupted";
   /** The local time at which it began. */
   startedAt: number;
@@ -48,7 +48,7 @@ function fullWindows(status: AccountStatus, percent: number): WindowStatus[] {
   );
 }
 
-/** The same, if the reading can be acted on. An old one can only if use cannot have fallen. */
+/** The full windows to act on. An old reading counts only if use cannot have fallen. */
 export function windowsOver(
   status: AccountStatus,
   percent: number,

@@ -17,8 +17,8 @@ import { pauseIfFull } from "./pause.ts";
 import { callLimitMs } from "./settings.ts";
 
 const DEFAULT_MAX_WAIT = 6 * HOUR;
-/** From this many points under a limit, readings are kept very fresh. */
-const CLOSE = 15;
+/** From this many points under a limit, a reading is reused only briefly. */
+const URGENT_MARGIN = 15;
 
 /** `flags` are the limits that the command line gives. They win over the config's. */
 export async function runHook(
@@ -32,7 +32,7 @@ export async function runHook(
     maxWaitMs: flags.maxWaitMs ?? hook.maxWaitMs ?? DEFAULT_MAX_WAIT,
   });
   const urgentAt = (setup: Setup) =>
-    Math.min(limitsOf(setup).pauseAt, limitsOf(setup).stopAt) - CLOSE;
+    Math.min(limitsOf(setup).pauseAt, limitsOf(setup).stopAt) - URGENT_MARGIN;
   const reading = { ...options, urgentAt, isForHook: true };
   const { monitor, selection, store } = await openCached(reading, io);
   const { setup, accounts } = selection;

@@ -54,14 +54,14 @@ export function eventOf(
   // An account that never had a subscription is not warned that it has none, and a
   // window that was told as spent needs no forecast.
   const hadPlan = before.hadPlan || !status.error && !status.isPlanless;
-  const isAlmostSpent = (name?: string) =>
+  const wasToldAsSpent = (name?: string) =>
     before.findings.some((told) =>
       told.window === name && told.rank > RANK.warning &&
       isUndecided(told, status)
     );
   const current = findingsOf(status, minBalance).filter(({ topic, window }) =>
     topic === "pace"
-      ? !isAlmostSpent(window)
+      ? !wasToldAsSpent(window)
       : topic !== "plan" || hadPlan || status.details.plan !== null
   );
   const shouldRepeat = before.findings.some((told) =>

@@ -7,7 +7,10 @@ import { MINUTE } from "../time.ts";
 /** A figure must be this many points under its threshold before it has recovered. */
 const MARGIN = 5;
 
-/** How grave a finding is. `pending` is a failure that is not told yet. */
+/**
+ * How grave a finding is. `pending` is a failure that is not told yet. `serious` is
+ * a lasting failure, or a spent window that does not block.
+ */
 export const RANK = { pending: 0, warning: 1, serious: 2, critical: 3 };
 
 /** Plain data, since it is stored once it is told. */

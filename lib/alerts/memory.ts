@@ -26,7 +26,8 @@ interface MemoryOptions {
 type Said = { what: string; resetsAt?: number | null };
 
 export class Memory {
-  readonly #own = new Map<string, unknown>();
+  /** A copy of the entries, for when there is no store that works. */
+  readonly #inProcess = new Map<string, unknown>();
   readonly #changes = new Map<string, unknown>();
 
   private constructor(
@@ -71,7 +72,7 @@ export class Memory {
       this.#changes.clear();
       if (!tell(decide())) return false;
       for (const [name, value] of this.#changes) {
-        this.#own.set(name, value);
+        this.#inProcess.set(name, value);
         store?.write(name, value, keepMs);
       }
       store?.prune();
@@ -114,7 +115,7 @@ export class Memory {
   #read(name: string): unknown {
     const { store } = this.options;
     return this.#changes.get(name) ?? store?.read(name) ??
-      (store?.works ? undefined : this.#own.get(name));
+      (store?.works ? undefined : this.#inProcess.get(name));
   }
 }
 

@@ -89,7 +89,7 @@ async function poll(
   const monitor = new Monitor(selection, io, {
     intervalMs,
     needsCredit: rules.minBalance === undefined ? undefined : () => true,
-    shared(source) {
+    fromCache(source) {
       // Only probes are cached. Without storage, --follow keeps them apart by itself.
       const { minIntervalMs } = PROVIDERS[source.account.provider];
       if (minIntervalMs === 0 || intervalMs && !store.works) return;

@@ -14,7 +14,7 @@ import { CACHED, cachedOptions } from "./flags/accounts.ts";
 const FLAGS = {
   "pause-at": {
     value: "PERCENT",
-    help: "At this use of a window, hold the agent until there is room",
+    help: "Pause the agent when a window reaches this percentage",
     parse: percentage,
   },
   "max-wait": {
@@ -24,7 +24,7 @@ const FLAGS = {
   },
   "stop-at": {
     value: "PERCENT",
-    help: "At this use of a window, stop the agent once",
+    help: "Stop the agent once when a window reaches this percentage",
     parse: percentage,
   },
   setup: {

@@ -35,7 +35,7 @@ interface MonitorOptions {
   /** Whether an account with this status is also asked for its balance, if it has one. */
   needsCredit?(status: AccountStatus): boolean;
   /** Gives the state from the cache, or `undefined` for a source that is not cached. */
-  shared?(source: Source, waitedMs?: number): Promise<PollState> | undefined;
+  fromCache?(source: Source, waitedMs?: number): Promise<PollState> | undefined;
 }
 
 /** Keeps each account's latest state, and polls no more often than is allowed. */
@@ -125,7 +125,7 @@ export class Monitor {
     const refusal = keyRefusal(source.account);
     const next = refusal
       ? failedState(failureOf(refusal), now)
-      : await (this.options.shared?.(source, waitedMs) ??
+      : await (this.options.fromCache?.(source, waitedMs) ??
         this.#request(source));
     this.#now(); // A jump meanwhile must move the older states, and not this one.
     // The cache discards a reading when the clock is set back, but ours was adjusted.

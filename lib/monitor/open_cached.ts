@@ -41,7 +41,7 @@ export async function openCached(
   const monitor = new Monitor(selection, io, {
     needsCredit: options.withCredit ? () => true : undefined,
     freshMs: Math.max(maxAgeMs, timeoutMs),
-    shared: (source, waitedMs) =>
+    fromCache: (source, waitedMs) =>
       pollCached(source, {
         store,
         timeoutMs,

@@ -43,7 +43,7 @@ interface Options {
   /** The time that all accounts have together, and when it is up on the steady clock. */
   timeoutMs: number;
   deadline: number;
-  /** From this use of a window, the age limit is another, and an old state will not do. */
+  /** Once a window reaches `percent`, use this age limit, and wait for a new state. */
   urgent?: { percent: number; maxAgeMs: number };
   /** Called when the cached state is due, before the request or the wait. */
   onDue?(): void;

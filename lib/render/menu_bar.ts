@@ -12,7 +12,7 @@ const COLORS = {
   unknown: "gray",
 };
 
-/** These start parameters, an escape, markup or a symbol's name, in one of the three. */
+/** What a menu-bar program reads as a parameter, an escape, markup or an icon. */
 const SPECIAL = /[|\\<&]|:(?=[\w.+-]+:)|^\s*-/g;
 const STAND_INS: Record<string, string> = {
   "|": "¦",
