@@ -70,24 +70,17 @@ export function reportProblem(
 
 async function answer(
   call: HookCall,
-  { compose, ...options }: {
+  { store, selection, compose }: {
     store: WebStore;
     selection?: OpenSelection;
     compose(to: Conversation): HookAnswer;
   },
   io: Io,
 ): Promise<void> {
-  const memory = await Memory.open("conversation", call.conversation, {
-    ...options,
-    clock: io,
-  });
+  const options = { store, selection, clock: io };
+  const memory = await Memory.open("conversation", call.conversation, options);
   const decide = () =>
-    compose({
-      ...call,
-      memory,
-      hasStorage: options.store.works,
-      now: io.now(),
-    });
+    compose({ ...call, memory, hasStorage: store.works, now: io.now() });
   await memory.update(decide, (answer) => {
     const json = hookJson(answer, { event: call.event, now: io.now() });
     return json === "" || io.stdout(json);

@@ -84,21 +84,23 @@ export function keyProblem(
 
 /** Says why a value is no key at all. A header may hold more kinds of text. */
 function valueProblem(value: string, isApiKey: boolean): KeyProblem | null {
-  const problem = (cause: string, fix: string) => ({ cause, fix });
   if (value === WITHHELD) {
-    return problem(
-      "the config has a problem with it",
-      "See the account's problem",
-    );
+    return {
+      cause: "the config has a problem with it",
+      fix: "See the account's problem",
+    };
   }
   if (isPlaceholder(value)) {
-    return problem("it is a placeholder", "Put your own key in its place");
+    return {
+      cause: "it is a placeholder",
+      fix: "Put your own key in its place",
+    };
   }
   if (!isApiKey) return null;
   const [what] = NOT_KEYS.find(([, pattern]) => pattern.test(value)) ?? [];
   if (!what && !isReference(value)) return null;
   const fix = "Give the key itself. A file that holds it goes in api_key_file";
-  return problem(`it is ${what ?? "a reference"}, not a key`, fix);
+  return { cause: `it is ${what ?? "a reference"}, not a key`, fix };
 }
 
 /** The error of an account whose key must not be sent, or `null` if it may be. */

@@ -37,15 +37,8 @@ export function requirePermission(
   // Only a host or a folder to write to is worth a scope.
   const isScoped = name === "write" || name === "net";
   const action = `${VERBS[name]} ${isScoped ? target : withoutKeys(target)}`;
-  throw permissionError(action, [isScoped ? { name, target } : { name }]);
-}
-
-function permissionError(
-  action: string,
-  permissions: Permission[],
-): PermissionError {
-  const advice = permissionAdvice(permissions);
-  return new PermissionError(action, permissions, advice);
+  const needed = [isScoped ? { name, target } : { name }];
+  throw new PermissionError(action, needed, permissionAdvice(needed));
 }
 
 /** How to give Deno these permissions, in the way in which this command was started. */
@@ -99,7 +92,8 @@ export async function withPermissions<T>(
       const more = later().filter(({ name, target }) =>
         name !== permission.name && !isGranted(name, target)
       );
-      throw permissionError(error.action, [permission, ...more]);
+      const needed = [permission, ...more];
+      throw new PermissionError(error.action, needed, permissionAdvice(needed));
     }
   }
 }
