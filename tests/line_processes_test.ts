@@ -146,3 +146,19 @@ Deno.test(
     );
   },
 );
+
+Deno.test("a full storage works again once its entries have expired", async () => {
+  await using box = new Sandbox({ a: {} });
+  await box.spawn("line");
+  const database = new DatabaseSync(box.webStorage.file);
+  const expired = JSON.stringify({ until: 1, value: "x".repeat(100_000) });
+  database.exec("DELETE FROM data");
+  for (let i = 0; i < 110; i++) {
+    database.prepare("INSERT INTO data VALUES (?, ?)")
+      .run(`zenmux-usage:2:old:${i}`, expired);
+  }
+  database.close();
+  await box.spawn("line");
+  assertMatch((await box.spawn("line")).stdout, RIGHT);
+  assertEquals(box.server.requests.length, 2);
+});

@@ -86,12 +86,22 @@ export class WebStore {
     }
   }
 
-  /** Stores a value, which {@linkcode prune} keeps for `keepMs`. */
+  /**
+   * Stores a value, which {@linkcode prune} keeps for `keepMs`. If the storage
+   * is full, the expired entries are removed first.
+   */
   write(name: string, value: unknown, keepMs: number = 8 * DAY): void {
     const text = JSON.stringify({ until: this.now() + keepMs, value });
-    this.#use((all) =>
-      all.setItem(PREFIX + name, renameFields(text, "stored"))
-    );
+    const stored = renameFields(text, "stored");
+    this.#use((all) => {
+      try {
+        all.setItem(PREFIX + name, stored);
+      } catch (error) {
+        if ((error as Error).name !== "QuotaExceededError") throw error;
+        this.#removeExpired();
+        all.setItem(PREFIX + name, stored);
+      }
+    });
   }
 
   remove(name: string): void {
@@ -102,8 +112,13 @@ export class WebStore {
   prune(): void {
     if (this.#isPruned) return;
     this.#isPruned = true;
+    this.#removeExpired();
+  }
+
+  #removeExpired(): void {
     for (const name of this.names("")) {
-      if (!(this.#entry(name)?.until! > this.now())) this.remove(name);
+      const until = this.#entry(name)?.until ?? 0;
+      if (!(until > this.now())) this.remove(name);
     }
   }
 }
