@@ -165,6 +165,11 @@ Deno.test("it does not wait for a stdin that stays open", async () => {
   for (
     const [input, args, said] of [
       [eventOf(), "hook --timeout 1h", /5h spent/],
+      [
+        eventOf({ session_id: "code", output: '"\\}'.repeat(2e6) }),
+        "hook --timeout 1h",
+        /5h spent/,
+      ],
       ['{"session_id": {}', "hook --timeout 300ms", /not a hook's JSON/],
     ]
   ) {

@@ -1,8 +1,9 @@
 /** The outside world as one value, so that tests can replace it. */
 import { type Permission, systemReason } from "../errors.ts";
-import { type Clock, SYSTEM_CLOCK, withTimeout } from "./clock.ts";
+import { type Clock, SYSTEM_CLOCK } from "./clock.ts";
 import { guardedFetch } from "./guarded_fetch.ts";
 import { readEnv, requestPermission } from "./permissions.ts";
+import { readStdin } from "./read_stdin.ts";
 import type { Screen } from "./screen.ts";
 
 /** Streams, terminal facts, the clock, HTTP and storage. */
@@ -72,29 +73,6 @@ function watchForStop(parent: number): Promise<void> {
     // Some hosts signal only the shell that started us.
     setInterval(() => Deno.ppid !== parent && resolve(), 250);
   });
-}
-
-async function readStdin(timeoutMs: number): Promise<string> {
-  const [buffer, decoder] = [new Uint8Array(64 * 1024), new TextDecoder()];
-  let text = "";
-  async function read(): Promise<void> {
-    for (let count; (count = await Deno.stdin.read(buffer));) {
-      const chunk = decoder.decode(buffer.subarray(0, count), { stream: true });
-      text += chunk;
-      // A host may keep stdin open after it has sent its event.
-      if (chunk.trimEnd().endsWith("}") && isJson(text)) return;
-    }
-  }
-  await withTimeout(read(), timeoutMs).catch(() => {});
-  return text;
-}
-
-function isJson(text: string): boolean {
-  try {
-    return JSON.parse(text) !== undefined;
-  } catch {
-    return false;
-  }
 }
 
 interface Sink {
