@@ -60,11 +60,11 @@ Deno.test("each room imports only what it may", () => {
     commands:
       "cli agents alerts reports accounts monitor providers spending render quota config client store runtime keys",
     agents:
-      "accounts:types cli:types alerts monitor providers render quota config:types store runtime:types keys",
+      "accounts:types cli:types alerts monitor providers render quota config store runtime:types keys",
     alerts: "accounts:types quota config store runtime:types",
     reports:
       "cli:types accounts monitor providers:types spending render quota client keys",
-    cli: "render runtime keys",
+    cli: "render quota runtime keys",
     monitor:
       "cli:types accounts providers quota config client:types store runtime keys",
     accounts:
@@ -74,7 +74,7 @@ Deno.test("each room imports only what it may", () => {
       "alerts providers:types spending:types quota:types config:types client:types keys",
     providers: "quota client",
     quota: "",
-    config: "providers runtime keys",
+    config: "providers quota runtime keys",
     client: "providers keys",
     store: "quota:types runtime",
     runtime: "keys",

@@ -1,5 +1,6 @@
 /** Percentages, money and durations as people type them. */
 import { badValue } from "../errors.ts";
+import { type Threshold, WINDOW_NAME } from "../quota/threshold.ts";
 import { MAX_DURATION, parseDuration } from "../time.ts";
 
 function amount(text: string): number {
@@ -20,6 +21,25 @@ export function percentage(
   }
   if (value > 0 && value <= 100) return value;
   throw badValue(`--${name}`, text, "Give a percentage above 0, up to 100");
+}
+
+/** Reads `95`, or `5h=95,7d=99`. `off` is `null`. */
+export function threshold(
+  text: string,
+  name: string,
+  warn: (message: string) => void,
+): Threshold | null {
+  const typed = text.trim().toLowerCase();
+  if (typed === "off") return null;
+  if (!typed.includes("=")) return percentage(text, name, warn);
+  const entries = typed.split(",").map((part) => {
+    const [window = "", percent = ""] = part.split(/=(.*)/);
+    if (!WINDOW_NAME.test(window.trim()) || percent === "") {
+      throw badValue(`--${name}`, text, "Write it like 95, or 5h=95,7d=99");
+    }
+    return [window.trim(), percentage(percent, name, warn)];
+  });
+  return Object.fromEntries(entries);
 }
 
 export function dollars(text: string, name: string): number {

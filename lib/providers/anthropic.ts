@@ -1,6 +1,11 @@
 /** Turns the headers of an Anthropic-compatible probe into a reading. */
 import type { Probe } from "../client/probe_anthropic.ts";
-import type { Notice, Reading, Window } from "../quota/reading.ts";
+import {
+  isForOneModel,
+  type Notice,
+  type Reading,
+  type Window,
+} from "../quota/reading.ts";
 import { SECOND } from "../time.ts";
 
 const UNIFIED = "anthropic-ratelimit-unified-";
@@ -34,7 +39,7 @@ export function readAnthropic(probe: Probe, takenAt: number): Reading {
   if (isOnOverage) warn("overage", "on paid overage");
   for (const window of spent) {
     // A window such as `7d_opus` limits one model, and the probe's was served.
-    const limitsOneModel = /^(5h|7d)_/.test(window.name) && isServed;
+    const limitsOneModel = isForOneModel(window) && isServed;
     window.blocks = !hasOverage && !limitsOneModel;
   }
   const near = windows.find(({ name }) =>

@@ -126,8 +126,13 @@ export function urlOf(
 
 /** The provider that owns the URL's host, if one does. */
 export function providerOfHost(url: URL): ProviderName | undefined {
-  const host = `.${url.hostname.replace(/\.$/, "")}`;
   return PROVIDER_NAMES.find((name) =>
-    PROVIDERS[name].domains.some((domain) => host.endsWith(`.${domain}`))
+    isInDomains(url, PROVIDERS[name].domains)
   );
+}
+
+/** Whether the URL's host is one of these domains, or is under one. */
+export function isInDomains(url: URL, domains: string[]): boolean {
+  const host = `.${url.hostname.replace(/\.$/, "")}`;
+  return domains.some((domain) => host.endsWith(`.${domain}`));
 }

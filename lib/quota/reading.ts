@@ -92,6 +92,11 @@ export function spanOf({ name }: Window): "5h" | "7d" | undefined {
   return name.match(/^(5h|7d)(_|$)/)?.[1] as "5h" | "7d" | undefined;
 }
 
+/** Whether the window limits only one model, as `7d_sonnet` does. */
+export function isForOneModel({ name }: Window): boolean {
+  return /^(5h|7d)_/.test(name);
+}
+
 /** A ratio as a percentage that compares exactly: 0.07 is 7, not 7.000…01. */
 export function percentOf(ratio: number): number {
   return Math.round(ratio * 1e10) / 1e8;

@@ -33,6 +33,11 @@ export function span(ms: number, ticking = false): string {
   return `${hours > 0 ? `${hours}h ` : ""}${minutes}m${seconds}`;
 }
 
+/** Like {@linkcode span}, but `6h` in place of `6h 0m`. */
+export function roundSpan(ms: number): string {
+  return span(ms).replace(/ 0[hm]$/, "");
+}
+
 /** `in 2h 13m`, or `now` once the time has come. */
 export function countdown(ms: number, ticking = false): string {
   return ms > 0 ? `in ${span(ms, ticking)}` : "now";
