@@ -12,6 +12,8 @@ export const EXIT = {
   network: 6,
   badConfig: 7,
   overLimit: 8,
+  /** From `hook`, after a refusal: the job is to go on now. */
+  wake: 9,
 } as const;
 
 const EXIT_BY_KIND: Record<string, number> = {

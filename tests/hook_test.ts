@@ -5,7 +5,7 @@ import { ROOT } from "../tools/deno.ts";
 import { eventOf, hook } from "./support/agent.ts";
 import { assertRefused, eventually, IS_WINDOWS } from "./support/checks.ts";
 import { unified } from "./support/fake_anthropic.ts";
-import { failure } from "./support/fake_zenmux.ts";
+import { failure, success } from "./support/fake_zenmux.ts";
 import { DAY, HOUR, MINUTE, subscription } from "./support/samples.ts";
 import { NOW, Sandbox, textOf } from "./support/sandbox.ts";
 import {
@@ -23,7 +23,7 @@ Deno.test("it is silent while all is well, and shares the cache of line", async 
   await box.run("line");
   assertEquals(await hook(box), null);
   const before = { ...box.storage };
-  assertEquals([await hook(box, "--stop-at 90"), box.requests.length, {
+  assertEquals([await hook(box), box.requests.length, {
     ...box.storage,
   }], [null, 1, before]);
 });
@@ -54,7 +54,9 @@ Deno.test("an event reaches the model and the user once per conversation", async
 
 Deno.test("--stop-at stops once per window and reset, and never a prompt", async () => {
   const next = subscription(NOW, [0.95, 6 * HOUR]);
-  await using box = new Sandbox({ a: quota(inTurn(using(0.95, 0), next)) });
+  await using box = new Sandbox({
+    a: quota(() => success(box.now > NOW ? next : using(0.95, 0))),
+  });
   const stops = async (fields) =>
     (await hook(box, "--stop-at 95", fields))?.continue === false;
   assertEquals(await stops({ hook_event_name: "UserPromptSubmit" }), false);
@@ -73,10 +75,10 @@ Deno.test("--stop-at stops once per window and reset, and never a prompt", async
 
 Deno.test("it never stops on old or missing data, nor without a memory", async () => {
   await using box = new Sandbox({
-    a: quota(inTurn(using(1, 0), offline, offline, using(1, 0))),
+    a: quota(inTurn(using(1, 0), ...Array(4).fill(offline), using(1, 0))),
   });
   await box.run("line");
-  box.now += 2 * MINUTE;
+  box.now += 6 * MINUTE;
   assertEquals(await hook(box, "--stop-at 50"), null);
   assertEquals(
     await hook(box, "--stop-at 50 --base-url https://other.invalid"),
@@ -86,7 +88,7 @@ Deno.test("it never stops on old or missing data, nor without a memory", async (
     await hook(box, "--stop-at 50", {}, { storage: () => undefined }),
     null,
   );
-  assertEquals(box.requests.length, 4);
+  assertEquals(box.requests.length, 6);
 });
 
 Deno.test("it always exits 0, with the reason on stderr and nothing of stdin", async () => {
@@ -120,17 +122,11 @@ Deno.test(
   async () => {
     await using box = new Sandbox({ a: quota(using(1, 0)) });
     box.write("event", eventOf({ tool_calls: ["额度".repeat(2e6)] }));
-    const commands = new Set(
-      Object.values(plugin.hooks).map(([{ hooks: [{ command }] }]) => command),
-    );
-    assertEquals(commands.size, 1);
-    const run = () => box.shell(`{ ${[...commands][0]}; } < event`);
+    const [{ command }] = plugin.hooks.PostToolUse[0].hooks;
+    const run = () => box.shell(`{ ${command}; } < event`);
     box.putOnPath();
     assertMatch(JSON.parse((await run()).stdout).systemMessage, /^a: 5h spent/);
-    box.write(
-      "bin/zenmux-usage",
-      "#!/bin/sh\necho Unknown command >&2; exit 2",
-    );
+    box.replaceCommand("echo Unknown command >&2; exit 2");
     assertEquals(await run(), { code: 0, stdout: "", stderr: "" });
     Deno.removeSync(`${box.home}/bin/zenmux-usage`);
     box.env.PATH = "/bin";
@@ -187,7 +183,7 @@ Deno.test("a stale reading stops nothing, and an old one tells nothing", async (
   await using box = new Sandbox({ a: quota(inTurn(using(1, 0), never)) });
   await box.run("line");
   for (
-    const [minutes, fields] of [[2, ["systemMessage", "hookSpecificOutput"]], [
+    const [minutes, fields] of [[6, ["systemMessage", "hookSpecificOutput"]], [
       20,
       [],
     ]]
@@ -243,6 +239,19 @@ Deno.test("the user hears once per conversation why the hook does not work", asy
       assertEquals(rest, {});
     }
   }
+});
+
+Deno.test("a second, different problem is told too", async () => {
+  await using box = new Sandbox({ a: {} });
+  const told = [];
+  for (const args of ["--account b", "--config absent", "--account b"]) {
+    told.push(
+      (await box.run(`hook ${args}`, { stdin: () => eventOf() })).stdout,
+    );
+  }
+  assertMatch(told[0], /Unknown account/);
+  assertMatch(told[1], /Cannot find the config/);
+  assertEquals(told[2], "");
 });
 
 Deno.test("no word of a server's reaches the model", async () => {

@@ -18,40 +18,40 @@ const entriesOf = ({ hooks }) =>
 Deno.test("--setup prints each host's settings, with a timeout that covers the wait", async () => {
   await using box = new Sandbox();
   const cases = {
-    claude: [
-      ["SessionStart", "UserPromptSubmit", "PostToolBatch"],
-      [5, 5, 7265],
-      true,
-      /\.claude\/settings/,
-    ],
-    codex: [
-      ["SessionStart", "UserPromptSubmit", "PostToolUse"],
-      [5, 5, 7265],
-      true,
-      /\.codex\/hooks[^]*trust/,
-    ],
-    gemini: [
-      ["SessionStart", "BeforeAgent", "AfterTool"],
-      [5000, 5000, 7265000],
-      false,
-      /\.gemini\/settings/,
-    ],
+    claude: [/\.claude\/settings/, {
+      SessionStart: 5,
+      UserPromptSubmit: 7270,
+      PostToolUse: 7270,
+      PostToolUseFailure: 7270,
+      StopFailure: 7270,
+      SessionEnd: 5,
+    }],
+    codex: [/\.codex\/hooks[^]*trust/, {
+      SessionStart: 5,
+      UserPromptSubmit: 7270,
+      PostToolUse: 7270,
+      PreModelRequest: 7270,
+    }],
+    gemini: [/\.gemini\/settings/, {
+      SessionStart: 5000,
+      BeforeAgent: 7270000,
+      AfterTool: 7270000,
+      BeforeModel: 7270000,
+    }],
   };
-  for (
-    const [host, [events, timeouts, hasStatus, where]] of Object.entries(cases)
-  ) {
+  for (const [host, [where, timeouts]] of Object.entries(cases)) {
     const { code, stdout, stderr } = await box.run(
       `hook --setup ${host} --pause-at 95 --max-wait 2h`,
     );
-    const entries = entriesOf(JSON.parse(stdout));
+    const settings = JSON.parse(stdout);
+    const entries = entriesOf(settings);
     assertEquals(
-      [
-        code,
-        entries.map(({ event }) => event),
-        entries.map(({ timeout }) => timeout),
-        "statusMessage" in entries[2],
-      ],
-      [0, events, timeouts, hasStatus],
+      [code, entries.map(({ event, timeout }) => [event, timeout])],
+      [0, Object.entries(timeouts)],
+    );
+    assertEquals(
+      settings.env?.CLAUDE_CODE_PRINT_BG_WAIT_CEILING_MS,
+      host === "claude" ? "0" : undefined,
     );
     assertMatch(
       entries[2].command,
@@ -130,7 +130,7 @@ Deno.test("Gemini CLI shows stderr, so a problem is not repeated there", async (
   assertEquals(await hook(box, "", start), null);
 });
 
-Deno.test("it is silent for an agent that certainly spends other quota, unless an account is named", async () => {
+Deno.test("it is silent for an agent that certainly spends other quota, even if an account is named", async () => {
   const zenmux = "https://zenmux.ai/api/anthropic";
   const cases = [
     [{}, true],
@@ -165,11 +165,10 @@ Deno.test("it is silent for an agent that certainly spends other quota, unless a
       isSilent ? 0 : 1,
     ], JSON.stringify(env));
     assertEquals(
-      (await hook(box, "--stop-at 95 --account a", { session_id: "2" }))
-        .continue,
-      false,
+      await hook(box, "--account a", { session_id: "2" }) === null,
+      isSilent,
     );
-    const older = { session_id: "4", hook_event_name: "PostToolUse" };
+    const older = { session_id: "4", hook_event_name: "PostToolBatch" };
     assertEquals(await hook(box, "", older) === null, isSilent);
     // Codex may have been started from Claude Code's shell.
     assert(
@@ -181,6 +180,42 @@ Deno.test("it is silent for an agent that certainly spends other quota, unless a
     );
     const sent = box.requests.map(({ headers }) => [...headers]);
     assert(!JSON.stringify([answer, box.storage, sent]).includes("AGENT"));
+  }
+});
+
+Deno.test("pi, opencode and Gemini CLI are held only for a server that may be ZenMux", async () => {
+  const pi = (provider_id, base_url) => [{
+    hook_event_name: "turn_end",
+    provider_id,
+    base_url,
+  }];
+  const gemini = (env) => [
+    { hook_event_name: "AfterTool", timestamp: "" },
+    { GEMINI_SESSION_ID: "one", ...env },
+  ];
+  const cases = [
+    [true, pi("mine", "https://zenmux.dev/api/anthropic")],
+    [true, pi("router", "http://127.0.0.1:3456")],
+    [true, pi("company", "https://gw.invalid")],
+    [true, pi("zenmux")],
+    [true, pi()],
+    [false, pi("mine", "http://localhost:11434/v1")],
+    [false, pi("llama.cpp", "http://box.lan:8080")],
+    [false, pi("mine", "https://api.openai.com/v1")],
+    [false, pi("anthropic", "https://api.anthropic.com")],
+    [false, pi("anthropic")],
+    [false, pi("google")],
+    [
+      true,
+      gemini({ GOOGLE_GEMINI_BASE_URL: "https://zenmux.ai/api/vertex-ai" }),
+    ],
+    [false, gemini()],
+  ];
+  for (const [isWatched, [fields, env]] of cases) {
+    await using box = new Sandbox({ a: quota(using(0.96, 0)) });
+    Object.assign(box.env, env);
+    const answer = await hook(box, "--account a", fields);
+    assertEquals(answer !== null, isWatched, JSON.stringify([fields, env]));
   }
 });
 

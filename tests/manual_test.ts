@@ -1,22 +1,16 @@
 /** The manual's commands, run as they are printed. */
 import { assertEquals, assertMatch } from "@std/assert";
-import { ROOT } from "../tools/deno.ts";
 import { eventOf } from "./support/agent.ts";
 import { IS_WINDOWS } from "./support/checks.ts";
 import { succeed, withClone } from "./support/clone.ts";
 import { fakeZenMux } from "./support/fake_zenmux.ts";
+import { blocksOf } from "./support/manual.ts";
 import { DAY, subscription } from "./support/samples.ts";
 import { keyOf, NOW } from "./support/sandbox.ts";
 import { inTurn, quota, using } from "./support/scenes.ts";
 
 const ignore = IS_WINDOWS;
 const BARE_PATH = "PATH=/usr/bin:/bin";
-
-function blocksOf(page, language) {
-  const text = Deno.readTextFileSync(`${ROOT}/${page}`);
-  return [...text.matchAll(/^```(\w*)\n([^]*?)^```/gm)]
-    .filter((block) => block[1] === language).map((block) => block[2]);
-}
 
 function serveQuota(box, ...replies) {
   const accounts = { [keyOf("personal")]: quota(inTurn(...replies)) };
@@ -57,7 +51,7 @@ Deno.test("getting started works from an empty home", { ignore }, async () => {
   box.env.DENO_DIR = `${box.home}/cache`;
   serveQuota(box, subscription(NOW, [0.96, 2000], [0.1, DAY]), using(0, 0.1));
   box.write("event.json", eventOf());
-  const [{ command }] = JSON.parse(settings).hooks.PostToolBatch[0].hooks;
+  const [{ command }] = JSON.parse(settings).hooks.PostToolUse[0].hooks;
   const answer = await succeed(box, asAgent(`(${command}) <event.json`));
   assertMatch(
     JSON.parse(answer).hookSpecificOutput.additionalContext,

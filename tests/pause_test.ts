@@ -1,44 +1,29 @@
 /** `hook --pause-at`, on the injected clock and with real signals. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { eventOf, hook } from "./support/agent.ts";
+import {
+  after,
+  context,
+  eventOf,
+  hook,
+  minutes,
+  PROMPT,
+  together,
+  UNATTENDED,
+} from "./support/agent.ts";
 import { eventually, IS_WINDOWS } from "./support/checks.ts";
 import { failure, success } from "./support/fake_zenmux.ts";
-import { DAY, HOUR, MINUTE, subscription } from "./support/samples.ts";
+import { HOUR, MINUTE, subscription } from "./support/samples.ts";
 import { NOW, Sandbox, textOf } from "./support/sandbox.ts";
-import { inTurn, offline, quota, using } from "./support/scenes.ts";
+import {
+  inTurn,
+  nearlySpent,
+  offline,
+  quota,
+  using,
+} from "./support/scenes.ts";
 
 const PAUSE = "--pause-at 95";
 const CODEX = { hook_event_name: "PostToolUse", turn_id: "1" };
-
-/** One account at 96%, whose 5h window resets in an hour. `instead` may give another reply. */
-function nearlySpent(instead = () => null, settings = "") {
-  const box = new Sandbox({
-    a: quota(() => {
-      const left = NOW + HOUR - box.now;
-      const usual = subscription(box.now, left > 0 ? [0.96, left] : [0, null], [
-        0.3,
-        DAY,
-      ]);
-      return instead((box.now - NOW) / MINUTE) ?? success(usual);
-    }),
-  }, settings);
-  return box;
-}
-
-const minutes = (box) => Math.floor((box.now - NOW) / MINUTE);
-const context = (answer) => answer.hookSpecificOutput.additionalContext;
-
-/** For `run`: calls `then` once, when the wait has lasted so many minutes. */
-function after(box, minute, then) {
-  return {
-    sleep(ms) {
-      box.now += ms;
-      const result = box.now >= NOW + minute * MINUTE && then?.();
-      if (result !== false) then = null;
-      return Promise.resolve(result);
-    },
-  };
-}
 
 Deno.test("it holds the agent until the reset, and then tells the model and the user", async () => {
   await using box = nearlySpent();
@@ -51,7 +36,7 @@ Deno.test("it holds the agent until the reset, and then tells the model and the 
   assertEquals(await hook(box, `${PAUSE} --stop-at 95`), {
     systemMessage: `${paused}\na: OK again; 5h is back at 0%`,
     hookSpecificOutput: {
-      hookEventName: "PostToolBatch",
+      hookEventName: "PostToolUse",
       additionalContext:
         `LLM quota at 2026-04-22 12:52, local time:\n${paused}\n` +
         "a (ok): 5h at 0%; 7d at 30%, resets Apr 23 12:52, lasts until then.",
@@ -59,7 +44,7 @@ Deno.test("it holds the agent until the reset, and then tells the model and the 
   });
   assertEquals([minutes(box), box.requests.length, await hook(box, PAUSE)], [
     60,
-    21,
+    22,
     null,
   ]);
 });
@@ -103,60 +88,53 @@ Deno.test("it waits through early resets, outages, a suspend and clock changes",
   }
 });
 
-Deno.test("ten that wait make no more requests than one", async () => {
-  await using box = nearlySpent();
-  // The clock moves on only when every call that has started is asleep.
-  const sleepers = [];
-  const sleep = (ms) =>
-    new Promise((wake) => sleepers.push({ at: box.now + ms, wake }));
-  const answers = [];
-  let started = 0;
-  const start = () => {
-    const fields = started++ % 2
-      ? { agent_id: "sub" }
-      : { session_id: `${started}` };
-    hook(box, PAUSE, fields, { sleep }).then((answer) => answers.push(answer));
-  };
-  box.now += 45 * MINUTE;
-  start();
-  while (answers.length < 10) {
-    while (sleepers.length + answers.length < started) {
-      await crypto.subtle.digest("SHA-1", new Uint8Array());
+Deno.test("ten that wait poll no more often than one", async () => {
+  const polls = [];
+  for (const count of [1, 10]) {
+    await using box = nearlySpent();
+    box.now += 45 * MINUTE;
+    const answers = await together(
+      box,
+      Array.from({ length: count }, (_, i) => (sleep) => {
+        const fields = i % 2 ? { agent_id: `${i}` } : { session_id: `${i}` };
+        return hook(box, PAUSE, fields, { sleep });
+      }),
+    );
+    for (const answer of answers) {
+      assertMatch(context(answer), /paused the agent.*\n.*5h at 0%/);
     }
-    const next = Math.min(...sleepers.map(({ at }) => at));
-    if (started < 10) start();
-    box.now = Math.max(box.now, next === Infinity ? 0 : next);
-    for (const sleeper of sleepers.splice(0)) {
-      if (sleeper.at <= box.now) sleeper.wake();
-      else sleepers.push(sleeper);
-    }
+    polls.push(box.requests.filter(({ at }) => at > NOW + 46 * MINUTE).length);
   }
-  for (const answer of answers) {
-    assertMatch(context(answer), /paused the agent.*\n.*5h at 0%/);
-  }
-
-  await using alone = nearlySpent();
-  alone.now += 45 * MINUTE;
-  await hook(alone, PAUSE);
-  assertEquals([box.requests.length, minutes(box)], [
-    alone.requests.length,
-    60,
-  ]);
+  assertEquals(polls, [5, 5]);
 });
 
-Deno.test("if the room comes after --max-wait, it stops the agent or says so, once", async () => {
+Deno.test("four parallel tools all wait, and tell of the pause once", async () => {
   await using box = nearlySpent();
-  const args = `${PAUSE} --max-wait 59m --stop-at 95`;
-  assertMatch(
+  const ends = [];
+  const answers = await together(
+    box,
+    Array.from(
+      { length: 4 },
+      () => (sleep) =>
+        hook(box, PAUSE, {}, { sleep }).finally(() => ends.push(minutes(box))),
+    ),
+  );
+  assertEquals(ends, [60, 60, 60, 60]);
+  const texts = answers.filter(Boolean).map(context).join();
+  assertEquals(texts.match(/paused the agent/g).length, 1);
+});
+
+Deno.test("if the reset is later than --max-wait, it stops the agent or says so, once", async () => {
+  await using box = nearlySpent();
+  const args = `${PAUSE} --max-wait 59m`;
+  assertEquals(
     (await hook(box, args)).stopReason,
-    /5h at 96%.*no room within --max-wait/,
+    "zenmux-usage stopped the agent. a: 5h at 96%, resets 12:52. It has reached --pause-at (95%), " +
+      "and resets in 1h 0m, which is later than --max-wait (59m) allows. Send a message to go on.",
   );
   const codex = { ...CODEX, session_id: "two" };
   const answer = await hook(box, args, codex);
-  assertMatch(
-    context(answer),
-    /did not pause the agent.*no room within --max-wait/,
-  );
+  assertMatch(context(answer), /does not wait.*later than --max-wait \(59m\)/);
   assertEquals(
     [
       answer.continue,
@@ -166,45 +144,153 @@ Deno.test("if the room comes after --max-wait, it stops the agent or says so, on
     ],
     [undefined, null, null, NOW],
   );
-
-  await using week = nearlySpent((minute) =>
-    minute >= 6 ? success(using(0.96, 1)) : null
-  );
-  assertMatch((await hook(week, PAUSE)).stopReason, /7d spent.*no room/);
-  assertEquals(minutes(week), 6);
 });
 
-Deno.test("after a signal or a kill, the conversation goes on until that reset, and is told once", async () => {
-  for (const how of ["signal", "kill", "kill just now"]) {
-    await using box = nearlySpent((minute) =>
-      minute > 90 && minute < 120
-        ? success(subscription(NOW, [1, 2 * HOUR]))
-        : null
-    );
-    await hook(box, "", { hook_event_name: "SessionStart" });
-    const end = Promise.withResolvers();
-    const never = () => (end.resolve(), new Promise(() => {}));
-    const first = hook(box, PAUSE, {}, {
-      ...after(box, 1, never),
-      ...how === "signal" && { stopRequest: () => end.promise },
-    });
-    if (how === "signal") assertEquals(await first, null);
-    await end.promise;
-    if (how === "kill") box.now += 10_000;
+Deno.test("a week that fills during a pause is told beside that pause", async () => {
+  const weekFills = (minute) =>
+    minute >= 30 ? success(using(minute < 60 ? 0.96 : 0, 0.96)) : null;
+  await using claude = nearlySpent(weekFills);
+  const stopped = await hook(claude, PAUSE);
+  assertMatch(stopped.stopReason, /7d at 96%.*later than max_wait \(6h\)/);
+  assertEquals(minutes(claude), 30);
 
-    const answer = await hook(box, PAUSE);
-    assertMatch(
-      answer.systemMessage,
-      /^The pause was interrupted.*will not pause/,
+  await using codex = nearlySpent(weekFills);
+  assertMatch(
+    context(await hook(codex, PAUSE, CODEX)),
+    /paused the agent at 11:52.*go on at 12:52.\n.*does not wait.*7d at 96%/,
+  );
+});
+
+/** Starts a pause, and ends it a minute later with a signal or a kill. */
+async function interrupt(box, how, fields = {}, args = PAUSE) {
+  const end = Promise.withResolvers();
+  const never = () => (end.resolve(), new Promise(() => {}));
+  const call = hook(box, args, fields, {
+    ...after(box, minutes(box) + 1, never),
+    ...how === "signal" && { stopRequest: () => end.promise },
+  });
+  if (how === "signal") assertEquals(await call, null);
+  await end.promise;
+}
+
+Deno.test("after Esc the agent goes on, until the window is spent", async () => {
+  for (const how of ["signal", "kill"]) {
+    await using box = nearlySpent((minute) =>
+      minute >= 30 && minute < 60 ? success(using(1, 0.3)) : null
     );
-    assertEquals([
-      context(answer).includes("interrupted"),
-      await hook(box, PAUSE),
-      minutes(box),
-    ], [true, null, 1]);
-    box.now = NOW + 100 * MINUTE;
-    assertMatch(context(await hook(box, PAUSE)), /paused the agent at 13:32/);
+    await hook(box, PAUSE, PROMPT);
+    await interrupt(box, how);
+    await hook(box, PAUSE, PROMPT);
+    assertMatch(
+      (await hook(box, PAUSE)).systemMessage,
+      /^The pause was interrupted.*once more if the window is spent/,
+    );
+    assertEquals([await hook(box, PAUSE), minutes(box)], [null, 1]);
+
+    box.now = NOW + 30 * MINUTE;
+    await interrupt(box, how);
+    await hook(box, PAUSE, PROMPT);
+    assertMatch(context(await hook(box, PAUSE)), /will not pause the agent/);
+    assertEquals(minutes(box), 31);
   }
+});
+
+Deno.test("only a person ends a pause", async () => {
+  const report = { ...PROMPT, prompt: "<task-notification>PRIVATE" };
+  const gemini = { hook_event_name: "AfterTool", timestamp: "" };
+  const cases = {
+    "a killed run": { env: UNATTENDED, next: PROMPT },
+    "a killed sub-task": { paused: { agent_id: "sub" }, next: PROMPT },
+    "a sub-task's report": { next: report },
+    "a time limit, or a sleeping laptop": { next: {} },
+    "an agent in which Esc ends no hook": {
+      paused: gemini,
+      next: { ...gemini, hook_event_name: "BeforeAgent" },
+    },
+    "a trial with another limit": { args: "--pause-at 1", next: PROMPT },
+  };
+  for (const [name, { env, paused, args, next }] of Object.entries(cases)) {
+    for (const how of ["signal", "kill"]) {
+      await using box = nearlySpent((minute) =>
+        minute < 60 ? success(subscription(NOW, [0.96, HOUR], [0, null])) : null
+      );
+      await hook(box, PAUSE, PROMPT);
+      Object.assign(box.env, env);
+      await interrupt(box, how, paused, args);
+      box.suspend(5 * MINUTE);
+      await hook(box, PAUSE, next);
+      await hook(box, PAUSE, paused === gemini ? gemini : {});
+      assertEquals(minutes(box), 60, `${name}, ${how}`);
+    }
+  }
+});
+
+Deno.test("the first call is held only if no person has typed its prompt", async () => {
+  const codex = (source) => (box) => ({
+    turn_id: "1",
+    transcript_path: box.write(
+      "rollout.jsonl",
+      `{"payload": {"source": "${source}"}}\n{}\n`,
+    ),
+  });
+  const CODEX_EVENTS = ["UserPromptSubmit", "PreModelRequest"];
+  const PI_EVENTS = ["before_agent_start", "before_provider_request"];
+  const cases = [
+    [["UserPromptSubmit"], () => ({}), 0],
+    [
+      ["UserPromptSubmit"],
+      (box) => void Object.assign(box.env, UNATTENDED),
+      60,
+    ],
+    [CODEX_EVENTS, codex("cli"), 0],
+    [CODEX_EVENTS, codex("exec"), 60],
+    [[...CODEX_EVENTS, "PreModelRequest"], codex("cli"), 60],
+    [PI_EVENTS, () => ({}), 0],
+    [PI_EVENTS, () => ({ is_unattended: true }), 60],
+  ];
+  for (const [events, prepare, end] of cases) {
+    await using box = nearlySpent();
+    const fields = prepare(box);
+    for (const hook_event_name of events) {
+      await hook(box, PAUSE, { ...fields, hook_event_name });
+    }
+    assertEquals(minutes(box), end, `${events} ${prepare}`);
+  }
+});
+
+Deno.test("a pause before a model call is told at the next event that can", async () => {
+  await using box = nearlySpent();
+  const call = { ...CODEX, hook_event_name: "PreModelRequest" };
+  assertEquals([await hook(box, PAUSE, call), minutes(box)], [null, 60]);
+  box.now += 5 * MINUTE;
+  assertMatch(context(await hook(box, PAUSE, CODEX)), /11:52.*go on at 12:52/);
+});
+
+Deno.test("every run without a person is stopped before it spends the week", async () => {
+  await using box = new Sandbox({ a: quota(using(0, 0.96)) });
+  Object.assign(box.env, UNATTENDED);
+  for (const session_id of ["one", "one", "two"]) {
+    const { stopReason } = await hook(box, PAUSE, { ...PROMPT, session_id });
+    assertMatch(stopReason, /7d at 96%.*raise the limit/);
+  }
+});
+
+Deno.test("a pause follows the config, but not a config that is half edited", async () => {
+  const cases = [["", 10], ["hook: {pause_at: 97}", 10], ["hook: [", 60]];
+  for (const [section, end] of cases) {
+    await using box = nearlySpent(undefined, "hook: {pause_at: 95}");
+    const edit = () =>
+      box.config(`accounts: [{name: a, api_key: k}]\n${section}`);
+    const answer = await hook(box, "", {}, after(box, 10, edit));
+    assertMatch(context(answer), /paused the agent/);
+    assertEquals(minutes(box), end);
+  }
+});
+
+Deno.test("a pause ends when nobody reads its output", async () => {
+  await using box = nearlySpent();
+  await hook(box, PAUSE, {}, { stdout: () => minutes(box) < 10 });
+  assertEquals(minutes(box), 10);
 });
 
 Deno.test("a real signal, or the end of its shell, ends the wait with exit 0", {
@@ -222,7 +308,7 @@ Deno.test("a real signal, or the end of its shell, ends the wait with exit 0", {
     ]]
   ) {
     box.write("event", eventOf({ session_id: signal + start }));
-    const command = `zenmux-usage hook ${PAUSE} --max-age 0 <event`;
+    const command = `zenmux-usage hook ${PAUSE} <event`;
     const count = box.server.requests.length;
     const child = box.program("sh", ["-c", `${start} ${command} || true`]);
     await eventually(() => box.server.requests.length > count);
@@ -234,39 +320,73 @@ Deno.test("a real signal, or the end of its shell, ends the wait with exit 0", {
   }
 });
 
-Deno.test("it never pauses on old or missing data, nor without storage", async () => {
-  await using box = new Sandbox({
-    a: quota(inTurn(using(1, 0), offline, using(1, 0))),
-  });
-  await box.run("line");
-  box.now += 11_000;
-  assertEquals(await hook(box, PAUSE), null);
-  const storage = () => undefined;
-  assertEquals([await hook(box, PAUSE, {}, { storage }), box.now], [
-    null,
-    NOW + 11_000,
-  ]);
-  assertMatch(
-    (await hook(box, PAUSE, { hook_event_name: "SessionStart" }, { storage }))
-      .systemMessage,
-    /cannot pause.*Web Storage/,
-  );
+Deno.test("without storage it never pauses, and each agent hears why", async () => {
+  await using box = nearlySpent();
+  const broken = { storage: () => undefined };
+  assertEquals([await hook(box, PAUSE, {}, broken), box.now], [null, NOW]);
+  for (const event of ["SessionStart", "before_agent_start", "chat.message"]) {
+    const answer = await hook(box, PAUSE, { hook_event_name: event }, broken);
+    assertMatch(answer.systemMessage, /cannot pause.*Web Storage/);
+  }
 });
 
-Deno.test("within 15 points of a limit, a reading is at most 10 s old", async () => {
-  for (
-    const [used, args, requests] of [[0.79, PAUSE, 1], [0.8, PAUSE, 3], [
-      0.8,
-      "--stop-at 95",
-      3,
-    ], [0.8, "", 1]]
-  ) {
-    await using box = new Sandbox({ a: quota(using(used, 0)) });
-    for (const second of [0, 9, 10, 19, 20]) {
+Deno.test("with a limit, each decision has a new reading, unless --max-age is given", async () => {
+  const cases = [
+    [PAUSE, 3],
+    ["--stop-at 95", 3],
+    [`${PAUSE} --max-age 60s`, 1],
+    ["--pause-at off", 1],
+    ["", 1],
+  ];
+  for (const [args, requests] of cases) {
+    await using box = new Sandbox({ a: quota(using(0.9, 0)) });
+    for (const second of [0, 1, 59]) {
       box.now = NOW + second * 1000;
       await hook(box, args);
     }
-    assertEquals(box.requests.length, requests);
+    assertEquals(box.requests.length, requests, args);
+  }
+});
+
+Deno.test("a model call shares the reading of the event before it, but not twice", async () => {
+  await using box = new Sandbox({ a: {} });
+  const counts = [];
+  for (const event of ["PostToolUse", "PreModelRequest", "PreModelRequest"]) {
+    box.now += 100;
+    await hook(box, PAUSE, { ...CODEX, hook_event_name: event });
+    counts.push(box.requests.length);
+  }
+  assertEquals(counts, [1, 1, 2]);
+});
+
+Deno.test("it tries once more after a temporary failure, but not after a rate limit", async () => {
+  const cases = [
+    [[offline, using(0.96, 0)], 2, false],
+    [[offline], 2, undefined],
+    [[() => failure(403, "No"), using(0.96, 0)], 1, undefined],
+    [[() => failure(422, "Slow down"), using(0.96, 0)], 1, undefined],
+  ];
+  for (const [replies, requests, continues] of cases) {
+    await using box = new Sandbox({ a: quota(inTurn(...replies)) });
+    const answer = await hook(box, "--stop-at 95");
+    assertEquals([box.requests.length, answer?.continue], [
+      requests,
+      continues,
+    ]);
+  }
+
+  await using box = new Sandbox({ a: quota(() => failure(422, "Slow down")) });
+  for (; minutes(box) < 2; box.now += 5000) await hook(box, PAUSE);
+  assertEquals(box.requests.length, 1);
+});
+
+Deno.test("a full reading starts a pause for 5 minutes, though later requests fail", async () => {
+  for (const [age, end] of [[5, 60], [6, 6]]) {
+    await using box = nearlySpent((minute) => minute > 0 ? offline() : null);
+    await box.run("line");
+    box.now += age * MINUTE;
+    await hook(box, PAUSE);
+    assertEquals(minutes(box), end);
   }
 });
 
@@ -285,8 +405,18 @@ Deno.test("the config's hook section sets the same, and flags win", async () => 
   const cases = [
     ["{pause_at: 95}", "", 60, /paused/],
     ["{pause_at: 95}", "--pause-at 97", 0, /^(?![^]*pause)/],
-    ["{pause_at: 95, max_wait: 30m}", "", 0, /stopped the agent.*--max-wait/],
+    [
+      "{pause_at: 95, max_wait: 30m}",
+      "",
+      0,
+      /stopped the agent.*max_wait \(30m\)/,
+    ],
     ["{pause_at: 95, max_wait: 30m}", "--max-wait 1h", 60, /paused/],
+    ["{pause_at: {5h: 95, 7d: 99}}", "", 60, /paused/],
+    ["{pause_at: {7d: 95}}", "", 0, /^(?![^]*paused)/],
+    ["{pause_at: 20}", "--pause-at 5h=95,7d=99", 60, /paused/],
+    ["{pause_at: 95}", "--pause-at off", 0, /^(?![^]*pause)/],
+    ["{stop_at: {7d: 30}}", "", 0, /7d at 30%.*stop_at \(30%\)/],
     ["{stop_at: 90}", "", 0, /stopped the agent/],
     ["{pause: 95}", "", 0, /Did you mean pause_at/],
   ];

@@ -2,7 +2,7 @@
 import type { Io } from "../cli/output.ts";
 import { emptySetup, loadSetup, setupOfKey } from "../config/load_config.ts";
 import { type Env, piModelsPath } from "../config/paths.ts";
-import type { HookSettings, Setup } from "../config/types.ts";
+import type { AccountOutline, HookSettings, Setup } from "../config/types.ts";
 import { cleanBaseUrl, cleanKey, type Refuse } from "../config/values.ts";
 import { ConfigError, type Permission, UsageError } from "../errors.ts";
 import { keyProblem } from "../keys/key_problem.ts";
@@ -15,6 +15,14 @@ import {
   type OpenSelection,
   type Selection,
 } from "./selection.ts";
+
+/** `named` holds the accounts that the user named, and may be empty. */
+export type Chooser = <A extends AccountOutline>(named: A[], all: A[]) => A[];
+
+/** Chooses the named accounts, or else those that pass the test. */
+export function namedOr(test: (account: AccountOutline) => boolean): Chooser {
+  return (named, all) => named.length > 0 ? named : all.filter(test);
+}
 
 export interface AccountOptions {
   /** The accounts to use. None is all of them. */
@@ -30,9 +38,12 @@ export interface AccountOptions {
   pi?: { path?: string };
   /** The limit for a config or a key file that is a named pipe, in ms. */
   fileWaitMs?: number;
-  /** Whether other providers' accounts are left out, unless they are named. */
-  prefersZenMux?: boolean;
-  /** Whether the config's `hook` section may name the account. */
+  /** Chooses the accounts to use. By default: the named ones, or else all. */
+  choose?: Chooser;
+  /**
+   * Whether the config's `hook` section may name the account, and whether it
+   * is in order that no account is chosen.
+   */
   isForHook?: boolean;
 }
 
@@ -67,8 +78,7 @@ export function selectAccounts(
       for (const warning of setup.warnings) io.warn(warning);
       const known = setup.accounts.map(({ name }) => name);
       const wanted = matchNames(typedNames(options, setup.hook), known);
-      const accounts = setup.accounts
-        .filter((account) => isSelected(account, wanted, options))
+      const accounts = chosen(setup.accounts, wanted, options)
         .map((account) =>
           baseUrl && isZenMux(account) ? { ...account, baseUrl } : account
         );
@@ -86,13 +96,12 @@ function typedNames(
   return names.length === 0 && isForHook && account ? [account] : names;
 }
 
-function isSelected(
-  account: Account,
-  wanted: unknown[],
-  { prefersZenMux }: AccountOptions,
-): boolean {
-  if (wanted.length > 0) return wanted.includes(account.name);
-  return !prefersZenMux || isZenMux(account);
+function chosen<A extends AccountOutline>(
+  accounts: A[],
+  names: (string | undefined)[],
+  { choose = namedOr(() => true) }: AccountOptions,
+): A[] {
+  return choose(accounts.filter(({ name }) => names.includes(name)), accounts);
 }
 
 /** Selects the accounts, and gets ready to make requests for them. */
@@ -101,7 +110,7 @@ export async function openAccounts(
   io: Io,
 ): Promise<OpenSelection> {
   const { accounts, setup } = await selectAccounts(options, io);
-  if (accounts.length === 0) {
+  if (accounts.length === 0 && !options.isForHook) {
     throw new ConfigError(
       "missing",
       "The config has no ZenMux account. Add one, or use zenmux-usage status",
@@ -128,7 +137,8 @@ export async function openZenMuxAccounts(
   options: AccountOptions,
   io: Io,
 ): Promise<Selection<ZenMuxAccount>> {
-  const selection = await openAccounts({ ...options, prefersZenMux: true }, io);
+  const choose = namedOr(({ provider }) => provider === "zenmux");
+  const selection = await openAccounts({ ...options, choose }, io);
   const { accounts } = selection;
   if (accounts.every(isZenMux)) return { ...selection, accounts };
   const { name } = accounts.find((account) => !isZenMux(account))!;
@@ -163,14 +173,16 @@ async function loadOwnAccounts(
     const key = cleanKey(options.apiKey, refuser("--api-key"));
     return setupOfKey(key, { kind: "flag", name: "--api-key" });
   }
-  let matches: (string | undefined)[] | undefined;
   return await loadSetup(options.configPath, {
     env,
     waitMs: options.fileWaitMs,
-    isUsed(account, { names, hook }) {
-      matches ??= lookUpNames(typedNames(options, hook), names)
+    usedAccounts({ accounts, hook }) {
+      const known = accounts.map(({ name }) => name);
+      const matches = lookUpNames(typedNames(options, hook), known)
         .map(([, match]) => match);
-      return isSelected(account, matches, options);
+      // A name that is not in this file may be one of pi's.
+      const isNamedElsewhere = matches.length > 0 && !matches.some(Boolean);
+      return isNamedElsewhere ? [] : chosen(accounts, matches, options);
     },
   });
 }

@@ -1,69 +1,83 @@
 /** What one call of the hook says, given what its conversation has heard. */
 import type { Memory } from "../alerts/memory.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
-import { lastReset } from "../quota/gate.ts";
 import { eventMessage } from "../render/events.ts";
-import { factsForModel, type HookAnswer, windowsText } from "../render/hook.ts";
-import { clockTime } from "../render/text/time.ts";
-import type { HookCall } from "./hosts.ts";
-import { type Pause, windowsOver } from "./pause.ts";
+import { factsForModel, type HookAnswer } from "../render/hook.ts";
+import type { PauseRecord } from "./conversation.ts";
+import type { Decision } from "./decide.ts";
+import type { HookCall } from "./hook_call.ts";
+import type { Limits } from "./limits.ts";
+import { endedPauseText, NAME_ONE, passedText, stopText } from "./messages.ts";
 
-const NAME_ONE =
-  "Name the account that the agent uses, with --account NAME or in the config's hook section.";
-
-export interface Conversation extends HookCall {
+/** The call that is answered, with the memory of its conversation. */
+export interface Listener extends HookCall {
   memory: Memory;
   hasStorage: boolean;
   now: number;
 }
 
-interface Facts {
+export interface Facts {
   statuses: AccountStatus[];
-  pause: Pause | null;
-  /** Percentages. One that is not set is `Infinity`. */
-  pauseAt: number;
-  stopAt: number;
+  limits: Limits;
+  /** It is absent if this call cannot hold the agent. */
+  decision?: Decision;
+  /** A pause that has ended, and of which the agent has not heard. */
+  pause?: PauseRecord;
   /** The warnings about the config's `hook` section. */
   warnings: string[];
 }
 
-/** Whether to say something that is said once. A sub-task leaves it to the main agent. */
+/** Whether the agent passes on the text of this call's answer. */
+export function canTell({ moment }: HookCall): boolean {
+  return moment === "start" || moment === "prompt" || moment === "after_tools";
+}
+
+/** Whether to say something that is said once. A sub-task never does. */
 export function isUnheard(
-  to: Conversation,
+  to: Listener,
   what: string,
   resetsAt?: number | null,
 ): boolean {
-  // Without storage, it would be said before every model call.
-  if (!to.hasStorage) return to.event === "SessionStart";
-  return !to.isSubtask && to.memory.isNew({ what, resetsAt });
+  if (to.subtask || !canTell(to)) return false;
+  if (to.hasStorage) return to.memory.isNew({ what, resetsAt });
+  // Without storage, it is said at the rarest event that the agent has.
+  const hasStart = Object.values(to.host.events).includes("start");
+  return to.moment === (hasStart ? "start" : "prompt");
 }
 
-export function composeAnswer(to: Conversation, facts: Facts): HookAnswer {
+export function composeAnswer(to: Listener, facts: Facts): HookAnswer {
+  const stop = stopReason(to, facts);
+  if (!canTell(to)) return { stop };
+
   const { statuses, pause } = facts;
-  const mayTell = !to.isSubtask && (to.hasStorage || !to.isAfterTools);
-  const events = to.memory.events(mayTell ? statuses : [], {
+  const hasEvents = !to.subtask &&
+    (to.hasStorage || to.moment !== "after_tools");
+  const events = to.memory.events(hasEvents ? statuses : [], {
     forget: to.isCompacted,
   });
-  const hasResumed = pause?.outcome === "resumed";
-  const changed = hasResumed ? statuses : events.map(({ status }) => status);
+  const changed = pause ? statuses : events.map(({ status }) => status);
   const figures = changed.map(factsForModel);
   const news = events.length > 0 ? events.map(eventMessage) : figures;
-  const pauseLines = pause ? pauseText(to, pause) : [];
+  const aboutPauses = [
+    ...pause ? [endedPauseText(pause, to.now)] : [],
+    ...passedWindows(to, facts),
+  ];
   return {
-    forUser: [...setupProblems(to, facts), ...pauseLines, ...news],
-    forModel: [...pauseLines, ...figures],
-    stop: stopReason(to, facts),
+    forUser: [...setupProblems(to, facts), ...aboutPauses, ...news],
+    forModel: [...aboutPauses, ...figures],
+    stop,
   };
 }
 
-function setupProblems(to: Conversation, facts: Facts): string[] {
-  const [pauses, stops] = [facts.pauseAt, facts.stopAt].map(Number.isFinite);
+function setupProblems(to: Listener, facts: Facts): string[] {
+  const pauses = facts.limits.pauseAt !== null;
+  const stops = facts.limits.stopAt !== null;
   return [
     pauses && facts.statuses.length > 1 &&
     `It does not pause, because there are several accounts. ${NAME_ONE}`,
     (pauses || stops) && !to.hasStorage &&
     "It cannot pause or stop the agent, because Web Storage does not work.",
-    stops && to.isAfterTools && !to.host.canStop &&
+    stops && to.moment === "after_tools" && !to.host.canStop &&
     "A hook cannot stop the agent here, so --stop-at has no effect. Use --pause-at.",
     ...facts.warnings,
   ].flatMap((text) =>
@@ -71,48 +85,32 @@ function setupProblems(to: Conversation, facts: Facts): string[] {
   );
 }
 
-function pauseText(
-  to: Conversation,
-  { outcome, startedAt, cause }: Pause,
-): string[] {
-  const why = windowsText(cause);
-  if (outcome === "resumed") {
-    const [from, until] = [startedAt, to.now].map((at) =>
-      clockTime(at, to.now)
-    );
-    return [
-      `zenmux-usage paused the agent at ${from} (${why}), and let it go on at ${until}.`,
-    ];
-  }
-  if (outcome === "too_long" && to.host.canStop) return [];
-  const text = outcome === "too_long"
-    ? `zenmux-usage did not pause the agent (${why}). There is no room within --max-wait.`
-    : `The pause was interrupted (${why}). zenmux-usage will not pause the agent again before that reset.`;
-  return isUnheard(to, outcome, lastReset(cause.windows)) ? [text] : [];
+/** Says once for each window why the agent is not paused for it. */
+function passedWindows(to: Listener, { decision, limits }: Facts): string[] {
+  if (decision?.action !== "go_on") return [];
+  return decision.windows.flatMap((full) => {
+    const { kind, status, window } = full;
+    // An agent that can be stopped has heard of such a window in its stop.
+    const isNews = kind === "interrupted" ||
+      kind === "too_far" && !to.host.canStop;
+    const what = [kind, status.name, window.name, window.isSpent].join(" ");
+    return isNews && isUnheard(to, what, window.resetsAt)
+      ? passedText(full, limits)
+      : [];
+  });
 }
 
-/** The agent is stopped once for each window and reset, so that the user can go on. */
 function stopReason(
-  to: Conversation,
-  { statuses, pause, stopAt }: Facts,
+  to: Listener,
+  { statuses, decision, limits }: Facts,
 ): string | undefined {
-  if (!to.isAfterTools || !to.host.canStop || !to.hasStorage) return;
-  const isTooLong = pause?.outcome === "too_long";
-  const reasons = statuses.flatMap((status) => {
-    const over = isTooLong ? pause.cause.windows : windowsOver(status, stopAt);
-    // A sub-task's stop does not reach the user, so the main agent gets its own.
-    const windows = over.filter(({ name, resetsAt }) =>
-      to.memory.isNew(
-        { what: `stop ${status.name} ${name}`, resetsAt },
-        !to.isSubtask,
-      )
-    );
-    return windows.length > 0 ? `${windowsText({ ...status, windows })}.` : [];
-  });
-  if (reasons.length === 0) return;
-  if (isTooLong) reasons.push("There is no room within --max-wait.");
-  const advice = statuses.length > 1 ? ` ${NAME_ONE}` : "";
-  return `zenmux-usage stopped the agent. ${
-    reasons.join(" ")
-  } Send a message to go on.${advice}`;
+  if (decision?.action !== "stop") return undefined;
+  return [
+    "zenmux-usage stopped the agent.",
+    stopText(decision.windows, limits),
+    to.isUnattended
+      ? "To go on before the reset, raise the limit."
+      : "Send a message to go on.",
+    ...statuses.length > 1 ? [NAME_ONE] : [],
+  ].join(" ");
 }

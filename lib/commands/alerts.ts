@@ -94,7 +94,7 @@ async function poll(
       const { minIntervalMs } = PROVIDERS[source.account.provider];
       if (minIntervalMs === 0 || intervalMs && !store.works) return;
       const times = { timeoutMs, deadline: io.steady() + timeoutMs };
-      return pollCached(source, { store, maxAgeMs: 0, ...times }, io);
+      return pollCached(source, { store, intervalMs: 0, ...times }, io);
     },
   });
   const options = { store, clock: io, selection, keepMs: KEEP_MS };

@@ -5,9 +5,16 @@ import type { Io } from "../cli/output.ts";
 import { UsageError } from "../errors.ts";
 import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
 import { Monitor } from "../monitor/monitor.ts";
-import { waitForRoom } from "../monitor/wait_for_room.ts";
+import { waitForPoll } from "../monitor/wait_for_poll.ts";
 import { jsonText } from "../plain_text.ts";
-import { isOverLimits, judge, needsCredit } from "../quota/gate.ts";
+import {
+  isOverLimits,
+  isPass,
+  judge,
+  type Limits,
+  needsCredit,
+  type Verdict,
+} from "../quota/gate.ts";
 import {
   checkJson,
   renderViolations,
@@ -67,20 +74,8 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
     needsCredit: (status) => needsCredit(status, limits),
   });
   await monitor.refresh();
-  let told: string[] = [];
-  const verdicts = await waitForRoom(monitor, {
-    judge: (status) => judge(status, limits),
-    isPermanent: ({ error }) => error?.isTransient === false,
-    maxWaitMs: flags.wait ? maxWait ?? Infinity : 0,
-    onTick(failing, times) {
-      const columns = io.terminal("stderr")?.columns ?? 80;
-      if (io.progress(renderWaiting(failing, times, columns))) return;
-      // Without a terminal, each reason is printed when it changes.
-      const lines = failing.map(renderWaitReason);
-      for (const line of lines) if (!told.includes(line)) io.tell(line);
-      told = lines;
-    },
-  }, io);
+  const maxWaitMs = flags.wait ? maxWait ?? Infinity : 0;
+  const verdicts = await waitForPass(monitor, { limits, maxWaitMs }, io);
   if (flags.wait) io.progress("");
 
   if (isJson) {
@@ -94,4 +89,34 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   return verdicts.some(isOverLimits)
     ? EXIT.overLimit
     : exitCodeOfAccounts(verdicts);
+}
+
+/** Polls until the accounts pass, or until waiting is of no further use. */
+async function waitForPass(
+  monitor: Monitor,
+  { limits, maxWaitMs }: { limits: Limits; maxWaitMs: number },
+  io: Io,
+): Promise<Verdict[]> {
+  const deadline = io.steady() + maxWaitMs;
+  let told: string[] = [];
+  while (true) {
+    const verdicts = monitor.statuses().map((status) => judge(status, limits));
+    const failing = verdicts.filter((verdict) => !isPass(verdict));
+    const isHopeless = failing.some(({ error }) => error && !error.isTransient);
+    const limitMs = deadline - io.steady();
+    if (failing.length === 0 || isHopeless || limitMs <= 0) return verdicts;
+
+    await waitForPoll(monitor, {
+      awaited: failing,
+      limitMs,
+      onTick(times) {
+        const columns = io.terminal("stderr")?.columns ?? 80;
+        if (io.progress(renderWaiting(failing, times, columns))) return;
+        // Without a terminal, each reason is printed when it changes.
+        const lines = failing.map(renderWaitReason);
+        for (const line of lines) if (!told.includes(line)) io.tell(line);
+        told = lines;
+      },
+    }, io);
+  }
 }

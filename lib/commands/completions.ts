@@ -43,7 +43,7 @@ async function accountNames(
   path: string | undefined,
   io: Io,
 ): Promise<string[]> {
-  const setup = await loadSetup(path, { env: io.env, isUsed: () => false });
+  const setup = await loadSetup(path, { env: io.env, usedAccounts: () => [] });
   return setup.accounts.map(({ name }) => name);
 }
 

@@ -1,7 +1,8 @@
-import { HOSTS, parseCall } from "../agents/hosts.ts";
+import { parseCall } from "../agents/hook_call.ts";
+import { HOSTS } from "../agents/hosts.ts";
 import { reportProblem, runHook } from "../agents/run_hook.ts";
 import { hookSettings } from "../agents/settings.ts";
-import { duration, percentage } from "../cli/amounts.ts";
+import { duration, threshold } from "../cli/amounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import type { Io } from "../cli/output.ts";
 import { expandHome, realPath } from "../config/paths.ts";
@@ -14,8 +15,8 @@ import { CACHED, cachedOptions } from "./flags/accounts.ts";
 const FLAGS = {
   "pause-at": {
     value: "PERCENT",
-    help: "Pause the agent when a window reaches this percentage",
-    parse: percentage,
+    help: "Pause the agent when a window reaches this: 95, or 5h=95,7d=99",
+    parse: threshold,
   },
   "max-wait": {
     value: "DURATION",
@@ -24,8 +25,8 @@ const FLAGS = {
   },
   "stop-at": {
     value: "PERCENT",
-    help: "Stop the agent once when a window reaches this percentage",
-    parse: percentage,
+    help: "Stop the agent once when a window reaches this",
+    parse: threshold,
   },
   setup: {
     choices: ["claude", "codex", "gemini"],
@@ -34,30 +35,41 @@ const FLAGS = {
   ...CACHED,
 } as const satisfies Flags;
 
+const SETTINGS_FILES = {
+  claude: "~/.claude/settings.json",
+  codex: "~/.codex/hooks.json, then start codex and trust the new hooks",
+  gemini: "~/.gemini/settings.json",
+};
+
 export const command: Command<typeof FLAGS> = {
   about:
     "The agent runs it, and gives it an event on stdin. It reads the same " +
-    "accounts and cache as `line`, and always exits 0.",
+    "accounts and cache as `line`. It exits 0, or 9 to wake a refused job.",
   flags: FLAGS,
   examples: ["--setup claude --pause-at 95", "--setup codex --account work"],
   run,
   async onUsageError(message, io) {
     const input = await io.stdin(SECOND);
-    if (input) await reportProblem(message, parseCall(input), io);
+    if (input) {
+      await reportProblem(message, parseCall(input, io.optionalEnv), io);
+    }
   },
 };
 
 async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const input = flags.setup ? null : await io.stdin(flags.timeout);
   if (input === null) return printSettings(flags, io);
-  const call = parseCall(input);
+  const call = parseCall(input, io.optionalEnv);
   const limits = {
     pauseAt: flags["pause-at"],
     stopAt: flags["stop-at"],
     maxWaitMs: flags["max-wait"],
   };
   try {
-    await runHook(call, { ...cachedOptions(flags), flags: limits }, io);
+    const options = { ...cachedOptions(flags), flags: limits };
+    const wakes = await runHook(call, options, io);
+    // Codex repeats the call by itself, and takes any other code as a failure.
+    if (wakes && call.host !== HOSTS.codex) return EXIT.wake;
   } catch (error) {
     // People may install the plugin before they have an account.
     const hasNoAccount = error instanceof ConfigError &&
@@ -84,10 +96,11 @@ function printSettings(flags: FlagValues<typeof FLAGS>, io: Io): number {
       const values = name === "config" ? [config!] : typed;
       return values.flatMap((text) => [`--${name}`, text]);
     });
-  const host = HOSTS[flags.setup ?? "claude"];
+  const name = flags.setup ?? "claude";
+  const host = HOSTS[name];
   const { timeout: timeoutMs, "max-wait": maxWaitMs } = flags;
   io.stdout(jsonText(hookSettings(host, { args, timeoutMs, maxWaitMs })));
-  io.tell(`Add these settings to ${host.settings.where}`);
+  io.tell(`Add these settings to ${SETTINGS_FILES[name]}`);
   if (!flags.setup) io.tell("For another agent, use --setup codex or gemini");
   return EXIT.ok;
 }

@@ -1,3 +1,4 @@
+import { namedOr } from "../accounts/select_accounts.ts";
 import type { Command, Flags } from "../cli/command.ts";
 import { parseTemplate } from "../cli/parse_template.ts";
 import { briefOf, messageOf } from "../errors.ts";
@@ -5,6 +6,7 @@ import { EXIT } from "../exit_codes.ts";
 import { openCached } from "../monitor/open_cached.ts";
 import { renderLine } from "../render/line.ts";
 import type { LineItem } from "../render/line_pieces.ts";
+import { WebStore } from "../store/web_store.ts";
 import { CACHED, cachedOptions } from "./flags/accounts.ts";
 
 const FLAGS = {
@@ -36,7 +38,9 @@ export const command: Command<typeof FLAGS> = {
     const withCredit = template?.some((part) =>
       typeof part !== "string" && part.field === "balance"
     );
-    const options = { ...cachedOptions(flags), withCredit };
+    const store = new WebStore(io.storage, io.now);
+    const choose = namedOr(({ provider }) => provider === "zenmux");
+    const options = { ...cachedOptions(flags), store, choose, withCredit };
     const format = flags.format === "ansi" && !io.allowsColor
       ? "plain"
       : flags.format;

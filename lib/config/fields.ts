@@ -113,6 +113,11 @@ export class Fields {
     return isNull ? undefined : value;
   }
 
+  /** The names of the fields, as they were typed. */
+  names(): string[] {
+    return this.#entries.map(([name]) => name);
+  }
+
   text(name: string): string | undefined {
     const value = this.get(name);
     if (value === undefined || typeof value === "string") return value;

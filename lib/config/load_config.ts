@@ -4,9 +4,15 @@ import { kindOf } from "../keys/key_kinds.ts";
 import { withoutKeys } from "../keys/redact.ts";
 import { KEYS_PAGE } from "../providers/table.ts";
 import { readEnv } from "../runtime/permissions.ts";
-import { configPaths, expandHome } from "./paths.ts";
+import { configPaths, type Env, expandHome } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
-import type { Config, Place, ReadOptions, Setup } from "./types.ts";
+import type {
+  Config,
+  HookSettings,
+  Place,
+  ReadOptions,
+  Setup,
+} from "./types.ts";
 import { cleanKey } from "./values.ts";
 
 export const KEY_VARIABLES = [
@@ -76,6 +82,28 @@ export async function loadSetup(
     } or in the config file. ` +
       `Cron and coding agents may not see an exported variable, so they may need the file: ${file}`,
   );
+}
+
+/**
+ * Reads the `hook` section of the same config again. Gives `null` if that is
+ * not possible: the config is no regular file, or someone is editing it.
+ */
+export async function reloadHookSettings(
+  { sources: [source] }: Setup,
+  env: Env,
+): Promise<HookSettings | null> {
+  try {
+    if (source?.kind !== "file" || !Deno.statSync(source.name).isFile) {
+      return null;
+    }
+    const { hook } = await loadSetup(source.name, {
+      env,
+      usedAccounts: () => [],
+    });
+    return hook;
+  } catch {
+    return null;
+  }
 }
 
 export function emptySetup(): Setup {

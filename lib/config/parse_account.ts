@@ -12,6 +12,7 @@ import { quotedPath } from "../plain_text.ts";
 import type { Account, KeyProblem } from "../providers/account.ts";
 import {
   PROVIDER_NAMES,
+  type ProviderName,
   providerOfHost,
   PROVIDERS,
   urlOf,
@@ -30,11 +31,13 @@ import {
   variableIn,
   variableLabel,
 } from "./references.ts";
-import type { FileFacts, KeySource, ReadOptions } from "./types.ts";
+import type { AccountOutline, KeySource, ReadOptions } from "./types.ts";
 import { cleanBaseUrl, cleanHeaders, cleanKey, isMapping } from "./values.ts";
 
-interface AccountContext extends ReadOptions, FileFacts {
+interface AccountContext extends ReadOptions {
   name: string;
+  /** Whether the run uses the account. If not, its key file is not read. */
+  isUsed: boolean;
   /** The config file. */
   path: string;
   /** The misspelled fields at the top level, which may be meant for any account. */
@@ -47,6 +50,22 @@ interface Parsed {
   /** Whether the config file itself holds a secret of this account. */
   hasLiteral: boolean;
   warnings: string[];
+}
+
+/** A value that breaks a rule is left out here, and is reported later. */
+export function outlineOf(name: string, fields: Fields): AccountOutline {
+  try {
+    const baseUrl = URL.parse(fields.text("base_url") ?? "")?.href;
+    return { name, provider: providerIn(fields), baseUrl };
+  } catch {
+    return { name, provider: "zenmux" };
+  }
+}
+
+function providerIn(fields: Fields): ProviderName {
+  const typed = fields.text("provider")?.trim().toLowerCase() ?? "zenmux";
+  return PROVIDER_NAMES.find((name) => name === typed) ??
+    fields.fail(`provider must be ${PROVIDER_NAMES.join(" or ")}`);
 }
 
 /** If a key is unavailable, or may go to the wrong host, only its account fails. */
@@ -86,9 +105,7 @@ async function fillIn(
   context: AccountContext,
 ): Promise<KeyProblem | null> {
   const { name, env } = context;
-  const typed = fields.text("provider")?.trim().toLowerCase() ?? "zenmux";
-  const provider = PROVIDER_NAMES.find((name) => name === typed) ??
-    fields.fail(`provider must be ${PROVIDER_NAMES.join(" or ")}`);
+  const provider = providerIn(fields);
   const { fields: own, hasGateways } = PROVIDERS[provider];
   const url = fields.text("base_url");
   const [key, keyFile] = [fields.get("api_key"), fields.get("api_key_file")];
@@ -173,10 +190,10 @@ function typoProblem({ typed, meant }: MisspelledField): KeyProblem {
 async function keyInFile(
   parsed: Parsed,
   fields: Fields,
-  { path, env, waitMs, isUsed, names, hook }: AccountContext,
+  { path, env, waitMs, isUsed }: AccountContext,
 ): Promise<string> {
   const typed = fields.required("api_key_file").trim();
-  if (isUsed?.(parsed.account, { names, hook }) === false) return WITHHELD;
+  if (!isUsed) return WITHHELD;
   const expanded = expandPath(typed, env);
   const file = besideFile(expanded, path, env);
   const name = mayBeKey(expanded) ? "its api_key_file" : file;

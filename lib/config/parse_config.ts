@@ -2,9 +2,10 @@
 import { ConfigError, invalidConfig } from "../errors.ts";
 import { isPlaceholder } from "../keys/key_kinds.ts";
 import { looksLikeKey, safeMessage } from "../keys/redact.ts";
+import { type Threshold, WINDOW_NAME } from "../quota/threshold.ts";
 import { MAX_DURATION, parseDuration } from "../time.ts";
 import { Fields } from "./fields.ts";
-import { parseAccount } from "./parse_account.ts";
+import { outlineOf, parseAccount } from "./parse_account.ts";
 import { parsePlain } from "./parse_plain.ts";
 import { exposureWarning, type TextFile } from "./read_text_file.ts";
 import type { Config, HookSettings, ReadOptions, Setup } from "./types.ts";
@@ -68,11 +69,15 @@ async function readSetup(
   const hookFields = section("hook", "settings, like {pause_at: 95}");
   const hook = parseHook(hookFields);
   const hookWarnings = hookFields.unknown();
-  const inFile = { path, hook, outerMisspelled, names: [...names] };
-  const context = { ...options, ...inFile };
+  const accounts = named.map(({ name, fields }) => outlineOf(name, fields));
+  const used = options.usedAccounts?.({ accounts, hook }) ?? accounts;
+  const context = { ...options, path, outerMisspelled };
   // Together, so that a key file that is an idle pipe delays no other.
   const parsed = await Promise.all(
-    named.map(({ name, fields }) => parseAccount(fields, { ...context, name })),
+    named.map(({ name, fields }) => {
+      const isUsed = used.some((account) => account.name === name);
+      return parseAccount(fields, { ...context, name, isUsed });
+    }),
   );
 
   // A key in a comment, or one that no account uses, needs protection too.
@@ -141,10 +146,26 @@ function parseHook(fields: Fields): HookSettings {
   }
   return {
     account: fields.text("account")?.trim().normalize(),
-    pauseAt: percentIn(fields, "pause_at", 1),
-    stopAt: percentIn(fields, "stop_at", 1),
+    pauseAt: thresholdIn(fields, "pause_at"),
+    stopAt: thresholdIn(fields, "stop_at"),
     maxWaitMs,
   };
+}
+
+function thresholdIn(fields: Fields, name: string): Threshold | undefined {
+  const value = fields.get(name);
+  if (!isMapping(value)) return percentIn(fields, name, 1);
+  const windows = new Fields(value, `${fields.where}, ${name}`, "percentages");
+  const threshold: Record<string, number> = {};
+  for (const typed of windows.names()) {
+    const window = typed.toLowerCase();
+    if (!WINDOW_NAME.test(window)) {
+      windows.fail("Name each window by its length, like {5h: 95, 7d: 99}");
+    }
+    const percent = percentIn(windows, window, 1);
+    if (percent !== undefined) threshold[window] = percent;
+  }
+  return threshold;
 }
 
 function percentIn(

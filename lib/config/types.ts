@@ -1,5 +1,6 @@
 import type { KeyKind } from "../keys/key_kinds.ts";
 import type { Account } from "../providers/account.ts";
+import type { Threshold } from "../quota/threshold.ts";
 import type { Env } from "./paths.ts";
 
 /** The user's accounts and settings. */
@@ -28,17 +29,19 @@ export interface KeySource {
   kind: KeyKind | null;
 }
 
-/** The config's `hook` section. Percentages are from 0 to 100. */
+/** The config's `hook` section. A threshold of `null` is switched off. */
 export interface HookSettings {
   account?: string;
-  pauseAt?: number;
-  stopAt?: number;
+  pauseAt?: Threshold | null;
+  stopAt?: Threshold | null;
   maxWaitMs?: number;
 }
 
+/** What is known of an account before its key is read. */
+export type AccountOutline = Pick<Account, "name" | "provider" | "baseUrl">;
+
 export interface FileFacts {
-  /** The names of all accounts in the file. */
-  names: string[];
+  accounts: AccountOutline[];
   hook: HookSettings;
 }
 
@@ -47,8 +50,8 @@ export interface ReadOptions {
   env: Env;
   /** The limit for a file that is a named pipe, in ms. By default there is none. */
   waitMs?: number;
-  /** Whether the run uses this account of the file. If not, its key file is not read. */
-  isUsed?(account: Account, file: FileFacts): boolean;
+  /** The accounts that the run uses. The others' key files are not read. */
+  usedAccounts?(file: FileFacts): AccountOutline[];
 }
 
 /** A config, and where its parts came from. */

@@ -35,7 +35,7 @@ interface MonitorOptions {
   /** Whether an account with this status is also asked for its balance, if it has one. */
   needsCredit?(status: AccountStatus): boolean;
   /** Gives the state from the cache, or `undefined` for a source that is not cached. */
-  fromCache?(source: Source, waitedMs?: number): Promise<PollState> | undefined;
+  fromCache?(source: Source, maxAgeMs?: number): Promise<PollState> | undefined;
 }
 
 /** Keeps each account's latest state, and polls no more often than is allowed. */
@@ -59,15 +59,15 @@ export class Monitor {
 
   /**
    * Polls each account that is not in a cooldown, and gives those accounts' names.
-   * After a wait of `waitedMs`, what another process has read meanwhile will do.
+   * With `maxAgeMs`, a cached state is used only if it is younger than that.
    */
-  async refresh(waitedMs?: number): Promise<string[]> {
+  async refresh(maxAgeMs?: number): Promise<string[]> {
     const { accounts, concurrency } = this.selection;
     this.#now(); // This refresh deals with any clock jump so far.
     this.#hasJumped = false;
     const polls = inOrder(accounts, concurrency, async (account) => {
       const source = { account, subject: "quota" } as const;
-      const wasPolled = await this.#poll(source, waitedMs);
+      const wasPolled = await this.#poll(source, maxAgeMs);
       if (this.#needsCredit(account)) {
         await this.#poll({ account, subject: "credit" });
       } else this.#states.credit.delete(account);
@@ -85,13 +85,17 @@ export class Monitor {
 
   /**
    * Waits so long, or until a window resets or the clock jumps, as it does after
-   * a suspend. `tick` is called each second with the time that is left.
+   * a suspend. `tick` is called each second with the time that is left, and can
+   * end the wait by giving `true`.
    */
-  async wait(ms: number, tick?: (leftMs: number) => void): Promise<void> {
+  async wait(
+    ms: number,
+    tick?: (leftMs: number) => void | Promise<boolean>,
+  ): Promise<void> {
     const { steady, sleep } = this.clock;
     const end = steady() + ms;
     for (let left = ms; left > 0; left = end - steady()) {
-      tick?.(left);
+      if (await tick?.(left)) return;
       await sleep(Math.min(SECOND, left));
       const now = this.#now();
       const isReady = [...this.#states.quota.values()].some((known) =>
@@ -118,14 +122,14 @@ export class Monitor {
     return now;
   }
 
-  async #poll(source: Source, waitedMs?: number): Promise<boolean> {
+  async #poll(source: Source, maxAgeMs?: number): Promise<boolean> {
     const states = this.#states[source.subject];
     const [now, known] = [this.#now(), states.get(source.account)];
     if (known && !isDue(known, now, 0)) return false;
     const refusal = keyRefusal(source.account);
     const next = refusal
       ? failedState(failureOf(refusal), now)
-      : await (this.options.fromCache?.(source, waitedMs) ??
+      : await (this.options.fromCache?.(source, maxAgeMs) ??
         this.#request(source));
     this.#now(); // A jump meanwhile must move the older states, and not this one.
     // The cache discards a reading when the clock is set back, but ours was adjusted.

@@ -3,15 +3,15 @@
  *
  * 1. If the cached state is not due, return it.
  * 2. Otherwise try to take the source's lock. Its holder asks, and stores the result.
- * 3. The others return the old state. If there is none, or it is urgent, they wait
- *    for the holder, or take over when its lease ends, until the deadline.
+ * 3. The others return the old state. If there is none, or an old one will not
+ *    do, they wait for the holder until the deadline. They take over if its
+ *    lease ends.
  * 4. A request that costs money stores its cooldown before it is sent, because the
  *    process may be killed before it can store the reply.
  */
 import type { Failure } from "../errors.ts";
 import { readerOf, type Source } from "../providers/readers.ts";
 import { PROVIDERS } from "../providers/table.ts";
-import { isAtOrOver } from "../quota/reading.ts";
 import type { Context } from "../runtime/context.ts";
 import { Lock } from "../store/lock.ts";
 import { digestOf, type WebStore } from "../store/web_store.ts";
@@ -39,12 +39,13 @@ const NO_CACHE: Failure = {
 
 interface Options {
   store: WebStore;
-  maxAgeMs: number;
+  /** For how long a state is reused. A rate limit backs off from this. */
+  intervalMs: number;
   /** The time that all accounts have together, and when it is up on the steady clock. */
   timeoutMs: number;
   deadline: number;
-  /** Once a window reaches `percent`, use this age limit, and wait for a new state. */
-  urgent?: { percent: number; maxAgeMs: number };
+  /** An age limit in place of `intervalMs`. An older state is not accepted. */
+  strictAgeMs?: number;
   /** Called when the cached state is due, before the request or the wait. */
   onDue?(): void;
 }
@@ -54,7 +55,7 @@ export async function pollCached(
   options: Options,
   context: Context,
 ): Promise<PollState> {
-  const { store, urgent, deadline } = options;
+  const { store, strictAgeMs, deadline } = options;
   const { now, steady } = context;
   const identity = [source.subject, { ...source.account, name: undefined }];
   const name = `track:${await digestOf(identity)}`;
@@ -65,11 +66,7 @@ export async function pollCached(
     return entry;
   }
   const first = read();
-  const isUrgent = urgent &&
-    first?.lastGood?.reading?.windows.some((window) =>
-      window.kind === "plan" && isAtOrOver(window, urgent.percent)
-    );
-  const { maxAgeMs } = isUrgent ? urgent : options;
+  const maxAgeMs = strictAgeMs ?? options.intervalMs;
   if (first && !isDue(first, now(), maxAgeMs)) return first;
 
   options.onDue?.();
@@ -86,7 +83,9 @@ export async function pollCached(
     if (attempt === "acquired" && (steady() < deadline || !store.works)) {
       return await refresh(source, { ...options, name, entry }, context);
     }
-    if (attempt === "busy" && first && !isUrgent) return entry!;
+    if (attempt === "busy" && entry && first && strictAgeMs === undefined) {
+      return entry;
+    }
     if (steady() >= deadline) return entry ?? unanswered(now());
     await context.sleep(POLL_MS);
   }
@@ -121,7 +120,7 @@ async function refresh(
   // The clock may have been set back meanwhile.
   const before = entry && entry.latest.at <= latest.at ? entry : null;
   const next = nextState(latest, before, {
-    intervalMs: options.maxAgeMs,
+    intervalMs: options.intervalMs,
     minIntervalMs,
     now: now(),
   });

@@ -1,12 +1,13 @@
 /** Calls the hook as a coding agent does. */
 import { assertEquals } from "@std/assert";
 import type { Context } from "../../lib/runtime/context.ts";
-import type { Sandbox } from "./sandbox.ts";
+import { MINUTE } from "./samples.ts";
+import { NOW, type Sandbox } from "./sandbox.ts";
 
 export function eventOf(fields = {}): string {
   return JSON.stringify({
     session_id: "one",
-    hook_event_name: "PostToolBatch",
+    hook_event_name: "PostToolUse",
     prompt: "PRIVATE",
     ...fields,
   });
@@ -25,5 +26,67 @@ export async function hook(
     ...changes,
   });
   assertEquals([code, stderr], [0, ""]);
-  return stdout ? JSON.parse(stdout) : null;
+  const answer = JSON.parse(stdout.trim() || "{}");
+  return Object.keys(answer).length > 0 ? answer : null;
+}
+
+/** What Claude Code's environment has under `claude -p`. */
+export const UNATTENDED = { CLAUDE_CODE_SESSION_ATTENDED: "0" };
+
+export const PROMPT = { hook_event_name: "UserPromptSubmit" };
+
+/** For `run`: calls `then` once, when the clock is so many minutes past NOW. */
+export function after(
+  box: Sandbox,
+  minutes: number,
+  then: () => unknown,
+): Partial<Context> {
+  let isDone = false;
+  return {
+    async sleep(ms) {
+      box.now += ms;
+      if (isDone || box.now < NOW + minutes * MINUTE) return;
+      isDone = true;
+      await then();
+    },
+  };
+}
+
+export function minutes(box: Sandbox): number {
+  return Math.floor((box.now - NOW) / MINUTE);
+}
+
+export function context(
+  answer: { hookSpecificOutput: { additionalContext: string } },
+): string {
+  return answer.hookSpecificOutput.additionalContext;
+}
+
+/**
+ * Runs calls of the hook side by side. The clock moves on only when each of
+ * them is asleep or has ended.
+ */
+export async function together<T>(
+  box: Sandbox,
+  tasks: ((sleep: Context["sleep"]) => Promise<T>)[],
+): Promise<T[]> {
+  const sleepers: { at: number; wake(): void }[] = [];
+  let running = tasks.length;
+  function advance(): void {
+    if (running === 0 || sleepers.length < running) return;
+    const next = sleepers.sort((a, b) => a.at - b.at).shift()!;
+    box.now = Math.max(box.now, next.at);
+    next.wake();
+  }
+  const sleep = (ms: number) =>
+    new Promise<void>((wake) => {
+      sleepers.push({ at: box.now + ms, wake });
+      advance();
+    });
+  return await Promise.all(tasks.map((task) =>
+    task(sleep).finally(() => {
+      running--;
+      advance();
+    })
+  ));
 }

@@ -196,13 +196,13 @@ export class Sandbox implements AsyncDisposable {
     const words = [Deno.execPath(), ...this.command("")].map((word) =>
       `'${word}'`
     );
-    Deno.chmodSync(
-      this.write(
-        "bin/zenmux-usage",
-        `#!/bin/sh\nexec ${words.join(" ")} "$@"\n`,
-      ),
-      0o700,
-    );
+    this.replaceCommand(`exec ${words.join(" ")} "$@"`);
+  }
+
+  /** Makes `zenmux-usage` this shell script. */
+  replaceCommand(script: string): void {
+    const path = this.write("bin/zenmux-usage", `#!/bin/sh\n${script}\n`);
+    Deno.chmodSync(path, 0o700);
     this.env.PATH = `${this.home}/bin:${Deno.env.get("PATH")}`;
   }
 

@@ -2,7 +2,7 @@
 import { both, fakeAnthropic, type FakeReply } from "./fake_anthropic.ts";
 import { type FakeAccount, fakeZenMux, success } from "./fake_zenmux.ts";
 import { sampleConfig, sampleServices } from "./sample_world.ts";
-import { DAY, HOUR, subscription } from "./samples.ts";
+import { DAY, HOUR, MINUTE, subscription, type Use } from "./samples.ts";
 import { NOW, Sandbox } from "./sandbox.ts";
 import type { Handler } from "./serve.ts";
 
@@ -58,4 +58,24 @@ export function never(): Promise<Response> {
 export function page(status: number): () => Response {
   return () =>
     new Response("<!DOCTYPE html><title>Blocked</title>", { status });
+}
+
+/**
+ * One account at this share, whose 5h window resets in an hour. `instead` gets
+ * the minutes since NOW, and may give another reply.
+ */
+export function nearlySpent(
+  instead: (minute: number) => unknown = () => null,
+  settings = "",
+  used = 0.96,
+): Sandbox {
+  const box: Sandbox = new Sandbox({
+    a: quota(() => {
+      const left = NOW + HOUR - box.now;
+      const short: Use = left > 0 ? [used, left] : [0, null];
+      return instead((box.now - NOW) / MINUTE) ??
+        success(subscription(box.now, short, [0.3, DAY]));
+    }),
+  }, settings);
+  return box;
 }

@@ -57,8 +57,7 @@ export function accountOptions(
 export const CACHED = {
   "max-age": {
     value: "DURATION",
-    default: "60s",
-    help: "Reuse a reading for this long",
+    help: "Reuse a reading for this long (default: 60s)",
     parse: duration("0s"),
   },
   ...SOURCE,

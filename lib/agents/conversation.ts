@@ -1,0 +1,141 @@
+/**
+ * What a conversation has been through, kept between calls of the hook.
+ *
+ * The hook cannot see who ends a pause. Esc, a time limit and a killed agent
+ * all look alike, and Codex sends no signal at all. But only a person types a
+ * prompt. So a pause is recorded when it begins, and again when it ends. If a
+ * person types a prompt while the record has no end, that person has ended the
+ * pause, and its windows get the mark `interrupted`.
+ */
+import type { Clock } from "../runtime/clock.ts";
+import { withLock } from "../store/lock.ts";
+import { digestOf, type WebStore } from "../store/web_store.ts";
+import type { Mark } from "./decide.ts";
+import type { HookCall } from "./hook_call.ts";
+
+const MAX_MARKS = 40;
+
+export interface History {
+  marks: Mark[];
+  /** Counts the prompts, and the end of the session. */
+  turn: number;
+  /** Whether a person has typed a prompt that no model call has used yet. */
+  hasTypedPrompt: boolean;
+  /** The local time of the last model call, in agents that report those. */
+  modelCallAt?: number;
+}
+
+/** A pause of the main agent, or of one sub-task. Parallel tools share it. */
+export interface PauseRecord {
+  /** Local times. */
+  startedAt: number;
+  endedAt?: number;
+  /** Whether it began because a model call was refused. */
+  isRefusal: boolean;
+  /** The windows that it is for, in our own words. */
+  reason: string;
+  /** The marks that the conversation gets if a person ends the pause. */
+  marks: Mark[];
+}
+
+interface Options {
+  store: WebStore;
+  clock: Clock;
+}
+
+export class Conversation {
+  private constructor(
+    private readonly names: { history: string; pause: string },
+    private readonly options: Options,
+  ) {}
+
+  static async open(call: HookCall, options: Options): Promise<Conversation> {
+    const digest = await digestOf(call.conversation);
+    const subtask = call.subtask ? await digestOf(call.subtask) : "main";
+    const history = `history:${digest}`;
+    const pause = `held:${digest}:${subtask}`;
+    return new Conversation({ history, pause }, options);
+  }
+
+  get history(): History {
+    const stored = Object(this.options.store.read(this.names.history));
+    const isValid = Array.isArray(stored.marks);
+    return isValid ? stored : { marks: [], turn: 0, hasTypedPrompt: false };
+  }
+
+  get #pause(): PauseRecord | undefined {
+    const stored = Object(this.options.store.read(this.names.pause));
+    return Array.isArray(stored.marks) ? stored : undefined;
+  }
+
+  /** Notes a prompt, or the end of the session. */
+  async startTurn({ isTyped }: { isTyped: boolean }): Promise<void> {
+    const turn = this.history.turn + 1;
+    this.#change({ turn, hasTypedPrompt: isTyped });
+    if (isTyped && this.#pause) await this.markInterrupted();
+  }
+
+  /** Notes that a model call is about to be sent. */
+  noteModelCall(): void {
+    const modelCallAt = this.options.clock.now();
+    this.#change({ hasTypedPrompt: false, modelCallAt });
+  }
+
+  addMarks(marks: Mark[]): Promise<void> {
+    return this.#locked(() => this.#addMarks(marks));
+  }
+
+  /** Notes that a person has ended the pause, if one has no end. */
+  markInterrupted(): Promise<void> {
+    return this.#locked(() => {
+      const pause = this.#pause;
+      if (!pause || pause.endedAt !== undefined) return;
+      this.#addMarks(pause.marks);
+      this.options.store.remove(this.names.pause);
+    });
+  }
+
+  recordPause(pause: PauseRecord): void {
+    this.options.store.write(this.names.pause, pause);
+  }
+
+  /**
+   * Notes the end of the pause, and adds these marks. Of the calls that have
+   * waited together, only the first does so, and gets `true`.
+   */
+  endPause(marks: Mark[]): Promise<boolean> {
+    return this.#locked(() => {
+      const pause = this.#pause;
+      if (!pause || pause.endedAt !== undefined) return false;
+      this.#addMarks(marks);
+      this.recordPause({ ...pause, endedAt: this.options.clock.now() });
+      return true;
+    });
+  }
+
+  /** Gives the pause that has ended to one caller, who then tells of it. */
+  async takeEndedPause(): Promise<PauseRecord | undefined> {
+    if (this.#pause?.endedAt === undefined) return undefined;
+    return await this.#locked(() => {
+      const pause = this.#pause;
+      this.options.store.remove(this.names.pause);
+      return pause;
+    });
+  }
+
+  #addMarks(added: Mark[]): void {
+    if (added.length === 0) return;
+    const marks = [...this.history.marks, ...added].slice(-MAX_MARKS);
+    this.#change({ marks });
+  }
+
+  #change(changes: Partial<History>): void {
+    const history = { ...this.history, ...changes };
+    this.options.store.write(this.names.history, history);
+  }
+
+  #locked<T>(action: () => T): Promise<T> {
+    const { store, clock } = this.options;
+    return withLock(store, { subject: this.names.history, clock }, action);
+  }
+}

@@ -1,0 +1,192 @@
+/**
+ * The hook's one decision: whether the agent goes on, waits or is stopped.
+ *
+ * Each window is judged by itself, and gives at most one finding for each of
+ * the two limits. The findings then combine in this order:
+ *
+ * 1. The agent is stopped for a window that it cannot wait for, unless it has
+ *    been stopped for that window, reset and limit before.
+ * 2. Otherwise it will go on, so it first waits for every window that it can.
+ * 3. Otherwise it goes on now.
+ */
+import { isSameReset } from "../alerts/findings.ts";
+import { type ProviderName, PROVIDERS } from "../providers/table.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
+import { isAtOrOver, isForOneModel } from "../quota/reading.ts";
+import type { WindowStatus } from "../quota/severity.ts";
+import { percentFor } from "../quota/threshold.ts";
+import { MINUTE, SECOND } from "../time.ts";
+import type { Limits } from "./limits.ts";
+
+/** For how long a reading still counts after later requests have failed. */
+const RECENT = 5 * MINUTE;
+
+/** For how long a window is waited for if it is still full after its reset. */
+const LATE_RESET = 2 * MINUTE;
+/** The same for a spent window. It is longer, because a call would fail. */
+const LATE_RESET_IF_SPENT = 15 * MINUTE;
+
+/** The time for reading a reset that comes at the very end of `max_wait`. */
+const LAST_READING = 30 * SECOND;
+
+/**
+ * - `waits`: the window is at `pause_at`, and resets in time.
+ * - `interrupted`: the same, but a person has ended the pause for it.
+ * - `resumed`: the same, but a refused job has been woken for this reset.
+ * - `too_far`: it is at `pause_at`, and is not known to reset in time.
+ * - `at_stop`: it is at `stop_at`, and the agent does not wait for it.
+ */
+type Kind = "waits" | "interrupted" | "resumed" | "too_far" | "at_stop";
+
+export interface FullWindow {
+  kind: Kind;
+  status: AccountStatus;
+  window: WindowStatus;
+  /** The limit that the window has reached. */
+  percent: number;
+}
+
+/** Something that a conversation has been through, for one reset of a window. */
+export interface Mark {
+  kind: Kind;
+  account: string;
+  window: string;
+  resetsAt: number | null;
+  percent: number;
+  wasSpent: boolean;
+}
+
+export interface Situation {
+  marks: Mark[];
+  canStop: boolean;
+  /** Whether a model call has just failed. Only spent windows count then. */
+  isRefused?: boolean;
+  /** For how long this call has waited. It is absent before the wait begins. */
+  waitedMs?: number;
+}
+
+export interface Decision {
+  action: "go_on" | "wait" | "stop";
+  /** Why it waits or stops. If it goes on, the full windows that it passes. */
+  windows: FullWindow[];
+}
+
+export function decide(
+  statuses: AccountStatus[],
+  limits: Limits,
+  situation: Situation,
+): Decision {
+  // With several accounts, we do not know which one's reset to wait for.
+  const own = statuses.length === 1 ? limits : { ...limits, pauseAt: null };
+  const full = statuses.flatMap((status) =>
+    status.windows
+      .filter((window) => isKnownLimit(window, status, situation))
+      .flatMap((window) => judge({ status, window }, own, situation))
+  );
+
+  const stops = full.filter((one) =>
+    (one.kind === "too_far" || one.kind === "at_stop") &&
+    !findMark(one, situation)
+  );
+  if (stops.length > 0 && situation.canStop) {
+    return { action: "stop", windows: stops };
+  }
+  const waits = full.filter(({ kind }) => kind === "waits");
+  // A refused job can go on only when every spent window has reset.
+  const isUseful = !situation.isRefused || waits.length === full.length;
+  if (waits.length > 0 && isUseful) return { action: "wait", windows: waits };
+  return { action: "go_on", windows: full };
+}
+
+export function markOf({ kind, status, window, percent }: FullWindow): Mark {
+  const { name, resetsAt, isSpent: wasSpent } = window;
+  return {
+    kind,
+    account: status.name,
+    window: name,
+    resetsAt,
+    percent,
+    wasSpent,
+  };
+}
+
+/** Whether the window limits all model calls, and its figure can be trusted. */
+function isKnownLimit(
+  window: WindowStatus,
+  status: AccountStatus,
+  { waitedMs }: Situation,
+): boolean {
+  const { kind, resetsAt, isSpent } = window;
+  const { provider, isPlanless, isStale, ageMs, now } = status;
+  if (kind !== "plan" || isForOneModel(window) || isPlanless) return false;
+  const lateMs = isSpent ? LATE_RESET_IF_SPENT : LATE_RESET;
+  if (resetsAt !== null && now >= resetsAt + lateMs) return false;
+
+  const isRecent = !isStale || ageMs !== null && ageMs <= RECENT;
+  // Use falls before the reset only through an early reset. An agent that is
+  // waiting assumes that there was none, so that an outage does not release it.
+  const { canResetEarly } = PROVIDERS[provider as ProviderName];
+  const cannotHaveFallen = !canResetEarly || waitedMs !== undefined;
+  return isRecent || resetsAt !== null && cannotHaveFallen;
+}
+
+type Subject = Pick<FullWindow, "status" | "window">;
+
+function judge(
+  subject: Subject,
+  limits: Limits,
+  situation: Situation,
+): FullWindow[] {
+  const { status, window } = subject;
+  const forPause = judgeForPause(subject, limits, situation);
+  const found = forPause ? [forPause] : [];
+  const hasReset = window.resetsAt !== null && window.resetsAt <= status.now;
+  if (limits.stopAt === null || situation.isRefused) return found;
+  if (forPause?.kind === "waits" || hasReset) return found;
+
+  const percent = percentFor(limits.stopAt, window);
+  if (!isAtOrOver(window, percent)) return found;
+  return [...found, { ...subject, kind: "at_stop", percent }];
+}
+
+function judgeForPause(
+  subject: Subject,
+  { pauseAt, maxWaitMs }: Limits,
+  situation: Situation,
+): FullWindow | null {
+  const { status, window } = subject;
+  const { isRefused, waitedMs = 0 } = situation;
+  // A reset does not help an account that is refused for another reason.
+  const isBanned = status.notices.some(({ topic, severity }) =>
+    topic === "account" && severity === "critical"
+  );
+  if (pauseAt === null || isBanned) return null;
+  const percent = isRefused ? 100 : percentFor(pauseAt, window);
+  if (isRefused ? !window.blocks : !isAtOrOver(window, percent)) return null;
+
+  const as = (kind: Kind) => ({ ...subject, kind, percent });
+  if (window.resetsAt === null) return as("too_far");
+  const resetsInMs = window.resetsAt - status.now;
+  const leftMs = maxWaitMs - waitedMs;
+  if (resetsInMs <= 0 && leftMs <= -LAST_READING) return null;
+  // The slack keeps a wait that fitted at its start from ending near its end.
+  const slackMs = waitedMs > 0 ? LAST_READING : 0;
+  if (resetsInMs > leftMs + slackMs) return as("too_far");
+
+  const passed = as(isRefused ? "resumed" : "interrupted");
+  return findMark(passed, situation) ? passed : as("waits");
+}
+
+function findMark(
+  full: FullWindow,
+  { marks }: Situation,
+): Mark | undefined {
+  const wanted = markOf(full);
+  return marks.find((mark) =>
+    mark.kind === wanted.kind && mark.account === wanted.account &&
+    mark.window === wanted.window && mark.percent === wanted.percent &&
+    isSameReset(mark.resetsAt, wanted.resetsAt) &&
+    // A person who ended a pause at 96% still wants one at 100%.
+    (mark.kind !== "interrupted" || mark.wasSpent || !wanted.wasSpent)
+  );
+}

@@ -1,0 +1,130 @@
+/** Reads the input of one call of the hook. */
+import type { Env } from "../config/paths.ts";
+import { UsageError } from "../errors.ts";
+import { type AgentServer, serverOf } from "./agent_server.ts";
+import { type Host, HOSTS, type Moment } from "./hosts.ts";
+
+/** One call of the hook. Nothing else of its input is kept. */
+export interface HookCall {
+  host: Host;
+  event: string;
+  moment: Moment;
+  conversation: string;
+  /** The id of the sub-task that calls, if it is not the main agent. */
+  subtask?: string;
+  /** Whether the agent shows that no person is at its terminal. */
+  isUnattended: boolean;
+  /** Whether the call is for a message that a person has just typed. */
+  isTypedPrompt: boolean;
+  /** Whether the model has just lost what it was told. */
+  isCompacted: boolean;
+  /** At a `refusal`: whether the agent shows a cause that is not quota. */
+  hasOtherCause: boolean;
+  server: AgentServer;
+}
+
+type Fields = Record<string, unknown>;
+
+export function parseCall(input: string, env: Env): HookCall {
+  const fields = fieldsOf(input);
+  const conversation = textOf(fields.session_id);
+  if (!conversation) {
+    throw new UsageError(
+      "stdin is not a hook's JSON with a session_id",
+      "To see the settings, run: zenmux-usage hook --setup claude",
+    );
+  }
+  const event = textOf(fields.hook_event_name);
+  const { host, moment } = lookUpEvent(event, fields);
+  const isUnattended = showsNobody(host, fields, env);
+  // Codex has no event for a failed call, but it repeats that call.
+  const isRetry = moment === "model_call" &&
+    typeof fields.attempt_number === "number" && fields.attempt_number > 1;
+  return {
+    host,
+    event,
+    moment: isRetry ? "refusal" : moment,
+    conversation,
+    subtask: textOf(fields.agent_id) || undefined,
+    isUnattended,
+    isTypedPrompt: moment === "prompt" && !isUnattended && isTyped(fields),
+    isCompacted: fields.source === "compact",
+    hasOtherCause: moment === "refusal" && hasOtherCause(fields),
+    server: serverOf(host, fields, env),
+  };
+}
+
+/** The input is private, and even a parser's message would quote it. */
+function fieldsOf(input: string): Fields {
+  try {
+    return Object(JSON.parse(input));
+  } catch {
+    return {};
+  }
+}
+
+function textOf(value: unknown): string {
+  return typeof value === "string" ? value : "";
+}
+
+function lookUpEvent(
+  event: string,
+  fields: Fields,
+): { host: Host; moment: Moment } {
+  const known = Object.values(HOSTS).flatMap((host) =>
+    Object.entries({ ...host.events, ...host.formerEvents })
+      .map(([event, moment]) => ({ host, event, moment }))
+  );
+  const matches = known.filter((one) => one.event === event);
+  const match =
+    matches.find(({ host }) => host.marker && host.marker in fields) ??
+      matches[0];
+  if (match) return match;
+  const events = new Set(known.map(({ event }) => event));
+  throw new UsageError(
+    "This is not an event that it answers",
+    `Use it for ${[...events].join(", ")}`,
+  );
+}
+
+/** Gemini CLI does not show it. Our files for pi and opencode pass it on. */
+function showsNobody(host: Host, fields: Fields, env: Env): boolean {
+  if (host === HOSTS.claude) return env("CLAUDE_CODE_SESSION_ATTENDED") === "0";
+  if (host === HOSTS.codex) return isCodexExec(textOf(fields.transcript_path));
+  return fields.is_unattended === true;
+}
+
+/** The first record of Codex's transcript says how the session was started. */
+function isCodexExec(transcript: string): boolean {
+  try {
+    const query = { name: "read", path: transcript } as const;
+    if (Deno.permissions.querySync(query).state !== "granted") return false;
+    if (!Deno.statSync(transcript).isFile) return false;
+    using file = Deno.openSync(transcript);
+    const start = new Uint8Array(256 * 1024);
+    const size = file.readSync(start) ?? 0;
+    const text = new TextDecoder().decode(start.subarray(0, size));
+    return JSON.parse(text.slice(0, text.indexOf("\n"))).payload.source ===
+      "exec";
+  } catch {
+    return false;
+  }
+}
+
+/** Claude Code sends a sub-task's report, and our own wake, as prompts too. */
+function isTyped(fields: Fields): boolean {
+  return !fields.agent_id && fields.is_typed !== false &&
+    !textOf(fields.prompt).startsWith("<task-notification>");
+}
+
+/** Spent quota is refused with HTTP 402 or 429, and so is missing credit. */
+function hasOtherCause(fields: Fields): boolean {
+  const error = textOf(fields.error_details) ||
+    textOf(fields.last_assistant_message);
+  const status = error.match(/\b[45]\d\d\b/)?.[0];
+  if (status) {
+    return status !== "402" && status !== "429" ||
+      /insufficient_credit|reject_no_credit/.test(error);
+  }
+  return !["", "unknown", "rate_limit"].includes(textOf(fields.error));
+}

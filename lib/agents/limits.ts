@@ -1,0 +1,29 @@
+import type { HookSettings } from "../config/types.ts";
+import type { Threshold } from "../quota/threshold.ts";
+import { HOUR } from "../time.ts";
+
+const DEFAULT_MAX_WAIT = 6 * HOUR;
+
+/** When the hook pauses or stops an agent. */
+export interface Limits {
+  pauseAt: Threshold | null;
+  stopAt: Threshold | null;
+  maxWaitMs: number;
+  /** The name of each setting as the user wrote it: as a flag, or a field. */
+  names: { pauseAt: string; stopAt: string; maxWaitMs: string };
+}
+
+/** Combines the hook's flags with the config's `hook` section. A flag wins. */
+export function limitsOf(flags: HookSettings, config: HookSettings): Limits {
+  const isFlag = (key: keyof HookSettings) => flags[key] !== undefined;
+  return {
+    pauseAt: (isFlag("pauseAt") ? flags : config).pauseAt ?? null,
+    stopAt: (isFlag("stopAt") ? flags : config).stopAt ?? null,
+    maxWaitMs: flags.maxWaitMs ?? config.maxWaitMs ?? DEFAULT_MAX_WAIT,
+    names: {
+      pauseAt: isFlag("pauseAt") ? "--pause-at" : "pause_at",
+      stopAt: isFlag("stopAt") ? "--stop-at" : "stop_at",
+      maxWaitMs: isFlag("maxWaitMs") ? "--max-wait" : "max_wait",
+    },
+  };
+}

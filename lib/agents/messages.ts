@@ -1,0 +1,67 @@
+/** The hook's sentences about pauses and stops. They hold no server's words. */
+import { windowsText } from "../render/hook.ts";
+import { trimmed } from "../render/text/numbers.ts";
+import { clockTime, countdown, roundSpan } from "../render/text/time.ts";
+import type { PauseRecord } from "./conversation.ts";
+import type { FullWindow } from "./decide.ts";
+import type { Limits } from "./limits.ts";
+
+export const NAME_ONE =
+  "Name the account that the agent uses, with --account NAME or in the config's hook section.";
+
+/** `work: 5h at 96%, resets 15:04`. */
+export function fullWindowsText(full: FullWindow[]): string {
+  return [...Map.groupBy(full, ({ status }) => status)]
+    .map(([status, own]) => {
+      const windows = [...new Set(own.map(({ window }) => window))];
+      return windowsText({ ...status, windows });
+    })
+    .join("; ");
+}
+
+export function endedPauseText(pause: PauseRecord, now: number): string {
+  const from = clockTime(pause.startedAt, now);
+  const until = clockTime(pause.endedAt ?? now, now);
+  return pause.isRefusal
+    ? `The job was refused at ${from} (${pause.reason}), and zenmux-usage let it go on at ${until}.`
+    : `zenmux-usage paused the agent at ${from} (${pause.reason}), and let it go on at ${until}.`;
+}
+
+/** Why the agent goes on, although this window has reached `pause_at`. */
+export function passedText(full: FullWindow, limits: Limits): string {
+  const facts = fullWindowsText([full]);
+  if (full.kind === "too_far") {
+    const cause = full.window.resetsAt === null
+      ? "The time of the reset is not known"
+      : `The reset is later than ${maxWaitText(limits)} allows`;
+    return `zenmux-usage does not wait for this window (${facts}). ${cause}.`;
+  }
+  const next = full.window.isSpent
+    ? "will not pause the agent again before that reset"
+    : "will pause the agent once more if the window is spent";
+  return `The pause was interrupted (${facts}). zenmux-usage ${next}.`;
+}
+
+/** Why the agent is stopped. Each window gives the settings that it exceeds. */
+export function stopText(full: FullWindow[], limits: Limits): string {
+  return [...Map.groupBy(full, ({ window }) => window).values()]
+    .map((own) => stopReasonOf(own.at(-1)!, limits))
+    .join(" ");
+}
+
+function stopReasonOf(full: FullWindow, limits: Limits): string {
+  const { kind, window: { resetsAt }, status, percent } = full;
+  const setting = limits.names[kind === "too_far" ? "pauseAt" : "stopAt"];
+  const reached = `${fullWindowsText([full])}. It has reached ${setting} (${
+    trimmed(percent)
+  }%)`;
+  if (resetsAt === null) return `${reached}, and its reset is not known.`;
+  const reset = `${reached}, and resets ${countdown(resetsAt - status.now)}`;
+  return kind === "too_far"
+    ? `${reset}, which is later than ${maxWaitText(limits)} allows.`
+    : `${reset}.`;
+}
+
+function maxWaitText({ names, maxWaitMs }: Limits): string {
+  return `${names.maxWaitMs} (${roundSpan(maxWaitMs)})`;
+}
