@@ -1,6 +1,6 @@
 /**
- * Tells opencode's model how much ZenMux quota is left, and pauses or stops the
- * agent.
+ * Tells opencode's model how much quota is left, pauses or stops the agent, and
+ * lets a refused job go on after the reset.
  *
  * Copy this file to ~/.config/opencode/plugins/zenmux-usage.js. It needs
  * `zenmux-usage` on the PATH, and the `hook` section of that command's config
@@ -11,78 +11,159 @@ import process from "node:process";
 
 /** The time limit of a call that never pauses. */
 const TIMEOUT_MS = 5000;
+/** The exit code with which the hook lets a refused job go on. */
+const WAKE = 9;
 
 /** Gives the hook's answer, or `{}` if it is missing, fails or is aborted. */
 function runHook(input, options) {
   return new Promise((resolve) => {
-    const { stdin } = execFile(
+    const child = execFile(
       "zenmux-usage",
       ["hook"],
       { ...options, env: process.env },
-      (error, stdout) => resolve(error ? "" : stdout),
+      (error, stdout) =>
+        resolve(error ? { wakes: error.code === WAKE } : parseAnswer(stdout)),
     );
-    stdin?.on("error", () => {}).end(JSON.stringify(input));
-  }).then((text) => JSON.parse(text) ?? {}).catch(() => ({}));
+    child.stdin?.on("error", () => {}).end(JSON.stringify(input));
+  }).catch(() => ({}));
+}
+
+function parseAnswer(text) {
+  try {
+    return JSON.parse(text) ?? {};
+  } catch {
+    return {};
+  }
+}
+
+/** The fields that tell the hook which server a model's calls go to. */
+function serverOf(provider, model) {
+  const variable = `${provider.id.toUpperCase()}_BASE_URL`;
+  const url = provider.options?.baseURL || model?.api?.url ||
+    process.env[variable];
+  return { provider_id: provider.id, base_url: url };
 }
 
 export function ZenMuxUsage({ client }) {
+  const isUnattended = process.argv[2] === "run";
   /** For each sub-task's session, the session of the main agent. */
   const mainSessions = new Map();
-  /** Sessions that were compacted since their last call of the hook. */
+  /** For each session, the server that its model calls go to. */
+  const servers = new Map();
+  /** For each session, the agent and the model of its last message. */
+  const senders = new Map();
+  /** Sessions that were compacted since the hook could last tell them. */
   const compacted = new Set();
   /** Sessions to stop before their next model call. */
   const stopping = new Set();
+  /** Sessions whose next message is the one with which we let them go on. */
+  const waking = new Set();
   /** For each busy session, the controller that ends its pauses. */
-  const controllers = new Map();
+  const pauses = new Map();
+  /** Ends the waits that follow a refusal. */
+  let refusalWaits = new AbortController();
 
   function tellUser(message) {
     if (!message) return;
     // `opencode run` shows no toasts.
-    if (process.argv[2] === "run") console.error(message);
+    if (isUnattended) console.error(message);
     const body = { message, variant: "warning", duration: 15_000 };
     client.tui.showToast({ body }).catch(() => {});
   }
 
-  /** Tells the user, and gives the text for the model. */
-  async function callHook(event, sessionID, options) {
+  function pauseOptions(sessionID) {
+    if (!pauses.has(sessionID)) pauses.set(sessionID, new AbortController());
+    return { signal: pauses.get(sessionID).signal };
+  }
+
+  async function callHook(sessionID, fields, options) {
     const answer = await runHook({
+      ...fields,
+      ...servers.get(sessionID),
       session_id: mainSessions.get(sessionID) ?? sessionID,
       agent_id: mainSessions.has(sessionID) ? sessionID : undefined,
-      hook_event_name: event,
-      source: compacted.delete(sessionID) ? "compact" : undefined,
+      is_unattended: isUnattended,
     }, options);
     if (answer.continue === false) stopping.add(sessionID);
     tellUser(
       [answer.systemMessage, answer.stopReason].filter(Boolean).join("\n"),
     );
+    return answer;
+  }
+
+  /** Calls the hook at an event that can add text for the model, and gives it. */
+  async function textForModel(sessionID, fields, options) {
+    const source = compacted.delete(sessionID) ? "compact" : undefined;
+    const answer = await callHook(sessionID, { ...fields, source }, options);
     return answer.hookSpecificOutput?.additionalContext;
+  }
+
+  /** A message names its model, but only a model call shows the server. */
+  async function lookUpServer(sessionID, { providerID, modelID } = {}) {
+    try {
+      const { data } = await client.config.providers();
+      const provider = data.providers.find(({ id }) => id === providerID);
+      servers.set(sessionID, serverOf(provider, provider.models[modelID]));
+    } catch {
+      servers.delete(sessionID);
+    }
+  }
+
+  async function waitAfterRefusal(sessionID, { statusCode, responseBody }) {
+    // `opencode run` exits at once, and a sub-task's error goes to its parent.
+    if (!statusCode || isUnattended || mainSessions.has(sessionID)) return;
+    const { wakes } = await callHook(sessionID, {
+      hook_event_name: "session.error",
+      error_details: `${statusCode} ${responseBody ?? ""}`,
+    }, { signal: refusalWaits.signal });
+    if (!wakes) return;
+    waking.add(sessionID);
+    const body = { ...senders.get(sessionID), parts: [] };
+    await client.session.promptAsync({ path: { id: sessionID }, body })
+      .catch(() => waking.delete(sessionID));
+  }
+
+  function endRefusalWaits() {
+    refusalWaits.abort();
+    refusalWaits = new AbortController();
   }
 
   return {
     event({ event: { type, properties } }) {
-      const { sessionID, info } = properties ?? {};
+      const { sessionID, info, error } = properties ?? {};
       if (type === "session.created" && info.parentID) {
-        mainSessions.set(
-          info.id,
-          mainSessions.get(info.parentID) ?? info.parentID,
-        );
+        const main = mainSessions.get(info.parentID) ?? info.parentID;
+        mainSessions.set(info.id, main);
+      } else if (type === "session.created" || type === "session.deleted") {
+        // This is all that a plugin sees of /clear.
+        endRefusalWaits();
       }
       if (type === "session.compacted") compacted.add(sessionID);
+      if (type === "session.error") {
+        return waitAfterRefusal(sessionID, error?.data ?? {});
+      }
       if (type === "session.idle") {
         // If the user aborted during a pause, this sends SIGTERM to the hook.
-        controllers.get(sessionID)?.abort();
-        controllers.delete(sessionID);
+        pauses.get(sessionID)?.abort();
+        pauses.delete(sessionID);
         stopping.delete(sessionID);
       }
     },
 
     async "chat.message"({ sessionID }, { message, parts }) {
-      const text = await callHook("chat.message", sessionID, {
-        timeout: TIMEOUT_MS,
-      });
+      const { agent, model } = message;
+      senders.set(sessionID, { agent, model });
+      await lookUpServer(sessionID, model);
+      const isTyped = !waking.delete(sessionID) && !isUnattended &&
+        !mainSessions.has(sessionID);
+      const text = await textForModel(
+        sessionID,
+        { hook_event_name: "chat.message", is_typed: isTyped },
+        isTyped ? { timeout: TIMEOUT_MS } : pauseOptions(sessionID),
+      );
       if (!text) return;
       // Parts are sorted by their id, so this one follows the user's own.
-      const id = `${parts.at(-1)?.id ?? "prt_"}-quota`;
+      const id = `${parts.at(-1)?.id ?? `prt_${message.id}`}-quota`;
       parts.push({
         id,
         sessionID,
@@ -94,11 +175,11 @@ export function ZenMuxUsage({ client }) {
     },
 
     async "tool.execute.after"({ sessionID }, result) {
-      if (!controllers.has(sessionID)) {
-        controllers.set(sessionID, new AbortController());
-      }
-      const { signal } = controllers.get(sessionID);
-      const text = await callHook("tool.execute.after", sessionID, { signal });
+      const text = await textForModel(
+        sessionID,
+        { hook_event_name: "tool.execute.after" },
+        pauseOptions(sessionID),
+      );
       if (!text || !result) return;
       // An MCP tool's result is a list, and any other tool's is a string.
       if (Array.isArray(result.content)) {
@@ -106,8 +187,19 @@ export function ZenMuxUsage({ client }) {
       } else result.output += `\n\n${text}`;
     },
 
-    // An abort from the tool's own hook would discard the tool's output.
-    async "chat.params"({ sessionID }) {
+    // This also follows a tool that failed. The stop is made here, because an
+    // abort from a tool's own hook would discard the tool's output.
+    async "chat.params"({ sessionID, agent, model, provider }) {
+      // The call for a title runs beside the job's first one.
+      if (agent === "title") return;
+      servers.set(
+        sessionID,
+        serverOf({ ...provider, id: model.providerID }, model),
+      );
+      if (!stopping.has(sessionID)) {
+        const fields = { hook_event_name: "chat.params" };
+        await callHook(sessionID, fields, pauseOptions(sessionID));
+      }
       if (!stopping.delete(sessionID)) return;
       await client.session.abort({ path: { id: sessionID } }).catch(() => {});
     },

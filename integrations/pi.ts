@@ -1,6 +1,6 @@
 /**
- * Tells pi's model how much ZenMux quota is left, pauses or stops the agent, and
- * shows the quota in the footer.
+ * Tells pi's model how much quota is left, pauses or stops the agent, lets a
+ * refused job go on after the reset, and shows the quota in the footer.
  *
  * Copy this file to ~/.pi/agent/extensions/zenmux-usage.ts. It needs
  * `zenmux-usage` on the PATH, and the `hook` section of that command's config
@@ -12,6 +12,8 @@ import process from "node:process";
 const NAME = "zenmux-usage";
 /** The time limit of a call that never pauses. */
 const TIMEOUT_MS = 5000;
+/** The exit code with which the hook lets a refused job go on. */
+const WAKE = 9;
 
 /** The parts of pi's extension API that this file uses. */
 interface Pi {
@@ -19,6 +21,9 @@ interface Pi {
 }
 
 interface PiEvent {
+  outcome?: string;
+  message?: { errorMessage?: string };
+  messageEntryId?: string;
   toolResults?: unknown[];
   entries?: object[];
 }
@@ -26,6 +31,7 @@ interface PiEvent {
 interface Context {
   hasUI: boolean;
   signal?: AbortSignal;
+  model?: { provider: string; baseUrl?: string };
   sessionManager: { getSessionId(): string };
   ui: {
     notify(text: string, level: "warning"): void;
@@ -39,23 +45,30 @@ interface Answer {
   systemMessage?: string;
   continue?: boolean;
   stopReason?: string;
+  wakes?: boolean;
 }
 
-/** Gives the command's stdout, or "" if it is missing, fails or is aborted. */
+interface RunOptions {
+  timeout?: number;
+  signal?: AbortSignal;
+}
+
+/** Runs the command. If it is missing, fails or is aborted, `stdout` is "". */
 function run(
   command: "hook" | "line",
-  options: { timeout?: number; signal?: AbortSignal },
-  input = "",
-): Promise<string> {
-  return new Promise<string>((resolve) => {
-    const { stdin } = execFile(
+  input: string,
+  options: RunOptions,
+): Promise<{ stdout: string; code?: unknown }> {
+  return new Promise<{ stdout: string; code?: unknown }>((resolve) => {
+    const child = execFile(
       NAME,
       [command],
       { ...options, env: process.env },
-      (error, stdout) => resolve(error ? "" : stdout),
+      (error, stdout) =>
+        resolve(error ? { stdout: "", code: error.code } : { stdout }),
     );
-    stdin?.on("error", () => {}).end(input);
-  }).catch(() => "");
+    child.stdin?.on("error", () => {}).end(input);
+  }).catch(() => ({ stdout: "" }));
 }
 
 function parseAnswer(text: string): Answer {
@@ -77,58 +90,122 @@ function messageOf(answer: Answer): object | undefined {
   return content ? { customType: NAME, content, display: false } : undefined;
 }
 
-/** Nothing waits for the footer. Its context is invalid if the session has ended. */
+/** An entry stays in the conversation, where a stop would drop a message. */
+function entriesOf(answer: Answer): object[] {
+  const message = messageOf(answer);
+  return message ? [{ type: "custom_message", ...message }] : [];
+}
+
+/** Nothing waits for the footer, so the session may have ended meanwhile. */
 function updateFooter(ctx: Context): void {
   if (!ctx.hasUI) return;
-  run("line", { timeout: TIMEOUT_MS })
-    .then((line) => ctx.ui.setStatus(NAME, line.trim() || undefined))
+  run("line", "", { timeout: TIMEOUT_MS })
+    .then(({ stdout }) => ctx.ui.setStatus(NAME, stdout.trim() || undefined))
     .catch(() => {});
 }
 
 export default function (pi: Pi): void {
   let wasCompacted = false;
+  /** Whether the agent is to be stopped before its next model call. */
+  let isStopping = false;
+  /** Ends the wait that follows a refusal. */
+  let refusalWait: AbortController | undefined;
+  /** The entries with which a refused job goes on, once it may. */
+  let resumeEntries: object[] | undefined;
 
+  /** The call lasts as long as a pause. An abort sends it SIGTERM. */
   async function callHook(
-    event: string,
+    fields: { hook_event_name: string; error_details?: string },
     ctx: Context,
-    options: Parameters<typeof run>[1],
+    options: RunOptions = { signal: ctx.signal },
   ): Promise<Answer> {
+    // The answer to a model call cannot tell the model anything.
+    const mayTell = fields.hook_event_name !== "before_provider_request";
     const input = JSON.stringify({
+      ...fields,
       session_id: ctx.sessionManager.getSessionId(),
-      hook_event_name: event,
-      source: wasCompacted ? "compact" : undefined,
+      source: wasCompacted && mayTell ? "compact" : undefined,
+      is_unattended: !ctx.hasUI,
+      provider_id: ctx.model?.provider,
+      base_url: ctx.model?.baseUrl,
     });
-    wasCompacted = false;
-    const answer = parseAnswer(await run("hook", options, input));
+    if (mayTell) wasCompacted = false;
+    const { stdout, code } = await run("hook", input, options);
+    if (options.signal?.aborted) return {};
+    const answer = parseAnswer(stdout);
     tellUser(ctx, answer.systemMessage);
-    return answer;
+    tellUser(ctx, answer.stopReason);
+    if (answer.continue === false) isStopping = true;
+    return { ...answer, wakes: code === WAKE };
+  }
+
+  function stopIfTold(ctx: Context): void {
+    if (isStopping) ctx.abort();
+    isStopping = false;
+  }
+
+  async function waitAfterRefusal(event: PiEvent, ctx: Context): Promise<void> {
+    const wait = refusalWait = new AbortController();
+    ctx.signal?.addEventListener("abort", () => wait.abort());
+    const { wakes } = await callHook(
+      {
+        hook_event_name: "turn_failed",
+        error_details: event.message?.errorMessage,
+      },
+      ctx,
+      { signal: wait.signal },
+    );
+    if (!wakes) return;
+    const answer = await callHook({ hook_event_name: "turn_end" }, ctx, {
+      signal: wait.signal,
+    });
+    if (wait.signal.aborted) return;
+    // Without the failed reply, pi repeats the call that was refused.
+    const targetId = event.messageEntryId;
+    const removal = { type: "context_edit", targetId, replacement: null };
+    resumeEntries = [removal, ...entriesOf(answer)];
   }
 
   pi.on("session_start", (_event, ctx) => updateFooter(ctx));
   pi.on("session_compact", () => {
     wasCompacted = true;
   });
+  pi.on("input", () => refusalWait?.abort());
+  pi.on("session_shutdown", () => refusalWait?.abort());
 
   pi.on("before_agent_start", async (_event, ctx) => {
-    const answer = await callHook("before_agent_start", ctx, {
-      timeout: TIMEOUT_MS,
-    });
-    return { message: messageOf(answer) };
+    // A prompt that a person types is never held.
+    const options = ctx.hasUI ? { timeout: TIMEOUT_MS } : {};
+    const event = { hook_event_name: "before_agent_start" };
+    return { message: messageOf(await callHook(event, ctx, options)) };
   });
 
-  pi.on("turn_end", async ({ toolResults, entries = [] }, ctx) => {
-    updateFooter(ctx);
-    // A turn without tool calls ends the job, so there is nothing to pause.
-    if (!toolResults?.length || ctx.signal?.aborted) return;
-    // This call lasts as long as the pause. The user's abort sends it SIGTERM.
-    const answer = await callHook("turn_end", ctx, { signal: ctx.signal });
-    if (answer.continue === false) {
-      tellUser(ctx, answer.stopReason);
-      ctx.abort();
+  pi.on("before_provider_request", async (_event, ctx) => {
+    // After some errors, pi repeats the call by itself.
+    resumeEntries = undefined;
+    if (!isStopping && !ctx.signal?.aborted) {
+      await callHook({ hook_event_name: "before_provider_request" }, ctx);
     }
-    // An entry stays in the conversation, where a stop would drop a queued message.
-    const message = messageOf(answer);
-    return message &&
-      { entries: [...entries, { type: "custom_message", ...message }] };
+    stopIfTold(ctx);
+  });
+
+  pi.on("turn_end", async (event, ctx) => {
+    updateFooter(ctx);
+    if (ctx.signal?.aborted) return;
+    if (event.outcome === "error") return await waitAfterRefusal(event, ctx);
+    // A turn without tool calls ends the job, so there is nothing to pause.
+    if (!event.toolResults?.length) return;
+    const answer = await callHook({ hook_event_name: "turn_end" }, ctx);
+    stopIfTold(ctx);
+    const added = entriesOf(answer);
+    if (added.length > 0) {
+      return { entries: [...event.entries ?? [], ...added] };
+    }
+  });
+
+  pi.on("agent_before_settle", ({ entries = [] }) => {
+    const added = resumeEntries;
+    resumeEntries = undefined;
+    return added && { continue: true, entries: [...entries, ...added] };
   });
 }

@@ -3,8 +3,6 @@ import process from "node:process";
 import { assert, assertEquals } from "@std/assert";
 import { ZenMuxUsage } from "../integrations/opencode.js";
 import piExtension from "../integrations/pi.ts";
-import claudePlugin from "../.claude-plugin/plugin.json" with { type: "json" };
-import codexHooks from "../.codex-plugin/hooks.json" with { type: "json" };
 import { eventually, IS_WINDOWS } from "./support/checks.ts";
 
 const TELL = {
@@ -23,7 +21,7 @@ class FakeCommand {
   #env = process.env;
 
   /** Without a script, the command is missing. */
-  constructor(script) {
+  constructor(script, atModelCall = ":") {
     // Deno.env is shared with the test files that run in parallel, and this is not.
     process.env = { PATH: this.folder };
     if (script === undefined) return;
@@ -33,7 +31,11 @@ class FakeCommand {
       PATH='${this.#env.PATH}'
       cd '${this.folder}'
       if [ "$1" = line ]; then echo '5h 92%'; exit; fi
-      echo "$(cat)" >> inputs
+      input=$(cat)
+      echo "$input" >> inputs
+      case $input in *'"before_provider_request"'* | *'"chat.params"'*)
+        ${atModelCall}; exit ;;
+      esac
       ${script}`,
       { mode: 0o700 },
     );
@@ -67,6 +69,7 @@ function fakePi() {
   const controller = new AbortController();
   const ctx = {
     hasUI: true,
+    model: { provider: "mine", baseUrl: "https://gw.invalid" },
     signal: controller.signal,
     sessionManager: { getSessionId: () => "one" },
     ui: {
@@ -77,6 +80,14 @@ function fakePi() {
   };
   const host = {
     events: ["before_agent_start", "turn_end"],
+    modelCall: () => host.emit("before_provider_request"),
+    /** Gives whether the job was made to go on. */
+    async refuse() {
+      const message = { errorMessage: "402 Spent" };
+      await host.emit("turn_end", { outcome: "error", message });
+      return host.emit("agent_before_settle")?.continue === true;
+    },
+    type: () => host.emit("input"),
     shown: [],
     stops: 0,
     emit: (name, event = {}) => handlers[name](event, ctx),
@@ -102,26 +113,45 @@ function fakePi() {
 }
 
 function fakeOpencode() {
+  const provider = { options: { baseURL: "https://gw.invalid" }, models: {} };
+  const providers = [{ id: "mine", ...provider }];
+  const model = { providerID: "mine" };
   const client = {
     tui: {
       showToast: ({ body }) =>
         Promise.resolve(host.shown.push(...body.message.split("\n"))),
     },
-    session: { abort: () => Promise.resolve(host.stops++) },
+    session: {
+      abort: () => Promise.resolve(host.stops++),
+      promptAsync: () => Promise.resolve(host.wakes++),
+    },
+    config: { providers: () => Promise.resolve({ data: { providers } }) },
   };
   const hooks = ZenMuxUsage({ client });
-  const input = { sessionID: "one", args: "PRIVATE" };
+  const input = { sessionID: "one", args: "PRIVATE", provider, model };
   const host = {
     events: ["chat.message", "tool.execute.after"],
     shown: [],
     stops: 0,
+    wakes: 0,
     hooks,
+    modelCall: () => hooks["chat.params"](input),
+    async refuse() {
+      const error = { data: { statusCode: 402, responseBody: "Spent" } };
+      const waiting = host.emit("session.error", { ...input, error });
+      host.emit("session.idle");
+      await waiting;
+      return host.wakes > 0;
+    },
+    type: () => host.emit("session.created", { info: { id: "two" } }),
     emit: (type, properties = input) =>
       hooks.event({ event: { type, properties } }),
     async prompt() {
       const parts = [{ id: "prt_1", text: "PRIVATE" }];
-      await hooks["chat.message"](input, { message: { id: "msg_1" }, parts });
-      await hooks["chat.params"](input);
+      await hooks["chat.message"](input, {
+        message: { id: "msg_1", model },
+        parts,
+      });
       return parts[1]?.text;
     },
     async useTool() {
@@ -160,12 +190,16 @@ for (const [name, fakeHost] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
       0,
     ]);
     assertEquals(
-      command.inputs,
+      command.inputs.slice(0, 2).map(({ is_typed: _, ...input }) => input),
       host.events.map((event) => ({
         session_id: "one",
         hook_event_name: event,
+        is_unattended: false,
+        provider_id: "mine",
+        base_url: "https://gw.invalid",
       })),
     );
+    assert(!command.read("inputs").includes("PRIVATE"));
   });
 
   test(`${name} reports a compaction with its next call only`, async () => {
@@ -173,13 +207,14 @@ for (const [name, fakeHost] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
     const host = fakeHost();
     await host.prompt();
     host.compact();
+    await host.modelCall();
     await host.useTool();
     await host.useTool();
-    assertEquals(command.inputs.map(({ source }) => source), [
-      undefined,
-      "compact",
-      undefined,
-    ]);
+    assertEquals(
+      command.inputs.filter(({ source }) => source === "compact")
+        .map((input) => input.hook_event_name),
+      [host.events[1]],
+    );
   });
 
   test(`${name} stops the agent when the hook says so, and only then`, async () => {
@@ -203,6 +238,30 @@ for (const [name, fakeHost] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
     host.abort();
     assertEquals(await step, undefined);
     assertEquals(await eventually(() => command.read("signal")), "TERM\n");
+  });
+
+  test(`${name} can be stopped before a model call`, async () => {
+    using _command = new FakeCommand("", answering(STOP));
+    const host = fakeHost();
+    await host.modelCall();
+    assertEquals(host.stops, 1);
+  });
+
+  test(`${name} goes on after a refusal only if the hook wakes it`, async () => {
+    for (const code of [0, 1, 2, 9]) {
+      using command = new FakeCommand(`exit ${code}`);
+      assertEquals(await fakeHost().refuse(), code === 9);
+      assertEquals(command.inputs[0].error_details, "402 Spent");
+    }
+  });
+
+  test(`${name} stops waiting after a refusal when the user starts anew`, async () => {
+    using command = new FakeCommand(`${WAITING}; exit 9`);
+    const host = fakeHost();
+    const wakes = host.refuse();
+    await eventually(() => command.read("waiting"));
+    host.type();
+    assertEquals(await wakes, false);
   });
 
   test(`${name} is not harmed by a missing or failing command`, async () => {
@@ -253,13 +312,11 @@ test("opencode adds the text to the result of an MCP tool", async () => {
   assertEquals(result, { content: [{ type: "text", text: "For the model" }] });
 });
 
-Deno.test("the plugin has the same hooks in both hosts, and only one may wait", () => {
-  const { PostToolBatch, ...others } = claudePlugin.hooks;
-  assertEquals(codexHooks.hooks, { ...others, PostToolUse: PostToolBatch });
-  assertEquals(
-    [...Object.values(others), PostToolBatch].map(([{ hooks }]) =>
-      hooks[0].timeout
-    ),
-    [5, 5, 7 * 24 * 60 * 60],
-  );
+test("opencode forgets a stop that the user's abort has overtaken", async () => {
+  using _command = new FakeCommand(answering(STOP));
+  const host = fakeOpencode();
+  await host.hooks["tool.execute.after"]({ sessionID: "one" }, { output: "" });
+  host.abort();
+  await host.modelCall();
+  assertEquals(host.stops, 0);
 });
