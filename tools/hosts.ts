@@ -1,4 +1,5 @@
-/** Tests the hook in the real coding agents: `./dev hosts [NAME]`. */
+/** Tests the hook in the real agents: `./dev hosts [NAME] [--only WORDS]`. */
+import { cpSync } from "node:fs";
 import { join } from "@std/path";
 import { denoDir, MAP_FLAGS, ROOT } from "./deno.ts";
 import { HOSTS } from "./hosts/hosts.ts";
@@ -10,8 +11,11 @@ const RUNNER = join(ROOT, "tools", "hosts", "run_scenarios.ts");
 const DENO_FLAGS = [`--config=${join(ROOT, "deno.json")}`, ...MAP_FLAGS];
 
 await task(async () => {
+  const names = [...Deno.args];
+  const flag = names.indexOf("--only");
+  const [, only = ""] = flag === -1 ? [] : names.splice(flag, 2);
   const known = Object.keys(HOSTS);
-  const unknown = Deno.args.find((name) => !known.includes(name));
+  const unknown = names.find((name) => !known.includes(name));
   if (unknown !== undefined) {
     throw new Error(`Unknown host "${unknown}". Use ${known.join(", ")}`);
   }
@@ -21,29 +25,55 @@ await task(async () => {
     return;
   }
 
-  // Nothing can be downloaded inside the namespace.
-  await output(Deno.execPath(), {
-    args: ["cache", ...DENO_FLAGS, join(ROOT, "main.ts"), RUNNER],
-  });
-  await install(NODE);
-  const failed: string[] = [];
-  for (const name of Deno.args.length > 0 ? Deno.args : known) {
-    await install(HOSTS[name]!.package);
-    const hasPassed = await runIsolated(
-      [
-        Deno.execPath(),
-        "run",
-        ...DENO_FLAGS,
-        "-RWNE",
-        "--allow-run",
-        RUNNER,
-        name,
-      ],
-      { DENO_DIR: denoDir(), MAP_FLAGS: MAP_FLAGS.join(" ") },
-    );
-    if (!hasPassed) failed.push(name);
-  }
+  const folder = Deno.realPathSync(Deno.makeTempDirSync());
+  const failed = await runHosts(names.length > 0 ? names : known, only, folder)
+    .finally(() => Deno.removeSync(folder, { recursive: true }));
   if (failed.length > 0) {
     throw new Error(`Scenarios failed in ${failed.join(", ")}`);
   }
 });
+
+/** Gives the hosts in which a scenario failed. All files go in the folder. */
+async function runHosts(
+  names: string[],
+  only: string,
+  folder: string,
+): Promise<string[]> {
+  // Nothing can be downloaded inside the namespace.
+  await output(Deno.execPath(), { args: ["cache", ...DENO_FLAGS, RUNNER] });
+  await install(NODE);
+  const command = await installFromCopy(folder);
+  const env = {
+    DENO_DIR: denoDir(),
+    MAP_FLAGS: MAP_FLAGS.join(" "),
+    TMPDIR: folder,
+  };
+  const run = [Deno.execPath(), "run", ...DENO_FLAGS, "-RWNE", "--allow-run"];
+  const failed: string[] = [];
+  for (const name of names) {
+    await install(HOSTS[name]!.package);
+    const words = [...run, RUNNER, name, command, only];
+    if (!await runIsolated(words, env)) failed.push(name);
+  }
+  return failed;
+}
+
+/** Installs the command from a copy of the checkout, and deletes that copy. */
+async function installFromCopy(folder: string): Promise<string> {
+  const clone = join(folder, "clone");
+  const files = await output("git", {
+    args: ["ls-files", "-z", "--cached", "--others", "--exclude-standard"],
+    cwd: ROOT,
+  });
+  for (const file of files.split("\0").filter(Boolean)) {
+    const exists = await Deno.stat(join(ROOT, file)).catch(() => null);
+    if (exists) cpSync(join(ROOT, file), join(clone, file));
+  }
+  const flags = ["--root", folder, "--allow-net=127.0.0.1"];
+  await output(Deno.execPath(), {
+    args: ["task", "--quiet", "--no-lock", "install", ...flags],
+    cwd: clone,
+  });
+  Deno.removeSync(clone, { recursive: true });
+  return join(folder, "bin", "zenmux-usage");
+}

@@ -1,24 +1,20 @@
-/** One host in an empty home, with our command, a fake ZenMux and a scripted model. */
-import { join } from "@std/path";
-import { shellWord } from "../../lib/plain_text.ts";
+/** One host in an empty home, with a fake ZenMux and a scripted model. */
+import { dirname, join } from "@std/path";
 import { fakeZenMux, success } from "../../tests/support/fake_zenmux.ts";
-import { HOUR, subscription } from "../../tests/support/samples.ts";
 import { serve, type Server } from "../../tests/support/serve.ts";
-import { cliCommand, denoDir, StorageOrigin } from "../deno.ts";
-import { usualFlags } from "../task.ts";
 import { Home, type Result } from "./home.ts";
 import { type Host, HOSTS } from "./hosts.ts";
 import { programOf } from "./install.ts";
-import { type ModelCall, scriptedModel } from "./scripted_model.ts";
+import { Quota, type QuotaPlan } from "./quota.ts";
+import {
+  type ModelCall,
+  PROMPT,
+  type Script,
+  scriptedModel,
+} from "./scripted_model.ts";
+import { Terminal } from "./terminal.ts";
 
 const MANAGEMENT_KEY = "sk-mgmt-made-up";
-const DENO_DIR = denoDir();
-
-/** The 5-hour window, as ZenMux first reports it. */
-export interface Quota {
-  percent: number;
-  resetsInMs: number;
-}
 
 /** The `hook` section of our config. */
 export interface HookOptions {
@@ -26,53 +22,63 @@ export interface HookOptions {
   stop_at?: number;
 }
 
+interface Options {
+  /** The path of the installed `zenmux-usage`. */
+  command: string;
+  plan: QuotaPlan;
+  script: Script;
+}
+
 export class Fixture implements AsyncDisposable {
   readonly home: Home = new Home();
   readonly calls: ModelCall[] = [];
   readonly host: Host;
-  readonly zenmux: Server;
-  /** When the window resets. The first request to ZenMux sets it. */
-  resetsAt?: number;
-  /** How the host's job ended. */
+  readonly program: string;
+  readonly command: string;
+  readonly quota: Quota;
+  /** How the host's last run without a terminal ended. */
   result?: Result;
-  readonly #model: Server;
-  readonly #storage = new StorageOrigin(DENO_DIR);
+  terminal?: Terminal;
+  readonly #server: Server;
 
-  constructor(readonly name: string, quota: Quota) {
-    this.host = HOSTS[name]!;
-    this.#model = serve(scriptedModel(this.host.api, this.calls));
-    this.zenmux = serve(fakeZenMux({
-      [MANAGEMENT_KEY]: { "subscription/detail": () => this.#report(quota) },
-    }));
-    this.host.configure(this.home, this.#model.url);
-    this.#writeCommand();
-    this.#writeConfig();
+  constructor(readonly name: string, { command, plan, script }: Options) {
+    const host = this.host = HOSTS[name]!;
+    const quota = this.quota = new Quota(plan);
+    this.program = programOf(host.package);
+    this.command = command;
+    const { calls } = this;
+    const model = scriptedModel({ api: host.api, script, quota, calls });
+    const zenmux = fakeZenMux({
+      [MANAGEMENT_KEY]: { "subscription/detail": () => success(quota.read()) },
+    });
+    this.#server = serve((request) =>
+      request.method === "POST" ? model(request) : zenmux(request)
+    );
+    host.configure(this.home, this.#server.url);
+    this.writeConfig();
   }
 
-  /** Sets the hook up as a user would: with `--setup`, or with the file to copy. */
+  /** Sets the hook up as a user would: with `--setup`, or the file to copy. */
   async installHook(options: HookOptions = {}): Promise<void> {
     const { integration, hookFile } = this.host;
+    this.putOnPath();
     if (integration) {
       this.home.copy(integration, hookFile);
-      this.#writeConfig(options);
+      this.writeConfig(options);
       return;
     }
     const flags = Object.entries(options).flatMap((
       [field, value],
     ) => [`--${field.replace("_", "-")}`, `${value}`]);
-    const setup = ["zenmux-usage", "hook", "--setup", this.name, ...flags];
+    const setup = [this.command, "hook", "--setup", this.name, ...flags];
     this.home.write(hookFile, await this.home.output(setup));
   }
 
-  /** Gives every event the first one's timeout, as settings for release 0.2 have. */
-  shortenTimeouts(): void {
-    const { hookFile } = this.host;
-    const text = Deno.readTextFileSync(join(this.home.path, hookFile));
-    const timeouts = /"timeout": \d+/g;
-    this.home.write(hookFile, text.replace(timeouts, text.match(timeouts)![0]));
+  putOnPath(): void {
+    this.home.env.PATH += `:${dirname(this.command)}`;
   }
 
-  /** Gives a copy of the plugin. A host would copy all of the checkout, with `.dev/`. */
+  /** Gives a copy of the plugin. A host would copy all of the checkout. */
   copyPlugin(): string {
     for (const folder of [".claude-plugin", ".codex-plugin", "skills"]) {
       this.home.copy(folder, join("plugin", folder));
@@ -83,58 +89,40 @@ export class Fixture implements AsyncDisposable {
   async installPlugin(options: HookOptions): Promise<void> {
     await this.plugin("marketplace", "add", this.copyPlugin());
     await this.plugin(this.host.pluginVerb!, "zenmux-quota@zenmux-usage");
-    this.#writeConfig(options);
+    this.putOnPath();
+    this.writeConfig(options);
   }
 
   /** Runs the host's `plugin` command. Throws if it fails. */
   async plugin(...args: string[]): Promise<void> {
-    await this.home.output([programOf(this.host.package), "plugin", ...args]);
+    await this.home.output([this.program, "plugin", ...args]);
   }
 
-  async runJob(): Promise<void> {
-    const { package: pinned, args } = this.host;
-    this.result = await this.home.run([
-      programOf(pinned),
-      ...args,
-      "Do the job.",
-    ]);
+  async runJob(args: string[] = this.host.args): Promise<void> {
+    this.result = await this.home.run([this.program, ...args, PROMPT]);
   }
 
-  #report({ percent, resetsInMs }: Quota): Response {
-    const now = Date.now();
-    const leftMs = (this.resetsAt ??= now + resetsInMs) - now;
-    return success(
-      subscription(
-        now,
-        leftMs > 0 ? [percent / 100, leftMs] : [0, leftMs + 5 * HOUR],
-      ),
-    );
+  /** Starts the host at a terminal, and types the job's prompt. */
+  async typeJob(): Promise<Terminal> {
+    const { args, ready } = this.host.interactive!;
+    const terminal = this.terminal = new Terminal(this.home);
+    await terminal.start(["env", this.program, ...args]);
+    await terminal.shows(ready);
+    await terminal.type(PROMPT);
+    return terminal;
   }
 
-  /** Puts this checkout's command on the PATH, with the usual permissions. */
-  #writeCommand(): void {
-    const words = [
-      `DENO_DIR=${DENO_DIR}`,
-      "DENO_NO_UPDATE_CHECK=1",
-      `ZENMUX_USAGE_BASE_URL=${this.zenmux.url}`,
-      Deno.execPath(),
-      ...cliCommand([this.#storage.flag, ...usualFlags(this.zenmux.host)]),
-    ].map(shellWord);
-    const script = `#!/bin/sh\nexec env ${words.join(" ")} "$@"\n`;
-    this.home.write("bin/zenmux-usage", script, 0o700);
-  }
-
-  #writeConfig(hook: HookOptions = {}): void {
+  writeConfig(hook: HookOptions = {}): void {
+    const base_url = this.#server.url;
     this.home.write(".config/zenmux-usage/config.yaml", {
-      accounts: [{ name: "work", api_key: MANAGEMENT_KEY }],
+      accounts: [{ name: "work", api_key: MANAGEMENT_KEY, base_url }],
       ...Object.keys(hook).length > 0 && { hook },
     });
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
-    for (const resource of [this.#model, this.zenmux, this.#storage]) {
-      await resource[Symbol.asyncDispose]();
-    }
+    await this.terminal?.[Symbol.asyncDispose]();
+    await this.#server[Symbol.asyncDispose]();
     this.home[Symbol.dispose]();
   }
 }

@@ -1,10 +1,8 @@
 /** A temporary home folder, and programs that see no other settings. */
-import { cpSync } from "node:fs";
+import { cpSync, rmSync } from "node:fs";
 import { dirname, join } from "@std/path";
 import { ROOT } from "../deno.ts";
 import { NODE, programOf } from "./install.ts";
-
-const TIME_LIMIT_SECONDS = 90;
 
 export class Home implements Disposable {
   readonly path: string = Deno.realPathSync(Deno.makeTempDirSync());
@@ -14,8 +12,11 @@ export class Home implements Disposable {
   readonly env: Record<string, string> = {
     HOME: this.path,
     TMPDIR: join(this.path, "tmp"),
-    PATH: `${this.path}/bin:${dirname(programOf(NODE))}:/usr/bin:/bin`,
+    PATH: `${dirname(programOf(NODE))}:/usr/bin:/bin`,
+    LANG: "C.UTF-8",
+    DENO_NO_UPDATE_CHECK: "1",
   };
+  timeLimitSeconds = 120;
 
   constructor() {
     Deno.mkdirSync(this.project);
@@ -43,7 +44,7 @@ export class Home implements Disposable {
       args: [
         "--verbose",
         "--kill-after=5",
-        `${TIME_LIMIT_SECONDS}`,
+        `${this.timeLimitSeconds}`,
         ...command,
       ],
       cwd: this.project,
@@ -67,7 +68,8 @@ export class Home implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    Deno.removeSync(this.path, { recursive: true });
+    // A host that is still ending may write while its folder is removed.
+    rmSync(this.path, { recursive: true, force: true, maxRetries: 10 });
   }
 }
 

@@ -6,6 +6,7 @@ import {
   messagesApi,
   type ModelApi,
   responsesApi,
+  type ToolCall,
 } from "./model_apis.ts";
 
 export interface Host {
@@ -15,6 +16,14 @@ export interface Host {
   configure(home: Home, modelUrl: string): void;
   /** The arguments that run a prompt with nobody at the terminal. */
   args: string[];
+  /** The same, for a prompt that goes on with the last conversation. */
+  continueArgs: string[];
+  /** How it is started at a terminal, and what it shows when it is ready. */
+  interactive?: { args: string[]; ready: RegExp; interruptKeys: string[] };
+  /** A tool call that fails, or that the usual tool event does not follow. */
+  failingTool: ToolCall;
+  /** Like `args`, but with a provider that is clearly not ZenMux. */
+  otherProviderArgs?: string[];
   /** Where in the home folder the hook's settings or the integration go. */
   hookFile: string;
   /** The file to copy. Without one, `hook --setup` prints the settings. */
@@ -40,13 +49,29 @@ const claude: Host = {
       CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC: "1",
       DISABLE_AUTOUPDATER: "1",
       DISABLE_TELEMETRY: "1",
+      CLAUDE_CODE_ENABLE_PROMPT_SUGGESTION: "false",
+    });
+    home.write(".claude.json", {
+      hasCompletedOnboarding: true,
+      projects: { [home.project]: { hasTrustDialogAccepted: true } },
     });
   },
   args: ["--allowedTools", "Bash", "--print"],
+  continueArgs: ["--allowedTools", "Bash", "--continue", "--print"],
+  interactive: {
+    args: ["--allowedTools", "Bash", "--permission-mode", "default"],
+    ready: /❯/,
+    interruptKeys: ["Escape"],
+  },
+  failingTool: "exit 3",
   hookFile: ".claude/settings.json",
   pluginVerb: "install",
   canStop: true,
 };
+
+/** A user trusts new hooks at the terminal. This flag is for automation. */
+const TRUST_HOOKS = "--dangerously-bypass-hook-trust";
+const CODEX_EXEC = ["exec", "--skip-git-repo-check", TRUST_HOOKS];
 
 const codex: Host = {
   package: { name: "@openai/codex", version: "0.177.3", program: ".bin/codex" },
@@ -66,11 +91,19 @@ const codex: Host = {
         `base_url = "${modelUrl}/v1"`,
         'env_key = "SCRIPTED_KEY"',
         'wire_api = "responses"',
+        `[projects."${home.project}"]`,
+        'trust_level = "trusted"',
       ].join("\n"),
     );
   },
-  // A user trusts new hooks at the terminal. The last flag is for automation.
-  args: ["exec", "--skip-git-repo-check", "--dangerously-bypass-hook-trust"],
+  args: CODEX_EXEC,
+  continueArgs: [...CODEX_EXEC, "resume", "--last"],
+  interactive: { args: [TRUST_HOOKS], ready: /›/, interruptKeys: ["Escape"] },
+  // No tool event fires for a command that is still running.
+  failingTool: {
+    name: "exec_command",
+    input: { cmd: "sleep 60", login: false, yield_time_ms: 500 },
+  },
   hookFile: ".codex/hooks.json",
   pluginVerb: "add",
   canStop: false,
@@ -101,6 +134,8 @@ const gemini: Host = {
     });
   },
   args: ["--model", "scripted", "--prompt"],
+  continueArgs: ["--model", "scripted", "--resume", "latest", "--prompt"],
+  failingTool: { name: "read_file", input: { file_path: "/absent" } },
   hookFile: ".gemini/settings.json",
   canStop: false,
 };
@@ -124,9 +159,18 @@ const pi: Host = {
       apiKey: KEY,
       models: [{ id: "scripted" }],
     };
-    home.write(".pi/agent/models.json", { providers: { scripted } });
+    const providers = { scripted, ollama: scripted };
+    home.write(".pi/agent/models.json", { providers });
   },
   args: ["--model", "scripted/scripted", "--print"],
+  continueArgs: ["--model", "scripted/scripted", "--continue", "--print"],
+  interactive: {
+    args: ["--model", "scripted/scripted"],
+    ready: /scripted/,
+    interruptKeys: ["Escape"],
+  },
+  failingTool: "exit 3",
+  otherProviderArgs: ["--model", "ollama/scripted", "--print"],
   hookFile: ".pi/agent/extensions/zenmux-usage.ts",
   integration: "integrations/pi.ts",
   canStop: true,
@@ -155,12 +199,20 @@ const opencode: Host = {
     };
     home.write(".config/opencode/opencode.json", {
       model: "scripted/scripted",
-      provider: { scripted },
+      provider: { scripted, ollama: scripted },
       share: "disabled",
     });
   },
   // Without a title, it makes one more model call to get one.
   args: ["run", "--title", "Job"],
+  continueArgs: ["run", "--continue"],
+  interactive: {
+    args: [],
+    ready: /Ask anything/,
+    interruptKeys: ["Escape", "Escape"],
+  },
+  failingTool: { name: "read", input: { filePath: "absent" } },
+  otherProviderArgs: ["run", "--title", "Job", "--model", "ollama/scripted"],
   hookFile: ".config/opencode/plugins/zenmux-usage.js",
   integration: "integrations/opencode.js",
   canStop: true,

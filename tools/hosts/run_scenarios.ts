@@ -1,45 +1,51 @@
-/** Runs one host's scenarios. `tools/hosts.ts` starts it inside the namespace. */
+/** Runs one host's scenarios. `tools/hosts.ts` starts it in the namespace. */
 import { task } from "../task.ts";
 import { Fixture } from "./fixture.ts";
+import { HOLDING } from "./holding.ts";
 import { HOSTS } from "./hosts.ts";
 import { assertIsolated } from "./namespace.ts";
-import { type Scenario, SCENARIOS } from "./scenarios.ts";
+import { RESUMING } from "./resuming.ts";
+import type { Scenario } from "./scenario.ts";
+import { USUAL_SCRIPT } from "./scripted_model.ts";
 import { transcriptOf } from "./transcript.ts";
 
+const [name = "", command = "", only = ""] = Deno.args;
+const host = HOSTS[name]!;
+
 /** Prints one line for the scenario, and says whether it passed. */
-async function runScenario(name: string, scenario: Scenario): Promise<boolean> {
+async function runScenario(scenario: Scenario): Promise<boolean> {
   const start = performance.now();
-  await using fixture = new Fixture(name, scenario.quota);
+  const script = scenario.script?.(host) ?? USUAL_SCRIPT;
+  const options = { command, plan: scenario.quota, script };
+  await using fixture = new Fixture(name, options);
   const error = await scenario.run(fixture).then(
     () => null,
     (error: Error) => error,
   );
   const seconds = Math.round((performance.now() - start) / 1000);
-  const { version } = fixture.host.package;
-  console.log(
-    `${
-      error ? "FAIL" : "ok  "
-    } ${name} ${version} ${scenario.title} (${seconds} s)`,
-  );
+  const subject = `${name} ${host.package.version} ${scenario.title}`;
+  console.log(`${error ? "FAIL" : "ok  "} ${subject} (${seconds} s)`);
   if (error || scenario.showsTranscript) {
     printIndented(transcriptOf(fixture).join("\n"));
   }
   if (error) {
     const { stdout = "", stderr = "" } = fixture.result ?? {};
-    [error.message, stdout, stderr].forEach(printIndented);
+    const screen = await fixture.terminal?.screen().catch(() => "") ?? "";
+    [error.message, stdout, stderr, screen].forEach(printIndented);
   }
   return !error;
 }
 
 function printIndented(text: string): void {
-  if (text.trim()) console.log(text.trim().replace(/^/gm, "       "));
+  const lines = text.split("\n").filter((line) => line.trim());
+  for (const line of lines) console.log(`       ${line.trimEnd()}`);
 }
 
 await task(async () => {
   await assertIsolated();
-  const name = Deno.args[0]!;
-  for (const scenario of SCENARIOS) {
-    if (scenario.appliesTo?.(HOSTS[name]!) === false) continue;
-    if (!await runScenario(name, scenario)) Deno.exitCode = 1;
+  for (const scenario of [...HOLDING, ...RESUMING]) {
+    const isWanted = only ? scenario.title.includes(only) : !scenario.isLong;
+    if (!isWanted || scenario.appliesTo?.(host) === false) continue;
+    if (!await runScenario(scenario)) Deno.exitCode = 1;
   }
 });

@@ -4,17 +4,22 @@ import type { Fixture } from "./fixture.ts";
 /** The hook's text ends at a blank line, or at the closing tag of the host. */
 const QUOTA_TEXT = /LLM quota at[^]*?(?=\s*(<\/|\n\n|$))/g;
 
-export function transcriptOf({ calls, resetsAt }: Fixture): string[] {
+export function transcriptOf({ calls, quota }: Fixture): string[] {
+  const { resetsAt } = quota;
   const seen = new Set<string>();
-  const entries = calls.map(({ at, texts, reply }) => {
+  const entries = calls.map(({ at, texts, reply }, index) => {
     const told = texts.flatMap((text) => text.match(QUOTA_TEXT) ?? []);
     const news = told.filter((text) => !seen.has(text));
     for (const text of news) seen.add(text);
-    const action = "command" in reply ? "runs a tool" : "ends the job";
+    const action = !reply
+      ? "is refused"
+      : "tools" in reply
+      ? "runs a tool"
+      : "ends the job";
     return {
       at,
       lines: [
-        `${clockTime(at)}  Model call ${reply.id} ${action}.`,
+        `${clockTime(at)}  Model call ${index + 1} ${action}.`,
         ...news.flatMap((text) => text.split("\n")).map((line) =>
           `          > ${line}`
         ),

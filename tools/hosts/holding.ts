@@ -1,0 +1,264 @@
+/** Telling, pausing and stopping, judged by what the model receives. */
+import { assert, assertEquals } from "@std/assert";
+import { MINUTE } from "../../tests/support/samples.ts";
+import type { Fixture } from "./fixture.ts";
+import { HOSTS } from "./hosts.ts";
+import {
+  assertEnded,
+  assertFinished,
+  assertFirstCallHas,
+  assertHeldAfter,
+  assertPaused,
+  countPerCall,
+  FILLING,
+  HIGH,
+  LOW,
+  OVER,
+  PAUSE_WORDS,
+  QUOTA_WORDS,
+  type Scenario,
+} from "./scenario.ts";
+import {
+  LAST_WORDS,
+  PROMPT,
+  type Script,
+  SUBTASK_PROMPT,
+} from "./scripted_model.ts";
+import { sleep, until } from "./terminal.ts";
+
+const SKILL_NAME = "zenmux-quota:zenmux-quota";
+const PAUSE = { pause_at: 95 };
+
+/** Claude Code starts a sub-task, which runs one command. */
+function subtaskScript(): Script {
+  const input = { description: "Part", prompt: SUBTASK_PROMPT };
+  return { main: [[{ name: "Agent", input }]], subtask: [["sleep 2"]] };
+}
+
+export const HOLDING: Scenario[] = [{
+  title: "is untouched when all is well",
+  quota: LOW,
+  async run(fixture) {
+    await fixture.installHook(PAUSE);
+    await fixture.runJob();
+    assertFinished(fixture);
+    assert(fixture.quota.readings > 0, "The hook never read ZenMux");
+    assertEquals(countPerCall(fixture.calls, QUOTA_WORDS), [0, 0, 0]);
+  },
+}, {
+  title: "is told once",
+  quota: HIGH,
+  async run(fixture) {
+    await fixture.installHook();
+    await fixture.runJob();
+    assertFinished(fixture);
+    assertEquals(countPerCall(fixture.calls, QUOTA_WORDS), [1, 1, 1]);
+    assertEquals(countPerCall(fixture.calls, "5h at 92%"), [1, 1, 1]);
+  },
+}, {
+  title: "is paused, and finishes the job after the reset",
+  quota: FILLING,
+  async run(fixture) {
+    await fixture.installHook(PAUSE);
+    await fixture.runJob();
+    assertPaused(fixture);
+  },
+}, {
+  title: "survives a pause of 11 minutes",
+  quota: { ...FILLING, resetsInMs: 11 * MINUTE },
+  isLong: true,
+  showsTranscript: true,
+  async run(fixture) {
+    fixture.home.timeLimitSeconds += 11 * 60;
+    await fixture.installHook(PAUSE);
+    await fixture.runJob();
+    assertPaused(fixture);
+  },
+}, {
+  title: "waits before its first call if it starts on a spent window",
+  quota: { percent: 100, resetsInMs: 8000 },
+  appliesTo: (host) => host !== HOSTS.gemini,
+  async run(fixture) {
+    await fixture.installHook(PAUSE);
+    await fixture.runJob();
+    assertFinished(fixture);
+    assertHeldAfter(fixture, 0);
+    assertEquals(countPerCall(fixture.calls, PAUSE_WORDS), [1, 1, 1]);
+  },
+}, {
+  title: "is held after a tool that fails or is still running",
+  quota: { ...FILLING, perCall: 12 },
+  script: (host) => ({ main: [[host.failingTool], ["true"]] }),
+  async run(fixture) {
+    await fixture.installHook(PAUSE);
+    await fixture.runJob();
+    assertEnded(fixture);
+    assertHeldAfter(fixture, 1);
+    assertEquals(countPerCall(fixture.calls, PAUSE_WORDS).at(-1), 1);
+  },
+}, {
+  title: "hears of a pause once after four parallel tools",
+  quota: FILLING,
+  script: () => ({ main: [["pwd", "ls", "echo 3", "echo 4"]] }),
+  async run(fixture) {
+    await fixture.installHook(PAUSE);
+    await fixture.runJob();
+    assertEnded(fixture);
+    assertHeldAfter(fixture, 1);
+    assertEquals(countPerCall(fixture.calls, PAUSE_WORDS), [0, 1]);
+  },
+}, {
+  title: "keeps a paused sub-task for longer than its watchdog allows",
+  quota: { percent: 87, perCall: 4, resetsInMs: 20_000 },
+  script: subtaskScript,
+  appliesTo: (host) => host === HOSTS.claude,
+  async run(fixture) {
+    fixture.home.env.CLAUDE_ASYNC_AGENT_STALL_TIMEOUT_MS = "5000";
+    await fixture.installHook(PAUSE);
+    await fixture.runJob();
+    assertSubtaskSurvived(fixture);
+  },
+}, {
+  title: "is held when a sub-task reports, since nobody typed that prompt",
+  quota: { percent: 85, perCall: 3, resetsInMs: 15_000 },
+  script: subtaskScript,
+  appliesTo: (host) => host === HOSTS.claude,
+  async run(fixture) {
+    await fixture.installHook(PAUSE);
+    await fixture.typeJob();
+    await until(() => fixture.calls.length > 4, "The report never came");
+    assertHeldAfter(fixture, 4);
+  },
+}, {
+  title: "takes a killed run as no permission to spend",
+  quota: { ...FILLING, resetsInMs: 25_000 },
+  appliesTo: (host) => host !== HOSTS.gemini,
+  async run(fixture) {
+    const { program, host, home } = fixture;
+    await fixture.installHook(PAUSE);
+    await home.run(["timeout", "15", program, ...host.args, PROMPT]);
+    await fixture.runJob(host.continueArgs);
+    assertEnded(fixture);
+    assertHeldAfter(fixture, 1);
+  },
+}, {
+  title: "leaves no hook behind when it is killed during a pause",
+  quota: { ...FILLING, resetsInMs: 10 * MINUTE },
+  async run(fixture) {
+    const { program, host, home } = fixture;
+    const isRunning = async () =>
+      (await home.run(["pgrep", "-f", "zenmux-usage[.]js hook"])).code === 0;
+    await fixture.installHook(PAUSE);
+    // It has no pipe of ours, which a process that it leaves would keep open.
+    const start = '"$@" >/dev/null 2>&1 & echo $! >pid';
+    await home.run(["sh", "-c", start, "sh", program, ...host.args, PROMPT]);
+    await until(() => fixture.calls.length > 0, "The job did not start");
+    await sleep(5000);
+    assert(await isRunning(), "The hook is not waiting");
+    // Some hosts rename their process, and others start a second one.
+    await home.run(["pkill", "-KILL", "--pidfile", "pid"]);
+    await home.run(["pkill", "-KILL", "-f", PROMPT.replace(".", "[.]")]);
+    await until(async () => !await isRunning(), "The hook is still waiting");
+  },
+}, {
+  title: "is not held when it uses another provider",
+  quota: OVER,
+  appliesTo: (host) => host.otherProviderArgs !== undefined,
+  async run(fixture) {
+    await fixture.installHook(PAUSE);
+    await fixture.runJob(fixture.host.otherProviderArgs);
+    assertFinished(fixture);
+    assertEquals(fixture.quota.readings, 0, "The hook read ZenMux");
+  },
+}, {
+  title: "is stopped",
+  quota: { ...FILLING, resetsInMs: 10 * MINUTE },
+  script: () => ({ main: [["pwd", "ls"]] }),
+  appliesTo: (host) => host.canStop,
+  async run(fixture) {
+    await fixture.installHook({ stop_at: 95 });
+    await fixture.runJob();
+    assertEquals(fixture.calls.length, 1, "The agent went on");
+    assert(fixture.result!.code <= 1, "The host crashed or did not end");
+  },
+}, {
+  title: "is stopped before its first call if the week is nearly spent",
+  quota: { ...LOW, weekPercent: 96 },
+  appliesTo: (host) => host.canStop,
+  async run(fixture) {
+    await fixture.installHook(PAUSE);
+    await fixture.runJob();
+    assert(fixture.quota.readings > 0, "The hook never read ZenMux");
+    assertEquals(fixture.calls.length, 0, "The agent went on");
+    assert(fixture.result!.code <= 1, "The host crashed or did not end");
+  },
+}, {
+  title: "cannot be stopped, and still waits for the 5-hour window",
+  quota: { ...FILLING, weekPercent: 96 },
+  appliesTo: (host) => !host.canStop,
+  async run(fixture) {
+    await fixture.installHook({ ...PAUSE, stop_at: 95 });
+    await fixture.runJob();
+    assertPaused(fixture);
+  },
+}, {
+  title: "goes on after Esc, and is paused once more when the window is spent",
+  quota: { percent: 93, perCall: 3, resetsInMs: 10 * MINUTE },
+  script: () => ({ main: [["pwd"], ["pwd"], ["pwd"], ["pwd"]] }),
+  appliesTo: (host) => host.interactive !== undefined,
+  async run(fixture) {
+    const { calls, host } = fixture;
+    await fixture.installHook(PAUSE);
+    const terminal = await fixture.typeJob();
+    await until(() => calls.length > 0, "The job did not start");
+    for (const count of [1, 3]) {
+      await until(() => calls.length >= count, "The agent did not go on");
+      await sleep(5000);
+      assertEquals(calls.length, count, "The agent was not paused");
+      await terminal.press(...host.interactive!.interruptKeys);
+      await sleep(2000);
+      assertEquals(calls.length, count, "A call was sent after Esc");
+      if (count === 1) await terminal.type("Go on.");
+    }
+    assertEquals(countPerCall(calls, "was interrupted"), [0, 0, 1]);
+  },
+}, {
+  title: "is paused by the plugin",
+  quota: FILLING,
+  appliesTo: (host) => host.pluginVerb !== undefined,
+  async run(fixture) {
+    await fixture.installPlugin(PAUSE);
+    await fixture.runJob();
+    assertFirstCallHas(fixture, SKILL_NAME);
+    assertPaused(fixture);
+  },
+}, {
+  title: "finds the plugin valid",
+  quota: LOW,
+  appliesTo: (host) => host === HOSTS.claude,
+  async run(fixture) {
+    const folder = `${fixture.copyPlugin()}/.claude-plugin`;
+    await fixture.plugin("validate", `${folder}/marketplace.json`);
+    await fixture.plugin("validate", `${folder}/plugin.json`);
+  },
+}, {
+  title: "is paused with the settings or the file of release 0.3",
+  quota: FILLING,
+  async run(fixture) {
+    const { name, home, host } = fixture;
+    const ending = host.hookFile.split(".").at(-1);
+    home.copy(`testdata/agents_0.3/${name}.${ending}`, host.hookFile);
+    fixture.putOnPath();
+    fixture.writeConfig(PAUSE);
+    await fixture.runJob();
+    assertPaused(fixture);
+  },
+}];
+
+function assertSubtaskSurvived(fixture: Fixture): void {
+  assertEnded(fixture);
+  assert(fixture.calls.every(({ reply }) => reply), "A call was refused");
+  const own = fixture.calls.filter(({ isSubtask }) => isSubtask);
+  assertEquals(own.at(-1)?.reply, { text: LAST_WORDS }, "The sub-task died");
+  assertEquals(countPerCall(own, PAUSE_WORDS), [0, 1]);
+}

@@ -1,0 +1,62 @@
+/** A ZenMux subscription whose 5-hour window the scripted model spends. */
+import { DAY, HOUR, subscription } from "../../tests/support/samples.ts";
+
+export interface QuotaPlan {
+  /** The use of the 5-hour window at the start. */
+  percent: number;
+  /** What each model call adds to it. */
+  perCall?: number;
+  /** The time from the agent's first request to the reset. */
+  resetsInMs: number;
+  weekPercent?: number;
+  /** What another machine spends after the hook's reading for this call. */
+  spentBeforeCall?: number;
+}
+
+export class Quota {
+  /** It is not known until the agent's first request. */
+  resetsAt?: number;
+  /** How often the hook, or the status line, has read the quota. */
+  readings = 0;
+  #percent: number;
+  #hasReset = false;
+  #calls = 0;
+
+  constructor(private readonly plan: QuotaPlan) {
+    this.#percent = plan.percent;
+  }
+
+  /** Counts a model call. Gives `false` if the window is spent. */
+  spend(): boolean {
+    this.#start();
+    if (++this.#calls === this.plan.spentBeforeCall) this.#percent = 100;
+    if (this.#used() >= 100) return false;
+    this.#percent += this.plan.perCall ?? 0;
+    return true;
+  }
+
+  /** The data of ZenMux's reply. */
+  read(): object {
+    this.readings++;
+    // A job that starts on a spent window makes no model call before the reset.
+    if (this.plan.percent >= 100) this.#start();
+    const now = Date.now();
+    const used = Math.min(this.#used() / 100, 1);
+    const resetsAt = this.resetsAt ?? now + this.plan.resetsInMs;
+    const leftMs = resetsAt - now + (this.#hasReset ? 5 * HOUR : 0);
+    const week = (this.plan.weekPercent ?? 7) / 100;
+    return subscription(now, [used, leftMs], [week, 4 * DAY]);
+  }
+
+  #start(): void {
+    this.resetsAt ??= Date.now() + this.plan.resetsInMs;
+  }
+
+  #used(): number {
+    if (!this.#hasReset && Date.now() >= (this.resetsAt ?? Infinity)) {
+      this.#hasReset = true;
+      this.#percent = 0;
+    }
+    return this.#percent;
+  }
+}

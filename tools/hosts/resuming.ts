@@ -1,0 +1,110 @@
+/** Jobs that are refused, and go on after the reset. */
+import { assert, assertEquals } from "@std/assert";
+import { shellWord } from "../../lib/plain_text.ts";
+import { recipeWith } from "../../tests/support/manual.ts";
+import type { Fixture } from "./fixture.ts";
+import { type Host, HOSTS } from "./hosts.ts";
+import type { QuotaPlan } from "./quota.ts";
+import {
+  assertFinished,
+  countPerCall,
+  type Scenario,
+  served,
+} from "./scenario.ts";
+import { LAST_WORDS, PROMPT } from "./scripted_model.ts";
+import { sleep, until } from "./terminal.ts";
+
+const PAUSE = { pause_at: 95 };
+const REFUSED_WORDS = "The job was refused at";
+
+/** Another machine spends the window just before the second model call. */
+const REFUSED: QuotaPlan = {
+  percent: 20,
+  spentBeforeCall: 2,
+  resetsInMs: 20_000,
+};
+
+function goesOnByItself(host: Host): boolean {
+  return host === HOSTS.codex || host === HOSTS.pi;
+}
+
+export const RESUMING: Scenario[] = [{
+  title: "goes on after a refusal, at a terminal",
+  quota: REFUSED,
+  appliesTo: (host) => host.interactive !== undefined,
+  async run(fixture) {
+    await fixture.installHook(PAUSE);
+    await assertResumesAtTerminal(fixture);
+  },
+}, {
+  title: "goes on after a refusal, by the plugin",
+  quota: REFUSED,
+  appliesTo: (host) => host.pluginVerb !== undefined,
+  async run(fixture) {
+    await fixture.installPlugin(PAUSE);
+    await assertResumesAtTerminal(fixture);
+  },
+}, {
+  title: "goes on after a refusal, without a terminal",
+  quota: REFUSED,
+  appliesTo: goesOnByItself,
+  async run(fixture) {
+    await fixture.installHook(PAUSE);
+    await fixture.runJob();
+    assertResumed(fixture);
+  },
+}, {
+  title: "goes on after a refusal, by the manual's recipe",
+  quota: REFUSED,
+  appliesTo: (host) => !goesOnByItself(host),
+  async run(fixture) {
+    const { program, host, home } = fixture;
+    const line = (...words: string[]) =>
+      [program, ...words].map(shellWord).join(" ");
+    await fixture.installHook(PAUSE);
+    fixture.putOnPath();
+    const recipe = recipeWith({
+      start: line(...host.args, PROMPT),
+      goOn: line(...host.continueArgs, "Go on."),
+    });
+    fixture.result = await home.run(["sh", "-c", recipe]);
+    assertFinished(fixture);
+    assertEquals(fixture.calls.map(({ reply }) => !reply).indexOf(true), 1);
+  },
+}, {
+  title: "stays stopped after a refusal if the user starts anew",
+  quota: REFUSED,
+  appliesTo: (host) => host.interactive !== undefined,
+  async run(fixture) {
+    const { calls, host, quota } = fixture;
+    await fixture.installHook(PAUSE);
+    const terminal = await fixture.typeJob();
+    await until(() => calls.length > 1, "No call was refused");
+    await sleep(3000);
+    // In these two, the turn is still running while the hook waits.
+    if (goesOnByItself(host)) await terminal.press("Escape");
+    else await terminal.type("/clear");
+    // opencode shows a plugin the new session only with its first prompt.
+    if (host === HOSTS.opencode) await terminal.type("Hello.");
+    await sleep(quota.resetsAt! + 8000 - Date.now());
+    const own = served(fixture).filter(({ isSubtask }) => !isSubtask);
+    assertEquals(own.length, 1, "The job went on");
+  },
+}];
+
+async function assertResumesAtTerminal(fixture: Fixture): Promise<void> {
+  const terminal = await fixture.typeJob();
+  await terminal.shows(new RegExp(LAST_WORDS));
+  const screen = (await terminal.screen()).replace(/\W+/g, " ");
+  assert(screen.includes(REFUSED_WORDS), "The user was not told");
+  // A second wake would come soon after the first.
+  await sleep(3000);
+  assertResumed(fixture);
+}
+
+function assertResumed(fixture: Fixture): void {
+  assertFinished(fixture);
+  const refused = fixture.calls.filter(({ reply }) => !reply);
+  assertEquals(refused.length, 1, "Wrong number of refused calls");
+  assertEquals(countPerCall(fixture.calls, REFUSED_WORDS).at(-1), 1);
+}
