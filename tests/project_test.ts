@@ -55,24 +55,24 @@ function reach(path) {
 
 const roomOf = (path) => path.match(/^lib\/(\w+)\//)?.[1];
 
-Deno.test("each room imports only what it may", () => {
+Deno.test("each folder imports only what it may", () => {
   const rooms = {
     commands:
-      "cli agents alerts reports accounts monitor providers spending render quota config client store runtime keys",
+      "cli agents alerts reports accounts monitor readers providers spending render quota config client store runtime keys",
     agents:
-      "accounts:types cli:types alerts monitor providers render quota config store runtime:types keys",
+      "accounts alerts monitor providers render quota config store runtime keys",
     alerts: "accounts:types quota config store runtime:types",
     reports:
-      "cli:types accounts monitor providers:types spending render quota client keys",
+      "accounts monitor providers:types spending render quota client runtime:types keys",
     cli: "render quota runtime keys",
     monitor:
-      "cli:types accounts providers quota config client:types store runtime keys",
-    accounts:
-      "cli:types providers quota:types config client:types runtime keys",
-    spending: "providers quota client runtime:types",
+      "accounts readers providers quota config client store runtime keys",
+    accounts: "providers quota:types config client:types runtime keys",
+    spending: "readers providers:types quota client runtime:types",
     render:
-      "alerts providers:types spending:types quota:types config:types client:types keys",
-    providers: "quota client",
+      "alerts providers:types spending:types quota:types config:types client:types runtime:types keys",
+    readers: "providers quota client",
+    providers: "",
     quota: "",
     config: "providers quota runtime keys",
     client: "providers keys",
@@ -114,10 +114,29 @@ Deno.test("nothing imports in a circle, not even types", () => {
   );
 });
 
+Deno.test("no folders import each other in a circle", () => {
+  // Each file at the top of lib/ counts as a folder of its own.
+  const placeOf = (path) => roomOf(path) ?? path;
+  const edges = [...IMPORTS].flatMap(([path, imports]) =>
+    imports.map(({ target }) => [placeOf(path), placeOf(target)])
+  ).filter(([from, to]) => from !== to);
+  const circles = [...new Set(edges.map(([from]) => from))].filter((start) => {
+    const found = new Set([start]);
+    for (const place of found) {
+      for (const [from, to] of edges) if (from === place) found.add(to);
+    }
+    return edges.some(([from, to]) => to === start && found.has(from));
+  });
+  assert(edges.some(([from, to]) => from === "readers" && to === "client"));
+  assertEquals(circles, []);
+});
+
 Deno.test("the library imports nothing of the CLI, nor shipping of the tests", () => {
   assertEquals(
     [...new Set(reach("mod.ts").map(roomOf))].filter(Boolean).sort(),
-    "accounts client config keys monitor providers quota runtime".split(" "),
+    "accounts client config keys monitor providers quota readers runtime".split(
+      " ",
+    ),
   );
   for (const tool of ["install", "compile", "pack"]) {
     assertEquals(

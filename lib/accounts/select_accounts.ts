@@ -1,5 +1,4 @@
 /** From options to accounts: which ones, and how to reach them. */
-import type { Io } from "../cli/output.ts";
 import { emptySetup, loadSetup, setupOfKey } from "../config/load_config.ts";
 import { type Env, piModelsPath } from "../config/paths.ts";
 import type { AccountOutline, HookSettings, Setup } from "../config/types.ts";
@@ -8,6 +7,7 @@ import { ConfigError, type Permission, UsageError } from "../errors.ts";
 import { keyProblem } from "../keys/key_problem.ts";
 import type { Account, ZenMuxAccount } from "../providers/account.ts";
 import { PROVIDERS, urlOf } from "../providers/table.ts";
+import type { Io } from "../runtime/io.ts";
 import { mayReach, withPermissions } from "../runtime/permissions.ts";
 import { lookUpNames, matchNames } from "./match_names.ts";
 import {

@@ -1,8 +1,8 @@
 /** Carries out the decision: it stops the agent, or waits and decides again. */
-import type { Io } from "../cli/output.ts";
 import type { Monitor } from "../monitor/monitor.ts";
 import { waitForPoll } from "../monitor/wait_for_poll.ts";
 import { lastReset } from "../quota/gate.ts";
+import type { Io } from "../runtime/io.ts";
 import { SECOND } from "../time.ts";
 import type { Conversation } from "./conversation.ts";
 import {

@@ -1,12 +1,12 @@
 /** One call of the hook: read the quota, hold the agent if needed, and answer. */
 import type { OpenSelection } from "../accounts/selection.ts";
 import { Memory } from "../alerts/memory.ts";
-import type { Io } from "../cli/output.ts";
 import { reloadHookSettings } from "../config/load_config.ts";
 import type { HookSettings } from "../config/types.ts";
 import type { Monitor } from "../monitor/monitor.ts";
 import { type CachedOptions, openCached } from "../monitor/open_cached.ts";
 import { type HookAnswer, hookJson } from "../render/hook.ts";
+import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
 import { SECOND } from "../time.ts";
 import { accountsOfServer } from "./agent_server.ts";

@@ -1,5 +1,5 @@
 /** What a command is, and how its flags become typed values. */
-import type { Io } from "./output.ts";
+import type { Io } from "../runtime/io.ts";
 
 /** A flag takes a value if it has `value` or `choices`, in every command. */
 export interface Flag {

@@ -3,6 +3,7 @@ import { badValue, UsageError } from "../errors.ts";
 import { kindOf } from "../keys/key_kinds.ts";
 import { looksLikeKey, redactArgument, withoutKeys } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
+import type { Io } from "../runtime/io.ts";
 import { permissionAdvice } from "../runtime/permissions.ts";
 import {
   type Flag,
@@ -10,7 +11,6 @@ import {
   seeHelp,
   takesValue,
 } from "./command.ts";
-import type { Io } from "./output.ts";
 import type { Parsed } from "./parse.ts";
 
 /** The value of each of the command's flags, as `FlagValues` describes it. */

@@ -4,7 +4,7 @@ import { redact } from "../keys/redact.ts";
 import type { Context } from "../runtime/context.ts";
 import { VERSION } from "../version.ts";
 import { type CommandEntry, load } from "./command.ts";
-import { createIo } from "./output.ts";
+import { createIo } from "./create_io.ts";
 import { type CommandLine, findCommand, parse } from "./parse.ts";
 import { readFlags, readOperand } from "./read_flags.ts";
 

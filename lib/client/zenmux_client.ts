@@ -1,10 +1,10 @@
-import { keyRefusal } from "../keys/key_problem.ts";
 import { baseUrlProblem } from "../keys/origin.ts";
 import { providerOfHost, PROVIDERS } from "../providers/table.ts";
+import { keyRefusal } from "./key_refusal.ts";
 import { send, type Transport } from "./send.ts";
 import type { Shape } from "./shape.ts";
-import { openEnvelope } from "./zenmux_envelope.ts";
 import * as account from "./zenmux_account.ts";
+import { openEnvelope } from "./zenmux_envelope.ts";
 import * as platform from "./zenmux_statistics.ts";
 import * as own from "./zenmux_usage.ts";
 

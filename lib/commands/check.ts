@@ -1,7 +1,6 @@
 import { openAccounts } from "../accounts/select_accounts.ts";
 import { dollars, duration, percentage } from "../cli/amounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
-import type { Io } from "../cli/output.ts";
 import { UsageError } from "../errors.ts";
 import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
 import { Monitor } from "../monitor/monitor.ts";
@@ -22,6 +21,7 @@ import {
   renderWaitReason,
   unpaidNote,
 } from "../render/check.ts";
+import type { Io } from "../runtime/io.ts";
 import { accountOptions, FETCHING, PI } from "./flags/accounts.ts";
 import { AS_JSON, formatOf } from "./flags/output.ts";
 

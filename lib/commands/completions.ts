@@ -8,9 +8,9 @@ import {
   wordsAfter,
 } from "../cli/command.ts";
 import { COMPLETION_SCRIPTS } from "../cli/completion_scripts.ts";
-import type { Io } from "../cli/output.ts";
 import { loadSetup } from "../config/load_config.ts";
 import { EXIT } from "../exit_codes.ts";
+import type { Io } from "../runtime/io.ts";
 import { SECOND } from "../time.ts";
 import { SOURCE } from "./flags/accounts.ts";
 

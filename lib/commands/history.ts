@@ -1,7 +1,6 @@
 import { matchNames } from "../accounts/match_names.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { isDayLike, parseDay } from "../cli/day.ts";
-import type { Io } from "../cli/output.ts";
 import { stateFolder } from "../config/paths.ts";
 import { badValue } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
@@ -11,6 +10,7 @@ import type { StatusDocument } from "../quota/status_document.ts";
 import { HISTORY_CSV, renderHistory } from "../render/history.ts";
 import { csvLine } from "../render/text/csv.ts";
 import { pageWidth } from "../render/text/view.ts";
+import type { Io } from "../runtime/io.ts";
 import { requirePermission, withPermissions } from "../runtime/permissions.ts";
 import { readRecords } from "../store/history_log.ts";
 import { parseDuration } from "../time.ts";

@@ -4,11 +4,11 @@ import { reportProblem, runHook } from "../agents/run_hook.ts";
 import { hookSettings } from "../agents/settings.ts";
 import { duration, threshold } from "../cli/amounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
-import type { Io } from "../cli/output.ts";
 import { expandHome, realPath } from "../config/paths.ts";
 import { ConfigError, messageOf, UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
 import { jsonText } from "../plain_text.ts";
+import type { Io } from "../runtime/io.ts";
 import { SECOND } from "../time.ts";
 import { CACHED, cachedOptions } from "./flags/accounts.ts";
 

@@ -1,6 +1,6 @@
 import type { Command } from "../cli/command.ts";
-import { readZenMux } from "../providers/zenmux.ts";
 import { presentStatus } from "../quota/account_status.ts";
+import { readZenMux } from "../readers/zenmux.ts";
 import { renderSnapshot } from "../render/snapshot.ts";
 import { runReport } from "../reports/run_report.ts";
 import { REPORT, reportOptions } from "./flags/output.ts";

@@ -1,6 +1,5 @@
 import { openAccounts } from "../accounts/select_accounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
-import type { Io } from "../cli/output.ts";
 import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
 import { openLog } from "../monitor/log_status.ts";
 import { Monitor } from "../monitor/monitor.ts";
@@ -8,6 +7,7 @@ import { jsonText } from "../plain_text.ts";
 import { statusDocument } from "../quota/status_document.ts";
 import { renderPrometheus } from "../render/prometheus.ts";
 import { renderStatus } from "../render/status.ts";
+import type { Io } from "../runtime/io.ts";
 import { accountOptions, FETCHING, PI } from "./flags/accounts.ts";
 import { AS_JSON, formatOf, LOGGING, shouldLog } from "./flags/output.ts";
 

@@ -4,7 +4,6 @@ import type { QuotaEvent } from "../alerts/events.ts";
 import { Memory } from "../alerts/memory.ts";
 import { duration } from "../cli/amounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
-import type { Io } from "../cli/output.ts";
 import { EXIT } from "../exit_codes.ts";
 import { openLog } from "../monitor/log_status.ts";
 import { Monitor } from "../monitor/monitor.ts";
@@ -14,6 +13,7 @@ import { type Dashboard, renderDashboard } from "../render/dashboard.ts";
 import { eventMessage, notification } from "../render/events.ts";
 import { renderStatus } from "../render/status.ts";
 import { clockTime, localTime } from "../render/text/time.ts";
+import type { Io } from "../runtime/io.ts";
 import { accountOptions, FETCHING, PI } from "./flags/accounts.ts";
 import { AS_JSON, formatOf, LOGGING, shouldLog } from "./flags/output.ts";
 

@@ -1,5 +1,4 @@
 /** The one rule for whether a key may go where its account would send it. */
-import { ApiError } from "../errors.ts";
 import type { Account, KeyProblem } from "../providers/account.ts";
 import { providerOfHost, PROVIDERS, urlOf } from "../providers/table.ts";
 import {
@@ -10,10 +9,10 @@ import {
   NOT_KEYS,
 } from "./key_kinds.ts";
 import { baseUrlProblem } from "./origin.ts";
-import { mayBeKey, safeMessage } from "./redact.ts";
+import { mayBeKey } from "./redact.ts";
 
 /** The parts of an account that the rule reads. */
-type Sender =
+export type Sender =
   & Pick<Account, "provider" | "apiKey" | "baseUrl" | "problem">
   & { model?: string; headers?: Record<string, string> };
 
@@ -101,14 +100,4 @@ function valueProblem(value: string, isApiKey: boolean): KeyProblem | null {
   if (!what && !isReference(value)) return null;
   const fix = "Give the key itself. A file that holds it goes in api_key_file";
   return { cause: `it is ${what ?? "a reference"}, not a key`, fix };
-}
-
-/** The error of an account whose key must not be sent, or `null` if it may be. */
-export function keyRefusal(account: Sender): ApiError | null {
-  const problem = keyProblem(account);
-  return problem && new ApiError(
-    "auth",
-    `Key not sent: ${problem.cause}. ${problem.fix}`,
-    { brief: safeMessage(`key not sent: ${problem.cause}`), isUnsent: true },
-  );
 }

@@ -1,14 +1,14 @@
 import type { Selection } from "../accounts/selection.ts";
+import { keyRefusal } from "../client/key_refusal.ts";
 import { failureOf } from "../errors.ts";
-import { keyRefusal } from "../keys/key_problem.ts";
 import type { Account } from "../providers/account.ts";
-import type { Source } from "../providers/readers.ts";
 import { PROVIDERS } from "../providers/table.ts";
 import {
   type AccountStatus,
   accountStatus,
   creditStatus,
 } from "../quota/account_status.ts";
+import type { Source } from "../readers/reader_of.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { SECOND } from "../time.ts";
 import { inOrder } from "./in_order.ts";

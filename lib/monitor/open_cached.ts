@@ -3,7 +3,7 @@ import {
   openAccounts,
 } from "../accounts/select_accounts.ts";
 import type { OpenSelection } from "../accounts/selection.ts";
-import type { Io } from "../cli/output.ts";
+import type { Io } from "../runtime/io.ts";
 import type { WebStore } from "../store/web_store.ts";
 import { MINUTE } from "../time.ts";
 import { Monitor } from "./monitor.ts";

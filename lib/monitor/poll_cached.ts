@@ -10,8 +10,8 @@
  *    process may be killed before it can store the reply.
  */
 import type { Failure } from "../errors.ts";
-import { readerOf, type Source } from "../providers/readers.ts";
 import { PROVIDERS } from "../providers/table.ts";
+import { readerOf, type Source } from "../readers/reader_of.ts";
 import type { Context } from "../runtime/context.ts";
 import { Lock } from "../store/lock.ts";
 import { digestOf, type WebStore } from "../store/web_store.ts";

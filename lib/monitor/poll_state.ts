@@ -1,9 +1,9 @@
 /** What is remembered between polls, and the one rule for when to poll again. */
 import type { Transport } from "../client/send.ts";
 import { type Failure, failureOf } from "../errors.ts";
-import { readerOf, type Source } from "../providers/readers.ts";
 import { hasReset } from "../quota/account_status.ts";
 import type { Observation, Observations } from "../quota/reading.ts";
+import { readerOf, type Source } from "../readers/reader_of.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { DAY, MINUTE, SECOND } from "../time.ts";
 

@@ -1,6 +1,6 @@
 /**
- * All that differs between providers. Their code is in `readers.ts`, so that the
- * clients can import this table.
+ * The facts about each provider, which the clients and the config use too. The
+ * code that reads a provider's reply is in `lib/readers/`.
  */
 import { MINUTE } from "../time.ts";
 import type { Account, KeyProblem } from "./account.ts";

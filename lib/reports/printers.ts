@@ -1,8 +1,8 @@
 /** Prints the accounts' answers to one question, in each form. */
-import type { Io } from "../cli/output.ts";
 import { jsonText, plainJson } from "../plain_text.ts";
 import { accountFailure, accountHeader } from "../render/account.ts";
 import { csvLine } from "../render/text/csv.ts";
+import type { Io } from "../runtime/io.ts";
 import { type Answer, type Report, resultsOf } from "./report.ts";
 
 /** Prints one answer as it arrives, and something at the end. */

@@ -3,15 +3,15 @@ import {
   type AccountOptions,
   openZenMuxAccounts,
 } from "../accounts/select_accounts.ts";
-import type { Io } from "../cli/output.ts";
+import { keyRefusal } from "../client/key_refusal.ts";
 import { ZenMuxClient } from "../client/zenmux_client.ts";
 import { ApiError } from "../errors.ts";
 import { exitCodeOfAccounts } from "../exit_codes.ts";
-import { keyRefusal } from "../keys/key_problem.ts";
 import { inOrder } from "../monitor/in_order.ts";
 import type { ZenMuxAccount } from "../providers/account.ts";
 import { correctedTime } from "../quota/reading.ts";
 import { truncate } from "../render/text/layout.ts";
+import type { Io } from "../runtime/io.ts";
 import { createThrottle } from "../spending/throttle.ts";
 import { PRINTERS } from "./printers.ts";
 import { type Answer, type Report, resultsOf } from "./report.ts";

@@ -1,10 +1,10 @@
 /** What `cost` and `tokens` have in common. */
-import type { Io } from "../cli/output.ts";
 import type { UsageQuery } from "../client/zenmux_usage.ts";
 import { accountsTotal } from "../render/account.ts";
 import { renderBreakdown, renderBreakdownNotes } from "../render/breakdown.ts";
 import { blocks } from "../render/text/layout.ts";
 import { METRICS } from "../render/text/numbers.ts";
+import type { Io } from "../runtime/io.ts";
 import {
   breakdownOf,
   grandTotal,

@@ -1,16 +1,13 @@
-/** What a renderer knows of the place where its text goes. */
+/** Colours, the page width and ASCII stand-ins for a {@linkcode View}. */
 import { bold, cyan, dim, green, red, yellow } from "@std/fmt/colors";
 import type { Severity } from "../../quota/reading.ts";
+import type { View } from "../../runtime/io.ts";
 
 const COLORS = { bold, cyan, dim, green, red, yellow };
 
 export type Color = keyof typeof COLORS;
 
-export interface View {
-  /** The terminal's width, or `null` in a pipe. */
-  columns: number | null;
-  color: boolean;
-}
+export type { View };
 
 /** They are in the order in which a summary lists them. */
 export const SEVERITY_COLORS: Record<Severity, Color> = {

@@ -1,7 +1,7 @@
 /** Each provider's code, loaded on first use. A cached `line` needs none of it. */
 import type { Transport } from "../client/send.ts";
+import type { Account } from "../providers/account.ts";
 import { correctedTime, type Reading } from "../quota/reading.ts";
-import type { Account } from "./account.ts";
 
 /** What one request asks. Only a provider with `hasBalance` is asked for credit. */
 export interface Source {
