@@ -4,6 +4,7 @@ import {
   assertMatch,
   assertStringIncludes,
 } from "@std/assert";
+import { hook } from "./support/agent.ts";
 import {
   assertFits,
   assertOutput,
@@ -12,7 +13,7 @@ import {
 } from "./support/checks.ts";
 import { VERSION } from "../lib/version.ts";
 import { classic, ERRORS, unified } from "./support/fake_anthropic.ts";
-import { HOUR, subscription } from "./support/samples.ts";
+import { DAY, HOUR, subscription } from "./support/samples.ts";
 import { NOW, Sandbox, terminal, textOf } from "./support/sandbox.ts";
 import {
   probing,
@@ -349,4 +350,31 @@ Deno.test("a 5h window that would run out at 1.5 times its pace may not last", a
     assertMatch((await box.run("")).stdout, text);
     assertEquals((await box.run("alerts")).stdout !== "", pace === "runs_out");
   }
+});
+
+Deno.test("a window of any length has a pace, a warn_at, a template field and a label", async () => {
+  const headers = unified(NOW, {
+    "30d-utilization": 0.6,
+    "30d-reset": (NOW + 20 * DAY) / 1000,
+  });
+  await using box = probing({ headers }, "warn_at: {30d: 50}");
+  const [account] =
+    JSON.parse((await box.run("status --json")).stdout).accounts;
+  assertEquals([account.reason, account.windows[0].pace], [
+    "30d above 50%",
+    "runs_out",
+  ]);
+  const codes = [];
+  for (const window of ["30d", "7d"]) {
+    codes.push((await box.run(`check --max 60 --window ${window}`)).code);
+  }
+  assertEquals(codes, [8, 0]);
+  assertEquals(
+    (await box.run("line --account claude --template {30d.left}")).stdout,
+    "40%\n",
+  );
+  assertMatch(
+    (await hook(box, "--account claude --stop-at 30d=60")).stopReason,
+    /claude: 30d at 60%/,
+  );
 });

@@ -1,4 +1,4 @@
-/** What release 0.2 left in Web Storage still counts. */
+/** What earlier releases left in Web Storage still counts. */
 import { assertEquals, assertMatch } from "@std/assert";
 import { success } from "./support/fake_zenmux.ts";
 import { MINUTE } from "./support/samples.ts";
@@ -12,7 +12,7 @@ Deno.test("a probe's reading and its 15 minutes survive the upgrade", async () =
   box.now += 14 * MINUTE;
   assertMatch(
     (await box.run("line --account claude")).stdout,
-    /^claude 5h 12%/,
+    /^claude 5h 12% ↻33m/,
   );
   assertEquals(box.requests, []);
 });

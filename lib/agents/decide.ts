@@ -12,7 +12,7 @@
 import { isSameReset } from "../alerts/findings.ts";
 import { type ProviderName, PROVIDERS } from "../providers/table.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
-import { isAtOrOver, isForOneModel } from "../quota/reading.ts";
+import { isAtOrOver } from "../quota/reading.ts";
 import type { WindowStatus } from "../quota/severity.ts";
 import { percentFor } from "../quota/threshold.ts";
 import { MINUTE, SECOND } from "../time.ts";
@@ -118,7 +118,7 @@ function isKnownLimit(
 ): boolean {
   const { kind, resetsAt, isSpent } = window;
   const { provider, isPlanless, isStale, ageMs, now } = status;
-  if (kind !== "plan" || isForOneModel(window) || isPlanless) return false;
+  if (kind !== "plan" || window.isForOneModel || isPlanless) return false;
   const lateMs = isSpent ? LATE_RESET_IF_SPENT : LATE_RESET;
   if (resetsAt !== null && now >= resetsAt + lateMs) return false;
 

@@ -62,7 +62,7 @@ export function eventOf(
   const current = findingsOf(status, minBalance).filter(({ topic, window }) =>
     topic === "pace"
       ? !wasToldAsSpent(window)
-      : topic !== "plan" || hadPlan || status.details.plan !== null
+      : topic !== "plan" || hadPlan || status.planName !== undefined
   );
   const shouldRepeat = before.findings.some((told) =>
     isRepeatDue(told, options) && current.some((one) => isSame(one, told))

@@ -1,6 +1,7 @@
 /** Percentages, money and durations as people type them. */
 import { badValue } from "../errors.ts";
-import { type Threshold, WINDOW_NAME } from "../quota/threshold.ts";
+import type { Threshold } from "../quota/threshold.ts";
+import { isWindowName } from "../quota/window_names.ts";
 import { MAX_DURATION, parseDuration } from "../time.ts";
 
 function amount(text: string): number {
@@ -34,12 +35,18 @@ export function threshold(
   if (!typed.includes("=")) return percentage(text, name, warn);
   const entries = typed.split(",").map((part) => {
     const [window = "", percent = ""] = part.split(/=(.*)/);
-    if (!WINDOW_NAME.test(window.trim()) || percent === "") {
+    if (!isWindowName(window.trim()) || percent === "") {
       throw badValue(`--${name}`, text, "Write it like 95, or 5h=95,7d=99");
     }
     return [window.trim(), percentage(percent, name, warn)];
   });
   return Object.fromEntries(entries);
+}
+
+export function windowName(text: string, name: string): string {
+  const window = text.trim().toLowerCase().replace(/[-_]/g, "");
+  if (isWindowName(window)) return window;
+  throw badValue(`--${name}`, text, "Give a window's length, like 5h or 7d");
 }
 
 export function dollars(text: string, name: string): number {

@@ -7,6 +7,8 @@ export interface Flag {
   /** The value's name in the help. */
   value?: string;
   choices?: readonly string[];
+  /** What completions offer for a flag that takes other values too. */
+  suggestions?: readonly string[];
   default?: string;
   /** Whether it may be given several times. */
   repeat?: true;

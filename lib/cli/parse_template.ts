@@ -1,11 +1,12 @@
 import { UsageError } from "../errors.ts";
 import { nearest } from "../nearest.ts";
 import { plainText } from "../plain_text.ts";
+import { isWindowName, spanOf, USUAL_WINDOWS } from "../quota/window_names.ts";
 import type { Template } from "../render/line_pieces.ts";
 
 const ACCOUNT_FIELDS = ["name", "plan", "balance"] as const;
 const WINDOW_FIELDS = ["used", "left", "bar", "reset", "reset_at"] as const;
-const WINDOW = /^((5h|7d)(_\w+)?|overage|requests|(input_|output_)?tokens)$/;
+const OTHER_WINDOW = /^(overage|requests|(input_|output_)?tokens)$/;
 
 /** Reads `{name}: {5h.left} left`, where `{{` and `}}` are the braces themselves. */
 export function parseTemplate(text: string): Template {
@@ -28,9 +29,11 @@ function fieldOf(typed: string): Template[number] {
   if (own) return { field: own };
   const [, window = "", rest] = typed.match(/^(\w+)\.(\w+)$/) ?? [];
   const field = WINDOW_FIELDS.find((field) => field === rest);
-  if (field && WINDOW.test(window)) return { window, field };
+  const isWindow = isWindowName(spanOf({ name: window })) ||
+    OTHER_WINDOW.test(window);
+  if (field && isWindow) return { window, field };
 
-  const windows = WINDOW.test(window) ? [window] : ["5h", "7d"];
+  const windows = isWindow ? [window] : USUAL_WINDOWS;
   const all = [
     ...ACCOUNT_FIELDS,
     ...windows.flatMap((one) =>

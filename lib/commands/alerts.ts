@@ -10,6 +10,8 @@ import { pollCached } from "../monitor/poll_cached.ts";
 import { jsonText } from "../plain_text.ts";
 import { PROVIDERS } from "../providers/table.ts";
 import { presentStatus } from "../quota/account_status.ts";
+import type { Window } from "../quota/reading.ts";
+import { windowOfLength } from "../quota/window_names.ts";
 import { eventJson, eventMessage } from "../render/events.ts";
 import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
@@ -113,9 +115,14 @@ async function poll(
 }
 
 function sampleEvent(now: number): QuotaEvent {
-  const use = { usedRatio: 0.92, isSpent: false, blocks: false };
-  const window = { name: "5h", kind: "plan", resetsAt: now + HOUR } as const;
-  const windows = [{ ...window, ...use }];
+  const windows: Window[] = [{
+    ...windowOfLength(5 * HOUR),
+    kind: "plan",
+    usedRatio: 0.92,
+    resetsAt: now + HOUR,
+    isSpent: false,
+    blocks: false,
+  }];
   const reading = { takenAt: now, windows, notices: [], details: {} };
   const status = presentStatus({ name: "test", provider: "zenmux" }, reading);
   return eventOf({ findings: [] }, status, { now }).event!;

@@ -1,5 +1,5 @@
 import { openAccounts } from "../accounts/select_accounts.ts";
-import { dollars, duration, percentage } from "../cli/amounts.ts";
+import { dollars, duration, percentage, windowName } from "../cli/amounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { UsageError } from "../errors.ts";
 import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
@@ -14,6 +14,7 @@ import {
   needsCredit,
   type Verdict,
 } from "../quota/gate.ts";
+import { USUAL_WINDOWS } from "../quota/window_names.ts";
 import {
   checkJson,
   renderViolations,
@@ -32,7 +33,12 @@ const FLAGS = {
     help: "Fail if a window has reached this percentage",
     parse: percentage,
   },
-  window: { choices: ["5h", "7d"], help: "Apply --max to this window only" },
+  window: {
+    value: "NAME",
+    suggestions: USUAL_WINDOWS,
+    help: "Apply --max to this window only, such as 5h or 7d",
+    parse: windowName,
+  },
   "min-balance": {
     value: "USD",
     help: "Fail if the balance is under this amount",

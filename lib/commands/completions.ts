@@ -76,7 +76,7 @@ async function offers(table: CommandEntry[], io: Io): Promise<string[]> {
     const config = typed.find((_, index) => typed[index - 1] === "--config");
     const values = last === "--account"
       ? await accountNames(config, io)
-      : flag?.choices ?? [];
+      : flag?.choices ?? flag?.suggestions ?? [];
     // A flag that repeats also takes a list: a,b.
     const earlier = flag?.repeat ? current.replace(/[^,]*$/, "") : "";
     return values.map((value) => `${attached}${earlier}${value}\t`);

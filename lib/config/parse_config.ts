@@ -2,7 +2,8 @@
 import { ConfigError, invalidConfig } from "../errors.ts";
 import { isPlaceholder } from "../keys/key_kinds.ts";
 import { looksLikeKey, safeMessage } from "../keys/redact.ts";
-import { type Threshold, WINDOW_NAME } from "../quota/threshold.ts";
+import type { Threshold } from "../quota/threshold.ts";
+import { isWindowName, USUAL_WINDOWS } from "../quota/window_names.ts";
 import { MAX_DURATION, parseDuration } from "../time.ts";
 import { Fields } from "./fields.ts";
 import { outlineOf, parseAccount } from "./parse_account.ts";
@@ -131,7 +132,9 @@ function describeShape(value: unknown, file: Fields | null): string {
 
 function parseWarnAt(fields: Fields): Config["warnAt"] {
   const warnAt: Config["warnAt"] = {};
-  for (const window of ["5h", "7d"] as const) {
+  const typed = fields.names().map((name) => name.toLowerCase());
+  // Asking for the usual names lets a warning suggest them.
+  for (const window of [...USUAL_WINDOWS, ...typed].filter(isWindowName)) {
     const percent = percentIn(fields, window, 0);
     if (percent !== undefined) warnAt[window] = percent;
   }
@@ -159,7 +162,7 @@ function thresholdIn(fields: Fields, name: string): Threshold | undefined {
   const threshold: Record<string, number> = {};
   for (const typed of windows.names()) {
     const window = typed.toLowerCase();
-    if (!WINDOW_NAME.test(window)) {
+    if (!isWindowName(window)) {
       windows.fail("Name each window by its length, like {5h: 95, 7d: 99}");
     }
     const percent = percentIn(windows, window, 1);

@@ -11,8 +11,8 @@ export interface Config {
   parallel: boolean;
   /** Whether `status` and `watch` append to the history log. */
   log: boolean;
-  /** The percentages above which a window is a warning, where they are set. */
-  warnAt: { "5h"?: number; "7d"?: number };
+  /** The percentages above which a window is a warning, by its name: `5h`. */
+  warnAt: Partial<Record<string, number>>;
   /** What the user should hear of but did not stop the load, a line each. */
   warnings: string[];
 }

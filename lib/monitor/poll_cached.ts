@@ -59,6 +59,7 @@ export async function pollCached(
   const { now, steady } = context;
   const identity = [source.subject, { ...source.account, name: undefined }];
   const name = `track:${await digestOf(identity)}`;
+  if (source.account.provider === "anthropic") await upgradeEntry(store, name);
   function read(): PollState | null {
     const stored = parsePollState(store.read(name));
     const entry = afterClockSetBack(stored, now());
@@ -89,6 +90,15 @@ export async function pollCached(
     if (steady() >= deadline) return entry ?? unanswered(now());
     await context.sleep(POLL_MS);
   }
+}
+
+/** Rewrites an entry of an earlier release. Only those have `heldAt`. */
+async function upgradeEntry(store: WebStore, name: string): Promise<void> {
+  const isOld = () => "heldAt" in Object(store.read(name));
+  if (!isOld()) return;
+  const { upgradeProbe } = await import("./upgrade_probe.ts");
+  // Another process may have stored a new probe meanwhile.
+  if (isOld()) store.write(name, upgradeProbe(store.read(name)));
 }
 
 function unanswered(at: number): PollState {

@@ -1,14 +1,15 @@
 /** Whether an account has room for more work. */
 import type { Failure } from "../errors.ts";
 import type { AccountStatus } from "./account_status.ts";
-import { isAtOrOver, spanOf } from "./reading.ts";
+import { isAtOrOver } from "./reading.ts";
 import type { WindowStatus } from "./severity.ts";
+import { spanOf } from "./window_names.ts";
 
 export interface Limits {
   /** A window fails at this percentage or above. */
   max: number;
   /** The only windows that `max` applies to. */
-  window?: "5h" | "7d";
+  window?: string;
   /** The least pay-as-you-go credit, in USD. */
   minBalance?: number;
   /** Whether an account that can go on with paid credit passes, whatever its plan. */

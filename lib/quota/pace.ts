@@ -1,13 +1,14 @@
-import { DAY, HOUR } from "../time.ts";
-import { spanOf, type Window } from "./reading.ts";
-
-const LENGTHS = { "5h": 5 * HOUR, "7d": 7 * DAY };
+import type { Window } from "./reading.ts";
+import { isShort } from "./window_names.ts";
 
 // Below these shares, the first few requests would decide the forecast.
 const MIN_ELAPSED = 0.03;
 const MIN_USED = 0.05;
 
-/** Work comes in bursts. A 5h window that would run out this much faster may not last. */
+/**
+ * Work comes in bursts. So a short window may not last if it would run out at
+ * this multiple of its average rate.
+ */
 const BURST_FACTOR = 1.5;
 
 export interface Pace {
@@ -20,23 +21,22 @@ export interface Pace {
 
 /** Carries the window's average rate so far forward. `null` is no forecast. */
 export function pace(window: Window, takenAt: number): Pace | null {
-  const { usedRatio, resetsAt, isSpent } = window;
-  const span = spanOf(window);
-  if (!span || usedRatio === null || resetsAt === null) return null;
+  const { usedRatio, resetsAt, isSpent, lengthMs } = window;
+  if (!lengthMs || usedRatio === null || resetsAt === null) return null;
   if (isSpent || usedRatio >= 1 || resetsAt <= takenAt) return null;
 
-  const startedAt = resetsAt - LENGTHS[span];
+  const startedAt = resetsAt - lengthMs;
   const elapsed = takenAt - startedAt;
-  if (elapsed / LENGTHS[span] < MIN_ELAPSED || usedRatio < MIN_USED) {
+  if (elapsed / lengthMs < MIN_ELAPSED || usedRatio < MIN_USED) {
     return null;
   }
 
   const runsOutAt = Math.round(startedAt + elapsed / usedRatio);
-  const finalRatio = usedRatio * LENGTHS[span] / elapsed;
+  const finalRatio = usedRatio * lengthMs / elapsed;
   if (runsOutAt < resetsAt) {
     return { outlook: "runs_out", runsOutAt, finalRatio };
   }
-  const isClose = span === "5h" &&
+  const isClose = isShort(window) &&
     usedRatio + (finalRatio - usedRatio) * BURST_FACTOR > 1;
   const outlook = isClose ? "may_not_last" : "lasts";
   return { outlook, runsOutAt: null, finalRatio };

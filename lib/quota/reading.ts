@@ -8,6 +8,15 @@ export type Severity = "ok" | "warning" | "critical" | "unknown";
 export interface Window {
   /** `5h`, `7d`, `7d_sonnet`, `tokens`, … */
   name: string;
+  /**
+   * Its name in our own words, which a model may read. It is absent if a server
+   * chose the name.
+   */
+  ownLabel?: string;
+  /** The time from its start to its reset, if that is known. */
+  lengthMs?: number;
+  /** Whether it limits only one model, as `7d_sonnet` does. */
+  isForOneModel?: boolean;
   /** A budget of the plan, a bucket that refills each minute, or paid overage. */
   kind: "plan" | "minute" | "overage";
   /** 1 is all of it, and it may pass 1. `null` when it is not known. */
@@ -46,6 +55,8 @@ export interface Reading {
   notices: Notice[];
   /** Whether paid credit takes over from a spent plan. Absent where nobody says. */
   hasOverage?: boolean;
+  /** The name of the account's plan, if it has one. */
+  planName?: string;
   /** Whether the account has no plan that serves API requests. */
   isPlanless?: boolean;
   /** How many early resets are left, where one would free a spent window now. */
@@ -85,16 +96,6 @@ export function correctedTime(
   // The header has whole seconds, and took some time to arrive.
   const isOff = serverTime && Math.abs(serverTime - localTime) > 5 * SECOND;
   return isOff ? serverTime : localTime;
-}
-
-/** `5h` or `7d`, also for a window such as `7d_sonnet`. */
-export function spanOf({ name }: Window): "5h" | "7d" | undefined {
-  return name.match(/^(5h|7d)(_|$)/)?.[1] as "5h" | "7d" | undefined;
-}
-
-/** Whether the window limits only one model, as `7d_sonnet` does. */
-export function isForOneModel({ name }: Window): boolean {
-  return /^(5h|7d)_/.test(name);
 }
 
 /** A ratio as a percentage that compares exactly: 0.07 is 7, not 7.000…01. */

@@ -4,12 +4,12 @@ import {
   type Notice,
   percentOf,
   type Severity,
-  spanOf,
   type Window,
 } from "./reading.ts";
+import { isShort, spanOf } from "./window_names.ts";
 
-/** The percentages above which a window is a warning. */
-export type WarnAt = { "5h"?: number; "7d"?: number };
+/** The percentages above which a window is a warning, by the window's name. */
+export type WarnAt = Partial<Record<string, number>>;
 
 export interface WindowStatus extends Window {
   severity: Severity;
@@ -33,8 +33,8 @@ export function windowStatus(
   warnAt: WarnAt,
 ): WindowStatus {
   const { name, kind, usedRatio, isSpent, blocks } = window;
-  const span = spanOf(window);
-  const warnAbove = (span && warnAt[span]) ?? (span === "5h" ? 70 : 85);
+  const own = new Map(Object.entries(warnAt)).get(spanOf(window));
+  const warnAbove = own ?? (isShort(window) ? 70 : 85);
   const isHigh = isSpent || percentOf(usedRatio ?? NaN) > warnAbove;
   const calm = usedRatio === null ? "unknown" : "ok";
   const severity = blocks ? "critical" : isHigh ? "warning" : calm;

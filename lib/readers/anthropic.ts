@@ -1,15 +1,12 @@
 /** Turns the headers of an Anthropic-compatible probe into a reading. */
 import type { Probe } from "../client/probe_anthropic.ts";
-import {
-  isForOneModel,
-  type Notice,
-  type Reading,
-  type Window,
-} from "../quota/reading.ts";
-import { SECOND } from "../time.ts";
+import type { Notice, Reading, Window } from "../quota/reading.ts";
+import { isWindowName, spanOf } from "../quota/window_names.ts";
+import { parseDuration, SECOND } from "../time.ts";
 
 const UNIFIED = "anthropic-ratelimit-unified-";
 const BUCKETS = ["tokens", "input-tokens", "output-tokens", "requests"];
+const MODEL_SUFFIXES = ["", "_opus", "_sonnet", "_haiku", "_oi"];
 
 export function readAnthropic(probe: Probe, takenAt: number): Reading {
   const { headers } = probe;
@@ -39,7 +36,7 @@ export function readAnthropic(probe: Probe, takenAt: number): Reading {
   if (isOnOverage) warn("overage", "on paid overage");
   for (const window of spent) {
     // A window such as `7d_opus` limits one model, and the probe's was served.
-    const limitsOneModel = isForOneModel(window) && isServed;
+    const limitsOneModel = window.isForOneModel && isServed;
     window.blocks = !hasOverage && !limitsOneModel;
   }
   const near = windows.find(({ name }) =>
@@ -82,6 +79,27 @@ export function readAnthropic(probe: Probe, takenAt: number): Reading {
   };
 }
 
+/** What a window's name shows. Servers choose names, so few are safe to repeat. */
+export function describeWindow(
+  name: string,
+): Pick<Window, "name" | "ownLabel" | "lengthMs" | "isForOneModel"> {
+  if (BUCKETS.includes(name.replace("_", "-"))) {
+    return { name, ownLabel: `${name}/min` };
+  }
+  const span = spanOf({ name });
+  if (!isWindowName(span)) {
+    const isKnown = name === "overage" || name === "quota";
+    return { name, ownLabel: isKnown ? name : undefined };
+  }
+  const isKnown = MODEL_SUFFIXES.includes(name.slice(span.length));
+  return {
+    name,
+    ownLabel: isKnown ? name : undefined,
+    lengthMs: parseDuration(span) ?? undefined,
+    isForOneModel: name !== span,
+  };
+}
+
 /** There is no official list of windows, so they are taken by pattern. */
 function planWindows(headers: Probe["headers"], binding?: string): Window[] {
   const pattern = new RegExp(`^${UNIFIED}(\\w+)-(utilization|status)$`);
@@ -99,7 +117,7 @@ function planWindows(headers: Probe["headers"], binding?: string): Window[] {
       name !== "overage" &&
         ((usedRatio ?? 0) >= 1 || field("status") === "rejected");
     return {
-      name,
+      ...describeWindow(name),
       kind: name === "overage" ? "overage" : "plan",
       usedRatio,
       resetsAt: new Date((amount(reset) ?? NaN) * SECOND).getTime() || null,
@@ -123,7 +141,7 @@ function bucket(name: string, { headers, rateLimited }: Probe): Window[] {
   const remaining = amount(field("remaining"));
   if (!limit || remaining === null) return [];
   return [{
-    name: name.replace("-", "_"),
+    ...describeWindow(name.replace("-", "_")),
     kind: "minute",
     usedRatio: Math.max(0, limit - remaining) / limit,
     resetsAt: Date.parse(field("reset") ?? "") || null,

@@ -5,6 +5,8 @@ import type {
   Subscription,
 } from "../client/zenmux_account.ts";
 import type { Notice, Reading, Window } from "../quota/reading.ts";
+import { windowOfLength } from "../quota/window_names.ts";
+import { DAY, HOUR } from "../time.ts";
 
 const REFUSED = ["suspended", "banned"];
 const RESTRICTED = ["abusive", ...REFUSED];
@@ -17,8 +19,8 @@ export function readZenMux(
   const { plan, account_status, quota_5_hour, quota_7_day } = data;
   const isFree = isFreeTier(plan);
   const windows = [
-    ...toWindow("5h", quota_5_hour),
-    ...toWindow("7d", quota_7_day),
+    ...toWindow(5 * HOUR, quota_5_hour),
+    ...toWindow(7 * DAY, quota_7_day),
   ]
     .map((window) =>
       hasOverage || isFree ? { ...window, blocks: false } : window
@@ -45,6 +47,7 @@ export function readZenMux(
     windows,
     notices,
     hasOverage,
+    planName: plan?.tier,
     isPlanless: !plan || isFree,
     usefulResets: wouldResetHelp && quota_5_hour?.remaining_resets || undefined,
     details: {
@@ -82,10 +85,10 @@ export function readCredit(data: Balance, takenAt: number): Reading {
   return { takenAt, windows: [], notices: [], creditUsd, details: {} };
 }
 
-function toWindow(name: string, quota: QuotaWindow | null): Window[] {
+function toWindow(lengthMs: number, quota: QuotaWindow | null): Window[] {
   if (!quota || quota.max_flows === 0) return [];
   return [{
-    name,
+    ...windowOfLength(lengthMs),
     kind: "plan",
     usedRatio: quota.usage_percentage,
     resetsAt: quota.resets_at ? Date.parse(quota.resets_at) : null,

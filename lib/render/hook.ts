@@ -7,14 +7,9 @@ import { windowFacts, windowOutlook } from "./events.ts";
 import { shortError } from "./line_pieces.ts";
 import { localTime } from "./text/time.ts";
 
-/** The windows whose names are ours to say. Any other name was chosen by a server. */
-const KNOWN_WINDOW =
-  /^((5h|7d)(_(opus|sonnet|haiku|oi))?|overage|quota|((input_|output_)?tokens|requests)\/min)$/;
-
-/** The window without any word that a server chose, so that a model may read of it. */
+/** The window without any word that a server chose, for a model to read. */
 function withSafeName(window: WindowStatus): WindowStatus {
-  const isKnown = KNOWN_WINDOW.test(window.label);
-  return isKnown ? window : { ...window, label: "another window" };
+  return { ...window, label: window.ownLabel ?? "another window" };
 }
 
 /** `work: 5h at 96%, resets 15:04`, in our own words alone. */

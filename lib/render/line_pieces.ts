@@ -106,7 +106,7 @@ function fieldPiece(
 ): Piece {
   const usd = status.credit?.usd ?? null;
   if (field === "name") return [status.name];
-  if (field === "plan") return [String(status.details.plan ?? "?")];
+  if (field === "plan") return [status.planName ?? "?"];
   if (field === "balance") return [usd === null ? "?" : money(usd)];
 
   const window = status.windows.find(({ name }) => name === wanted);
@@ -137,10 +137,10 @@ function colorOf(window: WindowStatus, { error }: AccountStatus): Severity {
 }
 
 function windowPieces(window: WindowStatus, status: AccountStatus): Piece[] {
-  const { name, label, usedRatio, resetsAt, isSpent } = window;
+  const { label, usedRatio, resetsAt, isSpent } = window;
   // While a window is spent, no other window's reset would change anything.
-  const timed = status.spent?.name ?? "5h";
-  const reset = resetsAt !== null && name === timed
+  const timed = status.spent ?? shortestWindow(status);
+  const reset = resetsAt !== null && window === timed
     ? ` ↻${shortSpan(resetsAt - status.now)}`
     : "";
   // It says "blocked" only if we know that credit does not take over.
@@ -148,4 +148,9 @@ function windowPieces(window: WindowStatus, status: AccountStatus): Piece[] {
   const state = isBlocked ? " blocked" : isSpent ? " spent" : "";
   const use = usedPercent(usedRatio) + state;
   return [[`${label} `], [use, colorOf(window, status)], [reset]];
+}
+
+function shortestWindow({ windows }: AccountStatus): WindowStatus | undefined {
+  const least = Math.min(...windows.map((one) => one.lengthMs ?? Infinity));
+  return windows.find(({ lengthMs }) => lengthMs === least);
 }

@@ -15,24 +15,6 @@ export async function digestOf(identity: unknown): Promise<string> {
     .map((byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
-/** The stored name of each field that the code has renamed since it was released. */
-const STORED_NAMES = Object.entries({
-  isTransient: "isPassing",
-  rateLimitCount: "strikes",
-  cooldownFrom: "heldAt",
-  cooldownMs: "holdMs",
-  notices: "alerts",
-  isHeld: "hasWon",
-});
-
-/** Renames fields in JSON text. Inside a string, such quotes would be escaped. */
-function renameFields(json: string, to: "stored" | "code"): string {
-  return STORED_NAMES.reduce((text, [code, stored]) => {
-    const [before, after] = to === "stored" ? [code, stored] : [stored, code];
-    return text.replaceAll(`"${before}":`, `"${after}":`);
-  }, json);
-}
-
 export class WebStore {
   #open: (() => Storage) | null;
   #isPruned = false;
@@ -80,7 +62,7 @@ export class WebStore {
   #entry(name: string): { until: number; value: unknown } | null {
     try {
       const text = this.#use((all) => all.getItem(PREFIX + name));
-      return JSON.parse(renameFields(text ?? "null", "code"));
+      return JSON.parse(text ?? "null");
     } catch {
       return null;
     }
@@ -92,14 +74,13 @@ export class WebStore {
    */
   write(name: string, value: unknown, keepMs: number = 8 * DAY): void {
     const text = JSON.stringify({ until: this.now() + keepMs, value });
-    const stored = renameFields(text, "stored");
     this.#use((all) => {
       try {
-        all.setItem(PREFIX + name, stored);
+        all.setItem(PREFIX + name, text);
       } catch (error) {
         if ((error as Error).name !== "QuotaExceededError") throw error;
         this.#removeExpired();
-        all.setItem(PREFIX + name, stored);
+        all.setItem(PREFIX + name, text);
       }
     });
   }

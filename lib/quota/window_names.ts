@@ -1,0 +1,33 @@
+/** A plan's window is named for its length: `5h`, `7d`, `30d`. */
+import { DAY, HOUR } from "../time.ts";
+import type { Window } from "./reading.ts";
+
+/** The names by which a user can refer to a plan's window. */
+export type WindowName = `${number}${"h" | "d"}`;
+
+export function isWindowName(name: string): name is WindowName {
+  return /^[1-9]\d{0,2}[hd]$/.test(name);
+}
+
+/** The names that help and completions suggest. */
+export const USUAL_WINDOWS = ["5h", "7d"];
+
+/** The name, the label and the length of a window that lasts this long. */
+export function windowOfLength(
+  lengthMs: number,
+): Required<Pick<Window, "name" | "ownLabel" | "lengthMs">> {
+  const name = lengthMs % DAY === 0
+    ? `${lengthMs / DAY}d`
+    : `${Math.round(lengthMs / HOUR)}h`;
+  return { name, ownLabel: name, lengthMs };
+}
+
+/** The name without its model: `7d` for both `7d` and `7d_sonnet`. */
+export function spanOf({ name }: Pick<Window, "name">): string {
+  return name.split("_", 1).join();
+}
+
+/** Whether it is as short as one session of work. */
+export function isShort({ lengthMs }: Window): boolean {
+  return lengthMs !== undefined && lengthMs < DAY;
+}
