@@ -1,6 +1,7 @@
 import { invalidConfig } from "../errors.ts";
 import { mayBeKey, safeMessage } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
+import type { FieldName } from "./field_names.ts";
 import { isMapping, type Refuse } from "./values.ts";
 
 const MERGE = "<<";
@@ -97,12 +98,12 @@ export class Fields {
     return all;
   }
 
-  refuser(name: string): Refuse {
+  refuser(name: FieldName): Refuse {
     return (...words) => this.fail(`${name} ${words.join(". ")}`);
   }
 
   /** A field's value. One that is left blank or null counts as absent. */
-  get(name: string): unknown {
+  get(name: FieldName): unknown {
     this.#asked.set(fold(name), name);
     const found = this.#entries.filter(([key]) => fold(key) === fold(name));
     if (found.length > 1) this.fail(`${name} is given twice. Keep one`);
@@ -118,18 +119,18 @@ export class Fields {
     return this.#entries.map(([name]) => name);
   }
 
-  text(name: string): string | undefined {
+  text(name: FieldName): string | undefined {
     const value = this.get(name);
     if (value === undefined || typeof value === "string") return value;
     this.fail(`${name} must be text. Put it in quotes`);
   }
 
-  required(name: string): string {
+  required(name: FieldName): string {
     return this.text(name) ?? this.fail(`${name} is missing. Add it`);
   }
 
   /** `undefined` if it is absent, and `null` if it is neither true nor false. */
-  truth(name: string): boolean | null | undefined {
+  truth(name: FieldName): boolean | null | undefined {
     const value = this.get(name);
     if (value === undefined) return undefined;
     const says = (words: RegExp) =>
@@ -138,7 +139,7 @@ export class Fields {
       (says(/^(false|no|off|0)$/i) ? false : null);
   }
 
-  boolean(name: string): boolean {
+  boolean(name: FieldName): boolean {
     const value = this.truth(name);
     return value === null
       ? this.fail(`${name} must be true or false`)

@@ -1,7 +1,8 @@
 /** Finds the typing mistakes in a config that a YAML parser explains badly. */
+import { FIELD_NAMES } from "./field_names.ts";
 
-const FIELD =
-  "accounts|name|provider|api[ _-]?key(?:[ _-]?file)?|base[ _-]?url|extra[ _-]?usage|model|headers|parallel|log|warn[ _-]?at|5h|7d|hook|account|(?:pause|stop)[ _-]?at|max[ _-]?wait";
+/** Any field's name, however its words are joined, or a window's name. */
+const FIELD = [...FIELD_NAMES, "\\d+[hd]"].join("|").replaceAll("_", "[ _-]?");
 
 const NAME = "\\w[\\w-]*";
 

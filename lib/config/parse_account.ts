@@ -105,30 +105,10 @@ async function fillIn(
   context: AccountContext,
 ): Promise<KeyProblem | null> {
   const { name, env } = context;
-  const provider = providerIn(fields);
-  const { fields: own, hasGateways } = PROVIDERS[provider];
-  const url = fields.text("base_url");
-  const [key, keyFile] = [fields.get("api_key"), fields.get("api_key_file")];
-  const hasKey = Boolean(key || keyFile);
-  const model = own.includes("model") && fields.text("model")?.trim();
-  const extraUsage = own.includes("extra_usage")
-    ? fields.truth("extra_usage")
-    : undefined;
-  if (extraUsage === null) {
-    parsed.warnings.push(fields.ignoring("extra_usage. Write true or false"));
-  }
-  const headers = own.includes("headers") ? headersOf(fields) : {};
-  const sendsKey = hasKey || Object.keys(headers).some(isSecretHeader);
-  // The table's `fields` say which of these the provider's account type has.
-  const account = parsed.account = {
-    name,
-    provider,
-    ...model && { model },
-    ...own.includes("headers") && { headers },
-    ...typeof extraUsage === "boolean" && { extraUsage },
-    ...url &&
-      { baseUrl: cleanBaseUrl(url, sendsKey, fields.refuser("base_url")) },
-  } as Account;
+  const account = parsed.account = accountIn(fields, name, parsed.warnings);
+  const { hasGateways } = PROVIDERS[account.provider];
+  const key = fields.get("api_key");
+  const headers = "headers" in account ? account.headers : {};
   parsed.hasLiteral = credentialsOf({ apiKey: textOf(key), headers })
     .some(({ key }) =>
       !variableIn(key) && !isReference(key) && !isPlaceholder(key)
@@ -137,12 +117,12 @@ async function fillIn(
   const misspelled = [...fields.misspelled(), ...context.outerMisspelled]
     .find(({ meant }) => meant === "<<" || fields.get(meant) === undefined);
   const typo = misspelled && typoProblem(misspelled);
-  if (hasKey) {
+  if (hasKey(fields)) {
     account.apiKey = key === undefined
       ? await keyInFile(parsed, fields, context)
       : keyInConfig(parsed, fields, context);
     if (parsed.key) parsed.key.kind = kindOf(account.apiKey).kind;
-  } else if (!hasGateways || !url) {
+  } else if (!hasGateways || !account.baseUrl) {
     if (typo && misspelled.meant !== "provider" && hasGateways) return typo;
     fields.fail("api_key is missing. Add it, or api_key_file");
   }
@@ -160,6 +140,48 @@ async function fillIn(
       textOf(misspelled.value).toLowerCase().includes(name)
     );
   return isGateway ? typo : keyProblem(account, typo);
+}
+
+function hasKey(fields: Fields): boolean {
+  const key = fields.get("api_key");
+  const file = fields.get("api_key_file");
+  return Boolean(key || file);
+}
+
+/**
+ * The account with its provider's own fields, and no key yet. Its cache entry is
+ * named by a digest of it, so the order of its fields must not change.
+ */
+function accountIn(fields: Fields, name: string, warnings: string[]): Account {
+  const provider = providerIn(fields);
+  const url = fields.text("base_url");
+  const sendsKey = hasKey(fields);
+  const server = (sendsKey: boolean) =>
+    url && { baseUrl: cleanBaseUrl(url, sendsKey, fields.refuser("base_url")) };
+
+  if (provider === "anthropic") {
+    const model = fields.text("model")?.trim();
+    const headers = headersOf(fields);
+    const hasSecret = Object.keys(headers).some(isSecretHeader);
+    return {
+      name,
+      provider,
+      ...model && { model },
+      headers,
+      ...server(sendsKey || hasSecret),
+    };
+  }
+  const extraUsage = fields.truth("extra_usage");
+  if (extraUsage === null) {
+    warnings.push(fields.ignoring("extra_usage. Write true or false"));
+  }
+  return {
+    name,
+    provider,
+    ...typeof extraUsage === "boolean" && { extraUsage },
+    ...server(sendsKey),
+    apiKey: WITHHELD,
+  };
 }
 
 function textOf(value: unknown): string {

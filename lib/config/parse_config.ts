@@ -5,6 +5,7 @@ import { looksLikeKey, safeMessage } from "../keys/redact.ts";
 import type { Threshold } from "../quota/threshold.ts";
 import { isWindowName, USUAL_WINDOWS } from "../quota/window_names.ts";
 import { MAX_DURATION, parseDuration } from "../time.ts";
+import type { FieldName } from "./field_names.ts";
 import { Fields } from "./fields.ts";
 import { outlineOf, parseAccount } from "./parse_account.ts";
 import { parsePlain } from "./parse_plain.ts";
@@ -64,7 +65,7 @@ async function readSetup(
     for (const source of fields.merged) merged.add(source);
     return { name, fields };
   });
-  const section = (name: string, shape: string) =>
+  const section = (name: FieldName, shape: string) =>
     new Fields(file.get(name) ?? {}, `${path}, ${name}`, shape);
   const limits = section("warn_at", "percentages, like {5h: 70, 7d: 85}");
   const hookFields = section("hook", "settings, like {pause_at: 95}");
@@ -112,7 +113,7 @@ async function readSetup(
 /** What stands in place of the list: under `accounts`, or as the whole file. */
 function describeShape(value: unknown, file: Fields | null): string {
   const isAccount = (fields: Fields) =>
-    ["name", "api_key", "api_key_file"].some((name) =>
+    (["name", "api_key", "api_key_file"] as const).some((name) =>
       fields.get(name) !== undefined
     );
   if (!file) {
@@ -155,7 +156,7 @@ function parseHook(fields: Fields): HookSettings {
   };
 }
 
-function thresholdIn(fields: Fields, name: string): Threshold | undefined {
+function thresholdIn(fields: Fields, name: FieldName): Threshold | undefined {
   const value = fields.get(name);
   if (!isMapping(value)) return percentIn(fields, name, 1);
   const windows = new Fields(value, `${fields.where}, ${name}`, "percentages");
@@ -173,7 +174,7 @@ function thresholdIn(fields: Fields, name: string): Threshold | undefined {
 
 function percentIn(
   fields: Fields,
-  name: string,
+  name: FieldName,
   least: number,
 ): number | undefined {
   const text = fields.text(name)?.trim();

@@ -38,8 +38,6 @@ interface Provider {
   hasGateways: boolean;
   /** What to change when a key of `owner` was about to go to its domains. */
   foreignKeyFix(owner: string | undefined, configured: ProviderName): string;
-  /** The config fields that its accounts have, besides the common ones. */
-  fields: ("model" | "headers" | "extra_usage")[];
   /** The least time between requests, in ms. It is above 0 where they cost money. */
   minIntervalMs: number;
   /** Whether a window's use can fall before its reset. If not, an old reading is a minimum. */
@@ -92,7 +90,6 @@ export const PROVIDERS: Record<ProviderName, Provider> = {
         ? "In the config, give its account provider: anthropic"
         : "Remove the base_url, or use a ZenMux inference key";
     },
-    fields: ["extra_usage"],
     minIntervalMs: 0,
     canResetEarly: true,
     hasBalance: true,
@@ -108,7 +105,6 @@ export const PROVIDERS: Record<ProviderName, Provider> = {
     takesUnknownKeys: false,
     hasGateways: true,
     foreignKeyFix: () => "Give the account the base_url that the key is for",
-    fields: ["model", "headers"],
     minIntervalMs: 15 * MINUTE,
     canResetEarly: false,
     hasBalance: false,
