@@ -1,4 +1,5 @@
 /** The error types, and the words for anything that was thrown. */
+import type { Advice } from "./advice.ts";
 import { safeMessage, withoutKeys } from "./keys/redact.ts";
 
 /** A bad flag, value or account name. */
@@ -33,12 +34,16 @@ export function flagOf({ name, target }: Permission): string {
 export class PermissionError extends Error {
   override readonly name = "PermissionError";
 
+  /** The command that adds the permissions, with which the message ends. */
+  readonly command: string | undefined;
+
   constructor(
     readonly action: string,
     readonly permissions: Permission[],
-    advice: string,
+    advice: Advice,
   ) {
-    super(`Deno may not ${action}. ${advice}`);
+    super(`Deno may not ${action}. ${advice.message}`);
+    this.command = advice.command;
   }
 }
 
@@ -90,6 +95,8 @@ export class ApiError extends Error {
   readonly isUnsent: boolean;
   /** The cause in a few words, where the kind alone says too little. */
   readonly brief: string | undefined;
+  /** A command that mends it, if the message ends with one. */
+  readonly command: string | undefined;
 
   /** Makes an error whose message is safe to print. */
   constructor(
@@ -107,26 +114,35 @@ export class ApiError extends Error {
       ["network", "timeout", "rate_limit", "server"].includes(kind);
     this.isUnsent = details.isUnsent ?? false;
     this.brief = details.brief;
+    this.command = details.command;
   }
 }
 
 /** The fields of an {@linkcode ApiError} that are stored and shown. */
 export type Failure =
   & Pick<ApiError, "kind" | "message" | "isTransient">
-  & Partial<Pick<ApiError, "retryAfterMs" | "isUnsent" | "brief">>;
+  & Partial<Pick<ApiError, "retryAfterMs" | "isUnsent" | "brief" | "command">>;
 
 /** An {@linkcode ApiError} as plain data. Any other error is thrown again. */
 export function failureOf(error: unknown): Failure {
   if (!(error instanceof ApiError)) throw error;
-  const { kind, message, retryAfterMs, isTransient, isUnsent, brief } = error;
-  return { kind, message, retryAfterMs, isTransient, isUnsent, brief };
+  const { kind, message, retryAfterMs, isTransient, isUnsent, brief, command } =
+    error;
+  return { kind, message, retryAfterMs, isTransient, isUnsent, brief, command };
 }
 
 /** A failure as our JSON documents give it. */
 export function errorJson<K>(
-  error: { kind: K; message: string } | null,
-): { kind: K; message: string } | null {
-  return error && { kind: error.kind, message: error.message };
+  error: Advice & { kind: K } | null,
+): Advice & { kind: K } | null {
+  if (!error) return null;
+  const { kind, message, command } = error;
+  return { kind, message, ...command && { command } };
+}
+
+/** The command with which the message of anything that was thrown ends. */
+export function commandOf(error: unknown): string | undefined {
+  return error instanceof PermissionError ? error.command : undefined;
 }
 
 /** One printable line for anything that was thrown. */

@@ -320,3 +320,12 @@ Deno.test(
     }
   },
 );
+
+Deno.test('a server\'s "run: " neither stops the wrapping nor hides our advice', async () => {
+  const words = `Please run: ${"a few more words ".repeat(6)}`;
+  await using box = new Sandbox({ a: quota(() => failure(403, words)) });
+  assertFits((await box.run("status", terminal(40))).stdout, 40);
+  let report = "";
+  await box.run("watch", { stdout: (text) => (report = text, false) });
+  assertMatch(report, /restart this command after you change the key/);
+});

@@ -79,7 +79,7 @@ function refuseDenoFlag(flag: string, value?: string): void {
     );
   }
   const target = scope && value;
-  throw new UsageError(problem, permissionAdvice([{ name, target }]));
+  throw new UsageError(problem, permissionAdvice([{ name, target }]).message);
 }
 
 function valueOf(

@@ -8,6 +8,10 @@ export function keyRefusal(account: Sender): ApiError | null {
   return problem && new ApiError(
     "auth",
     `Key not sent: ${problem.cause}. ${problem.fix}`,
-    { brief: safeMessage(`key not sent: ${problem.cause}`), isUnsent: true },
+    {
+      brief: safeMessage(`key not sent: ${problem.cause}`),
+      command: problem.command,
+      isUnsent: true,
+    },
   );
 }

@@ -2,6 +2,7 @@
 import {
   ApiError,
   briefOf,
+  commandOf,
   type FailureKind,
   messageOf,
   PermissionError,
@@ -65,7 +66,7 @@ export async function send(url: URL, options: SendOptions): Promise<HttpReply> {
     const isOurs = error instanceof PermissionError;
     if (isOurs || (error as Error).name === "NotCapable") {
       const brief = isOurs ? briefOf(error) : undefined;
-      const details = { brief, isUnsent: true };
+      const details = { brief, command: commandOf(error), isUnsent: true };
       throw new ApiError("permission", messageOf(error), details);
     }
     if (signal.aborted) {

@@ -1,4 +1,5 @@
 /** The `stats` commands. Each makes one request, with the first selected account. */
+import { type Advice, adviceToRun } from "../advice.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import {
   type Reply,
@@ -43,7 +44,7 @@ interface Stats<F, Asked, T> extends Omit<Command<F>, "run"> {
   subject(asked: Asked, data: T): string;
   view: StatsView<T>;
   /** What else to check when there is no data. */
-  advice?: string;
+  advice?: Advice;
 }
 
 function statsCommand<
@@ -123,7 +124,10 @@ export const model = statsCommand({
   subject: ({ slug }, { label }) =>
     `of ${withoutKeys(label ?? plainText(slug))}`,
   view: MODEL_USAGE,
-  advice: "To check the slug, run: zenmux-usage stats leaderboard --csv",
+  advice: adviceToRun(
+    "To check the slug",
+    "zenmux-usage stats leaderboard --csv",
+  ),
 });
 
 export const performance = statsCommand({

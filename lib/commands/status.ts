@@ -45,6 +45,6 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   }
 
   const problem = log?.(statuses);
-  if (problem) io.tell(problem);
+  if (problem) io.tell(problem.message);
   return problem ? EXIT.other : exitCodeOfAccounts(statuses);
 }

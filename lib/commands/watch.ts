@@ -1,5 +1,6 @@
 import { openAccounts } from "../accounts/select_accounts.ts";
 import type { OpenSelection } from "../accounts/selection.ts";
+import type { Advice } from "../advice.ts";
 import type { QuotaEvent } from "../alerts/events.ts";
 import { Memory } from "../alerts/memory.ts";
 import { duration } from "../cli/amounts.ts";
@@ -46,7 +47,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const log = shouldLog(flags, selection.setup) ? openLog(io) : null;
   const monitor = new Monitor(selection, io, { intervalMs });
 
-  async function refresh(): Promise<string | null> {
+  async function refresh(): Promise<Advice | null> {
     const polled = await monitor.refresh();
     // Only new readings are logged, so that an old one is never recorded as new.
     const fresh = monitor.statuses().filter(({ name }) => polled.includes(name))
@@ -70,19 +71,19 @@ interface Watch {
   intervalMs: number;
   isJson: boolean;
   /** Refetches and logs. Gives why it could not log, if it could not. */
-  refresh(): Promise<string | null>;
+  refresh(): Promise<Advice | null>;
 }
 
 /** Prints a report per refresh until the reader goes. Gives the log's problem. */
 async function printReports(
   { monitor, intervalMs, isJson, refresh }: Watch,
   io: Io,
-): Promise<string | null> {
+): Promise<Advice | null> {
   const view = io.view();
-  let told: string | null = null;
+  let told: Advice | null = null;
   while (true) {
     const problem = await refresh();
-    if (problem && problem !== told) io.tell(problem);
+    if (problem && problem.message !== told?.message) io.tell(problem.message);
     told = problem ?? told;
 
     const [statuses, now] = [monitor.statuses(), io.now()];
@@ -98,12 +99,12 @@ async function printReports(
 async function showDashboard(
   { monitor, selection, intervalMs, refresh }: Watch,
   io: Io,
-): Promise<string | null> {
+): Promise<Advice | null> {
   const { color } = io.view();
   // It has no store, so each start shows what is wrong now.
   const memory = await Memory.open("watch", "", { clock: io, selection });
-  let recent: string[] = [];
-  let problem: Dashboard["problem"] = null;
+  let recent: Advice[] = [];
+  let problem = null as Dashboard["problem"];
   let refreshAt: number | null = null;
   let isOpen = true;
 
@@ -119,10 +120,12 @@ async function showDashboard(
 
   const news = () => memory.events(monitor.statuses());
   function announce(events: QuotaEvent[], hasBell: boolean): boolean {
-    for (const message of events.map(eventMessage)) {
+    for (const event of events) {
+      const message = eventMessage(event);
       io.stdout(notification(io.toCharset(message), io.optionalEnv));
       const line = `${clockTime(io.now(), io.now())} ${message}`;
-      recent = [...recent, line].slice(-EVENTS_SHOWN);
+      const { command } = event.status.error ?? {};
+      recent = [...recent, { message: line, command }].slice(-EVENTS_SHOWN);
     }
     if (events.length > 0 && hasBell) io.stdout("\x07");
     return true;
@@ -147,6 +150,6 @@ async function showDashboard(
     isOpen = false;
     screen.close();
   }
-  if (problem) io.tell(problem);
+  if (problem) io.tell(problem.message);
   return problem;
 }

@@ -40,17 +40,22 @@ export function takeInventory(
       const key = keys.get(name) ?? null;
       const refusal = keyProblem(account);
       const { owner, flaw } = kindOf(account.apiKey ?? "");
-      const [origin, may_reach_host] = [url.origin, mayReach(url)];
+      const may_reach_host = mayReach(url);
       const problems = [
         refusal && { ...refusal, cause: `key not sent: ${refusal.cause}` },
         !refusal && owner === PROVIDERS[provider].title && flaw,
-        !may_reach_host &&
-        {
-          cause: `Deno may not reach ${url.host}`,
-          fix: permissionAdvice([{ name: "net", target: url.host }]),
-        },
+        !may_reach_host && hostProblem(url),
       ].filter((problem) => !!problem);
+      const { origin } = url;
       return { name, provider, origin, key, may_reach_host, problems };
     }),
   };
+}
+
+function hostProblem({ host }: URL): KeyProblem {
+  const { message, command } = permissionAdvice([{
+    name: "net",
+    target: host,
+  }]);
+  return { cause: `Deno may not reach ${host}`, fix: message, command };
 }

@@ -164,7 +164,9 @@ function thresholdIn(fields: Fields, name: FieldName): Threshold | undefined {
   for (const typed of windows.names()) {
     const window = typed.toLowerCase();
     if (!isWindowName(window)) {
-      windows.fail("Name each window by its length, like {5h: 95, 7d: 99}");
+      return windows.fail(
+        "Name each window by its length, like {5h: 95, 7d: 99}",
+      );
     }
     const percent = percentIn(windows, window, 1);
     if (percent !== undefined) threshold[window] = percent;

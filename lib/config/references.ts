@@ -1,5 +1,5 @@
 /** Keys that stand elsewhere: in a variable, or in a file of their own. */
-import { ConfigError, PermissionError } from "../errors.ts";
+import { commandOf, ConfigError, PermissionError } from "../errors.ts";
 import { isReference } from "../keys/key_kinds.ts";
 import { mayBeKey, safeMessage } from "../keys/redact.ts";
 import type { KeyProblem } from "../providers/account.ts";
@@ -14,10 +14,11 @@ export class KeyUnavailable extends Error {
   }
 }
 
-function keyUnavailable(cause: string, fix: string): never {
+function keyUnavailable(cause: string, fix: string, command?: string): never {
   throw new KeyUnavailable({
     cause: safeMessage(cause),
     fix: safeMessage(fix),
+    ...command && { command: safeMessage(command) },
   });
 }
 
@@ -78,7 +79,7 @@ export function refuserOf(subject: string): Refuse {
 
 function unreadable(label: string, error: unknown): never {
   if (error instanceof ConfigError || error instanceof PermissionError) {
-    keyUnavailable(`cannot read ${label}`, error.message);
+    keyUnavailable(`cannot read ${label}`, error.message, commandOf(error));
   }
   throw error;
 }

@@ -1,12 +1,13 @@
+import type { Advice } from "../advice.ts";
 import { stateFolder } from "../config/paths.ts";
-import { messageOf } from "../errors.ts";
+import { commandOf, messageOf } from "../errors.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import { statusDocument } from "../quota/status_document.ts";
 import type { Context } from "../runtime/context.ts";
 import { appendRecord } from "../store/history_log.ts";
 
 /** Appends statuses to the history log. Gives the reason if it could not. */
-type Log = (statuses: AccountStatus[]) => string | null;
+type Log = (statuses: AccountStatus[]) => Advice | null;
 
 /** Deno asks for the log's folder now, before a report or the dashboard covers its prompt. */
 export function openLog({ env, now, askPermission }: Context): Log {
@@ -18,7 +19,8 @@ export function openLog({ env, now, askPermission }: Context): Log {
       appendRecord(stateFolder(env), statusDocument(statuses, now()));
       return null;
     } catch (error) {
-      return `Cannot write the history log: ${messageOf(error)}`;
+      const message = `Cannot write the history log: ${messageOf(error)}`;
+      return { message, command: commandOf(error) };
     }
   };
 }

@@ -168,7 +168,7 @@ export class Monitor {
     // A command that keeps running has read its keys only once. If the message ends
     // with a command to paste, nothing may follow it.
     const { error } = status;
-    if (!intervalMs || error?.kind !== "auth" || /run: /.test(error.message)) {
+    if (!intervalMs || error?.kind !== "auth" || error.command) {
       return status;
     }
     const reason =

@@ -6,6 +6,8 @@ export interface KeyProblem {
   cause: string;
   /** What to change, as a sentence. */
   fix: string;
+  /** A command to paste, if the fix ends with one. */
+  command?: string;
 }
 
 /** A ZenMux account, read with a management key. */

@@ -1,4 +1,5 @@
 /** Sums up a stream of status records, in memory that does not grow with it. */
+import type { Advice } from "../advice.ts";
 import { isoTime, MINUTE } from "../time.ts";
 import type { StatusDocument } from "./status_document.ts";
 
@@ -27,7 +28,7 @@ export interface AccountHistory {
   records: number;
   /** How many of the records are of a reading that failed. */
   failed: number;
-  last_error: { at: string; kind: string; message: string } | null;
+  last_error: Advice & { at: string; kind: string } | null;
   last_ok: string | null;
   last_critical: string | null;
   windows: WindowHistory[];
@@ -64,8 +65,12 @@ export function summarizeHistory(
       account.records++;
       if (error) account.failed++;
       if (error && at >= (account.last_error?.at ?? "")) {
-        const [kind, message] = [String(error.kind), String(error.message)];
-        account.last_error = { at, kind, message };
+        account.last_error = {
+          at,
+          kind: String(error.kind),
+          message: String(error.message),
+          ...typeof error.command === "string" && { command: error.command },
+        };
       }
       if (severity === "ok") account.last_ok = later(account.last_ok);
       if (severity === "critical") {

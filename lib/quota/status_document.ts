@@ -14,7 +14,7 @@ export interface StatusDocument {
     severity: "ok" | "warning" | "critical" | "unknown";
     reason: string;
     latency_ms: number;
-    error: { kind: FailureKind; message: string } | null;
+    error: { kind: FailureKind; message: string; command?: string } | null;
     windows: {
       name: string;
       used_ratio: number | null;

@@ -1,4 +1,5 @@
 /** The heading, the error and the total around each account's block. */
+import type { Advice } from "../advice.ts";
 import { sum } from "../sums.ts";
 import { hanging, heading, note, truncate } from "./text/layout.ts";
 import { orNoData, plural } from "./text/numbers.ts";
@@ -9,8 +10,11 @@ export function accountHeader(name: string, view: View): string {
   return paint(`━━━ ${fitted} ━━━`, "bold", view);
 }
 
-export function accountFailure(message: string, view: View): string[] {
-  return hanging("", `Error: ${message}`, view)
+export function accountFailure(
+  { message, command }: Advice,
+  view: View,
+): string[] {
+  return hanging("", { message: `Error: ${message}`, command }, view)
     .map((line) => paint(line, "red", view));
 }
 

@@ -1,4 +1,5 @@
 /** The screen of `watch`. */
+import type { Advice } from "../advice.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import type { WindowStatus } from "../quota/severity.ts";
 import { peak } from "../sums.ts";
@@ -34,9 +35,9 @@ export interface Dashboard {
   /** The time to the next refresh, or `null` while one is under way. */
   refreshInMs: number | null;
   /** What went wrong apart from the accounts. */
-  problem: string | null;
+  problem: Advice | null;
   /** The last few events, the newest last. */
-  recent: string[];
+  recent: Advice[];
   rows: number;
 }
 
@@ -47,21 +48,24 @@ export function renderDashboard(
 ): string[] {
   const { refreshInMs, rows } = dashboard;
   // The screen cannot wrap a long command or path, and half of one is harmful.
-  const fitted = (text: string) => {
-    const start = beforeOverflow(text, view.columns);
-    return start === text ? text : `${start} … (see zenmux-usage status)`;
+  const fitted = (advice: Advice): Advice => {
+    const start = beforeOverflow(advice, view.columns);
+    if (start === advice.message) return advice;
+    return { message: `${start} … (see zenmux-usage status)` };
   };
   const problem = dashboard.problem && fitted(dashboard.problem);
   const statuses = dashboard.statuses.map((status) => ({
     ...status,
-    reason: fitted(status.reason),
+    reason: fitted({ ...status.error, message: status.reason }).message,
   }));
   const recent = dashboard.recent.map((line) => firstLine(line, view));
   const activity = refreshInMs === null
     ? "refreshing"
     : `refresh ${countdown(refreshInMs, true)}`;
   const footer = [
-    ...problem ? hanging("", paint(problem, "red", view), view) : [],
+    ...problem
+      ? hanging("", problem, view).map((line) => paint(line, "red", view))
+      : [],
     ...statuses.length > 0 ? overall(statuses, view) : [],
     paint(dotted(activity, "q quits"), "dim", view),
   ];
@@ -89,8 +93,8 @@ export function renderDashboard(
 }
 
 /** As much as fits on one line, cut between words. */
-function firstLine(text: string, { columns }: { columns: number }): string {
-  if (widthOf(text) <= columns) return text;
+function firstLine(text: Advice, { columns }: { columns: number }): string {
+  if (widthOf(text.message) <= columns) return text.message;
   return `${wrap(text, columns - 1)[0]}…`;
 }
 
@@ -108,8 +112,9 @@ function mostSevere(
   const shown = statuses.filter((status) => kept.includes(status));
   const more = statuses.length - kept.length;
   return [
-    ...statusRows(shown, { ...view, columns: null })
-      .map((line) => firstLine(line, view)),
+    ...statusRows(shown, { ...view, columns: null }).map((message, index) =>
+      firstLine({ ...shown[index]?.error, message }, view)
+    ),
     ...more > 0 ? [`and ${plural(more, "more account")}`] : [],
   ].slice(0, room);
 }
@@ -122,7 +127,8 @@ function accountBlock(
   const room = view.columns - "  CRITICAL  ".length;
   const name = paint(truncate(status.name, room), "bold", view);
   const problem = status.severity !== "ok" && status.reason;
-  const remarks = dotted(problem, age(status));
+  const { command } = status.error ?? {};
+  const remarks = { message: dotted(problem, age(status)), command };
   const limits = headroom(status);
   return [
     ...hanging(`${name}  ${badge(status, view)}  `, remarks, view),

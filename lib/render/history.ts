@@ -1,4 +1,5 @@
 /** The history log as text, JSON and CSV. */
+import { adviceToRun } from "../advice.ts";
 import { safeMessage } from "../keys/redact.ts";
 import { plainText } from "../plain_text.ts";
 import type { AccountHistory, History } from "../quota/history.ts";
@@ -21,7 +22,10 @@ export function renderHistory(history: History, view: View): string[] {
   const mark = span(bucket_seconds * 1000);
   const legend = accounts.length > 0
     ? `Each mark is the peak of ${mark}, from ▁ (0%) to █ (100%). A dot is a gap.`
-    : "Nothing was logged in this time. To record, run: zenmux-usage status --log";
+    : adviceToRun(
+      "Nothing was logged in this time. To record",
+      "zenmux-usage status --log",
+    );
   return blocks(
     heading(`History, ${when(from)} to ${when(to)}`, view),
     ...accounts.map((account) => accountBlock(account, view)),
@@ -48,7 +52,9 @@ function accountBlock(account: AccountHistory, view: View): string[] {
     ...table([["", "name"], ["", "text"], ["", "text"]], rows, view),
     ...note(facts, view),
     ...note(plural(account.records, "record"), view),
-    ...error ? note(`${failed}. ${last}`, view, "yellow") : [],
+    ...error
+      ? note({ ...error, message: `${failed}. ${last}` }, view, "yellow")
+      : [],
   ];
 }
 

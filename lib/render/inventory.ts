@@ -42,8 +42,8 @@ function accountBlock(
     ...hanging("  Origin    ", `${origin} (${reach})`, view),
     ...hanging("  Key       ", source, view),
     ...problems
-      .flatMap(({ cause, fix }) =>
-        hanging("  Problem   ", `${cause}. ${fix}`, view)
+      .flatMap(({ cause, fix, command }) =>
+        hanging("  Problem   ", { message: `${cause}. ${fix}`, command }, view)
       )
       .map((line) => paint(line, "red", view)),
   ];

@@ -1,4 +1,5 @@
 /** The block of `plan` for one account. */
+import { adviceToRun } from "../advice.ts";
 import type { Plan } from "../spending/plan.ts";
 import type { Week } from "../spending/week.ts";
 import { peak } from "../sums.ts";
@@ -6,7 +7,15 @@ import { isoTime } from "../time.ts";
 import { windowFacts } from "./events.ts";
 import { planTitle } from "./snapshot.ts";
 import { gauge, sparkline } from "./text/chart.ts";
-import { blocks, dotted, hanging, heading, note, pad } from "./text/layout.ts";
+import {
+  blocks,
+  dotted,
+  hanging,
+  heading,
+  note,
+  pad,
+  type Text,
+} from "./text/layout.ts";
 import {
   grouped,
   money,
@@ -68,11 +77,14 @@ function warningsOf(
   ];
 }
 
-function noCycleMessage({ noCycle, subscription }: Plan): string {
+function noCycleMessage({ noCycle, subscription }: Plan): Text {
   const end = subscription.plan?.expires_at;
   const when = end && localTime(Date.parse(end));
   if (noCycle === "no subscription") {
-    return "No subscription. For what requests cost, run: zenmux-usage cost";
+    return adviceToRun(
+      "No subscription. For what requests cost",
+      "zenmux-usage cost",
+    );
   }
   if (noCycle === "free tier") {
     return "The free tier has no API access, so it has no value to estimate.";

@@ -1,3 +1,4 @@
+import { adviceToRun } from "../advice.ts";
 import type { FlowRate } from "../client/zenmux_account.ts";
 import { note } from "./text/layout.ts";
 import { exactMoney } from "./text/numbers.ts";
@@ -10,7 +11,10 @@ export function renderRate(data: FlowRate, view: View): string[] {
   const difference = effective > base
     ? note("A Flow is worth more to this account than the base rate.", view)
     : note(
-      "The effective rate differs: it is below the base rate. For the account's status, run: zenmux-usage",
+      adviceToRun(
+        "The effective rate differs: it is below the base rate. For the account's status",
+        "zenmux-usage",
+      ),
       view,
       "yellow",
     );

@@ -1,11 +1,19 @@
 /** The quota block of one ZenMux account. */
+import { adviceToRun } from "../advice.ts";
 import type { QuotaWindow, Subscription } from "../client/zenmux_account.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import { peak } from "../sums.ts";
 import { DAY } from "../time.ts";
 import { paceText } from "./status.ts";
 import { gauge } from "./text/chart.ts";
-import { blocks, dotted, hanging, pad, widthOf } from "./text/layout.ts";
+import {
+  blocks,
+  dotted,
+  hanging,
+  pad,
+  type Text,
+  widthOf,
+} from "./text/layout.ts";
 import { trimmed, usedPercent } from "./text/numbers.ts";
 import { localTime, timeAndCountdown } from "./text/time.ts";
 import { paint, type View } from "./text/view.ts";
@@ -40,15 +48,17 @@ function titleOf(
   data: Subscription,
   status: AccountStatus,
   view: View,
-): string {
+): Text {
   const { plan, account_status: health, effective_usd_per_flow: rate } = data;
   const color = status.isAccountBlocked ? "red" : "yellow";
   const alarm = health && health !== "healthy"
     ? paint(paint(`⚠ ${health}`, color, view), "bold", view)
     : null;
   if (!plan) {
-    const advice = "For pay-as-you-go credit, run: zenmux-usage balance";
-    return `${dotted("No subscription", alarm)}. ${advice}`;
+    const lead = `${
+      dotted("No subscription", alarm)
+    }. For pay-as-you-go credit`;
+    return adviceToRun(lead, "zenmux-usage balance");
   }
   return "ZenMux Subscription — " +
     dotted(

@@ -35,7 +35,8 @@ export function statusRows(statuses: AccountStatus[], view: View): string[] {
     const lead = `${name}  ${pad(badge(status, view), "CRITICAL".length)}  `;
     const uses = budgets(status).map((window) => use(window, view));
     const parts = [...uses, remarks(status)].filter(Boolean);
-    return hanging(lead, parts.join("  "), view);
+    const { command } = status.error ?? {};
+    return hanging(lead, { message: parts.join("  "), command }, view);
   });
 }
 

@@ -29,7 +29,7 @@ function textPrinter<T>(report: Report<T>, io: Io): Printer<T> {
         ...isNamed ? [accountHeader(answer.name, view)] : [],
         ...answer.reply
           ? report.render(answer.reply.data, view, answer.context)
-          : accountFailure(answer.error.message, view),
+          : accountFailure(answer.error, view),
       ]);
     },
     end(answers) {

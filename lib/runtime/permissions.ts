@@ -1,4 +1,5 @@
 /** Checks each permission before its use, so that a missing one gives advice. */
+import { type Advice, adviceToRun } from "../advice.ts";
 import { flagOf, type Permission, PermissionError } from "../errors.ts";
 import { withoutKeys } from "../keys/redact.ts";
 import { shellWord } from "../plain_text.ts";
@@ -42,7 +43,7 @@ export function requirePermission(
 }
 
 /** How to give Deno these permissions, in the way in which this command was started. */
-export function permissionAdvice(permissions: Permission[]): string {
+export function permissionAdvice(permissions: Permission[]): Advice {
   // Deno does not expand `~`, and a shell does not after `=`.
   const home = envIfAllowed("HOME") ?? "~";
   const flags = permissions.map((permission) =>
@@ -50,11 +51,15 @@ export function permissionAdvice(permissions: Permission[]): string {
   );
   const words = flags.map(shellWord).join(" ");
   if (Deno.build.standalone) {
-    return `A binary's permissions are fixed. Compile it again with ${words} too`;
+    const message =
+      `A binary's permissions are fixed. Compile it again with ${words} too`;
+    return { message };
   }
   const command = reinstallCommand(flags);
-  if (command) return `To allow it, run: ${command}`;
-  return `Add ${words} to Deno's own flags, before the script, in deno run or deno install -g -f`;
+  if (command) return adviceToRun("To allow it", command);
+  const message =
+    `Add ${words} to Deno's own flags, before the script, in deno run or deno install -g -f`;
+  return { message };
 }
 
 /** Whether Deno may connect to the URL's host. A permission may name a default port. */

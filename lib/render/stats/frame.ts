@@ -1,4 +1,5 @@
 /** The heading and the notes around every report about the platform. */
+import type { Advice } from "../../advice.ts";
 import type { EchoedDates } from "../../client/zenmux_statistics.ts";
 import { dayOf } from "../../time.ts";
 import type { CsvTable } from "../text/csv.ts";
@@ -29,7 +30,7 @@ interface StatsFrame {
   /** The table, or no lines for an empty result. */
   body: string[];
   now: number;
-  advice?: string;
+  advice?: Advice;
 }
 
 function range(from?: string | null, to?: string | null): string {
@@ -45,15 +46,19 @@ export function renderStatsFrame(report: StatsFrame, view: View): string[] {
     asked.to && to && asked.to !== to;
   const change = `The server used these dates, not those asked for ` +
     `(${range(asked.from, asked.to)}).`;
-  const advice = (asked.from ?? from ?? "") >= dayOf(report.now)
-    ? "Statistics are added up once a day, so the newest are yesterday's (UTC)."
-    : report.advice ?? "Try other dates.";
+  const advice: Advice = (asked.from ?? from ?? "") >= dayOf(report.now)
+    ? {
+      message:
+        "Statistics are added up once a day, so the newest are yesterday's (UTC).",
+    }
+    : report.advice ?? { message: "Try other dates." };
+  const message = `No data for these dates. ${advice.message}`;
   return blocks(
     [
       ...heading(`${title}, platform-wide, ${dates}`, view),
       ...differs ? note(change, view) : [],
     ],
-    body.length > 0 ? body : note(`No data for these dates. ${advice}`, view),
+    body.length > 0 ? body : note({ ...advice, message }, view),
   );
 }
 

@@ -1,5 +1,6 @@
 /** Measures, pads, cuts and wraps text by the columns that it takes. */
 import { unicodeWidth } from "@std/cli/unicode-width";
+import type { Advice } from "../../advice.ts";
 import { type Color, pageWidth, paint, type View } from "./view.ts";
 
 /** One colour code, or one character. Colour codes take no columns. */
@@ -45,12 +46,28 @@ export function staysDistinct(texts: string[], width: number): boolean {
     new Set(texts).size;
 }
 
-/**
- * A word, or several that must stay together: the command after "run: ", which
- * ends its message, a list of Deno's flags, or a path in quotes.
- */
+/** Text to wrap. If it is advice, its command stays on one line. */
+export type Text = string | Advice;
+
+/** A word, a list of Deno's flags or a path in quotes, after its gap. */
 const WORD =
-  /( *)((?<=\b[Rr]un: ).+|--allow-[^ ]+(?: --allow-[^ ]+)*|'[^'/\\]*[/\\][^']*'[^ ]*|[^ ]+)/gy;
+  /( *)(--allow-[^ ]+(?: --allow-[^ ]+)*|'[^'/\\]*[/\\][^']*'[^ ]*|[^ ]+)/gy;
+
+function stringOf(text: Text): string {
+  return typeof text === "string" ? text : text.message;
+}
+
+/** The parts between which a line may break. A command takes all that follows. */
+function wordsOf(text: Text): { gap: string; word: string }[] {
+  const message = stringOf(text);
+  const command = typeof text === "string" ? undefined : text.command;
+  const start = command ? message.lastIndexOf(` ${command}`) : -1;
+  const before = start === -1 ? message : message.slice(0, start);
+  const words = [...before.matchAll(WORD)]
+    .map(([, gap = "", word = ""]) => ({ gap, word }));
+  if (start !== -1) words.push({ gap: " ", word: message.slice(start + 1) });
+  return words;
+}
 
 /** Whether the user may paste it: a command, a flag, a path or a URL. */
 function isForPasting(word: string): boolean {
@@ -61,41 +78,43 @@ function isForPasting(word: string): boolean {
  * Breaks text at spaces, and inside a word only if it is wider than a line. Text
  * for pasting is never broken: the terminal wraps it without adding a line break.
  */
-export function wrap(text: string, width: number): string[] {
+export function wrap(text: Text, width: number): string[] {
   const lines = [""];
   const add = (part: string, gap: string) => {
     const line = lines.at(-1)!;
     if (line !== "" && widthOf(line + gap + part) > width) lines.push(part);
     else lines[lines.length - 1] = line + gap + part;
   };
-  for (const [, gap, word = ""] of text.matchAll(WORD)) {
+  for (const { gap, word } of wordsOf(text)) {
     const isWhole = widthOf(word) <= width || isForPasting(word);
-    const parts = isWhole ? [word] : word.match(PIECE)!;
-    parts.forEach((part, index) => add(part, index === 0 ? gap! : ""));
+    const parts = isWhole ? [word] : word.match(PIECE) ?? [];
+    parts.forEach((part, index) => add(part, index === 0 ? gap : ""));
   }
   return lines;
 }
 
 /** The text up to its first part for pasting that is wider than `width`. */
-export function beforeOverflow(text: string, width: number): string {
-  const overflow = [...text.matchAll(WORD)].find(([, , word = ""]) =>
+export function beforeOverflow(text: Text, width: number): string {
+  const words = wordsOf(text);
+  const overflow = words.findIndex(({ word }) =>
     widthOf(word) > width && isForPasting(word)
   );
-  return text.slice(0, overflow?.index);
+  if (overflow === -1) return stringOf(text);
+  return words.slice(0, overflow).map(({ gap, word }) => gap + word).join("");
 }
 
 /**
  * Text after a lead. In a pipe it is one line, for `grep`; on a terminal it
  * wraps under its own start. A part that is too wide for that is not indented.
  */
-export function hanging(lead: string, text: string, view: View): string[] {
-  if (view.columns === null) return [lead + text];
+export function hanging(lead: string, text: Text, view: View): string[] {
+  if (view.columns === null) return [lead + stringOf(text)];
   const indent = widthOf(lead);
   if (
     view.columns - indent < MIN_HANGING && indent > 14 &&
-    widthOf(lead + text) > view.columns
+    widthOf(lead + stringOf(text)) > view.columns
   ) {
-    const under = text ? hanging("    ", text, view) : [];
+    const under = stringOf(text) ? hanging("    ", text, view) : [];
     return [...wrap(lead, view.columns), ...under];
   }
   const width = Math.max(view.columns - indent, 10);
@@ -107,7 +126,7 @@ export function hanging(lead: string, text: string, view: View): string[] {
 }
 
 /** An indented paragraph that fits the page. */
-export function note(text: string, view: View, color: Color = "dim"): string[] {
+export function note(text: Text, view: View, color: Color = "dim"): string[] {
   return hanging("  ", text, { ...view, columns: pageWidth(view) })
     .map((line) => line.replace(/\S.*/, (text) => paint(text, color, view)));
 }
