@@ -6,6 +6,8 @@ export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
 /** Epoch milliseconds in ISO 8601. */
+export function isoTime(time: number): string;
+export function isoTime(time: number | null | undefined): string | null;
 export function isoTime(time: number | null | undefined): string | null {
   return typeof time === "number" ? new Date(time).toISOString() : null;
 }

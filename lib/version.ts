@@ -3,5 +3,6 @@ export const VERSION = "0.3.0";
 
 export function isDenoAtLeast(...wanted: number[]): boolean {
   const own = Deno.version.deno.split(".").map((part) => parseInt(part));
-  return (wanted.map((part, i) => own[i]! - part).find(Boolean) ?? 0) >= 0;
+  const differences = wanted.map((part, index) => (own[index] ?? 0) - part);
+  return (differences.find((difference) => difference !== 0) ?? 0) >= 0;
 }

@@ -70,7 +70,7 @@ Deno.test("each folder imports only what it may", () => {
     accounts: "providers quota:types config client:types runtime keys",
     spending: "readers providers:types quota client runtime:types",
     render:
-      "alerts providers:types spending:types quota:types config:types client:types runtime:types keys",
+      "alerts providers:types spending:types quota config:types client:types runtime:types keys",
     readers: "providers quota client",
     providers: "",
     quota: "",

@@ -49,7 +49,8 @@ async function measure(folder: string): Promise<Map<string, Sample[]>> {
     run: Run,
     isWarm: boolean,
   ): Promise<Sample> {
-    const [before, start] = [server.count(), performance.now()];
+    const before = server.count();
+    const start = performance.now();
     const child = new Deno.Command("time", {
       args: ["-f", "%M", "-o", `${folder}/peak`, ...run.command],
       cwd: folder,
@@ -62,12 +63,11 @@ async function measure(folder: string): Promise<Map<string, Sample[]>> {
     if (run.stdin) await new Blob([run.stdin]).stream().pipeTo(child.stdin);
     const { success, stdout, stderr } = await child.output();
     const ms = performance.now() - start;
-    const [text, errors] = [stdout, stderr].map((bytes) =>
-      new TextDecoder().decode(bytes)
-    );
+    const text = new TextDecoder().decode(stdout);
+    const errors = new TextDecoder().decode(stderr);
     const isWarmRight = !isWarm ||
       !errors && server.count() - before === run.requests;
-    if (!success || !text!.includes(run.prints) || !isWarmRight) {
+    if (!success || !text.includes(run.prints) || !isWarmRight) {
       throw new Error(
         `"${name}" did not do its work. It printed: ${text}${errors}`,
       );
@@ -98,9 +98,8 @@ function report(samples: Map<string, Sample[]>): void {
     return values.sort((a, b) => a - b)[values.length >> 1]!;
   };
   for (const name of samples.keys()) {
-    const [ms, mb] = [median(name, "ms"), median(name, "mb")].map((n) =>
-      n.toFixed(0).padStart(6)
-    );
+    const ms = median(name, "ms").toFixed(0).padStart(6);
+    const mb = median(name, "mb").toFixed(0).padStart(6);
     console.log(`${name.padEnd(24)}${ms} ms${mb} MB`);
   }
   console.log();

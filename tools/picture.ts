@@ -11,7 +11,9 @@ const COMMANDS = [
   "line --format ansi",
 ];
 const COLUMNS = 94;
-const [CELL, ROW, MARGIN] = [8.4, 20, 20];
+const CELL = 8.4;
+const ROW = 20;
+const MARGIN = 20;
 const COLORS: Record<string, string> = {
   31: "#ff7b72",
   32: "#56d364",
@@ -34,9 +36,8 @@ function draw(
       style[code in COLORS ? "color" : "weight"] = code;
       return "";
     }
-    const [x, width] = [MARGIN + column * CELL, text.length * CELL].map((n) =>
-      n.toFixed(1)
-    );
+    const x = (MARGIN + column * CELL).toFixed(1);
+    const width = (text.length * CELL).toFixed(1);
     column += text.length;
     if (text.startsWith(" ")) return "";
     const fill = text[0] === "░"
@@ -65,8 +66,8 @@ for (const args of COMMANDS) {
   lines.push(`\x1b[36m$\x1b[39m zenmux-usage ${args}`, ...stdout.split("\n"));
 }
 const style = { color: "39", weight: "22" };
-const [width, height] = [Math.ceil(COLUMNS * CELL), (lines.length - 1) * ROW]
-  .map((n) => n + 2 * MARGIN);
+const width = Math.ceil(COLUMNS * CELL) + 2 * MARGIN;
+const height = (lines.length - 1) * ROW + 2 * MARGIN;
 Deno.writeTextFileSync(
   `${ROOT}/docs/demo.svg`,
   `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" font-family="ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace" font-size="14">

@@ -1,4 +1,29 @@
-/** What is new about an account, given what has been told. */
+/**
+ * What is new about an account, given what has been told.
+ *
+ * A status gives a list of findings, and each finding has a life of its own. It
+ * is the same finding as long as its topic, its window and that window's reset
+ * stay the same. With each new status, it takes one of these steps:
+ *
+ * | Stored     | In the new status        | It is      | Stored after |
+ * | ---------- | ------------------------ | ---------- | ------------ |
+ * | nothing    | a temporary failure      | silent     | as pending   |
+ * | as pending | the same, for 15 minutes | `added`    | as told      |
+ * | as pending | gone                     | silent     | nothing      |
+ * | nothing    | any other finding        | `added`    | as told      |
+ * | as told    | the same                 | `standing` | as told      |
+ * | as told    | worse, or another reason | `added`    | the new one  |
+ * | as told    | better, but undecided    | `standing` | the old one  |
+ * | as told    | better                   | both (*)   | the new one  |
+ * | as told    | gone, but undecided      | silent     | the old one  |
+ * | as told    | gone                     | `ended`    | nothing      |
+ *
+ * (*) The old finding has `ended`, and the new one is `standing`.
+ *
+ * "Undecided" means that the status cannot show an end, or that a figure is
+ * only just under its threshold. See `isUndecided`. When a repeat is due, every
+ * standing finding is `added` again. Only `added` and `ended` make an event.
+ */
 import type { AccountStatus } from "../quota/account_status.ts";
 import { MINUTE } from "../time.ts";
 import {
@@ -50,40 +75,33 @@ export function eventOf(
   if (isOutdated(status, before, now)) return { event: null, told: before };
   const event: QuotaEvent = { status, added: [], ended: [], standing: [] };
   const findings: Told["findings"] = [];
-
-  // An account that never had a subscription is not warned that it has none, and a
-  // window that was told as spent needs no forecast.
   const hadPlan = before.hadPlan || !status.error && !status.isPlanless;
-  const wasToldAsSpent = (name?: string) =>
-    before.findings.some((told) =>
-      told.window === name && told.rank > RANK.warning &&
-      isUndecided(told, status)
+  const current = findingsOf(status, minBalance)
+    .filter((finding) =>
+      isWorthTelling(finding, status, { ...before, hadPlan })
     );
-  const current = findingsOf(status, minBalance).filter(({ topic, window }) =>
-    topic === "pace"
-      ? !wasToldAsSpent(window)
-      : topic !== "plan" || hadPlan || status.planName !== undefined
-  );
   const shouldRepeat = before.findings.some((told) =>
     isRepeatDue(told, options) && current.some((one) => isSame(one, told))
   );
-  for (const finding of current) {
-    const told = before.findings.find((one) => isSame(one, finding));
+
+  for (const found of current) {
+    const told = before.findings.find((one) => isSame(one, found));
+    // A time in the future means that the clock was set back.
     const since = Math.min(told?.at ?? now, now);
-    if (finding.rank === RANK.pending) {
-      const isOutage = now - since >= OUTAGE_MS;
-      finding.rank = told?.rank || (isOutage ? RANK.warning : RANK.pending);
-    }
+    const finding = { ...found, rank: rankOf(found, told, now - since) };
     const change = finding.rank - (told?.rank ?? RANK.pending);
-    const isHovering = change < 0 && isUndecided(told!, status, minBalance);
+    let kept: Finding = finding;
+    if (told && change < 0) {
+      if (isUndecided(told, status, minBalance)) kept = told;
+      else event.ended.push(told);
+    }
     const isNew = change > 0 || change === 0 && finding.reason !== told?.reason;
-    if (change < 0 && !isHovering) event.ended.push(told!);
-    const isTold = finding.rank > RANK.pending && (isNew || shouldRepeat);
-    if (isTold) event.added.push(finding);
+    const isAdded = finding.rank > RANK.pending && (isNew || shouldRepeat);
+    if (isAdded) event.added.push(finding);
     else if (finding.rank > RANK.pending) event.standing.push(finding);
-    const kept = isHovering ? told! : finding;
-    findings.push({ ...kept, at: isTold ? now : since });
+    findings.push({ ...kept, at: isAdded ? now : since });
   }
+
   for (const told of before.findings) {
     if (current.some((one) => isSame(one, told))) continue;
     if (isUndecided(told, status, minBalance)) findings.push(told);
@@ -99,6 +117,32 @@ export function eventOf(
   };
 }
 
+function isWorthTelling(
+  { topic, window }: Finding,
+  status: AccountStatus,
+  { findings, hadPlan }: Told,
+): boolean {
+  // An account that never had a subscription is not warned that it has none.
+  if (topic === "plan") return hadPlan || status.planName !== undefined;
+  if (topic !== "pace") return true;
+  // A window that was told as spent needs no forecast.
+  return !findings.some((told) =>
+    told.window === window && told.rank > RANK.warning &&
+    isUndecided(told, status)
+  );
+}
+
+/** A pending failure becomes a warning when it has lasted long enough. */
+function rankOf(
+  found: Finding,
+  told: Finding | undefined,
+  lastedMs: number,
+): number {
+  if (found.rank !== RANK.pending) return found.rank;
+  if (told && told.rank !== RANK.pending) return told.rank;
+  return lastedMs >= OUTAGE_MS ? RANK.warning : RANK.pending;
+}
+
 function isSame(a: Finding, b: Finding): boolean {
   return a.topic === b.topic && a.window === b.window &&
     isSameReset(a.resetsAt, b.resetsAt);
@@ -107,11 +151,12 @@ function isSame(a: Finding, b: Finding): boolean {
 /** Whether the reading is old, has a window that reset, or was overtaken by a newer one. */
 function isOutdated(status: AccountStatus, told: Told, now: number): boolean {
   const { askedAt, error, isStale, ageMs, windows } = status;
+  const { readAt } = told;
   // A time in the future means that the clock was set back.
-  if (askedAt < told.readAt! && told.readAt! <= now) return true;
-  return !error &&
-    (isStale && ageMs! > OUTAGE_MS + MINUTE ||
-      windows.some(({ severity }) => severity === "unknown"));
+  if (readAt !== undefined && askedAt < readAt && readAt <= now) return true;
+  if (error) return false;
+  const isOld = isStale && ageMs !== null && ageMs > OUTAGE_MS + MINUTE;
+  return isOld || windows.some(({ severity }) => severity === "unknown");
 }
 
 function isRepeatDue(

@@ -1,5 +1,9 @@
 /** Each thing that is wrong with an account, by itself. */
-import type { AccountStatus } from "../quota/account_status.ts";
+import {
+  type AccountStatus,
+  balanceOf,
+  lowBalanceOf,
+} from "../quota/account_status.ts";
 import { type Notice, percentOf } from "../quota/reading.ts";
 import type { WindowStatus } from "../quota/severity.ts";
 import { MINUTE } from "../time.ts";
@@ -51,13 +55,14 @@ export function findingsOf(
       found.push({ topic: "window", rank, ...about });
     }
     // While requests are refused, no window is filling.
-    if (pace?.runsOutAt && usedRatio! >= 0.5 && severity !== "critical") {
+    const isHalfUsed = usedRatio !== null && usedRatio >= 0.5;
+    if (pace?.runsOutAt && isHalfUsed && severity !== "critical") {
       found.push({ topic: "pace", rank: RANK.warning, ...about });
     }
   }
   if (credit?.error) {
     found.push(failed("balance_read", credit.error.isTransient));
-  } else if (credit && credit.usd! < minBalance!) {
+  } else if (lowBalanceOf(status, minBalance) !== undefined) {
     found.push({ topic: "balance", rank: RANK.warning });
   }
   return found;
@@ -91,11 +96,12 @@ export function isUndecided(
   status: AccountStatus,
   minBalance?: number,
 ): boolean {
-  const { error, credit, windows, isPlanless } = status;
+  const { error, windows, isPlanless } = status;
   if (error) return true;
   if (told.topic === "balance") {
-    if (minBalance === undefined || !credit || credit.error) return true;
-    return credit.usd! <= minBalance + Math.abs(minBalance) * MARGIN / 100;
+    const balance = balanceOf(status);
+    if (minBalance === undefined || balance === undefined) return true;
+    return balance <= minBalance + Math.abs(minBalance) * MARGIN / 100;
   }
   if (told.window === undefined || isPlanless) return false;
   const window = windowOf(told, status);
@@ -109,5 +115,6 @@ export function isUndecided(
       percentOf(pace.finalRatio) > 100 - MARGIN;
   }
   const threshold = told.rank > RANK.warning ? 100 : warnAbove;
-  return !isSpent && percentOf(usedRatio!) > threshold - MARGIN;
+  if (isSpent || usedRatio === null) return false;
+  return percentOf(usedRatio) > threshold - MARGIN;
 }

@@ -45,11 +45,12 @@ export class Memory {
     const nameOf = async (subject: unknown) =>
       `${kind}:${await digestOf([reader, subject])}`;
     const accounts = new Map<string, string>();
-    for (const { name } of options.selection?.accounts ?? []) {
-      // An account is known by its name and its file's real path, or else by its key.
-      const { files, accounts: listed } = options.selection!.setup;
-      const source = realPath(files.get(name)) ??
-        listed.find((one) => one.name === name);
+    const { accounts: selected = [], setup } = options.selection ?? {};
+    for (const { name } of selected) {
+      // An account is known by its name and its file's real path. Without a
+      // file, it is known by its key.
+      const source = realPath(setup?.files.get(name)) ??
+        setup?.accounts.find((one) => one.name === name);
       accounts.set(name, `${await nameOf(source)}:${name}`);
     }
     return new Memory({ own: await nameOf(null), accounts }, options);

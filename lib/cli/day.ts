@@ -88,7 +88,7 @@ export function parseMonth(flag: string, typed: string, now: number): string {
 
 /** Reads `2026-09-14T13` or `now` as the day, then the hour's two digits. */
 export function parseHour(flag: string, typed: string, now: number): string {
-  const thisHour = isoTime(now)!.slice(0, 13);
+  const thisHour = isoTime(now).slice(0, 13);
   const text = typed.trim().toLowerCase().replace(/^now$/, thisHour);
   const [, day, hour] = text.match(/^(\d{8})(\d\d)$/) ??
     text.match(/^(.+)[tT ](\d\d?)(?::00){0,2}z?$/) ?? [];

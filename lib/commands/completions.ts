@@ -69,7 +69,7 @@ async function offers(table: CommandEntry[], io: Io): Promise<string[]> {
   );
   const flags: Flags = command?.flags ?? {};
 
-  const last = typed.at(-1)!;
+  const last = typed.at(-1) ?? "";
   if (needsValue(last)) {
     const flag: Flag | undefined = flags[last.slice(2)];
     if (last === "--config" || flag?.value === "PATH") return ["files"];

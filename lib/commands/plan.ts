@@ -20,7 +20,7 @@ export const command: Command<typeof REPORT> = {
       document: (results) => ({
         accounts: results.map(({ name, data, error }) => ({
           name,
-          error: error ?? errorJson(data!.error),
+          error: error ?? errorJson(data?.error ?? null),
           ...planJson(data),
         })),
       }),

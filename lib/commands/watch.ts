@@ -86,7 +86,8 @@ async function printReports(
     if (problem && problem.message !== told?.message) io.tell(problem.message);
     told = problem ?? told;
 
-    const [statuses, now] = [monitor.statuses(), io.now()];
+    const statuses = monitor.statuses();
+    const now = io.now();
     const isRead = isJson
       ? io.stdout(jsonText(statusDocumentWithAges(statuses, now), 0))
       : io.print([localTime(now), ...renderStatus(statuses, view), ""]);

@@ -39,12 +39,12 @@ const TYPOS: [pattern: string, advice: string][] = [
 /** The first mistake, as `line N: advice`. It never quotes a value. */
 export function findTypo(text: string): string | undefined {
   const lines = text.split("\n").map((line) => line.split(/(?:^| )#/)[0]!);
-  const patterns = TYPOS.map(([pattern]) => new RegExp(pattern, "i"));
   for (const [index, line] of lines.entries()) {
-    const found = patterns.findIndex((pattern) => pattern.test(line));
-    if (found === -1) continue;
-    const field = line.match(patterns[found]!)![1] ?? "";
-    return `line ${index + 1}: ${TYPOS[found]![1].replaceAll("$1", field)}`;
+    for (const [pattern, advice] of TYPOS) {
+      const match = line.match(new RegExp(pattern, "i"));
+      if (!match) continue;
+      return `line ${index + 1}: ${advice.replaceAll("$1", match[1] ?? "")}`;
+    }
   }
   const start = accountWithoutDash(lines);
   return start
@@ -54,11 +54,15 @@ export function findTypo(text: string): string | undefined {
 
 /** The line where a list item's fields start over, if the item has two names. */
 function accountWithoutDash(lines: string[]): number | undefined {
-  let [fields, column, restart] = [new Set<string>(), 0, 0];
+  let fields = new Set<string>();
+  let column = 0;
+  let restart = 0;
   for (const [index, line] of lines.entries()) {
     const [, lead = "", name] = line.match(/^( *(?:- +)?)(\w[\w-]*):/) ?? [];
     if (lead.includes("-")) {
-      [fields, column, restart] = [new Set(), lead.length, 0];
+      fields = new Set();
+      column = lead.length;
+      restart = 0;
     }
     // A field that is indented further is a header.
     if (name === undefined || column === 0 || lead.length > column) continue;

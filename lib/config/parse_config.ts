@@ -145,7 +145,7 @@ function parseWarnAt(fields: Fields): Config["warnAt"] {
 function parseHook(fields: Fields): HookSettings {
   const wait = fields.text("max_wait");
   const maxWaitMs = wait === undefined ? wait : parseDuration(wait) ?? Infinity;
-  if (maxWaitMs! > MAX_DURATION) {
+  if (maxWaitMs !== undefined && maxWaitMs > MAX_DURATION) {
     fields.fail("max_wait must be a duration up to 24d, like 6h");
   }
   return {

@@ -27,7 +27,8 @@ export async function readTextFile(
   let exposed: boolean;
   try {
     const { isFile, mode, size } = Deno.statSync(path);
-    exposed = Deno.build.os !== "windows" && isFile && (mode! & 0o044) !== 0;
+    exposed = Deno.build.os !== "windows" && isFile && mode !== null &&
+      (mode & 0o044) !== 0;
     bytes = isFile && size <= MAX_BYTES
       ? Deno.readFileSync(path)
       : await withTimeout(readStart(path), waitMs);

@@ -65,7 +65,7 @@ export function keyProblem(
     const reserved = inside.find((one) =>
       one.notForOthers && one.owner !== own.title
     );
-    if (reserved) return reserved.notForOthers!;
+    if (reserved?.notForOthers) return reserved.notForOthers;
     const foreign = inside.find((one) => one.owner !== host?.title)?.owner;
     const isUnknown = !owner && ["x-api-key", "authorization"].includes(header);
     if (host && (foreign || isUnknown && !host.takesUnknownKeys)) {

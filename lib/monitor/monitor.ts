@@ -124,7 +124,8 @@ export class Monitor {
 
   async #poll(source: Source, maxAgeMs?: number): Promise<boolean> {
     const states = this.#states[source.subject];
-    const [now, known] = [this.#now(), states.get(source.account)];
+    const now = this.#now();
+    const known = states.get(source.account);
     if (known && !isDue(known, now, 0)) return false;
     const refusal = keyRefusal(source.account);
     const next = refusal

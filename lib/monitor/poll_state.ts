@@ -118,9 +118,9 @@ export function parsePollState(stored: unknown): PollState | null {
     Number.isFinite(at) &&
     (error
       ? typeof error.kind === "string"
-      : Number.isFinite(reading!.takenAt) &&
-        reading!.notices.every(({ reason }) => typeof reason === "string") &&
-        reading!.windows.every(({ name, usedRatio, resetsAt }) =>
+      : reading !== null && Number.isFinite(reading.takenAt) &&
+        reading.notices.every(({ reason }) => typeof reason === "string") &&
+        reading.windows.every(({ name, usedRatio, resetsAt }) =>
           typeof name === "string" && isFigure(usedRatio) && isFigure(resetsAt)
         ));
   try {
@@ -142,12 +142,13 @@ export async function observe(
   { now, steady }: Clock,
 ): Promise<Observation> {
   const read = await readerOf(source);
-  const [sentAt, start] = [now(), steady()];
+  const sentAt = now();
+  const steadyStart = steady();
   const outcome = await read(transport, now).then(
     (reading) => ({ reading, error: null }),
     (error) => ({ reading: null, error: failureOf(error) }),
   );
-  const latencyMs = steady() - start;
+  const latencyMs = steady() - steadyStart;
   // If the machine was suspended meanwhile, the reply is as old as its request.
   return { at: Math.min(now(), sentAt + latencyMs), latencyMs, ...outcome };
 }

@@ -60,7 +60,7 @@ export function accountStatus(
   const { now, warnAt } = moment;
   const { error, ageMs, isStale } = freshness(known, moment);
   const reading: Reading = lastGood?.reading
-    ? agedReading(lastGood.reading, ageMs!)
+    ? agedReading(lastGood.reading, ageMs ?? 0)
     : { takenAt: now, windows: [], notices: [], details: {} };
   const windows = reading.windows.map((window) =>
     windowStatus(window, reading.takenAt, warnAt)
@@ -111,6 +111,21 @@ export function presentStatus(
 export function creditStatus(known: Observations, moment: Moment): Credit {
   const usd = known.lastGood?.reading?.creditUsd ?? null;
   return { usd, ...freshness(known, moment) };
+}
+
+/** The balance, unless it was not asked for or its last request failed. */
+export function balanceOf({ credit }: AccountStatus): number | undefined {
+  return credit?.error ? undefined : credit?.usd ?? undefined;
+}
+
+/** The balance, if it is known to be under the minimum. */
+export function lowBalanceOf(
+  status: AccountStatus,
+  minBalance: number | undefined,
+): number | undefined {
+  const balance = balanceOf(status);
+  if (balance === undefined || minBalance === undefined) return undefined;
+  return balance < minBalance ? balance : undefined;
 }
 
 function freshness(

@@ -1,6 +1,10 @@
 /** Whether an account has room for more work. */
 import type { Failure } from "../errors.ts";
-import type { AccountStatus } from "./account_status.ts";
+import {
+  type AccountStatus,
+  balanceOf,
+  lowBalanceOf,
+} from "./account_status.ts";
 import { isAtOrOver } from "./reading.ts";
 import type { WindowStatus } from "./severity.ts";
 import { spanOf } from "./window_names.ts";
@@ -70,8 +74,8 @@ export function judge(status: AccountStatus, limits: Limits): Verdict {
   const over = overLimit(status, limits).filter(({ kind }) =>
     !isPaid || kind !== "plan"
   );
-  const isLow = !credit?.error && credit?.usd! < limits.minBalance!;
-  const hasOtherCause = isLow || status.isAccountBlocked;
+  const lowBalance = lowBalanceOf(status, limits.minBalance);
+  const hasOtherCause = lowBalance !== undefined || status.isAccountBlocked;
   const isClear = over.length === 0 && !hasOtherCause && !isPaid;
   const needsPaidUse = status.isPlanless ||
     over.some(({ kind }) => kind === "plan");
@@ -79,7 +83,7 @@ export function judge(status: AccountStatus, limits: Limits): Verdict {
     name,
     over,
     refusedFor: status.isAccountBlocked ? status.reason : undefined,
-    lowBalance: isLow ? credit!.usd! : undefined,
+    lowBalance,
     clearsAt: hasOtherCause ? null : lastReset(over),
     now,
     error: credit?.error ?? refusal(status) ??
@@ -132,10 +136,11 @@ function whyCreditCannotPay(
     return hasOverage === false ? "no overage" : "overage not known";
   }
   if (hasBalance && credit?.usd === 0) return "no balance";
+  const balance = balanceOf(status) ?? 0;
   const hasCredit = hasBalance
-    ? credit && !credit.error && credit.usd! > 0 && credit.usd! >= minBalance
+    ? balance > 0 && balance >= minBalance
     : windows.every(({ kind, usedRatio }) =>
-      kind !== "overage" || usedRatio! < 1
+      kind !== "overage" || usedRatio === null || usedRatio < 1
     );
   return hasCredit ? undefined : "no credit";
 }

@@ -53,7 +53,7 @@ export function summarizeHistory(
 
   for (const record of records) {
     const time = Date.parse(record.timestamp);
-    const at = isoTime(time)!;
+    const at = isoTime(time);
     const bucket = Math.min(Math.floor((time - from) / bucketMs), count - 1);
     const later = (last: string | null) => last && last > at ? last : at;
     for (
@@ -87,12 +87,13 @@ export function summarizeHistory(
         }
         window.series[bucket] = Math.max(window.series[bucket] ?? 0, used);
         if (used >= window.peak_ratio) {
-          [window.peak_ratio, window.peak_at] = [used, at];
+          window.peak_ratio = used;
+          window.peak_at = at;
         }
       }
     }
   }
-  const span = { from: isoTime(from)!, to: isoTime(to)! };
+  const span = { from: isoTime(from), to: isoTime(to) };
   return {
     ...span,
     bucket_seconds: bucketMs / 1000,

@@ -58,11 +58,16 @@ export function assess(windows: WindowStatus[], notices: Notice[]): Assessment {
     notice("unknown") ?? calm;
 }
 
-function reasonOf(
-  { label, usedRatio, isSpent, warnAbove }: WindowStatus,
-): string {
-  if (!isSpent) return `${label} above ${warnAbove}%`;
-  return `${label} ${usedRatio! >= 1 ? "spent" : "rejected"}`;
+function reasonOf(window: WindowStatus): string {
+  const { label, isSpent, warnAbove } = window;
+  return isSpent
+    ? `${label} ${spentWord(window)}`
+    : `${label} above ${warnAbove}%`;
+}
+
+/** A provider can reject a window that it does not report as used up. */
+export function spentWord({ usedRatio }: Window): string {
+  return usedRatio !== null && usedRatio >= 1 ? "spent" : "rejected";
 }
 
 /** Of the spent windows, the one that ends last. One that blocks comes first. */

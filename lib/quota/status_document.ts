@@ -38,7 +38,7 @@ export function statusDocument(
   now: number,
 ): StatusDocument {
   return {
-    timestamp: isoTime(now)!,
+    timestamp: isoTime(now),
     accounts: statuses.map((status) => ({
       name: status.name,
       provider: status.provider,

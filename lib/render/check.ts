@@ -1,6 +1,7 @@
 /** The verdicts of `check`, in words and in JSON. */
 import { errorJson } from "../errors.ts";
-import type { Limits, Verdict } from "../quota/gate.ts";
+import { isPass, type Limits, type Verdict } from "../quota/gate.ts";
+import { spentWord } from "../quota/severity.ts";
 import { isoTime } from "../time.ts";
 import { dotted, hanging, truncate } from "./text/layout.ts";
 import { money, trimmed, usedPercent } from "./text/numbers.ts";
@@ -25,16 +26,18 @@ function reasonsOf(
   { over, refusedFor, lowBalance }: Verdict,
   { max, minBalance }: Limits,
 ): { kind: string; window: string | null; message: string }[] {
-  const reasons = over.map(({ name, usedRatio, isSpent }) => {
+  const reasons = over.map((window) => {
+    const { name, usedRatio, isSpent } = window;
     const use = usedPercent(usedRatio, 2).replace(/\.?0+%/, "%");
-    const spent = usedRatio! >= 1 ? "spent" : "rejected";
-    const state = isSpent ? spent : `at ${use} (max ${trimmed(max)}%)`;
+    const state = isSpent
+      ? spentWord(window)
+      : `at ${use} (max ${trimmed(max)}%)`;
     return { kind: "window", window: name, message: `${name} ${state}` };
   });
   const other = (kind: string, message?: string | false) =>
     message ? [{ kind, window: null, message }] : [];
-  const balance = lowBalance !== undefined &&
-    `balance ${money(lowBalance)} (min ${money(minBalance!)})`;
+  const balance = lowBalance !== undefined && minBalance !== undefined &&
+    `balance ${money(lowBalance)} (min ${money(minBalance)})`;
   const refused = other("critical", refusedFor);
   return [...refused, ...reasons, ...other("balance", balance)];
 }
@@ -59,7 +62,7 @@ export function renderViolations(
 export function checkJson(verdicts: Verdict[], limits: Limits): unknown {
   const accounts = verdicts.map((verdict) => ({
     name: verdict.name,
-    pass: !verdict.error && reasonsOf(verdict, limits).length === 0,
+    pass: isPass(verdict),
     reasons: reasonsOf(verdict, limits),
     clears_at: isoTime(verdict.clearsAt),
     error: errorJson(verdict.error),

@@ -26,7 +26,8 @@ import { plural, usedPercent } from "./text/numbers.ts";
 import { countdown } from "./text/time.ts";
 import { paint, type View } from "./text/view.ts";
 
-const [MIN_GAUGE, MAX_GAUGE] = [10, 40];
+const MIN_GAUGE = 10;
+const MAX_GAUGE = 40;
 const RESET_WIDTH = "resets in 23h 59m 59s".length;
 const PACE_WIDTH = "runs out ≈ 2026-04-22 14:05".length;
 

@@ -10,7 +10,7 @@ import { plainText } from "../plain_text.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import type { WindowStatus } from "../quota/severity.ts";
 import { isoTime } from "../time.ts";
-import { money, plural, usedPercent } from "./text/numbers.ts";
+import { money, orNoData, plural, usedPercent } from "./text/numbers.ts";
 import { clockTime } from "./text/time.ts";
 
 /** The events of the findings that are not simply a `warning`. */
@@ -65,15 +65,16 @@ export function windowOutlook(
 
 function problemText(finding: Finding, status: AccountStatus): string {
   const { error, credit } = status;
+  const window = windowOf(finding, status);
   switch (finding.topic) {
     case "read":
-      return `cannot be read. ${error!.message}`;
+      return `cannot be read. ${error?.message}`;
     case "balance_read":
-      return `the balance cannot be read. ${credit!.error!.message}`;
+      return `the balance cannot be read. ${credit?.error?.message}`;
     case "balance":
-      return `the balance is down to ${money(credit!.usd!)}`;
+      return `the balance is down to ${orNoData(credit?.usd, money)}`;
     default:
-      return finding.reason ?? windowFacts(windowOf(finding, status)!, status);
+      return window ? windowFacts(window, status) : finding.reason ?? "";
   }
 }
 
@@ -87,7 +88,7 @@ function recoveryText(ended: Finding, event: QuotaEvent): string {
   );
   if (isReplaced) return "";
   if (ended.topic === "balance") {
-    return `the balance is back at ${money(status.credit!.usd!)}`;
+    return `the balance is back at ${orNoData(status.credit?.usd, money)}`;
   }
   if (!window) {
     return ENDED[ended.topic] ?? `${ended.window} is no longer reported`;
@@ -141,8 +142,8 @@ export function eventMessage(event: QuotaEvent): string {
   const parts = headline(event)[0] === "recovered"
     ? [lead, ...recoveries, ...news, ...still]
     : [...news, ...still, ...recoveries];
-  const age = isStale && !error
-    ? ` (as of ${clockTime(now - ageMs!, now)})`
+  const age = isStale && !error && ageMs !== null
+    ? ` (as of ${clockTime(now - ageMs, now)})`
     : "";
   return `${name}: ${[...new Set(parts)].filter(Boolean).join("; ")}${age}`;
 }

@@ -47,7 +47,9 @@ function shortSpan(ms: number): string {
 export function piecesOf(item: LineItem, template?: Template): Piece[] {
   if ("problem" in item) return [[`${item.name}: `], [item.problem, "unknown"]];
   const { name, error, ageMs, credit } = item;
-  if (ageMs === null) return piecesOf({ name, problem: shortError(error!) });
+  if (error && ageMs === null) {
+    return piecesOf({ name, problem: shortError(error) });
+  }
   return [
     ...template ? templatePieces(item, template) : usualPieces(item),
     ...staleMarks("", item),
@@ -65,7 +67,7 @@ function staleMarks(
   { isStale, ageMs, error }: Omit<Credit, "usd">,
 ): Piece[] {
   const marks = [
-    isStale && `${shortSpan(ageMs!)} old`,
+    isStale && ageMs !== null && `${shortSpan(ageMs)} old`,
     error && shortError(error),
   ].filter(Boolean);
   return marks.length > 0

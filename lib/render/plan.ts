@@ -114,7 +114,7 @@ function cycleRows(
   const { used = null, projected = null, multiple = null, daily = [] } =
     value ?? {};
   const cap = subscription.quota_monthly?.max_value_usd;
-  const price = multiple !== null && subscription.plan!.amount_usd!;
+  const price = multiple !== null && subscription.plan?.amount_usd;
   const worth = (usd: number) =>
     dotted(money(usd), !!price && `${trimmed(usd / price, 1)}× the price`);
   const width = Math.min(pageWidth(view) - LABEL_WIDTH - 4, 30);
@@ -125,7 +125,8 @@ function cycleRows(
     ? "too early to say"
     : `≈ ${worth(projected)}, ${limit}at this pace`;
   return {
-    "Dates": `${localTime(cycle!.startsAt)} to ${localTime(cycle!.endsAt)}`,
+    "Dates": cycle !== null &&
+      `${localTime(cycle.startsAt)} to ${localTime(cycle.endsAt)}`,
     "Value": !!value && orNoData(used, worth),
     "Cap": used !== null && !!cap && `${share(used / cap)} of ${money(cap)}`,
     "By day": paint(sparkline(daily, peak(daily)), "cyan", view),

@@ -18,7 +18,8 @@ import { trimmed, usedPercent } from "./text/numbers.ts";
 import { localTime, timeAndCountdown } from "./text/time.ts";
 import { paint, type View } from "./text/view.ts";
 
-const [MIN_GAUGE, MAX_GAUGE] = [5, 30];
+const MIN_GAUGE = 5;
+const MAX_GAUGE = 30;
 const CYCLE_NOTICE_MS = 7 * DAY;
 const INTERVALS = new Map([["month", "mo"], ["year", "yr"]]);
 

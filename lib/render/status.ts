@@ -100,7 +100,7 @@ export function headroom({ windows, costUsd }: AccountStatus): string {
 
 /** The age of a stale reading, and nothing for a current one. */
 export function age({ isStale, ageMs }: AccountStatus): string {
-  return isStale ? `${span(ageMs!)} old` : "";
+  return isStale && ageMs !== null ? `${span(ageMs)} old` : "";
 }
 
 export function paceText({ outlook, runsOutAt }: Pace, view: View): string {

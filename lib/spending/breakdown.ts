@@ -6,7 +6,8 @@ import type { By, Item, Spending, Summary } from "./spending.ts";
 const TOP_MODELS = 10;
 
 /** A chart of more days than these goes by week, and by month. */
-const [MOST_DAYS, MOST_WEEKS] = [31, 26];
+const MOST_DAYS = 31;
+const MOST_WEEKS = 26;
 
 /** What one row of a chart over time stands for. */
 type Step = "time" | "week" | "month";

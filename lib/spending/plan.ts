@@ -137,7 +137,8 @@ function valueOf(
   const unknown = { used: null, projected: null, multiple: null };
   if (used === null) return { ...unknown, daily, caveats: [] };
   // ZenMux's cost figures may leave subscription use out.
-  if (used === 0 && status.windows.some(({ usedRatio }) => usedRatio! > 0)) {
+  const showsUse = status.windows.some(({ usedRatio }) => (usedRatio ?? 0) > 0);
+  if (used === 0 && showsUse) {
     return { ...unknown, daily: [], caveats: ["not_reported"] };
   }
 
@@ -152,7 +153,8 @@ function valueOf(
   const isWeekWithin = Date.parse(week?.resets_at ?? "") - 7 * DAY >= startsAt;
   const caveats: Value["caveats"] = [];
   // The window's value is rounded to cents.
-  if (isWeekWithin && week!.used_value_usd! > used + 0.005) {
+  const weekUsd = week?.used_value_usd ?? null;
+  if (isWeekWithin && weekUsd !== null && weekUsd > used + 0.005) {
     caveats.push("estimate_low");
   }
   if (used >= cap) caveats.push("over_cap");

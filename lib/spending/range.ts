@@ -42,7 +42,9 @@ export async function askRange(
   const within = (dimension: Dimension) =>
     parts.flatMap((part, index) => {
       const start = firstHour && index === 0 ? firstHour : wholeFrom;
-      return part[dimension]!.filter(({ time }) => time! >= start)
+      return part[dimension]!.filter(({ time }) =>
+        time !== null && time >= start
+      )
         .map((item) => ({ ...item, time: item.time!.slice(0, 10) }))
         .filter(({ time }) => time <= to);
     });

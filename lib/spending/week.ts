@@ -3,7 +3,8 @@ import type { QuotaWindow, Subscription } from "../client/zenmux_account.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import { DAY, HOUR } from "../time.ts";
 
-const [SHORT, LONG] = [5 * HOUR, 7 * DAY];
+const SHORT = 5 * HOUR;
+const LONG = 7 * DAY;
 
 export interface Week {
   /** The smaller of the two windows' remainders. */

@@ -58,7 +58,9 @@ export function* readRecords(
 ): Generator<StatusDocument> {
   for (const name of dayFiles(folder, since)) {
     const path = `${folder}/${name}`;
-    let [number, skipped, first] = [0, 0, 0];
+    let number = 0;
+    let skipped = 0;
+    let first = 0;
     for (const line of linesOf(path)) {
       number++;
       if (line.trim() === "") continue;

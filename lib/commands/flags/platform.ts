@@ -69,7 +69,8 @@ export function seriesQuestion(
   const asked = { metric, limit, ...datesOf(flags, now) };
   if (!asked.from) return { ...asked, bucket: chosen ?? "day" };
 
-  const [from, to] = [notBeforeData(asked.from), asked.to ?? dayOf(now)];
+  const from = notBeforeData(asked.from);
+  const to = asked.to ?? dayOf(now);
   const days = daysIn(from, to);
   const weeks = (daysIn(mondayOf(from), mondayOf(to)) + 6) / 7;
   const bucket = chosen ?? (days <= MAX_BUCKETS ? "day" : "week");

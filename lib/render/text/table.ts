@@ -5,8 +5,11 @@ import { pageWidth, paint, type View } from "./view.ts";
 
 const GAP = "  ";
 const MIN_NAME = 16;
-/** Names are cut to leave `MIN_BAR` columns for a bar. Under `LEAST_BAR`, there is no bar. */
-const [LEAST_BAR, MIN_BAR, MAX_BAR] = [4, 10, 40];
+/** With fewer columns than this, there is no bar. */
+const LEAST_BAR = 4;
+/** Names are cut to leave this many columns for a bar. */
+const MIN_BAR = 10;
+const MAX_BAR = 40;
 
 /**
  * A title, and a kind. A `name` is cut when the page is too narrow, and a `remark`
@@ -38,7 +41,8 @@ export function table(columns: Column[], rows: Cell[][], view: View): string[] {
   );
 
   const firstName = columns.findIndex(([, kind]) => kind === "name");
-  let [headCount, widths] = [0, fit(columns, texts, page)];
+  let headCount = 0;
+  let widths = fit(columns, texts, page);
   while (!widths) {
     headCount++;
     const room = page - GAP.length;
@@ -52,7 +56,8 @@ export function table(columns: Column[], rows: Cell[][], view: View): string[] {
     const first = row.slice(0, headCount).filter(Boolean).join(GAP);
     let lines = [headCount > 0 ? GAP : ""];
     columns.forEach(([, kind], index) => {
-      const [cell, width] = [row[index] ?? "", widths[index]!];
+      const cell = row[index] ?? "";
+      const width = widths[index]!;
       if (width === 0) return;
       if (kind === "remark") {
         lines = remarkAfter(lines[0] + GAP, String(cell), page);
