@@ -1,6 +1,6 @@
 /**
- * A typed client for the ZenMux Management API, and the accounts and their status
- * as the `zenmux-usage` command sees them.
+ * A typed client for the ZenMux Management API. It also gives the accounts and
+ * their status, as the `zenmux-usage` command sees them.
  *
  * @example Read a quota. Leave `fetch` out to ask the real service.
  * ```ts
@@ -42,7 +42,7 @@
  * assertEquals(accounts.map(({ name }) => name), ["personal", "work"]);
  * ```
  *
- * @example Read how every account stands. `await loadConfig()` is such a config.
+ * @example Read the status of each account in a config.
  * ```ts
  * import { readStatus } from "@kotoyuuko/zenmux-usage/mod";
  * import { assertEquals } from "@std/assert";
@@ -53,7 +53,7 @@
  *   quota_7_day: { usage_percentage: 0.5 },
  * };
  * const { accounts } = await readStatus(
- *   { accounts: [{ name: "work", provider: "zenmux", apiKey: "sk-mgmt-1234" }] },
+ *   { accounts: [{ name: "work", provider: "zenmux", apiKey: "sk-mgmt-1" }] },
  *   { fetch: () => Promise.resolve(Response.json({ success: true, data })) },
  * );
  * assertEquals(accounts[0]?.severity, "warning");

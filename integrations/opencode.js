@@ -91,7 +91,9 @@ export function ZenMuxUsage({ client }) {
     return answer;
   }
 
-  /** Calls the hook at an event that can add text for the model, and gives it. */
+  /**
+   * Calls the hook at an event that can add text for the model, and gives it.
+   */
   async function textForModel(sessionID, fields, options) {
     const source = compacted.delete(sessionID) ? "compact" : undefined;
     const answer = await callHook(sessionID, { ...fields, source }, options);

@@ -8,7 +8,10 @@ export class UsageError extends Error {
 
   readonly problem: string;
 
-  /** The message is the problem, which may quote the user, then the next step. */
+  /**
+   * The message names the problem and then the next step. The problem may quote
+   * what the user typed.
+   */
   constructor(problem: string, advice?: string) {
     super(withoutKeys(problem) + (advice ? `. ${advice}` : ""));
     this.problem = withoutKeys(problem);
@@ -91,7 +94,9 @@ export class ApiError extends Error {
   readonly retryAfterMs: number | null;
   /** Whether the same request may succeed later, with nothing changed. */
   readonly isTransient: boolean;
-  /** Whether the request is known not to have been sent, and so cost nothing. */
+  /**
+   * Whether the request is known not to have been sent, and so cost nothing.
+   */
   readonly isUnsent: boolean;
   /** The cause in a few words, where the kind alone says too little. */
   readonly brief: string | undefined;

@@ -13,7 +13,10 @@ export function peak(values: (number | null)[]): number {
   return values.reduce<number>((most, value) => Math.max(most, value ?? 0), 0);
 }
 
-/** A part of a whole, or `null` when either is missing. If the whole is 0, so is the share. */
+/**
+ * A part of a whole, or `null` when either is missing. If the whole is 0, so is
+ * the share.
+ */
 export function share(
   part: number | null,
   whole: number | null,

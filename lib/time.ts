@@ -1,4 +1,7 @@
-/** Units in milliseconds, and UTC days as `YYYY-MM-DD`, which sorts as it reads. */
+/**
+ * Units of time in milliseconds, and calendar days. A day is in UTC, and is
+ * written as `YYYY-MM-DD`, so that days sort as text.
+ */
 
 export const SECOND = 1000;
 export const MINUTE = 60 * SECOND;
@@ -34,7 +37,10 @@ export function eachDay(from: string, to: string): string[] {
   return Array.from({ length: daysIn(from, to) }, (_, i) => addDays(from, i));
 }
 
-/** The same moment so many calendar months on, or the last day of a shorter month. */
+/**
+ * Adds calendar months. If the new month has no such day, the result is on its
+ * last day.
+ */
 export function addMonths(time: number, count: number): number {
   const moved = new Date(time);
   const date = moved.getUTCDate();
@@ -65,5 +71,8 @@ export function parseDuration(text: string): number | null {
   return Number.isSafeInteger(ms) ? ms : null;
 }
 
-/** The longest duration that a flag or the config may give. Timers overflow at 25 days. */
+/**
+ * The longest duration that a flag or the config may give. Timers overflow at
+ * 25 days.
+ */
 export const MAX_DURATION = 24 * DAY;

@@ -15,7 +15,9 @@ import {
 } from "./support/scenes.ts";
 import { serve } from "./support/serve.ts";
 
-/** A window this much used, with so little of it to go that the pace is no news. */
+/**
+ * A window this much used, with so little of it to go that the pace is no news.
+ */
 const late = (short, long = 0.1) =>
   subscription(NOW, [short, 10 * MINUTE], [long, 10 * MINUTE]);
 const refused = () => failure(403, "No");
@@ -155,7 +157,7 @@ Deno.test("an event is told to each state, counts only once written, and is kept
   assert(!JSON.stringify(box.storage).includes("secret"));
 });
 
-Deno.test("without storage it tells what stands, with a warning", async () => {
+Deno.test("without storage it tells every present problem, with a warning", async () => {
   await using box = new Sandbox({ a: quota(late(0.8)) });
   for (let run = 0; run < 2; run++) {
     const { code, stdout, stderr } = await box.run("alerts", {
@@ -233,7 +235,8 @@ Deno.test("a window that has reset since the last probe is no news until the nex
 });
 
 Deno.test("a simulated week is told the same by cron and by --follow", async () => {
-  // Work starts at 08:00 each day, and takes so much of a 5-hour window an hour.
+  // Work starts at 08:00 each day, and takes so much of a 5-hour window an
+  // hour.
   const rates = [0.1, 0.16, 0.5, 0.1, 0.1, 0.23, 0];
   const start = Date.parse("2026-04-20");
   function week(box) {

@@ -193,7 +193,7 @@ Deno.test("--wait probes every 15 minutes at most, even past a reset", async () 
   assertEquals(minutesOf(box).slice(4).map(Math.floor), [60]);
 });
 
-Deno.test("the balance's Retry-After holds as the quota's does, for a day at most", async () => {
+Deno.test("the balance's Retry-After is followed as the quota's is, for a day at most", async () => {
   const limited = () => failure(429, "No", { "retry-after": "999999" });
   await using box = new Sandbox({
     a: { "payg/balance": inTurn(limited, balance()) },

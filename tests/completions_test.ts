@@ -68,7 +68,8 @@ for (const [shell, [start, load]] of Object.entries(SHELLS)) {
     for (const text of Object.keys(CASES)) {
       await enter(`zenmux-usage ${text}`, "Tab");
     }
-    // The shell writes its history as it goes, which must not race the clean-up.
+    // The shell writes its history as it goes, which must not race the
+    // clean-up.
     await enter("exec zenmux-usage done");
     assertEquals(Deno.readTextFileSync(typed).trim().split("\n"), [
       "ready",

@@ -28,7 +28,9 @@ const withResets = (data) => ({
   quota_5_hour: { ...data.quota_5_hour, remaining_resets: 2 },
 });
 
-/** The reading before, the reading after, and the event and message that follow. */
+/**
+ * The reading before, the reading after, and the event and message that follow.
+ */
 const CHANGES = [
   [late(0.75), late(1), "warning", "5h spent, on paid credit until 12:02", {
     extra_usage: true,

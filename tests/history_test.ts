@@ -93,7 +93,7 @@ Deno.test("twenty runs at once, each allowed that folder alone, lose nothing", a
   ]);
 });
 
-Deno.test("a torn or foreign line costs only itself", async () => {
+Deno.test("only an incomplete or foreign line is skipped", async () => {
   await using box = new Sandbox({ a: {} });
   await box.run("status --log");
   const whole = logText(box.logFolder);
@@ -184,7 +184,7 @@ Deno.test("history counts the failed readings, and gives the last error", async 
   ]);
 });
 
-Deno.test("an enormous line costs only itself, in a heap far smaller than it", async () => {
+Deno.test("only an enormous line is skipped, in a heap far smaller than it", async () => {
   await using box = new Sandbox({ a: {} });
   box.now = Date.now();
   await box.run("status --log");

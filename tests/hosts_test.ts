@@ -1,4 +1,7 @@
-/** What differs between the coding agents: settings, stops, and whose quota they spend. */
+/**
+ * What differs between the coding agents: settings, stops, and whose quota they
+ * spend.
+ */
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { usualFlags } from "../tools/task.ts";
 import { eventOf, hook } from "./support/agent.ts";

@@ -22,7 +22,8 @@ class FakeCommand {
 
   /** Without a script, the command is missing. */
   constructor(script, atModelCall = ":") {
-    // Deno.env is shared with the test files that run in parallel, and this is not.
+    // Deno.env is shared with the test files that run in parallel, and this is
+    // not.
     process.env = { PATH: this.folder };
     if (script === undefined) return;
     Deno.writeTextFileSync(
@@ -61,7 +62,8 @@ class FakeCommand {
   }
 }
 
-// Each fake host's `prompt` and `useTool` give the text that was added for the model.
+// Each fake host's `prompt` and `useTool` give the text that was added for the
+// model.
 
 function fakePi() {
   const handlers = {};

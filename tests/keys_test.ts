@@ -601,7 +601,8 @@ Deno.test("property: whatever the slips, no key reaches another's host, or any o
           value,
         ]),
       );
-      // A value that is not one key has no host, so sending it anywhere fails the test.
+      // A value that is not one key has no host, so sending it anywhere fails
+      // the test.
       const value = random.int(5) > 0 ? api_key : random.pick([
         () => `a:${keyFor("sk-mgmt-")};b:${keyFor("sk-ant-api-")}`,
         () => keyFor("/run/secrets/"),

@@ -44,7 +44,7 @@ Deno.test("of twenty runs on an expired cache, at most 3 ask, and the rest print
   ]);
 });
 
-Deno.test("after a refresher is killed, another takes over long before its timeout", async () => {
+Deno.test("after the run that asks is killed, another takes over long before its timeout", async () => {
   await using box = new Sandbox({ a: quota(inTurn(never, using(0.2, 0))) });
   const doomed = box.start("line --timeout 1h");
   await eventually(() => box.server.requests.length === 1);
@@ -53,7 +53,7 @@ Deno.test("after a refresher is killed, another takes over long before its timeo
   assertMatch((await box.spawn("line --timeout 60s")).stdout, /^a 5h 20%/);
 });
 
-Deno.test("a refresher that is asked to stop first stores its reading", {
+Deno.test("a run that is stopped during its request first stores the reading", {
   ignore: IS_WINDOWS,
 }, async () => {
   for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) {
@@ -81,7 +81,7 @@ Deno.test("the timeout ends the wait for all accounts", async () => {
   });
 });
 
-Deno.test("a missing grant is shown, and is not remembered", async () => {
+Deno.test("a missing permission is shown, and is not remembered", async () => {
   await using box = new Sandbox({ a: {} });
   const [net, read, env] = usualFlags(box.server.host);
   assertEquals(

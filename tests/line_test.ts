@@ -13,7 +13,10 @@ async function line(box, args = "", changes = {}) {
   return stdout.trimEnd();
 }
 
-/** Moves the clock to each of these seconds, and counts the requests made by then. */
+/**
+ * Moves the clock to each of these seconds, and counts the requests made by
+ * then.
+ */
 async function requestsAt(box, seconds, args = "") {
   const counts = [];
   for (const second of seconds) {
@@ -182,7 +185,7 @@ Deno.test("absent storage and garbled entries still give the right line", async 
   ]);
 });
 
-Deno.test("a refresher that was killed delays the next by half a second at most", async () => {
+Deno.test("a run that was killed during its request delays the next by half a second at most", async () => {
   const asked = Promise.withResolvers();
   const never = () => (asked.resolve(), new Promise(() => {}));
   await using box = new Sandbox({
@@ -214,7 +217,7 @@ Deno.test("a lock that passes at once is waited out, and one that blocks is give
   }
 });
 
-Deno.test("a run that began earlier, but claims later, does not wait for the refresher", async () => {
+Deno.test("a run that began earlier, but asks for the lock later, does not wait for its holder", async () => {
   const asked = Promise.withResolvers();
   const never = () => (asked.resolve(), new Promise(() => {}));
   await using box = new Sandbox({ a: quota(inTurn(using(0.1, 0), never)) });
@@ -227,7 +230,7 @@ Deno.test("a run that began earlier, but claims later, does not wait for the ref
   assertEquals([box.now, box.requests.length], [earlier, 2]);
 });
 
-Deno.test("a killed probe holds the next, even when the run before it lacked a grant", async () => {
+Deno.test("a killed probe delays the next, even when the run before it lacked a permission", async () => {
   await using box = probing({ headers: unified(NOW) });
   const args = "--account claude";
   await line(box, args, {
@@ -241,7 +244,7 @@ Deno.test("a killed probe holds the next, even when the run before it lacked a g
   assertEquals(await requestsAt(box, [60, 899, 900], args), [0, 0, 1]);
 });
 
-Deno.test("a clock that is set back drops a probe's reading, and restarts its hold", async () => {
+Deno.test("a clock that is set back drops a probe's reading, and restarts its cooldown", async () => {
   await using box = probing({ headers: unified(NOW) });
   const args = "--account claude";
   assertEquals(await requestsAt(box, [0, -7200, -6301], args), [1, 1, 1]);
@@ -249,7 +252,7 @@ Deno.test("a clock that is set back drops a probe's reading, and restarts its ho
   assertEquals(await requestsAt(box, [-6300], args), [2]);
 });
 
-Deno.test("--template fills in its fields, and still shows what is amiss", async () => {
+Deno.test("--template fills in its fields, and still shows what is wrong", async () => {
   const usual = "{name}: {5h.left} left, {7d.used} used";
   const cases = [
     [using(0.25, 0.1), usual, "a: 75% left, 10% used"],
@@ -309,14 +312,14 @@ Deno.test("the balance is cached apart, and its age and failure show", async () 
   assertEquals(await line(box, args), "$5.00 (balance 2m old, offline)");
 });
 
-Deno.test("a refresher that is alive keeps its lock beyond the first lease", async () => {
+Deno.test("a run that is still waiting for its reply keeps its lock beyond the first lease", async () => {
   const reply = Promise.withResolvers();
   await using box = new Sandbox({
     a: quota(inTurn(using(0.1, 0), () => reply.promise, using(0.3, 0))),
   });
   await line(box);
   box.now += 2 * MINUTE;
-  const refresher = line(box);
+  const holder = line(box);
   await eventually(() => box.requests.length === 2);
   const locks = () => JSON.stringify(box.copyOfStorage(/claim/));
   const before = locks();
@@ -324,7 +327,7 @@ Deno.test("a refresher that is alive keeps its lock beyond the first lease", asy
   await eventually(() => locks() !== before);
   assertMatch(await line(box), /10% .* old\)$/);
   reply.resolve(success(using(0.2, 0)));
-  assertMatch(await refresher, /20%/);
+  assertMatch(await holder, /20%/);
   assertEquals(box.requests.length, 2);
 });
 

@@ -228,7 +228,8 @@ Deno.test("a figure that would mislead is corrected or left out, with the reason
   const [now, end] = ["2026-04-26T00:00Z", "2026-05-01T00:00Z"];
   const usual = subscription(Date.parse(now), [0.5, HOUR], [1, 6 * DAY]);
   const yearly = { ...usual.plan, expires_at: end, interval: "year" };
-  // The value is 600. The columns are the projection, the multiple and what is usable now.
+  // The value is 600. The columns are the projection, the multiple and what is
+  // usable now.
   const cases = [
     [{ data: { quota_monthly: { max_value_usd: 500 } } }, [600, 3, 400], [
       "over_cap",
@@ -270,7 +271,10 @@ Deno.test("a figure that would mislead is corrected or left out, with the reason
   }
 });
 
-/** The Flows that someone gets who uses all there is, every 10 minutes until `end`. */
+/**
+ * The Flows that someone gets who uses all there is, every 10 minutes until
+ * `end`.
+ */
 function greediestUse(data, end) {
   const windows = [[data.quota_5_hour, 5 * HOUR], [data.quota_7_day, 7 * DAY]]
     .map(([quota, length]) => ({

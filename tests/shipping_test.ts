@@ -152,7 +152,8 @@ Deno.test("compile writes a checksum, and says in one line what it lacks", {
   await using box = await withClone();
   await using proxy = serve(() => new Response(null, { status: 403 }));
   const name = `zenmux-usage-${Deno.build.target}`;
-  // With Deno itself as the runtime the step completes, though not with the product.
+  // With Deno itself as the runtime the step completes, though not with the
+  // product.
   await succeed(box, 'DENORT_BIN=$(command -v deno) "the clone/dev" compile');
   const path = `${box.home}/the clone/dist/${name}`;
   const digest = createHash("sha256").update(Deno.readFileSync(path)).digest(
@@ -164,7 +165,8 @@ Deno.test("compile writes a checksum, and says in one line what it lacks", {
     (await box.shell('"the clone/dev" compile --target vax')).stderr,
     /^dev: Unknown target "vax".*\n$/,
   );
-  if (MAP_FLAGS.length === 0) return; // Where JSR is reachable, the runtime may be in Deno's cache.
+  // Where JSR is reachable, the runtime may be in Deno's cache.
+  if (MAP_FLAGS.length === 0) return;
   const blocked = await box.shell(
     `HTTPS_PROXY=${proxy.url} "the clone/dev" compile --all`,
   );
@@ -203,7 +205,10 @@ const granted = (box) =>
   flagsInShim(Deno.readTextFileSync(`${box.home}/tools/bin/zenmux-usage`))
     .sort();
 
-/** The command that an installed one advises, as a terminal of this width shows it. */
+/**
+ * The command that an installed one advises, as a terminal of this width shows
+ * it.
+ */
 async function advice(box, args, columns = 80) {
   await using tmux = await Tmux.open(box, [
     `tools/bin/zenmux-usage ${args}; echo ended; sleep 60`,

@@ -10,7 +10,10 @@ import { offline, page, TOKEN } from "./support/scenes.ts";
 const PROBE_GAP = 15 * MINUTE;
 const SEEDS = Array.from({ length: 12 }, (_, index) => index + 1);
 
-/** Each good reply has a figure of its own, so an output shows which one it is from. */
+/**
+ * Each good reply has a figure of its own, so an output shows which one it is
+ * from.
+ */
 function world(seed) {
   const random = seeded(seed * 7919);
   const box = new Sandbox();
@@ -162,7 +165,8 @@ Deno.test("simulation: line", async () => {
     const state = world(seed);
     await using box = state.box;
     const { random } = state;
-    // Processes share only the time of day, so a jump shows only if it goes back past the last run.
+    // Processes share only the time of day, so a jump shows only if it goes
+    // back past the last run.
     const back = () =>
       box.skew -= box.now - lastRun + PROBE_GAP + random.int(HOUR);
     let [lastRun, lastJump] = [NOW, NOW];
@@ -173,7 +177,8 @@ Deno.test("simulation: line", async () => {
       }
       const name = random.pick(["z", "p"]);
       if (random.int(8) === 0) {
-        // A killed process leaves the storage as it was while its request was out.
+        // A killed process leaves the storage as it was while its request was
+        // out.
         let left;
         await box.run(`line --account ${name}`, {
           fetch: (

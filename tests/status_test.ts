@@ -329,7 +329,8 @@ Deno.test(
 );
 
 Deno.test("a 5h window that would run out at 1.5 times its pace may not last", async () => {
-  // Half of each window has passed. At 40%, 1.5 times the pace ends at exactly 100%.
+  // Half of each window has passed. At 40%, 1.5 times the pace ends at exactly
+  // 100%.
   const cases = [
     [0.01, null, /Pace: 7d lasts/],
     [0.39, "lasts", /5h lasts until reset/],

@@ -39,7 +39,9 @@ async function piped(box, args, count) {
   return { ...result, reports };
 }
 
-/** Watches on a screen for this many refreshes. `after` is called after each. */
+/**
+ * Watches on a screen for this many refreshes. `after` is called after each.
+ */
 async function onScreen(box, count, after) {
   const quit = Promise.withResolvers();
   const sent = [];
@@ -193,7 +195,7 @@ Deno.test("each event is a notification in the terminal's own form, and stays on
   }
 });
 
-Deno.test("a short screen keeps the gravest account", async () => {
+Deno.test("a short screen keeps the account in the worst state", async () => {
   await using box = new Sandbox({
     a: {},
     b: {},

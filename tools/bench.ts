@@ -1,4 +1,7 @@
-/** Measures whole processes in turn, and prints medians and ratios: `./dev bench`. */
+/**
+ * Measures whole processes in turn, and prints medians and ratios:
+ * `./dev bench`.
+ */
 import { fakeZenMux } from "../tests/support/fake_zenmux.ts";
 import { KEYS, prepareRuns, type Run } from "./bench/runs.ts";
 import { ROUND_TRIP_MS, slowServer } from "./bench/slow_server.ts";
@@ -13,7 +16,10 @@ interface Sample {
   mb: number;
 }
 
-/** A run, the figure that is judged, its limit, and the run that it is a multiple of. */
+/**
+ * A run, the figure that is judged, its limit, and the run that it is a
+ * multiple of.
+ */
 const TARGETS: [string, keyof Sample, number, string?][] = [
   ["line, cached", "ms", 1.5, "empty Deno"],
   ["hook, cached", "ms", 1.5, "empty Deno"],
@@ -81,7 +87,8 @@ async function measure(folder: string): Promise<Map<string, Sample[]>> {
   const samples = new Map(
     Object.keys(runs).map((name) => [name, [] as Sample[]]),
   );
-  // The first two rounds fill Deno's caches and the status lines', and are dropped.
+  // The first two rounds fill Deno's caches and the status lines', and are
+  // dropped.
   for (let round = -2; round < ROUNDS; round++) {
     for (const [name, run] of Object.entries(runs)) {
       if (run.isLong && round % LONG_RUN_EVERY !== 0) continue;

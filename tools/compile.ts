@@ -34,7 +34,10 @@ await task(async () => {
   }
 });
 
-/** Gives the binary's path. Its checksum is beside it, as `sha256sum -c` reads it. */
+/**
+ * Gives the binary's path. Its checksum is beside it, as `sha256sum -c` reads
+ * it.
+ */
 async function compile(target: string, grants: string[]): Promise<string> {
   const name = `zenmux-usage-${target}${
     target.includes("windows") ? ".exe" : ""

@@ -1,4 +1,6 @@
-/** How tests and tools start Deno, so that all use the import map of `./dev`. */
+/**
+ * How tests and tools start Deno, so that all use the import map of `./dev`.
+ */
 import { createHash } from "node:crypto";
 import { fromFileUrl, join } from "@std/path";
 
@@ -22,7 +24,9 @@ export function denoDir(): string {
   return JSON.parse(new TextDecoder().decode(stdout)).denoDir;
 }
 
-/** An origin for `--location`, which gives processes a Web Storage of their own. */
+/**
+ * An origin for `--location`, which gives processes a Web Storage of their own.
+ */
 export class StorageOrigin implements AsyncDisposable {
   readonly #origin = `http://${crypto.randomUUID()}.invalid`;
   readonly flag: string = `--location=${this.#origin}`;

@@ -1,4 +1,7 @@
-/** Installs the built file as a command: `./dev install [--root DIR] [--allow-*…]`. */
+/**
+ * Installs the built file as a command:
+ * `./dev install [--root DIR] [--allow-*…]`.
+ */
 import { DELIMITER, dirname, join, resolve } from "@std/path";
 import { shellWord } from "../lib/plain_text.ts";
 import { MAP_FLAGS, ROOT } from "./deno.ts";

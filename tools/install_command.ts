@@ -1,4 +1,6 @@
-/** Makes the `zenmux-usage` command for a built file that is in its final place. */
+/**
+ * Makes the `zenmux-usage` command for a built file that is in its final place.
+ */
 import { cpSync, existsSync, rmSync } from "node:fs";
 import { join } from "@std/path";
 import { shellWord } from "../lib/plain_text.ts";
@@ -11,7 +13,9 @@ const SHIM_FILES = ["zenmux-usage", "zenmux-usage.cmd", ".zenmux-usage"];
 interface Installation {
   /** The folder that holds `bin` and `lib`. */
   root: string;
-  /** The folder of the Deno that the command uses. Windows searches the PATH. */
+  /**
+   * The folder of the Deno that the command uses. Windows searches the PATH.
+   */
   denoFolder?: string;
 }
 

@@ -14,7 +14,9 @@ function dryRun(cwd: string): number {
   }).outputSync().code;
 }
 
-/** `deno publish` ignores an import map, so a copy gets the adapters as its own. */
+/**
+ * `deno publish` ignores an import map, so a copy gets the adapters as its own.
+ */
 function dryRunWithAdapters(): number {
   const copy = Deno.makeTempDirSync();
   try {

@@ -1,6 +1,7 @@
 /**
- * Adds permissions to an installed command. `./dev install` builds this file and
- * leaves it beside the command's own, so it works after the clone is deleted.
+ * Adds permissions to an installed command. `./dev install` builds this file
+ * and leaves it beside the command's own, so it works after the clone is
+ * deleted.
  */
 import { resolve } from "@std/path";
 import { installCommand } from "./install_command.ts";

@@ -1,4 +1,6 @@
-/** What the tasks share: their arguments, their failures, and running programs. */
+/**
+ * What the tasks share: their arguments, their failures, and running programs.
+ */
 import { resolve } from "@std/path";
 import { expandHome } from "../lib/config/paths.ts";
 import { mergeFlags } from "../lib/runtime/installation.ts";
@@ -35,7 +37,9 @@ export async function output(
   throw new Error(decoder.decode(stderr).trim() || `${program} failed`);
 }
 
-/** A path as the user meant it: from their own folder, and with `~` for home. */
+/**
+ * A path as the user meant it: from their own folder, and with `~` for home.
+ */
 export function userPath(typed: string): string {
   return resolve(
     Deno.env.get("INIT_CWD") ?? ".",
@@ -51,7 +55,8 @@ export function grantOf(flag: string): string {
 
 /**
  * Splits a task's arguments into its own options and the product's grants: the
- * usual three, then any `--allow-*` given. `spec` says which options take a value.
+ * usual three, then any `--allow-*` given. `spec` says which options take a
+ * value.
  */
 export function taskArguments(
   spec: Record<string, "value" | "switch">,

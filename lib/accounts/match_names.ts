@@ -11,7 +11,10 @@ export function matchNames(typed: string[], known: string[]): string[] {
   });
 }
 
-/** Each typed name with the known one that it means: whole, else split at commas, in any case. */
+/**
+ * Matches each name that the user typed to an account. If the whole text
+ * matches none, it is split at commas. Case is ignored.
+ */
 export function lookUpNames(
   typed: string[],
   known: string[],

@@ -46,7 +46,7 @@ export interface FullWindow {
   percent: number;
 }
 
-/** Something that a conversation has been through, for one reset of a window. */
+/** What a conversation has been through, for one reset of one window. */
 export interface Mark {
   kind: Kind;
   account: string;

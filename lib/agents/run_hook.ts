@@ -1,4 +1,6 @@
-/** One call of the hook: read the quota, hold the agent if needed, and answer. */
+/**
+ * One call of the hook: it reads the quota, may hold the agent, and answers.
+ */
 import type { OpenSelection } from "../accounts/selection.ts";
 import { Memory } from "../alerts/memory.ts";
 import { reloadHookSettings } from "../config/load_config.ts";

@@ -34,15 +34,20 @@ import {
   RANK,
 } from "./findings.ts";
 
-/** A transient failure is told once it has lasted this long. A probe repeats as often. */
+/**
+ * A temporary failure is told once it has lasted this long. That is also the
+ * time between two probes.
+ */
 const OUTAGE_MS = 15 * MINUTE;
 
 /** All that has changed for one account. It makes one message. */
 export interface QuotaEvent {
   status: AccountStatus;
-  /** The findings that are new, have become graver, or are due to be repeated. */
+  /**
+   * The findings that are new, have become worse, or are due to be repeated.
+   */
   added: Finding[];
-  /** The findings that were told, and have ended or become less grave. */
+  /** The findings that were told, and have ended or become less serious. */
   ended: Finding[];
   /** The findings that were told, and are still true. */
   standing: Finding[];
@@ -65,7 +70,10 @@ export interface EventOptions {
   repeatMs?: number;
 }
 
-/** The event for this status, if there is one, and what has been told after it. */
+/**
+ * Gives the event for this status, if there is one, and the new record of what
+ * has been told.
+ */
 export function eventOf(
   before: Told,
   status: AccountStatus,
@@ -148,7 +156,10 @@ function isSame(a: Finding, b: Finding): boolean {
     isSameReset(a.resetsAt, b.resetsAt);
 }
 
-/** Whether the reading is old, has a window that reset, or was overtaken by a newer one. */
+/**
+ * Whether a reading must not be told. It may be old, or have a window that has
+ * reset since, or another run may have told a newer one.
+ */
 function isOutdated(status: AccountStatus, told: Told, now: number): boolean {
   const { askedAt, error, isStale, ageMs, windows } = status;
   const { readAt } = told;

@@ -8,12 +8,15 @@ import { type Notice, percentOf } from "../quota/reading.ts";
 import type { WindowStatus } from "../quota/severity.ts";
 import { MINUTE } from "../time.ts";
 
-/** A figure must be this many points under its threshold before it has recovered. */
+/**
+ * A figure must be this many points under its threshold before it has
+ * recovered.
+ */
 const MARGIN = 5;
 
 /**
- * How grave a finding is. `pending` is a failure that is not told yet. `serious` is
- * a lasting failure, or a spent window that does not block.
+ * How serious a finding is. `pending` is a failure that is not told yet.
+ * `serious` is a lasting failure, or a spent window that does not block.
  */
 export const RANK = { pending: 0, warning: 1, serious: 2, critical: 3 };
 
@@ -68,7 +71,10 @@ export function findingsOf(
   return found;
 }
 
-/** The notices that are not about one window. Those that 0.2 cached have no topic. */
+/**
+ * The notices that are not about one window. A notice that release 0.2 cached
+ * has no topic, and is left out.
+ */
 export function accountWide(notices: Notice[]): Notice[] {
   return notices.filter(({ topic }) => topic && topic !== "window");
 }
@@ -87,9 +93,9 @@ export function windowOf(
 }
 
 /**
- * Whether a finding that was told has not ended, though the status no longer shows
- * it. Either the status cannot tell, or the figure is only just under its threshold:
- * use that moves between 69% and 71% gives one alert, not many.
+ * Whether a finding that was told has not ended, though the status no longer
+ * shows it. Either the status cannot tell, or the figure is only just under its
+ * threshold: use that moves between 69% and 71% gives one alert, not many.
  */
 export function isUndecided(
   told: Finding,

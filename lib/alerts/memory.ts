@@ -36,7 +36,10 @@ export class Memory {
     private readonly options: MemoryOptions,
   ) {}
 
-  /** Opens the memory of one reader, such as a conversation. The entries do not reveal it. */
+  /**
+   * Opens the memory of one reader, such as a conversation. Only a digest of
+   * the reader's name is stored.
+   */
   static async open(
     kind: string,
     reader: string,
@@ -57,8 +60,9 @@ export class Memory {
   }
 
   /**
-   * Works out what to tell, tells it, and only then remembers it. `tell` gives `false`
-   * if nobody got it. Runs that overlap take turns, so each thing is told once.
+   * Works out what to tell, tells it, and only then remembers it. `tell` gives
+   * `false` if nobody got it. Runs that overlap take turns, so each thing is
+   * told once.
    */
   async update<T>(
     decide: () => T,
@@ -83,7 +87,10 @@ export class Memory {
     return await withLock(store, { subject: this.names.own, clock }, commit);
   }
 
-  /** For `decide`: what is new about the accounts. With `forget`, all that is wrong is new. */
+  /**
+   * Gives what is new about the accounts. With `forget`, all that is wrong
+   * counts as new. Call it only inside `update`.
+   */
   events(
     statuses: AccountStatus[],
     options: Omit<EventOptions, "now"> & { forget?: boolean } = {},
@@ -101,13 +108,16 @@ export class Memory {
     });
   }
 
-  /** For `decide`: whether this has not been said yet. With `remember`, it now has. */
-  isNew(thing: Said, remember = true): boolean {
+  /**
+   * Says whether this has not been said yet, and notes that it now has. Call it
+   * only inside `update`.
+   */
+  isNew(thing: Said): boolean {
     const said = [this.#read(this.names.own) ?? []].flat() as Said[];
     const isSaid = said.some(({ what, resetsAt }) =>
       what === thing.what && isSameReset(resetsAt, thing.resetsAt)
     );
-    if (!isSaid && remember) {
+    if (!isSaid) {
       this.#changes.set(this.names.own, [...said, thing]);
     }
     return !isSaid;
@@ -120,7 +130,10 @@ export class Memory {
   }
 }
 
-/** What an entry says has been told. Release 0.2 stored one `level` for an account. */
+/**
+ * What an entry says has been told. Release 0.2 stored one `level` for an
+ * account.
+ */
 function toldIn(entry: unknown): Told {
   const { findings, told } = Object(entry);
   if (Array.isArray(findings)) return entry as Told;

@@ -55,7 +55,9 @@ export function dollars(text: string, name: string): number {
   throw badValue(`--${name}`, text, "Give USD, like 2.50");
 }
 
-/** Reads a flag's duration in ms, which is at least `least` and at most 24 days. */
+/**
+ * Reads a flag's duration in ms, which is at least `least` and at most 24 days.
+ */
 export function duration(
   least: string,
 ): (text: string, name: string) => number {

@@ -42,7 +42,10 @@ export interface Command<F = Flags, Operand extends string = string> {
   /** What follows the command's name, in each example. */
   examples: string[];
   run(flags: FlagValues<F>, io: Io, operand: Operand): number | Promise<number>;
-  /** For a command whose stderr nobody sees: shows why its arguments were refused. */
+  /**
+   * Shows why the arguments were refused. A command has this if nobody sees its
+   * stderr.
+   */
   onUsageError?(message: string, io: Io): Promise<void>;
 }
 
@@ -60,7 +63,10 @@ export interface CommandEntry {
   group: string;
   /** Whether other programs run it, so that it must never show a prompt. */
   isUnattended?: boolean;
-  /** Whether it exits 0 even for a mistake, because its host acts on any other code. */
+  /**
+   * Whether it exits 0 even for a mistake, because its host acts on any other
+   * code.
+   */
   neverFails?: boolean;
   /** Loads the command's code. A run of another command does not load it. */
   load(): Promise<{ command: AnyCommand }>;

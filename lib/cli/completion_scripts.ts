@@ -1,13 +1,13 @@
 /**
- * Each script sends the words that are typed so far to `completions next`, one per
- * line. The answer is a line of "word TAB help" for each offer, or the line "files".
- * The shell never evaluates an offer.
+ * Each script sends the words that are typed so far to `completions next`, one
+ * per line. The answer is a line of "word TAB help" for each offer, or the line
+ * "files". The shell never evaluates an offer.
  */
 const ASK = "zenmux-usage completions next 2>/dev/null";
 
 /**
- * Bash breaks words at `@`, `:` and `=`, so the script splits the line itself. A
- * reply is the part that bash replaces, `$2`, and then the rest of the offer.
+ * Bash breaks words at `@`, `:` and `=`, so the script splits the line itself.
+ * A reply is the part that bash replaces, `$2`, and then the rest of the offer.
  */
 const bash = `_zenmux_usage() {
   local line=\${COMP_LINE:0:COMP_POINT} cur= quote= char word i

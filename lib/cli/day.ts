@@ -51,7 +51,10 @@ export function isDayLike(typed: string): boolean {
   return /^(\d{8}|\d+([-/.])\d+\2\d+|today|yesterday)$/i.test(typed.trim());
 }
 
-/** Reads a day, `7d` for the last seven with today, or `24h` for the hour that long ago. */
+/**
+ * Reads the start of a range. It is a date, or `7d` for seven days including
+ * today, or `24h` for the start of the hour 24 hours ago.
+ */
 export function parseSince(
   typed: string,
   now: number,

@@ -11,7 +11,9 @@ import { findCommand } from "./parse.ts";
 
 const TERM_WIDTH = 22;
 
-/** The help of the command, or of the group of commands, that the words name. */
+/**
+ * The help of the command, or of the group of commands, that the words name.
+ */
 export async function help(
   words: string[],
   table: CommandEntry[],

@@ -32,8 +32,9 @@ export interface Parsed {
 }
 
 /**
- * A flag may come before its command, so parsing needs the flags of each command
- * that the arguments may name. The other commands are loaded only if a flag is unknown.
+ * A flag may come before its command, so parsing needs the flags of each
+ * command that the arguments may name. The other commands are loaded only if a
+ * flag is unknown.
  */
 export async function parse(
   line: CommandLine,

@@ -8,7 +8,10 @@ const ACCOUNT_FIELDS = ["name", "plan", "balance"] as const;
 const WINDOW_FIELDS = ["used", "left", "bar", "reset", "reset_at"] as const;
 const OTHER_WINDOW = /^(overage|requests|(input_|output_)?tokens)$/;
 
-/** Reads `{name}: {5h.left} left`, where `{{` and `}}` are the braces themselves. */
+/**
+ * Reads `{name}: {5h.left} left`, where `{{` and `}}` are the braces
+ * themselves.
+ */
 export function parseTemplate(text: string): Template {
   const tokens = plainText(text).match(/\{\{|\}\}|\{[^{}]*\}|[{}]|[^{}]+/g) ??
     [];

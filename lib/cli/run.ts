@@ -19,7 +19,8 @@ export async function run(
   const io = createIo(context, given);
   let hasStarted = false;
   try {
-    // In a cluster such as -kVALUE, the letters h and V do not ask for help or the version.
+    // In a cluster such as -kVALUE, the letters h and V do not ask for help or
+    // the version.
     const wants = (name: string) =>
       words[0] === name ||
       given.has(name) && !parsed.unknown.some((flag) => /^-[^-]/.test(flag));
@@ -38,7 +39,8 @@ export async function run(
     const flags = readFlags(command, parsed, io.warn);
     const operand = readOperand(command, words);
     hasStarted = true;
-    // Both were checked against the command's definition, so they have its types.
+    // Both were checked against the command's definition, so they have its
+    // types.
     return await command.run(flags as never, io, operand as never);
   } catch (error) {
     const message = redact(messageOf(error), given.get("api-key") ?? []);

@@ -2,7 +2,9 @@ import { ApiError } from "../errors.ts";
 import { keyProblem, type Sender } from "../keys/key_problem.ts";
 import { safeMessage } from "../keys/redact.ts";
 
-/** The error of an account whose key must not be sent, or `null` if it may be. */
+/**
+ * The error of an account whose key must not be sent, or `null` if it may be.
+ */
 export function keyRefusal(account: Sender): ApiError | null {
   const problem = keyProblem(account);
   return problem && new ApiError(

@@ -104,7 +104,10 @@ function networkFailure(url: URL, chain: string): ApiError {
   );
 }
 
-/** Neither API sends HTML, so a page is a proxy's. A 404, 429 or 5xx keeps its usual meaning. */
+/**
+ * No vendor's API sends HTML, so a page comes from a proxy. A page with the
+ * status 404, 429 or 5xx keeps the usual meaning of that status.
+ */
 function isIntercepted(
   { status, headers, body }: HttpReply,
   text: string,

@@ -1,4 +1,7 @@
-/** Small checkers that turn parsed JSON into typed values, or say what is off. */
+/**
+ * Small checkers that turn parsed JSON into typed values, or say what is wrong
+ * with it.
+ */
 import { serverText } from "../plain_text.ts";
 
 /** Gives the typed value. `path` says where in the reply it stands. */
@@ -73,7 +76,10 @@ export function anyObject(
     : mismatch(value, path, "an object");
 }
 
-/** An object with these fields. Others are dropped, since the API adds fields without notice. */
+/**
+ * An object with these fields. Others are dropped, since the API adds fields
+ * without notice.
+ */
 export function object<T>(shapes: Shapes<T>): Shape<T> {
   return (value, path) => {
     const source = anyObject(value, path);

@@ -82,7 +82,10 @@ const cap = optional(
   object({ max_flows: maybeNumber, max_value_usd: maybeNumber }),
 );
 
-/** We have no example of a reply without a subscription, so every likely form is accepted. */
+/**
+ * We have no example of a reply without a subscription, so every likely form is
+ * accepted.
+ */
 export function subscription(value: unknown, path: string): Subscription {
   const isEmptyList = Array.isArray(value) && value.length === 0;
   const data = anyObject(isEmptyList ? {} : value ?? {}, path);

@@ -127,7 +127,9 @@ export class ZenMuxClient {
     return this.#statistics("market_share", platform.marketShare, query);
   }
 
-  /** Platform-wide: the most used models, of all time unless dates are given. */
+  /**
+   * Platform-wide: the most used models, of all time unless dates are given.
+   */
   leaderboard(
     query: Omit<platform.StatisticsQuery, "bucket">,
   ): Promise<Reply<platform.Leaderboard>> {
@@ -154,7 +156,9 @@ export class ZenMuxClient {
     return this.#statistics("performance", platform.performance, query);
   }
 
-  /** Platform-wide: the fastest-growing models, up to yesterday at the latest. */
+  /**
+   * Platform-wide: the fastest-growing models, up to yesterday at the latest.
+   */
   trending(
     query: Omit<platform.StatisticsQuery, "from">,
   ): Promise<Reply<platform.Trending>> {
@@ -224,7 +228,9 @@ export class ZenMuxClient {
   }
 }
 
-/** The URLs in ZenMux's guides are those of its other APIs, under the same root. */
+/**
+ * The URLs in ZenMux's guides are those of its other APIs, under the same root.
+ */
 function rootOf(baseUrl: string): string {
   const url = new URL(baseUrl);
   if (providerOfHost(url) === "zenmux") return url.origin;

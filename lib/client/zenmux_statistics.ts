@@ -121,7 +121,8 @@ export const modelUsage: Shape<ModelUsage> = sparse<ModelUsage>(["series"], {
 export interface Performance extends EchoedDates {
   /**
    * The models, best first. A value is in tokens a second (`throughput`), in
-   * milliseconds (`ttft`) or from 0 to 1 (`cache_hit`, which has one per `api`).
+   * milliseconds (`ttft`) or from 0 to 1 (`cache_hit`, which has one per
+   * `api`).
    */
   entries: (Ranked & {
     providers: {
@@ -140,7 +141,9 @@ const labelled = { provider_label: maybeText };
 const providerList = list(object({ provider: text, ...labelled, ...measured }));
 const cacheHits = object({ ...labelled, apis: list(object(measured)) });
 
-/** `cache_hit` nests its figures by provider and protocol. This flattens them. */
+/**
+ * `cache_hit` nests its figures by provider and protocol. This flattens them.
+ */
 function providers(value: unknown, path: string): Providers {
   if (Array.isArray(value ?? [])) return providerList(value, path);
   return Object.entries(anyObject(value, path)).flatMap(([slug, entry]) => {

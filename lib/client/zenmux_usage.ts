@@ -145,7 +145,9 @@ export interface ProviderUsage {
   mainEndpointSlug: string | null;
   /** The success rate, from 0 to 1. */
   uptime: number | null;
-  /** Per provider: cost in USD, latency in ms, throughput in tokens a second. */
+  /**
+   * Per provider: cost in USD, latency in ms, throughput in tokens a second.
+   */
   endpointUsages: {
     endpointSlug: string | null;
     requestCounts: number | null;

@@ -81,7 +81,8 @@ async function poll(
   const { timeout: timeoutMs, state = "" } = flags;
   const rules = { minBalance: flags["min-balance"], repeatMs: flags.repeat };
   const intervalMs = flags.follow ? flags.interval ?? MINUTE : undefined;
-  // Cron mails stderr too, so it would mail the config's warnings with every run.
+  // Cron mails stderr too, so it would mail the config's warnings with every
+  // run.
   const selection = await openAccounts(
     { ...accountOptions(flags), fileWaitMs: timeoutMs },
     io.terminal("stderr") ? io : { ...io, warn() {} },
@@ -92,7 +93,8 @@ async function poll(
     intervalMs,
     needsCredit: rules.minBalance === undefined ? undefined : () => true,
     fromCache(source) {
-      // Only probes are cached. Without storage, --follow keeps them apart by itself.
+      // Only probes are cached. Without storage, --follow keeps them apart by
+      // itself.
       const { minIntervalMs } = PROVIDERS[source.account.provider];
       if (minIntervalMs === 0 || intervalMs && !store.works) return;
       const times = { timeoutMs, deadline: io.steady() + timeoutMs };

@@ -47,7 +47,9 @@ async function accountNames(
   return setup.accounts.map(({ name }) => name);
 }
 
-/** What may replace the last of the words on stdin. See `completion_scripts.ts`. */
+/**
+ * What may replace the last of the words on stdin. See `completion_scripts.ts`.
+ */
 async function offers(table: CommandEntry[], io: Io): Promise<string[]> {
   const lines = (await io.stdin(SECOND) ?? "").split("\n").slice(1, -1);
   const attached = lines.at(-1)?.match(/^--[\w-]+=/)?.[0] ?? "";

@@ -45,7 +45,8 @@ export const command: Command<typeof FLAGS> = {
       ? "plain"
       : flags.format;
 
-    // Status bars hide the output of a command that fails, so errors go in the line.
+    // Status bars hide the output of a command that fails, so errors go in the
+    // line.
     let items: LineItem[];
     try {
       const { monitor } = await openCached(options, io);

@@ -1,4 +1,7 @@
-/** The `stats` commands. Each makes one request, with the first selected account. */
+/**
+ * The `stats` commands. Each makes one request, with the first selected
+ * account.
+ */
 import { type Advice, adviceToRun } from "../advice.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import {
@@ -192,7 +195,8 @@ function withEveryDay(data: ModelUsage, today: string): ModelUsage {
   const { starting_at: from, ending_at: to, series } = data;
   if (!from || !to || series.length === 0) return data;
   const listed = new Set(series.map(({ date }) => date));
-  // The limit guards against wrong dates in a reply. A valid range has at most 30 days.
+  // The limit guards against wrong dates in a reply. A valid range has at most
+  // 30 days.
   const length = Math.min(daysIn(from, to), 366);
   const missing = Array.from({ length }, (_, index) => addDays(from, index))
     .filter((date) => !listed.has(date))

@@ -49,7 +49,8 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
 
   async function refresh(): Promise<Advice | null> {
     const polled = await monitor.refresh();
-    // Only new readings are logged, so that an old one is never recorded as new.
+    // Only new readings are logged, so that an old one is never recorded as
+    // new.
     const fresh = monitor.statuses().filter(({ name }) => polled.includes(name))
       .map((status) =>
         status.error ? { ...status, windows: [], details: {} } : status
@@ -74,7 +75,9 @@ interface Watch {
   refresh(): Promise<Advice | null>;
 }
 
-/** Prints a report per refresh until the reader goes. Gives the log's problem. */
+/**
+ * Prints a report per refresh until the reader goes. Gives the log's problem.
+ */
 async function printReports(
   { monitor, intervalMs, isJson, refresh }: Watch,
   io: Io,
@@ -133,7 +136,8 @@ async function showDashboard(
   }
 
   async function keepFresh(): Promise<void> {
-    // The first screen needs no bell, because the user has just started the command.
+    // The first screen needs no bell, because the user has just started the
+    // command.
     for (let hasBell = false; isOpen; hasBell = true) {
       refreshAt = null;
       problem = await refresh();

@@ -53,7 +53,10 @@ export class Fields {
   /** The names that were asked for, by their folded form. */
   readonly #asked = new Map<string, string>();
 
-  /** `shape` describes the expected mapping, for the error if it is something else. */
+  /**
+   * `shape` describes the expected mapping, for the error if it is something
+   * else.
+   */
   constructor(mapping: unknown, where: string, shape: string) {
     this.where = where;
     if (!isMapping(mapping)) this.fail(`Expected ${shape}`);
@@ -129,7 +132,10 @@ export class Fields {
     return this.text(name) ?? this.fail(`${name} is missing. Add it`);
   }
 
-  /** `undefined` if it is absent, and `null` if it is neither true nor false. */
+  /**
+   * Reads true or false. Gives `undefined` if the field is absent, and `null`
+   * if it has another value.
+   */
   truth(name: FieldName): boolean | null | undefined {
     const value = this.get(name);
     if (value === undefined) return undefined;

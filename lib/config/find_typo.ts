@@ -9,7 +9,9 @@ const NAME = "\\w[\\w-]*";
 /** Where a field's name may start: on its line, or inside braces. */
 const START = "(?:^[ -]*|[{,] *)";
 
-/** Each mistake's pattern, and its advice, in which `$1` is the field's name. */
+/**
+ * Each mistake's pattern, and its advice, in which `$1` is the field's name.
+ */
 const TYPOS: [pattern: string, advice: string][] = [
   [
     `^[ -]*\u3000|${START}${NAME}:\u3000`,
@@ -52,7 +54,10 @@ export function findTypo(text: string): string | undefined {
     : undefined;
 }
 
-/** The line where a list item's fields start over, if the item has two names. */
+/**
+ * Finds a list item that has two names, and gives the number of the line where
+ * its second account starts.
+ */
 function accountWithoutDash(lines: string[]): number | undefined {
   let fields = new Set<string>();
   let column = 0;

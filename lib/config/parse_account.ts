@@ -40,7 +40,9 @@ interface AccountContext extends ReadOptions {
   isUsed: boolean;
   /** The config file. */
   path: string;
-  /** The misspelled fields at the top level, which may be meant for any account. */
+  /**
+   * The misspelled fields at the top level, which may be meant for any account.
+   */
   outerMisspelled: MisspelledField[];
 }
 
@@ -68,7 +70,9 @@ function providerIn(fields: Fields): ProviderName {
     fields.fail(`provider must be ${PROVIDER_NAMES.join(" or ")}`);
 }
 
-/** If a key is unavailable, or may go to the wrong host, only its account fails. */
+/**
+ * If a key is unavailable, or may go to the wrong host, only its account fails.
+ */
 export async function parseAccount(
   fields: Fields,
   context: AccountContext,
@@ -133,7 +137,8 @@ async function fillIn(
   Object.assign(headers, cleanHeaders(headers, refuserOf("headers")));
 
   if (!typo) return null;
-  // The origin is a gateway's, and the account is ZenMux's only because of the typo.
+  // The origin is a gateway's, and the account is ZenMux's only because of the
+  // typo.
   const isGateway = !hasGateways && !providerOfHost(urlOf(account)) &&
     PROVIDER_NAMES.some((name) =>
       PROVIDERS[name].hasGateways &&
@@ -149,8 +154,8 @@ function hasKey(fields: Fields): boolean {
 }
 
 /**
- * The account with its provider's own fields, and no key yet. Its cache entry is
- * named by a digest of it, so the order of its fields must not change.
+ * The account with its provider's own fields, and no key yet. Its cache entry
+ * is named by a digest of it, so the order of its fields must not change.
  */
 function accountIn(fields: Fields, name: string, warnings: string[]): Account {
   const provider = providerIn(fields);

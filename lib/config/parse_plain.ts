@@ -1,15 +1,21 @@
-/** `name: value` or `- name: value`, where YAML could read the value in no other way. */
+/**
+ * Matches `name: value` or `- name: value`, but only for values that have a
+ * single meaning in YAML.
+ */
 const LINE =
   /^( *(?:- +)?)([A-Za-z][\w-]*):(?: +(?:([\w$~/](?:[!-~]*[\w/}=])?)|"([ !#-[\]-~]*)"))?(?: +#[ -~]*| *)$/;
 
 /**
- * Reads a config of the everyday shape as YAML would: top-level values, flat mappings,
- * and lists of flat mappings. Gives `null` for anything else. Most runs then need no
- * YAML parser, which takes several milliseconds to load.
+ * Reads a config of the everyday shape as YAML would: top-level values, flat
+ * mappings, and lists of flat mappings. Gives `null` for anything else. Most
+ * runs then need no YAML parser, which takes several milliseconds to load.
  */
 export function parsePlain(text: string): Record<string, unknown> | null {
   const document: Record<string, unknown> = {};
-  /** The top-level field that is being read, its mappings, and how its first line starts. */
+  /**
+   * The top-level field that is being read. `items` are its mappings so far,
+   * and `lead` is the indent and dash of its first line.
+   */
   let open:
     | { name: string; items: Record<string, unknown>[]; lead?: string }
     | null = null;

@@ -9,7 +9,10 @@ function underHome(env: Env, path: string): string | undefined {
   return home ? `${home}/${path}` : undefined;
 }
 
-/** Takes `~` for the home folder, as a shell does only outside quotes and files. */
+/**
+ * Replaces a leading `~` by the home folder. A shell does not do that inside
+ * quotes, and nothing does it inside a file.
+ */
 export function expandHome(path: string, env: Env): string {
   return /^~([/\\]|$)/.test(path)
     ? underHome(env, path.slice(2)) ?? path
@@ -22,7 +25,10 @@ export function besideFile(typed: string, file: string, env: Env): string {
   return /^(\w:)?[/\\]/.test(path) ? path : file.replace(/[^/\\]*$/, "") + path;
 }
 
-/** The folder that a variable names, else its usual place in the home folder. */
+/**
+ * Gives the folder that the variable names, or else the usual one under the
+ * home folder.
+ */
 function folder(env: Env, variable: string, usual: string): string | undefined {
   const named = env(variable);
   return named ? expandHome(named, env) : underHome(env, usual);
@@ -54,7 +60,10 @@ export function piModelsPath(env: Env): string {
   return `${base ?? failWithoutHome("PI_CODING_AGENT_DIR")}/models.json`;
 }
 
-/** The absolute path without links. `undefined` for a missing file, and for a pipe. */
+/**
+ * Gives the absolute path without links, or `undefined` if the file is missing
+ * or is a pipe.
+ */
 export function realPath(file?: string): string | undefined {
   try {
     return file && Deno.realPathSync(file);

@@ -15,8 +15,8 @@ export interface TextFile {
 }
 
 /**
- * Reads a file of at most 1 MiB in UTF-8 or UTF-16. `null` if it is missing. A named
- * pipe may never send anything, so `waitMs` limits the wait for one.
+ * Reads a file of at most 1 MiB in UTF-8 or UTF-16. `null` if it is missing. A
+ * named pipe may never send anything, so `waitMs` limits the wait for one.
  */
 export async function readTextFile(
   path: string,
@@ -89,7 +89,10 @@ function decode(bytes: Uint8Array, path: string): string {
   );
 }
 
-/** UTF-16 is detected by its byte-order mark, or by a zero byte in the first character. */
+/**
+ * UTF-16 is detected by its byte-order mark, or by a zero byte in the first
+ * character.
+ */
 function encodingOf([first, second]: Uint8Array): string {
   if (first === 0xff && second === 0xfe || second === 0) return "utf-16le";
   if (first === 0xfe && second === 0xff || first === 0) return "utf-16be";

@@ -71,7 +71,10 @@ export function expandVariables(value: string, env: Env): string {
   });
 }
 
-/** Refuses the value of a variable or a key file. That fails the account, not the config. */
+/**
+ * Refuses the value of a variable or a key file. Only that account fails, and
+ * the config still opens.
+ */
 export function refuserOf(subject: string): Refuse {
   return (problem, advice = "Correct it") =>
     keyUnavailable(`${subject} ${problem}`, advice);
@@ -84,7 +87,9 @@ function unreadable(label: string, error: unknown): never {
   throw error;
 }
 
-/** Replaces `${VAR}` in a path, and `$VAR` at its start. Any other `$` is text. */
+/**
+ * Replaces `${VAR}` in a path, and `$VAR` at its start. Any other `$` is text.
+ */
 export function expandPath(path: string, env: Env): string {
   return path.replace(/^\$\w+|\$\{\w+\}/g, (one) => expandVariables(one, env));
 }
@@ -109,7 +114,10 @@ export async function readKeyFile(
   return { key: cleanKey(dotenvValue(line), refuse), exposed: file.exposed };
 }
 
-/** The value of `export NAME="value" # comment`, where all but the value is optional. */
+/**
+ * The value of `export NAME="value" # comment`, where all but the value is
+ * optional.
+ */
 function dotenvValue(line: string): string {
   const [, name = "", rest = ""] =
     line.match(/^(?:export\s+)?(?!sk-)([A-Za-z_][\w.-]*)\s*=(?!=)(.*)/i) ?? [];

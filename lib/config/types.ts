@@ -23,7 +23,9 @@ export interface Place {
   name: string;
 }
 
-/** What may be shown of an account's key. `kind` is `null` if it was not read. */
+/**
+ * What may be shown of an account's key. `kind` is `null` if it was not read.
+ */
 export interface KeySource {
   from: Place;
   kind: KeyKind | null;
@@ -48,7 +50,9 @@ export interface FileFacts {
 /** What reading a config needs to know of the run. */
 export interface ReadOptions {
   env: Env;
-  /** The limit for a file that is a named pipe, in ms. By default there is none. */
+  /**
+   * The limit for a file that is a named pipe, in ms. By default there is none.
+   */
   waitMs?: number;
   /** The accounts that the run uses. The others' key files are not read. */
   usedAccounts?(file: FileFacts): AccountOutline[];

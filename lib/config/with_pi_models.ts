@@ -149,7 +149,10 @@ function toAccount(
   };
 }
 
-/** The model to probe, whose settings win over its provider's. It may be `{}`. */
+/**
+ * Chooses the model to probe. Its settings win over its provider's. Gives `{}`
+ * if no model is listed.
+ */
 function modelOf(
   name: string,
   entry: Record<string, unknown>,
@@ -186,7 +189,10 @@ function expand(value: string, env: Env, refuse: Refuse): string {
   );
 }
 
-/** The word may be the key itself, which a missing permission's message would quote. */
+/**
+ * Reads a variable whose name may really be the key. The usual message for a
+ * missing permission would quote that name, so this gives its own.
+ */
 function bareVariable(word: string, env: Env): string | undefined {
   try {
     return env(word);
@@ -197,7 +203,10 @@ function bareVariable(word: string, env: Env): string | undefined {
   }
 }
 
-/** pi wants a key even for a gateway that holds its own, often on plain http. */
+/**
+ * Removes the keys of an account that would send them over plain http. pi
+ * requires a key even for a gateway that needs none.
+ */
 function withoutExposedKeys(account: AnthropicAccount): AnthropicAccount {
   const { apiKey, headers, ...rest } = account;
   const open = Object.entries(headers).filter(([name]) =>

@@ -16,7 +16,7 @@ export type Sender =
   & Pick<Account, "provider" | "apiKey" | "baseUrl" | "problem">
   & { model?: string; headers?: Record<string, string> };
 
-/** Stands in for a key that the config keeps back, so that nothing can send it. */
+/** Takes the place of a key that must not be sent. */
 export const WITHHELD = "<withheld>";
 
 /** Whether a header, by its name, carries a credential. */
@@ -24,7 +24,10 @@ export function isSecretHeader(name: string): boolean {
   return /auth|key|token|secret|cookie|password/.test(name);
 }
 
-/** The key and whatever else may be one, each with the header that carries it. */
+/**
+ * Gives the key, and every other value that may be a key, each with the header
+ * that carries it.
+ */
 export function credentialsOf(
   { apiKey, model, headers = {} }: Omit<Sender, "provider">,
 ): { header: string; key: string }[] {
@@ -41,9 +44,9 @@ export function credentialsOf(
 }
 
 /**
- * Says why the account's keys must not be sent, or gives `null`. `typo` is a mistake
- * that may have changed where they go. With one, only a key that is known to belong
- * to that host is sent.
+ * Says why the account's keys must not be sent, or gives `null`. `typo` is a
+ * mistake that may have changed where they go. With one, only a key that is
+ * known to belong to that host is sent.
  */
 export function keyProblem(
   account: Sender,

@@ -54,7 +54,10 @@ export function withoutKeys(typed: string): string {
   return typed.replace(/[^\s"]+/g, (word) => mayBeKey(word) ? REDACTED : word);
 }
 
-/** An unexpected argument is often a key, so it is shown only if it is a plain word. */
+/**
+ * An unexpected argument is often a key, so it is shown only if it is a plain
+ * word.
+ */
 export function redactArgument(typed: string): string {
   return /^(.{0,7}|-*\p{L}[\p{Ll}\p{Lo}_-]{0,18})$/u.test(typed)
     ? typed

@@ -9,7 +9,10 @@ import { appendRecord } from "../store/history_log.ts";
 /** Appends statuses to the history log. Gives the reason if it could not. */
 type Log = (statuses: AccountStatus[]) => Advice | null;
 
-/** Deno asks for the log's folder now, before a report or the dashboard covers its prompt. */
+/**
+ * Deno asks for the log's folder now, before a report or the dashboard covers
+ * its prompt.
+ */
 export function openLog({ env, now, askPermission }: Context): Log {
   try {
     askPermission({ name: "write", target: stateFolder(env) });

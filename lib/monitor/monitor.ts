@@ -28,17 +28,31 @@ const GRACE = 2 * SECOND;
 interface MonitorOptions {
   /** The usual time between refreshes, from which a rate limit backs off. */
   intervalMs?: number;
-  /** Whether someone waits for room, so that a poll follows `Retry-After` at once. */
+  /**
+   * Whether someone is waiting for quota. If so, the next poll comes as soon as
+   * `Retry-After` allows.
+   */
   isWaiting?: boolean;
-  /** For how long a reading counts as current. By default, until the next one arrives. */
+  /**
+   * For how long a reading counts as current. By default, until the next one
+   * arrives.
+   */
   freshMs?: number;
-  /** Whether an account with this status is also asked for its balance, if it has one. */
+  /**
+   * Whether an account with this status is also asked for its balance, if it
+   * has one.
+   */
   needsCredit?(status: AccountStatus): boolean;
-  /** Gives the state from the cache, or `undefined` for a source that is not cached. */
+  /**
+   * Gives the state from the cache, or `undefined` for a source that is not
+   * cached.
+   */
   fromCache?(source: Source, maxAgeMs?: number): Promise<PollState> | undefined;
 }
 
-/** Keeps each account's latest state, and polls no more often than is allowed. */
+/**
+ * Keeps each account's latest state, and polls no more often than is allowed.
+ */
 export class Monitor {
   readonly #states = {
     quota: new Map<Account, PollState>(),
@@ -58,8 +72,9 @@ export class Monitor {
   }
 
   /**
-   * Polls each account that is not in a cooldown, and gives those accounts' names.
-   * With `maxAgeMs`, a cached state is used only if it is younger than that.
+   * Polls each account that is not in a cooldown, and gives those accounts'
+   * names. With `maxAgeMs`, a cached state is used only if it is younger than
+   * that.
    */
   async refresh(maxAgeMs?: number): Promise<string[]> {
     const { accounts, concurrency } = this.selection;
@@ -84,9 +99,9 @@ export class Monitor {
   }
 
   /**
-   * Waits so long, or until a window resets or the clock jumps, as it does after
-   * a suspend. `tick` is called each second with the time that is left, and can
-   * end the wait by giving `true`.
+   * Waits so long, or until a window resets or the clock jumps, as it does
+   * after a suspend. `tick` is called each second with the time that is left,
+   * and can end the wait by giving `true`.
    */
   async wait(
     ms: number,
@@ -132,8 +147,10 @@ export class Monitor {
       ? failedState(failureOf(refusal), now)
       : await (this.options.fromCache?.(source, maxAgeMs) ??
         this.#request(source));
-    this.#now(); // A jump meanwhile must move the older states, and not this one.
-    // The cache discards a reading when the clock is set back, but ours was adjusted.
+    // A clock jump meanwhile must move the older states, and not this one.
+    this.#now();
+    // The cache discards a reading when the clock is set back, but ours was
+    // adjusted.
     const lastGood = next.lastGood ?? states.get(source.account)?.lastGood ??
       null;
     states.set(source.account, { ...next, lastGood });
@@ -166,8 +183,8 @@ export class Monitor {
       hasBalance: PROVIDERS[account.provider].hasBalance,
       credit: credit && creditStatus(credit, moment),
     };
-    // A command that keeps running has read its keys only once. If the message ends
-    // with a command to paste, nothing may follow it.
+    // A command that keeps running has read its keys only once. If the message
+    // ends with a command to paste, nothing may follow it.
     const { error } = status;
     if (!intervalMs || error?.kind !== "auth" || error.command) {
       return status;

@@ -2,12 +2,13 @@
  * Polls through the cache, so that many processes make one request.
  *
  * 1. If the cached state is not due, return it.
- * 2. Otherwise try to take the source's lock. Its holder asks, and stores the result.
+ * 2. Otherwise try to take the source's lock. Its holder asks, and stores the
+ *    result.
  * 3. The others return the old state. If there is none, or an old one will not
  *    do, they wait for the holder until the deadline. They take over if its
  *    lease ends.
- * 4. A request that costs money stores its cooldown before it is sent, because the
- *    process may be killed before it can store the reply.
+ * 4. A request that costs money stores its cooldown before it is sent, because
+ *    the process may be killed before it can store the reply.
  */
 import type { Failure } from "../errors.ts";
 import { PROVIDERS } from "../providers/table.ts";
@@ -41,7 +42,10 @@ interface Options {
   store: WebStore;
   /** For how long a state is reused. A rate limit backs off from this. */
   intervalMs: number;
-  /** The time that all accounts have together, and when it is up on the steady clock. */
+  /**
+   * The time limit for all accounts together. `deadline` is its end, on the
+   * steady clock.
+   */
   timeoutMs: number;
   deadline: number;
   /** An age limit in place of `intervalMs`. An older state is not accepted. */
@@ -71,13 +75,15 @@ export async function pollCached(
   if (first && !isDue(first, now(), maxAgeMs)) return first;
 
   options.onDue?.();
-  // Loading code would delay the renewal of the lease, so it comes before the lock.
+  // Loading code would delay the renewal of the lease, so it comes before the
+  // lock.
   await readerOf(source);
   using lock = new Lock(store, name, { now, leaseMs: LEASE_MS });
   while (true) {
     const attempt = lock.tryAcquire();
     const entry = read() ?? first;
-    // Another process may have finished, or paid for a probe, since the first read.
+    // Another process may have finished, or paid for a probe, since the first
+    // read.
     const isNew = entry && entry.cooldownFrom !== first?.cooldownFrom;
     const isUnderWay = attempt !== "acquired" && entry?.lastGood === null;
     if (isNew && !isUnderWay) return entry;

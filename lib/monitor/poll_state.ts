@@ -1,4 +1,6 @@
-/** What is remembered between polls, and the one rule for when to poll again. */
+/**
+ * What is remembered between polls, and the one rule for when to poll again.
+ */
 import type { Transport } from "../client/send.ts";
 import { type Failure, failureOf } from "../errors.ts";
 import { hasReset } from "../quota/account_status.ts";
@@ -12,7 +14,10 @@ const MAX_BACKOFF = 15 * MINUTE;
 export interface PollState extends Observations {
   /** How many polls in a row were rate limited. */
   rateLimitCount: number;
-  /** No request may be made for `cooldownMs` after the local time `cooldownFrom`. */
+  /**
+   * No request may be made for `cooldownMs` after the local time
+   * `cooldownFrom`.
+   */
   cooldownFrom: number;
   cooldownMs: number;
 }
@@ -22,7 +27,10 @@ interface Intervals {
   intervalMs?: number;
   /** The least time between polls, where each one costs money. */
   minIntervalMs?: number;
-  /** Whether `Retry-After` may be shorter than that. A refused request costs nothing. */
+  /**
+   * Whether a `Retry-After` that is shorter than `minIntervalMs` is followed.
+   * That is safe, because a refused request costs nothing.
+   */
   isWaiting?: boolean;
   /** The local time, from which a cooldown counts. */
   now?: number;
@@ -64,7 +72,9 @@ export function failedState(error: Failure, at: number): PollState {
   return nextState({ at, latencyMs: 0, reading: null, error });
 }
 
-/** Whether the cooldown is over, and the reading is old or a window has reset. */
+/**
+ * Whether the cooldown is over, and the reading is old or a window has reset.
+ */
 export function isDue(
   known: PollState,
   now: number,
@@ -78,8 +88,8 @@ export function isDue(
 }
 
 /**
- * The state after the clock has jumped by `jumpMs`. A cooldown keeps its length. A
- * jump forward may have been a suspend, so it ages the reading.
+ * The state after the clock has jumped by `jumpMs`. A cooldown keeps its
+ * length. A jump forward may have been a suspend, so it ages the reading.
  */
 export function afterClockJump(known: PollState, jumpMs: number): PollState {
   const back = Math.min(jumpMs, 0);
@@ -93,8 +103,8 @@ export function afterClockJump(known: PollState, jumpMs: number): PollState {
 }
 
 /**
- * A stored state from the future means that the clock was set back. Its reading has
- * an unknown age and is discarded, and its cooldown starts again.
+ * A stored state from the future means that the clock was set back. Its reading
+ * has an unknown age and is discarded, and its cooldown starts again.
  */
 export function afterClockSetBack(
   known: PollState | null,

@@ -11,8 +11,9 @@ import { Monitor } from "./monitor.ts";
 
 /**
  * Reads every account once, and resolves to the document of `status --json`. An
- * account that cannot be read has an `error`: the promise does not reject for it.
- * Each call probes the Anthropic-compatible accounts, which costs a few tokens.
+ * account that cannot be read has an `error`: the promise does not reject for
+ * it. Each call probes the Anthropic-compatible accounts, which costs a few
+ * tokens.
  */
 export async function readStatus(
   config: Pick<Config, "accounts"> & Partial<Config>,

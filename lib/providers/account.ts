@@ -22,7 +22,7 @@ export interface ZenMuxAccount {
   baseUrl?: string;
   /** Whether Extra Usage bills a spent window to credit. No reply shows it. */
   extraUsage?: boolean;
-  /** Why the config keeps the key back. `apiKey` is then a stand-in, never sent. */
+  /** Why the key must not be sent. `apiKey` is then only a placeholder. */
   problem?: KeyProblem;
 }
 
@@ -40,7 +40,7 @@ export interface AnthropicAccount {
   model?: string;
   /** Further request headers, by lower-case name. */
   headers: Record<string, string>;
-  /** Why the config keeps the key back. `apiKey` is then a stand-in, never sent. */
+  /** Why the key must not be sent. `apiKey` is then only a placeholder. */
   problem?: KeyProblem;
 }
 

@@ -32,15 +32,23 @@ interface Provider {
   domains: string[];
   /** The first prefix that matches a key decides its kind. */
   keys: KeyFormat[];
-  /** Whether its own domains may be sent a key with a prefix that we do not know. */
+  /** Whether its hosts may be sent a key whose prefix we do not know. */
   takesUnknownKeys: boolean;
-  /** Whether another `base_url` is a gateway, which may take any key, or none. */
+  /**
+   * Whether another `base_url` is a gateway, which may take any key, or none.
+   */
   hasGateways: boolean;
   /** What to change when a key of `owner` was about to go to its domains. */
   foreignKeyFix(owner: string | undefined, configured: ProviderName): string;
-  /** The least time between requests, in ms. It is above 0 where they cost money. */
+  /**
+   * The least time between requests, in ms. It is above 0 where they cost
+   * money.
+   */
   minIntervalMs: number;
-  /** Whether a window's use can fall before its reset. If not, an old reading is a minimum. */
+  /**
+   * Whether a window's use can fall before its reset. If it cannot, the use is
+   * at least what an old reading says.
+   */
   canResetEarly: boolean;
   /** Whether it reports a balance, which pays for use beyond the plan. */
   hasBalance: boolean;

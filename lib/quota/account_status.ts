@@ -31,7 +31,9 @@ export interface AccountStatus
   spent?: WindowStatus;
   /** Whether the account itself is refused, whatever its windows say. */
   isAccountBlocked: boolean;
-  /** Whether its provider reports a balance, which pays for use beyond the plan. */
+  /**
+   * Whether its provider reports a balance, which pays for use beyond the plan.
+   */
   hasBalance?: boolean;
   /** The pay-as-you-go credit, where it was asked for. */
   credit?: Credit;

@@ -16,7 +16,7 @@ export interface Limits {
   window?: string;
   /** The least pay-as-you-go credit, in USD. */
   minBalance?: number;
-  /** Whether an account that can go on with paid credit passes, whatever its plan. */
+  /** Whether a full plan still passes if paid credit can take over. */
   allowPaid?: boolean;
 }
 
@@ -119,7 +119,8 @@ function judged(
 
 function overLimit(status: AccountStatus, limits: Limits): WindowStatus[] {
   const within = judged(status, limits);
-  // `window` narrows `max`. It does not hide a spent plan that bills the balance.
+  // `--window` limits only what `--max` applies to. A spent window still fails
+  // the check if further requests would be paid from the balance.
   const isStrict = status.hasBalance && !status.isPlanless;
   return status.windows.filter((window) =>
     window.blocks || isStrict && window.isSpent || within.includes(window) &&
@@ -145,7 +146,10 @@ function whyCreditCannotPay(
   return hasCredit ? undefined : "no credit";
 }
 
-/** Why an account within the limits still cannot pass, or `null` if it passes. */
+/**
+ * Says why an account cannot pass although it is within the limits. Gives
+ * `null` if it passes.
+ */
 function missingData(
   status: AccountStatus,
   limits: Limits,

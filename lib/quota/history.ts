@@ -34,7 +34,9 @@ export interface AccountHistory {
   windows: WindowHistory[];
 }
 
-/** The document of `history --json`. Times are in ISO 8601, which sorts by time. */
+/**
+ * The document of `history --json`. Times are in ISO 8601, which sorts by time.
+ */
 export interface History {
   from: string;
   to: string;

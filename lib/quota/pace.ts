@@ -13,7 +13,9 @@ const BURST_FACTOR = 1.5;
 
 export interface Pace {
   outlook: "lasts" | "may_not_last" | "runs_out";
-  /** When the window will be spent, or `null` if that is not before its reset. */
+  /**
+   * When the window will be spent, or `null` if that is not before its reset.
+   */
   runsOutAt: number | null;
   /** The share that will be used at the reset. */
   finalRatio: number;

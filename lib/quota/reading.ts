@@ -17,7 +17,9 @@ export interface Window {
   lengthMs?: number;
   /** Whether it limits only one model, as `7d_sonnet` does. */
   isForOneModel?: boolean;
-  /** A budget of the plan, a bucket that refills each minute, or paid overage. */
+  /**
+   * A budget of the plan, a bucket that refills each minute, or paid overage.
+   */
   kind: "plan" | "minute" | "overage";
   /** 1 is all of it, and it may pass 1. `null` when it is not known. */
   usedRatio: number | null;
@@ -33,7 +35,10 @@ export interface Window {
 
 /** Something the provider says that no window's figures show. */
 export interface Notice {
-  /** What it is about. One that is about a window only explains that window's state. */
+  /**
+   * What it is about. A notice with the topic `window` only explains a state
+   * that the window itself shows.
+   */
   topic:
     | "account"
     | "plan"
@@ -44,7 +49,10 @@ export interface Notice {
     | "window";
   severity: Exclude<Severity, "ok">;
   reason: string;
-  /** Set if `reason` has words that a server chose. It says the same without them. */
+  /**
+   * The reason in our own words. It is set only if `reason` contains words that
+   * a server chose.
+   */
   ownWords?: string;
 }
 
@@ -53,17 +61,22 @@ export interface Reading {
   takenAt: number;
   windows: Window[];
   notices: Notice[];
-  /** Whether paid credit takes over from a spent plan. Absent where nobody says. */
+  /** Whether paid credit takes over from a spent plan, if that is known. */
   hasOverage?: boolean;
   /** The name of the account's plan, if it has one. */
   planName?: string;
   /** Whether the account has no plan that serves API requests. */
   isPlanless?: boolean;
-  /** How many early resets are left, where one would free a spent window now. */
+  /**
+   * How many early resets are left. It is set only if one would free a spent
+   * window now.
+   */
   usefulResets?: number;
   /** The window that the provider says is binding. */
   binding?: string;
-  /** The wait that the server asked for, if it refused the request for its rate. */
+  /**
+   * The wait that the server asked for, if it refused the request for its rate.
+   */
   retryAfterMs?: number | null;
   /** What it cost to ask, in USD. */
   costUsd?: number;

@@ -70,7 +70,10 @@ export function spentWord({ usedRatio }: Window): string {
   return usedRatio !== null && usedRatio >= 1 ? "spent" : "rejected";
 }
 
-/** Of the spent windows, the one that ends last. One that blocks comes first. */
+/**
+ * Gives the spent window that resets last. A window that blocks requests is
+ * preferred to one that does not.
+ */
 export function longestSpent<T extends Window>(windows: T[]): T | undefined {
   const end = (window: T) => window.resetsAt ?? Number.MAX_SAFE_INTEGER;
   return windows.filter(({ isSpent }) => isSpent)

@@ -61,7 +61,8 @@ export function readAnthropic(probe: Probe, takenAt: number): Reading {
     notices,
     hasOverage,
     binding,
-    // The wait for a spent plan is its reset, and probes go on as usual until then.
+    // The wait for a spent plan is its reset, and probes go on as usual until
+    // then.
     retryAfterMs: spent.some(({ blocks }) => blocks)
       ? null
       : probe.retryAfterMs,
@@ -79,7 +80,10 @@ export function readAnthropic(probe: Probe, takenAt: number): Reading {
   };
 }
 
-/** What a window's name shows. Servers choose names, so few are safe to repeat. */
+/**
+ * Describes a window by its name. The server chooses that name, so it becomes
+ * our own label only if we know it.
+ */
 export function describeWindow(
   name: string,
 ): Pick<Window, "name" | "ownLabel" | "lengthMs" | "isForOneModel"> {

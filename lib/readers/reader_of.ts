@@ -1,9 +1,11 @@
-/** Each provider's code, loaded on first use. A cached `line` needs none of it. */
+/** Loads a provider's code on first use, because a cached `line` needs none. */
 import type { Transport } from "../client/send.ts";
 import type { Account } from "../providers/account.ts";
 import { correctedTime, type Reading } from "../quota/reading.ts";
 
-/** What one request asks. Only a provider with `hasBalance` is asked for credit. */
+/**
+ * What one request asks. Only a provider with `hasBalance` is asked for credit.
+ */
 export interface Source {
   account: Account;
   subject: "quota" | "credit";

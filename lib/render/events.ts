@@ -103,9 +103,10 @@ function headline(
   { status, added, ended, standing }: QuotaEvent,
 ): [string, Finding?] {
   const isBlock = ({ rank }: Finding) => rank === RANK.critical;
-  const [first] = gravestFirst(added);
-  // Programs go on with their work after `recovered`, so a block that stands comes first.
-  const block = (first ? added : gravestFirst(standing)).find(isBlock);
+  const [first] = worstFirst(added);
+  // Programs go on with their work after `recovered`. So while requests are
+  // still refused, the event is `critical`.
+  const block = (first ? added : worstFirst(standing)).find(isBlock);
   if (block) return ["critical", first ?? block];
   const isUnblocked = ended.some(isBlock) && status.severity !== "critical";
   return !first || isUnblocked
@@ -113,8 +114,8 @@ function headline(
     : [EVENTS[first.topic] ?? "warning", first];
 }
 
-/** Of two blocks, the one that ends later is graver. */
-function gravestFirst(findings: Finding[]): Finding[] {
+/** Of two blocks, the one that ends later is worse. */
+function worstFirst(findings: Finding[]): Finding[] {
   const weight = ({ rank, topic }: Finding) =>
     rank - Number(topic === "pace") / 2;
   const end = ({ resetsAt }: Finding) => resetsAt ?? Number.MAX_SAFE_INTEGER;
@@ -128,7 +129,7 @@ export function eventMessage(event: QuotaEvent): string {
   const { status, added, ended, standing } = event;
   const { name, severity, isStale, error, now, ageMs } = status;
   const texts = (findings: Finding[]) =>
-    gravestFirst(findings).map((one) => problemText(one, status));
+    worstFirst(findings).map((one) => problemText(one, status));
   const news = texts(added);
   const still = texts(ended.length > 0 ? standing : [])
     .filter((text) => !news.includes(text)).map((text) =>
@@ -148,7 +149,10 @@ export function eventMessage(event: QuotaEvent): string {
   return `${name}: ${[...new Set(parts)].filter(Boolean).join("; ")}${age}`;
 }
 
-/** One object, or two: programs look for `low_balance`, so that is never merged. */
+/**
+ * Gives one object, or two. Programs look for the event `low_balance`, so a low
+ * balance always gets an object of its own.
+ */
 export function eventJson(event: QuotaEvent, now: number): unknown[] {
   const isLow = ({ topic }: Finding) => topic === "balance";
   return [
@@ -169,7 +173,10 @@ export function eventJson(event: QuotaEvent, now: number): unknown[] {
   );
 }
 
-/** The escape that makes a terminal notify. One that knows neither form ignores it. */
+/**
+ * Gives the escape sequence that makes a terminal show a notification. A
+ * terminal that does not support it ignores it.
+ */
 export function notification(
   message: string,
   env: (name: string) => string | undefined,

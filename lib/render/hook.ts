@@ -45,7 +45,8 @@ export function hookJson(
   { forUser = [], forModel = [], stop }: HookAnswer,
   { event, now }: { event: string; now: number },
 ): string {
-  // The model's text is replayed later, so it has clock times and no countdowns.
+  // The model's text is replayed later, so it has clock times and no
+  // countdowns.
   const context = [`LLM quota at ${localTime(now)}, local time:`, ...forModel];
   const answer = {
     ...forUser.length > 0 && { systemMessage: forUser.join("\n") },

@@ -17,7 +17,7 @@ type LineFormat = "plain" | "ansi" | "tmux" | "waybar";
 interface LineStyle {
   format: LineFormat;
   template?: Template;
-  /** Puts glyphs in the terminal's charset. It comes before a host's escaping. */
+  /** Replaces symbols by ASCII if needed. It runs before a host's escaping. */
   toCharset(text: string): string;
 }
 
@@ -59,7 +59,7 @@ function escape(markup: string): string {
     .replaceAll(">", "&gt;");
 }
 
-/** The gravest severity. It is `ok` only if every account is. */
+/** The worst severity. It is `ok` only if every account is. */
 export function worstOf(items: LineItem[]): Severity {
   const all = items.map((one) => "problem" in one ? "unknown" : one.severity);
   return SEVERITY_ORDER.find((one) => one !== "ok" && all.includes(one)) ??

@@ -87,7 +87,10 @@ function usualPieces(status: AccountStatus): Piece[] {
   return [[`${name} `], ...joined(groups, " · ")];
 }
 
-/** A spent window or a problem follows the template, even if it leaves them out. */
+/**
+ * Fills in the template. A spent window or a problem is added after it, so that
+ * no template can hide one.
+ */
 function templatePieces(status: AccountStatus, template: Template): Piece[] {
   const { severity, error, cause, spent, reason } = status;
   const groups = [

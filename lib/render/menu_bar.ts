@@ -1,4 +1,7 @@
-/** The output of a plugin for xbar, SwiftBar or Argos: a line in the bar, then a menu. */
+/**
+ * The output of a plugin for xbar, SwiftBar or Argos: a line in the bar, then a
+ * menu.
+ */
 import type { Severity } from "../quota/reading.ts";
 import { windowOutlook } from "./events.ts";
 import { worstOf } from "./line.ts";
@@ -12,7 +15,9 @@ const COLORS = {
   unknown: "gray",
 };
 
-/** What a menu-bar program reads as a parameter, an escape, markup or an icon. */
+/**
+ * What a menu-bar program reads as a parameter, an escape, markup or an icon.
+ */
 const SPECIAL = /[|\\<&]|:(?=[\w.+-]+:)|^\s*-/g;
 const STAND_INS: Record<string, string> = {
   "|": "¦",
@@ -22,7 +27,10 @@ const STAND_INS: Record<string, string> = {
   ":": "∶",
 };
 
-/** A leading dash would make a submenu, so it becomes a hyphen that is not ASCII. */
+/**
+ * A leading dash would make a submenu, so it becomes a hyphen that is not
+ * ASCII.
+ */
 function menuLine(text: string, severity: Severity): string {
   const safe = text.replace(SPECIAL, (found) => STAND_INS[found] ?? "‐");
   return `${safe} | color=${COLORS[severity]}\n`;

@@ -49,7 +49,9 @@ export function renderPlan(plan: Plan, view: View): string[] {
   );
 }
 
-/** What the reader must know besides the figures. Text and JSON both have it. */
+/**
+ * What the reader must know besides the figures. Text and JSON both have it.
+ */
 function warningsOf(
   { status, subscription, value }: Plan,
 ): { kind: string; message: string }[] {

@@ -22,7 +22,8 @@ function textPrinter<T>(report: Report<T>, io: Io): Printer<T> {
   const view = io.view();
   return {
     each(answer, index) {
-      // The platform's figures are not the account's, so they have no account heading.
+      // The platform's figures are not the account's, so they have no account
+      // heading.
       const isNamed = report.scope !== "platform" || answer.error;
       return io.print([
         ...index > 0 ? [""] : [],

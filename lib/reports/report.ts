@@ -1,4 +1,7 @@
-/** A report is one request to each ZenMux account, and the ways to print its answer. */
+/**
+ * A report is one request to each ZenMux account, and the ways to print its
+ * answer.
+ */
 import type { Reply, ZenMuxClient } from "../client/zenmux_client.ts";
 import { type ApiError, errorJson, type Failure } from "../errors.ts";
 import type { ZenMuxAccount } from "../providers/account.ts";
@@ -7,7 +10,10 @@ import type { CsvTable } from "../render/text/csv.ts";
 import type { View } from "../render/text/view.ts";
 import type { Throttle } from "../spending/throttle.ts";
 
-/** The reply's account, and its time, which is corrected if the local clock is wrong. */
+/**
+ * The account that a reply is for. `now` is the server's time if the local
+ * clock is wrong.
+ */
 interface ReplyContext {
   account: ZenMuxAccount;
   warnAt: WarnAt;
@@ -31,7 +37,9 @@ export interface Report<T> {
   csv?: CsvTable<T>;
   /** What `--json` prints, where that is not the server's own reply. */
   document?(results: Result<T>[]): unknown;
-  /** Why a part of an answer is missing, if one is. It counts for the exit code. */
+  /**
+   * Why a part of an answer is missing, if one is. It counts for the exit code.
+   */
   partialError?(data: T): Failure | null;
 }
 
@@ -44,7 +52,10 @@ export interface Result<T> {
   name: string;
   data: T | null;
   error: { kind: string; message: string } | null;
-  /** An earlier account that was read with the same key, and so has the same figures. */
+  /**
+   * An earlier account that was read with the same key, and so has the same
+   * figures.
+   */
   sameKeyAs?: string;
 }
 

@@ -1,4 +1,6 @@
-/** Runs a report for the selected ZenMux accounts, and prints it in any format. */
+/**
+ * Runs a report for the selected ZenMux accounts, and prints it in any format.
+ */
 import {
   type AccountOptions,
   openZenMuxAccounts,
@@ -68,7 +70,8 @@ export async function runReport<T>(
     answers.push(answer);
   }
   printer.end?.(answers);
-  // In text the total says this. A program that adds the accounts up needs it too.
+  // In text the total says this. A program that adds the accounts up needs it
+  // too.
   if (report.footer && options.format !== "text") {
     for (const { name, sameKeyAs } of resultsOf(answers)) {
       if (sameKeyAs) {

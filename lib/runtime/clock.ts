@@ -13,7 +13,10 @@ export const SYSTEM_CLOCK: Clock = {
   sleep: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
 };
 
-/** Rejects if the promise is still pending after `ms`. Without `ms`, there is no limit. */
+/**
+ * Rejects if the promise is still pending after `ms`. Without `ms`, there is no
+ * limit.
+ */
 export function withTimeout<T>(pending: Promise<T>, ms?: number): Promise<T> {
   if (ms === undefined) return pending;
   return new Promise((resolve, reject) => {

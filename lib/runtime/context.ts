@@ -11,8 +11,8 @@ export interface Context extends Clock {
   /** Reads an environment variable. An empty one counts as unset. */
   env(name: string): string | undefined;
   /**
-   * Reads stdin until it ends, holds a whole JSON object, or `timeoutMs` has passed.
-   * Gives `null` if it is a terminal.
+   * Reads stdin until it ends, holds a whole JSON object, or `timeoutMs` has
+   * passed. Gives `null` if it is a terminal.
    */
   stdin(timeoutMs: number): Promise<string> | string | null;
   /** Writes to stdout. Gives `false` when the reader has gone. */
@@ -22,11 +22,15 @@ export interface Context extends Clock {
   terminal(stream: "stdout" | "stderr"): TerminalSize | null;
   /** Takes over the terminal, and keeps it showing what `draw` gives. */
   openScreen(draw: (size: TerminalSize) => string[]): Promise<Screen>;
-  /** Lets Deno ask for a permission, if someone is there to answer. Gives the answer. */
+  /**
+   * Lets Deno ask for a permission, and says whether it was granted. It asks
+   * only if someone is at the terminal.
+   */
   askPermission(permission: Permission): boolean;
   /**
-   * Resolves when the process is asked to stop, by a signal or by the end of its parent.
-   * From the first call on, such a signal no longer ends the process.
+   * Resolves when the process is asked to stop, by a signal or by the end of
+   * its parent. From the first call on, such a signal no longer ends the
+   * process.
    */
   stopRequest(): Promise<void>;
   fetch(url: URL, init: RequestInit): Promise<Response>;

@@ -1,4 +1,7 @@
-/** `fetch`, within Deno's permissions, and with a key for loopback kept on this machine. */
+/**
+ * A `fetch` that checks Deno's permission first. It also keeps a request for
+ * loopback away from a proxy on another machine.
+ */
 import { ApiError } from "../errors.ts";
 import { isLoopback } from "../keys/origin.ts";
 import { isDenoAtLeast } from "../version.ts";

@@ -1,4 +1,4 @@
-/** The permissions of an installed command, which stand in the shim that starts it. */
+/** Reads an installed command's permissions from the script that starts it. */
 import { shellWord } from "../plain_text.ts";
 import { isDenoAtLeast, VERSION } from "../version.ts";
 
@@ -12,7 +12,10 @@ export function flagsInShim(shim: string): string[] {
   );
 }
 
-/** One flag of each kind, with every scope. One without a scope covers the others. */
+/**
+ * Merges the flags of each kind into one that lists all their scopes. A flag
+ * without a scope allows everything, so it replaces the others.
+ */
 export function mergeFlags(flags: string[]): string[] {
   const kinds = Map.groupBy(
     flags.map((flag) => flag.split(/=(.*)/)),
@@ -25,18 +28,25 @@ export function mergeFlags(flags: string[]): string[] {
   );
 }
 
-/** The folder that `./dev install` put this module under. `/C:/x` becomes `C:/x`. */
+/**
+ * The folder that `./dev install` put this module under. `/C:/x` becomes
+ * `C:/x`.
+ */
 export function installRoot(moduleUrl: string): string | undefined {
   const built =
     /^file:\/\/(?:\/(?=\w:))?(.*)\/lib\/zenmux-usage\/zenmux-usage\.js$/;
   return decodeURIComponent(moduleUrl).match(built)?.[1];
 }
 
-/** The command that adds these flags to this command, if it is an installed one. */
+/**
+ * Gives the shell command that adds these flags to this installation, or `null`
+ * if the program was not installed.
+ */
 export function reinstallCommand(more: string[]): string | null {
   const module = Deno.mainModule;
   const root = installRoot(module);
-  // `./dev install` leaves a script beside the built file, which outlives the clone.
+  // `./dev install` leaves a script beside the built file, which outlives the
+  // clone.
   const script = `${root}/lib/zenmux-usage/reinstall`;
   if (root && readIfAllowed(script)) {
     return [script, ...more].map(shellWord).join(" ");
@@ -58,8 +68,9 @@ export function reinstallCommand(more: string[]): string | null {
 }
 
 /**
- * The arguments that install the release that is running. Deno 2.9 refuses one that
- * is less than a day old, and by then has already removed the working command.
+ * The arguments that install the release that is running. Deno 2.9 refuses one
+ * that is less than a day old, and by then has already removed the working
+ * command.
  */
 function sameRelease(module: string): string[] {
   const name = module.match(/^jsr:\/?@[^/]+\/[^/@]+/)?.[0];

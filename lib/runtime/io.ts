@@ -22,7 +22,10 @@ export interface Io extends Context {
   warn(message: string): void;
   /** Redraws one line on stderr. Gives `false` where that is no terminal. */
   progress(text: string): boolean;
-  /** Replaces our symbols by ASCII if that is wanted. The other methods do so too. */
+  /**
+   * Replaces our symbols by ASCII if that is wanted. The other methods do so
+   * too.
+   */
   toCharset(text: string): string;
   /** Reads a variable, or gives `undefined` if Deno does not permit that. */
   optionalEnv(name: string): string | undefined;

@@ -1,4 +1,4 @@
-/** Checks each permission before its use, so that a missing one gives advice. */
+/** Checks each permission before its use, and says how to add a missing one. */
 import { type Advice, adviceToRun } from "../advice.ts";
 import { flagOf, type Permission, PermissionError } from "../errors.ts";
 import { withoutKeys } from "../keys/redact.ts";
@@ -42,7 +42,10 @@ export function requirePermission(
   throw new PermissionError(action, needed, permissionAdvice(needed));
 }
 
-/** How to give Deno these permissions, in the way in which this command was started. */
+/**
+ * Says how to give Deno these permissions. The advice depends on how this
+ * command was started.
+ */
 export function permissionAdvice(permissions: Permission[]): Advice {
   // Deno does not expand `~`, and a shell does not after `=`.
   const home = envIfAllowed("HOME") ?? "~";
@@ -62,7 +65,10 @@ export function permissionAdvice(permissions: Permission[]): Advice {
   return { message };
 }
 
-/** Whether Deno may connect to the URL's host. A permission may name a default port. */
+/**
+ * Whether Deno may connect to the URL's host. A permission may name a default
+ * port.
+ */
 export function mayReach({ hostname, port, protocol }: URL): boolean {
   const usualPort = protocol === "https:" ? 443 : 80;
   return isGranted("net", `${hostname}:${port || usualPort}`);
@@ -75,8 +81,9 @@ export function readEnv(name: string): string | undefined {
 }
 
 /**
- * Runs an action that only reads, again after each permission that the user gives.
- * If none is given, the error also names the permissions that `later` steps need.
+ * Runs an action that only reads, again after each permission that the user
+ * gives. If none is given, the error also names the permissions that `later`
+ * steps need.
  */
 export async function withPermissions<T>(
   action: () => T | Promise<T>,

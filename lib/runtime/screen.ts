@@ -68,7 +68,10 @@ export function openScreen(
     if (hasKeyboard) Deno.stdin.setRaw(false);
   }
 
-  /** After a signal the shell may have the terminal already, and sets its own mode. */
+  /**
+   * After a signal the shell may have the terminal already, and sets its own
+   * mode.
+   */
   function suspend(cause: "key" | "signal"): void {
     if (cause === "key") leave();
     else write(LEAVE);
@@ -108,8 +111,8 @@ export function openScreen(
 }
 
 /**
- * Which processes Ctrl-Z must stop. We may stop only ourselves, but a task runner
- * has to stop with us, so under one the terminal signals the whole job.
+ * Which processes Ctrl-Z must stop. We may stop only ourselves, but a task
+ * runner has to stop with us, so under one the terminal signals the whole job.
  */
 function suspendScope(): "self" | "job" | null {
   // An older Deno wants --allow-run even for a signal to itself.

@@ -51,7 +51,10 @@ function totals({ items }: Spending, by: By): Total[] {
     : all.sort((a, b) => (b.value ?? -1e99) - (a.value ?? -1e99));
 }
 
-/** The chart over whole days. Those before `today` have a row even without use. */
+/**
+ * Gives the chart for whole days. A day before `today` has a row even if
+ * nothing was used.
+ */
 function totalsOverDays(
   { items }: Spending,
   days: DayRange,

@@ -53,7 +53,9 @@ export interface Plan {
   error: Failure | null;
 }
 
-/** Makes at most 7 requests: the subscription, and 3 for each of two bill types. */
+/**
+ * Makes at most 7 requests: the subscription, and 3 for each of two bill types.
+ */
 export async function askPlan(
   client: ZenMuxClient,
   throttle: Throttle,
@@ -93,7 +95,10 @@ export async function askPlan(
   return plan;
 }
 
-/** ZenMux sends only the end. `null` unless the month before it includes now. */
+/**
+ * Works out the cycle from its end, which is all that ZenMux sends. Gives
+ * `null` if that end is more than a month away.
+ */
 function cycleOf(endsAt: number, now: number): Cycle | null {
   const startsAt = addMonths(endsAt, -1);
   if (!(startsAt <= now)) return null;

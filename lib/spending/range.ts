@@ -1,4 +1,6 @@
-/** The API knows months and days, so a range is put together from their rows. */
+/**
+ * The API knows months and days, so a range is put together from their rows.
+ */
 import type { ZenMuxClient } from "../client/zenmux_client.ts";
 import type { UsageQuery } from "../client/zenmux_usage.ts";
 import { ApiError } from "../errors.ts";
@@ -20,8 +22,9 @@ interface RangeQuery extends DayRange, Omit<UsageQuery, "period"> {
 }
 
 /**
- * Makes one request for each month that the range touches, and one for the hours of a
- * first day that counts in part. If one request fails, the range fails.
+ * Makes one request for each month that the range touches, and one for the
+ * hours of a first day that counts in part. If one request fails, the range
+ * fails.
  */
 export async function askRange(
   client: ZenMuxClient,
@@ -66,7 +69,10 @@ export async function askRange(
   };
 }
 
-/** A period's rows. Any that cannot be placed in time would make a total too low. */
+/**
+ * Gives a period's rows. Each must have a time, because a total without the
+ * others would be too low.
+ */
 async function askDatedRows(
   client: ZenMuxClient,
   query: UsageQuery & Pick<RangeQuery, "metric">,

@@ -138,7 +138,9 @@ function providerItems(field: Field, data: ProviderUsage): Spending["items"] {
   };
 }
 
-/** A period or bucket of the API, such as `2026091413`, as `2026-09-14 13:00`. */
+/**
+ * A period or bucket of the API, such as `2026091413`, as `2026-09-14 13:00`.
+ */
 export function periodLabel(period: string): string {
   const parts = period.match(/^(\d{4})(\d\d)(\d\d)?(\d\d)?(\d\d)?$/);
   if (!parts) return period;

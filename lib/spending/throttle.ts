@@ -14,7 +14,8 @@ export type Throttle = (step: string) => Promise<void>;
 export function createThrottle({ steady, sleep }: Clock): () => Promise<void> {
   const slots: number[] = [];
   return async () => {
-    // The extra second is for requests that arrive closer together than they left.
+    // The extra second is for requests that arrive closer together than they
+    // left.
     const oldest = slots.at(-PER_MINUTE) ?? -Infinity;
     const slot = Math.max(steady(), oldest + MINUTE + SECOND);
     slots.push(slot);

@@ -9,9 +9,14 @@ const LONG = 7 * DAY;
 export interface Week {
   /** The smaller of the two windows' remainders. */
   usableNow: number | null;
-  /** How many whole 5-hour windows can still be used before the week's reset. */
+  /**
+   * How many whole 5-hour windows can still be used before the week's reset.
+   */
   fullWindows: number | null;
-  /** The daily use that lasts until the reset. On its last day, all that can be used. */
+  /**
+   * The daily use that lasts until the reset. On the week's last day, it is all
+   * that can still be used.
+   */
   flowsPerDay: number | null;
   usdPerDay: number | null;
   /** `null` until the week's first request. */
@@ -34,7 +39,10 @@ function resetOf(
   return resets_at ? Date.parse(resets_at) : now + length;
 }
 
-/** The most Flows that both windows allow from now until `end`. `NaN` if not known. */
+/**
+ * Gives the most Flows that both windows allow from now until `end`, or `NaN`
+ * if that is not known.
+ */
 export function flowsUntil(
   data: Subscription,
   now: number,
@@ -58,7 +66,9 @@ export function flowsUntil(
   return Math.min(flows, byShort(end));
 }
 
-/** For an account that is refused whatever its windows say, every figure is 0. */
+/**
+ * For an account that is refused whatever its windows say, every figure is 0.
+ */
 export function weekOf(
   data: Subscription,
   { now, isAccountBlocked }: AccountStatus,

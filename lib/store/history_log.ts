@@ -29,7 +29,8 @@ export function appendRecord(folder: string, document: StatusDocument): void {
     const options = { read: true, append: true, create: true, mode: 0o600 };
     using file = Deno.openSync(path, options);
     file.lockSync(true);
-    // A line that a crash left incomplete is ended first, so that only that line is lost.
+    // A line that a crash left incomplete is ended first, so that only that
+    // line is lost.
     writeAll(file, isTorn(file) ? `\n${line}` : line);
   } catch (error) {
     throw failure(path, error);

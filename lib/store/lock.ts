@@ -1,11 +1,12 @@
 /**
  * A lock between processes, on a storage that has no atomic operation.
  *
- * 1. A process writes an entry of its own, and then reads the others' entries. So
- *    two processes never both find that they are alone.
+ * 1. A process writes an entry of its own, and then reads the others' entries.
+ *    So two processes never both find that they are alone.
  * 2. If it is alone, it holds the lock. It renews its entry until it lets go.
  * 3. If another holds the lock or started earlier, it removes its own entry.
- * 4. An entry that is not renewed within the lease is ignored: its process was killed.
+ * 4. An entry that is not renewed within the lease is ignored: its process was
+ *    killed.
  */
 import type { Clock } from "../runtime/clock.ts";
 import { MINUTE, SECOND } from "../time.ts";
@@ -27,12 +28,16 @@ export class Lock implements Disposable {
     this.#mine = `${this.#prefix}${options.now()}:${crypto.randomUUID()}`;
   }
 
-  /** `contended` means that only later processes want it, and they will withdraw. */
+  /**
+   * `contended` means that only later processes want it, and they will
+   * withdraw.
+   */
   tryAcquire(): "acquired" | "contended" | "busy" {
     const { now, leaseMs } = this.options;
     this.#write(false);
     const others = this.store.names(this.#prefix).flatMap((name) => {
-      // The time is read first, so that a delay here cannot expire a live entry.
+      // The time is read first, so that a delay here cannot expire a live
+      // entry.
       const before = now();
       const { at = NaN, isHeld = false } = Object(this.store.read(name));
       const isLive = Math.max(before - at, at - now()) < leaseMs;

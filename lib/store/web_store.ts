@@ -30,8 +30,8 @@ export class WebStore {
 
   /**
    * While processes race to create the database, it says "locked" at once, and
-   * a moment later works. Any other failure is final: a lock that is really held
-   * blocks each call for 5 seconds.
+   * a moment later works. Any other failure is final: a lock that is really
+   * held blocks each call for 5 seconds.
    */
   #use<T>(action: (storage: Storage) => T): T | undefined {
     const start = this.now();
@@ -104,7 +104,9 @@ export class WebStore {
   }
 }
 
-/** Sleeps without yielding: Web Storage is synchronous, and so are its users. */
+/**
+ * Sleeps without yielding: Web Storage is synchronous, and so are its users.
+ */
 function block(ms: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }

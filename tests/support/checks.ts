@@ -53,7 +53,10 @@ export function assertFits(text: string, columns: number): void {
   }
 }
 
-/** Whether a program is on the PATH. Tests that need an absent one are skipped, except on GitHub. */
+/**
+ * Whether a program is on the PATH. Tests that need an absent one are skipped,
+ * except on GitHub.
+ */
 export function isInstalled(program: string): boolean {
   if (IS_WINDOWS) return false;
   const args = ["-c", `command -v ${program}`];

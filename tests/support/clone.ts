@@ -12,7 +12,9 @@ export async function succeed(box: Sandbox, script: string): Promise<string> {
   return stdout;
 }
 
-/** A home folder with a git clone of the working tree, in a path with a space. */
+/**
+ * A home folder with a git clone of the working tree, in a path with a space.
+ */
 export async function withClone(): Promise<Sandbox> {
   const box = new Sandbox({ personal: {} });
   Object.assign(box.env, {

@@ -1,4 +1,6 @@
-/** An Anthropic-compatible endpoint, with both header families and its errors. */
+/**
+ * An Anthropic-compatible endpoint, with both header families and its errors.
+ */
 import { DAY, HOUR, MINUTE } from "./samples.ts";
 import type { Handler } from "./serve.ts";
 

@@ -2,7 +2,9 @@ import { createHash } from "node:crypto";
 import manifest from "../../deno.json" with { type: "json" };
 import type { Handler } from "./serve.ts";
 
-/** A registry with one release of the package, published just now as one file. */
+/**
+ * A registry with one release of the package, published just now as one file.
+ */
 export function fakeJsr(code: string): Handler {
   const { name, version } = manifest;
   const checksum = `sha256-${createHash("sha256").update(code).digest("hex")}`;

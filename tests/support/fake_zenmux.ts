@@ -4,7 +4,8 @@ import { type Ledger, ownUsage, sampleLedger } from "./ledger.ts";
 import { DAY, dayOf, MINUTE } from "./samples.ts";
 import type { Handler } from "./serve.ts";
 
-/** By path: the `data` to send in place of the sample, or a handler.
+/**
+ * By path: the `data` to send in place of the sample, or a handler.
  * `ledger` is what the account has used, and `config` adds fields to its entry.
  */
 export type FakeAccount = Record<string, unknown>;

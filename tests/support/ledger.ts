@@ -1,4 +1,7 @@
-/** One list of hourly rows, from which every reply of `usage` and `cost` is summed. */
+/**
+ * One list of hourly rows, from which every reply of `usage` and `cost` is
+ * summed.
+ */
 import {
   DAY,
   dayOf,
@@ -25,7 +28,10 @@ export type Ledger = (from: number, to: number) => Entry[];
 
 type Json = Record<string, unknown>;
 
-/** A developer's weeks: Sundays off, and in the small hours some Extra Usage if `isOver`. */
+/**
+ * A developer's weeks: Sundays off, and in the small hours some Extra Usage if
+ * `isOver`.
+ */
 export function sampleLedger(scale = 1, isOver = false): Ledger {
   return (from, to) => {
     const entries: Entry[] = [];
@@ -173,7 +179,10 @@ export function ownUsage(
   );
 }
 
-/** One dollar, a thousand tokens and a request in every hour, so that sums count hours. */
+/**
+ * One dollar, a thousand tokens and a request in every hour, so that sums count
+ * hours.
+ */
 export function everyHour(billType = "subscription"): Ledger {
   return (from, to) =>
     Array.from({ length: Math.ceil((to - from) / HOUR) }, (_, index) => ({

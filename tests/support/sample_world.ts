@@ -1,4 +1,6 @@
-/** The accounts of the demo: calm, nearly spent, failing, blocked, a gateway. */
+/**
+ * The accounts of the demo: calm, nearly spent, failing, blocked, a gateway.
+ */
 import {
   both,
   classic,
@@ -78,7 +80,9 @@ export function sampleConfig(url: string, without: string[] = []): string {
   });
 }
 
-/** Writes a log of 5-minute records up to `end`, with a gap two days before it. */
+/**
+ * Writes a log of 5-minute records up to `end`, with a gap two days before it.
+ */
 export function writeSampleLog(
   folder: string,
   { end, days, names }: { end: number; days: number; names: string[] },

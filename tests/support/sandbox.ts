@@ -15,7 +15,10 @@ export const NOW = Date.parse("2026-04-22T11:52:00Z");
 
 const DENO_DIR = denoDir();
 
-/** What a process needs to start, and to download a module that is not cached yet. */
+/**
+ * What a process needs to start, and to download a module that is not cached
+ * yet.
+ */
 const INHERITED = [
   "PATH",
   "SYSTEMROOT",
@@ -105,7 +108,9 @@ export class Sandbox implements AsyncDisposable {
     return full;
   }
 
-  /** The entries with such a name as they are now, in a storage of their own. */
+  /**
+   * The entries with such a name as they are now, in a storage of their own.
+   */
   copyOfStorage(names = /./): Storage {
     const entries = Object.entries(this.storage);
     const kept = entries.filter(([name]) => names.test(name));
@@ -126,7 +131,9 @@ export class Sandbox implements AsyncDisposable {
     return this.#server ??= serve((request) => this.handler(request));
   }
 
-  /** Runs the command in this process, on the injected clock, with no sockets. */
+  /**
+   * Runs the command in this process, on the injected clock, with no sockets.
+   */
   async run(
     args: string | string[],
     changes: Partial<Context> = {},
@@ -168,7 +175,9 @@ export class Sandbox implements AsyncDisposable {
     };
   }
 
-  /** The arguments of `deno` for the real command, by default with three grants. */
+  /**
+   * The arguments of `deno` for the real command, by default with three grants.
+   */
   command(
     args: string | string[],
     grants = usualFlags(this.server.host),

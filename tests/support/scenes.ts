@@ -26,7 +26,9 @@ export function sampleSandbox(): Sandbox {
   return box;
 }
 
-/** A fake account whose subscription is this data, or comes from this handler. */
+/**
+ * A fake account whose subscription is this data, or comes from this handler.
+ */
 export function quota(reply: unknown): FakeAccount {
   return { "subscription/detail": reply };
 }

@@ -16,9 +16,13 @@ export interface Run {
   command: string[];
   env?: Record<string, string>;
   stdin?: string;
-  /** How many requests one run makes. A run that makes others is not measured. */
+  /**
+   * How many requests one run makes. A run that makes others is not measured.
+   */
   requests: number;
-  /** What its output must hold, so that a quick failure is not taken for speed. */
+  /**
+   * What its output must hold, so that a quick failure is not taken for speed.
+   */
   prints: string;
   /** Whether it takes seconds, and so is run less often. */
   isLong?: boolean;

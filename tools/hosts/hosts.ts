@@ -124,7 +124,8 @@ const gemini: Host = {
     home.write(".gemini/trustedFolders.json", {
       [home.project]: "TRUST_FOLDER",
     });
-    // These go in the project, which leaves the user's settings file to the hook.
+    // These go in the project, which leaves the user's settings file to the
+    // hook.
     home.write("project/.gemini/settings.json", {
       general: { enableAutoUpdate: false, enableAutoUpdateNotification: false },
       privacy: { usageStatisticsEnabled: false },

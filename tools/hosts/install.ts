@@ -15,7 +15,9 @@ export const PLATFORM: string = Deno.build.arch === "aarch64"
   ? "linux-arm64"
   : "linux-x64";
 
-/** The hosts that are scripts run on this Node, because pi needs 22.19 or later. */
+/**
+ * The hosts that are scripts run on this Node, because pi needs 22.19 or later.
+ */
 export const NODE: Package = {
   name: `node-${PLATFORM}`,
   version: "22.23.3",

@@ -1,7 +1,8 @@
 /** Linux namespaces in which a host can reach nothing but loopback. */
 import { output } from "../task.ts";
 
-// With a PID namespace too, no process that a host leaves behind outlives the run.
+// With a PID namespace too, no process that a host leaves behind outlives the
+// run.
 const UNSHARE_FLAGS = [
   "--map-root-user",
   "--net",
@@ -25,7 +26,9 @@ function unshareOptions(
   };
 }
 
-/** The reason why this machine cannot make the namespaces, or `null` if it can. */
+/**
+ * The reason why this machine cannot make the namespaces, or `null` if it can.
+ */
 export async function whyNotIsolated(): Promise<string | null> {
   if (Deno.build.os !== "linux") return "it needs Linux";
   try {

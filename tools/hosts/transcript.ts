@@ -1,4 +1,6 @@
-/** The model calls of a job with their times, and what the hook added to each. */
+/**
+ * The model calls of a job with their times, and what the hook added to each.
+ */
 import type { Fixture } from "./fixture.ts";
 
 /** The hook's text ends at a blank line, or at the closing tag of the host. */

@@ -16,7 +16,9 @@ export const AS_JSON_OR_CSV = {
   format: { ...AS_JSON.format, choices: ["text", "json", "csv"] },
 } as const satisfies Flags;
 
-/** `--json` and `--csv` are short for a `--format`, and must not contradict one. */
+/**
+ * `--json` and `--csv` are short for a `--format`, and must not contradict one.
+ */
 export function formatOf<Format extends string>(
   flags: { json: boolean; csv?: boolean; format: Format | undefined },
 ): Format {

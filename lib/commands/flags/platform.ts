@@ -87,7 +87,10 @@ export function seriesQuestion(
   );
 }
 
-/** Dates for an endpoint that requires them: by default the last 7 full days. */
+/**
+ * Gives the dates for an endpoint that requires them. The default is the last 7
+ * full days.
+ */
 export function requiredRange(
   { from, to }: Dates,
   now: number,

@@ -16,7 +16,10 @@ export const MODEL_COLUMNS: Column[] = [["#", "number"], ["Model", "name"], [
   "name",
 ]];
 
-/** How one report about the platform is printed. `field` names the metric's column. */
+/**
+ * How one report about the platform is printed. `field` names the metric's
+ * column.
+ */
 export interface StatsView<T> {
   render(data: T, metric: Metric, view: View): string[];
   csvHeader(field: string): string[];

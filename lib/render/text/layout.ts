@@ -57,7 +57,9 @@ function stringOf(text: Text): string {
   return typeof text === "string" ? text : text.message;
 }
 
-/** The parts between which a line may break. A command takes all that follows. */
+/**
+ * The parts between which a line may break. A command takes all that follows.
+ */
 function wordsOf(text: Text): { gap: string; word: string }[] {
   const message = stringOf(text);
   const command = typeof text === "string" ? undefined : text.command;
@@ -75,8 +77,9 @@ function isForPasting(word: string): boolean {
 }
 
 /**
- * Breaks text at spaces, and inside a word only if it is wider than a line. Text
- * for pasting is never broken: the terminal wraps it without adding a line break.
+ * Breaks text at spaces, and inside a word only if it is wider than a line.
+ * Text for pasting is never broken: the terminal wraps it without adding a line
+ * break.
  */
 export function wrap(text: Text, width: number): string[] {
   const lines = [""];

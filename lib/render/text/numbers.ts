@@ -51,7 +51,9 @@ export function money(value: number): string {
   return dollars(value, Math.abs(value) < 0.01 ? decimalsFor(value, 2) : 2);
 }
 
-/** `$0.03283`: a price or a single request's bill, to six significant digits. */
+/**
+ * `$0.03283`: a price or a single request's bill, to six significant digits.
+ */
 export function exactMoney(value: number): string {
   return dollars(value, decimalsFor(value, 6));
 }

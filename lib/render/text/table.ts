@@ -12,9 +12,9 @@ const MIN_BAR = 10;
 const MAX_BAR = 40;
 
 /**
- * A title, and a kind. A `name` is cut when the page is too narrow, and a `remark`
- * (last) wraps; `text` and a `number` (right-aligned) do neither. A `bar` takes
- * the room that is left.
+ * A title, and a kind. A `name` is cut when the page is too narrow, and a
+ * `remark` (last) wraps; `text` and a `number` (right-aligned) do neither. A
+ * `bar` takes the room that is left.
  */
 export type Column = [
   title: string,
@@ -26,7 +26,8 @@ type Cell = string | number | null;
 
 /**
  * Lays out an indented table that fits the page. No rows, no lines. Where even
- * cut names leave too little room, each row's first cells get a line of their own.
+ * cut names leave too little room, each row's first cells get a line of their
+ * own.
  */
 export function table(columns: Column[], rows: Cell[][], view: View): string[] {
   if (rows.length === 0) return [];
@@ -76,7 +77,10 @@ export function table(columns: Column[], rows: Cell[][], view: View): string[] {
   });
 }
 
-/** A remark breaks between its dotted parts, so that a figure stays with its word. */
+/**
+ * A remark breaks between its dotted parts, so that a figure stays with its
+ * word.
+ */
 function remarkAfter(lead: string, text: string, page: number): string[] {
   const parts = widthOf(lead + text) <= page ? [text] : text.split(" · ");
   const indent = pad("", widthOf(lead));

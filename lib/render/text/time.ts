@@ -13,7 +13,9 @@ export function localTime(time: number): string {
     `${two(at.getHours())}:${two(at.getMinutes())}`;
 }
 
-/** `15:04` on the day of `now`, and `Apr 28 00:00` on another. It is local time. */
+/**
+ * `15:04` on the day of `now`, and `Apr 28 00:00` on another. It is local time.
+ */
 export function clockTime(time: number, now: number): string {
   const [day, clock] = localTime(time).split(" ");
   if (localTime(now).startsWith(day!)) return clock!;
@@ -21,7 +23,10 @@ export function clockTime(time: number, now: number): string {
   return `${MONTHS[at.getMonth()]} ${at.getDate()} ${clock}`;
 }
 
-/** `5d 12h`, `2h 13m`, `13m`, `45s`; if ticking, to the second. Never negative. */
+/**
+ * Gives `5d 12h`, `2h 13m`, `13m` or `45s`. With `ticking`, a span under a day
+ * also has its seconds. It is never negative.
+ */
 export function span(ms: number, ticking = false): string {
   const total = Math.max(0, Math.ceil(ms / 1000));
   const days = Math.floor(total / 86400);

@@ -31,7 +31,10 @@ export function pageWidth({ columns }: View): number {
 const GLYPHS = "━█░▁▂▃▄▅▆▇▏▎▍▌▋▊▉·—–…→≈⚠×";
 const STAND_INS = "=#-_,:~=+*|||||||.--~>~!x";
 
-/** Swaps each glyph of ours for ASCII of the same width, but for the line's `↻`. */
+/**
+ * Replaces each of our symbols by ASCII. The width stays the same, except for
+ * `↻`, which becomes a word.
+ */
 export function toAscii(text: string): string {
   return text.replaceAll(" · ", " - ").replaceAll("↻", "reset ")
     .replace(/[^ -~]/g, (char) => STAND_INS[GLYPHS.indexOf(char)] ?? char);
