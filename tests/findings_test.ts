@@ -2,10 +2,11 @@
 import { assert, assertEquals } from "@std/assert";
 import { eventOf } from "./support/agent.ts";
 import { eventually, IS_WINDOWS, seeded } from "./support/checks.ts";
+import { classic } from "./support/fake_anthropic.ts";
 import { failure, success } from "./support/fake_zenmux.ts";
 import { balance, DAY, HOUR, MINUTE, subscription } from "./support/samples.ts";
 import { keyOf, NOW, Sandbox } from "./support/sandbox.ts";
-import { offline, quota } from "./support/scenes.ts";
+import { inTurn, offline, probing, quota } from "./support/scenes.ts";
 
 /** Each way to be told. It gives the lines for the user. */
 const TELLERS = {
@@ -370,4 +371,27 @@ Deno.test("property: all that is wrong is told, what was told is true, and nothi
     }
   }
   assert(messages > 200, `Only ${messages} messages were told`);
+});
+
+Deno.test("a problem is told again when its reason changes", async () => {
+  const as = (account_status) => late(0.1, 0.1, { account_status });
+  await using box = new Sandbox({
+    a: quota(inTurn(as("monitored"), as("abusive"))),
+  });
+  assertEquals(
+    [await TELLERS.alerts(box), await TELLERS.alerts(box)],
+    ["a: account is monitored\n", "a: account is abusive\n"],
+  );
+});
+
+Deno.test("a per-minute limit that stays low is told once, though its reset moves", async () => {
+  const reply = {};
+  await using box = probing(reply);
+  const told = [];
+  for (let probe = 0; probe < 3; probe++) {
+    reply.headers = classic(box.now, { "requests-remaining": 100 });
+    told.push(await TELLERS.alerts(box) !== "");
+    box.now += 20 * MINUTE;
+  }
+  assertEquals([told, box.requests.length], [[true, false, false], 3]);
 });

@@ -14,6 +14,7 @@ import {
   offline,
   probing,
   quota,
+  TOKEN,
   using,
 } from "./support/scenes.ts";
 import plugin from "../.claude-plugin/plugin.json" with { type: "json" };
@@ -309,4 +310,16 @@ Deno.test("a probe's reading stops the agent until its window resets", async () 
     stopped.push(answer?.continue === false);
   }
   assertEquals([stopped, box.requests.length], [[true, true, true, false], 1]);
+});
+
+Deno.test("the key file of the config's hook.account is read", async () => {
+  await using box = probing({
+    headers: unified(NOW, { "5h-utilization": 0.96 }),
+  });
+  box.write("key", TOKEN);
+  box.config(`accounts:
+  - {name: a, api_key: k}
+  - {name: claude, provider: anthropic, api_key_file: ~/key}
+hook: {account: claude}`);
+  assertMatch((await hook(box)).systemMessage, /^claude: 5h at 96%/);
 });

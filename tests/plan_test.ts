@@ -357,3 +357,15 @@ Deno.test("property: no figure of the plan exceeds what the windows allow", asyn
   }
   assert(projections > 60, `Only ${projections} plans had a projection`);
 });
+
+Deno.test("an estimate is not called low for less than half a cent", async () => {
+  // The week is worth $50.74, and the cycle has 240 hours so far.
+  for (const [usd, expected] of [[50.736, []], [50.734, ["estimate_low"]]]) {
+    const ledger = (from, to) =>
+      everyHour()(from, to).map((one) => ({ ...one, cost: usd / 240 }));
+    const plan = await planOf(
+      subscriber("2026-04-11T00:00Z", "2026-05-01T00:00Z", { ledger }),
+    );
+    assertEquals(kinds(plan), expected);
+  }
+});
