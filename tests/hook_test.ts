@@ -17,7 +17,7 @@ import {
   TOKEN,
   using,
 } from "./support/scenes.ts";
-import plugin from "../.claude-plugin/plugin.json" with { type: "json" };
+import plugin from "../plugin/.claude-plugin/plugin.json" with { type: "json" };
 
 Deno.test("it is silent while all is well, and shares the cache of line", async () => {
   await using box = new Sandbox({ a: {} });
@@ -137,7 +137,7 @@ Deno.test(
 
 Deno.test("the skill is well formed, and every command in it runs", async () => {
   const [, front, body] = Deno.readTextFileSync(
-    `${ROOT}/skills/zenmux-quota/SKILL.md`,
+    `${ROOT}/plugin/skills/zenmux-quota/SKILL.md`,
   ).split("---\n");
   const { name, description } = parse(front, { schema: "failsafe" });
   assert(name === "zenmux-quota" && description.length <= 1024);

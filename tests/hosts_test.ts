@@ -9,8 +9,12 @@ import { assertRefused, IS_WINDOWS } from "./support/checks.ts";
 import { Sandbox } from "./support/sandbox.ts";
 import { quota, using } from "./support/scenes.ts";
 import { serve } from "./support/serve.ts";
-import claudePlugin from "../.claude-plugin/plugin.json" with { type: "json" };
-import codexPlugin from "../.codex-plugin/hooks.json" with { type: "json" };
+import claudePlugin from "../plugin/.claude-plugin/plugin.json" with {
+  type: "json",
+};
+import codexPlugin from "../plugin/.codex-plugin/hooks.json" with {
+  type: "json",
+};
 
 const entriesOf = ({ hooks }) =>
   Object.entries(hooks).map(([event, [{ hooks: [entry] }]]) => ({

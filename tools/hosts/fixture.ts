@@ -78,12 +78,12 @@ export class Fixture implements AsyncDisposable {
     this.home.env.PATH += `:${dirname(this.command)}`;
   }
 
-  /** Gives a copy of the plugin. A host would copy all of the checkout. */
+  /** Gives a copy of the marketplace and its plugin. */
   copyPlugin(): string {
-    for (const folder of [".claude-plugin", ".codex-plugin", "skills"]) {
-      this.home.copy(folder, join("plugin", folder));
+    for (const folder of [".claude-plugin", "plugin"]) {
+      this.home.copy(folder, join("market", folder));
     }
-    return join(this.home.path, "plugin");
+    return join(this.home.path, "market");
   }
 
   async installPlugin(options: HookOptions): Promise<void> {

@@ -237,9 +237,9 @@ export const HOLDING: Scenario[] = [{
   quota: LOW,
   appliesTo: (host) => host === HOSTS.claude,
   async run(fixture) {
-    const folder = `${fixture.copyPlugin()}/.claude-plugin`;
-    await fixture.plugin("validate", `${folder}/marketplace.json`);
-    await fixture.plugin("validate", `${folder}/plugin.json`);
+    const folder = fixture.copyPlugin();
+    await fixture.plugin("validate", folder);
+    await fixture.plugin("validate", `${folder}/plugin`);
   },
 }, {
   title: "is paused with the settings or the file of release 0.3",
