@@ -71,6 +71,13 @@ export function parseDuration(text: string): number | null {
   return Number.isSafeInteger(ms) ? ms : null;
 }
 
+/** Rewrites units in words as letters: `6 hours` as `6h`, `90min` as `90m`. */
+export function withShortUnits(text: string): string {
+  const word =
+    /(w)eeks?|(d)ays?|(h)(?:ou)?rs?|(m)in(?:ute)?s?|(s)ec(?:ond)?s?/gi;
+  return text.normalize("NFKC").replace(word, "$1$2$3$4$5");
+}
+
 /**
  * The longest duration that a flag or the config may give. Timers overflow at
  * 25 days.

@@ -180,8 +180,6 @@ Deno.test("a bad file is exit 7: the file, the place and the cause, and never a 
       ),
       /line 2: .*legacy code page/,
     ],
-    [`${CLEAN}hook: {pause_at: 0.95}`, /hook: pause_at must be a percentage/],
-    [`${CLEAN}hook: {max_wait: long}`, /hook: max_wait must be a duration/],
     [`${CLEAN}parallel: maybe`, /parallel must be true or false/],
     ...["101", "0.7", "high"].map((
       value,

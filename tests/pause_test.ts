@@ -276,7 +276,10 @@ Deno.test("every run without a person is stopped before it spends the week", asy
 });
 
 Deno.test("a pause follows the config, but not a config that is half edited", async () => {
-  const cases = [["", 10], ["hook: {pause_at: 97}", 10], ["hook: [", 60]];
+  const cases = [["", 10], ["hook: {pause_at: 97}", 10], ["hook: [", 60], [
+    "hook: {pause_at: 9x}",
+    60,
+  ]];
   for (const [section, end] of cases) {
     await using box = nearlySpent(undefined, "hook: {pause_at: 95}");
     const edit = () =>

@@ -1,6 +1,7 @@
 /** From options to accounts: which ones, and how to reach them. */
-import { emptySetup, loadSetup, setupOfKey } from "../config/load_config.ts";
+import { loadSetup } from "../config/load_config.ts";
 import { type Env, piModelsPath } from "../config/paths.ts";
+import { emptySetup, setupOfKey } from "../config/setup_of_key.ts";
 import type { AccountOutline, HookSettings, Setup } from "../config/types.ts";
 import { cleanBaseUrl, cleanKey, type Refuse } from "../config/values.ts";
 import { ConfigError, type Permission, UsageError } from "../errors.ts";

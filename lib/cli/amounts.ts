@@ -2,10 +2,12 @@
 import { badValue } from "../errors.ts";
 import type { Threshold } from "../quota/threshold.ts";
 import { isWindowName } from "../quota/window_names.ts";
-import { MAX_DURATION, parseDuration } from "../time.ts";
+import { MAX_DURATION, parseDuration, withShortUnits } from "../time.ts";
 
 function amount(text: string): number {
-  return Number(text.trim().match(/^\$?(-?(?:\d*\.)?\d+)%?$/)?.[1]);
+  return Number(
+    text.normalize("NFKC").trim().match(/^\$?(-?(?:\d*\.)?\d+)%?$/)?.[1],
+  );
 }
 
 export function percentage(
@@ -14,7 +16,7 @@ export function percentage(
   warn: (message: string) => void,
 ): number {
   const value = amount(text);
-  if (value > 0 && value < 1 && !text.includes("%")) {
+  if (value > 0 && value < 1 && !text.normalize("NFKC").includes("%")) {
     const meant = Number((value * 100).toPrecision(12));
     warn(
       `--${name} ${value} is ${value}%. For ${meant}%, write --${name} ${meant}`,
@@ -62,7 +64,7 @@ export function duration(
   least: string,
 ): (text: string, name: string) => number {
   return (text, name) => {
-    const ms = parseDuration(text);
+    const ms = parseDuration(withShortUnits(text));
     if (ms !== null && ms >= parseDuration(least)! && ms <= MAX_DURATION) {
       return ms;
     }

@@ -52,6 +52,7 @@ export class Fields {
   readonly #entries: [string, unknown][];
   /** The names that were asked for, by their folded form. */
   readonly #asked = new Map<string, string>();
+  readonly #taken = new Set<string>();
 
   /**
    * `shape` describes the expected mapping, for the error if it is something
@@ -153,7 +154,17 @@ export class Fields {
   }
 
   #unasked(): [string, unknown][] {
-    return this.#entries.filter(([key]) => !this.#asked.has(fold(key)));
+    return this.#entries.filter(([key]) =>
+      !this.#asked.has(fold(key)) && !this.#taken.has(key)
+    );
+  }
+
+  /** The names of the unread fields that match. They then count as read. */
+  takeUnasked(pattern: RegExp): string[] {
+    const names = this.#unasked().map(([name]) => name)
+      .filter((name) => pattern.test(name));
+    for (const name of names) this.#taken.add(name);
+    return names;
   }
 
   /** The unread fields that look like a misspelled `provider` or `base_url`. */

@@ -3,8 +3,8 @@ import { keyProblem } from "../keys/key_problem.ts";
 import type { Account, KeyProblem } from "../providers/account.ts";
 import { PROVIDERS, urlOf } from "../providers/table.ts";
 import { mayReach, permissionAdvice } from "../runtime/permissions.ts";
-import { KEY_VARIABLES } from "./load_config.ts";
 import type { Env } from "./paths.ts";
+import { KEY_VARIABLES } from "./setup_of_key.ts";
 import type { KeySource, Place, Setup } from "./types.ts";
 
 /** What is set up: the document of `accounts --json`. It holds no key. */

@@ -1,24 +1,12 @@
 /** Finds the user's accounts. */
-import { ConfigError, invalidConfig } from "../errors.ts";
-import { kindOf } from "../keys/key_kinds.ts";
+import { ConfigError } from "../errors.ts";
 import { withoutKeys } from "../keys/redact.ts";
 import { KEYS_PAGE } from "../providers/table.ts";
 import { readEnv } from "../runtime/permissions.ts";
 import { configPaths, type Env, expandHome } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
-import type {
-  Config,
-  HookSettings,
-  Place,
-  ReadOptions,
-  Setup,
-} from "./types.ts";
-import { cleanKey } from "./values.ts";
-
-export const KEY_VARIABLES = [
-  "ZENMUX_MANAGEMENT_API_KEY",
-  "ZENMUX_MANAGEMENT_KEY",
-];
+import { KEY_VARIABLES, setupOfVariable } from "./setup_of_key.ts";
+import type { Config, HookSettings, ReadOptions, Setup } from "./types.ts";
 
 /** Options for {@linkcode loadConfig}. */
 export interface LoadConfigOptions {
@@ -66,14 +54,8 @@ export async function loadSetup(
     );
   }
 
-  for (const name of KEY_VARIABLES) {
-    const pasted = env(name);
-    if (!pasted) continue;
-    const apiKey = cleanKey(pasted, (...words) => {
-      throw invalidConfig(`${name} ${words.join(". ")}`);
-    });
-    return setupOfKey(apiKey, { kind: "variable", name });
-  }
+  const fromVariable = setupOfVariable(env);
+  if (fromVariable) return fromVariable;
   const file = paths[0] ?? "~/.config/zenmux-usage/config.yaml";
   throw new ConfigError(
     "missing",
@@ -89,42 +71,21 @@ export async function loadSetup(
  * not possible: the config is no regular file, or someone is editing it.
  */
 export async function reloadHookSettings(
-  { sources: [source] }: Setup,
+  { sources: [source], hookWarnings }: Setup,
   env: Env,
 ): Promise<HookSettings | null> {
   try {
     if (source?.kind !== "file" || !Deno.statSync(source.name).isFile) {
       return null;
     }
-    const { hook } = await loadSetup(source.name, {
+    const again = await loadSetup(source.name, {
       env,
       usedAccounts: () => [],
     });
-    return hook;
+    const hasNewMistake = again.hookWarnings
+      .some((warning) => !hookWarnings.includes(warning));
+    return hasNewMistake ? null : again.hook;
   } catch {
     return null;
   }
-}
-
-export function emptySetup(): Setup {
-  const settings = { parallel: false, log: false, warnAt: {}, hook: {} };
-  const origins = { sources: [], files: new Map(), keys: new Map() };
-  return {
-    ...settings,
-    ...origins,
-    accounts: [],
-    warnings: [],
-    hookWarnings: [],
-  };
-}
-
-/** One ZenMux account, named for where its key was found, and no settings. */
-export function setupOfKey(apiKey: string, from: Place): Setup {
-  const name = from.kind === "flag" ? "cli" : "env";
-  return {
-    ...emptySetup(),
-    accounts: [{ name, provider: "zenmux", apiKey }],
-    sources: [from],
-    keys: new Map([[name, { from, kind: kindOf(apiKey).kind }]]),
-  };
 }

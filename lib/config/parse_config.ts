@@ -2,15 +2,16 @@
 import { ConfigError, invalidConfig } from "../errors.ts";
 import { isPlaceholder } from "../keys/key_kinds.ts";
 import { looksLikeKey, safeMessage } from "../keys/redact.ts";
-import type { Threshold } from "../quota/threshold.ts";
+import { nearest } from "../nearest.ts";
 import { isWindowName, USUAL_WINDOWS } from "../quota/window_names.ts";
-import { MAX_DURATION, parseDuration } from "../time.ts";
-import type { FieldName } from "./field_names.ts";
 import { Fields } from "./fields.ts";
 import { outlineOf, parseAccount } from "./parse_account.ts";
+import { misplacedHookSettings, parseHook } from "./parse_hook.ts";
 import { parsePlain } from "./parse_plain.ts";
+import { percentIn } from "./percent.ts";
 import { exposureWarning, type TextFile } from "./read_text_file.ts";
-import type { Config, HookSettings, ReadOptions, Setup } from "./types.ts";
+import { setupOfVariable } from "./setup_of_key.ts";
+import type { Config, Place, ReadOptions, Setup } from "./types.ts";
 import { cleanName, isMapping } from "./values.ts";
 
 const SHAPE =
@@ -41,8 +42,11 @@ async function readSetup(
   const document = parsePlain(text) ??
     (await import("./parse_yaml.ts")).parseYaml(text, path);
   const file = isMapping(document) ? new Fields(document, path, SHAPE) : null;
-  const entries = file?.get("accounts");
-  if (!file || !Array.isArray(entries) || entries.length === 0) {
+  const entries = file?.get("accounts") ?? [];
+  const isList = Array.isArray(entries);
+  const fromVariable = file && isList && entries.length === 0 &&
+    hasOnlySettings(file) && setupOfVariable(options.env);
+  if (!file || !isList || entries.length === 0 && !fromVariable) {
     const found = describeShape(file ? entries : document, file);
     throw invalidConfig(`${path}: Found ${found}. Expected ${SHAPE}`);
   }
@@ -65,12 +69,15 @@ async function readSetup(
     for (const source of fields.merged) merged.add(source);
     return { name, fields };
   });
-  const section = (name: FieldName, shape: string) =>
-    new Fields(file.get(name) ?? {}, `${path}, ${name}`, shape);
-  const limits = section("warn_at", "percentages, like {5h: 70, 7d: 85}");
-  const hookFields = section("hook", "settings, like {pause_at: 95}");
-  const hook = parseHook(hookFields);
-  const hookWarnings = hookFields.unknown();
+  const limits = new Fields(
+    file.get("warn_at") ?? {},
+    `${path}, warn_at`,
+    "percentages, like {5h: 70, 7d: 85}",
+  );
+  const { hook, warnings: hookWarnings } = parseHook(file);
+  for (const fields of [file, ...named.map(({ fields }) => fields)]) {
+    hookWarnings.push(...misplacedHookSettings(fields));
+  }
   const accounts = named.map(({ name, fields }) => outlineOf(name, fields));
   const used = options.usedAccounts?.({ accounts, hook }) ?? accounts;
   const context = { ...options, path, outerMisspelled };
@@ -88,8 +95,16 @@ async function readSetup(
     text.split(/[^\w-]+/).some((word) =>
       looksLikeKey(word) && !isPlaceholder(word)
     );
-  return {
+  const source: Place = { kind: "file", name: path };
+  const keyed = fromVariable || {
     accounts: parsed.map(({ account }) => account),
+    sources: [],
+    keys: new Map(
+      parsed.flatMap(({ account, key }) => key ? [[account.name, key]] : []),
+    ),
+  };
+  return {
+    accounts: keyed.accounts,
     parallel: file.boolean("parallel"),
     log: file.boolean("log"),
     warnAt: parseWarnAt(limits),
@@ -102,12 +117,19 @@ async function readSetup(
       ...hookWarnings,
       ...exposed && holdsKeys() ? [exposureWarning(path)] : [],
     ],
-    sources: [{ kind: "file", name: path }],
+    sources: [source, ...keyed.sources],
     files: new Map(named.map(({ name }) => [name, path])),
-    keys: new Map(
-      parsed.flatMap(({ account, key }) => key ? [[account.name, key]] : []),
-    ),
+    keys: keyed.keys,
   };
+}
+
+/** Whether nothing in the file looks like an attempt to list accounts. */
+function hasOnlySettings(file: Fields): boolean {
+  return file.misspelled().length === 0 &&
+    file.names().every((name) =>
+      !/key|name/i.test(name) &&
+      (name === "accounts" || !nearest(name, ["accounts"]))
+    );
 }
 
 /** What stands in place of the list: under `accounts`, or as the whole file. */
@@ -140,49 +162,4 @@ function parseWarnAt(fields: Fields): Config["warnAt"] {
     if (percent !== undefined) warnAt[window] = percent;
   }
   return warnAt;
-}
-
-function parseHook(fields: Fields): HookSettings {
-  const wait = fields.text("max_wait");
-  const maxWaitMs = wait === undefined ? wait : parseDuration(wait) ?? Infinity;
-  if (maxWaitMs !== undefined && maxWaitMs > MAX_DURATION) {
-    fields.fail("max_wait must be a duration up to 24d, like 6h");
-  }
-  return {
-    account: fields.text("account")?.trim().normalize(),
-    pauseAt: thresholdIn(fields, "pause_at"),
-    stopAt: thresholdIn(fields, "stop_at"),
-    maxWaitMs,
-  };
-}
-
-function thresholdIn(fields: Fields, name: FieldName): Threshold | undefined {
-  const value = fields.get(name);
-  if (!isMapping(value)) return percentIn(fields, name, 1);
-  const windows = new Fields(value, `${fields.where}, ${name}`, "percentages");
-  const threshold: Record<string, number> = {};
-  for (const typed of windows.names()) {
-    const window = typed.toLowerCase();
-    if (!isWindowName(window)) {
-      return windows.fail(
-        "Name each window by its length, like {5h: 95, 7d: 99}",
-      );
-    }
-    const percent = percentIn(windows, window, 1);
-    if (percent !== undefined) threshold[window] = percent;
-  }
-  return threshold;
-}
-
-function percentIn(
-  fields: Fields,
-  name: FieldName,
-  least: number,
-): number | undefined {
-  const text = fields.text(name)?.trim();
-  if (text === undefined) return undefined;
-  const percent = Number(text.match(/^(\d+(\.\d+)?) ?%?$/)?.[1]);
-  // 0.7 is far more likely to mean 70% than 0.7%, so it is not guessed at.
-  if (percent === least || percent >= 1 && percent <= 100) return percent;
-  fields.fail(`${name} must be a percentage up to 100, like 70`);
 }
