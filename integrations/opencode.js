@@ -2,28 +2,46 @@
  * Tells opencode's model how much quota is left, pauses or stops the agent, and
  * lets a refused job go on after the reset.
  *
- * Copy this file to ~/.config/opencode/plugins/zenmux-usage.js. It needs
- * `zenmux-usage` on the PATH, and the `hook` section of that command's config
- * says when to pause or stop.
+ * `zenmux-usage setup opencode` installs this file. If you copy it by hand to
+ * ~/.config/opencode/plugins/, the command must be on the PATH.
  */
 import { execFile } from "node:child_process";
+import { delimiter } from "node:path";
 import process from "node:process";
+
+/** `setup` writes the command's full path and the hook's flags in here. */
+const SETUP = { command: "zenmux-usage", args: [] };
 
 /** The time limit of a call that never pauses. */
 const TIMEOUT_MS = 5000;
 /** The exit code with which the hook lets a refused job go on. */
 const WAKE = 9;
 
+/** Starts the hook. On Windows, only cmd.exe can start the installed `.cmd`. */
+function startHook(options, onEnd) {
+  const { command, args, denoFolder } = SETUP;
+  const env = { ...process.env };
+  if (denoFolder) env.PATH = `${denoFolder}${delimiter}${env.PATH}`;
+  const words = ["hook", ...args];
+  if (process.platform !== "win32") {
+    return execFile(command, words, { ...options, env }, onEnd);
+  }
+  // cmd.exe finds a script's own folder only if its bare name has no quotes.
+  const line = [command, ...words]
+    .map((word) => /^[\w-]+$/.test(word) ? word : `"${word}"`).join(" ");
+  const verbatim = { ...options, env, windowsVerbatimArguments: true };
+  return execFile("cmd.exe", ["/d", "/s", "/c", `"${line}"`], verbatim, onEnd);
+}
+
 /** Gives the hook's answer, or `{}` if it is missing, fails or is aborted. */
-function runHook(input, options) {
+function runHook(input, options, onNotice) {
   return new Promise((resolve) => {
-    const child = execFile(
-      "zenmux-usage",
-      ["hook"],
-      { ...options, env: process.env },
+    const child = startHook(
+      options,
       (error, stdout) =>
         resolve(error ? { wakes: error.code === WAKE } : parseAnswer(stdout)),
     );
+    child.stderr?.on("data", (line) => onNotice(parseAnswer(line).notice));
     child.stdin?.on("error", () => {}).end(JSON.stringify(input));
   }).catch(() => ({}));
 }
@@ -62,6 +80,7 @@ export function ZenMuxUsage({ client }) {
   const pauses = new Map();
   /** Ends the waits that follow a refusal. */
   let refusalWaits = new AbortController();
+  let lastNotice;
 
   function tellUser(message) {
     if (!message) return;
@@ -71,19 +90,31 @@ export function ZenMuxUsage({ client }) {
     client.tui.showToast({ body }).catch(() => {});
   }
 
+  /** Parallel tools pause together, and each of them sends the same notice. */
+  function announcePause(notice) {
+    if (!notice || notice === lastNotice) return;
+    lastNotice = notice;
+    tellUser(notice);
+  }
+
   function pauseOptions(sessionID) {
     if (!pauses.has(sessionID)) pauses.set(sessionID, new AbortController());
     return { signal: pauses.get(sessionID).signal };
   }
 
   async function callHook(sessionID, fields, options) {
-    const answer = await runHook({
-      ...fields,
-      ...servers.get(sessionID),
-      session_id: mainSessions.get(sessionID) ?? sessionID,
-      agent_id: mainSessions.has(sessionID) ? sessionID : undefined,
-      is_unattended: isUnattended,
-    }, options);
+    const answer = await runHook(
+      {
+        ...fields,
+        ...servers.get(sessionID),
+        session_id: mainSessions.get(sessionID) ?? sessionID,
+        agent_id: mainSessions.has(sessionID) ? sessionID : undefined,
+        is_unattended: isUnattended,
+        reads_stderr: true,
+      },
+      options,
+      announcePause,
+    );
     if (answer.continue === false) stopping.add(sessionID);
     tellUser(
       [answer.systemMessage, answer.stopReason].filter(Boolean).join("\n"),
@@ -149,6 +180,7 @@ export function ZenMuxUsage({ client }) {
         pauses.get(sessionID)?.abort();
         pauses.delete(sessionID);
         stopping.delete(sessionID);
+        lastNotice = undefined;
       }
     },
 

@@ -2,18 +2,28 @@
  * Tells pi's model how much quota is left, pauses or stops the agent, lets a
  * refused job go on after the reset, and shows the quota in the footer.
  *
- * Copy this file to ~/.pi/agent/extensions/zenmux-usage.ts. It needs
- * `zenmux-usage` on the PATH, and the `hook` section of that command's config
- * says when to pause or stop.
+ * `zenmux-usage setup pi` installs this file. If you copy it by hand to
+ * ~/.pi/agent/extensions/, the command must be on the PATH.
  */
-import { execFile } from "node:child_process";
+import { type ChildProcess, execFile } from "node:child_process";
+import { delimiter } from "node:path";
 import process from "node:process";
+
+/** `setup` writes the command's full path and the hook's flags in here. */
+const SETUP: Setup = { command: "zenmux-usage", args: [] };
 
 const NAME = "zenmux-usage";
 /** The time limit of a call that never pauses. */
 const TIMEOUT_MS = 5000;
 /** The exit code with which the hook lets a refused job go on. */
 const WAKE = 9;
+
+interface Setup {
+  command: string;
+  args: string[];
+  /** It is set if the command needs Deno on the PATH. */
+  denoFolder?: string;
+}
 
 /** The parts of pi's extension API that this file uses. */
 interface Pi {
@@ -46,6 +56,9 @@ interface Answer {
   continue?: boolean;
   stopReason?: string;
   wakes?: boolean;
+  /** What to show when a pause starts. It comes on stderr. */
+  notice?: string;
+  footer?: string;
 }
 
 interface RunOptions {
@@ -53,22 +66,52 @@ interface RunOptions {
   signal?: AbortSignal;
 }
 
-/** Runs the command. If it is missing, fails or is aborted, `stdout` is "". */
-function run(
-  command: "hook" | "line",
-  input: string,
+type OnEnd = (error: { code?: unknown } | null, stdout: string) => void;
+
+/** Starts the hook. On Windows, only cmd.exe can start the installed `.cmd`. */
+function startHook(options: RunOptions, onEnd: OnEnd): ChildProcess {
+  const { command, args, denoFolder } = SETUP;
+  const env = { ...process.env };
+  if (denoFolder) env.PATH = `${denoFolder}${delimiter}${env.PATH}`;
+  const words = ["hook", ...args];
+  if (process.platform !== "win32") {
+    return execFile(command, words, { ...options, env }, onEnd);
+  }
+  // cmd.exe finds a script's own folder only if its bare name has no quotes.
+  const line = [command, ...words]
+    .map((word) => /^[\w-]+$/.test(word) ? word : `"${word}"`).join(" ");
+  const verbatim = { ...options, env, windowsVerbatimArguments: true };
+  return execFile("cmd.exe", ["/d", "/s", "/c", `"${line}"`], verbatim, onEnd);
+}
+
+/** Gives the hook's answer, or `{}` if it is missing, fails or is aborted. */
+function runHook(
+  fields: object,
+  ctx: Context,
   options: RunOptions,
-): Promise<{ stdout: string; code?: unknown }> {
-  return new Promise<{ stdout: string; code?: unknown }>((resolve) => {
-    const child = execFile(
-      NAME,
-      [command],
-      { ...options, env: process.env },
+): Promise<Answer> {
+  return new Promise<Answer>((resolve) => {
+    const input = JSON.stringify({
+      ...fields,
+      session_id: ctx.sessionManager.getSessionId(),
+      is_unattended: !ctx.hasUI,
+      reads_stderr: true,
+      provider_id: ctx.model?.provider,
+      base_url: ctx.model?.baseUrl,
+    });
+    const child = startHook(
+      options,
       (error, stdout) =>
-        resolve(error ? { stdout: "", code: error.code } : { stdout }),
+        resolve(error ? { wakes: error.code === WAKE } : parseAnswer(stdout)),
     );
+    child.stderr?.on("data", (line) => {
+      const { notice } = parseAnswer(String(line));
+      if (!notice) return;
+      tellUser(ctx, notice);
+      updateFooter(ctx);
+    });
     child.stdin?.on("error", () => {}).end(input);
-  }).catch(() => ({ stdout: "" }));
+  }).catch(() => ({}));
 }
 
 function parseAnswer(text: string): Answer {
@@ -99,8 +142,8 @@ function entriesOf(answer: Answer): object[] {
 /** Nothing waits for the footer, so the session may have ended meanwhile. */
 function updateFooter(ctx: Context): void {
   if (!ctx.hasUI) return;
-  run("line", "", { timeout: TIMEOUT_MS })
-    .then(({ stdout }) => ctx.ui.setStatus(NAME, stdout.trim() || undefined))
+  runHook({ hook_event_name: "footer" }, ctx, { timeout: TIMEOUT_MS })
+    .then(({ footer }) => ctx.ui.setStatus(NAME, footer || undefined))
     .catch(() => {});
 }
 
@@ -121,22 +164,14 @@ export default function (pi: Pi): void {
   ): Promise<Answer> {
     // The answer to a model call cannot tell the model anything.
     const mayTell = fields.hook_event_name !== "before_provider_request";
-    const input = JSON.stringify({
-      ...fields,
-      session_id: ctx.sessionManager.getSessionId(),
-      source: wasCompacted && mayTell ? "compact" : undefined,
-      is_unattended: !ctx.hasUI,
-      provider_id: ctx.model?.provider,
-      base_url: ctx.model?.baseUrl,
-    });
+    const source = wasCompacted && mayTell ? "compact" : undefined;
     if (mayTell) wasCompacted = false;
-    const { stdout, code } = await run("hook", input, options);
+    const answer = await runHook({ ...fields, source }, ctx, options);
     if (options.signal?.aborted) return {};
-    const answer = parseAnswer(stdout);
     tellUser(ctx, answer.systemMessage);
     tellUser(ctx, answer.stopReason);
     if (answer.continue === false) isStopping = true;
-    return { ...answer, wakes: code === WAKE };
+    return answer;
   }
 
   function stopIfTold(ctx: Context): void {
@@ -167,6 +202,8 @@ export default function (pi: Pi): void {
   }
 
   pi.on("session_start", (_event, ctx) => updateFooter(ctx));
+  pi.on("model_select", (_event, ctx) => updateFooter(ctx));
+  pi.on("agent_settled", (_event, ctx) => updateFooter(ctx));
   pi.on("session_compact", () => {
     wasCompacted = true;
   });
@@ -190,12 +227,12 @@ export default function (pi: Pi): void {
   });
 
   pi.on("turn_end", async (event, ctx) => {
-    updateFooter(ctx);
     if (ctx.signal?.aborted) return;
     if (event.outcome === "error") return await waitAfterRefusal(event, ctx);
     // A turn without tool calls ends the job, so there is nothing to pause.
     if (!event.toolResults?.length) return;
     const answer = await callHook({ hook_event_name: "turn_end" }, ctx);
+    updateFooter(ctx);
     stopIfTold(ctx);
     const added = entriesOf(answer);
     if (added.length > 0) {

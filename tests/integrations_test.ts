@@ -31,8 +31,8 @@ class FakeCommand {
       `#!/bin/sh
       PATH='${this.#env.PATH}'
       cd '${this.folder}'
-      if [ "$1" = line ]; then echo '5h 92%'; exit; fi
       input=$(cat)
+      case $input in *'"footer"'*) echo '{"footer": "5h 92%"}'; exit ;; esac
       echo "$input" >> inputs
       case $input in *'"before_provider_request"'* | *'"chat.params"'*)
         ${atModelCall}; exit ;;
@@ -197,6 +197,7 @@ for (const [name, fakeHost] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
         session_id: "one",
         hook_event_name: event,
         is_unattended: false,
+        reads_stderr: true,
         provider_id: "mine",
         base_url: "https://gw.invalid",
       })),
@@ -240,6 +241,30 @@ for (const [name, fakeHost] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
     host.abort();
     assertEquals(await step, undefined);
     assertEquals(await eventually(() => command.read("signal")), "TERM\n");
+  });
+
+  test(`${name} says that a pause has started, while it lasts`, async () => {
+    const notice = `${answering({ notice: "Pausing" })} >&2`;
+    using _command = new FakeCommand(`${notice}; ${WAITING}`);
+    const host = fakeHost();
+    const step = host.useTool();
+    assertEquals(await eventually(() => host.shown[0]), "Pausing");
+    host.abort();
+    await step;
+  });
+
+  test(`${name} starts the command through cmd.exe on Windows`, async () => {
+    using command = new FakeCommand("");
+    const script = `#!/bin/sh\necho "$@" > '${command.folder}/arguments'`;
+    Deno.writeTextFileSync(`${command.folder}/cmd.exe`, script, {
+      mode: 0o700,
+    });
+    const platform = Object.getOwnPropertyDescriptor(process, "platform");
+    Object.defineProperty(process, "platform", { get: () => "win32" });
+    const step = fakeHost().modelCall();
+    Object.defineProperty(process, "platform", platform);
+    await step;
+    assertEquals(command.read("arguments"), '/d /s /c "zenmux-usage hook"\n');
   });
 
   test(`${name} can be stopped before a model call`, async () => {
@@ -288,6 +313,7 @@ test("pi never holds a finished job, and shows the line in its footer", async ()
   using command = new FakeCommand(answering(STOP));
   const host = fakePi();
   await host.emit("turn_end", { toolResults: [] });
+  host.emit("agent_settled");
   assertEquals(await eventually(() => host.footer), "5h 92%");
   assertEquals([command.inputs, host.stops], [[], 0]);
 });

@@ -407,7 +407,7 @@ Deno.test("with several accounts it does not pause, and says once how to name on
 Deno.test("the config's hook section sets the same, and flags win", async () => {
   const cases = [
     ["{pause_at: 95}", "", 60, /paused/],
-    ["{pause_at: 95}", "--pause-at 97", 0, /^(?![^]*pause)/],
+    ["{pause_at: 95}", "--pause-at 97", 0, /^(?![^]*paused)/],
     [
       "{pause_at: 95, max_wait: 30m}",
       "",

@@ -7,7 +7,13 @@ import type { PauseRecord } from "./conversation.ts";
 import type { Decision } from "./decide.ts";
 import type { HookCall } from "./hook_call.ts";
 import type { Limits } from "./limits.ts";
-import { endedPauseText, NAME_ONE, passedText, stopText } from "./messages.ts";
+import {
+  comingPauseText,
+  endedPauseText,
+  NAME_ONE,
+  passedText,
+  stopText,
+} from "./messages.ts";
 
 /** The call that is answered, with the memory of its conversation. */
 export interface Listener extends HookCall {
@@ -62,9 +68,13 @@ export function composeAnswer(to: Listener, facts: Facts): HookAnswer {
     ...pause ? [endedPauseText(pause, to.now)] : [],
     ...passedWindows(to, facts),
   ];
+  const warned = events.filter(({ added }) => added.length > 0);
+  const coming = statuses.length === 1 && to.hasStorage
+    ? warned.flatMap(({ status }) => comingPauseText(status, facts.limits))
+    : [];
   return {
-    forUser: [...setupProblems(to, facts), ...aboutPauses, ...news],
-    forModel: [...aboutPauses, ...figures],
+    forUser: [...setupProblems(to, facts), ...aboutPauses, ...news, ...coming],
+    forModel: [...aboutPauses, ...figures, ...coming],
     stop,
   };
 }

@@ -68,11 +68,13 @@ export class Conversation {
     return Array.isArray(stored.marks) ? stored : undefined;
   }
 
-  /** Notes a prompt, or the end of the session. */
-  async startTurn({ isTyped }: { isTyped: boolean }): Promise<void> {
-    const turn = this.history.turn + 1;
-    this.#change({ turn, hasTypedPrompt: isTyped });
-    if (isTyped && this.#pause) await this.markInterrupted();
+  /**
+   * Notes a prompt, or the end of the session. Gives the pause that a person
+   * has interrupted before it, if there is one.
+   */
+  async startTurn(isTyped: boolean): Promise<PauseRecord | undefined> {
+    this.#change({ turn: this.history.turn + 1, hasTypedPrompt: isTyped });
+    return isTyped && this.#pause ? await this.markInterrupted() : undefined;
   }
 
   /** Notes that a model call is about to be sent. */
@@ -86,12 +88,13 @@ export class Conversation {
   }
 
   /** Notes that a person has ended the pause, if one has no end. */
-  markInterrupted(): Promise<void> {
+  markInterrupted(): Promise<PauseRecord | undefined> {
     return this.#locked(() => {
       const pause = this.#pause;
-      if (!pause || pause.endedAt !== undefined) return;
+      if (!pause || pause.endedAt !== undefined) return undefined;
       this.#addMarks(pause.marks);
       this.options.store.remove(this.names.pause);
+      return pause;
     });
   }
 

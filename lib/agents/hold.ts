@@ -1,9 +1,7 @@
 /** Carries out the decision: it stops the agent, or waits and decides again. */
-import type { Monitor } from "../monitor/monitor.ts";
-import { waitForPoll } from "../monitor/wait_for_poll.ts";
-import { lastReset } from "../quota/gate.ts";
+import { jsonText } from "../plain_text.ts";
+import { useText } from "../render/hook.ts";
 import type { Io } from "../runtime/io.ts";
-import { SECOND } from "../time.ts";
 import type { Conversation } from "./conversation.ts";
 import {
   decide,
@@ -13,21 +11,16 @@ import {
   markOf,
 } from "./decide.ts";
 import type { HookCall } from "./hook_call.ts";
-import type { Limits } from "./limits.ts";
-import { fullWindowsText } from "./messages.ts";
+import type { Incident, Journal } from "./journal.ts";
+import { fullWindowsText, pauseNotice } from "./messages.ts";
+import { Wait, type WaitOptions } from "./wait.ts";
 
-/** How often a pause looks at its agent and at the config. */
-const CHECK_INTERVAL = 5 * SECOND;
-
-export interface HoldOptions {
+export interface HoldOptions extends Omit<WaitOptions, "isWanted"> {
   call: HookCall;
   conversation: Conversation;
   /** The conversation's turn when the call began. */
   turn: number;
-  monitor: Monitor;
-  limits: Limits;
-  /** Gives the limits as the config has them now. */
-  reloadLimits(): Promise<Limits>;
+  journal: Journal;
 }
 
 export interface Outcome {
@@ -39,21 +32,27 @@ export interface Outcome {
 }
 
 export async function hold(options: HoldOptions, io: Io): Promise<Outcome> {
-  const { call, conversation, limits } = options;
-  const first = decideNow(options, limits);
+  const { call, conversation } = options;
+  const first = decideNow(options);
   const outcome = first.action === "wait"
     ? await pause(first, options, io)
     : { decision: first };
-  // A sub-task's stop does not reach the user, so the main agent gets its own.
-  if (outcome.decision?.action === "stop" && !call.subtask) {
-    await conversation.addMarks(outcome.decision.windows.map(markOf));
+  const { action, windows = [] } = outcome.decision ?? {};
+  if (action === "stop") {
+    await note(options, "stop", fullWindowsText(windows));
+    // A sub-task's stop does not reach the user, so the main agent gets its
+    // own.
+    if (!call.subtask) await conversation.addMarks(windows.map(markOf));
+  } else if (
+    call.moment === "refusal" && first.action === "go_on" && windows.length > 0
+  ) {
+    await note(options, "refusal", fullWindowsText(windows));
   }
   return outcome;
 }
 
 function decideNow(
-  { call, conversation, monitor }: HoldOptions,
-  limits: Limits,
+  { call, conversation, cached, limits }: HoldOptions,
   waitedMs?: number,
 ): Decision {
   const isRefused = call.moment === "refusal";
@@ -63,7 +62,7 @@ function decideNow(
   );
   const canStop = call.host.canStop && !isRefused;
   const situation = { marks, canStop, isRefused, waitedMs };
-  return decide(monitor.statuses(), limits, situation);
+  return decide(cached.monitor.statuses(), limits.current, situation);
 }
 
 async function pause(
@@ -71,64 +70,47 @@ async function pause(
   options: HoldOptions,
   io: Io,
 ): Promise<Outcome> {
-  const { call, conversation, monitor } = options;
+  const { call, conversation, cached: { monitor } } = options;
   const isRefusal = call.moment === "refusal";
-  const record = {
-    startedAt: io.now(),
-    isRefusal,
-    reason: fullWindowsText(first.windows),
-  };
-  const start = io.steady();
-  let checkedAt = start;
-  let decision = first;
-  let limits = options.limits;
-  let isCancelled = false;
-  const signal = io.stopRequest().then(() => isCancelled = true);
-
-  /** Gives `true` if there is a reason to decide again before the next poll. */
-  async function onTick(): Promise<boolean> {
-    // Nobody wants a job to go on after a new prompt, or in a closed session.
-    if (isRefusal && conversation.history.turn !== options.turn) {
-      isCancelled = true;
-    }
-    if (isCancelled || io.steady() - checkedAt < CHECK_INTERVAL) {
-      return isCancelled;
-    }
-    checkedAt = io.steady();
-    // The shell that started us outlives a killed agent, but then nobody reads
-    // our output. JSON may start with any number of spaces.
-    if (!io.stdout(" ")) isCancelled = true;
-    const before = JSON.stringify(limits);
-    limits = await options.reloadLimits();
-    return isCancelled || JSON.stringify(limits) !== before;
+  const reason = fullWindowsText(first.windows);
+  const record = { startedAt: io.now(), isRefusal, reason };
+  // Nobody wants a job to go on after a new prompt, or in a closed session.
+  const isWanted = () =>
+    !isRefusal || conversation.history.turn === options.turn;
+  using wait = new Wait({ ...options, isWanted }, io);
+  await note(options, isRefusal ? "refusal" : "pause", reason);
+  if (call.readsStderr) {
+    // The footer that follows the notice must already show the pause.
+    await wait.showPause(first.windows);
+    io.stderr(jsonText({ notice: pauseNotice(first.windows, call) }, 0));
   }
 
+  let decision = first;
   let awaited = first.windows;
   while (decision.action === "wait") {
     awaited = decision.windows;
     const marks = mayInterrupt(call) ? marksOf(awaited, "interrupted") : [];
     conversation.recordPause({ ...record, marks });
-    const { status } = awaited[0]!;
-    const clearsAt = lastReset(awaited.map(({ window }) => window));
-    const step = { awaited: [{ ...status, clearsAt }], onTick };
-    await Promise.race([signal, waitForPoll(monitor, step, io)]);
-    if (isCancelled) {
+    if (!await wait.untilNextReading(awaited)) {
+      await note(options, "interruption", reason);
       // Settings that send us no prompts leave the signal as the only sign.
       if (conversation.history.turn === 0) await conversation.markInterrupted();
       return { decision: null };
     }
-    decision = decideNow(options, limits, io.steady() - start);
+    decision = decideNow(options, wait.waitedMs);
   }
 
-  if (!isRefusal) {
-    await conversation.endPause([]);
+  const statuses = monitor.statuses();
+  const isStillSpent = statuses.some(({ spent }) => spent?.blocks);
+  if (isRefusal && (isStillSpent || !isWanted())) {
     return { decision, hasWaited: true };
   }
-  const isStillSpent = monitor.statuses().some(({ spent }) => spent?.blocks);
-  const mayWake = !isStillSpent && conversation.history.turn === options.turn;
-  const marks = marksOf(awaited, "resumed");
-  const wakes = mayWake && await conversation.endPause(marks);
-  return { decision, hasWaited: true, wakes };
+  const marks = isRefusal ? marksOf(awaited, "resumed") : [];
+  const isFirst = await conversation.endPause(marks);
+  if (isFirst && decision.action === "go_on") {
+    await note(options, "resume", statuses.map(useText).join());
+  }
+  return { decision, hasWaited: true, wakes: isRefusal && isFirst };
 }
 
 /** Whether it can be a person who ends this call. */
@@ -139,4 +121,12 @@ function mayInterrupt(call: HookCall): boolean {
 
 function marksOf(windows: FullWindow[], kind: Mark["kind"]): Mark[] {
   return windows.map((window) => ({ ...markOf(window), kind }));
+}
+
+function note(
+  { call, journal }: HoldOptions,
+  kind: Incident["kind"],
+  reason: string,
+): Promise<void> {
+  return journal.add({ agent: call.host.name, kind, reason });
 }

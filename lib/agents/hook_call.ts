@@ -20,6 +20,10 @@ export interface HookCall {
   isCompacted: boolean;
   /** At a `refusal`: whether the agent shows a cause that is not quota. */
   hasOtherCause: boolean;
+  /** Whether the agent shows a line of JSON on stderr while the hook runs. */
+  readsStderr: boolean;
+  /** Codex and Claude Code send the same input when a session starts. */
+  isHostCertain: boolean;
   server: AgentServer;
 }
 
@@ -50,6 +54,9 @@ export function parseCall(input: string, env: Env): HookCall {
     isTypedPrompt: moment === "prompt" && !isUnattended && isTyped(fields),
     isCompacted: fields.source === "compact",
     hasOtherCause: moment === "refusal" && hasOtherCause(fields),
+    readsStderr: fields.reads_stderr === true,
+    isHostCertain: host !== HOSTS.claude || moment !== "start" ||
+      env("CLAUDECODE") !== undefined,
     server: serverOf(host, fields, env),
   };
 }

@@ -10,6 +10,7 @@
  * - `model_call`: a request is about to be sent. The hook can only hold.
  * - `refusal`: a model call has failed. The hook can wait for the reset.
  * - `end`: the conversation is over, so nothing may wake it.
+ * - `footer`: our file for pi asks for the line that it shows.
  */
 export type Moment =
   | "start"
@@ -17,7 +18,8 @@ export type Moment =
   | "after_tools"
   | "model_call"
   | "refusal"
-  | "end";
+  | "end"
+  | "footer";
 
 export interface Host {
   name: HostName;
@@ -98,6 +100,7 @@ export const HOSTS: Record<HostName, Host> = {
       turn_end: "after_tools",
       before_provider_request: "model_call",
       turn_failed: "refusal",
+      footer: "footer",
     },
     canStop: true,
     interruptKey: "Esc",

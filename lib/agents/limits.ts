@@ -1,4 +1,6 @@
-import type { HookSettings } from "../config/types.ts";
+import { reloadHookSettings } from "../config/load_config.ts";
+import type { Env } from "../config/paths.ts";
+import type { HookSettings, Setup } from "../config/types.ts";
 import type { Threshold } from "../quota/threshold.ts";
 import { HOUR } from "../time.ts";
 
@@ -26,4 +28,24 @@ export function limitsOf(flags: HookSettings, config: HookSettings): Limits {
       maxWaitMs: isFlag("maxWaitMs") ? "--max-wait" : "max_wait",
     },
   };
+}
+
+/** The limits of one call, which follow the config while a pause lasts. */
+export class LiveLimits {
+  current: Limits;
+
+  constructor(
+    private readonly flags: HookSettings,
+    private readonly source: { setup: Setup; env: Env },
+  ) {
+    this.current = limitsOf(flags, source.setup.hook);
+  }
+
+  /** Reads the config again, and says whether the limits have changed. */
+  async reload(): Promise<boolean> {
+    const hook = await reloadHookSettings(this.source.setup, this.source.env);
+    const before = JSON.stringify(this.current);
+    if (hook) this.current = limitsOf(this.flags, hook);
+    return JSON.stringify(this.current) !== before;
+  }
 }

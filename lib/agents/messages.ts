@@ -1,9 +1,13 @@
 /** The hook's sentences about pauses and stops. They hold no server's words. */
+import type { AccountStatus } from "../quota/account_status.ts";
+import { isAtOrOver } from "../quota/reading.ts";
+import { percentFor } from "../quota/threshold.ts";
 import { windowsText } from "../render/hook.ts";
 import { trimmed } from "../render/text/numbers.ts";
 import { clockTime, countdown, roundSpan } from "../render/text/time.ts";
 import type { PauseRecord } from "./conversation.ts";
 import type { FullWindow } from "./decide.ts";
+import type { HookCall } from "./hook_call.ts";
 import type { Limits } from "./limits.ts";
 
 export const NAME_ONE =
@@ -17,6 +21,42 @@ export function fullWindowsText(full: FullWindow[]): string {
       return windowsText({ ...status, windows });
     })
     .join("; ");
+}
+
+/**
+ * What a person sees when a pause starts, so that it does not look like a hang.
+ */
+export function pauseNotice(full: FullWindow[], call: HookCall): string {
+  const facts = fullWindowsText(full);
+  const isRefusal = call.moment === "refusal";
+  const notice = isRefusal
+    ? `The job was refused (${facts}). zenmux-usage will let it go on after the reset.`
+    : `zenmux-usage is pausing the agent until the reset (${facts}).`;
+  if (call.isUnattended) return notice;
+  return isRefusal
+    ? `${notice} A new message cancels that.`
+    : `${notice} ${call.host.interruptKey} ends the pause, and the agent then goes on with your next message.`;
+}
+
+/** Says at what level a window that is filling will pause the agent. */
+export function comingPauseText(
+  status: AccountStatus,
+  { pauseAt, maxWaitMs }: Limits,
+): string[] {
+  if (pauseAt === null || status.error) return [];
+  const levels = status.windows.flatMap((window) => {
+    const { kind, resetsAt, severity, pace, ownLabel } = window;
+    const percent = percentFor(pauseAt, window);
+    const isFilling = severity === "warning" || pace?.outlook === "runs_out";
+    const canWait = kind === "plan" && !window.isForOneModel &&
+      resetsAt !== null && resetsAt - status.now <= maxWaitMs;
+    return isFilling && canWait && ownLabel && !isAtOrOver(window, percent)
+      ? `${trimmed(percent)}% of ${ownLabel}`
+      : [];
+  });
+  if (levels.length === 0) return [];
+  const level = levels.join(" or ");
+  return [`At ${level}, zenmux-usage will pause the agent until the reset.`];
 }
 
 export function endedPauseText(pause: PauseRecord, now: number): string {

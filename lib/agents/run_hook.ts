@@ -1,28 +1,28 @@
 /**
  * One call of the hook: it reads the quota, may hold the agent, and answers.
  */
-import type { OpenSelection } from "../accounts/selection.ts";
-import { Memory } from "../alerts/memory.ts";
-import { reloadHookSettings } from "../config/load_config.ts";
 import type { HookSettings } from "../config/types.ts";
 import type { Monitor } from "../monitor/monitor.ts";
-import { type CachedOptions, openCached } from "../monitor/open_cached.ts";
-import { type HookAnswer, hookJson } from "../render/hook.ts";
+import {
+  type Cached,
+  type CachedOptions,
+  openCached,
+  readForLine,
+} from "../monitor/open_cached.ts";
+import { jsonText } from "../plain_text.ts";
+import { shortError } from "../render/line_pieces.ts";
 import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
 import { SECOND } from "../time.ts";
 import { accountsOfServer } from "./agent_server.ts";
-import {
-  canTell,
-  composeAnswer,
-  isUnheard,
-  type Listener,
-} from "./compose_answer.ts";
+import { answer } from "./answer.ts";
+import { canTell, composeAnswer, type Listener } from "./compose_answer.ts";
 import { Conversation, type History } from "./conversation.ts";
-import { hold, type Outcome } from "./hold.ts";
+import { hold } from "./hold.ts";
 import type { HookCall } from "./hook_call.ts";
 import { HOSTS } from "./hosts.ts";
-import { type Limits, limitsOf } from "./limits.ts";
+import { type CallOutcome, Journal } from "./journal.ts";
+import { type Limits, LiveLimits } from "./limits.ts";
 
 interface HookOptions extends CachedOptions {
   /** The limits that the command line gives. */
@@ -36,41 +36,45 @@ export async function runHook(
   io: Io,
 ): Promise<boolean> {
   const store = new WebStore(io.storage, io.now);
+  const journal = new Journal(store, io);
   const conversation = await Conversation.open(call, { store, clock: io });
-  const { moment } = call;
-  if (!call.subtask && (moment === "prompt" || moment === "end")) {
-    await conversation.startTurn({ isTyped: call.isTypedPrompt });
-  }
-  if (moment === "end") return false;
+  await startTurn(call, { conversation, journal });
+  if (call.moment === "end") return false;
   const { history } = conversation;
 
-  const { monitor, selection } = await openCached({
+  const cached = await openCached({
     ...options,
     store,
     isForHook: true,
     choose: (named, all) => accountsOfServer(call.server, { named, all }),
   }, io);
-  const { setup, accounts } = selection;
-  if (accounts.length === 0) return false;
+  const { monitor, selection } = cached;
+  if (call.moment === "footer") {
+    await printFooter(cached, io);
+    return false;
+  }
 
-  let limits = limitsOf(options.flags, setup.hook);
-  let outcome: Outcome | undefined;
-  if (mayHold(call, limits, history) && store.works) {
+  const { setup } = selection;
+  const limits = new LiveLimits(options.flags, { setup, env: io.env });
+  const holds = mayHold(call, limits.current, history) && store.works;
+  if (holds) {
     const maxAgeMs = options.maxAgeMs ?? freshAgeMs(call, history, io.now());
     await readFresh(monitor, maxAgeMs, io);
-    const reloadLimits = async () => {
-      const hook = await reloadHookSettings(setup, io.env);
-      if (hook) limits = limitsOf(options.flags, hook);
-      return limits;
-    };
-    const known = { call, conversation, turn: history.turn, monitor, limits };
-    if (store.works) outcome = await hold({ ...known, reloadLimits }, io);
   } else if (canTell(call)) await monitor.refresh();
+  if (holds || canTell(call)) journal.noteCall(call, outcomeOf(monitor));
+  if (selection.accounts.length === 0) return false;
+
+  const known = { call, conversation, journal, cached, limits };
+  const outcome = holds && store.works
+    ? await hold({ ...known, turn: history.turn }, io)
+    : undefined;
   if (outcome?.decision === null) return false;
-  if (moment === "model_call" && !call.subtask) conversation.noteModelCall();
+  if (call.moment === "model_call" && !call.subtask) {
+    conversation.noteModelCall();
+  }
 
   const facts = {
-    limits,
+    limits: limits.current,
     statuses: monitor.statuses(),
     decision: outcome?.decision,
     pause: canTell(call) ? await conversation.takeEndedPause() : undefined,
@@ -81,6 +85,32 @@ export async function runHook(
   const ifSilent = outcome?.hasWaited ? "{}\n" : "";
   await answer(call, { store, selection, compose, ifSilent }, io);
   return outcome?.wakes ?? false;
+}
+
+async function startTurn(
+  { moment, subtask, host, isTypedPrompt }: HookCall,
+  { conversation, journal }: { conversation: Conversation; journal: Journal },
+): Promise<void> {
+  if (subtask || moment !== "prompt" && moment !== "end") return;
+  const pause = await conversation.startTurn(isTypedPrompt);
+  if (!pause) return;
+  // A hook that was killed without a signal could not note this itself.
+  const { reason } = pause;
+  await journal.add({ agent: host.name, kind: "interruption", reason });
+}
+
+async function printFooter(cached: Cached, io: Io): Promise<void> {
+  const { renderLine } = await import("../render/line.ts");
+  const style = { format: "plain", toCharset: io.toCharset } as const;
+  const footer = renderLine(await readForLine(cached, io), style).trim();
+  io.stdout(jsonText({ footer }, 0));
+}
+
+function outcomeOf(monitor: Monitor): CallOutcome {
+  const error = monitor.statuses().find(({ error }) => error)?.error;
+  if (!error) return {};
+  const lackedKey = error.kind === "auth" && error.isUnsent;
+  return { problem: shortError(error), lackedKey };
 }
 
 /** Whether this call may pause or stop the agent. */
@@ -130,37 +160,4 @@ async function readFresh(
     io.now() - (status.askedAt + status.latencyMs) <= SECOND
   );
   if (hasJustFailed) await monitor.refresh(0);
-}
-
-/** Tells the user, once in a conversation, why the hook does not work. */
-export function reportProblem(
-  message: string,
-  call: HookCall,
-  io: Io,
-): Promise<void> {
-  const store = new WebStore(io.storage, io.now);
-  const forUser = [`zenmux-usage cannot watch the quota. ${message}`];
-  const compose = (to: Listener) => isUnheard(to, message) ? { forUser } : {};
-  return answer(call, { store, compose }, io);
-}
-
-async function answer(
-  call: HookCall,
-  { store, selection, compose, ifSilent = "" }: {
-    store: WebStore;
-    selection?: OpenSelection;
-    compose(to: Listener): HookAnswer;
-    ifSilent?: string;
-  },
-  io: Io,
-): Promise<void> {
-  const options = { store, selection, clock: io };
-  const memory = await Memory.open("conversation", call.conversation, options);
-  const news = () =>
-    compose({ ...call, memory, hasStorage: store.works, now: io.now() });
-  await memory.update(news, (answer) => {
-    const json = hookJson(answer, { event: call.event, now: io.now() }) ||
-      ifSilent;
-    return json === "" || io.stdout(json);
-  });
 }

@@ -1,11 +1,12 @@
+import { reportProblem } from "../agents/answer.ts";
 import { parseCall } from "../agents/hook_call.ts";
 import { HOSTS } from "../agents/hosts.ts";
-import { reportProblem, runHook } from "../agents/run_hook.ts";
+import { runHook } from "../agents/run_hook.ts";
 import { hookSettings } from "../agents/settings.ts";
 import { duration, threshold } from "../cli/amounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { expandHome, realPath } from "../config/paths.ts";
-import { ConfigError, messageOf, UsageError } from "../errors.ts";
+import { ConfigError, UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
 import { jsonText } from "../plain_text.ts";
 import type { Io } from "../runtime/io.ts";
@@ -51,7 +52,11 @@ export const command: Command<typeof FLAGS> = {
   async onUsageError(message, io) {
     const input = await io.stdin(SECOND);
     if (input) {
-      await reportProblem(message, parseCall(input, io.optionalEnv), io);
+      await reportProblem(
+        new Error(message),
+        parseCall(input, io.optionalEnv),
+        io,
+      );
     }
   },
 };
@@ -74,7 +79,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
     // People may install the plugin before they have an account.
     const hasNoAccount = error instanceof ConfigError &&
       error.kind === "missing" && !flags.config;
-    if (!hasNoAccount) await reportProblem(messageOf(error), call, io);
+    await reportProblem(error, { ...call, isQuiet: hasNoAccount }, io);
     if (!call.host.showsStderr) throw error;
   }
   return EXIT.ok;

@@ -3,7 +3,7 @@ import type { Command, Flags } from "../cli/command.ts";
 import { parseTemplate } from "../cli/parse_template.ts";
 import { briefOf, messageOf } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
-import { openCached } from "../monitor/open_cached.ts";
+import { openCached, readForLine } from "../monitor/open_cached.ts";
 import { renderLine } from "../render/line.ts";
 import type { LineItem } from "../render/line_pieces.ts";
 import { WebStore } from "../store/web_store.ts";
@@ -49,9 +49,7 @@ export const command: Command<typeof FLAGS> = {
     // line.
     let items: LineItem[];
     try {
-      const { monitor } = await openCached(options, io);
-      await monitor.refresh();
-      items = monitor.statuses();
+      items = await readForLine(await openCached(options, io), io);
     } catch (error) {
       io.tell(messageOf(error));
       items = [{ name: "zenmux-usage", problem: briefOf(error) }];

@@ -3,10 +3,12 @@ import {
   openAccounts,
 } from "../accounts/select_accounts.ts";
 import type { OpenSelection } from "../accounts/selection.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
 import type { Io } from "../runtime/io.ts";
 import type { WebStore } from "../store/web_store.ts";
 import { MINUTE } from "../time.ts";
 import { Monitor } from "./monitor.ts";
+import { PauseMarker } from "./pause_marker.ts";
 import { pollCached } from "./poll_cached.ts";
 
 const DEFAULT_MAX_AGE = MINUTE;
@@ -18,6 +20,12 @@ export interface CachedOptions extends AccountOptions {
   withCredit?: boolean;
 }
 
+export interface Cached {
+  monitor: Monitor;
+  selection: OpenSelection;
+  store: WebStore;
+}
+
 /**
  * Opens a monitor that reads from the cache. Its first refresh ends within one
  * time limit, which includes the time for reading the config.
@@ -25,7 +33,7 @@ export interface CachedOptions extends AccountOptions {
 export async function openCached(
   options: CachedOptions & { store: WebStore },
   io: Io,
-): Promise<{ monitor: Monitor; selection: OpenSelection }> {
+): Promise<Cached> {
   const { maxAgeMs = DEFAULT_MAX_AGE, timeoutMs, store } = options;
   const startedAt = io.steady();
   // One account's idle pipe must leave the others time for their requests.
@@ -51,5 +59,20 @@ export async function openCached(
         onDue: io.stopRequest,
       }, io),
   });
-  return { monitor, selection };
+  return { monitor, selection, store };
+}
+
+/** The statuses for a status bar, each with the end of its agents' pause. */
+export async function readForLine(
+  { monitor, selection, store }: Cached,
+  io: Io,
+): Promise<AccountStatus[]> {
+  await monitor.refresh();
+  const pauses = await Promise.all(
+    selection.accounts.map((account) =>
+      new PauseMarker(account, store).until(io.now())
+    ),
+  );
+  return monitor.statuses()
+    .map((status, index) => ({ ...status, pausedUntil: pauses[index] }));
 }

@@ -37,6 +37,8 @@ export interface AccountStatus
   hasBalance?: boolean;
   /** The pay-as-you-go credit, where it was asked for. */
   credit?: Credit;
+  /** The end of the pause, where a status bar asks and an agent is paused. */
+  pausedUntil?: number;
 }
 
 /** The last credit that was read, and how far it can be trusted. */

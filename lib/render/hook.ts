@@ -5,6 +5,7 @@ import type { AccountStatus } from "../quota/account_status.ts";
 import type { WindowStatus } from "../quota/severity.ts";
 import { windowFacts, windowOutlook } from "./events.ts";
 import { shortError } from "./line_pieces.ts";
+import { usedPercent } from "./text/numbers.ts";
 import { localTime } from "./text/time.ts";
 
 /** The window without any word that a server chose, for a model to read. */
@@ -21,10 +22,18 @@ export function windowsText(status: AccountStatus): string {
   return `${status.name}: ${facts.join("; ")}`;
 }
 
+/** `work: 5h at 0%, 7d at 30%`, in our own words alone. */
+export function useText({ name, error, windows }: AccountStatus): string {
+  if (error) return `${name} cannot be read (${shortError(error)})`;
+  const uses = windows.map(withSafeName)
+    .map(({ label, usedRatio }) => `${label} at ${usedPercent(usedRatio)}`);
+  return `${name}: ${uses.join(", ")}`;
+}
+
 /** All that is known of an account, in our own words alone. */
 export function factsForModel(status: AccountStatus): string {
   const { name, error, severity, notices, windows } = status;
-  if (error) return `${name} cannot be read (${shortError(error)}).`;
+  if (error) return `${useText(status)}.`;
   const facts = [
     ...accountWide(notices).map(({ ownWords, reason }) => ownWords ?? reason),
     ...windows.map((window) => windowOutlook(withSafeName(window), status)),

@@ -52,9 +52,24 @@ export function piecesOf(item: LineItem, template?: Template): Piece[] {
   }
   return [
     ...template ? templatePieces(item, template) : usualPieces(item),
+    ...pausePieces(item),
     ...staleMarks("", item),
     ...credit ? staleMarks("balance ", credit) : [],
   ];
+}
+
+/** `paused until 15:04`, while the hook is holding an agent. */
+export function pauseText({ pausedUntil, now }: AccountStatus): string {
+  if (pausedUntil === undefined) return "";
+  // A reset can come late, and then its time is no longer known.
+  return pausedUntil > now
+    ? `paused until ${clockTime(pausedUntil, now)}`
+    : "paused until the reset";
+}
+
+function pausePieces(status: AccountStatus): Piece[] {
+  const text = pauseText(status);
+  return text ? [[" · "], [text, "warning"]] : [];
 }
 
 export function shortError(error: Failure): string {

@@ -1,0 +1,50 @@
+/** Prints the hook's answer, and remembers what the conversation has heard. */
+import type { OpenSelection } from "../accounts/selection.ts";
+import { Memory } from "../alerts/memory.ts";
+import { briefOf, ConfigError, messageOf } from "../errors.ts";
+import { type HookAnswer, hookJson } from "../render/hook.ts";
+import type { Io } from "../runtime/io.ts";
+import { WebStore } from "../store/web_store.ts";
+import { isUnheard, type Listener } from "./compose_answer.ts";
+import type { HookCall } from "./hook_call.ts";
+import { Journal } from "./journal.ts";
+
+/**
+ * Notes for `doctor` why the hook does not work, and tells the user once in a
+ * conversation.
+ */
+export async function reportProblem(
+  error: unknown,
+  call: HookCall & { isQuiet?: boolean },
+  io: Io,
+): Promise<void> {
+  const store = new WebStore(io.storage, io.now);
+  const lackedKey = error instanceof ConfigError && error.kind === "missing";
+  new Journal(store, io).noteCall(call, { problem: briefOf(error), lackedKey });
+  if (call.isQuiet) return;
+  const message = messageOf(error);
+  const forUser = [`zenmux-usage cannot watch the quota. ${message}`];
+  const compose = (to: Listener) => isUnheard(to, message) ? { forUser } : {};
+  await answer(call, { store, compose }, io);
+}
+
+export async function answer(
+  call: HookCall,
+  { store, selection, compose, ifSilent = "" }: {
+    store: WebStore;
+    selection?: OpenSelection;
+    compose(to: Listener): HookAnswer;
+    ifSilent?: string;
+  },
+  io: Io,
+): Promise<void> {
+  const options = { store, selection, clock: io };
+  const memory = await Memory.open("conversation", call.conversation, options);
+  const news = () =>
+    compose({ ...call, memory, hasStorage: store.works, now: io.now() });
+  await memory.update(news, (answer) => {
+    const json = hookJson(answer, { event: call.event, now: io.now() }) ||
+      ifSilent;
+    return json === "" || io.stdout(json);
+  });
+}

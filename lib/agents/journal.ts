@@ -1,0 +1,75 @@
+/** What `doctor` shows of the hook's past. It holds no prompt, path or key. */
+import type { Clock } from "../runtime/clock.ts";
+import { withLock } from "../store/lock.ts";
+import type { WebStore } from "../store/web_store.ts";
+import { DAY, MINUTE } from "../time.ts";
+import type { HookCall } from "./hook_call.ts";
+import type { HostName } from "./hosts.ts";
+
+const INCIDENTS = "incidents";
+const MAX_INCIDENTS = 20;
+const KEEP_MS = 100 * DAY;
+
+export interface Incident {
+  /** The local time. */
+  at: number;
+  agent: HostName;
+  kind: "pause" | "resume" | "stop" | "refusal" | "interruption";
+  reason: string;
+}
+
+export interface CallOutcome {
+  /** Why the hook could not read the quota, in a few words. */
+  problem?: string;
+  /** Whether that was because it had no key. */
+  lackedKey?: boolean;
+}
+
+export interface LastCall extends CallOutcome {
+  /** The local time. It is correct to a minute. */
+  at: number;
+}
+
+export class Journal {
+  constructor(
+    private readonly store: WebStore,
+    private readonly clock: Clock,
+  ) {}
+
+  /** The oldest comes first. */
+  incidents(): Incident[] {
+    const stored = this.store.read(INCIDENTS);
+    return Array.isArray(stored) ? stored : [];
+  }
+
+  /** Parallel tools, and a loop of stopped runs, leave only one entry. */
+  add(incident: Omit<Incident, "at">): Promise<void> {
+    const { store, clock } = this;
+    return withLock(store, { subject: INCIDENTS, clock }, () => {
+      const others = this.incidents();
+      const last = others.at(-1);
+      const isRepeat = last?.agent === incident.agent &&
+        last.kind === incident.kind && last.reason === incident.reason;
+      if (isRepeat) return;
+      const all = [...others, { at: clock.now(), ...incident }];
+      store.write(INCIDENTS, all.slice(-MAX_INCIDENTS), KEEP_MS);
+    });
+  }
+
+  lastCall(agent: HostName): LastCall | undefined {
+    const stored: LastCall = Object(this.store.read(`called:${agent}`));
+    return Number.isFinite(stored.at) ? stored : undefined;
+  }
+
+  noteCall({ host, isHostCertain }: HookCall, outcome: CallOutcome): void {
+    if (!isHostCertain) return;
+    const agent = host.name;
+    const at = this.clock.now();
+    const problem = outcome.problem?.replace(/'?\S*[/\\].*/, "a file");
+    const last = this.lastCall(agent);
+    // Most calls are like the last, and then need not pay for a write.
+    const isAlike = last && !problem && !last.problem;
+    if (isAlike && Math.abs(at - last.at) < MINUTE) return;
+    this.store.write(`called:${agent}`, { ...outcome, at, problem }, KEEP_MS);
+  }
+}

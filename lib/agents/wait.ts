@@ -1,0 +1,84 @@
+/** The waiting of a pause, and all that can cut it short. */
+import type { Cached } from "../monitor/open_cached.ts";
+import { PauseMarker } from "../monitor/pause_marker.ts";
+import { waitForPoll } from "../monitor/wait_for_poll.ts";
+import { lastReset } from "../quota/gate.ts";
+import type { Io } from "../runtime/io.ts";
+import { SECOND } from "../time.ts";
+import type { FullWindow } from "./decide.ts";
+import type { LiveLimits } from "./limits.ts";
+
+/** How often a pause looks at its agent and at the config. */
+const CHECK_INTERVAL = 5 * SECOND;
+
+export interface WaitOptions {
+  cached: Cached;
+  limits: LiveLimits;
+  /** It is asked each second. The wait is cancelled when it gives `false`. */
+  isWanted(): boolean;
+}
+
+export class Wait implements Disposable {
+  readonly #startedAt: number;
+  readonly #signal: Promise<unknown>;
+  readonly #markers: PauseMarker[];
+  #checkedAt: number;
+  #isCancelled = false;
+
+  constructor(private readonly options: WaitOptions, private readonly io: Io) {
+    const { selection, store } = options.cached;
+    this.#startedAt = this.#checkedAt = io.steady();
+    this.#signal = io.stopRequest().then(() => this.#isCancelled = true);
+    this.#markers = selection.accounts
+      .map((account) => new PauseMarker(account, store));
+  }
+
+  get waitedMs(): number {
+    return this.io.steady() - this.#startedAt;
+  }
+
+  /**
+   * Waits until there is a new reading, or the limits have changed. Gives
+   * `false` if the wait was cancelled.
+   */
+  async untilNextReading(windows: FullWindow[]): Promise<boolean> {
+    const clearsAt = lastReset(windows.map(({ window }) => window));
+    const awaited = windows.map(({ status }) => ({ ...status, clearsAt }));
+    await this.showPause(windows);
+    const step = { awaited, onTick: () => this.#tick(windows) };
+    const poll = waitForPoll(this.options.cached.monitor, step, this.io);
+    await Promise.race([this.#signal, poll]);
+    return !this.#isCancelled;
+  }
+
+  /** Gives `true` if there is a reason not to wait for the next poll. */
+  async #tick(windows: FullWindow[]): Promise<boolean> {
+    const { io, options } = this;
+    if (!options.isWanted()) this.#isCancelled = true;
+    if (this.#isCancelled) return true;
+    if (io.steady() - this.#checkedAt < CHECK_INTERVAL) return false;
+    this.#checkedAt = io.steady();
+
+    // The shell that started us outlives a killed agent, but then nobody reads
+    // our output. JSON may start with any number of spaces.
+    if (!io.stdout(" ")) {
+      this.#isCancelled = true;
+      return true;
+    }
+    await this.showPause(windows);
+    return await options.limits.reload();
+  }
+
+  /** Lets `line` show the pause for the next few seconds. */
+  async showPause(windows: FullWindow[]): Promise<void> {
+    const until = lastReset(windows.map(({ window }) => window));
+    if (until === null) return;
+    for (const marker of this.#markers) {
+      await marker.renew(until, this.io.now());
+    }
+  }
+
+  [Symbol.dispose](): void {
+    for (const marker of this.#markers) marker.remove();
+  }
+}

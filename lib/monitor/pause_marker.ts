@@ -1,0 +1,51 @@
+/** Lets `line` show that the hook is holding an agent for an account. */
+import type { Account } from "../providers/account.ts";
+import { digestOf, type WebStore } from "../store/web_store.ts";
+import { MINUTE, SECOND } from "../time.ts";
+
+/** A marker that is not renewed for this long was left by a killed process. */
+const LEASE_MS = 12 * SECOND;
+
+interface Marker {
+  /** When it was last renewed, on the local clock. */
+  at: number;
+  /** The reset that the pause waits for, on the provider's clock. */
+  until: number;
+  /** The digest of the account, since two configs may use the same name. */
+  account: string;
+}
+
+export class PauseMarker {
+  readonly #name: string;
+  #digest?: Promise<string>;
+
+  constructor(
+    private readonly account: Account,
+    private readonly store: WebStore,
+  ) {
+    this.#name = `paused:${account.name}`;
+  }
+
+  async renew(until: number, now: number): Promise<void> {
+    const marker: Marker = { at: now, until, account: await this.#identity() };
+    this.store.write(this.#name, marker, MINUTE);
+  }
+
+  /** If another agent is still paused, its next renewal brings it back. */
+  remove(): void {
+    this.store.remove(this.#name);
+  }
+
+  /** The end of the pause, if an agent is paused now. */
+  async until(now: number): Promise<number | undefined> {
+    const marker: Marker = Object(this.store.read(this.#name));
+    const isLive = Math.abs(now - marker.at) < LEASE_MS;
+    return isLive && marker.account === await this.#identity()
+      ? marker.until
+      : undefined;
+  }
+
+  #identity(): Promise<string> {
+    return this.#digest ??= digestOf(this.account);
+  }
+}
