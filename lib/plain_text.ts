@@ -29,7 +29,7 @@ export function plainJson(json: string): string {
 
 /** Text as one word of a command that the user may paste into a shell. */
 export function shellWord(text: string): string {
-  if (/^[\w@%+=:,./\\-]+$/.test(text)) return text;
+  if (/^[\w@%+=:,./-]+$/.test(text)) return text;
   return `'${text.replaceAll("'", `'"'"'`)}'`;
 }
 
