@@ -63,6 +63,9 @@ export class ConfigError extends Error {
   }
 }
 
+/** The config has only settings, and no variable holds a key. */
+export class NoAccountsError extends ConfigError {}
+
 export function invalidConfig(message: string): ConfigError {
   return new ConfigError("invalid", message);
 }

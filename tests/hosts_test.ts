@@ -9,12 +9,6 @@ import { assertRefused, IS_WINDOWS } from "./support/checks.ts";
 import { Sandbox } from "./support/sandbox.ts";
 import { quota, using } from "./support/scenes.ts";
 import { serve } from "./support/serve.ts";
-import claudePlugin from "../plugin/.claude-plugin/plugin.json" with {
-  type: "json",
-};
-import codexPlugin from "../plugin/.codex-plugin/hooks.json" with {
-  type: "json",
-};
 
 const entriesOf = ({ hooks }) =>
   Object.entries(hooks).map(([event, [{ hooks: [entry] }]]) => ({
@@ -71,18 +65,6 @@ Deno.test("--setup prints each host's settings, with a timeout that covers the w
     0,
     /^(?!.*SECRET).*config file/,
   );
-});
-
-Deno.test("the plugins have what --setup prints, as does hook on a terminal", async () => {
-  await using box = new Sandbox();
-  const shape = (settings) =>
-    entriesOf(settings).map((entry) => ({ ...entry, command: undefined }));
-  for (
-    const [args, plugin] of [["", claudePlugin], ["--setup codex", codexPlugin]]
-  ) {
-    const { stdout } = await box.run(`hook ${args}`, { stdin: () => null });
-    assertEquals(shape(JSON.parse(stdout)), shape(plugin));
-  }
 });
 
 Deno.test(

@@ -29,7 +29,7 @@ Deno.test("getting started works from an empty home", { ignore }, async () => {
     .replace("./dev install", `$& --allow-net=${box.server.host}`);
   const { code, stdout, stderr } = await box.shell(`cd "the clone"\n${script}`);
   assertEquals(code, 0, stderr);
-  assertMatch(stderr, /Add these settings to ~\/.claude\/settings.json\n$/);
+  assertMatch(stderr, /Add these settings to ~\/.claude\/settings.json\n/);
   const [, , snapshot, accounts, line, sample, , settings] = stdout.split(
     "STEP\n",
   );

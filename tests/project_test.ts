@@ -4,6 +4,7 @@ import { dirname, join } from "@std/path";
 import { load } from "../lib/cli/command.ts";
 import { COMMANDS } from "../lib/commands/table.ts";
 import { MAP_FLAGS, ROOT } from "../tools/deno.ts";
+import { generatedFiles } from "../tools/generated_files.ts";
 import { Sandbox, textOf } from "./support/sandbox.ts";
 import manifest from "../deno.json" with { type: "json" };
 
@@ -58,7 +59,9 @@ const roomOf = (path) => path.match(/^lib\/(\w+)\//)?.[1];
 Deno.test("each folder imports only what it may", () => {
   const rooms = {
     commands:
-      "cli agents alerts reports accounts monitor readers providers spending render quota config client store runtime keys",
+      "cli setup agents alerts reports accounts monitor readers providers spending render quota config client store runtime keys",
+    setup:
+      "cli agents accounts monitor providers render quota config store:types runtime keys",
     agents:
       "accounts alerts monitor providers render quota config store runtime keys",
     alerts: "accounts:types quota config store runtime:types",
@@ -81,6 +84,7 @@ Deno.test("each folder imports only what it may", () => {
     keys: "providers",
   };
   for (const path of filesIn("lib")) {
+    if (!path.endsWith(".ts")) continue;
     const room = roomOf(path);
     assert(!room || room in rooms, `${room} is not a room`);
     const allowed = [room, undefined, ...(rooms[room] ?? "keys").split(" ")];
@@ -166,6 +170,16 @@ Deno.test("a misspelt flag or choice in a command's code is a type error", async
     stderr,
     /'mnth' does not exist[^]*"modle"' have no overlap[^]*Found 2 errors/,
   );
+});
+
+Deno.test("the generated files are up to date", () => {
+  for (const [path, content] of Object.entries(generatedFiles())) {
+    assertEquals(
+      JSON.parse(read(path)),
+      content,
+      `Run ./dev generate: ${path}`,
+    );
+  }
 });
 
 Deno.test("the workflows use the Deno that ./dev pins", () => {

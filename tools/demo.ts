@@ -10,7 +10,7 @@ import { serve } from "../tests/support/serve.ts";
 import { cliCommand, denoDir, StorageOrigin } from "./deno.ts";
 import { usualFlags } from "./task.ts";
 
-const HOOK_EVENT = '{"session_id": "demo", "hook_event_name": "PostToolBatch"}';
+const HOOK_EVENT = '{"session_id": "demo", "hook_event_name": "PostToolUse"}';
 
 async function demo(home: string): Promise<number> {
   const now = Date.now();
@@ -34,13 +34,15 @@ async function demo(home: string): Promise<number> {
       ? `Demo: sample data, and this event on stdin: ${HOOK_EVENT}`
       : "Demo: sample data. To see a refused key and a spent one, run: ./dev demo status --account old,claude",
   );
-  const mayLog = args.includes("--log") ? [`--allow-write=${folder}`] : [];
+  const mayWrite = args.includes("--log") || name === "setup";
+  const grants = mayWrite ? [`--allow-write=${home}`] : [];
   const child = new Deno.Command(Deno.execPath(), {
     args: [
-      ...cliCommand([storage.flag, ...usualFlags(server.host), ...mayLog]),
+      ...cliCommand([storage.flag, ...usualFlags(server.host), ...grants]),
       ...args,
     ],
     env: {
+      ...name === "setup" || name === "doctor" ? agentsIn(home) : {},
       CLAUDECODE: "",
       XDG_CONFIG_HOME: home,
       XDG_STATE_HOME: home,
@@ -54,6 +56,24 @@ async function demo(home: string): Promise<number> {
     await new Blob([HOOK_EVENT]).stream().pipeTo(child.stdin).catch(() => {});
   }
   return (await child.status).code;
+}
+
+/** The variables that keep `setup` and `doctor` away from the real agents. */
+function agentsIn(home: string): Record<string, string> {
+  Deno.mkdirSync(`${home}/.claude`);
+  Deno.mkdirSync(`${home}/bin`);
+  // `setup` needs a command that it can name, but it never runs that.
+  Deno.writeTextFileSync(`${home}/bin/zenmux-usage`, "");
+  return {
+    HOME: home,
+    DENO_DIR: denoDir(),
+    PATH: `${home}/bin`,
+    CLAUDE_CONFIG_DIR: "",
+    CODEX_HOME: "",
+    GEMINI_CLI_HOME: "",
+    PI_CODING_AGENT_DIR: "",
+    OPENCODE_CONFIG_DIR: "",
+  };
 }
 
 // Ctrl-C is for the CLI. This process stays, to clean up after it.

@@ -1,7 +1,7 @@
 /** Prints the hook's answer, and remembers what the conversation has heard. */
 import type { OpenSelection } from "../accounts/selection.ts";
 import { Memory } from "../alerts/memory.ts";
-import { briefOf, ConfigError, messageOf } from "../errors.ts";
+import { briefOf, ConfigError, messageOf, NoAccountsError } from "../errors.ts";
 import { type HookAnswer, hookJson } from "../render/hook.ts";
 import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
@@ -19,7 +19,8 @@ export async function reportProblem(
   io: Io,
 ): Promise<void> {
   const store = new WebStore(io.storage, io.now);
-  const lackedKey = error instanceof ConfigError && error.kind === "missing";
+  const lackedKey = error instanceof NoAccountsError ||
+    error instanceof ConfigError && error.kind === "missing";
   new Journal(store, io).noteCall(call, { problem: briefOf(error), lackedKey });
   if (call.isQuiet) return;
   const message = messageOf(error);

@@ -34,8 +34,11 @@ export type FlagValues<F> = { [Name in keyof F]: Value<F[Name]> };
 export interface Command<F = Flags, Operand extends string = string> {
   /** Text for its own help, after the table's summary. */
   about?: string;
-  /** Its one argument, and what to tell the user who leaves that out. */
-  operand?: { name: string; hint: string; choices?: readonly Operand[] };
+  /**
+   * Its one argument. `hint` is for a user who leaves it out. Without a hint,
+   * the argument is optional, and is then `""`.
+   */
+  operand?: { name: string; hint?: string; choices?: readonly Operand[] };
   flags: F;
   /** The flags that people may expect it to take, each with why it does not. */
   refuses?: Record<string, string>;

@@ -48,7 +48,8 @@ export async function help(
 }
 
 function usage({ name, operand }: LoadedCommand): string {
-  return operand ? `${name} ${operand.name}` : name;
+  if (!operand) return name;
+  return `${name} ${operand.hint ? operand.name : `[${operand.name}]`}`;
 }
 
 /** The commands by group. Those that share their first word share a line. */

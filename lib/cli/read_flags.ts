@@ -129,6 +129,7 @@ export function readOperand(
   }
   if (!operand) return "";
   if (!given?.trim()) {
+    if (operand.hint === undefined) return "";
     throw new UsageError(`${name} needs its ${operand.name}`, operand.hint);
   }
   refuseKeys(name, [given]);

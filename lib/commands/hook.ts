@@ -2,38 +2,21 @@ import { reportProblem } from "../agents/answer.ts";
 import { parseCall } from "../agents/hook_call.ts";
 import { HOSTS } from "../agents/hosts.ts";
 import { runHook } from "../agents/run_hook.ts";
-import { hookSettings } from "../agents/settings.ts";
-import { duration, threshold } from "../cli/amounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
-import { expandHome, realPath } from "../config/paths.ts";
-import { ConfigError, UsageError } from "../errors.ts";
+import { ConfigError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
 import { jsonText } from "../plain_text.ts";
 import type { Io } from "../runtime/io.ts";
 import { SECOND } from "../time.ts";
-import { CACHED, cachedOptions } from "./flags/accounts.ts";
+import { cachedOptions } from "./flags/accounts.ts";
+import { HOOK, hookArguments, limitsInFlags } from "./flags/hook.ts";
 
 const FLAGS = {
-  "pause-at": {
-    value: "PERCENT",
-    help: "Pause the agent when a window reaches this: 95, or 5h=95,7d=99",
-    parse: threshold,
-  },
-  "max-wait": {
-    value: "DURATION",
-    help: "Do not pause for longer than this (default: 6h)",
-    parse: duration("0s"),
-  },
-  "stop-at": {
-    value: "PERCENT",
-    help: "Stop the agent once when a window reaches this",
-    parse: threshold,
-  },
+  ...HOOK,
   setup: {
     choices: ["claude", "codex", "gemini"],
     help: "Print this agent's settings for the hook, with the other flags",
   },
-  ...CACHED,
 } as const satisfies Flags;
 
 const SETTINGS_FILES = {
@@ -65,13 +48,8 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const input = flags.setup ? null : await io.stdin(flags.timeout);
   if (input === null) return printSettings(flags, io);
   const call = parseCall(input, io.optionalEnv);
-  const limits = {
-    pauseAt: flags["pause-at"],
-    stopAt: flags["stop-at"],
-    maxWaitMs: flags["max-wait"],
-  };
   try {
-    const options = { ...cachedOptions(flags), flags: limits };
+    const options = { ...cachedOptions(flags), flags: limitsInFlags(flags) };
     const wakes = await runHook(call, options, io);
     // Codex repeats the call by itself, and takes any other code as a failure.
     if (wakes && call.host !== HOSTS.codex) return EXIT.wake;
@@ -85,27 +63,15 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   return EXIT.ok;
 }
 
-function printSettings(flags: FlagValues<typeof FLAGS>, io: Io): number {
-  if (flags["api-key"]) {
-    throw new UsageError(
-      "--api-key cannot go into an agent's settings",
-      "Put the key in the config file",
-    );
-  }
-  // The agent runs the hook in another folder.
-  const config = flags.config &&
-    (realPath(expandHome(flags.config, io.env)) ?? flags.config);
-  const args = [...io.typedFlags]
-    .filter(([name]) => name in FLAGS && name !== "setup")
-    .flatMap(([name, typed]) => {
-      const values = name === "config" ? [config!] : typed;
-      return values.flatMap((text) => [`--${name}`, text]);
-    });
+async function printSettings(
+  flags: FlagValues<typeof FLAGS>,
+  io: Io,
+): Promise<number> {
+  const { hookSettings } = await import("../setup/hook_settings.ts");
   const name = flags.setup ?? "claude";
-  const host = HOSTS[name];
-  const { timeout: timeoutMs, "max-wait": maxWaitMs } = flags;
-  io.stdout(jsonText(hookSettings(host, { args, timeoutMs, maxWaitMs })));
+  const hook = { command: "zenmux-usage", ...hookArguments(flags, io) };
+  io.stdout(jsonText(hookSettings(HOSTS[name], hook)));
   io.tell(`Add these settings to ${SETTINGS_FILES[name]}`);
-  if (!flags.setup) io.tell("For another agent, use --setup codex or gemini");
+  io.tell(`To have them added for you, run: zenmux-usage setup ${name}`);
   return EXIT.ok;
 }

@@ -93,6 +93,10 @@ export const COMMANDS: CommandEntry[] = Object.entries({
     ),
   },
   "Set-up": {
+    "setup": {
+      summary: "Add the hook and the skill to a coding agent",
+      load: () => import("./setup.ts"),
+    },
     "accounts": {
       summary: "Show what is set up, without a request",
       load: () => import("./accounts.ts"),

@@ -1,5 +1,5 @@
 /** The rules of the config file. */
-import { ConfigError, invalidConfig } from "../errors.ts";
+import { ConfigError, invalidConfig, NoAccountsError } from "../errors.ts";
 import { isPlaceholder } from "../keys/key_kinds.ts";
 import { looksLikeKey, safeMessage } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
@@ -10,7 +10,7 @@ import { misplacedHookSettings, parseHook } from "./parse_hook.ts";
 import { parsePlain } from "./parse_plain.ts";
 import { percentIn } from "./percent.ts";
 import { exposureWarning, type TextFile } from "./read_text_file.ts";
-import { setupOfVariable } from "./setup_of_key.ts";
+import { KEY_VARIABLES, setupOfVariable } from "./setup_of_key.ts";
 import type { Config, Place, ReadOptions, Setup } from "./types.ts";
 import { cleanName, isMapping } from "./values.ts";
 
@@ -44,11 +44,19 @@ async function readSetup(
   const file = isMapping(document) ? new Fields(document, path, SHAPE) : null;
   const entries = file?.get("accounts") ?? [];
   const isList = Array.isArray(entries);
-  const fromVariable = file && isList && entries.length === 0 &&
-    hasOnlySettings(file) && setupOfVariable(options.env);
-  if (!file || !isList || entries.length === 0 && !fromVariable) {
+  const isEmpty = isList && entries.length === 0;
+  if (!file || !isList || isEmpty && !hasOnlySettings(file)) {
     const found = describeShape(file ? entries : document, file);
     throw invalidConfig(`${path}: Found ${found}. Expected ${SHAPE}`);
+  }
+  const fromVariable = isEmpty && setupOfVariable(options.env);
+  if (fromVariable === null) {
+    throw new NoAccountsError(
+      "invalid",
+      `${path}: Found no accounts. Expected ${SHAPE}, or a key in ${
+        KEY_VARIABLES[0]
+      }`,
+    );
   }
 
   const names = new Set<string>();

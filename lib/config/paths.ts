@@ -29,12 +29,16 @@ export function besideFile(typed: string, file: string, env: Env): string {
  * Gives the folder that the variable names, or else the usual one under the
  * home folder.
  */
-function folder(env: Env, variable: string, usual: string): string | undefined {
+export function folderOf(
+  env: Env,
+  variable: string,
+  usual: string,
+): string | undefined {
   const named = env(variable);
   return named ? expandHome(named, env) : underHome(env, usual);
 }
 
-function failWithoutHome(variable: string): never {
+export function failWithoutHome(variable: string): never {
   throw new ConfigError(
     "missing",
     `Cannot find the home folder. Set HOME or ${variable}`,
@@ -43,21 +47,26 @@ function failWithoutHome(variable: string): never {
 
 /** The places of the config file, best first. None without a home folder. */
 export function configPaths(env: Env): string[] {
-  const base = folder(env, "XDG_CONFIG_HOME", ".config");
+  const base = folderOf(env, "XDG_CONFIG_HOME", ".config");
   if (!base) return [];
   return ["yaml", "yml"].map((end) => `${base}/zenmux-usage/config.${end}`);
 }
 
 /** The folder of the history log. */
 export function stateFolder(env: Env): string {
-  const base = folder(env, "XDG_STATE_HOME", ".local/state");
+  const base = folderOf(env, "XDG_STATE_HOME", ".local/state");
   return `${base ?? failWithoutHome("XDG_STATE_HOME")}/zenmux-usage`;
 }
 
-/** Where the pi agent keeps its providers. */
-export function piModelsPath(env: Env): string {
-  const base = folder(env, "PI_CODING_AGENT_DIR", ".pi/agent");
-  return `${base ?? failWithoutHome("PI_CODING_AGENT_DIR")}/models.json`;
+/** Where the pi agent keeps its files. */
+export function piFolder(env: Env): string {
+  const variable = "PI_CODING_AGENT_DIR";
+  return folderOf(env, variable, ".pi/agent") ?? failWithoutHome(variable);
+}
+
+/** The path from the root. Links are kept as they are. */
+export function absolutePath(typed: string, env: Env): string {
+  return besideFile(typed, `${Deno.cwd()}/`, env);
 }
 
 /**

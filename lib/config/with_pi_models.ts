@@ -5,6 +5,7 @@ import { isSecretHeader } from "../keys/key_problem.ts";
 import { baseUrlProblem } from "../keys/origin.ts";
 import { safeMessage, withoutKeys } from "../keys/redact.ts";
 import type { AnthropicAccount } from "../providers/account.ts";
+import { MalformedJson, parseJsonWithComments } from "./json_with_comments.ts";
 import { type Env, expandHome } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
 import { variableLabel } from "./references.ts";
@@ -80,7 +81,7 @@ async function readProviders(path: string): Promise<Record<string, unknown>> {
       `Cannot find pi's ${withoutKeys(path)}. Name the file with --pi-models`,
     );
   }
-  const document = parseJsonWithComments(file.text, path);
+  const document = parseJson(file.text, path);
   if (isMapping(document) && isMapping(document.providers)) {
     return document.providers;
   }
@@ -89,20 +90,13 @@ async function readProviders(path: string): Promise<Record<string, unknown>> {
   );
 }
 
-function parseJsonWithComments(text: string, path: string): unknown {
-  // Strings are matched too, so that what is inside them is passed over.
-  const keepStrings = (match: string) =>
-    match.startsWith('"') ? match : match.replace(/./g, " ");
-  const json = text
-    .replace(/"(?:[^"\\\n]|\\.)*"?|\/\/.*|\/\*[^]*?(?:\*\/|$)/g, keepStrings)
-    .replace(/"(?:[^"\\\n]|\\.)*"?|,(?=\s*[}\]])/g, keepStrings);
+function parseJson(text: string, path: string): unknown {
   try {
-    return JSON.parse(json);
+    return parseJsonWithComments(text);
   } catch (error) {
-    // The parser's message may quote a key, so only its position is kept.
-    const line = (error as Error).message.match(/\(line (\d+)/)?.[1];
+    if (!(error instanceof MalformedJson)) throw error;
     throw invalidConfig(
-      `${path}${line ? `, line ${line}` : ""}: Malformed JSON. ` +
+      `${path}${error.line ? `, line ${error.line}` : ""}: Malformed JSON. ` +
         "Check the quotes, commas and brackets",
     );
   }

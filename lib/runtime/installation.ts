@@ -52,17 +52,30 @@ export function reinstallCommand(more: string[]): string | null {
     return [script, ...more].map(shellWord).join(" ");
   }
 
-  for (const bin of root ? [`${root}/bin`] : searchPath()) {
-    const shim = readIfAllowed(`${bin}/zenmux-usage`);
-    if (!shim?.includes("deno install") || !root && !shim.includes(module)) {
-      continue;
+  const shim = ownShim();
+  if (!shim) return null;
+  return [
+    ..."deno install -g -f --name zenmux-usage --root".split(" "),
+    shim.folder.replace(/[/\\]bin[/\\]?$/, ""),
+    ...mergeFlags([...flagsInShim(shim.text), ...more]),
+    ...sameRelease(module),
+  ].map(shellWord).join(" ");
+}
+
+/** The script with which `deno install` starts this very program, if any. */
+export function ownShim(): { folder: string; text: string } | null {
+  const module = Deno.mainModule;
+  const root = installRoot(module);
+  const home = envIfAllowed("HOME") ?? envIfAllowed("USERPROFILE");
+  const usualRoot = envIfAllowed("DENO_INSTALL_ROOT") ?? `${home}/.deno`;
+  const folders = root
+    ? [`${root}/bin`]
+    : [...pathFolders(envIfAllowed), `${usualRoot}/bin`];
+  for (const folder of folders) {
+    const text = readIfAllowed(`${folder}/zenmux-usage`);
+    if (text?.includes("deno install") && (root || text.includes(module))) {
+      return { folder, text };
     }
-    return [
-      ..."deno install -g -f --name zenmux-usage --root".split(" "),
-      bin.replace(/[/\\]bin[/\\]?$/, ""),
-      ...mergeFlags([...flagsInShim(shim), ...more]),
-      ...sameRelease(module),
-    ].map(shellWord).join(" ");
   }
   return null;
 }
@@ -79,11 +92,12 @@ function sameRelease(module: string): string[] {
   return [...anyAge, `${name}@${VERSION}`];
 }
 
-function searchPath(): string[] {
-  const home = envIfAllowed("HOME") ?? envIfAllowed("USERPROFILE");
-  const root = envIfAllowed("DENO_INSTALL_ROOT") ?? `${home}/.deno`;
+/** The folders in which a shell looks for a command. */
+export function pathFolders(
+  env: (name: string) => string | undefined,
+): string[] {
   const delimiter = Deno.build.os === "windows" ? ";" : ":";
-  return [...envIfAllowed("PATH")?.split(delimiter) ?? [], `${root}/bin`];
+  return env("PATH")?.split(delimiter).filter(Boolean) ?? [];
 }
 
 /** A small file's text, or `null` if it cannot be read without a prompt. */

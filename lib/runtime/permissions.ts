@@ -13,7 +13,7 @@ const VERBS = {
 };
 
 /** Whether Deno grants access to this path, variable or host. */
-function isGranted(name: Permission["name"], target?: string): boolean {
+export function isGranted(name: Permission["name"], target?: string): boolean {
   return Deno.permissions.querySync(descriptorOf({ name, target })).state ===
     "granted";
 }

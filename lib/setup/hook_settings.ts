@@ -1,13 +1,14 @@
 /** The settings that make an agent run the hook. */
+import { type Host, HOSTS, type Moment } from "../agents/hosts.ts";
 import { EXIT } from "../exit_codes.ts";
-import { shellWord } from "../plain_text.ts";
 import { DAY, MINUTE, SECOND } from "../time.ts";
-import { type Host, HOSTS, type Moment } from "./hosts.ts";
+import { commandLine, type Shell, shellOf } from "./command_line.ts";
+import type { Invocation } from "./launcher.ts";
 
 const STATUS_MESSAGE = "Checking LLM quota, and waiting if it is low";
 
 /** Without this, `claude -p` gives up on a paused sub-task after 10 minutes. */
-const CLAUDE_ENV = { CLAUDE_CODE_PRINT_BG_WAIT_CEILING_MS: "0" };
+export const WAIT_VARIABLE = "CLAUDE_CODE_PRINT_BG_WAIT_CEILING_MS";
 
 const WAKE = {
   asyncRewake: true,
@@ -16,51 +17,81 @@ const WAKE = {
     "The LLM quota was spent, and has now reset. Go on with the job.",
 };
 
-interface HookCommand {
-  /** The arguments after `hook`. */
-  args: string[];
+export interface HookCommand extends Invocation {
   /** The limit for one call's requests. */
   timeoutMs: number;
   maxWaitMs?: number;
+  /** By default, it is the agent's shell on this system. */
+  shell?: Shell;
 }
 
-export function hookSettings(host: Host, command: HookCommand): object {
+export interface HookEntry {
+  type: "command";
+  command: string;
+  timeout: number;
+}
+
+export interface HookSettingsFile {
+  env?: Record<string, string>;
+  hooks: Record<string, { hooks: HookEntry[] }[]>;
+}
+
+export function hookSettings(
+  host: Host,
+  command: HookCommand,
+): HookSettingsFile {
   const hooks = Object.entries(host.events).map(([event, moment]) => [
     event,
     [{ hooks: [entryOf(host, moment, command)] }],
   ]);
   return {
-    ...host === HOSTS.claude && { env: CLAUDE_ENV },
+    ...host === HOSTS.claude && { env: { [WAIT_VARIABLE]: "0" } },
     hooks: Object.fromEntries(hooks),
   };
 }
 
-function entryOf(host: Host, moment: Moment, command: HookCommand): object {
-  const mayWait = moment !== "start" && moment !== "end";
+/** The unit of a hook's `timeout` in the agent's settings. */
+export function timeoutUnitMs(host: Host): number {
+  return host === HOSTS.gemini ? 1 : SECOND;
+}
+
+export function mayWaitAt(moment: Moment): boolean {
+  return moment !== "start" && moment !== "end";
+}
+
+function entryOf(host: Host, moment: Moment, command: HookCommand): HookEntry {
+  const { shell = shellOf(host.name) } = command;
+  const mayWait = mayWaitAt(moment);
   const limitMs = mayWait ? pauseLimitMs(command) : callLimitMs(command);
-  const isGemini = host === HOSTS.gemini;
+  const line = commandLine(command, { word: "hook", shell });
   const entry = {
-    type: "command",
-    command: commandLine(command, moment),
-    timeout: isGemini ? limitMs : Math.ceil(limitMs / SECOND),
+    type: "command" as const,
+    command: line + exitCodeFilter(shell, moment),
+    timeout: Math.ceil(limitMs / timeoutUnitMs(host)),
+    // Otherwise Claude Code would choose Git Bash, if that is installed.
+    ...shell === "powershell" && host === HOSTS.claude && { shell },
   };
   if (moment === "refusal") return { ...entry, ...WAKE };
-  return mayWait && !isGemini
-    ? { ...entry, statusMessage: STATUS_MESSAGE }
-    : entry;
+  const hasStatus = mayWait && host !== HOSTS.gemini;
+  return { ...entry, ...hasStatus && { statusMessage: STATUS_MESSAGE } };
 }
 
 /**
  * Exit code 2 blocks or wakes an agent, and a shell or an old release can fail
  * with it. So no code of the hook reaches the agent, except the one for a wake.
  */
-function commandLine({ args }: HookCommand, moment: Moment): string {
-  const words = ["zenmux-usage", "hook", ...args].map(shellWord).join(" ");
-  if (moment === "refusal") {
-    return `${words}; [ $? = ${EXIT.wake} ] && exit 2 || true`;
+function exitCodeFilter(shell: Shell, moment: Moment): string {
+  const mayWake = moment === "refusal";
+  switch (shell) {
+    case "sh":
+      return `${mayWake ? `; [ $? = ${EXIT.wake} ] && exit 2` : ""} || true`;
+    case "powershell":
+      return mayWake
+        ? `; if ($LASTEXITCODE -eq ${EXIT.wake}) { exit 2 }; exit 0`
+        : "; exit 0";
+    case "cmd":
+      return " || exit /b 0";
   }
-  // PowerShell has no `true`.
-  return Deno.build.os === "windows" ? words : `${words} || true`;
 }
 
 /** The longest that a call takes if it cannot pause. */

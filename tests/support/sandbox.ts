@@ -117,6 +117,15 @@ export class Sandbox implements AsyncDisposable {
     return Object.assign(memoryStorage(), Object.fromEntries(kept));
   }
 
+  /** A file's text, or `null` if it is missing. */
+  read(path: string): string | null {
+    try {
+      return Deno.readTextFileSync(join(this.home, path));
+    } catch {
+      return null;
+    }
+  }
+
   suspend(ms: number): void {
     this.now += ms;
     this.suspended += ms;

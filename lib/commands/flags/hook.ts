@@ -1,0 +1,61 @@
+/** The hook's flags, which `setup` and `hook --setup` pass on to an agent. */
+import { duration, threshold } from "../../cli/amounts.ts";
+import type { Flags, FlagValues } from "../../cli/command.ts";
+import { absolutePath } from "../../config/paths.ts";
+import type { HookSettings } from "../../config/types.ts";
+import { UsageError } from "../../errors.ts";
+import type { Io } from "../../runtime/io.ts";
+import { CACHED } from "./accounts.ts";
+
+export const HOOK = {
+  "pause-at": {
+    value: "PERCENT",
+    help: "Pause the agent when a window reaches this: 95, 5h=95,7d=99 or off",
+    parse: threshold,
+  },
+  "max-wait": {
+    value: "DURATION",
+    help: "Do not pause for longer than this (default: 6h)",
+    parse: duration("0s"),
+  },
+  "stop-at": {
+    value: "PERCENT",
+    help: "Stop the agent once when a window reaches this",
+    parse: threshold,
+  },
+  ...CACHED,
+} as const satisfies Flags;
+
+export function limitsInFlags(flags: FlagValues<typeof HOOK>): HookSettings {
+  return {
+    pauseAt: flags["pause-at"],
+    stopAt: flags["stop-at"],
+    maxWaitMs: flags["max-wait"],
+  };
+}
+
+/** The flags as they were typed, and the time limits that follow from them. */
+export function hookArguments(
+  flags: FlagValues<typeof HOOK>,
+  io: Io,
+): { args: string[]; timeoutMs: number; maxWaitMs?: number } {
+  if (flags["api-key"]) {
+    throw new UsageError(
+      "--api-key cannot go into an agent's settings",
+      "Put the key in the config file",
+    );
+  }
+  const args = [...io.typedFlags]
+    .filter(([name]) => name in HOOK)
+    .flatMap(([name, values]) =>
+      values.flatMap((text) => {
+        // The agent runs the hook in another folder.
+        const value = name === "config" ? absolutePath(text, io.env) : text;
+        // By itself, a value with a leading dash would be read as a flag.
+        return value.startsWith("-")
+          ? `--${name}=${value}`
+          : [`--${name}`, value];
+      })
+    );
+  return { args, timeoutMs: flags.timeout, maxWaitMs: flags["max-wait"] };
+}

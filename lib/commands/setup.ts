@@ -1,0 +1,231 @@
+import { selectAccounts } from "../accounts/select_accounts.ts";
+import { adviceToRun } from "../advice.ts";
+import { accountsOfServer } from "../agents/agent_server.ts";
+import {
+  type Host,
+  HOST_NAMES,
+  type HostName,
+  HOSTS,
+} from "../agents/hosts.ts";
+import { type Limits, limitsOf } from "../agents/limits.ts";
+import type { Command, Flags, FlagValues } from "../cli/command.ts";
+import { messageOf, UsageError } from "../errors.ts";
+import { EXIT } from "../exit_codes.ts";
+import { keyProblem } from "../keys/key_problem.ts";
+import { safeMessage } from "../keys/redact.ts";
+import { plainText, quotedPath, shellWord } from "../plain_text.ts";
+import { thresholdText } from "../quota/threshold.ts";
+import { blocks, hanging, type Text } from "../render/text/layout.ts";
+import type { Io } from "../runtime/io.ts";
+import { withPermissions } from "../runtime/permissions.ts";
+import { agentFiles, statOf } from "../setup/agent_files.ts";
+import { applyChanges } from "../setup/apply_changes.ts";
+import { describeHook } from "../setup/describe_hook.ts";
+import { findHook, type Findings, pluginRemoval } from "../setup/find_hook.ts";
+import { findLauncher } from "../setup/launcher.ts";
+import {
+  type Change,
+  planRemoval,
+  planSetup,
+  textToAdd,
+} from "../setup/plan_changes.ts";
+import { UneditableFile } from "../setup/settings_file.ts";
+import { accountOptions } from "./flags/accounts.ts";
+import { HOOK, hookArguments, limitsInFlags } from "./flags/hook.ts";
+
+/** The week's reset is rarely near enough to wait for, so it gets no limit. */
+const DEFAULT_PAUSE_AT = { "5h": 95 };
+
+const FLAGS = {
+  remove: { help: "Take out what setup has added" },
+  ...HOOK,
+} as const satisfies Flags;
+
+type Values = FlagValues<typeof FLAGS>;
+
+export const command: Command<typeof FLAGS, HostName | ""> = {
+  about: "AGENT is claude, codex, gemini, pi or opencode. Without it, the " +
+    "agents on this machine are listed. If neither a flag nor the config " +
+    "sets a limit, it uses --pause-at 5h=95.",
+  operand: { name: "AGENT", choices: HOST_NAMES },
+  flags: FLAGS,
+  examples: ["claude", "codex --account work", "pi --remove"],
+  async run(flags, io, agent) {
+    // Reading comes first, so that Deno can ask for these two permissions.
+    await withPermissions(
+      () => findHook(HOSTS[agent || "claude"], { env: io.env }),
+      () => [{ name: "read" }],
+      io.askPermission,
+    );
+    if (agent === "") return listAgents(flags, io);
+    const host = HOSTS[agent];
+    return flags.remove ? remove(host, io) : await add(host, flags, io);
+  },
+};
+
+function paragraphs(texts: Text[], io: Io): string[] {
+  return texts.flatMap((text) => hanging("", text, io.view()));
+}
+
+function listAgents(flags: Values, io: Io): number {
+  const names = HOST_NAMES.join(", ");
+  if (flags.remove) {
+    throw new UsageError("--remove needs an agent", `Name one of: ${names}`);
+  }
+  const ownPath = findLauncher(io.env)?.command;
+  const found = Object.values(HOSTS).flatMap((host): Text[] => {
+    const { folder } = agentFiles(host.name, io.env);
+    if (!statOf(folder)) return [];
+    const { hook, plugin } = findHook(host, { ownPath, env: io.env });
+    const start = `${host.title} is in ${quotedPath(plainText(folder))}`;
+    if (hook || plugin) return [`${start}, and has the hook.`];
+    const setUp = `zenmux-usage setup ${host.name}`;
+    return [adviceToRun(`${start}. To set it up`, setUp)];
+  });
+  const none = `No agent's folder was found. You can still name one: ${names}.`;
+  io.print(paragraphs(found.length > 0 ? found : [none], io));
+  return EXIT.ok;
+}
+
+async function add(host: Host, flags: Values, io: Io): Promise<number> {
+  const typed = hookArguments(flags, io);
+  const { account, limits, addedArgs, warnings } = await chooseLimits(
+    flags,
+    io,
+  );
+  const launcher = findLauncher(io.env);
+  if (!launcher) {
+    throw new Error(
+      "An agent needs an installed zenmux-usage, and none was found. Install it with ./dev install or deno install -g, and run this again",
+    );
+  }
+  const hook = { ...launcher, ...typed, args: [...typed.args, ...addedArgs] };
+  const before = findHook(host, { ownPath: hook.command, env: io.env });
+  const text = textToAdd(host, hook);
+  let hasChanged: boolean;
+  try {
+    const changes = planSetup(host, hook, io.env);
+    applyChanges(changes, io);
+    hasChanged = changes.length > 0;
+  } catch (error) {
+    const { hookFile } = agentFiles(host.name, io.env);
+    io.stdout(text);
+    io.tell(messageOf(error));
+    io.tell(
+      `${
+        quotedPath(hookFile)
+      } is unchanged. To do it by hand, merge the printed text into it`,
+    );
+    return EXIT.other;
+  }
+
+  const start = hasChanged
+    ? `${host.title} is set up. Start it again, so that it reads the change.`
+    : `${host.title} is already set up, so nothing was changed.`;
+  const notes: Text[] = [
+    ...warnings,
+    ...remarksOn(before, { host, args: hook.args }),
+    adviceToRun("To check that it works", "zenmux-usage doctor"),
+  ];
+  io.print(blocks(
+    paragraphs([start], io),
+    describeHook(host, { account, limits })
+      .flatMap((line) => hanging("- ", line, io.view())),
+    paragraphs(notes, io),
+  ));
+  return EXIT.ok;
+}
+
+interface Choice {
+  account: string;
+  limits: Limits;
+  /** The flags that the hook gets although the user did not type them. */
+  addedArgs: string[];
+  warnings: string[];
+}
+
+/** Finds the one account that the hook will watch, and its limits. */
+async function chooseLimits(flags: Values, io: Io): Promise<Choice> {
+  const { accounts, setup } = await selectAccounts({
+    ...accountOptions(flags),
+    isForHook: true,
+    choose: (named, all) => accountsOfServer("unknown", { named, all }),
+  }, io);
+  const [account, second] = accounts;
+  if (!account || second) {
+    const names = (second ? accounts : setup.accounts).map(({ name }) => name);
+    throw new UsageError(
+      "It is not known which account the agent uses",
+      `Add --account with one of: ${names.map(shellWord).join(", ")}`,
+    );
+  }
+
+  const given = limitsInFlags(flags);
+  const hasLimit = [given, setup.hook].some(({ pauseAt, stopAt }) =>
+    pauseAt !== undefined || stopAt !== undefined
+  );
+  const own = hasLimit ? given : { ...given, pauseAt: DEFAULT_PAUSE_AT };
+  const problem = keyProblem(account);
+  const from = setup.keys.get(account.name)?.from;
+  return {
+    account: account.name,
+    limits: limitsOf(own, setup.hook),
+    addedArgs: hasLimit ? [] : ["--pause-at", thresholdText(DEFAULT_PAUSE_AT)],
+    warnings: [
+      problem &&
+      `The key cannot be used yet, because ${problem.cause}. ${problem.fix}`,
+      from?.kind === "variable" &&
+      `The key is in the variable ${from.name}, which the agent may not get. The config file is safer.`,
+    ].filter((text) => typeof text === "string"),
+  };
+}
+
+/** What the user must still know or do, given what was there before. */
+function remarksOn(
+  { hook, plugin }: Findings,
+  { host, args }: { host: Host; args: string[] },
+): Text[] {
+  const earlier = hook?.args.map(shellWord).join(" ");
+  const hasNewFlags = earlier && earlier !== args.map(shellWord).join(" ");
+  const remarks: Text[] = [];
+  if (hasNewFlags) {
+    remarks.push(safeMessage(`These earlier flags were replaced: ${earlier}`));
+  }
+  if (host === HOSTS.codex) {
+    remarks.push(
+      "Codex runs a new hook only after you trust it. Start codex, and answer its question.",
+    );
+  }
+  if (plugin) {
+    remarks.push(adviceToRun(
+      "Our plugin is installed too, so the hook would run twice. To remove it",
+      pluginRemoval(host),
+    ));
+  }
+  return remarks;
+}
+
+function remove(host: Host, io: Io): number {
+  const ownPath = findLauncher(io.env)?.command;
+  let changes: Change[];
+  try {
+    changes = planRemoval(host, ownPath, io.env);
+  } catch (error) {
+    if (!(error instanceof UneditableFile)) throw error;
+    throw new Error(
+      `${error.message}. Delete the entries that run zenmux-usage by hand`,
+    );
+  }
+  applyChanges(changes, io);
+  const texts: Text[] = [
+    changes.length > 0
+      ? `${host.title} no longer has the hook. Start it again, so that it reads the change.`
+      : `${host.title} has nothing that setup added, so nothing was changed.`,
+  ];
+  if (findHook(host, { ownPath, env: io.env }).plugin) {
+    const lead = "Our plugin is still installed. To remove it";
+    texts.push(adviceToRun(lead, pluginRemoval(host)));
+  }
+  io.print(paragraphs(texts, io));
+  return EXIT.ok;
+}

@@ -1,0 +1,43 @@
+/** How an agent can start this command, whatever its PATH is. */
+import { absolutePath, type Env } from "../config/paths.ts";
+import { ownShim, pathFolders } from "../runtime/installation.ts";
+import { statOf } from "./agent_files.ts";
+
+export const COMMAND_NAME = "zenmux-usage";
+
+/** A command line of ours, as it stands in an agent's files. */
+export interface Invocation {
+  command: string;
+  /** The flags after the name of our command, such as `hook`. */
+  args: string[];
+  /** It is set if the command needs Deno on the PATH. */
+  denoFolder?: string;
+}
+
+export type Launcher = Omit<Invocation, "args">;
+
+/** The installed command by its full path, or `null` if there is none. */
+export function findLauncher(env: Env): Launcher | null {
+  if (Deno.build.standalone) return { command: Deno.execPath() };
+  const isWindows = Deno.build.os === "windows";
+  const shim = ownShim();
+  if (!shim) {
+    const command = findOnPath(COMMAND_NAME, env);
+    return command ? { command } : null;
+  }
+  const path = absolutePath(`${shim.folder}/${COMMAND_NAME}`, env);
+  if (isWindows) return { command: `${path}.cmd` };
+  // `./dev install` tells its script where Deno is, but `deno install` does
+  // not.
+  if (/^PATH=/m.test(shim.text)) return { command: path };
+  const deno = findOnPath("deno", env) ?? Deno.execPath();
+  return { command: path, denoFolder: deno.replace(/\/[^/]*$/, "") };
+}
+
+export function findOnPath(name: string, env: Env): string | undefined {
+  const endings = Deno.build.os === "windows" ? [".cmd", ".exe"] : [""];
+  const found = pathFolders(env)
+    .flatMap((folder) => endings.map((end) => `${folder}/${name}${end}`))
+    .find((path) => statOf(path)?.isFile);
+  return found && absolutePath(found, env);
+}

@@ -1,0 +1,376 @@
+/** `setup`: what it writes into an agent's files, and what it leaves alone. */
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { HOSTS } from "../lib/agents/hosts.ts";
+import { parseCommandLine, shellOf } from "../lib/setup/command_line.ts";
+import { hookSettings } from "../lib/setup/hook_settings.ts";
+import { ROOT } from "../tools/deno.ts";
+import { usualFlags } from "../tools/task.ts";
+import { eventOf } from "./support/agent.ts";
+import {
+  assertFits,
+  assertRefused,
+  IS_WINDOWS,
+  isInstalled,
+} from "./support/checks.ts";
+import { succeed, withClone } from "./support/clone.ts";
+import { keyOf, Sandbox, terminal } from "./support/sandbox.ts";
+import { quota, using } from "./support/scenes.ts";
+import { Tmux } from "./support/tmux.ts";
+
+const SETTINGS = ".claude/settings.json";
+const SKILL = "skills/zenmux-quota/SKILL.md";
+const OWN = {
+  model: "opus",
+  hooks: {
+    PostToolUse: [{ matcher: "Edit", hooks: [{ command: "lint" }] }],
+    Stop: [{ hooks: [{ command: "echo zenmux-usage hook" }] }],
+  },
+  env: { TOKEN: "secret" },
+};
+
+const test = (name, fn) => Deno.test(name, { ignore: IS_WINDOWS }, fn);
+
+function installed(accounts = { a: {} }, settings = "") {
+  const box = new Sandbox(accounts, settings);
+  box.putOnPath();
+  return box;
+}
+
+const settingsOf = (box, path = SETTINGS) => JSON.parse(box.read(path));
+const commandsOf = ({ hooks }, event = "PostToolUse") =>
+  hooks[event].flatMap((group) => group.hooks).map(({ command }) => command);
+const filesOf = async (box) =>
+  (await box.shell("find . -type f -exec cksum {} + | sort")).stdout;
+
+test("each agent gets the hook and the skill, in the folder that its variable names", async () => {
+  const cases = [
+    ["claude", {}, SETTINGS, ".claude"],
+    ["claude", { CLAUDE_CONFIG_DIR: "~/x/" }, "x/settings.json", "x"],
+    ["codex", {}, ".codex/hooks.json", ".agents"],
+    ["codex", { CODEX_HOME: "~/x" }, "x/hooks.json", ".agents"],
+    ["gemini", {}, ".gemini/settings.json", ".agents"],
+    [
+      "gemini",
+      { GEMINI_CLI_HOME: "~/x" },
+      "x/.gemini/settings.json",
+      "x/.agents",
+    ],
+    ["pi", {}, ".pi/agent/extensions/zenmux-usage.ts", ".agents"],
+    [
+      "pi",
+      { PI_CODING_AGENT_DIR: "~/x" },
+      "x/extensions/zenmux-usage.ts",
+      ".agents",
+    ],
+    ["opencode", {}, ".config/opencode/plugins/zenmux-usage.js", ".agents"],
+    [
+      "opencode",
+      { OPENCODE_CONFIG_DIR: "~/x" },
+      "x/plugins/zenmux-usage.js",
+      ".agents",
+    ],
+  ];
+  for (const [agent, env, file, skills] of cases) {
+    await using box = installed();
+    Object.assign(box.env, env);
+    const { code, stdout } = await box.run(`setup ${agent}`, terminal(40));
+    assertEquals(code, 0);
+    assertFits(stdout, 40);
+    assertMatch(
+      stdout.replace(/\s+/g, " "),
+      /pauses when the 5h window reaches 95%/,
+    );
+    assert(box.read(file).includes(`${box.home}/bin/zenmux-usage`), file);
+    assertMatch(box.read(file), /--pause-at\W+5h=95/);
+    assertMatch(box.read(`${skills}/${SKILL}`), /^---\nname: zenmux-quota/);
+    assertMatch((await box.run("setup")).stdout, /, and has the hook/);
+
+    const files = await filesOf(box);
+    assertMatch(
+      (await box.run(`setup ${agent}`)).stdout,
+      /nothing was changed/,
+    );
+    assertEquals(await filesOf(box), files);
+
+    await box.run(`setup ${agent} --remove`);
+    assertEquals(
+      [box.read(file) ?? "{}\n", box.read(`${skills}/${SKILL}`)],
+      ["{}\n", null],
+    );
+  }
+});
+
+test("it keeps the rest of the file, its style, its mode and its link, and leaves a backup", async () => {
+  await using box = installed();
+  const text = "\ufeff" +
+    JSON.stringify(OWN, null, "\t").replaceAll("\n", "\r\n");
+  const real = box.write("dotfiles/claude.json", text);
+  await box.shell(
+    `chmod 640 ${real}; mkdir .claude; ln -s ${real} ${SETTINGS}`,
+  );
+  const { stderr } = await box.run("setup claude");
+  const backup = stderr.match(/saved as (\S+)/)[1];
+  assertEquals(Deno.readTextFileSync(backup), text);
+  assertEquals([real, backup].map((path) => Deno.statSync(path).mode & 0o777), [
+    0o640,
+    0o640,
+  ]);
+  assertEquals(Deno.readLinkSync(`${box.home}/${SETTINGS}`), real);
+
+  const changed = JSON.parse(box.read(SETTINGS).slice(1));
+  assertEquals(
+    [commandsOf(changed)[0], changed.hooks.Stop, changed.env.TOKEN],
+    ["lint", OWN.hooks.Stop, "secret"],
+  );
+  assertMatch(
+    changed.statusLine.command,
+    /bin\/zenmux-usage line --format ansi$/,
+  );
+  await box.run("setup claude --remove");
+  assertEquals(box.read(SETTINGS), text);
+});
+
+test("the user's own status line and variable outlive setup and --remove", async () => {
+  await using box = installed();
+  const own = {
+    statusLine: { type: "command", command: "zenmux-usage line --format ansi" },
+    env: { CLAUDE_CODE_PRINT_BG_WAIT_CEILING_MS: "0" },
+  };
+  box.write(SETTINGS, JSON.stringify(own));
+  await box.run("setup claude");
+  await box.run("setup claude --pause-at 90");
+  assertEquals(settingsOf(box).statusLine, own.statusLine);
+  await box.run("setup claude --remove");
+  assertEquals(settingsOf(box), own);
+});
+
+test("it replaces the entries of earlier releases, and notices the plugin", async () => {
+  await using box = installed();
+  const old = Deno.readTextFileSync(`${ROOT}/testdata/agents_0.3/claude.json`)
+    .replaceAll(" hook ", " hook --stop-at 99 ");
+  const enabledPlugins = { "zenmux-quota@zenmux-usage": true };
+  box.write(SETTINGS, JSON.stringify({ ...JSON.parse(old), enabledPlugins }));
+  const { stdout } = await box.run("setup claude");
+  const settings = settingsOf(box);
+  assertEquals(
+    Object.keys(settings.hooks).sort(),
+    Object.keys(HOSTS.claude.events).sort(),
+  );
+  assertEquals(commandsOf(settings, "SessionStart").length, 1);
+  assertMatch(stdout, /earlier flags were replaced: --stop-at 99/);
+  assertMatch(stdout, /run twice.*run: claude plugin uninstall zenmux-quota@/);
+});
+
+test("the shared skill stays until its last agent is removed", async () => {
+  await using box = installed();
+  const exists = [];
+  for (const args of ["codex", "pi", "codex --remove", "pi --remove"]) {
+    await box.run(`setup ${args}`);
+    exists.push(box.read(`.agents/${SKILL}`) !== null);
+  }
+  assertEquals(exists, [true, true, true, false]);
+});
+
+test("a file that it could not keep as it is stays unchanged, and the settings are printed", async () => {
+  const cases = [
+    ['{\n  // Mine\n  "a": 1\n}', /it has comments/],
+    ['{\n"a": 1\n"TOKEN": "secret"}', /syntax error at line 3/],
+    ['{"hooks": {}, "hooks": {}}', /same key twice/],
+    ['{"id": 12345678901234567890}', /a number .* would change/],
+    ['{"hooks": []}', /"hooks" is not an object/],
+    ['{"hooks": {"SessionStart": {}}}', /is not a list/],
+    ["[]", /not a JSON object/],
+    [new Uint8Array([0xff, 0xfe, 0x7b, 0, 0x7d, 0]), /not UTF-8/],
+  ];
+  for (const [content, cause] of cases) {
+    await using box = installed();
+    box.write(SETTINGS, content);
+    const files = await filesOf(box);
+    const { code, stdout, stderr } = await box.run("setup claude");
+    assertEquals([code, await filesOf(box)], [1, files]);
+    assertMatch(stderr, cause);
+    assert(!stderr.includes("secret"));
+    assertMatch(commandsOf(JSON.parse(stdout))[0], /zenmux-usage hook/);
+  }
+});
+
+test("a write that fails leaves the old file whole", async () => {
+  await using box = installed();
+  box.write(SETTINGS, "{}");
+  box.write(".claude/skills", "A file, where a folder should be");
+  const files = await filesOf(box);
+  assertEquals([(await box.run("setup claude")).code, await filesOf(box)], [
+    1,
+    files,
+  ]);
+  Deno.removeSync(`${box.home}/.claude/skills`);
+  box.write(".claude/zenmux-usage-backup", "Another one");
+  const { code, stderr } = await box.run("setup claude");
+  assertEquals([code, box.read(SETTINGS)], [1, "{}"]);
+  assertMatch(stderr, /Cannot write the agent's files/);
+});
+
+test("a limit comes from a flag, else the config, else it is 5h=95", async () => {
+  const cases = [
+    ["", "--pause-at off", " --pause-at off", /never pauses or stops/],
+    ["", "--stop-at 7d=99", " --stop-at 7d=99", /stops when the 7d window/],
+    [
+      "hook: {pause_at: 90, max_wait: 2h}",
+      "",
+      "",
+      /reaches 90%[^]*than 2h away/,
+    ],
+  ];
+  for (const [config, args, written, said] of cases) {
+    await using box = installed(undefined, config);
+    assertMatch((await box.run(`setup claude ${args}`)).stdout, said);
+    assertEquals(commandsOf(settingsOf(box)), [
+      `${box.home}/bin/zenmux-usage hook${written} || true`,
+    ]);
+  }
+});
+
+test("it refuses to guess an account, to store a key, or to name a command that is missing", async () => {
+  await using box = installed({ a: {}, b: {} });
+  assertRefused(
+    await box.run("setup claude"),
+    2,
+    /--account with one of: a, b/,
+  );
+  assertRefused(
+    await box.run("setup claude --account c"),
+    2,
+    /Unknown account/,
+  );
+  assertRefused(await box.run("setup pi --api-key k"), 2, /config file/);
+  assertRefused(await box.run("setup cursor"), 2, /one of: claude, codex/);
+  assertRefused(await box.run("setup --remove"), 2, /needs an agent/);
+  box.env.PATH = "/nonexistent";
+  assertRefused(await box.run("setup pi --account a"), 1, /Install it with/);
+  Deno.removeSync(`${box.home}/.config`, { recursive: true });
+  assertRefused(await box.run("setup pi"), 3, /No account is set up/);
+  assertMatch((await box.run("setup")).stdout, /^No agent's folder was found/);
+});
+
+test("the command runs in any folder, with any name, and with a config that is a link", async () => {
+  const name = String.raw`CORP\my "$(team)'s`;
+  await using box = installed({ [name]: quota(using(1, 0)), other: {} });
+  box.write("links/key", keyOf(name));
+  const accounts = [{ name, api_key_file: "key" }];
+  box.write("store/config.yaml", JSON.stringify({ accounts }));
+  box.write("event", eventOf());
+  await box.shell("ln -s ../store/config.yaml links/config.yaml");
+  const grants = [
+    ...usualFlags(box.server.host),
+    `--allow-write=${box.home}/.claude`,
+  ];
+  const flags = [
+    "--stop-at",
+    "95",
+    "--account",
+    name,
+    "--config",
+    "links/config.yaml",
+  ];
+  assertEquals(
+    (await box.spawn(["setup", "claude", ...flags], grants)).code,
+    0,
+  );
+  const run = async (command) =>
+    (await box.shell(`exec <event; cd /; PATH=; ${command}`)).stdout;
+  const settings = settingsOf(box);
+  const { systemMessage } = JSON.parse(await run(commandsOf(settings)[0]));
+  assert(systemMessage.startsWith(`${name}: 5h spent`), systemMessage);
+  assert((await run(settings.statusLine.command)).startsWith(`${name} 5h`));
+});
+
+Deno.test("on Windows, each agent's command is quoted for its own shell", () => {
+  const command = String.raw`C:\Users\O'Neil X\.deno\bin\zenmux-usage.cmd`;
+  const args = ["--account", String.raw`CORP\me`, "--pause-at", "5h=95,7d=99"];
+  const entryOf = (agent, event) => {
+    const hook = {
+      command,
+      args,
+      timeoutMs: 0,
+      shell: shellOf(agent, "windows"),
+    };
+    return hookSettings(HOSTS[agent], hook).hooks[event][0].hooks[0];
+  };
+  const wake = entryOf("claude", "StopFailure");
+  const codex = entryOf("codex", "PostToolUse");
+  assertEquals([wake.shell, wake.command, codex.command], [
+    "powershell",
+    String
+      .raw`& 'C:\Users\O''Neil X\.deno\bin\zenmux-usage.cmd' hook --account 'CORP\me' --pause-at '5h=95,7d=99'; if ($LASTEXITCODE -eq 9) { exit 2 }; exit 0`,
+    String
+      .raw`"C:\Users\O'Neil X\.deno\bin\zenmux-usage.cmd" hook --account "CORP\me" --pause-at "5h=95,7d=99" || exit /b 0`,
+  ]);
+  for (const entry of [wake, codex]) {
+    const read = parseCommandLine(entry.command, { word: "hook" });
+    assertEquals([read.command, read.args], [command, args]);
+  }
+});
+
+test("without permission it changes nothing, and says what to add", async () => {
+  await using box = installed();
+  const { code, stdout, stderr } = await box.spawn("setup claude");
+  assertEquals([code, box.read(SETTINGS)], [1, null]);
+  assertMatch(commandsOf(JSON.parse(stdout))[0], /zenmux-usage hook/);
+  const grants = stderr.match(/--allow-write=\S+/g);
+  assertEquals(grants.map((flag) => flag.split(".claude/")[1]), [
+    "settings.json",
+    "zenmux-usage-backup",
+    "skills/zenmux-quota",
+  ]);
+  const again = await box.spawn("setup claude", [...usualFlags(), ...grants]);
+  assertEquals([again.code, commandsOf(settingsOf(box)).length], [0, 1]);
+});
+
+Deno.test("in a terminal Deno asks, and one refusal leaves every file alone", {
+  ignore: !isInstalled("tmux"),
+}, async () => {
+  await using box = installed();
+  await using tmux = await Tmux.open(box, ["sh"], 200);
+  async function setUp(answers) {
+    await tmux.run(
+      "send-keys",
+      "clear; zenmux-usage setup claude >out; echo exit $?",
+      "Enter",
+    );
+    const places = ["settings.json", "backup", "zenmux-quota"];
+    for (const [index, answer] of [...answers].entries()) {
+      await tmux.shows(
+        new RegExp(`requests write access to .*${places[index]}"[^]*Allow\\?`),
+      );
+      // Deno discards what is typed just after its question appears.
+      await new Promise((resolve) => setTimeout(resolve, 300));
+      await tmux.run("send-keys", answer, "Enter");
+    }
+    return await tmux.shows(/^exit \d/m);
+  }
+  assertMatch(await setUp("yyn"), /Will write the hook[^]*exit 1/);
+  assertEquals(box.read(SETTINGS), null);
+  assertMatch(await setUp("yyy"), /exit 0/);
+  assertEquals(commandsOf(settingsOf(box)).length, 1);
+});
+
+test("the built file carries every file, and its hook needs no PATH", async () => {
+  await using box = await withClone();
+  const grants = `${usualFlags(box.server.host).join(" ")} --allow-write=$HOME`;
+  await succeed(
+    box,
+    `"the clone/dev" build; mv "the clone/dist/zenmux-usage.js" .; rm -rf "the clone"
+    deno install -g --name zenmux-usage ${grants} ./zenmux-usage.js
+    .deno/bin/zenmux-usage setup pi; .deno/bin/zenmux-usage setup claude`,
+  );
+  assertMatch(
+    box.read(".pi/agent/extensions/zenmux-usage.ts"),
+    /"denoFolder"[^]*pi\.on/,
+  );
+  assertMatch(box.read(`.agents/${SKILL}`), /触发词/);
+  const { command } = settingsOf(box).statusLine;
+  assertMatch(
+    await succeed(box, `PATH=/usr/bin:/bin; ${command}`),
+    /^personal 5h/,
+  );
+});
