@@ -97,6 +97,10 @@ export const COMMANDS: CommandEntry[] = Object.entries({
       summary: "Add the hook and the skill to a coding agent",
       load: () => import("./setup.ts"),
     },
+    "doctor": {
+      summary: "Check the accounts and the agents, and show the last pauses",
+      load: () => import("./doctor.ts"),
+    },
     "accounts": {
       summary: "Show what is set up, without a request",
       load: () => import("./accounts.ts"),

@@ -1,0 +1,116 @@
+/** What `doctor` finds in the config, the accounts and the storage. */
+import {
+  type AccountOptions,
+  openAccounts,
+} from "../accounts/select_accounts.ts";
+import type { OpenSelection } from "../accounts/selection.ts";
+import { takeInventory } from "../config/inventory.ts";
+import { configPaths, expandHome } from "../config/paths.ts";
+import { exposureWarning } from "../config/read_text_file.ts";
+import type { Setup } from "../config/types.ts";
+import { ConfigError } from "../errors.ts";
+import { Monitor } from "../monitor/monitor.ts";
+import { shellWord } from "../plain_text.ts";
+import { PROVIDERS } from "../providers/table.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
+import type { DoctorReport, Problem } from "../render/doctor.ts";
+import { renderLine } from "../render/line.ts";
+import type { Io } from "../runtime/io.ts";
+import type { WebStore } from "../store/web_store.ts";
+import { statOf } from "./agent_files.ts";
+import { problemFixedBy, problemInFile } from "./problems.ts";
+
+/** The config file that is in use, or the place for a new one. */
+export function configFile(typed: string | undefined, io: Io): string {
+  if (typed) return expandHome(typed, io.env);
+  const paths = configPaths(io.env);
+  return paths.find(statOf) ?? paths[0] ?? "config.yaml";
+}
+
+export async function examineAccounts(
+  options: AccountOptions,
+  io: Io,
+): Promise<Pick<DoctorReport, "config" | "accounts">> {
+  let selection: OpenSelection;
+  try {
+    const quiet = { ...io, warn() {} };
+    selection = await openAccounts({ ...options, isParallel: true }, quiet);
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    const problems = [
+      problemInFile(error.message, configFile(options.configPath, io)),
+    ];
+    return { config: { sources: [], problems }, accounts: [] };
+  }
+
+  const { setup } = selection;
+  const file = configFile(options.configPath, io);
+  const free = selection.accounts.filter(({ provider }) =>
+    PROVIDERS[provider].minIntervalMs === 0
+  );
+  const monitor = new Monitor({ ...selection, accounts: free }, io);
+  await monitor.refresh();
+  const inventory = takeInventory(selection.accounts, setup, io.env);
+  const accounts = inventory.accounts.map(({ name, provider, problems }) => {
+    const status = monitor.statuses().find((one) => one.name === name);
+    const known = problems.map(({ cause, fix, command }) =>
+      command
+        ? { cause, fix, command }
+        : problemInFile(`${cause}. ${fix}`, file)
+    );
+    return {
+      name,
+      provider,
+      is_readable: status ? !status.error : null,
+      state: status && !status.error ? stateOf(status) : null,
+      problems: known.length > 0 ? known : readingProblems(status, file),
+    };
+  });
+  const problems = setup.warnings.map((warning) =>
+    warningProblem(warning, { file, setup })
+  );
+  const sources = setup.sources.map(({ name }) => name);
+  return { config: { sources, problems }, accounts };
+}
+
+function stateOf(status: AccountStatus): string {
+  const style = { format: "plain", toCharset: String } as const;
+  return renderLine([{ ...status, name: "" }], style).trim();
+}
+
+function readingProblems(
+  status: AccountStatus | undefined,
+  file: string,
+): Problem[] {
+  if (!status?.error) return [];
+  const { message, isTransient } = status.error;
+  if (!isTransient) return [problemInFile(message, file)];
+  const command = `zenmux-usage status --account ${shellWord(status.name)}`;
+  return [problemFixedBy(message, { lead: "To try again", command })];
+}
+
+function warningProblem(
+  warning: string,
+  { file, setup }: { file: string; setup: Setup },
+): Problem {
+  const keyFiles = [...setup.keys.values()].map(({ from }) => from.name);
+  const exposed = [file, ...keyFiles].find((path) =>
+    warning === exposureWarning(path)
+  );
+  if (!exposed) return problemInFile(warning, file);
+  const command = `chmod 600 ${shellWord(exposed)}`;
+  return problemFixedBy("Others can read your keys", { command });
+}
+
+/** Writes an entry, reads it back, and removes it. */
+export function examineStorage(store: WebStore): DoctorReport["storage"] {
+  const name = `doctor:${crypto.randomUUID()}`;
+  store.write(name, true, 0);
+  const works = store.read(name) === true;
+  store.remove(name);
+  const cause =
+    "Without Web Storage, the hook cannot pause or stop an agent. " +
+    "Check that the disk has space, and that Deno's cache folder is writable";
+  const fix = { lead: "To empty that folder", command: "deno clean" };
+  return { works, problems: works ? [] : [problemFixedBy(cause, fix)] };
+}
