@@ -69,7 +69,9 @@ async function installFromCopy(folder: string): Promise<string> {
     const exists = await Deno.stat(join(ROOT, file)).catch(() => null);
     if (exists) cpSync(join(ROOT, file), join(clone, file));
   }
-  const flags = ["--root", folder, "--allow-net=127.0.0.1"];
+  // Each scenario's home is in the folder, so `setup` needs to ask nobody.
+  const grants = ["--allow-net=127.0.0.1", `--allow-write=${folder}`];
+  const flags = ["--root", folder, ...grants];
   await output(Deno.execPath(), {
     args: ["task", "--quiet", "--no-lock", "install", ...flags],
     cwd: clone,

@@ -1,5 +1,6 @@
 /** One host in an empty home, with a fake ZenMux and a scripted model. */
 import { dirname, join } from "@std/path";
+import type { AgentReport, DoctorReport } from "../../lib/render/doctor.ts";
 import { fakeZenMux, success } from "../../tests/support/fake_zenmux.ts";
 import { serve, type Server } from "../../tests/support/serve.ts";
 import { Home, type Result } from "./home.ts";
@@ -58,20 +59,19 @@ export class Fixture implements AsyncDisposable {
     this.writeConfig();
   }
 
-  /** Sets the hook up as a user would: with `--setup`, or the file to copy. */
+  /** Sets the agent up as a user would. The command is not on its PATH. */
   async installHook(options: HookOptions = {}): Promise<void> {
-    const { integration, hookFile } = this.host;
-    this.putOnPath();
-    if (integration) {
-      this.home.copy(integration, hookFile);
-      this.writeConfig(options);
-      return;
-    }
-    const flags = Object.entries(options).flatMap((
+    const flags = Object.entries({ pause_at: "off", ...options }).flatMap((
       [field, value],
     ) => [`--${field.replace("_", "-")}`, `${value}`]);
-    const setup = [this.command, "hook", "--setup", this.name, ...flags];
-    this.home.write(hookFile, await this.home.output(setup));
+    await this.home.output([this.command, "setup", this.name, ...flags]);
+  }
+
+  /** The report of `doctor` on this agent. */
+  async doctor(): Promise<AgentReport> {
+    const { stdout } = await this.home.run([this.command, "doctor", "--json"]);
+    const { agents }: DoctorReport = JSON.parse(stdout);
+    return agents.find(({ name }) => name === this.name)!;
   }
 
   putOnPath(): void {

@@ -1,5 +1,6 @@
 /** Telling, pausing and stopping, judged by what the model receives. */
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { dirname } from "@std/path";
 import { MINUTE } from "../../tests/support/samples.ts";
 import type { Fixture } from "./fixture.ts";
 import { HOSTS } from "./hosts.ts";
@@ -44,6 +45,9 @@ export const HOLDING: Scenario[] = [{
     assertFinished(fixture);
     assert(fixture.quota.readings > 0, "The hook never read ZenMux");
     assertEquals(countPerCall(fixture.calls, QUOTA_WORDS), [0, 0, 0]);
+    assertFirstCallHas(fixture, "zenmux-quota");
+    const { problems, last_call } = await fixture.doctor();
+    assertEquals([problems, last_call?.problem], [[], null]);
   },
 }, {
   title: "is told once",
@@ -215,6 +219,7 @@ export const HOLDING: Scenario[] = [{
       await until(() => calls.length >= count, "The agent did not go on");
       await sleep(5000);
       assertEquals(calls.length, count, "The agent was not paused");
+      if (host.pauseSign) await terminal.shows(host.pauseSign);
       await terminal.press(...host.interactive!.interruptKeys);
       await sleep(2000);
       assertEquals(calls.length, count, "A call was sent after Esc");
@@ -231,6 +236,22 @@ export const HOLDING: Scenario[] = [{
     await fixture.runJob();
     assertFirstCallHas(fixture, SKILL_NAME);
     assertPaused(fixture);
+    assertEquals((await fixture.doctor()).problems, []);
+  },
+}, {
+  title: "has its dead plugin found by doctor",
+  quota: LOW,
+  appliesTo: (host) => host === HOSTS.claude,
+  async run(fixture) {
+    await fixture.installPlugin(PAUSE);
+    Deno.removeSync(fixture.copyPlugin(), { recursive: true });
+    await fixture.runJob();
+    assertEquals(fixture.quota.readings, 0, "The plugin still works");
+    const [problem] = (await fixture.doctor()).problems;
+    assertMatch(problem?.cause ?? "", /folder was deleted/);
+    fixture.home.env.PATH += `:${dirname(fixture.program)}`;
+    await fixture.home.output(["sh", "-c", problem?.command ?? ""]);
+    assertEquals((await fixture.doctor()).problems, []);
   },
 }, {
   title: "finds the plugin valid",

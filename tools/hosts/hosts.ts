@@ -20,14 +20,14 @@ export interface Host {
   continueArgs: string[];
   /** How it is started at a terminal, and what it shows when it is ready. */
   interactive?: { args: string[]; ready: RegExp; interruptKeys: string[] };
+  /** What its terminal shows during a pause. */
+  pauseSign?: RegExp;
   /** A tool call that fails, or that the usual tool event does not follow. */
   failingTool: ToolCall;
   /** Like `args`, but with a provider that is clearly not ZenMux. */
   otherProviderArgs?: string[];
   /** Where in the home folder the hook's settings or the integration go. */
   hookFile: string;
-  /** The file to copy. Without one, `hook --setup` prints the settings. */
-  integration?: string;
   /** The word after `plugin` in the command that installs one. */
   pluginVerb?: string;
   canStop: boolean;
@@ -63,6 +63,7 @@ const claude: Host = {
     ready: /❯/,
     interruptKeys: ["Escape"],
   },
+  pauseSign: /paused until \d/,
   failingTool: "exit 3",
   hookFile: ".claude/settings.json",
   pluginVerb: "install",
@@ -99,6 +100,7 @@ const codex: Host = {
   args: CODEX_EXEC,
   continueArgs: [...CODEX_EXEC, "resume", "--last"],
   interactive: { args: [TRUST_HOOKS], ready: /›/, interruptKeys: ["Escape"] },
+  pauseSign: /waiting if it is low/,
   // No tool event fires for a command that is still running.
   failingTool: {
     name: "exec_command",
@@ -170,10 +172,10 @@ const pi: Host = {
     ready: /scripted/,
     interruptKeys: ["Escape"],
   },
+  pauseSign: /is pausing the agent[^]*paused until \d/,
   failingTool: "exit 3",
   otherProviderArgs: ["--model", "ollama/scripted", "--print"],
   hookFile: ".pi/agent/extensions/zenmux-usage.ts",
-  integration: "integrations/pi.ts",
   canStop: true,
 };
 
@@ -212,10 +214,10 @@ const opencode: Host = {
     ready: /Ask anything/,
     interruptKeys: ["Escape", "Escape"],
   },
+  pauseSign: /is pausing the agent/,
   failingTool: { name: "read", input: { filePath: "absent" } },
   otherProviderArgs: ["run", "--title", "Job", "--model", "ollama/scripted"],
   hookFile: ".config/opencode/plugins/zenmux-usage.js",
-  integration: "integrations/opencode.js",
   canStop: true,
 };
 
