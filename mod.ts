@@ -105,6 +105,7 @@ export type {
   Account,
   AnthropicAccount,
   KeyProblem,
+  VendorAccount,
   ZenMuxAccount,
 } from "./lib/providers/account.ts";
 export { ApiError, ConfigError, type FailureKind } from "./lib/errors.ts";

@@ -184,7 +184,10 @@ Deno.test("a bad file is exit 7: the file, the place and the cause, and never a 
     ...["101", "0.7", "high"].map((
       value,
     ) => [`${CLEAN}warn_at: {5h: ${value}}`, /5h must be a percentage/]),
-    [`${CLEAN}    provider: openai`, /provider must be zenmux or anthropic/],
+    [
+      `${CLEAN}    provider: openai`,
+      /provider must be one of: zenmux, anthropic, glm/,
+    ],
     ["accounts: [{name: a, provider: anthropic}]", /api_key is missing/],
     [
       `${CLEAN}    provider: anthropic\n    headers: {a: "SECRET\\nb"}`,

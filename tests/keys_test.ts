@@ -255,7 +255,8 @@ Deno.test("pi's entries go where pi would send them, or nowhere", async () => {
       [],
       /"x": its host is not known/,
     ],
-    [{ minimax: { apiKey: "k" } }, [], /"minimax": it names no api/],
+    [{ mistral: { apiKey: "k" } }, [], /"mistral": it names no api/],
+    [{ minimax: { apiKey: "k" } }, ["api.minimax.io k"]],
     [
       {
         x: {

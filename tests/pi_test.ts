@@ -1,4 +1,4 @@
-import { assertEquals, assertMatch } from "@std/assert";
+import { assert, assertEquals, assertMatch } from "@std/assert";
 import { ROOT } from "../tools/deno.ts";
 import { assertRefused } from "./support/checks.ts";
 import { Sandbox } from "./support/sandbox.ts";
@@ -98,7 +98,7 @@ Deno.test("a pi file that is absent, broken or of no use is one line", async () 
     ],
     ['{"providers": SECRET}', 7, /^(?!.*SECRET).*Malformed JSON/],
     ["[]", 7, /Expected \{"providers"/],
-    ['{"providers": {"a": null}}', 3, /No account to probe.*Skipping pi's "a"/],
+    ['{"providers": {"a": null}}', 3, /No account to read.*Skipping pi's "a"/],
   ];
   for (const [text, code, message] of cases) {
     await using box = withPi(text);
@@ -116,4 +116,64 @@ Deno.test("check and alerts take --pi too", async () => {
   box.handler = () => new Response(null, { status: 402 });
   assertEquals((await box.run("check --pi")).code, 8);
   assertMatch((await box.run("alerts --pi")).stdout, /^proxy: out of credit\n/);
+});
+
+const login = (key) => ({ type: "api_key", key });
+
+Deno.test("the four vendors' keys come from both files, and nothing else does", async () => {
+  const anthropic = (baseUrl) => ({ api: "anthropic-messages", baseUrl });
+  await using box = withPi(JSON.stringify({
+    providers: {
+      deepseek: { apiKey: "older" },
+      "minimax-cn": { apiKey: "$PROXY_KEY" },
+      mine: { ...anthropic("https://api.z.ai/api/anthropic"), apiKey: "own" },
+      keyless: anthropic("https://open.bigmodel.cn/api/anthropic"),
+      moon: { ...anthropic("https://api.kimi.com/coding"), apiKey: "SECRET" },
+    },
+  }));
+  box.write(
+    ".pi/agent/auth.json",
+    JSON.stringify({
+      deepseek: login("newer"),
+      "zai-coding-cn": { ...login("$OWN"), env: { OWN: "china" } },
+      minimax: login("!pass SECRET"),
+      openrouter: { type: "oauth", access: "SECRET" },
+      "kimi-coding": login("SECRET"),
+      anthropic: login("sk-ant-SECRET"),
+    }),
+  );
+  const methods = new Set();
+  box.handler = ({ method }) => (methods.add(method), Response.json({}));
+  const { stderr } = await box.run("status --pi");
+  assertEquals(
+    box.requests.map(({ url, headers }) =>
+      `${url.host} ${headers.get("authorization")}`
+    ),
+    [
+      "api.deepseek.com Bearer newer",
+      "api.minimaxi.com Bearer from-env",
+      "api.z.ai Bearer own",
+      "open.bigmodel.cn Bearer china",
+    ],
+  );
+  assertEquals([...methods], ["GET"]);
+  assertMatch(
+    stderr,
+    /"keyless".*never probed.*GLM's terms.*\n.*"moon": Kimi Code's terms.*\n.*"minimax".*!command.*\n.*"openrouter".*OAuth token.*\n.*"kimi-coding"/,
+  );
+  assert(!stderr.includes("SECRET"));
+});
+
+Deno.test("check --pi keeps passing beside a host that is not permitted, or a broken auth.json", async () => {
+  const cases = [
+    [JSON.stringify({ zai: login("k") }), /"zai".*--allow-net=api.z.ai/],
+    ['{"zai": SECRET}', /^(?!.*SECRET).*Skipping pi's auth.json/],
+  ];
+  for (const [text, note] of cases) {
+    await using box = new Sandbox({ a: {} });
+    box.write(".pi/agent/auth.json", text);
+    const { code, stderr } = await box.spawn("check --pi");
+    assertEquals(code, 0);
+    assertMatch(stderr, note);
+  }
 });

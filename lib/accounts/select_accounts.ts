@@ -1,6 +1,6 @@
 /** From options to accounts: which ones, and how to reach them. */
 import { loadSetup } from "../config/load_config.ts";
-import { type Env, piFolder } from "../config/paths.ts";
+import type { Env } from "../config/paths.ts";
 import { emptySetup, setupOfKey } from "../config/setup_of_key.ts";
 import type { AccountOutline, HookSettings, Setup } from "../config/types.ts";
 import { cleanBaseUrl, cleanKey, type Refuse } from "../config/values.ts";
@@ -162,12 +162,8 @@ async function loadAccounts(options: AccountOptions, env: Env): Promise<Setup> {
     if (isAbsent && !options.configPath) return emptySetup();
     throw error;
   });
-  const { withPiModels } = await import("../config/with_pi_models.ts");
-  return withPiModels(
-    config,
-    options.pi.path ?? `${piFolder(env)}/models.json`,
-    env,
-  );
+  const { withPiAccounts } = await import("../config/pi/with_pi_accounts.ts");
+  return withPiAccounts(config, options.pi.path, env);
 }
 
 async function loadOwnAccounts(

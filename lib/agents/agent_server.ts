@@ -5,6 +5,7 @@ import { kindOf } from "../keys/key_kinds.ts";
 import { isLoopback } from "../keys/origin.ts";
 import {
   isInDomains,
+  isProbed,
   providerOfHost,
   PROVIDERS,
   urlOf,
@@ -100,12 +101,24 @@ export function accountsOfServer<A extends AccountOutline>(
   { named, all }: { named: A[]; all: A[] },
 ): A[] {
   if (server === "other") return [];
-  const vendor = server === "unknown" ? undefined : providerOfHost(server);
-  const fits = (account: A) =>
-    !vendor || vendor === (providerOfHost(urlOf(account)) ?? account.provider);
-  if (named.some(fits)) return named.filter(fits);
+  const isAtServer = (account: A) =>
+    server !== "unknown" && urlOf(account).host === server.host;
   // A probe costs money, so such an account is watched only if it is named.
-  return all.filter((account) =>
-    fits(account) && PROVIDERS[account.provider].minIntervalMs === 0
+  const free = all.filter((account) => !isProbed(account));
+  const vendor = server !== "unknown" && providerOfHost(server);
+  // An account's own `base_url` also shows whose server it is.
+  const isVendorsProxy = free.some((account) =>
+    account.provider !== "zenmux" && isAtServer(account)
   );
+  const fits = (account: A) =>
+    vendor
+      ? vendor === (providerOfHost(urlOf(account)) ?? account.provider)
+      : isAtServer(account) || !isVendorsProxy;
+
+  if (named.some(fits)) return named.filter(fits);
+  const fitting = free.filter(fits);
+  const zenmux = fitting.filter(({ provider }) => provider === "zenmux");
+  if (zenmux.length > 0) return zenmux;
+  // The other vendors have separate accounts in each region.
+  return fitting.some(isAtServer) ? fitting.filter(isAtServer) : fitting;
 }

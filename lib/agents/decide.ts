@@ -157,10 +157,10 @@ function judgeForPause(
   const { status, window } = subject;
   const { isRefused, waitedMs = 0 } = situation;
   // A reset does not help an account that is refused for another reason.
-  const isBanned = status.notices.some(({ topic, severity }) =>
-    topic === "account" && severity === "critical"
+  const isRefusedAnyway = status.notices.some(({ severity }) =>
+    severity === "critical"
   );
-  if (pauseAt === null || isBanned) return null;
+  if (pauseAt === null || isRefusedAnyway) return null;
   const percent = isRefused ? 100 : percentFor(pauseAt, window);
   if (isRefused ? !window.blocks : !isAtOrOver(window, percent)) return null;
 

@@ -25,6 +25,7 @@
  * standing finding is `added` again. Only `added` and `ended` make an event.
  */
 import type { AccountStatus } from "../quota/account_status.ts";
+import type { Money } from "../quota/reading.ts";
 import { MINUTE } from "../time.ts";
 import {
   type Finding,
@@ -65,7 +66,7 @@ export interface Told {
 export interface EventOptions {
   /** The local time. */
   now: number;
-  minBalance?: number;
+  minBalance?: Money[];
   /** Repeat an alert this often while the problem lasts. */
   repeatMs?: number;
 }

@@ -1,10 +1,7 @@
 /** Each thing that is wrong with an account, by itself. */
-import {
-  type AccountStatus,
-  balanceOf,
-  lowBalanceOf,
-} from "../quota/account_status.ts";
-import { type Notice, percentOf } from "../quota/reading.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
+import { balancesOf, isLowBalance, minimumFor } from "../quota/credit.ts";
+import { type Money, type Notice, percentOf } from "../quota/reading.ts";
 import type { WindowStatus } from "../quota/severity.ts";
 import { MINUTE } from "../time.ts";
 
@@ -35,7 +32,7 @@ export interface Finding {
 /** What is wrong now. After an error, only the error is known. */
 export function findingsOf(
   status: AccountStatus,
-  minBalance?: number,
+  minBalance?: Money[],
 ): Finding[] {
   const { error, credit, windows, notices, isPlanless, severity } = status;
   const failed = (topic: Finding["topic"], isTransient: boolean) => ({
@@ -65,7 +62,7 @@ export function findingsOf(
   }
   if (credit?.error) {
     found.push(failed("balance_read", credit.error.isTransient));
-  } else if (lowBalanceOf(status, minBalance) !== undefined) {
+  } else if (isLowBalance(status, minBalance)) {
     found.push({ topic: "balance", rank: RANK.warning });
   }
   return found;
@@ -100,14 +97,16 @@ export function windowOf(
 export function isUndecided(
   told: Finding,
   status: AccountStatus,
-  minBalance?: number,
+  minBalance?: Money[],
 ): boolean {
   const { error, windows, isPlanless } = status;
   if (error) return true;
   if (told.topic === "balance") {
-    const balance = balanceOf(status);
-    if (minBalance === undefined || balance === undefined) return true;
-    return balance <= minBalance + Math.abs(minBalance) * MARGIN / 100;
+    return !balancesOf(status).some((balance) => {
+      const least = minimumFor(balance, minBalance)?.amount;
+      return least !== undefined &&
+        balance.amount > least + Math.abs(least) * MARGIN / 100;
+    });
   }
   if (told.window === undefined || isPlanless) return false;
   const window = windowOf(told, status);

@@ -1,5 +1,6 @@
 /** Percentages, money and durations as people type them. */
 import { badValue } from "../errors.ts";
+import type { Money } from "../quota/reading.ts";
 import type { Threshold } from "../quota/threshold.ts";
 import { isWindowName } from "../quota/window_names.ts";
 import { MAX_DURATION, parseDuration, withShortUnits } from "../time.ts";
@@ -51,10 +52,22 @@ export function windowName(text: string, name: string): string {
   throw badValue(`--${name}`, text, "Give a window's length, like 5h or 7d");
 }
 
-export function dollars(text: string, name: string): number {
-  const value = amount(text);
-  if (!Number.isNaN(value)) return value;
-  throw badValue(`--${name}`, text, "Give USD, like 2.50");
+/** Reads `2.50` as dollars, `30CNY` or `¥30` as yuan, and a list of both. */
+export function minimums(text: string, name: string): Money[] {
+  const list = text.normalize("NFKC").split(",").map((part) => {
+    const [, before, number = "", after] =
+      part.trim().match(/^([a-z]{3}|\u00a5)? *(\S*?) *([a-z]{3})?$/i) ?? [];
+    const code = (before ?? after ?? "USD").toUpperCase();
+    const currency = code === "¥" || code === "RMB" ? "CNY" : code;
+    const isMixed = number.startsWith("$") && currency !== "USD";
+    return { amount: isMixed ? NaN : amount(number), currency };
+  });
+  const currencies = new Set(list.map(({ currency }) => currency));
+  const isValid = currencies.size === list.length &&
+    list.every((one) => !Number.isNaN(one.amount));
+  if (isValid) return list;
+  const advice = "Give USD, like 2.50, or name the currency, like 30CNY";
+  throw badValue(`--${name}`, text, advice);
 }
 
 /**

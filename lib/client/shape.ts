@@ -44,12 +44,28 @@ export function boolean(value: unknown, path: string): boolean {
   return typeof value === "boolean" ? value : mismatch(value, path, "boolean");
 }
 
+/** An ISO 4217 code, such as `USD`. */
+export function currency(value: unknown, path: string): string {
+  const code = text(value, path).toUpperCase();
+  return /^[A-Z]{3}$/.test(code) ? code : mismatch(value, path, "a currency");
+}
+
 /** An ISO 8601 date or time, as it was sent. */
 export function time(value: unknown, path: string): string {
   const result = text(value, path);
   return /^\d{4}-\d\d-\d\d/.test(result) && !Number.isNaN(Date.parse(result))
     ? result
     : mismatch(value, path, "a date");
+}
+
+/** A time in epoch milliseconds. Zero stands for no time. */
+export function epochTime(value: unknown, path: string): number | null {
+  const result = number(value ?? 0, path);
+  if (result === 0) return null;
+  // A time in seconds, or in microseconds, is outside this range.
+  return result > 1e12 && result < 1e13
+    ? result
+    : mismatch(value, path, "a time in milliseconds");
 }
 
 /** `null` where the value is absent, null or empty: no data, not zero. */

@@ -1,17 +1,18 @@
 import { openAccounts } from "../accounts/select_accounts.ts";
 import { eventOf, type QuotaEvent } from "../alerts/events.ts";
 import { Memory } from "../alerts/memory.ts";
-import { dollars, duration } from "../cli/amounts.ts";
+import { duration, minimums } from "../cli/amounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { pollCached } from "../monitor/poll_cached.ts";
 import { jsonText } from "../plain_text.ts";
-import { PROVIDERS } from "../providers/table.ts";
+import { isProbed } from "../providers/table.ts";
 import { presentStatus } from "../quota/account_status.ts";
 import type { Window } from "../quota/reading.ts";
 import { windowOfLength } from "../quota/window_names.ts";
+import { currencyWarnings } from "../render/check.ts";
 import { eventJson, eventMessage } from "../render/events.ts";
 import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
@@ -24,9 +25,9 @@ const KEEP_MS = 100 * DAY;
 
 const FLAGS = {
   "min-balance": {
-    value: "USD",
-    help: "Alert when the balance falls under this amount",
-    parse: dollars,
+    value: "AMOUNT",
+    help: "Alert when the balance falls under this: 5 (USD), 30CNY or 5,30CNY",
+    parse: minimums,
   },
   state: {
     value: "NAME",
@@ -83,9 +84,10 @@ async function poll(
   const intervalMs = flags.follow ? flags.interval ?? MINUTE : undefined;
   // Cron mails stderr too, so it would mail the config's warnings with every
   // run.
+  const warn = io.terminal("stderr") ? io.warn : () => {};
   const selection = await openAccounts(
     { ...accountOptions(flags), fileWaitMs: timeoutMs },
-    io.terminal("stderr") ? io : { ...io, warn() {} },
+    { ...io, warn },
   );
   const store = new WebStore(io.storage, io.now);
   store.prune();
@@ -95,8 +97,7 @@ async function poll(
     fromCache(source) {
       // Only probes are cached. Without storage, --follow keeps them apart by
       // itself.
-      const { minIntervalMs } = PROVIDERS[source.account.provider];
-      if (minIntervalMs === 0 || intervalMs && !store.works) return;
+      if (!isProbed(source.account) || intervalMs && !store.works) return;
       const times = { timeoutMs, deadline: io.steady() + timeoutMs };
       return pollCached(source, { store, intervalMs: 0, ...times }, io);
     },
@@ -105,14 +106,16 @@ async function poll(
   const memory = await Memory.open("alerts", state, options);
   const news = () => memory.events(monitor.statuses(), rules);
 
+  await monitor.refresh();
+  currencyWarnings(monitor.statuses(), rules.minBalance).forEach(warn);
   for (let hasWarned = false;; hasWarned = !store.works) {
-    await monitor.refresh();
     const isRead = await memory.update(news, write);
     if (!store.works && !hasWarned) {
       io.warn("Web Storage does not work, so the next run will repeat this");
     }
     if (!isRead || !intervalMs) return;
     await monitor.wait(intervalMs);
+    await monitor.refresh();
   }
 }
 

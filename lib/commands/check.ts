@@ -1,5 +1,5 @@
 import { openAccounts } from "../accounts/select_accounts.ts";
-import { dollars, duration, percentage, windowName } from "../cli/amounts.ts";
+import { duration, minimums, percentage, windowName } from "../cli/amounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { UsageError } from "../errors.ts";
 import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
@@ -17,6 +17,7 @@ import {
 import { USUAL_WINDOWS } from "../quota/window_names.ts";
 import {
   checkJson,
+  currencyWarnings,
   renderViolations,
   renderWaiting,
   renderWaitReason,
@@ -40,9 +41,9 @@ const FLAGS = {
     parse: windowName,
   },
   "min-balance": {
-    value: "USD",
-    help: "Fail if the balance is under this amount",
-    parse: dollars,
+    value: "AMOUNT",
+    help: "Fail if the balance is under this: 5 (USD), 30CNY or 5,30CNY",
+    parse: minimums,
   },
   "allow-paid": { help: "Pass an account that can go on with paid credit" },
   wait: { help: "Wait until the check passes" },
@@ -83,6 +84,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const maxWaitMs = flags.wait ? maxWait ?? Infinity : 0;
   const verdicts = await waitForPass(monitor, { limits, maxWaitMs }, io);
   if (flags.wait) io.progress("");
+  currencyWarnings(monitor.statuses(), minBalance).forEach(io.warn);
 
   if (isJson) {
     io.stdout(jsonText(checkJson(verdicts, limits)));

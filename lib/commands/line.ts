@@ -4,6 +4,7 @@ import { parseTemplate } from "../cli/parse_template.ts";
 import { briefOf, messageOf } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
 import { openCached, readForLine } from "../monitor/open_cached.ts";
+import { isProbed } from "../providers/table.ts";
 import { renderLine } from "../render/line.ts";
 import type { LineItem } from "../render/line_pieces.ts";
 import { WebStore } from "../store/web_store.ts";
@@ -24,7 +25,7 @@ const FLAGS = {
 } as const satisfies Flags;
 
 export const command: Command<typeof FLAGS> = {
-  about: "It shows the ZenMux accounts. To add another, name it with " +
+  about: "It shows the accounts that are free to read. To add another, use " +
     "--account. A failure is shown in the line, and the exit code is still 0.",
   flags: FLAGS,
   examples: [
@@ -39,7 +40,7 @@ export const command: Command<typeof FLAGS> = {
       typeof part !== "string" && part.field === "balance"
     );
     const store = new WebStore(io.storage, io.now);
-    const choose = namedOr(({ provider }) => provider === "zenmux");
+    const choose = namedOr((account) => !isProbed(account));
     const options = { ...cachedOptions(flags), store, choose, withCredit };
     const format = flags.format === "ansi" && !io.allowsColor
       ? "plain"

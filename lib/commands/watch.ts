@@ -53,7 +53,9 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
     // new.
     const fresh = monitor.statuses().filter(({ name }) => polled.includes(name))
       .map((status) =>
-        status.error ? { ...status, windows: [], details: {} } : status
+        status.error
+          ? { ...status, windows: [], balances: undefined, details: {} }
+          : status
       );
     return log && fresh.length > 0 ? log(fresh) : null;
   }

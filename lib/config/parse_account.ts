@@ -7,10 +7,16 @@ import {
   keyProblem,
   WITHHELD,
 } from "../keys/key_problem.ts";
-import { mayBeKey, REDACTED, withoutKeys } from "../keys/redact.ts";
+import {
+  mayBeKey,
+  REDACTED,
+  safeMessage,
+  withoutKeys,
+} from "../keys/redact.ts";
 import { quotedPath } from "../plain_text.ts";
 import type { Account, KeyProblem } from "../providers/account.ts";
 import {
+  isProbed,
   PROVIDER_NAMES,
   type ProviderName,
   providerOfHost,
@@ -67,7 +73,7 @@ export function outlineOf(name: string, fields: Fields): AccountOutline {
 function providerIn(fields: Fields): ProviderName {
   const typed = fields.text("provider")?.trim().toLowerCase() ?? "zenmux";
   return PROVIDER_NAMES.find((name) => name === typed) ??
-    fields.fail(`provider must be ${PROVIDER_NAMES.join(" or ")}`);
+    fields.fail(`provider must be one of: ${PROVIDER_NAMES.join(", ")}`);
 }
 
 /**
@@ -94,12 +100,27 @@ export async function parseAccount(
     } else throw error;
   }
   parsed.warnings.unshift(...fields.unknown());
+  const vendor = betterProvider(parsed.account);
+  if (vendor) {
+    parsed.warnings.push(safeMessage(
+      `${fields.where}: A probe costs tokens, and may show no figures there. Write "provider: ${vendor}", which reads the quota for free`,
+    ));
+  }
   if (!problem) return parsed;
   const headers = "headers" in parsed.account && { headers: {} };
   return {
     ...parsed,
     account: { ...parsed.account, ...headers, apiKey: WITHHELD, problem },
   };
+}
+
+/** The vendor whose host a probe would go to, if we can read it without one. */
+function betterProvider(account: Account): ProviderName | undefined {
+  const vendor = providerOfHost(urlOf(account));
+  // ZenMux's free request needs another kind of key.
+  const isBetter = isProbed(account) && vendor && vendor !== "zenmux" &&
+    !isProbed({ provider: vendor });
+  return isBetter ? vendor : undefined;
 }
 
 /** Fills in the account. Gives the reason if its key must not be sent. */
@@ -137,13 +158,13 @@ async function fillIn(
   Object.assign(headers, cleanHeaders(headers, refuserOf("headers")));
 
   if (!typo) return null;
-  // The origin is a gateway's, and the account is ZenMux's only because of the
-  // typo.
+  // The account may be ZenMux's only because its provider was not read.
+  const typedValue = textOf(misspelled.value).toLowerCase();
+  const isForAnother = PROVIDER_NAMES.some((name) =>
+    name !== account.provider && typedValue.includes(name)
+  );
   const isGateway = !hasGateways && !providerOfHost(urlOf(account)) &&
-    PROVIDER_NAMES.some((name) =>
-      PROVIDERS[name].hasGateways &&
-      textOf(misspelled.value).toLowerCase().includes(name)
-    );
+    isForAnother;
   return isGateway ? typo : keyProblem(account, typo);
 }
 
@@ -176,7 +197,9 @@ function accountIn(fields: Fields, name: string, warnings: string[]): Account {
       ...server(sendsKey || hasSecret),
     };
   }
-  const extraUsage = fields.truth("extra_usage");
+  const extraUsage = provider === "zenmux" || provider === "minimax"
+    ? fields.truth("extra_usage")
+    : undefined;
   if (extraUsage === null) {
     warnings.push(fields.ignoring("extra_usage. Write true or false"));
   }

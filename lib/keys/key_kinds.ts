@@ -12,7 +12,6 @@ interface KnownKey extends Partial<Omit<KeyFormat, "kind">> {
 /** The keys of services that we never ask, which users may paste by mistake. */
 const OTHER_SERVICES = {
   "OpenAI": /sk-(proj|svcacct|admin)-/g,
-  "OpenRouter": /sk-or-/g,
   "Google": /AIza[\w-]{20}/g,
   "xAI": /xai-[^\W_]{20}/g,
   "Groq": /gsk_\w{20}/g,
@@ -20,11 +19,17 @@ const OTHER_SERVICES = {
   "GitHub": /(gh[opsu]|github_pat)_\w{20}/g,
 };
 
+const VENDOR_PATTERNS: Record<string, RegExp> = Object.fromEntries(
+  Object.values(PROVIDERS).flatMap(({ title, keyPattern }) =>
+    keyPattern ? [[title, keyPattern]] : []
+  ),
+);
+
 const KNOWN_KEYS: (KnownKey & { pattern: RegExp })[] = [
   ...Object.values(PROVIDERS).flatMap(({ title: owner, keys }) =>
     keys.map((key) => ({ ...key, owner, pattern: new RegExp(key.prefix, "g") }))
   ),
-  ...Object.entries(OTHER_SERVICES)
+  ...Object.entries({ ...VENDOR_PATTERNS, ...OTHER_SERVICES })
     .map(([owner, pattern]) => ({
       kind: "other_service" as const,
       owner,

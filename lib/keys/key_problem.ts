@@ -1,6 +1,13 @@
 /** The one rule for whether a key may go where its account would send it. */
 import type { Account, KeyProblem } from "../providers/account.ts";
-import { providerOfHost, PROVIDERS, urlOf } from "../providers/table.ts";
+import {
+  isProbed,
+  PROVIDER_NAMES,
+  type ProviderName,
+  providerOfHost,
+  PROVIDERS,
+  urlOf,
+} from "../providers/table.ts";
 import {
   isPlaceholder,
   isReference,
@@ -68,20 +75,42 @@ export function keyProblem(
     const reserved = inside.find((one) =>
       one.notForOthers && one.owner !== own.title
     );
-    if (reserved?.notForOthers) return reserved.notForOthers;
+    if (own.hasGateways && reserved?.notForOthers) return reserved.notForOthers;
     const foreign = inside.find((one) => one.owner !== host?.title)?.owner;
     const isUnknown = !owner && ["x-api-key", "authorization"].includes(header);
     if (host && (foreign || isUnknown && !host.takesUnknownKeys)) {
       return {
         cause: `it is ${foreign ? `${foreign}'s, ` : ""}not ${host.title}'s`,
-        fix: host.foreignKeyFix(foreign, account.provider),
+        fix: foreignKeyFix(account, foreign) ?? host.foreignKeyFix,
       };
     }
     if (inside.length > 0 && baseUrlProblem(url.href, true)) {
       return { cause: "it would travel over plain http", fix: "Use https" };
     }
   }
-  return null;
+  // A probe may go to any host, but each other request has its vendor's path.
+  if (!hostName || hostName === account.provider || own.hasGateways) {
+    return null;
+  }
+  return {
+    cause: `its base_url is ${PROVIDERS[hostName].title}'s`,
+    fix: providerFix(hostName),
+  };
+}
+
+function providerFix(provider: ProviderName): string {
+  return `In the config, give its account provider: ${provider}`;
+}
+
+/** What to change if the key belongs to a provider of ours. */
+function foreignKeyFix(account: Sender, owner?: string): string | undefined {
+  const meant = PROVIDER_NAMES.find((name) => PROVIDERS[name].title === owner);
+  if (!meant) return undefined;
+  if (meant === account.provider) {
+    return "Remove the base_url, or use a key for that server";
+  }
+  // A probed account may be meant for a gateway that takes this key.
+  return isProbed(account) ? undefined : providerFix(meant);
 }
 
 /** Says why a value is no key at all. A header may hold more kinds of text. */

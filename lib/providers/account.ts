@@ -44,5 +44,21 @@ export interface AnthropicAccount {
   problem?: KeyProblem;
 }
 
+/** An account of a vendor whose quota or credit can be read for free. */
+export interface VendorAccount {
+  /** The name that the user gave it, unique among the accounts. */
+  name: string;
+  /** Tells the kinds of account apart. */
+  provider: "glm" | "minimax" | "deepseek" | "openrouter";
+  /** The key with which the user calls models. */
+  apiKey: string;
+  /** Where to send requests, when not to the vendor's usual host. */
+  baseUrl?: string;
+  /** For MiniMax: whether bought credits take over from a spent plan. */
+  extraUsage?: boolean;
+  /** Why the key must not be sent. `apiKey` is then only a placeholder. */
+  problem?: KeyProblem;
+}
+
 /** A configured account. Later releases may add providers. */
-export type Account = ZenMuxAccount | AnthropicAccount;
+export type Account = ZenMuxAccount | AnthropicAccount | VendorAccount;

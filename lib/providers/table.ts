@@ -32,14 +32,16 @@ interface Provider {
   domains: string[];
   /** The first prefix that matches a key decides its kind. */
   keys: KeyFormat[];
+  /** What its keys look like, if their kinds do not matter to us. */
+  keyPattern?: RegExp;
   /** Whether its hosts may be sent a key whose prefix we do not know. */
   takesUnknownKeys: boolean;
   /**
    * Whether another `base_url` is a gateway, which may take any key, or none.
    */
   hasGateways: boolean;
-  /** What to change when a key of `owner` was about to go to its domains. */
-  foreignKeyFix(owner: string | undefined, configured: ProviderName): string;
+  /** What to change when another vendor's key was about to go to its hosts. */
+  foreignKeyFix: string;
   /**
    * The least time between requests, in ms. It is above 0 where they cost
    * money.
@@ -50,7 +52,7 @@ interface Provider {
    * at least what an old reading says.
    */
   canResetEarly: boolean;
-  /** Whether it reports a balance, which pays for use beyond the plan. */
+  /** Whether a second request gives a balance, which pays beyond the plan. */
   hasBalance: boolean;
 }
 
@@ -76,6 +78,17 @@ const LEGACY = {
   flaw: { cause: "legacy keys were disabled on 2026-11-10", fix: MAKE_KEY },
 } as const;
 
+/** What the vendors with a free quota call have in common. */
+const VENDOR = {
+  keys: [],
+  takesUnknownKeys: true,
+  hasGateways: false,
+  foreignKeyFix: "Use a key from that vendor, or change the provider",
+  minIntervalMs: 0,
+  canResetEarly: true,
+  hasBalance: false,
+};
+
 export const PROVIDERS: Record<ProviderName, Provider> = {
   zenmux: {
     title: "ZenMux",
@@ -92,12 +105,7 @@ export const PROVIDERS: Record<ProviderName, Provider> = {
     // Its prefixes have changed before.
     takesUnknownKeys: true,
     hasGateways: false,
-    foreignKeyFix(owner, configured) {
-      if (owner !== "Anthropic") return MAKE_KEY;
-      return configured === "zenmux"
-        ? "In the config, give its account provider: anthropic"
-        : "Remove the base_url, or use a ZenMux inference key";
-    },
+    foreignKeyFix: MAKE_KEY,
     minIntervalMs: 0,
     canResetEarly: true,
     hasBalance: true,
@@ -112,14 +120,46 @@ export const PROVIDERS: Record<ProviderName, Provider> = {
     ],
     takesUnknownKeys: false,
     hasGateways: true,
-    foreignKeyFix: () => "Give the account the base_url that the key is for",
+    foreignKeyFix: "Give the account the base_url that the key is for",
     minIntervalMs: 15 * MINUTE,
     canResetEarly: false,
     hasBalance: false,
   },
+  glm: {
+    ...VENDOR,
+    title: "GLM",
+    origin: "https://api.z.ai",
+    domains: ["z.ai", "bigmodel.cn"],
+    keyPattern: /[\da-f]{32}\.[^\W_]{16}\b/g,
+  },
+  minimax: {
+    ...VENDOR,
+    title: "MiniMax",
+    origin: "https://api.minimax.io",
+    domains: ["minimax.io", "minimaxi.com", "minimax.cn"],
+    keyPattern: /sk-(cp|api)-/g,
+  },
+  deepseek: {
+    ...VENDOR,
+    title: "DeepSeek",
+    origin: "https://api.deepseek.com",
+    domains: ["deepseek.com"],
+  },
+  openrouter: {
+    ...VENDOR,
+    title: "OpenRouter",
+    origin: "https://openrouter.ai",
+    domains: ["openrouter.ai"],
+    keyPattern: /sk-or-/g,
+  },
 };
 
 export const PROVIDER_NAMES = Object.keys(PROVIDERS) as ProviderName[];
+
+/** Whether reading the account takes a probe, which costs money. */
+export function isProbed({ provider }: Pick<Account, "provider">): boolean {
+  return PROVIDERS[provider].minIntervalMs > 0;
+}
 
 /** Where the account's requests go. */
 export function urlOf(

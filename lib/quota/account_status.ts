@@ -1,5 +1,11 @@
 /** Everything that is shown of an account, worked out for one moment. */
-import type { Observation, Observations, Reading, Window } from "./reading.ts";
+import type {
+  Money,
+  Observation,
+  Observations,
+  Reading,
+  Window,
+} from "./reading.ts";
 import {
   assess,
   type Assessment,
@@ -35,7 +41,7 @@ export interface AccountStatus
    * Whether its provider reports a balance, which pays for use beyond the plan.
    */
   hasBalance?: boolean;
-  /** The pay-as-you-go credit, where it was asked for. */
+  /** The credit, if it takes a request of its own and that was made. */
   credit?: Credit;
   /** The end of the pause, where a status bar asks and an agent is paused. */
   pausedUntil?: number;
@@ -44,7 +50,7 @@ export interface AccountStatus
 /** The last credit that was read, and how far it can be trusted. */
 export interface Credit
   extends Pick<AccountStatus, "error" | "ageMs" | "isStale"> {
-  usd: number | null;
+  balances: Money[];
 }
 
 interface Moment {
@@ -71,7 +77,7 @@ export function accountStatus(
   );
   const { severity, reason, cause }: Assessment = error
     ? { severity: "unknown", reason: error.message }
-    : assess(windows, reading.notices);
+    : assess(windows, reading);
   const running = windows
     .filter(({ kind, resetsAt }) => kind === "plan" && resetsAt !== null)
     .sort((a, b) => (b.usedRatio ?? 0) - (a.usedRatio ?? 0));
@@ -113,29 +119,14 @@ export function presentStatus(
 }
 
 export function creditStatus(known: Observations, moment: Moment): Credit {
-  const usd = known.lastGood?.reading?.creditUsd ?? null;
-  return { usd, ...freshness(known, moment) };
-}
-
-/** The balance, unless it was not asked for or its last request failed. */
-export function balanceOf({ credit }: AccountStatus): number | undefined {
-  return credit?.error ? undefined : credit?.usd ?? undefined;
-}
-
-/** The balance, if it is known to be under the minimum. */
-export function lowBalanceOf(
-  status: AccountStatus,
-  minBalance: number | undefined,
-): number | undefined {
-  const balance = balanceOf(status);
-  if (balance === undefined || minBalance === undefined) return undefined;
-  return balance < minBalance ? balance : undefined;
+  const balances = known.lastGood?.reading?.balances ?? [];
+  return { balances, ...freshness(known, moment) };
 }
 
 function freshness(
   { latest: { error }, lastGood }: Observations,
   { now, freshMs }: Moment,
-): Omit<Credit, "usd"> {
+): Omit<Credit, "balances"> {
   const ageMs = lastGood && Math.max(0, now - lastGood.at);
   const isStale = ageMs !== null && (error !== null || ageMs > freshMs);
   return { error, ageMs, isStale };

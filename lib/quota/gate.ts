@@ -1,11 +1,8 @@
 /** Whether an account has room for more work. */
 import type { Failure } from "../errors.ts";
-import {
-  type AccountStatus,
-  balanceOf,
-  lowBalanceOf,
-} from "./account_status.ts";
-import { isAtOrOver } from "./reading.ts";
+import type { AccountStatus } from "./account_status.ts";
+import { balancesOf, isLowBalance } from "./credit.ts";
+import { isAtOrOver, type Money } from "./reading.ts";
 import type { WindowStatus } from "./severity.ts";
 import { spanOf } from "./window_names.ts";
 
@@ -14,8 +11,8 @@ export interface Limits {
   max: number;
   /** The only windows that `max` applies to. */
   window?: string;
-  /** The least pay-as-you-go credit, in USD. */
-  minBalance?: number;
+  /** The least credit, in each currency that is checked. */
+  minBalance?: Money[];
   /** Whether a full plan still passes if paid credit can take over. */
   allowPaid?: boolean;
 }
@@ -33,8 +30,8 @@ export interface Verdict {
   over: WindowStatus[];
   /** Why the account itself is refused, if it is. */
   refusedFor?: string;
-  /** The balance in USD, if it is too low. */
-  lowBalance?: number;
+  /** The credit, if it is too low. */
+  lowBalance?: Money[];
   /** When all of these will have ended, if time alone ends them. */
   clearsAt: number | null;
   /** The present moment on the provider's clock. */
@@ -74,7 +71,9 @@ export function judge(status: AccountStatus, limits: Limits): Verdict {
   const over = overLimit(status, limits).filter(({ kind }) =>
     !isPaid || kind !== "plan"
   );
-  const lowBalance = lowBalanceOf(status, limits.minBalance);
+  const lowBalance = isLowBalance(status, limits.minBalance)
+    ? balancesOf(status)
+    : undefined;
   const hasOtherCause = lowBalance !== undefined || status.isAccountBlocked;
   const isClear = over.length === 0 && !hasOtherCause && !isPaid;
   const needsPaidUse = status.isPlanless ||
@@ -130,16 +129,16 @@ function overLimit(status: AccountStatus, limits: Limits): WindowStatus[] {
 
 function whyCreditCannotPay(
   status: AccountStatus,
-  { minBalance = 0 }: Limits,
+  { minBalance }: Limits,
 ): Verdict["unpaid"] {
-  const { hasOverage, credit, hasBalance, windows } = status;
+  const { hasOverage, hasBalance, windows } = status;
   if (!hasOverage) {
     return hasOverage === false ? "no overage" : "overage not known";
   }
-  if (hasBalance && credit?.usd === 0) return "no balance";
-  const balance = balanceOf(status) ?? 0;
+  const [balance] = balancesOf(status);
+  if (hasBalance && balance?.amount === 0) return "no balance";
   const hasCredit = hasBalance
-    ? balance > 0 && balance >= minBalance
+    ? balance && balance.amount > 0 && !isLowBalance(status, minBalance)
     : windows.every(({ kind, usedRatio }) =>
       kind !== "overage" || usedRatio === null || usedRatio < 1
     );
@@ -161,14 +160,21 @@ function missingData(
       `${lapsed.name} has reset since the last reading. Check again`;
     return { kind: "outdated", message, isTransient: true };
   }
-  if (windows.length > 0 || status.credit && limits.minBalance !== undefined) {
-    return null;
+  const unknown = status.notices.find(({ topic }) => topic === "unknown_limit");
+  if (unknown) {
+    const message =
+      `It cannot be checked: ${unknown.reason}. A newer release may know this reply`;
+    return { kind: "no_data", message, isTransient: false };
   }
+  const hasCredit = status.credit
+    ? limits.minBalance !== undefined
+    : balancesOf(status).length > 0;
+  if (windows.length > 0 || hasCredit) return null;
 
   const isNarrowed = judged(status, { max: limits.max }).length > 0;
   const [missing, advice] = isNarrowed
     ? [`no ${limits.window} window`, "Drop --window"]
-    : status.isPlanless
+    : status.isPlanless && status.hasBalance
     ? [status.reason, "To check its balance, add --min-balance"]
     : status.notices.some(({ topic }) => topic === "overage")
     ? [status.reason, "Add --allow-paid to accept that"]

@@ -1,6 +1,7 @@
 /** Sums up a stream of status records, in memory that does not grow with it. */
 import type { Advice } from "../advice.ts";
 import { isoTime, MINUTE } from "../time.ts";
+import type { Money } from "./reading.ts";
 import type { StatusDocument } from "./status_document.ts";
 
 // With narrower buckets, a log written every 5 minutes would be full of gaps.
@@ -12,6 +13,7 @@ const NO_RECORDS = {
   last_error: null,
   last_ok: null,
   last_critical: null,
+  last_credit: null,
 };
 
 interface WindowHistory {
@@ -31,6 +33,7 @@ export interface AccountHistory {
   last_error: Advice & { at: string; kind: string } | null;
   last_ok: string | null;
   last_critical: string | null;
+  last_credit: { at: string; credit: Money[] } | null;
   windows: WindowHistory[];
 }
 
@@ -59,7 +62,8 @@ export function summarizeHistory(
     const bucket = Math.min(Math.floor((time - from) / bucketMs), count - 1);
     const later = (last: string | null) => last && last > at ? last : at;
     for (
-      const { name, provider, severity, error, windows } of record.accounts
+      const { name, provider, severity, error, windows, credit } of record
+        .accounts
     ) {
       const account: AccountHistory = accounts.get(name) ??
         { name, provider, ...NO_RECORDS, windows: [] };
@@ -77,6 +81,9 @@ export function summarizeHistory(
       if (severity === "ok") account.last_ok = later(account.last_ok);
       if (severity === "critical") {
         account.last_critical = later(account.last_critical);
+      }
+      if (credit && at >= (account.last_credit?.at ?? "")) {
+        account.last_credit = { at, credit };
       }
       for (const { name, used_ratio: used } of windows) {
         if (used === null) continue;

@@ -33,6 +33,12 @@ export interface Window {
   counts?: { remaining: number; limit: number };
 }
 
+export interface Money {
+  amount: number;
+  /** Its ISO 4217 code, such as `USD` or `CNY`. */
+  currency: string;
+}
+
 /** Something the provider says that no window's figures show. */
 export interface Notice {
   /**
@@ -46,6 +52,7 @@ export interface Notice {
     | "near_limit"
     | "rate_limit"
     | "overage"
+    | "unknown_limit"
     | "window";
   severity: Exclude<Severity, "ok">;
   reason: string;
@@ -80,8 +87,8 @@ export interface Reading {
   retryAfterMs?: number | null;
   /** What it cost to ask, in USD. */
   costUsd?: number;
-  /** The pay-as-you-go credit in USD, in a reading of that. */
-  creditUsd?: number;
+  /** The account's credit in each currency, if the reply shows it. */
+  balances?: Money[];
   /** The provider's own fields, which go into the JSON unchanged. */
   details: Record<string, unknown>;
 }

@@ -1,8 +1,8 @@
 /** The severity of a reading. */
 import { type Pace, pace } from "./pace.ts";
 import {
-  type Notice,
   percentOf,
+  type Reading,
   type Severity,
   type Window,
 } from "./reading.ts";
@@ -43,7 +43,10 @@ export function windowStatus(
 }
 
 /** Gives the most severe finding. Without figures, that is never `ok`. */
-export function assess(windows: WindowStatus[], notices: Notice[]): Assessment {
+export function assess(
+  windows: WindowStatus[],
+  { notices, balances = [] }: Reading,
+): Assessment {
   const notice = (severity: Severity) =>
     notices.find((one) => one.severity === severity);
   const cause = longestSpent(windows) ??
@@ -52,6 +55,8 @@ export function assess(windows: WindowStatus[], notices: Notice[]): Assessment {
     { severity: cause.severity, reason: reasonOf(cause), cause };
   const calm: Assessment = windows.some(({ kind }) => kind !== "overage")
     ? { severity: "ok", reason: "within limits" }
+    : balances.length > 0
+    ? { severity: "ok", reason: "has credit" }
     : { severity: "unknown", reason: "no quota data in the reply" };
   return notice("critical") ??
     (cause?.blocks ? worst : notice("warning") ?? worst) ??

@@ -23,6 +23,7 @@ export interface StatusDocument {
       runs_out_at: string | null;
       pace: "lasts" | "may_not_last" | "runs_out" | null;
     }[];
+    credit: { amount: number; currency: string }[] | null;
     details: Record<string, unknown>;
   }[];
 }
@@ -55,6 +56,7 @@ export function statusDocument(
         runs_out_at: isoTime(pace?.runsOutAt),
         pace: pace?.outlook ?? null,
       })),
+      credit: status.balances ?? null,
       details: status.details,
     })),
   };

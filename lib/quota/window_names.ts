@@ -1,12 +1,15 @@
-/** A plan's window is named for its length: `5h`, `7d`, `30d`. */
-import { DAY, HOUR } from "../time.ts";
+/**
+ * A plan's window is named for its length: `5h`, `7d`, `30d`. A cap that never
+ * resets is named `total`.
+ */
+import { addMonths, DAY, HOUR } from "../time.ts";
 import type { Window } from "./reading.ts";
 
 /** The names by which a user can refer to a plan's window. */
-export type WindowName = `${number}${"h" | "d"}`;
+export type WindowName = `${number}${"h" | "d"}` | "total";
 
 export function isWindowName(name: string): name is WindowName {
-  return /^[1-9]\d{0,2}[hd]$/.test(name);
+  return /^([1-9]\d{0,2}[hd]|total)$/.test(name);
 }
 
 /** The names that help and completions suggest. */
@@ -20,6 +23,15 @@ export function windowOfLength(
     ? `${lengthMs / DAY}d`
     : `${Math.round(lengthMs / HOUR)}h`;
   return { name, ownLabel: name, lengthMs };
+}
+
+/** A calendar month is named `30d`, whatever its own length is. */
+export function monthWindow(
+  resetsAt: number | null,
+): ReturnType<typeof windowOfLength> {
+  const usual = windowOfLength(30 * DAY);
+  if (resetsAt === null) return usual;
+  return { ...usual, lengthMs: resetsAt - addMonths(resetsAt, -1) };
 }
 
 /** The name without its model: `7d` for both `7d` and `7d_sonnet`. */

@@ -13,7 +13,14 @@ export interface Source {
 
 type Reader = (transport: Transport, now: () => number) => Promise<Reading>;
 
-/** A provider without a case here is a type error. */
+const VENDORS = {
+  glm: () => import("./glm.ts"),
+  minimax: () => import("./minimax.ts"),
+  deepseek: () => import("./deepseek.ts"),
+  openrouter: () => import("./openrouter.ts"),
+};
+
+/** A provider that has no reader here is a type error. */
 export async function readerOf({ account, subject }: Source): Promise<Reader> {
   switch (account.provider) {
     case "zenmux": {
@@ -36,6 +43,10 @@ export async function readerOf({ account, subject }: Source): Promise<Reader> {
         const probe = await probeAnthropic(account, transport);
         return readAnthropic(probe, correctedTime(now(), probe.serverTime));
       };
+    }
+    default: {
+      const { read } = await VENDORS[account.provider]();
+      return (transport, now) => read(account, transport, now);
     }
   }
 }

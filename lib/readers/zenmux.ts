@@ -7,6 +7,7 @@ import type {
 import type { Notice, Reading, Window } from "../quota/reading.ts";
 import { windowOfLength } from "../quota/window_names.ts";
 import { DAY, HOUR } from "../time.ts";
+import { planWindow } from "./plan_parts.ts";
 
 const REFUSED = ["suspended", "banned"];
 const RESTRICTED = ["abusive", ...REFUSED];
@@ -81,20 +82,17 @@ export function isFreeTier(plan: Subscription["plan"]): boolean {
 }
 
 export function readCredit(data: Balance, takenAt: number): Reading {
-  const creditUsd = data.total_credits;
-  return { takenAt, windows: [], notices: [], creditUsd, details: {} };
+  const balances = [{ amount: data.total_credits, currency: "USD" }];
+  return { takenAt, windows: [], notices: [], balances, details: {} };
 }
 
 function toWindow(lengthMs: number, quota: QuotaWindow | null): Window[] {
   if (!quota || quota.max_flows === 0) return [];
-  return [{
+  return [planWindow({
     ...windowOfLength(lengthMs),
-    kind: "plan",
     usedRatio: quota.usage_percentage,
     resetsAt: quota.resets_at ? Date.parse(quota.resets_at) : null,
-    isSpent: quota.usage_percentage >= 1,
-    blocks: quota.usage_percentage >= 1,
-  }];
+  })];
 }
 
 function flows(quota: QuotaWindow | null): Record<string, unknown> | null {

@@ -1,10 +1,13 @@
 /** The verdicts of `check`, in words and in JSON. */
 import { errorJson } from "../errors.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
+import { minimumFor, uncomparedCurrencies } from "../quota/credit.ts";
 import { isPass, type Limits, type Verdict } from "../quota/gate.ts";
+import type { Money } from "../quota/reading.ts";
 import { spentWord } from "../quota/severity.ts";
 import { isoTime } from "../time.ts";
 import { dotted, hanging, truncate } from "./text/layout.ts";
-import { money, trimmed, usedPercent } from "./text/numbers.ts";
+import { moneyList, trimmed, usedPercent } from "./text/numbers.ts";
 import { countdown, localTime, timeAndCountdown } from "./text/time.ts";
 import type { View } from "./text/view.ts";
 
@@ -36,8 +39,11 @@ function reasonsOf(
   });
   const other = (kind: string, message?: string | false) =>
     message ? [{ kind, window: null, message }] : [];
-  const balance = lowBalance !== undefined && minBalance !== undefined &&
-    `balance ${money(lowBalance)} (min ${money(minBalance)})`;
+  const minimums = lowBalance?.flatMap((one) =>
+    minimumFor(one, minBalance) ?? []
+  );
+  const balance = lowBalance && minimums &&
+    `balance ${moneyList(lowBalance)} (min ${moneyList(minimums)})`;
   const refused = other("critical", refusedFor);
   return [...refused, ...reasons, ...other("balance", balance)];
 }
@@ -57,6 +63,18 @@ export function renderViolations(
     const line = `${name}: ${why.join(", ")}; ${when}${unpaidNote(unpaid)}`;
     return why.length > 0 ? hanging("", line, view) : [];
   });
+}
+
+/** A warning for each credit that `--min-balance` does not apply to. */
+export function currencyWarnings(
+  statuses: AccountStatus[],
+  minBalance: Money[] | undefined,
+): string[] {
+  return statuses.flatMap((status) =>
+    uncomparedCurrencies(status, minBalance).map((currency) =>
+      `${status.name} has its credit in ${currency}, for which --min-balance gives no amount. Add one, like --min-balance 5USD,30CNY`
+    )
+  );
 }
 
 export function checkJson(verdicts: Verdict[], limits: Limits): unknown {

@@ -8,9 +8,10 @@ import {
 } from "../alerts/findings.ts";
 import { plainText } from "../plain_text.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
+import { balancesOf } from "../quota/credit.ts";
 import type { WindowStatus } from "../quota/severity.ts";
 import { isoTime } from "../time.ts";
-import { money, orNoData, plural, usedPercent } from "./text/numbers.ts";
+import { moneyList, plural, usedPercent } from "./text/numbers.ts";
 import { clockTime } from "./text/time.ts";
 
 /** The events of the findings that are not simply a `warning`. */
@@ -29,6 +30,7 @@ const ENDED: Partial<Record<Finding["topic"], string>> = {
   near_limit: "no longer near a limit",
   rate_limit: "no longer rate limited",
   overage: "no longer on paid overage",
+  unknown_limit: "all its limits can be read again",
   read: "it can be read again",
   balance_read: "the balance can be read again",
 };
@@ -72,7 +74,7 @@ function problemText(finding: Finding, status: AccountStatus): string {
     case "balance_read":
       return `the balance cannot be read. ${credit?.error?.message}`;
     case "balance":
-      return `the balance is down to ${orNoData(credit?.usd, money)}`;
+      return `the balance is down to ${moneyList(balancesOf(status))}`;
     default:
       return window ? windowFacts(window, status) : finding.reason ?? "";
   }
@@ -88,7 +90,7 @@ function recoveryText(ended: Finding, event: QuotaEvent): string {
   );
   if (isReplaced) return "";
   if (ended.topic === "balance") {
-    return `the balance is back at ${orNoData(status.credit?.usd, money)}`;
+    return `the balance is back at ${moneyList(balancesOf(status))}`;
   }
   if (!window) {
     return ENDED[ended.topic] ?? `${ended.window} is no longer reported`;

@@ -3,12 +3,13 @@ import { adviceToRun } from "../advice.ts";
 import { safeMessage } from "../keys/redact.ts";
 import { plainText } from "../plain_text.ts";
 import type { AccountHistory, History } from "../quota/history.ts";
+import type { Money } from "../quota/reading.ts";
 import type { StatusDocument } from "../quota/status_document.ts";
 import { accountHeader } from "./account.ts";
 import { sparkline } from "./text/chart.ts";
 import type { CsvTable } from "./text/csv.ts";
 import { blocks, dotted, heading, note } from "./text/layout.ts";
-import { plural, usedPercent } from "./text/numbers.ts";
+import { moneyList, plural, usedPercent } from "./text/numbers.ts";
 import { table } from "./text/table.ts";
 import { localTime, span } from "./text/time.ts";
 import { paint, type View } from "./text/view.ts";
@@ -34,7 +35,7 @@ export function renderHistory(history: History, view: View): string[] {
 }
 
 function accountBlock(account: AccountHistory, view: View): string[] {
-  const { last_ok, last_critical, last_error: error } = account;
+  const { last_ok, last_critical, last_error: error, last_credit } = account;
   const rows = account.windows.map(({ name, series, peak_ratio }) => [
     plainText(name),
     paint(sparkline(series, 1), "cyan", view),
@@ -50,12 +51,17 @@ function accountBlock(account: AccountHistory, view: View): string[] {
   return [
     accountHeader(plainText(account.name), view),
     ...table([["", "name"], ["", "text"], ["", "text"]], rows, view),
+    ...last_credit ? note(creditText(last_credit), view) : [],
     ...note(facts, view),
     ...note(plural(account.records, "record"), view),
     ...error
       ? note({ ...error, message: `${failed}. ${last}` }, view, "yellow")
       : [],
   ];
+}
+
+function creditText({ at, credit }: { at: string; credit: Money[] }): string {
+  return `Last credit: ${plainText(moneyList(credit))}, at ${when(at)}`;
 }
 
 /** A row for each window. An account without windows still has its row. */

@@ -5,7 +5,7 @@ import type { AccountStatus } from "../quota/account_status.ts";
 import type { WindowStatus } from "../quota/severity.ts";
 import { windowFacts, windowOutlook } from "./events.ts";
 import { shortError } from "./line_pieces.ts";
-import { usedPercent } from "./text/numbers.ts";
+import { moneyList, usedPercent } from "./text/numbers.ts";
 import { localTime } from "./text/time.ts";
 
 /** The window without any word that a server chose, for a model to read. */
@@ -37,6 +37,7 @@ export function factsForModel(status: AccountStatus): string {
   const facts = [
     ...accountWide(notices).map(({ ownWords, reason }) => ownWords ?? reason),
     ...windows.map((window) => windowOutlook(withSafeName(window), status)),
+    ...status.balances ? [`${moneyList(status.balances)} credit`] : [],
   ];
   return `${name} (${severity}): ${facts.join("; ") || "no quota data"}.`;
 }

@@ -34,7 +34,7 @@ function accountBlock(
 ): string[] {
   const { name, provider, origin, key, may_reach_host, problems } = account;
   const reach = may_reach_host ? "allowed" : "not allowed";
-  const kind = key?.kind ? KINDS[key.kind] : "not read";
+  const kind = key?.kind ? kindText(key.kind, provider) : "not read";
   const source = key ? `${kind}, from ${placeText(key.from)}` : "none";
   return [
     accountHeader(name, view),
@@ -47,6 +47,13 @@ function accountBlock(
       )
       .map((line) => paint(line, "red", view)),
   ];
+}
+
+/** Only ZenMux and Anthropic have several kinds of key. */
+function kindText(kind: KeyKind, provider: string): string {
+  const hasKinds = provider === "zenmux" || provider === "anthropic";
+  const isPlain = kind === "other_service" || kind === "unknown";
+  return isPlain && !hasKinds ? "an API key" : KINDS[kind];
 }
 
 function placeText({ kind, name }: Place): string {

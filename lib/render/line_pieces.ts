@@ -4,7 +4,7 @@ import type { AccountStatus, Credit } from "../quota/account_status.ts";
 import type { Severity } from "../quota/reading.ts";
 import type { WindowStatus } from "../quota/severity.ts";
 import { gauge } from "./text/chart.ts";
-import { money, usedPercent } from "./text/numbers.ts";
+import { moneyList, usedPercent } from "./text/numbers.ts";
 import { clockTime, span } from "./text/time.ts";
 
 const BAR_WIDTH = 10;
@@ -79,7 +79,7 @@ export function shortError(error: Failure): string {
 /** ` (12m old, offline)`, where a figure is old or could not be read. */
 function staleMarks(
   subject: string,
-  { isStale, ageMs, error }: Omit<Credit, "usd">,
+  { isStale, ageMs, error }: Omit<Credit, "balances">,
 ): Piece[] {
   const marks = [
     isStale && ageMs !== null && `${shortSpan(ageMs)} old`,
@@ -91,12 +91,22 @@ function staleMarks(
 }
 
 function usualPieces(status: AccountStatus): Piece[] {
-  const { name, severity, error, cause, windows } = status;
+  const { name, severity, error, cause, windows, balances } = status;
   const plan = windows.filter(({ kind }) => kind === "plan");
   const shown = plan.length > 0 ? plan : windows;
   const groups = shown.map((window) => windowPieces(window, status));
+  if (balances) {
+    const color = error
+      ? "unknown"
+      : status.isAccountBlocked
+      ? "critical"
+      : "ok";
+    groups.push([[moneyList(balances), color]]);
+  }
   const isExplained = severity === "ok" ||
-    shown.some((window) => window === cause || severity === "unknown");
+    shown.some((window) =>
+      window === cause || severity === "unknown" && window.usedRatio === null
+    );
   if (!isExplained && !error) groups.push([[status.reason, severity]]);
   if (groups.length === 0) groups.push([["no data", "unknown"]]);
   return [[`${name} `], ...joined(groups, " · ")];
@@ -124,10 +134,10 @@ function fieldPiece(
   { field, window: wanted }: Exclude<Template[number], string>,
   status: AccountStatus,
 ): Piece {
-  const usd = status.credit?.usd ?? null;
+  const { balances = [] } = status.credit ?? status;
   if (field === "name") return [status.name];
   if (field === "plan") return [status.planName ?? "?"];
-  if (field === "balance") return [usd === null ? "?" : money(usd)];
+  if (field === "balance") return [moneyList(balances) || "?"];
 
   const window = status.windows.find(({ name }) => name === wanted);
   if (!window || window.usedRatio === null && !window.isSpent) {

@@ -28,6 +28,11 @@ const GAUGES: Record<string, Gauge> = {
     samples: ({ windows }) =>
       windows.map(({ name, usedRatio }) => [{ window: name }, usedRatio]),
   },
+  credit: {
+    help: "The account's credit, in the currency of the label.",
+    samples: ({ balances = [] }) =>
+      balances.map(({ amount, currency }) => [{ currency }, amount]),
+  },
   window_reset_timestamp_seconds: {
     help: "When the window resets, in seconds since the epoch.",
     samples: ({ windows }) =>

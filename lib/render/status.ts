@@ -11,7 +11,7 @@ import {
   truncate,
   widthOf,
 } from "./text/layout.ts";
-import { compact, exactMoney, usedPercent } from "./text/numbers.ts";
+import { compact, exactMoney, moneyList, usedPercent } from "./text/numbers.ts";
 import { countdown, localTime, span } from "./text/time.ts";
 import {
   paint,
@@ -80,8 +80,9 @@ function remarks(status: AccountStatus): string {
   );
 }
 
-/** What is left of a gateway's per-minute limits, and what the call cost. */
-export function headroom({ windows, costUsd }: AccountStatus): string {
+/** The credit, what is left of per-minute limits, and what the call cost. */
+export function headroom(status: AccountStatus): string {
+  const { windows, costUsd, balances } = status;
   // Where there is a bucket for all tokens, it is the tightest of them.
   const hasTotal = windows.some(({ name }) => name === "tokens");
   const buckets = windows.flatMap(({ name, counts }) => {
@@ -93,6 +94,7 @@ export function headroom({ windows, costUsd }: AccountStatus): string {
     return `${short(counts.remaining)}/${short(counts.limit)} ${unit}`;
   });
   return dotted(
+    balances && `${moneyList(balances)} credit`,
     buckets.length > 0 && `${buckets.join(", ")} left per min`,
     costUsd !== undefined && `${exactMoney(costUsd)}/call`,
   );

@@ -11,7 +11,7 @@ import type { Setup } from "../config/types.ts";
 import { ConfigError } from "../errors.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { shellWord } from "../plain_text.ts";
-import { PROVIDERS } from "../providers/table.ts";
+import { isProbed } from "../providers/table.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import type { DoctorReport, Problem } from "../render/doctor.ts";
 import { renderLine } from "../render/line.ts";
@@ -45,9 +45,7 @@ export async function examineAccounts(
 
   const { setup } = selection;
   const file = configFile(options.configPath, io);
-  const free = selection.accounts.filter(({ provider }) =>
-    PROVIDERS[provider].minIntervalMs === 0
-  );
+  const free = selection.accounts.filter((account) => !isProbed(account));
   const monitor = new Monitor({ ...selection, accounts: free }, io);
   await monitor.refresh();
   const inventory = takeInventory(selection.accounts, setup, io.env);

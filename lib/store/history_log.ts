@@ -124,8 +124,12 @@ function parseRecord(line: string): StatusDocument | null {
     const record: StatusDocument & { v: unknown } = JSON.parse(line);
     const isValid = record.v === VERSION && isText(record.timestamp) &&
       !Number.isNaN(Date.parse(record.timestamp)) &&
-      record.accounts.every(({ name, provider, severity, windows }) =>
+      record.accounts.every(({ name, provider, severity, windows, credit }) =>
         isText(name) && isText(provider) && isText(severity) &&
+        // Records from before release 0.4 have no credit.
+        (credit ?? []).every(({ amount, currency }) =>
+          Number.isFinite(amount) && isText(currency)
+        ) &&
         windows.every(({ name, used_ratio, resets_at }) =>
           isText(name) &&
           (used_ratio === null || Number.isFinite(used_ratio)) &&

@@ -32,7 +32,7 @@ export const FETCHING = {
 } as const satisfies Flags;
 
 export const PI = {
-  pi: { help: "Add the providers in the pi agent's models.json" },
+  pi: { help: "Add the pi agent's providers and keys" },
   "pi-models": { value: "PATH", help: "Add pi's providers from this file" },
 } as const satisfies Flags;
 

@@ -1,4 +1,5 @@
 /** Numbers as text, without `Intl`, whose first use costs about 20 ms. */
+import type { Money } from "../../quota/reading.ts";
 
 export const NO_DATA = "no data";
 
@@ -49,6 +50,15 @@ function decimalsFor(value: number, digits: number): number {
 /** `$1,234.56`. Less than a cent keeps its digits: `$0.0016`, not `$0.00`. */
 export function money(value: number): string {
   return dollars(value, Math.abs(value) < 0.01 ? decimalsFor(value, 2) : 2);
+}
+
+/** `$1.50 + 42.10 CNY`. Only dollars have a sign, since `¥` is the yen too. */
+export function moneyList(amounts: Money[]): string {
+  return amounts.map(({ amount, currency }) =>
+    currency === "USD"
+      ? money(amount)
+      : `${money(amount).replace("$", "")} ${currency}`
+  ).join(" + ");
 }
 
 /**

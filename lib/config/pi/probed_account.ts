@@ -1,0 +1,101 @@
+/** Makes an account to probe from an Anthropic-compatible entry of pi's. */
+import { isSecretHeader } from "../../keys/key_problem.ts";
+import { baseUrlProblem } from "../../keys/origin.ts";
+import { withoutKeys } from "../../keys/redact.ts";
+import type { AnthropicAccount } from "../../providers/account.ts";
+import type { Env } from "../paths.ts";
+import {
+  cleanBaseUrl,
+  cleanHeaders,
+  cleanKey,
+  cleanName,
+  isMapping,
+} from "../values.ts";
+import { expand, skipEntry, SkippedEntry } from "./values.ts";
+
+export const API = "anthropic-messages";
+/** The one built-in provider of pi that is probed at its usual host. */
+const BUILT_IN = "anthropic";
+
+export function probedAccount(
+  name: string,
+  entry: Record<string, unknown>,
+  env: Env,
+): AnthropicAccount {
+  const model = modelOf(name, entry);
+  const read = (field: string, source = entry) => {
+    const value = source[field] ?? "";
+    return typeof value === "string" ? value : skipEntry(field)("is not text");
+  };
+  const url = read("baseUrl", model) || read("baseUrl");
+  const key = read("apiKey");
+  if (!url && name !== BUILT_IN) {
+    throw new SkippedEntry("its host is not known here. Give it a baseUrl");
+  }
+  if (!url && !key) throw new SkippedEntry("it has no baseUrl and no apiKey");
+
+  const refuseKey = skipEntry("apiKey");
+  const apiKey = key && cleanKey(expand(key, env, refuseKey), refuseKey);
+  const refuseHeader = skipEntry("headers");
+  const headers = {
+    ...cleanHeaders(entry.headers ?? undefined, refuseHeader),
+    ...cleanHeaders(model.headers ?? undefined, refuseHeader),
+  };
+  for (const [header, value] of Object.entries(headers)) {
+    const refuse = skipEntry(`header "${withoutKeys(header)}"`);
+    headers[header] = expand(value, env, refuse);
+  }
+  if (entry.authHeader === true && apiKey) {
+    headers.authorization = `Bearer ${apiKey}`;
+  }
+  return {
+    name: cleanName(name, skipEntry("its name")),
+    provider: "anthropic",
+    ...(apiKey && { apiKey }),
+    ...(url && { baseUrl: cleanBaseUrl(url, false, skipEntry("baseUrl")) }),
+    ...(typeof model.id === "string" && { model: model.id }),
+    headers: cleanHeaders(headers, refuseHeader),
+  };
+}
+
+/**
+ * Chooses the model to probe. Its settings win over its provider's. Gives `{}`
+ * if no model is listed.
+ */
+function modelOf(
+  name: string,
+  entry: Record<string, unknown>,
+): Record<string, unknown> {
+  const api = entry.api ?? (name === BUILT_IN ? API : undefined);
+  const models = (Array.isArray(entry.models) ? entry.models : [])
+    .filter((model) => isMapping(model) && (model.api ?? api) === API);
+  if (api !== API && models.length === 0) {
+    throw new SkippedEntry(
+      api
+        ? `its api is not "${API}"`
+        : `it names no api. Set it to "${API}" if that is right`,
+    );
+  }
+  const hosted = models.filter(({ baseUrl }) =>
+    baseUrl || entry.baseUrl || name === BUILT_IN
+  );
+  // A gateway may serve only the models it lists. Haiku is the cheapest.
+  return hosted.find(({ id }) => /haiku/i.test(String(id))) ?? hosted[0] ?? {};
+}
+
+/**
+ * Removes the keys of an account that would send them over plain http. pi
+ * requires a key even for a gateway that needs none.
+ */
+export function withoutExposedKeys(
+  account: AnthropicAccount,
+): AnthropicAccount {
+  const { apiKey, headers, ...rest } = account;
+  const open = Object.entries(headers).filter(([name]) =>
+    !isSecretHeader(name)
+  );
+  const sendsKey = Boolean(apiKey) || open.length < Object.keys(headers).length;
+  return account.baseUrl && baseUrlProblem(account.baseUrl, sendsKey)
+    ? { ...rest, headers: Object.fromEntries(open) }
+    : account;
+}

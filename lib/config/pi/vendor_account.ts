@@ -1,0 +1,106 @@
+/** Makes an account from pi's key for GLM, MiniMax, DeepSeek or OpenRouter. */
+import type { VendorAccount } from "../../providers/account.ts";
+import {
+  isInDomains,
+  providerOfHost,
+  PROVIDERS,
+} from "../../providers/table.ts";
+import { mayReach } from "../../runtime/permissions.ts";
+import type { Env } from "../paths.ts";
+import { cleanBaseUrl, cleanKey, cleanName, isMapping } from "../values.ts";
+import { API } from "./probed_account.ts";
+import { expand, skipEntry, SkippedEntry } from "./values.ts";
+
+type Vendor = VendorAccount["provider"];
+type Entry = Record<string, unknown>;
+
+/** The hosts of pi's built-in providers, which its files leave out. */
+export const BUILT_IN_URLS: Map<string, string> = new Map([
+  ["zai", PROVIDERS.glm.origin],
+  ["zai-coding-cn", "https://open.bigmodel.cn"],
+  ["minimax", PROVIDERS.minimax.origin],
+  ["minimax-cn", "https://api.minimaxi.com"],
+  ["deepseek", PROVIDERS.deepseek.origin],
+  ["openrouter", PROVIDERS.openrouter.origin],
+  ["kimi-coding", "https://api.kimi.com"],
+]);
+
+/**
+ * `entry` is from `models.json`, and `credential` from `auth.json`. Gives
+ * `null` if the entry is for none of these vendors.
+ */
+export function vendorAccount(
+  name: string,
+  { entry, credential }: { entry: Entry; credential: Entry },
+  env: Env,
+): VendorAccount | null {
+  const models = (Array.isArray(entry.models) ? entry.models : []).filter(
+    isMapping,
+  );
+  const written = [entry, ...models].map(({ baseUrl }) => baseUrl)
+    .filter((url) => typeof url === "string");
+  const builtIn = BUILT_IN_URLS.get(name);
+  const urls = [...written, builtIn ?? ""].flatMap((url) =>
+    URL.parse(url) ?? []
+  );
+  if (urls.some((url) => isInDomains(url, ["kimi.com"]))) {
+    throw new SkippedEntry(
+      "Kimi Code's terms allow only interactive use, so it is not probed",
+    );
+  }
+  const url = urls.find(vendorOf);
+  const provider = url && vendorOf(url);
+  if (!url || !provider) return null;
+
+  // With a URL of the user's own, a built-in name stands for a proxy. One that
+  // can be probed is, but GLM's terms forbid that.
+  const [own] = written;
+  const isProxy = own !== undefined && !vendorOf(URL.parse(own) ?? url);
+  const isProbable = [entry, ...models].some(({ api }) => api === API);
+  if (isProxy && isProbable && provider !== "glm") return null;
+  const server = isProxy ? own : url.origin;
+  const baseUrl = cleanBaseUrl(server, true, skipEntry("baseUrl"));
+
+  const apiKey = keyOf({ entry, credential }, env);
+  const note = provider === "glm"
+    ? ". It is never probed, because GLM's terms allow only the tools that it lists"
+    : "";
+  if (!apiKey) {
+    const cause = credential.type === "oauth"
+      ? "it has an OAuth token, which is never imported"
+      : "neither of pi's files has its key";
+    throw new SkippedEntry(cause + note);
+  }
+  const { host } = new URL(baseUrl);
+  if (!mayReach(new URL(baseUrl))) {
+    throw new SkippedEntry(`to read it, Deno needs --allow-net=${host}${note}`);
+  }
+  return {
+    name: cleanName(name, skipEntry("its name")),
+    provider,
+    baseUrl,
+    apiKey,
+  };
+}
+
+function vendorOf(url: URL): Vendor | undefined {
+  const provider = providerOfHost(url);
+  return provider === "zenmux" || provider === "anthropic"
+    ? undefined
+    : provider;
+}
+
+/** As in pi, `auth.json` wins, and its own variables win over the process's. */
+function keyOf(
+  { entry, credential }: { entry: Entry; credential: Entry },
+  env: Env,
+): string | undefined {
+  const typed = credential.type === "api_key" ? credential.key : entry.apiKey;
+  if (typeof typed !== "string" || typed === "") return undefined;
+  const lookUp: Env = (name) => {
+    const own = Object(credential.env)[name];
+    return typeof own === "string" ? own : env(name);
+  };
+  const refuse = skipEntry("its key");
+  return cleanKey(expand(typed, lookUp, refuse), refuse);
+}

@@ -1,0 +1,40 @@
+/** Credit, which is compared only with a minimum in its own currency. */
+import type { AccountStatus } from "./account_status.ts";
+import type { Money } from "./reading.ts";
+
+/** The account's credit in each currency. It is empty if that is not known. */
+export function balancesOf(
+  { credit, error, balances }: AccountStatus,
+): Money[] {
+  if (credit) return credit.error ? [] : credit.balances;
+  return error ? [] : balances ?? [];
+}
+
+export function minimumFor(
+  { currency }: Money,
+  minimums: Money[] = [],
+): Money | undefined {
+  return minimums.find((minimum) => minimum.currency === currency);
+}
+
+/** Whether the account's credit is under its minimum in every currency. */
+export function isLowBalance(
+  status: AccountStatus,
+  minimums: Money[] | undefined,
+): boolean {
+  const balances = balancesOf(status);
+  return balances.length > 0 && balances.every((balance) => {
+    const minimum = minimumFor(balance, minimums);
+    return minimum !== undefined && balance.amount < minimum.amount;
+  });
+}
+
+/** The currencies of the account's credit for which no minimum is given. */
+export function uncomparedCurrencies(
+  status: AccountStatus,
+  minimums: Money[] | undefined,
+): string[] {
+  if (!minimums) return [];
+  return balancesOf(status).filter((balance) => !minimumFor(balance, minimums))
+    .map(({ currency }) => currency);
+}
