@@ -3,7 +3,7 @@ import { kindOf } from "../keys/key_kinds.ts";
 import { credentialsOf, isSecretHeader } from "../keys/key_problem.ts";
 import { withoutKeys } from "../keys/redact.ts";
 import { serverText } from "../plain_text.ts";
-import { PROVIDERS } from "../providers/table.ts";
+import { providerOfHost, PROVIDERS } from "../providers/table.ts";
 import {
   failureKind,
   type HttpReply,
@@ -14,6 +14,18 @@ import {
 } from "./send.ts";
 
 const CHEAPEST_MODEL = "claude-haiku-4-5-20251001";
+
+/** The codes and types with which gateways refuse a call for spent quota. */
+const SPENT_QUOTA: unknown[] = [
+  // GLM's codes for the 5-hour window, and for the week or the month.
+  "1308",
+  "1310",
+  1308,
+  1310,
+  // Moonshot's type, and LiteLLM's.
+  "exceeded_current_quota_error",
+  "budget_exceeded",
+];
 
 interface Target {
   apiKey?: string;
@@ -80,7 +92,12 @@ export async function probeAnthropic(
         : "No key was sent. Give the account an api_key",
       not_found: `If ${withoutKeys(model)} is retired, set the account's model`,
     };
-    throw refusal(reply, kind, steps[kind]);
+    // Kimi Code and new-api use 403 for spent quota too, with no field for it.
+    const isGateway = providerOfHost(new URL(root)) !== "anthropic";
+    const step = status === 403 && isGateway
+      ? `Either the quota is spent, or the key is refused. ${steps.auth}`
+      : steps[kind];
+    throw refusal(reply, kind, step);
   }
   if (status < 300 && reply.body === null && !hasQuota) {
     throw refusal(reply, "unexpected_reply");
@@ -115,6 +132,9 @@ function shortageOf(reply: HttpReply): Probe["shortage"] {
   if (status === 402) {
     return /quot[ae]_exceeded/.test(body ?? "") ? "quota" : "credit";
   }
+  const { code, type } = Object(Object(reply.json).error);
+  const isSpent = SPENT_QUOTA.includes(code) || SPENT_QUOTA.includes(type);
+  if (isSpent && (status === 429 || status === 400)) return "quota";
   const isOut = status === 400 && says(/credit balance|usage limit/i) ||
     status === 429 && (says(/credit balance|out of credit/i) ||
         /enforced_spend_limit_reached/.test(body ?? ""));
