@@ -14,6 +14,8 @@ const SETUP = { command: "zenmux-usage", args: [] };
 
 /** The time limit of a call that never pauses. */
 const TIMEOUT_MS = 5000;
+/** A toast is gone after some seconds, and a pause lasts hours. */
+const REMINDER_MS = 30_000;
 /** The exit code with which the hook lets a refused job go on. */
 const WAKE = 9;
 
@@ -82,17 +84,21 @@ export function ZenMuxUsage({ client }) {
   let refusalWaits = new AbortController();
   let lastNotice;
 
-  function tellUser(message) {
-    if (!message) return;
-    // `opencode run` shows no toasts.
-    if (isUnattended) console.error(message);
+  function showToast(message) {
     const body = { message, variant: "warning", duration: 15_000 };
     client.tui.showToast({ body }).catch(() => {});
   }
 
+  function tellUser(message) {
+    if (!message) return;
+    // `opencode run` shows no toasts.
+    if (isUnattended) console.error(message);
+    showToast(message);
+  }
+
   /** Parallel tools pause together, and each of them sends the same notice. */
   function announcePause(notice) {
-    if (!notice || notice === lastNotice) return;
+    if (notice === lastNotice) return;
     lastNotice = notice;
     tellUser(notice);
   }
@@ -103,6 +109,7 @@ export function ZenMuxUsage({ client }) {
   }
 
   async function callHook(sessionID, fields, options) {
+    let reminder;
     const answer = await runHook(
       {
         ...fields,
@@ -113,8 +120,13 @@ export function ZenMuxUsage({ client }) {
         reads_stderr: true,
       },
       options,
-      announcePause,
+      (notice) => {
+        if (!notice) return;
+        announcePause(notice);
+        reminder ??= setInterval(() => showToast(notice), REMINDER_MS);
+      },
     );
+    clearInterval(reminder);
     if (answer.continue === false) stopping.add(sessionID);
     tellUser(
       [answer.systemMessage, answer.stopReason].filter(Boolean).join("\n"),

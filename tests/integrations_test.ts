@@ -348,3 +348,19 @@ test("opencode forgets a stop that the user's abort has overtaken", async () => 
   await host.modelCall();
   assertEquals(host.stops, 0);
 });
+
+test("opencode repeats its notice until the pause ends", async () => {
+  const notice = `${answering({ notice: "Pausing" })} >&2`;
+  using _command = new FakeCommand(`${notice}; ${WAITING}`);
+  const { setInterval } = globalThis;
+  globalThis.setInterval = (remind) => setInterval(remind, 10);
+  const host = fakeOpencode();
+  const step = host.useTool();
+  await eventually(() => host.shown.length > 2)
+    .finally(() => globalThis.setInterval = setInterval);
+  host.abort();
+  await step;
+  assertEquals([...new Set(host.shown.splice(0))], ["Pausing"]);
+  await new Promise((resolve) => setTimeout(resolve, 50));
+  assertEquals(host.shown, []);
+});
