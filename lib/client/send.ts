@@ -8,6 +8,7 @@ import {
   PermissionError,
   systemReason,
 } from "../errors.ts";
+import { parseJson } from "../json.ts";
 import { redact } from "../keys/redact.ts";
 import { serverText } from "../plain_text.ts";
 import { VERSION } from "../version.ts";
@@ -173,7 +174,7 @@ function parseBody(
 ): Pick<HttpReply, "body" | "json"> {
   try {
     const body = redact(text, secrets);
-    const json: unknown = JSON.parse(body);
+    const json = parseJson(body);
     if (!body.includes("\\")) return { body, json };
     // An escape such as \u002d can hide a secret from a plain search.
     const plain = JSON.stringify(json);

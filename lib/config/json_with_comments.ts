@@ -1,3 +1,5 @@
+import { parseJson } from "../json.ts";
+
 /** The parser's own message may quote a key, so only its position is kept. */
 export class MalformedJson extends Error {
   constructor(readonly line: string | undefined) {
@@ -14,7 +16,7 @@ export function parseJsonWithComments(text: string): unknown {
     .replace(/"(?:[^"\\\n]|\\.)*"?|\/\/.*|\/\*[^]*?(?:\*\/|$)/g, keepStrings)
     .replace(/"(?:[^"\\\n]|\\.)*"?|,(?=\s*[}\]])/g, keepStrings);
   try {
-    return JSON.parse(json);
+    return parseJson(json);
   } catch (error) {
     throw new MalformedJson(String(error).match(/\(line (\d+)/)?.[1]);
   }

@@ -73,8 +73,8 @@ export function summarizeHistory(
       if (error && at >= (account.last_error?.at ?? "")) {
         account.last_error = {
           at,
-          kind: String(error.kind),
-          message: String(error.message),
+          kind: error.kind,
+          message: error.message,
           ...typeof error.command === "string" && { command: error.command },
         };
       }
@@ -83,7 +83,11 @@ export function summarizeHistory(
         account.last_critical = later(account.last_critical);
       }
       if (credit && at >= (account.last_credit?.at ?? "")) {
-        account.last_credit = { at, credit };
+        const known = credit.map(({ amount, currency }) => ({
+          amount,
+          currency,
+        }));
+        account.last_credit = { at, credit: known };
       }
       for (const { name, used_ratio: used } of windows) {
         if (used === null) continue;

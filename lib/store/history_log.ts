@@ -124,8 +124,14 @@ function parseRecord(line: string): StatusDocument | null {
     const record: StatusDocument & { v: unknown } = JSON.parse(line);
     const isValid = record.v === VERSION && isText(record.timestamp) &&
       !Number.isNaN(Date.parse(record.timestamp)) &&
-      record.accounts.every(({ name, provider, severity, windows, credit }) =>
+      record.accounts.every((
+        { name, provider, severity, error, windows, credit },
+      ) =>
         isText(name) && isText(provider) && isText(severity) &&
+        // A server's message may have U+FFFD of its own.
+        (!error ||
+          typeof error.kind === "string" &&
+            typeof error.message === "string") &&
         // Records from before release 0.4 have no credit.
         (credit ?? []).every(({ amount, currency }) =>
           Number.isFinite(amount) && isText(currency)

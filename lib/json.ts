@@ -1,0 +1,19 @@
+const MAX_DEPTH = 100;
+
+/**
+ * Parses JSON, but refuses deep nesting. `JSON.parse` takes any depth, and
+ * `String` or `JSON.stringify` would later run out of stack on the result.
+ */
+export function parseJson(text: string): unknown {
+  const value: unknown = JSON.parse(text);
+  if (isDeeperThan(value, MAX_DEPTH)) {
+    throw new SyntaxError(`It is nested more than ${MAX_DEPTH} levels deep`);
+  }
+  return value;
+}
+
+function isDeeperThan(value: unknown, levels: number): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return levels === 0 ||
+    Object.values(value).some((child) => isDeeperThan(child, levels - 1));
+}
