@@ -106,6 +106,22 @@ Deno.test("each event is told once, and a blip or a hovering figure not twice", 
   );
 });
 
+Deno.test("a run that does not ask for the balance says nothing about it", async () => {
+  await using box = new Sandbox({
+    a: { "payg/balance": inTurn(refused, balance(20, 0)) },
+  });
+  const messages = [];
+  for (const args of ["--min-balance 5", "", "--min-balance 5"]) {
+    messages.push((await box.run(`alerts ${args}`)).stdout);
+    box.now += MINUTE;
+  }
+  assertMatch(messages[0], /^a: the balance cannot be read/);
+  assertEquals(messages.slice(1), [
+    "",
+    "a: OK again; the balance can be read again\n",
+  ]);
+});
+
 Deno.test("a message stands alone", async () => {
   const cases = [
     [

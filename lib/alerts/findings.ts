@@ -101,6 +101,8 @@ export function isUndecided(
 ): boolean {
   const { error, windows, isPlanless } = status;
   if (error) return true;
+  // Only a run with --min-balance asks for the balance.
+  if (told.topic === "balance_read") return status.credit === undefined;
   if (told.topic === "balance") {
     return !balancesOf(status).some((balance) => {
       const least = minimumFor(balance, minBalance)?.amount;
