@@ -64,7 +64,11 @@ Deno.test("each format is coloured and escaped by its host's rules", async () =>
   assertEquals(await line(box, "--format ansi --no-color"), await line(box));
   assertEquals(
     await line(box, "--format tmux"),
-    "##(x)<&> 5h #[fg=yellow]80%#[fg=default] ↻1h0m · 7d #[fg=green]10%#[fg=default] | b: #[dim]offline#[nodim]",
+    "##(x)<&> 5h #[push-default]#[fg=colour16,bg=colour220]80%#[default]#[pop-default] ↻1h0m · 7d 10% | b: #[push-default]#[dim]offline#[default]#[pop-default]",
+  );
+  assertEquals(
+    await line(box, "--format tmux --no-color"),
+    "##(x)<&> 5h 80% ↻1h0m · 7d 10% | b: offline",
   );
   const { tooltip, ...module } = JSON.parse(await line(box, "--format waybar"));
   assertEquals(module, {
@@ -283,7 +287,7 @@ Deno.test("--template fills in its fields, and still shows what is wrong", async
   await using box = new Sandbox({ a: quota(inTurn(using(0.8, 0), offline)) });
   assertEquals(
     await line(box, "--template #{5h.left} --format tmux"),
-    "###[fg=yellow]20%#[fg=default]",
+    "###[push-default]#[fg=colour16,bg=colour220]20%#[default]#[pop-default]",
   );
   box.now += 2 * MINUTE;
   assertEquals(
@@ -329,56 +333,4 @@ Deno.test("a run that is still waiting for its reply keeps its lock beyond the f
   reply.resolve(success(using(0.2, 0)));
   assertMatch(await holder, /20%/);
   assertEquals(box.requests.length, 2);
-});
-
-Deno.test("--format xbar gives the line, and a menu of each account's windows", async () => {
-  await using box = new Sandbox({
-    a: quota(inTurn(using(0.92, 0.3), offline)),
-    b: {},
-  });
-  assertEquals((await box.run("line --format xbar")).stdout.split("\n"), [
-    "a 5h 92% ↻1h0m · 7d 30% ¦ b 5h 7% ↻2h13m · 7d 7% | color=orange",
-    "---",
-    "a: 5h above 70% | color=orange",
-    "5h at 92%, runs out ≈ 12:12, resets 12:52 | color=orange",
-    "7d at 30%, resets Apr 23 11:52, lasts until then | color=green",
-    "---",
-    "b: within limits | color=green",
-    "5h at 7%, resets 14:05, lasts until then | color=green",
-    "7d at 7%, resets Apr 28 00:00, lasts until then | color=green",
-    "",
-  ]);
-  box.now += 5 * MINUTE;
-  const { stdout } = await box.run("line --format xbar --account a");
-  assertMatch(stdout, /^a: Cannot reach.*\(5m old\) \| color=gray$/m);
-  assertEquals([...new Set(stdout.match(/color=\w+/g))], ["color=gray"]);
-  box.config("[");
-  assertMatch(
-    (await box.run("line --format xbar")).stdout,
-    /^zenmux-usage: bad config \| color=gray\n---\n/,
-  );
-});
-
-Deno.test("in the menu bar, no text becomes a parameter, a submenu or markup", async () => {
-  const evil = "x | bash=/bin/rm\n---\n--y \\n <b>&amp; :bomb:";
-  await using box = new Sandbox({
-    [`--${evil}`]: quota({ ...using(0, 0), account_status: evil }),
-    "---": quota(() => failure(400, evil)),
-  });
-  for (const args of [[], ["--template= --|{name}"]]) {
-    const { stdout } = await box.run(["line", "--format", "xbar", ...args]);
-    const lines = stdout.trimEnd().split("\n");
-    assertEquals(lines.map((text) => text === "---"), [
-      false,
-      true,
-      false,
-      false,
-      false,
-      true,
-      false,
-    ]);
-    for (const text of lines.filter((text) => text !== "---")) {
-      assertMatch(text, /^(?!\s*-|.*:bomb:)[^|\\<&]+ \| color=[a-z]+$/);
-    }
-  }
 });

@@ -66,7 +66,7 @@ Deno.test("the menu bar's recipe needs no PATH", { ignore }, async () => {
   await succeed(box, `"the clone/dev" install --allow-net=${box.server.host}`);
   assertMatch(
     await succeed(box, `${BARE_PATH}\n${recipe}./zenmux.1m.sh`),
-    /^personal 5h 7% .* \| color=green\n---\npersonal: within limits/,
+    /^personal 5h 7% .*\| color=green\n---\npersonal: within limits/,
   );
 });
 

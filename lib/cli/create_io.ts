@@ -24,14 +24,14 @@ export function createIo(context: Context, typedFlags: Io["typedFlags"]): Io {
   const io: Io = {
     ...context,
     typedFlags,
-    allowsColor: !typedFlags.has("no-color"),
+    allowsColor: () => !typedFlags.has("no-color") && !optionalEnv("NO_COLOR"),
     optionalEnv,
     toCharset,
     view() {
       const columns = io.terminal("stdout")?.columns ?? null;
       return {
         columns,
-        color: columns !== null && io.allowsColor && !optionalEnv("NO_COLOR") &&
+        color: columns !== null && io.allowsColor() &&
           !isDumb(),
       };
     },

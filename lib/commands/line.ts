@@ -35,16 +35,13 @@ export const command: Command<typeof FLAGS> = {
     "--template '{name}:{5h.left}'",
   ],
   async run(flags, io) {
-    const { template } = flags;
+    const { format, template } = flags;
     const withCredit = template?.some((part) =>
       typeof part !== "string" && part.field === "balance"
     );
     const store = new WebStore(io.storage, io.now);
     const choose = namedOr((account) => !isProbed(account));
     const options = { ...cachedOptions(flags), store, choose, withCredit };
-    const format = flags.format === "ansi" && !io.allowsColor
-      ? "plain"
-      : flags.format;
 
     // Status bars hide the output of a command that fails, so errors go in the
     // line.
@@ -52,14 +49,18 @@ export const command: Command<typeof FLAGS> = {
     try {
       items = await readForLine(await openCached(options, io), io);
     } catch (error) {
-      io.tell(messageOf(error));
-      items = [{ name: "zenmux-usage", problem: briefOf(error) }];
+      const message = messageOf(error);
+      io.tell(message);
+      items = [{ name: "zenmux-usage", problem: briefOf(error), message }];
     }
-    const style = { template, toCharset: io.toCharset };
+    const style = {
+      template,
+      color: io.allowsColor(),
+      toCharset: io.toCharset,
+    };
     if (format === "xbar") {
       const { renderMenuBar } = await import("../render/menu_bar.ts");
-      const line = renderLine(items, { ...style, format: "plain" }).trimEnd();
-      io.stdout(renderMenuBar(items, line));
+      io.stdout(renderMenuBar(items, style));
     } else io.stdout(renderLine(items, { ...style, format }));
     return EXIT.ok;
   },

@@ -7,33 +7,48 @@ import {
   type LineItem,
   type Piece,
   piecesOf,
+  plainLine,
+  summaryOf,
   type Template,
+  worstOf,
 } from "./line_pieces.ts";
 import { usedPercent } from "./text/numbers.ts";
-import { paint, SEVERITY_COLORS, SEVERITY_ORDER } from "./text/view.ts";
+import { paint, SEVERITY_COLORS } from "./text/view.ts";
 
 type LineFormat = "plain" | "ansi" | "tmux" | "waybar";
 
-interface LineStyle {
-  format: LineFormat;
+export interface LineStyle {
   template?: Template;
+  color?: boolean;
   /** Replaces symbols by ASCII if needed. It runs before a host's escaping. */
   toCharset(text: string): string;
 }
 
+/**
+ * tmux's bar is green by default, and can have any colour. So a healthy figure
+ * keeps the bar's own colours, and a problem brings its background with it:
+ * black on gold, or white on red. No theme changes these numbered colours.
+ */
+const TMUX_STYLES: Partial<Record<Severity, string>> = {
+  warning: "fg=colour16,bg=colour220",
+  critical: "fg=colour231,bg=colour160",
+  unknown: "dim",
+};
+
 /** The line, with its line end. */
 export function renderLine(
   items: LineItem[],
-  { format, template, toCharset }: LineStyle,
+  { format, template, color, toCharset }: LineStyle & { format: LineFormat },
 ): string {
   const pieces = joined(items.map((item) => piecesOf(item, template)), " | ")
-    .map(([text, severity]): Piece => [toCharset(text), severity]);
-  if (format === "waybar") return waybar(items, plain(pieces));
-  return { plain, ansi, tmux }[format](pieces) + "\n";
-}
-
-function plain(pieces: Piece[]): string {
-  return pieces.map(([text]) => text).join("");
+    .map(([text, severity]): Piece =>
+      color ? [toCharset(text), severity] : [toCharset(text)]
+    );
+  if (format === "waybar") {
+    const tooltip = toCharset(items.map(summaryOf).join("\n"));
+    return waybar(items, plainLine(pieces), tooltip);
+  }
+  return { plain: plainLine, ansi, tmux }[format](pieces) + "\n";
 }
 
 function ansi(pieces: Piece[]): string {
@@ -43,14 +58,17 @@ function ansi(pieces: Piece[]): string {
   ).join("");
 }
 
-/** In tmux, `#` starts a style or a command, and `##` is the character. */
+/**
+ * In tmux, `#` starts a style or a command, and `##` is the character. With
+ * `push-default`, `default` goes back to the style that the user set before us.
+ */
 function tmux(pieces: Piece[]): string {
   return pieces.map(([raw, severity]) => {
     const text = raw.replaceAll("#", "##");
-    if (!severity) return text;
-    return severity === "unknown"
-      ? `#[dim]${text}#[nodim]`
-      : `#[fg=${SEVERITY_COLORS[severity]}]${text}#[fg=default]`;
+    const style = severity && TMUX_STYLES[severity];
+    return style
+      ? `#[push-default]#[${style}]${text}#[default]#[pop-default]`
+      : text;
   }).join("");
 }
 
@@ -59,23 +77,13 @@ function escape(markup: string): string {
     .replaceAll(">", "&gt;");
 }
 
-/** The worst severity. It is `ok` only if every account is. */
-export function worstOf(items: LineItem[]): Severity {
-  const all = items.map((one) => "problem" in one ? "unknown" : one.severity);
-  return SEVERITY_ORDER.find((one) => one !== "ok" && all.includes(one)) ??
-    "ok";
-}
-
 /** Waybar takes a line of JSON, and reads its text as Pango markup. */
-function waybar(items: LineItem[], text: string): string {
+function waybar(items: LineItem[], text: string, tooltip: string): string {
   const ratios = items.flatMap((one) => "problem" in one ? [] : one.windows)
     .flatMap(({ usedRatio }) => usedRatio ?? []);
-  const tooltip = items.map((one) =>
-    `${one.name}: ${"problem" in one ? one.problem : one.reason}`
-  );
   return jsonText({
     text: escape(text),
-    tooltip: escape(tooltip.join("\n")),
+    tooltip: escape(tooltip),
     class: worstOf(items),
     percentage: ratios.length > 0
       ? parseInt(usedPercent(Math.min(peak(ratios), 1)))

@@ -6,6 +6,7 @@ import type { WindowStatus } from "../quota/severity.ts";
 import { gauge } from "./text/chart.ts";
 import { moneyList, usedPercent } from "./text/numbers.ts";
 import { clockTime, span } from "./text/time.ts";
+import { SEVERITY_ORDER } from "./text/view.ts";
 
 const BAR_WIDTH = 10;
 
@@ -16,8 +17,16 @@ export type Template = (
   | { field: "used" | "left" | "bar" | "reset" | "reset_at"; window: string }
 )[];
 
-/** An account's status or, where there is none, a name and what went wrong. */
-export type LineItem = AccountStatus | { name: string; problem: string };
+/** What stands in the line if no account could be loaded. */
+interface SetupProblem {
+  name: string;
+  /** The cause in a few words. */
+  problem: string;
+  /** The whole cause, and the next step. */
+  message: string;
+}
+
+export type LineItem = AccountStatus | SetupProblem;
 
 /** Text, and the severity that colours it. */
 export type Piece = [text: string, severity?: Severity];
@@ -34,6 +43,10 @@ const SHORT_ERRORS: Record<FailureKind, string> = {
   unexpected_reply: "bad reply",
 };
 
+export function plainLine(pieces: Piece[]): string {
+  return pieces.map(([text]) => text).join("");
+}
+
 export function joined(groups: Piece[][], separator: string): Piece[] {
   return groups.flatMap((group, i) =>
     i === 0 ? group : [[separator], ...group]
@@ -45,11 +58,12 @@ function shortSpan(ms: number): string {
 }
 
 export function piecesOf(item: LineItem, template?: Template): Piece[] {
-  if ("problem" in item) return [[`${item.name}: `], [item.problem, "unknown"]];
-  const { name, error, ageMs, credit } = item;
-  if (error && ageMs === null) {
-    return piecesOf({ name, problem: shortError(error) });
-  }
+  const failed = (
+    text: string,
+  ): Piece[] => [[`${item.name}: `], [text, "unknown"]];
+  if ("problem" in item) return failed(item.problem);
+  const { error, ageMs, credit } = item;
+  if (error && ageMs === null) return failed(shortError(error));
   return [
     ...template ? templatePieces(item, template) : usualPieces(item),
     ...pausePieces(item),
@@ -161,12 +175,38 @@ function fieldPiece(
   return [text, colorOf(window, status)];
 }
 
-/** An old figure is never green, but a block stays red. */
+/** An old figure is never green, but a spent window keeps its colour. */
 function colorOf(window: WindowStatus, { error }: AccountStatus): Severity {
-  return error && !window.blocks ? "unknown" : window.severity;
+  return error && !window.blocks && !window.isSpent
+    ? "unknown"
+    : window.severity;
 }
 
-function windowPieces(window: WindowStatus, status: AccountStatus): Piece[] {
+/** The item's colour. A window still blocks after a refresh has failed. */
+export function severityOf(item: LineItem): Severity {
+  if ("problem" in item) return "unknown";
+  return item.spent?.blocks ? "critical" : item.severity;
+}
+
+/** The worst severity. It is `ok` only if every account is. */
+export function worstOf(items: LineItem[]): Severity {
+  const all = items.map(severityOf);
+  return SEVERITY_ORDER.find((one) => one !== "ok" && all.includes(one)) ??
+    "ok";
+}
+
+/** The item's state in a sentence, with the next step after a failure. */
+export function summaryOf(item: LineItem): string {
+  if ("problem" in item) return `${item.name}: ${item.message}`;
+  const { name, reason, isStale, ageMs } = item;
+  const age = isStale && ageMs !== null ? ` (${shortSpan(ageMs)} old)` : "";
+  return `${name}: ${reason}${age}`;
+}
+
+export function windowPieces(
+  window: WindowStatus,
+  status: AccountStatus,
+): Piece[] {
   const { label, usedRatio, resetsAt, isSpent } = window;
   // While a window is spent, no other window's reset would change anything.
   const timed = status.spent ?? shortestWindow(status);

@@ -1,12 +1,22 @@
 /**
- * The output of a plugin for xbar, SwiftBar or Argos: a line in the bar, then a
- * menu.
+ * The output of a plugin for xbar, SwiftBar or Argos: a title in the bar, then
+ * a menu.
  */
+import type { AccountStatus } from "../quota/account_status.ts";
 import type { Severity } from "../quota/reading.ts";
+import type { WindowStatus } from "../quota/severity.ts";
 import { windowOutlook } from "./events.ts";
-import { worstOf } from "./line.ts";
-import type { LineItem } from "./line_pieces.ts";
-import { age } from "./status.ts";
+import type { LineStyle } from "./line.ts";
+import {
+  type LineItem,
+  pauseText,
+  type Piece,
+  severityOf,
+  summaryOf,
+  worstOf,
+} from "./line_pieces.ts";
+import { menuTitle } from "./menu_title.ts";
+import { moneyList } from "./text/numbers.ts";
 
 const COLORS = {
   ok: "green",
@@ -27,29 +37,46 @@ const STAND_INS: Record<string, string> = {
   ":": "∶",
 };
 
+export function renderMenuBar(items: LineItem[], style: LineStyle): string {
+  const title: Piece = [menuTitle(items, style), worstOf(items)];
+  return [[title], ...items.map(rowsOf)]
+    .map((rows) => rows.map((row) => menuLine(row, style)).join(""))
+    .join("---\n");
+}
+
 /**
  * A leading dash would make a submenu, so it becomes a hyphen that is not
  * ASCII.
  */
-function menuLine(text: string, severity: Severity): string {
-  const safe = text.replace(SPECIAL, (found) => STAND_INS[found] ?? "‐");
-  return `${safe} | color=${COLORS[severity]}\n`;
+function menuLine([text, severity]: Piece, style: LineStyle): string {
+  const safe = style.toCharset(text)
+    .replace(SPECIAL, (found) => STAND_INS[found] ?? "‐");
+  return style.color && severity
+    ? `${safe} | color=${COLORS[severity]}\n`
+    : `${safe}\n`;
 }
 
-export function renderMenuBar(items: LineItem[], line: string): string {
-  const menus = items.map((item) => {
-    if ("problem" in item) {
-      return menuLine(`${item.name}: ${item.problem}`, "unknown");
-    }
-    const { name, reason, severity, windows, isStale } = item;
-    const mark = isStale ? ` (${age(item)})` : "";
-    const rows = windows.map((window) =>
-      menuLine(
-        windowOutlook(window, item),
-        isStale ? "unknown" : window.severity,
-      )
-    );
-    return menuLine(`${name}: ${reason}${mark}`, severity) + rows.join("");
-  });
-  return [menuLine(line, worstOf(items)), ...menus].join("---\n");
+function rowsOf(item: LineItem): Piece[] {
+  const rows: Piece[] = [[summaryOf(item), severityOf(item)]];
+  if ("problem" in item) return rows;
+  const { windows, balances, isStale, isAccountBlocked } = item;
+  for (const window of windows) {
+    rows.push([windowOutlook(window, item), windowColor(window, item)]);
+  }
+  if (balances) {
+    const color = isAccountBlocked ? "critical" : isStale ? "unknown" : "ok";
+    rows.push([`${moneyList(balances)} of credit`, color]);
+  }
+  const pause = pauseText(item);
+  if (pause) rows.push([`An agent is ${pause}`, "warning"]);
+  return rows;
+}
+
+function windowColor(
+  { severity, isSpent, blocks, pace }: WindowStatus,
+  { isStale }: AccountStatus,
+): Severity {
+  if (isSpent || blocks) return severity;
+  if (isStale) return "unknown";
+  return severity === "ok" && pace?.runsOutAt ? "warning" : severity;
 }

@@ -12,7 +12,7 @@ export interface Io extends Context {
   /** The values of each flag that was given, as they were typed. */
   typedFlags: Map<string, string[]>;
   /** Whether the user allows colour at all. */
-  allowsColor: boolean;
+  allowsColor(): boolean;
   /** How stdout wants its text. */
   view(): View;
   /** Prints lines. Gives `false` when the reader has gone. */

@@ -1,0 +1,63 @@
+/** The title in the menu bar. macOS hides an item that is too wide. */
+import { peak } from "../sums.ts";
+import type { LineStyle } from "./line.ts";
+import {
+  type LineItem,
+  pauseText,
+  piecesOf,
+  plainLine,
+  severityOf,
+  shortError,
+  windowPieces,
+  worstOf,
+} from "./line_pieces.ts";
+import { truncate, widthOf } from "./text/layout.ts";
+import { moneyList } from "./text/numbers.ts";
+
+const MAX_WIDTH = 30;
+/** A name keeps this many columns, however long the rest is. */
+const NAME_WIDTH = 6;
+
+/** The line of the account in the worst state, shortened if it does not fit. */
+export function menuTitle(
+  items: LineItem[],
+  { template, toCharset }: LineStyle,
+): string {
+  const item = worstItem(items);
+  const line = toCharset(plainLine(piecesOf(item, template)));
+  const hasOwnWidth = template && !("problem" in item);
+  if (hasOwnWidth || widthOf(line) <= MAX_WIDTH) return line;
+
+  const fact = toCharset(mainFact(item));
+  const nameWidth = Math.max(NAME_WIDTH, MAX_WIDTH - widthOf(fact) - 1);
+  return truncate(`${truncate(item.name, nameWidth)} ${fact}`, MAX_WIDTH);
+}
+
+/** Of equal severities, a pause comes first, and then the fullest window. */
+function worstItem(items: LineItem[]): LineItem {
+  const worst = worstOf(items);
+  const urgency = (item: LineItem) => {
+    if ("problem" in item) return 0;
+    if (item.pausedUntil !== undefined) return Infinity;
+    return peak([0, ...item.windows.map(({ usedRatio }) => usedRatio ?? 0)]);
+  };
+  return items.filter((item) => severityOf(item) === worst)
+    .reduce((first, item) => urgency(item) > urgency(first) ? item : first);
+}
+
+/** The one thing that matters most about the item. */
+function mainFact(item: LineItem): string {
+  if ("problem" in item) return item.problem;
+  const { error, severity, reason, cause, binding, windows, balances } = item;
+  if (item.pausedUntil !== undefined) return pauseText(item);
+
+  const block = item.spent?.blocks ? item.spent : undefined;
+  if (error && !block) return shortError(error);
+  if (severity !== "ok" && !cause && !error) return reason;
+  const window = block ?? cause ?? binding ?? windows[0];
+  const figure = window
+    ? plainLine(windowPieces(window, item))
+    : moneyList(balances ?? []);
+  // The mark of old data takes the place of the countdown.
+  return item.isStale ? `${figure.replace(/ ↻.*/, "")} (old)` : figure;
+}
