@@ -23,6 +23,7 @@ interface Sample {
 const TARGETS: [string, keyof Sample, number, string?][] = [
   ["line, cached", "ms", 1.5, "empty Deno"],
   ["hook, cached", "ms", 1.5, "empty Deno"],
+  ["hook --pause-at", "ms", 1, "snapshot, 1 account"],
   ["snapshot, 1 account", "ms", 1.12, "one-line fetch"],
   ["snapshot, 5 accounts", "ms", 0.6, "curl, 5 accounts"],
   ["snapshot, 5, --parallel", "ms", 0.3, "curl, 5 accounts"],

@@ -104,6 +104,13 @@ export async function prepareRuns(stage: Stage): Promise<Record<string, Run>> {
     requests: 0,
     prints: "5h 7%",
   });
+  const hook = (requests: number, ...flags: string[]): Run => ({
+    command: [installed, "hook", ...flags, ...config(1)],
+    stdin: '{"session_id": "bench", "hook_event_name": "PostToolBatch"}',
+    requests,
+    // While all is well it prints nothing, so an error shows on stderr alone.
+    prints: "",
+  });
   const history = (days: number): Run => {
     const state = join(folder, `log-${days}`);
     writeSampleLog(join(state, "zenmux-usage"), {
@@ -141,12 +148,8 @@ export async function prepareRuns(stage: Stage): Promise<Record<string, Run>> {
     "snapshot, 5, --parallel": snapshot(5, "--parallel"),
     "snapshot, 50 accounts": snapshot(50),
     "line, cached": cached([installed], "line"),
-    // While all is well it prints nothing, so an error shows on stderr alone.
-    "hook, cached": {
-      ...cached([installed], "hook", "--pause-at", "95"),
-      stdin: '{"session_id": "bench", "hook_event_name": "PostToolBatch"}',
-      prints: "",
-    },
+    "hook, cached": hook(0, "--max-age", "1h"),
+    "hook --pause-at": hook(1, "--pause-at", "95"),
     "line from main.ts": cached(cli, "line"),
     "history, 91 days": history(91),
     "history, 365 days": history(365),
