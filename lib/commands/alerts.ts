@@ -31,7 +31,7 @@ const FLAGS = {
   },
   state: {
     value: "NAME",
-    help: "Keep a separate record of what was told, under this name",
+    help: "Keep a separate record of the printed alerts, under this name",
   },
   repeat: {
     value: "DURATION",

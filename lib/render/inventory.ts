@@ -39,7 +39,7 @@ function accountBlock(
   return [
     accountHeader(name, view),
     ...hanging("  Provider  ", provider, view),
-    ...hanging("  Origin    ", `${origin} (${reach})`, view),
+    ...hanging("  Server    ", `${origin} (${reach})`, view),
     ...hanging("  Key       ", source, view),
     ...problems
       .flatMap(({ cause, fix, command }) =>
