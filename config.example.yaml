@@ -1,6 +1,5 @@
 # Copy this to ~/.config/zenmux-usage/config.yaml, then: chmod 600 that file.
 # Make a management key at https://zenmux.ai/platform/management.
-# ZenMux prohibits pooling or rotating subscriptions.
 accounts:
   - name: personal
     api_key: sk-mgmt-replace-me
@@ -12,15 +11,20 @@ accounts:
     # extra_usage: true # a spent window goes on with paid credit
     # base_url: https://zenmux.dev # the host for mainland China
 
+  # Also minimax, deepseek and openrouter. Each host needs its own --allow-net.
+  # - name: glm
+  #   provider: glm
+  #   api_key: ${GLM_API_KEY}
+
   # An Anthropic-compatible key, for `status`. Each probe costs a few tokens.
   # - name: claude
   #   provider: anthropic
   #   api_key: sk-ant-replace-me
 
-# For a coding agent: pause it at 95% of a window, until there is room again.
+# For a coding agent: pause it at 95% of the 5-hour window, until the reset.
 # hook:
 #   account: work
-#   pause_at: 95
+#   pause_at: { 5h: 95 }
 
 # parallel: true # fetch up to 8 accounts at once
 # log: true # `status` and `watch` append to the history log
