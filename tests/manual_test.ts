@@ -6,7 +6,7 @@ import { succeed, withClone } from "./support/clone.ts";
 import { fakeZenMux } from "./support/fake_zenmux.ts";
 import { blocksOf } from "./support/manual.ts";
 import { DAY, subscription } from "./support/samples.ts";
-import { keyOf, NOW } from "./support/sandbox.ts";
+import { keyOf, NOW, Sandbox } from "./support/sandbox.ts";
 import { inTurn, quota, using } from "./support/scenes.ts";
 
 const ignore = IS_WINDOWS;
@@ -17,46 +17,70 @@ function serveQuota(box, ...replies) {
   box.handler = fakeZenMux(accounts, () => NOW);
 }
 
-Deno.test("getting started works from an empty home", { ignore }, async () => {
-  const page = "docs/getting-started.md";
-  await using box = await withClone();
-  await succeed(box, "rm -r .config");
-  serveQuota(box, using(0.8, 0.1));
+Deno.test(
+  "getting started works from an empty home, and uninstalling leaves nothing",
+  { ignore },
+  async () => {
+    await using box = await withClone();
+    await succeed(box, "rm -r .config");
+    serveQuota(box, using(0.8, 0.1));
+    const installed = (command) => `PATH=$HOME/.deno/bin:$PATH; ${command}`;
 
-  // The reader puts in a key. The fake server also needs a permission.
-  const script = blocksOf(page, "sh").join("echo STEP\n")
-    .replace("sk-mgmt-replace-me", keyOf("personal"))
-    .replace("./dev install", `$& --allow-net=${box.server.host}`);
-  const { code, stdout, stderr } = await box.shell(`cd "the clone"\n${script}`);
-  assertEquals(code, 0, stderr);
-  assertMatch(stderr, /Add these settings to ~\/.claude\/settings.json\n/);
-  const [, , snapshot, accounts, line, sample, , settings] = stdout.split(
-    "STEP\n",
-  );
-  assertMatch(snapshot, /━ personal ━[^]*█░+\] +80\.00%/);
-  assertMatch(accounts, /a ZenMux management key/);
-  assertEquals(line, "personal 5h 80% ↻1h0m · 7d 10%\n");
-  assertMatch(sample, /^test: 5h at 92%/);
+    // The reader puts in a key, and answers Deno's questions about writing. The
+    // fake server also needs a permission.
+    const grants = `--allow-net=${box.server.host} --allow-write=$HOME`;
+    const script = blocksOf("docs/getting-started.md", "sh").join("echo STEP\n")
+      .replace("sk-mgmt-replace-me", keyOf("personal"))
+      .replace("./dev install", `$& ${grants}`);
+    const [, , snapshot, setup, doctor] =
+      (await succeed(box, `cd "the clone"\n${script}`)).split("STEP\n");
+    assertMatch(snapshot, /━ personal ━[^]*█░+\] +80\.00%/);
+    assertMatch(setup, /^Claude Code is set up/);
+    assertMatch(doctor, /Claude Code[^]*No problem was found/);
 
-  const asAgent = (command) => `PATH=$HOME/.deno/bin:$PATH; ${command}`;
-  const { statusLine } = JSON.parse(blocksOf(page, "json")[0]);
-  assertMatch(await succeed(box, asAgent(statusLine.command)), /personal.*80%/);
+    const { statusLine, hooks } = JSON.parse(box.read(".claude/settings.json"));
+    const bare = (command) => succeed(box, `${BARE_PATH}; ${command}`);
+    assertMatch(await bare(statusLine.command), /personal.*80%/);
 
-  const job = blocksOf(page, "crontab")[0].split(" ").slice(5).join(" ");
-  const cron = () => succeed(box, `${BARE_PATH} ${job}`);
-  assertMatch(await cron(), /^personal: 5h at 80%.*\n$/);
-  assertEquals(await cron(), "");
+    const job = blocksOf("docs/alerts.md", "crontab")[0].split(" ").slice(5)
+      .join(" ");
+    assertMatch(await bare(job), /^personal: 5h at 80%.*\n$/);
+    assertEquals(await bare(job), "");
 
-  // Another cache folder has no reading yet, so the hook sees both replies.
-  box.env.DENO_DIR = `${box.home}/cache`;
-  serveQuota(box, subscription(NOW, [0.96, 2000], [0.1, DAY]), using(0, 0.1));
-  box.write("event.json", eventOf());
-  const [{ command }] = JSON.parse(settings).hooks.PostToolUse[0].hooks;
-  const answer = await succeed(box, asAgent(`(${command}) <event.json`));
-  assertMatch(
-    JSON.parse(answer).hookSpecificOutput.additionalContext,
-    /paused the agent at .*5h at 96%.*\npersonal \(ok\): 5h at 0%/,
-  );
+    // With a cache folder of its own, the storage is this test's alone.
+    box.env.DENO_DIR = `${box.home}/cache`;
+    serveQuota(box, subscription(NOW, [0.96, 2000], [0.1, DAY]), using(0, 0.1));
+    box.write("event.json", eventOf());
+    const [{ command }] = hooks.PostToolUse[0].hooks;
+    const answer = await bare(`(${command}) <event.json`);
+    assertMatch(
+      JSON.parse(answer).hookSpecificOutput.additionalContext,
+      /paused the agent at .*5h at 96%.*\npersonal \(ok\): 5h at 0%/,
+    );
+
+    await succeed(box, installed("zenmux-usage status --log"));
+    await succeed(box, installed("zenmux-usage setup claude --remove"));
+    const [removal, search] = blocksOf("docs/installing.md", "sh")
+      .filter((block) => /^(rm|grep) /.test(block));
+    await succeed(box, `rm -rf .claude/zenmux-usage-backup\n${removal}`);
+    assertMatch(
+      await succeed(box, search),
+      /location_data\/\w+\/local_storage/,
+    );
+    const rest = "grep -rl zenmux .claude .config .deno .local";
+    assertEquals(await box.shell(rest), { code: 1, stdout: "", stderr: "" });
+  },
+);
+
+Deno.test("the recipe for Excel puts a byte-order mark before the CSV", {
+  ignore,
+}, async () => {
+  await using box = new Sandbox({ 个人: {} });
+  box.putOnPath();
+  await succeed(box, blocksOf("docs/output.md", "sh")[0]);
+  const bytes = Deno.readFileSync(`${box.home}/cost.csv`);
+  assertEquals([...bytes.subarray(0, 3)], [0xef, 0xbb, 0xbf]);
+  assertMatch(new TextDecoder().decode(bytes), /^account,/);
 });
 
 Deno.test("the menu bar's recipe needs no PATH", { ignore }, async () => {

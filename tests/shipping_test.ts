@@ -262,8 +262,8 @@ Deno.test(
     );
     Object.assign(box.env, { JSR_URL: jsr.url, DENO_DIR: `${box.home}/cache` });
     box.env.PATH += `:${box.home}/tools/bin`;
-    const fromJsr = Deno.readTextFileSync(`${ROOT}/README.md`)
-      .match(/^deno install .*/m)[0];
+    const fromJsr = Deno.readTextFileSync(`${ROOT}/docs/installing.md`)
+      .match(/^deno install .*jsr:.*/m)[0];
     await succeed(box, fromJsr.replace("-g", "-g -f --root tools"));
     await succeed(box, await advice(box, "</dev/null"));
     assertMatch(await succeed(box, "zenmux-usage"), /█░/);

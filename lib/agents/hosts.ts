@@ -85,7 +85,8 @@ export const HOSTS: Record<HostName, Host> = {
       SessionStart: "start",
       BeforeAgent: "prompt",
       AfterTool: "after_tools",
-      // AfterTool does not follow a tool call that Gemini CLI finds invalid.
+      // Only AfterTool can tell the model, but it does not follow a tool call
+      // that Gemini CLI finds invalid.
       BeforeModel: "model_call",
     },
     marker: "timestamp",
