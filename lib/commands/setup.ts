@@ -1,25 +1,21 @@
-import { selectAccounts } from "../accounts/select_accounts.ts";
 import { adviceToRun } from "../advice.ts";
-import { accountsOfServer } from "../agents/agent_server.ts";
 import {
   type Host,
   HOST_NAMES,
   type HostName,
   HOSTS,
 } from "../agents/hosts.ts";
-import { type Limits, limitsOf } from "../agents/limits.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { messageOf, UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
-import { keyProblem } from "../keys/key_problem.ts";
 import { safeMessage } from "../keys/redact.ts";
 import { plainText, quotedPath, shellWord } from "../plain_text.ts";
-import { thresholdText } from "../quota/threshold.ts";
 import { blocks, hanging, type Text } from "../render/text/layout.ts";
 import type { Io } from "../runtime/io.ts";
 import { withPermissions } from "../runtime/permissions.ts";
 import { agentFiles, statOf } from "../setup/agent_files.ts";
 import { applyChanges } from "../setup/apply_changes.ts";
+import { chooseLimits } from "../setup/choose_limits.ts";
 import { describeHook } from "../setup/describe_hook.ts";
 import { findHook, type Findings, pluginRemoval } from "../setup/find_hook.ts";
 import { findLauncher } from "../setup/launcher.ts";
@@ -32,9 +28,6 @@ import {
 import { UneditableFile } from "../setup/settings_file.ts";
 import { accountOptions } from "./flags/accounts.ts";
 import { HOOK, hookArguments, limitsInFlags } from "./flags/hook.ts";
-
-/** The week's reset is rarely near enough to wait for, so it gets no limit. */
-const DEFAULT_PAUSE_AT = { "5h": 95 };
 
 const FLAGS = {
   remove: { help: "Take out what setup has added" },
@@ -90,7 +83,8 @@ function listAgents(flags: Values, io: Io): number {
 async function add(host: Host, flags: Values, io: Io): Promise<number> {
   const typed = hookArguments(flags, io);
   const { account, limits, addedArgs, warnings } = await chooseLimits(
-    flags,
+    accountOptions(flags),
+    limitsInFlags(flags),
     io,
   );
   const launcher = findLauncher(io.env);
@@ -134,50 +128,6 @@ async function add(host: Host, flags: Values, io: Io): Promise<number> {
     paragraphs(notes, io),
   ));
   return EXIT.ok;
-}
-
-interface Choice {
-  account: string;
-  limits: Limits;
-  /** The flags that the hook gets although the user did not type them. */
-  addedArgs: string[];
-  warnings: string[];
-}
-
-/** Finds the one account that the hook will watch, and its limits. */
-async function chooseLimits(flags: Values, io: Io): Promise<Choice> {
-  const { accounts, setup } = await selectAccounts({
-    ...accountOptions(flags),
-    isForHook: true,
-    choose: (named, all) => accountsOfServer("unknown", { named, all }),
-  }, io);
-  const [account, second] = accounts;
-  if (!account || second) {
-    const names = (second ? accounts : setup.accounts).map(({ name }) => name);
-    throw new UsageError(
-      "It is not known which account the agent uses",
-      `Add --account with one of: ${names.map(shellWord).join(", ")}`,
-    );
-  }
-
-  const given = limitsInFlags(flags);
-  const hasLimit = [given, setup.hook].some(({ pauseAt, stopAt }) =>
-    pauseAt !== undefined || stopAt !== undefined
-  );
-  const own = hasLimit ? given : { ...given, pauseAt: DEFAULT_PAUSE_AT };
-  const problem = keyProblem(account);
-  const from = setup.keys.get(account.name)?.from;
-  return {
-    account: account.name,
-    limits: limitsOf(own, setup.hook),
-    addedArgs: hasLimit ? [] : ["--pause-at", thresholdText(DEFAULT_PAUSE_AT)],
-    warnings: [
-      problem &&
-      `The key cannot be used yet, because ${problem.cause}. ${problem.fix}`,
-      from?.kind === "variable" &&
-      `The key is in the variable ${from.name}, which the agent may not get. The config file is safer.`,
-    ].filter((text) => typeof text === "string"),
-  };
 }
 
 /** What the user must still know or do, given what was there before. */

@@ -1,0 +1,65 @@
+import {
+  type AccountOptions,
+  selectAccounts,
+} from "../accounts/select_accounts.ts";
+import { accountsOfServer } from "../agents/agent_server.ts";
+import { type Limits, limitsOf } from "../agents/limits.ts";
+import type { HookSettings } from "../config/types.ts";
+import { UsageError } from "../errors.ts";
+import { keyProblem } from "../keys/key_problem.ts";
+import { shellWord } from "../plain_text.ts";
+import { thresholdText } from "../quota/threshold.ts";
+import type { Io } from "../runtime/io.ts";
+
+/** The week's reset is rarely near enough to wait for, so it gets no limit. */
+const DEFAULT_PAUSE_AT = { "5h": 95 };
+
+interface Choice {
+  account: string;
+  limits: Limits;
+  /** The flags that the hook gets although the user did not type them. */
+  addedArgs: string[];
+  warnings: string[];
+}
+
+/**
+ * Finds the one account that the hook will watch, and its limits. `given` has
+ * the limits from the flags.
+ */
+export async function chooseLimits(
+  options: AccountOptions,
+  given: HookSettings,
+  io: Io,
+): Promise<Choice> {
+  const { accounts, setup } = await selectAccounts({
+    ...options,
+    isForHook: true,
+    choose: (named, all) => accountsOfServer("unknown", { named, all }),
+  }, io);
+  const [account, second] = accounts;
+  if (!account || second) {
+    const names = (second ? accounts : setup.accounts).map(({ name }) => name);
+    throw new UsageError(
+      "It is not known which account the agent uses",
+      `Add --account with one of: ${names.map(shellWord).join(", ")}`,
+    );
+  }
+
+  const hasLimit = [given, setup.hook].some(({ pauseAt, stopAt }) =>
+    pauseAt !== undefined || stopAt !== undefined
+  );
+  const own = hasLimit ? given : { ...given, pauseAt: DEFAULT_PAUSE_AT };
+  const problem = keyProblem(account);
+  const from = setup.keys.get(account.name)?.from;
+  return {
+    account: account.name,
+    limits: limitsOf(own, setup.hook),
+    addedArgs: hasLimit ? [] : ["--pause-at", thresholdText(DEFAULT_PAUSE_AT)],
+    warnings: [
+      problem &&
+      `The key cannot be used yet, because ${problem.cause}. ${problem.fix}`,
+      from?.kind === "variable" &&
+      `The key is in the variable ${from.name}, which the agent may not get. The config file is safer.`,
+    ].filter((text) => typeof text === "string"),
+  };
+}
