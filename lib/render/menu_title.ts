@@ -59,5 +59,5 @@ function mainFact(item: LineItem): string {
     ? plainLine(windowPieces(window, item))
     : moneyList(balances ?? []);
   // The mark of old data takes the place of the countdown.
-  return item.isStale ? `${figure.replace(/ ↻.*/, "")} (old)` : figure;
+  return item.isStale ? `${figure.replace(/ \u21bb.*/, "")} (old)` : figure;
 }

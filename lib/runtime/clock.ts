@@ -14,6 +14,23 @@ export const SYSTEM_CLOCK: Clock = {
 };
 
 /**
+ * Runs the action every `ms`, until the returned function is called. Unlike
+ * setInterval, it neither loads Deno's Node layer nor keeps the process alive.
+ */
+export function repeat(action: () => void, ms: number): () => void {
+  let isStopped = false;
+  function schedule(): void {
+    AbortSignal.timeout(ms).onabort = () => {
+      if (isStopped) return;
+      schedule();
+      action();
+    };
+  }
+  schedule();
+  return () => void (isStopped = true);
+}
+
+/**
  * Rejects if the promise is still pending after `ms`. Without `ms`, there is no
  * limit.
  */

@@ -1,6 +1,6 @@
 /** The outside world as one value, so that tests can replace it. */
 import { type Permission, systemReason } from "../errors.ts";
-import { type Clock, SYSTEM_CLOCK } from "./clock.ts";
+import { type Clock, repeat, SYSTEM_CLOCK } from "./clock.ts";
 import { guardedFetch } from "./guarded_fetch.ts";
 import { readEnv, requestPermission } from "./permissions.ts";
 import { readStdin } from "./read_stdin.ts";
@@ -75,7 +75,7 @@ function watchForStop(parent: number): Promise<void> {
   return new Promise((resolve) => {
     for (const signal of signals) Deno.addSignalListener(signal, resolve);
     // Some hosts signal only the shell that started us.
-    setInterval(() => Deno.ppid !== parent && resolve(), 250);
+    repeat(() => Deno.ppid !== parent && resolve(), 250);
   });
 }
 

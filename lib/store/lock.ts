@@ -8,7 +8,7 @@
  * 4. An entry that is not renewed within the lease is ignored: its process was
  *    killed.
  */
-import type { Clock } from "../runtime/clock.ts";
+import { type Clock, repeat } from "../runtime/clock.ts";
 import { MINUTE, SECOND } from "../time.ts";
 import type { WebStore } from "./web_store.ts";
 
@@ -17,7 +17,7 @@ const RENEW_EVERY_MS = 50;
 export class Lock implements Disposable {
   readonly #prefix: string;
   readonly #mine: string;
-  #renewal?: ReturnType<typeof setInterval>;
+  #stopRenewing?: () => void;
 
   constructor(
     private readonly store: WebStore,
@@ -44,7 +44,7 @@ export class Lock implements Disposable {
       return isLive && name !== this.#mine ? [isHeld || name < this.#mine] : [];
     });
     if (others.length === 0) {
-      this.#renewal ??= setInterval(() => this.#write(true), RENEW_EVERY_MS);
+      this.#stopRenewing ??= repeat(() => this.#write(true), RENEW_EVERY_MS);
       this.#write(true);
       return "acquired";
     }
@@ -58,7 +58,7 @@ export class Lock implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    clearInterval(this.#renewal);
+    this.#stopRenewing?.();
     this.store.remove(this.#mine);
   }
 }
