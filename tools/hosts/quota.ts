@@ -18,6 +18,7 @@ export class Quota {
   resetsAt?: number;
   /** How often the hook, or the status line, has read the quota. */
   readings = 0;
+  readonly #weekResetsAt = Date.now() + 3.5 * DAY;
   #percent: number;
   #hasReset = false;
   #calls = 0;
@@ -45,7 +46,7 @@ export class Quota {
     const resetsAt = this.resetsAt ?? now + this.plan.resetsInMs;
     const leftMs = resetsAt - now + (this.#hasReset ? 5 * HOUR : 0);
     const week = (this.plan.weekPercent ?? 7) / 100;
-    return subscription(now, [used, leftMs], [week, 4 * DAY]);
+    return subscription(now, [used, leftMs], [week, this.#weekResetsAt - now]);
   }
 
   #start(): void {
