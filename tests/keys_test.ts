@@ -541,7 +541,7 @@ Deno.test("accounts shows what is set up, with no request and no key", async () 
   const { code, stdout } = await box.spawn("accounts");
   assertMatch(
     stdout,
-    /overrides ZENMUX_MANAGEMENT_KEY[^]*from the variable WORK[^]*--allow-net=api.anthropic.com/,
+    /overrides ZENMUX_MANAGEMENT_KEY[^]*Server +http[^]*from the variable WORK[^]*--allow-net=api.anthropic.com/,
   );
   assertEquals([code, box.server.requests, /SECRET/.test(stdout)], [
     0,

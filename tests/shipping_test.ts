@@ -225,7 +225,7 @@ Deno.test(
     const install = '"the clone/dev" install --root=~/tools';
     await succeed(
       box,
-      `${install} --allow-net=a.invalid; ${install} "--allow-write=~/my files"; mv "the clone/dist/zenmux-usage.js" .; rm -rf "the clone"`,
+      `${install} --allow-net=a.invalid; ${install} "--allow-write=~/my files"; "the clone/dev" build; mv "the clone/dist/zenmux-usage.js" .; rm -rf "the clone"`,
     );
     await succeed(
       box,
@@ -272,6 +272,24 @@ Deno.test(
       `--allow-net=zenmux.ai,${box.server.host}`,
       "--allow-read",
     ]);
+  },
+);
+
+Deno.test(
+  "an installed line or hook loads no other command, and has its whole help",
+  { ignore },
+  async () => {
+    await using box = await withClone();
+    await succeed(
+      box,
+      `"the clone/dev" install --allow-net=${box.server.host}`,
+    );
+    await succeed(box, "rm .deno/lib/zenmux-usage/all_commands.js");
+    const installed = (args) => succeed(box, `.deno/bin/zenmux-usage ${args}`);
+    assertMatch(await installed("line"), /^personal 5h 7%/);
+    for (const args of ["line --help", "hook --help", "hook --setup codex"]) {
+      assertEquals(await installed(args), (await box.run(args)).stdout);
+    }
   },
 );
 

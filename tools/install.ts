@@ -1,5 +1,5 @@
 /**
- * Installs the built file as a command:
+ * Installs the built files as a command:
  * `./dev install [--root DIR] [--allow-*…]`.
  */
 import { DELIMITER, dirname, join, resolve } from "@std/path";
@@ -17,10 +17,11 @@ await task(async () => {
   // `deno install` only points at a file, and the clone may be deleted.
   const folder = join(root, "lib", "zenmux-usage");
   await Deno.mkdir(folder, { recursive: true });
-  await Deno.copyFile(
-    join(ROOT, "dist", "zenmux-usage.js"),
-    join(folder, "zenmux-usage.js"),
-  );
+  const built = join(ROOT, "dist", "installed");
+  for (const name of ["all_commands.js", "frequent_commands.js"]) {
+    await Deno.copyFile(join(built, name), join(folder, name));
+  }
+  await Deno.copyFile(join(built, "start.js"), join(folder, "zenmux-usage.js"));
   const denoFolder = Deno.build.os === "windows"
     ? undefined
     : await lastingDeno(folder);

@@ -1,5 +1,6 @@
 /** The one table that parsing, help and completions come from. */
 import type { CommandEntry } from "../cli/command.ts";
+import { FREQUENT } from "./frequent.ts";
 
 export const COMMANDS: CommandEntry[] = Object.entries({
   "Quota": {
@@ -55,23 +56,13 @@ export const COMMANDS: CommandEntry[] = Object.entries({
       summary: "Exit 0 if enough quota is left, and 8 if not",
       load: () => import("./check.ts"),
     },
-    "line": {
-      isUnattended: true,
-      summary: "Print one cached line for a prompt or a status bar",
-      load: () => import("./line.ts"),
-    },
+    "line": FREQUENT.line,
     "alerts": {
       isUnattended: true,
       summary: "Print what has changed since the last run",
       load: () => import("./alerts.ts"),
     },
-    "hook": {
-      isUnattended: true,
-      summary:
-        "Tell a coding agent when quota is low, and pause it until the reset",
-      neverFails: true,
-      load: () => import("./hook.ts"),
-    },
+    "hook": FREQUENT.hook,
   },
   "The whole platform": {
     "stats timeseries": stats(

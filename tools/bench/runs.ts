@@ -149,7 +149,11 @@ export async function prepareRuns(stage: Stage): Promise<Record<string, Run>> {
     "snapshot, 50 accounts": snapshot(50),
     "line, cached": cached([installed], "line"),
     "hook, cached": hook(0, "--max-age", "1h"),
-    "hook --pause-at": hook(1, "--pause-at", "95"),
+    "hook --pause-at": {
+      ...hook(1, "--pause-at", "95"),
+      // Its writes would slow the reads of the cached runs, as the docs say.
+      env: { DENO_DIR: join(folder, "cache") },
+    },
     "line from main.ts": cached(cli, "line"),
     "history, 91 days": history(91),
     "history, 365 days": history(365),
