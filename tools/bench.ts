@@ -8,7 +8,7 @@ import { ROUND_TRIP_MS, slowServer } from "./bench/slow_server.ts";
 import { denoDir, MAP_FLAGS, ROOT, StorageOrigin } from "./deno.ts";
 import { output, task } from "./task.ts";
 
-const ROUNDS = 21;
+const ROUNDS = 41;
 const LONG_RUN_EVERY = 5;
 
 interface Sample {

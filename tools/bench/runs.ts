@@ -1,4 +1,5 @@
 /** The processes that the benchmark measures. */
+import { rmSync } from "node:fs";
 import { join } from "@std/path";
 import { writeSampleLog } from "../../tests/support/sample_world.ts";
 import { cliCommand, ROOT, type StorageOrigin } from "../deno.ts";
@@ -70,6 +71,9 @@ export async function prepareRuns(stage: Stage): Promise<Record<string, Run>> {
     ],
     cwd: ROOT,
   });
+  // The install may have copied Deno. A new copy starts at another speed and
+  // with more memory, so all runs must use the one on the PATH.
+  rmSync(join(folder, "lib", "zenmux-usage", "deno"), { force: true });
   const installed = join(folder, "bin", "zenmux-usage");
   const snapshot = (count: number, ...flags: string[]): Run => ({
     command: [installed, ...config(count), ...flags],
