@@ -276,7 +276,7 @@ Deno.test(
 );
 
 Deno.test(
-  "an installed line or hook loads no other command, and has its whole help",
+  "the installed command answers as main.ts does, and a frequent one loads no other",
   { ignore },
   async () => {
     await using box = await withClone();
@@ -284,12 +284,21 @@ Deno.test(
       box,
       `"the clone/dev" install --allow-net=${box.server.host}`,
     );
-    await succeed(box, "rm .deno/lib/zenmux-usage/all_commands.js");
-    const installed = (args) => succeed(box, `.deno/bin/zenmux-usage ${args}`);
-    assertMatch(await installed("line"), /^personal 5h 7%/);
-    for (const args of ["line --help", "hook --help", "hook --setup codex"]) {
-      assertEquals(await installed(args), (await box.run(args)).stdout);
+    async function assertSame(...lines) {
+      for (const args of lines) {
+        const installed = await box.shell(`.deno/bin/zenmux-usage ${args}`);
+        assertEquals(installed, await box.spawn(args), args);
+      }
     }
+    await assertSame(
+      "--help",
+      "--account personal rate",
+      "--json statsu",
+      "line --window 5h",
+      "hook -h",
+    );
+    await succeed(box, "rm .deno/lib/zenmux-usage/all_commands.js");
+    await assertSame("--json", "line --template {plan}", "hook --setup codex");
   },
 );
 

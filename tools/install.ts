@@ -18,7 +18,7 @@ await task(async () => {
   const folder = join(root, "lib", "zenmux-usage");
   await Deno.mkdir(folder, { recursive: true });
   const built = join(ROOT, "dist", "installed");
-  for (const name of ["all_commands.js", "frequent_commands.js"]) {
+  for (const name of ["all_commands.js", "snapshot.js", "line.js", "hook.js"]) {
     await Deno.copyFile(join(built, name), join(folder, name));
   }
   await Deno.copyFile(join(built, "start.js"), join(folder, "zenmux-usage.js"));

@@ -1,22 +1,24 @@
 /**
- * The table's entries for the commands that other programs run every few
- * seconds. They stand apart, so that they can be built without the others.
+ * The table's entries for the commands that run most often. They stand apart,
+ * so that each can be built without the other commands.
  */
-import type { CommandEntry } from "../cli/command.ts";
+import type { TableRow } from "../cli/command.ts";
 
-type Entry = Omit<CommandEntry, "name" | "group">;
+export const SNAPSHOT: TableRow = {
+  summary: "Show how much ZenMux subscription quota each account has left",
+  load: () => import("./snapshot.ts"),
+};
 
-export const FREQUENT: Record<"line" | "hook", Entry> = {
-  line: {
-    isUnattended: true,
-    summary: "Print one cached line for a prompt or a status bar",
-    load: () => import("./line.ts"),
-  },
-  hook: {
-    isUnattended: true,
-    summary:
-      "Tell a coding agent when quota is low, and pause it until the reset",
-    neverFails: true,
-    load: () => import("./hook.ts"),
-  },
+export const LINE: TableRow = {
+  isUnattended: true,
+  summary: "Print one cached line for a prompt or a status bar",
+  load: () => import("./line.ts"),
+};
+
+export const HOOK: TableRow = {
+  isUnattended: true,
+  summary:
+    "Tell a coding agent when quota is low, and pause it until the reset",
+  neverFails: true,
+  load: () => import("./hook.ts"),
 };

@@ -1,13 +1,10 @@
 /** The one table that parsing, help and completions come from. */
-import type { CommandEntry } from "../cli/command.ts";
-import { FREQUENT } from "./frequent.ts";
+import type { CommandEntry, TableRow } from "../cli/command.ts";
+import { HOOK, LINE, SNAPSHOT } from "./frequent.ts";
 
 export const COMMANDS: CommandEntry[] = Object.entries({
   "Quota": {
-    "": {
-      summary: "Show how much ZenMux subscription quota each account has left",
-      load: () => import("./snapshot.ts"),
-    },
+    "": SNAPSHOT,
     "status": {
       summary: "Show the health of every key, of any provider",
       load: () => import("./status.ts"),
@@ -56,13 +53,13 @@ export const COMMANDS: CommandEntry[] = Object.entries({
       summary: "Exit 0 if enough quota is left, and 8 if not",
       load: () => import("./check.ts"),
     },
-    "line": FREQUENT.line,
+    "line": LINE,
     "alerts": {
       isUnattended: true,
       summary: "Print what has changed since the last run",
       load: () => import("./alerts.ts"),
     },
-    "hook": FREQUENT.hook,
+    "hook": HOOK,
   },
   "The whole platform": {
     "stats timeseries": stats(
@@ -111,7 +108,7 @@ export const COMMANDS: CommandEntry[] = Object.entries({
 function stats(
   name: keyof typeof import("./stats.ts"),
   subject: string,
-): Omit<CommandEntry, "name" | "group"> {
+): TableRow {
   const load = async () => ({ command: (await import("./stats.ts"))[name] });
   return { summary: `Platform-wide: ${subject}`, load };
 }

@@ -1,0 +1,4 @@
+import { SNAPSHOT } from "../../lib/commands/frequent.ts";
+import { runAlone } from "../run_alone.ts";
+
+await runAlone("", SNAPSHOT);
