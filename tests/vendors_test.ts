@@ -356,3 +356,10 @@ Deno.test("a gateway's refusal for spent quota is critical, and a 403 names both
     assertMatch(result.stderr, /warning: .*Write "provider: glm"/);
   }
 });
+
+Deno.test("doctor counts a limit of an unknown form as a problem", async () => {
+  await using box = vendors({ glm: glmQuota(NOW, { type: "NEW_LIMIT" }) });
+  const { code, stdout } = await box.run("doctor");
+  assertMatch(stdout, /^!! +glm: .*do not know\n +The hook cannot watch/m);
+  assertEquals(code, 1);
+});

@@ -80,7 +80,15 @@ function readingProblems(
   status: AccountStatus | undefined,
   file: string,
 ): Problem[] {
-  if (!status?.error) return [];
+  if (!status) return [];
+  if (!status.error) {
+    // The hook cannot pause for a limit that it cannot read.
+    return status.notices.filter(({ topic }) => topic === "unknown_limit")
+      .map(() => ({
+        cause: "The hook cannot watch this limit",
+        fix: "A newer release of zenmux-usage may know the vendor's reply",
+      }));
+  }
   const { message, isTransient } = status.error;
   if (!isTransient) return [problemInFile(message, file)];
   const command = `zenmux-usage status --account ${shellWord(status.name)}`;
