@@ -1,6 +1,7 @@
 /** Reads the input of one call of the hook. */
 import type { Env } from "../config/paths.ts";
 import { UsageError } from "../errors.ts";
+import { isGranted } from "../runtime/permissions.ts";
 import { type AgentServer, serverOf } from "./agent_server.ts";
 import { type Host, HOSTS, type Moment } from "./hosts.ts";
 
@@ -104,8 +105,7 @@ function showsNobody(host: Host, fields: Fields, env: Env): boolean {
 /** The first record of Codex's transcript says how the session was started. */
 function isCodexExec(transcript: string): boolean {
   try {
-    const query = { name: "read", path: transcript } as const;
-    if (Deno.permissions.querySync(query).state !== "granted") return false;
+    if (!isGranted("read", transcript)) return false;
     if (!Deno.statSync(transcript).isFile) return false;
     using file = Deno.openSync(transcript);
     const start = new Uint8Array(256 * 1024);

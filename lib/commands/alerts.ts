@@ -10,8 +10,8 @@ import { pollCached } from "../monitor/poll_cached.ts";
 import { jsonText } from "../plain_text.ts";
 import { isProbed } from "../providers/table.ts";
 import { presentStatus } from "../quota/account_status.ts";
-import type { Window } from "../quota/reading.ts";
 import { windowOfLength } from "../quota/window_names.ts";
+import { planWindow } from "../readers/plan_parts.ts";
 import { currencyWarnings } from "../render/check.ts";
 import { eventJson, eventMessage } from "../render/events.ts";
 import type { Io } from "../runtime/io.ts";
@@ -120,14 +120,11 @@ async function poll(
 }
 
 function sampleEvent(now: number): QuotaEvent {
-  const windows: Window[] = [{
+  const windows = [planWindow({
     ...windowOfLength(5 * HOUR),
-    kind: "plan",
     usedRatio: 0.92,
     resetsAt: now + HOUR,
-    isSpent: false,
-    blocks: false,
-  }];
+  })];
   const reading = { takenAt: now, windows, notices: [], details: {} };
   const status = presentStatus({ name: "test", provider: "zenmux" }, reading);
   return eventOf({ findings: [] }, status, { now }).event!;

@@ -22,6 +22,7 @@ import {
   providerOfHost,
   PROVIDERS,
   urlOf,
+  vendorOfHost,
 } from "../providers/table.ts";
 import type { Fields, MisspelledField } from "./fields.ts";
 import { besideFile } from "./paths.ts";
@@ -100,7 +101,8 @@ export async function parseAccount(
     } else throw error;
   }
   parsed.warnings.unshift(...fields.unknown());
-  const vendor = betterProvider(parsed.account);
+  const vendor = isProbed(parsed.account) &&
+    vendorOfHost(urlOf(parsed.account));
   if (vendor) {
     parsed.warnings.push(safeMessage(
       `${fields.where}: A probe costs tokens, and may show no figures there. Write "provider: ${vendor}", which reads the quota for free`,
@@ -112,15 +114,6 @@ export async function parseAccount(
     ...parsed,
     account: { ...parsed.account, ...headers, apiKey: WITHHELD, problem },
   };
-}
-
-/** The vendor whose host a probe would go to, if we can read it without one. */
-function betterProvider(account: Account): ProviderName | undefined {
-  const vendor = providerOfHost(urlOf(account));
-  // ZenMux's free request needs another kind of key.
-  const isBetter = isProbed(account) && vendor && vendor !== "zenmux" &&
-    !isProbed({ provider: vendor });
-  return isBetter ? vendor : undefined;
 }
 
 /** Fills in the account. Gives the reason if its key must not be sent. */

@@ -4,8 +4,12 @@ import { ConfigError } from "../errors.ts";
 /** Reads an environment variable. */
 export type Env = (name: string) => string | undefined;
 
+export function homeFolder(env: Env): string | undefined {
+  return env("HOME") || env("USERPROFILE");
+}
+
 function underHome(env: Env, path: string): string | undefined {
-  const home = env("HOME") || env("USERPROFILE");
+  const home = homeFolder(env);
   return home ? `${home}/${path}` : undefined;
 }
 

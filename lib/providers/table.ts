@@ -3,7 +3,7 @@
  * code that reads a provider's reply is in `lib/readers/`.
  */
 import { MINUTE } from "../time.ts";
-import type { Account, KeyProblem } from "./account.ts";
+import type { Account, KeyProblem, VendorAccount } from "./account.ts";
 
 export type ProviderName = Account["provider"];
 
@@ -173,6 +173,14 @@ export function providerOfHost(url: URL): ProviderName | undefined {
   return PROVIDER_NAMES.find((name) =>
     isInDomains(url, PROVIDERS[name].domains)
   );
+}
+
+/** The host's owner, if that is GLM, MiniMax, DeepSeek or OpenRouter. */
+export function vendorOfHost(url: URL): VendorAccount["provider"] | undefined {
+  const provider = providerOfHost(url);
+  return provider === "zenmux" || provider === "anthropic"
+    ? undefined
+    : provider;
 }
 
 /** Whether the URL's host is one of these domains, or is under one. */

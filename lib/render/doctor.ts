@@ -2,6 +2,7 @@
 import { safeMessage } from "../keys/redact.ts";
 import { quotedPath } from "../plain_text.ts";
 import type { KeyProblem } from "../providers/account.ts";
+import { MINUTE } from "../time.ts";
 import { blocks, hanging, pad, type Text } from "./text/layout.ts";
 import { plural } from "./text/numbers.ts";
 import { clockTime, localTime, roundSpan } from "./text/time.ts";
@@ -105,7 +106,7 @@ function item(
     ...details.map(safeMessage).flatMap(indented),
     ...problems.flatMap(({ cause, fix, command }) => [
       ...indented(cause).map((line) => paint(line, "red", view)),
-      ...fix ? indented({ message: fix, command }) : [],
+      ...indented({ message: fix, command }),
     ]),
   ];
 }
@@ -143,7 +144,7 @@ function detailsOf(agent: AgentReport, now: number): string[] {
 function lastCallText({ last_call: call }: AgentReport, now: number): string {
   if (!call) return "none yet. Send the agent a prompt, and look again";
   const at = Date.parse(call.at);
-  const age = now - at < 60_000 ? "just now" : `${roundSpan(now - at)} ago`;
+  const age = now - at < MINUTE ? "just now" : `${roundSpan(now - at)} ago`;
   const result = call.problem ? `, which failed: ${call.problem}` : "";
   return `${clockTime(at, now)} (${age})${result}`;
 }

@@ -90,15 +90,22 @@ export function shortError(error: Failure): string {
   return error.brief ?? SHORT_ERRORS[error.kind];
 }
 
+type Freshness = Omit<Credit, "balances">;
+
+/** `12m old`, or nothing if the figures are current. */
+function ageText({ isStale, ageMs }: Freshness): string {
+  return isStale && ageMs !== null ? `${shortSpan(ageMs)} old` : "";
+}
+
 /** ` (12m old, offline)`, where a figure is old or could not be read. */
 function staleMarks(
   subject: string,
-  { isStale, ageMs, error }: Omit<Credit, "balances">,
+  freshness: Freshness,
 ): Piece[] {
-  const marks = [
-    isStale && ageMs !== null && `${shortSpan(ageMs)} old`,
-    error && shortError(error),
-  ].filter(Boolean);
+  const { error } = freshness;
+  const marks = [ageText(freshness), error && shortError(error)].filter(
+    Boolean,
+  );
   return marks.length > 0
     ? [[` (${subject}${marks.join(", ")})`, "unknown"]]
     : [];
@@ -198,9 +205,8 @@ export function worstOf(items: LineItem[]): Severity {
 /** The item's state in a sentence, with the next step after a failure. */
 export function summaryOf(item: LineItem): string {
   if ("problem" in item) return `${item.name}: ${item.message}`;
-  const { name, reason, isStale, ageMs } = item;
-  const age = isStale && ageMs !== null ? ` (${shortSpan(ageMs)} old)` : "";
-  return `${name}: ${reason}${age}`;
+  const age = ageText(item);
+  return `${item.name}: ${item.reason}${age && ` (${age})`}`;
 }
 
 export function windowPieces(

@@ -4,6 +4,7 @@ import {
   type Env,
   failWithoutHome,
   folderOf,
+  homeFolder,
   piFolder,
 } from "../config/paths.ts";
 
@@ -48,7 +49,7 @@ export function agentFiles(agent: HostName, env: Env): AgentFiles {
 }
 
 function homeOf(env: Env): string {
-  return env("HOME") ?? env("USERPROFILE") ?? failWithoutHome("USERPROFILE");
+  return homeFolder(env) ?? failWithoutHome("USERPROFILE");
 }
 
 /** What is known of a file, or `null` if it is missing or cannot be reached. */

@@ -48,9 +48,10 @@ export async function examineAccounts(
   const free = selection.accounts.filter((account) => !isProbed(account));
   const monitor = new Monitor({ ...selection, accounts: free }, io);
   await monitor.refresh();
+  const statuses = monitor.statuses();
   const inventory = takeInventory(selection.accounts, setup, io.env);
   const accounts = inventory.accounts.map(({ name, provider, problems }) => {
-    const status = monitor.statuses().find((one) => one.name === name);
+    const status = statuses.find((one) => one.name === name);
     const known = problems.map(({ cause, fix, command }) =>
       command
         ? { cause, fix, command }

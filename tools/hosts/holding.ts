@@ -15,6 +15,7 @@ import {
   HIGH,
   LOW,
   OVER,
+  PAUSE,
   PAUSE_WORDS,
   QUOTA_WORDS,
   type Scenario,
@@ -28,7 +29,6 @@ import {
 import { sleep, until } from "./terminal.ts";
 
 const SKILL_NAME = "zenmux-quota:zenmux-quota";
-const PAUSE = { pause_at: 95 };
 
 /** Claude Code starts a sub-task, which runs one command. */
 function subtaskScript(): Script {

@@ -8,13 +8,13 @@ import type { QuotaPlan } from "./quota.ts";
 import {
   assertFinished,
   countPerCall,
+  PAUSE,
   type Scenario,
   served,
 } from "./scenario.ts";
 import { LAST_WORDS, PROMPT } from "./scripted_model.ts";
 import { sleep, until } from "./terminal.ts";
 
-const PAUSE = { pause_at: 95 };
 const REFUSED_WORDS = "The job was refused at";
 
 /** Another machine spends the window just before the second model call. */

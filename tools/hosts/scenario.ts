@@ -1,7 +1,7 @@
 /** What a scenario is, and the checks that scenarios share. */
 import { assert, assertEquals } from "@std/assert";
 import { HOUR } from "../../tests/support/samples.ts";
-import type { Fixture } from "./fixture.ts";
+import type { Fixture, HookOptions } from "./fixture.ts";
 import type { Host } from "./hosts.ts";
 import type { QuotaPlan } from "./quota.ts";
 import {
@@ -34,6 +34,8 @@ export const FILLING: QuotaPlan = {
   perCall: 8,
   resetsInMs: 12_000,
 };
+
+export const PAUSE: HookOptions = { pause_at: 95 };
 
 export const QUOTA_WORDS = "LLM quota at";
 export const PAUSE_WORDS = "paused the agent at";

@@ -1,17 +1,12 @@
 /** Makes an account from pi's key for GLM, MiniMax, DeepSeek or OpenRouter. */
 import type { VendorAccount } from "../../providers/account.ts";
-import {
-  isInDomains,
-  providerOfHost,
-  PROVIDERS,
-} from "../../providers/table.ts";
+import { isInDomains, PROVIDERS, vendorOfHost } from "../../providers/table.ts";
 import { mayReach } from "../../runtime/permissions.ts";
 import type { Env } from "../paths.ts";
 import { cleanBaseUrl, cleanKey, cleanName, isMapping } from "../values.ts";
 import { API } from "./probed_account.ts";
 import { expand, skipEntry, SkippedEntry } from "./values.ts";
 
-type Vendor = VendorAccount["provider"];
 type Entry = Record<string, unknown>;
 
 /** The hosts of pi's built-in providers, which its files leave out. */
@@ -48,14 +43,14 @@ export function vendorAccount(
       "Kimi Code's terms allow only interactive use, so it is not probed",
     );
   }
-  const url = urls.find(vendorOf);
-  const provider = url && vendorOf(url);
+  const url = urls.find(vendorOfHost);
+  const provider = url && vendorOfHost(url);
   if (!url || !provider) return null;
 
   // With a URL of the user's own, a built-in name stands for a proxy. One that
   // can be probed is, but GLM's terms forbid that.
   const [own] = written;
-  const isProxy = own !== undefined && !vendorOf(URL.parse(own) ?? url);
+  const isProxy = own !== undefined && !vendorOfHost(URL.parse(own) ?? url);
   const isProbable = [entry, ...models].some(({ api }) => api === API);
   if (isProxy && isProbable && provider !== "glm") return null;
   const server = isProxy ? own : url.origin;
@@ -81,13 +76,6 @@ export function vendorAccount(
     baseUrl,
     apiKey,
   };
-}
-
-function vendorOf(url: URL): Vendor | undefined {
-  const provider = providerOfHost(url);
-  return provider === "zenmux" || provider === "anthropic"
-    ? undefined
-    : provider;
 }
 
 /** As in pi, `auth.json` wins, and its own variables win over the process's. */
