@@ -1,8 +1,8 @@
 /** Keeps text from outside harmless in a terminal, in JSON and in a shell. */
 
 /**
- * Control characters and direction marks. `\p{Cc}` would slow the start by 1
- * ms.
+ * Control characters and direction marks. Writing `\p{Cc}` here would make the
+ * start a millisecond slower.
  */
 // deno-lint-ignore no-control-regex
 const UNPRINTABLE = /[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;

@@ -27,7 +27,10 @@ export function generatedFiles(): Record<string, unknown> {
   };
 }
 
-/** A plugin may come before the command, so it hides the shell's complaint. */
+/**
+ * People may install the plugin before the command. So its hooks hide the
+ * shell's "command not found".
+ */
 function pluginHooks(host: Host, shell: Shell): HookSettingsFile["hooks"] {
   const command = { command: "zenmux-usage", args: [], timeoutMs: 2000, shell };
   const { hooks } = hookSettings(host, command);

@@ -42,8 +42,8 @@ export interface AccountOptions {
   /** Chooses the accounts to use. By default: the named ones, or else all. */
   choose?: Chooser;
   /**
-   * Whether the config's `hook` section may name the account, and whether it
-   * is in order that no account is chosen.
+   * Whether the accounts are for the hook. The config's `hook` section may then
+   * name the account, and it is no error if none is chosen.
    */
   isForHook?: boolean;
 }

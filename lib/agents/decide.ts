@@ -26,7 +26,10 @@ const LATE_RESET = 2 * MINUTE;
 /** The same for a spent window. It is longer, because a call would fail. */
 const LATE_RESET_IF_SPENT = 15 * MINUTE;
 
-/** The time for reading a reset that comes at the very end of `max_wait`. */
+/**
+ * A wait may last this much longer than `max_wait`, so that it can still see a
+ * reset that comes at its very end.
+ */
 const LAST_READING = 30 * SECOND;
 
 /**
@@ -169,7 +172,7 @@ function judgeForPause(
   const resetsInMs = window.resetsAt - status.now;
   const leftMs = maxWaitMs - waitedMs;
   if (resetsInMs <= 0 && leftMs <= -LAST_READING) return null;
-  // The slack keeps a wait that fitted at its start from ending near its end.
+  // Without the slack, a small delay could end a wait just before its reset.
   const slackMs = waitedMs > 0 ? LAST_READING : 0;
   if (resetsInMs > leftMs + slackMs) return as("too_far");
 

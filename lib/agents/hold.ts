@@ -93,7 +93,8 @@ async function pause(
     conversation.recordPause({ ...record, marks });
     if (!await wait.untilNextReading(awaited)) {
       await note(options, "interruption", reason);
-      // Settings that send us no prompts leave the signal as the only sign.
+      // A person's next prompt usually shows that they ended the pause. If the
+      // agent's settings never send us a prompt, we must trust the signal.
       if (conversation.history.turn === 0) await conversation.markInterrupted();
       return { decision: null };
     }

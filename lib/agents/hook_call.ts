@@ -23,7 +23,10 @@ export interface HookCall {
   hasOtherCause: boolean;
   /** Whether the agent shows a line of JSON on stderr while the hook runs. */
   readsStderr: boolean;
-  /** Codex and Claude Code send the same input when a session starts. */
+  /**
+   * Whether `host` is surely right. Codex and Claude Code send the same input
+   * when a session starts.
+   */
   isHostCertain: boolean;
   server: AgentServer;
 }
@@ -41,7 +44,7 @@ export function parseCall(input: string, env: Env): HookCall {
   }
   const event = textOf(fields.hook_event_name);
   const { host, moment } = lookUpEvent(event, fields);
-  const isUnattended = showsNobody(host, fields, env);
+  const isUnattended = isUnattendedRun(host, fields, env);
   // Codex has no event for a failed call, but it repeats that call.
   const isRetry = moment === "model_call" &&
     typeof fields.attempt_number === "number" && fields.attempt_number > 1;
@@ -95,8 +98,11 @@ function lookUpEvent(
   );
 }
 
-/** Gemini CLI does not show it. Our files for pi and opencode pass it on. */
-function showsNobody(host: Host, fields: Fields, env: Env): boolean {
+/**
+ * Whether no person is at the agent's terminal. Our files for pi and opencode
+ * send a field for it. Gemini CLI gives no sign, so it counts as attended.
+ */
+function isUnattendedRun(host: Host, fields: Fields, env: Env): boolean {
   if (host === HOSTS.claude) return env("CLAUDE_CODE_SESSION_ATTENDED") === "0";
   if (host === HOSTS.codex) return isCodexExec(textOf(fields.transcript_path));
   return fields.is_unattended === true;
@@ -124,7 +130,10 @@ function isTyped(fields: Fields): boolean {
     !textOf(fields.prompt).startsWith("<task-notification>");
 }
 
-/** Spent quota is refused with HTTP 402 or 429, and so is missing credit. */
+/**
+ * Whether the call failed for another reason than spent quota. Spent quota
+ * gives HTTP 402 or 429, but so does missing credit.
+ */
 function hasOtherCause(fields: Fields): boolean {
   const error = textOf(fields.error_details) ||
     textOf(fields.last_assistant_message);

@@ -65,6 +65,7 @@ export class Journal {
     if (!isHostCertain) return;
     const agent = host.name;
     const at = this.clock.now();
+    // A path would show the names of the user's folders.
     const problem = outcome.problem?.replace(/'?\S*[/\\].*/, "a file");
     const last = this.lastCall(agent);
     // Most calls are like the last, and then need not pay for a write.

@@ -65,6 +65,7 @@ export async function runHook(
   if (selection.accounts.length === 0) return false;
 
   const known = { call, conversation, journal, cached, limits };
+  // The storage may have failed since `holds` was decided.
   const outcome = holds && store.works
     ? await hold({ ...known, turn: history.turn }, io)
     : undefined;
@@ -130,9 +131,9 @@ function mayHold(
     case "refusal": {
       // Claude Code ignores a wake without a terminal, and gives a sub-task's
       // wake to the main agent.
-      const isInVain = call.host === HOSTS.claude &&
+      const cannotWake = call.host === HOSTS.claude &&
         (call.isUnattended || call.subtask !== undefined);
-      return pauseAt !== null && !call.hasOtherCause && !isInVain;
+      return pauseAt !== null && !call.hasOtherCause && !cannotWake;
     }
     default:
       return false;

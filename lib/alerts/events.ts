@@ -1,7 +1,7 @@
 /**
  * What is new about an account, given what has been told.
  *
- * A status gives a list of findings, and each finding has a life of its own. It
+ * A status gives a list of findings, and each finding is tracked separately. It
  * is the same finding as long as its topic, its window and that window's reset
  * stay the same. With each new status, it takes one of these steps:
  *

@@ -44,7 +44,8 @@ export const command: Command<typeof FLAGS, HostName | ""> = {
   flags: FLAGS,
   examples: ["claude", "codex --account work", "pi --remove"],
   async run(flags, io, agent) {
-    // Reading comes first, so that Deno can ask for these two permissions.
+    // This reads the agent's files once, so that Deno asks now for permission
+    // to read files and variables.
     await withPermissions(
       () => findHook(HOSTS[agent || "claude"], { env: io.env }),
       () => [{ name: "read" }],
@@ -95,6 +96,8 @@ async function add(host: Host, flags: Values, io: Io): Promise<number> {
   }
   const hook = { ...launcher, ...typed, args: [...typed.args, ...addedArgs] };
   const before = findHook(host, { ownPath: hook.command, env: io.env });
+  // This is outside the `try`, because a flag that cannot be quoted for the
+  // shell is a usage error.
   const text = textToAdd(host, hook);
   let hasChanged: boolean;
   try {

@@ -88,7 +88,8 @@ export function keyProblem(
       return { cause: "it would travel over plain http", fix: "Use https" };
     }
   }
-  // A probe may go to any host, but each other request has its vendor's path.
+  // A probe works at any provider's host. Any other request has a path that
+  // only the account's own provider knows.
   if (!hostName || hostName === account.provider || own.hasGateways) {
     return null;
   }

@@ -43,7 +43,7 @@ export interface AccountStatus
   hasBalance?: boolean;
   /** The credit, if it takes a request of its own and that was made. */
   credit?: Credit;
-  /** The end of the pause, where a status bar asks and an agent is paused. */
+  /** When a paused agent will go on. It is set only for a status bar. */
   pausedUntil?: number;
 }
 

@@ -83,6 +83,7 @@ export function summarizeHistory(
         account.last_critical = later(account.last_critical);
       }
       if (credit && at >= (account.last_credit?.at ?? "")) {
+        // A record's other fields are not checked, so they are left out.
         const known = credit.map(({ amount, currency }) => ({
           amount,
           currency,

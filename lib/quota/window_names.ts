@@ -36,7 +36,7 @@ export function monthWindow(
 
 /** The name without its model: `7d` for both `7d` and `7d_sonnet`. */
 export function spanOf({ name }: Pick<Window, "name">): string {
-  return name.split("_", 1).join();
+  return name.replace(/_.*/s, "");
 }
 
 /** Whether it is as short as one session of work. */

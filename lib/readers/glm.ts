@@ -119,7 +119,10 @@ function lengthOf(
     : null;
 }
 
-/** One window of each length, the shortest first. */
+/**
+ * Of several windows with one length, only the fullest is kept. The shortest
+ * window comes first.
+ */
 function fullestOfEach(windows: Window[]): Window[] {
   const sorted = windows.toSorted((a, b) =>
     (a.lengthMs ?? 0) - (b.lengthMs ?? 0) ||

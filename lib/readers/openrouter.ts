@@ -26,7 +26,10 @@ const KEY = shape.object({
     limit: shape.optional(shape.fraction),
     limit_remaining: shape.maybeNumber,
     limit_reset: shape.maybeText,
-    /** It is not used, but every reply of this kind has it. */
+    /**
+     * We do not use it. It is required so that another kind of reply is
+     * refused.
+     */
     usage: shape.number,
     is_management_key: shape.optional(shape.boolean),
   }),

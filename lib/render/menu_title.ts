@@ -25,8 +25,8 @@ export function menuTitle(
 ): string {
   const item = worstItem(items);
   const line = toCharset(plainLine(piecesOf(item, template)));
-  const hasOwnWidth = template && !("problem" in item);
-  if (hasOwnWidth || widthOf(line) <= MAX_WIDTH) return line;
+  const usesTemplate = template && !("problem" in item);
+  if (usesTemplate || widthOf(line) <= MAX_WIDTH) return line;
 
   const fact = toCharset(mainFact(item));
   const nameWidth = Math.max(NAME_WIDTH, MAX_WIDTH - widthOf(fact) - 1);

@@ -155,7 +155,7 @@ export async function prepareRuns(stage: Stage): Promise<Record<string, Run>> {
     "hook, cached": hook(0, "--max-age", "1h"),
     "hook --pause-at": {
       ...hook(1, "--pause-at", "95"),
-      // Its writes would slow the reads of the cached runs, as the docs say.
+      // It gets its own storage, because its writes would slow the cached runs.
       env: { DENO_DIR: join(folder, "cache") },
     },
     "line from main.ts": cached(cli, "line"),

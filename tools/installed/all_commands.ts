@@ -1,4 +1,7 @@
-/** Runs any command. `main.ts` runs only if Deno starts with it. */
+/**
+ * Runs any command. `main.ts` cannot be used, because it does nothing when
+ * another file imports it.
+ */
 import { parseArgs } from "@std/cli/parse-args";
 import { run } from "../../lib/cli/run.ts";
 import { COMMANDS } from "../../lib/commands/table.ts";

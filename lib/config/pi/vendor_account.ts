@@ -47,12 +47,13 @@ export function vendorAccount(
   const provider = url && vendorOfHost(url);
   if (!url || !provider) return null;
 
-  // With a URL of the user's own, a built-in name stands for a proxy. One that
-  // can be probed is, but GLM's terms forbid that.
+  // A built-in provider with a URL that is not its vendor's is behind a proxy.
+  // If that proxy has Anthropic's API, the caller probes it. GLM is the
+  // exception, because its terms forbid a probe.
   const [own] = written;
   const isProxy = own !== undefined && !vendorOfHost(URL.parse(own) ?? url);
-  const isProbable = [entry, ...models].some(({ api }) => api === API);
-  if (isProxy && isProbable && provider !== "glm") return null;
+  const canBeProbed = [entry, ...models].some(({ api }) => api === API);
+  if (isProxy && canBeProbed && provider !== "glm") return null;
   const server = isProxy ? own : url.origin;
   const baseUrl = cleanBaseUrl(server, true, skipEntry("baseUrl"));
 

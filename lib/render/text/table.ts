@@ -6,9 +6,9 @@ import { pageWidth, paint, type View } from "./view.ts";
 const GAP = "  ";
 const MIN_NAME = 16;
 /** With fewer columns than this, there is no bar. */
-const LEAST_BAR = 4;
+const MIN_BAR = 4;
 /** Names are cut to leave this many columns for a bar. */
-const MIN_BAR = 10;
+const RESERVED_FOR_BAR = 10;
 const MAX_BAR = 40;
 
 /**
@@ -97,7 +97,7 @@ function fit(
 ): number[] | null {
   const kinds = columns.map(([, kind]) => kind);
   const barIndex = kinds.indexOf("bar");
-  for (const barWidth of [MIN_BAR, 0]) {
+  for (const barWidth of [RESERVED_FOR_BAR, 0]) {
     const widths = kinds.map((kind, index) =>
       kind === "bar"
         ? barWidth
@@ -119,7 +119,7 @@ function fit(
     ) continue;
     if (barIndex !== -1) {
       const spare = barWidth ? barWidth + room() : room() - GAP.length;
-      widths[barIndex] = spare < LEAST_BAR ? 0 : Math.min(spare, MAX_BAR);
+      widths[barIndex] = spare < MIN_BAR ? 0 : Math.min(spare, MAX_BAR);
     }
     return widths;
   }
