@@ -17,3 +17,13 @@ function isDeeperThan(value: unknown, levels: number): boolean {
   return levels === 0 ||
     Object.values(value).some((child) => isDeeperThan(child, levels - 1));
 }
+
+/** Whether the value is an object with named fields, and not a list. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** The fields of a value from outside. Anything but an object has none. */
+export function recordOf(value: unknown): Record<string, unknown> {
+  return isRecord(value) ? value : {};
+}

@@ -1,4 +1,5 @@
 /** Lets `line` show that the hook is holding an agent for an account. */
+import { recordOf } from "../json.ts";
 import type { Account } from "../providers/account.ts";
 import { digestOf, type WebStore } from "../store/web_store.ts";
 import { MINUTE, SECOND } from "../time.ts";
@@ -38,11 +39,10 @@ export class PauseMarker {
 
   /** The end of the pause, if an agent is paused now. */
   async until(now: number): Promise<number | undefined> {
-    const marker: Marker = Object(this.store.read(this.#name));
-    const isLive = Math.abs(now - marker.at) < LEASE_MS;
-    return isLive && marker.account === await this.#identity()
-      ? marker.until
-      : undefined;
+    const { at, until, account } = recordOf(this.store.read(this.#name));
+    if (typeof at !== "number" || typeof until !== "number") return undefined;
+    const isLive = Math.abs(now - at) < LEASE_MS;
+    return isLive && account === await this.#identity() ? until : undefined;
   }
 
   #identity(): Promise<string> {

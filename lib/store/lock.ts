@@ -8,6 +8,7 @@
  * 4. An entry that is not renewed within the lease is ignored: its process was
  *    killed.
  */
+import { recordOf } from "../json.ts";
 import { type Clock, repeat } from "../runtime/clock.ts";
 import { MINUTE, SECOND } from "../time.ts";
 import type { WebStore } from "./web_store.ts";
@@ -39,9 +40,11 @@ export class Lock implements Disposable {
       // The time is read first, so that a delay here cannot expire a live
       // entry.
       const before = now();
-      const { at = NaN, isHeld = false } = Object(this.store.read(name));
-      const isLive = Math.max(before - at, at - now()) < leaseMs;
-      return isLive && name !== this.#mine ? [isHeld || name < this.#mine] : [];
+      const { at, isHeld } = recordOf(this.store.read(name));
+      const isLive = typeof at === "number" &&
+        Math.max(before - at, at - now()) < leaseMs;
+      if (!isLive || name === this.#mine) return [];
+      return [isHeld === true || name < this.#mine];
     });
     if (others.length === 0) {
       this.#stopRenewing ??= repeat(() => this.#write(true), RENEW_EVERY_MS);
