@@ -1,3 +1,10 @@
 /** Stands in for `@std/path`. */
-export { delimiter as DELIMITER, dirname, join, resolve } from "node:path";
+export {
+  basename,
+  delimiter as DELIMITER,
+  dirname,
+  isAbsolute,
+  join,
+  resolve,
+} from "node:path";
 export { fileURLToPath as fromFileUrl } from "node:url";
