@@ -29,6 +29,8 @@ export interface Window {
   isSpent: boolean;
   /** Whether requests are refused because of this window. */
   blocks: boolean;
+  /** Its size in the provider's own unit, such as Flows, if that is known. */
+  capacity?: number;
   /** What is left of a per-minute bucket. */
   counts?: { remaining: number; limit: number };
 }

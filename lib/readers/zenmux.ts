@@ -92,6 +92,7 @@ function toWindow(lengthMs: number, quota: QuotaWindow | null): Window[] {
     ...windowOfLength(lengthMs),
     usedRatio: quota.usage_percentage,
     resetsAt: quota.resets_at ? Date.parse(quota.resets_at) : null,
+    capacity: quota.max_flows ?? undefined,
   })];
 }
 
