@@ -1,6 +1,7 @@
 /** The one memory of what `alerts`, `watch` and `hook` have told. */
 import type { OpenSelection } from "../accounts/selection.ts";
 import { realPath } from "../config/paths.ts";
+import { recordOf } from "../json.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { withLock } from "../store/lock.ts";
@@ -130,20 +131,35 @@ export class Memory {
   }
 }
 
-/**
- * What an entry says has been told. Release 0.2 stored one `level` for an
- * account.
- */
+/** What an entry says has been told. Anything unknown counts as nothing. */
 function toldIn(entry: unknown): Told {
-  const { findings, told } = Object(entry);
-  if (Array.isArray(findings)) return entry as Told;
-  const { level, unreadable, lowBalanceAt: at } = Object(told);
-  const rank = level?.severity === "critical" ? RANK.critical : RANK.warning;
-  return {
-    findings: [
-      level?.window && { topic: "window", rank, ...level },
-      unreadable && { topic: "read", rank: RANK.serious, at: unreadable.at },
-      at && { topic: "balance", rank: RANK.warning, at },
-    ].filter(Boolean),
-  };
+  return isTold(entry) ? entry : { findings: oldFindingsIn(entry) };
+}
+
+function isTold(entry: unknown): entry is Told {
+  return Array.isArray(recordOf(entry).findings);
+}
+
+/** Release 0.2 stored one `level` for an account, and two times. */
+function oldFindingsIn(entry: unknown): Told["findings"] {
+  const { level, unreadable, lowBalanceAt } = recordOf(recordOf(entry).told);
+  const { window, severity, resetsAt, at } = recordOf(level);
+  const failedAt = recordOf(unreadable).at;
+  const findings: Told["findings"] = [];
+  if (typeof window === "string" && typeof at === "number") {
+    findings.push({
+      topic: "window",
+      rank: severity === "critical" ? RANK.critical : RANK.warning,
+      window,
+      resetsAt: typeof resetsAt === "number" ? resetsAt : null,
+      at,
+    });
+  }
+  if (typeof failedAt === "number") {
+    findings.push({ topic: "read", rank: RANK.serious, at: failedAt });
+  }
+  if (typeof lowBalanceAt === "number") {
+    findings.push({ topic: "balance", rank: RANK.warning, at: lowBalanceAt });
+  }
+  return findings;
 }

@@ -1,4 +1,5 @@
 /** Asks an Anthropic-compatible endpoint for one token, to read its headers. */
+import { recordOf } from "../json.ts";
 import { kindOf } from "../keys/key_kinds.ts";
 import { credentialsOf, isSecretHeader } from "../keys/key_problem.ts";
 import { withoutKeys } from "../keys/redact.ts";
@@ -132,7 +133,7 @@ function shortageOf(reply: HttpReply): Probe["shortage"] {
   if (status === 402) {
     return /quot[ae]_exceeded/.test(body ?? "") ? "quota" : "credit";
   }
-  const { code, type } = Object(Object(reply.json).error);
+  const { code, type } = recordOf(recordOf(reply.json).error);
   const isSpent = SPENT_QUOTA.includes(code) || SPENT_QUOTA.includes(type);
   if (isSpent && (status === 429 || status === 400)) return "quota";
   const isOut = status === 400 && says(/credit balance|usage limit/i) ||

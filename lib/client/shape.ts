@@ -2,6 +2,7 @@
  * Small checkers that turn parsed JSON into typed values, or say what is wrong
  * with it.
  */
+import { isRecord } from "../json.ts";
 import { serverText } from "../plain_text.ts";
 
 /** Gives the typed value. `path` says where in the reply it stands. */
@@ -87,9 +88,7 @@ export function anyObject(
   value: unknown,
   path: string,
 ): Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value)
-    ? value as Record<string, unknown>
-    : mismatch(value, path, "an object");
+  return isRecord(value) ? value : mismatch(value, path, "an object");
 }
 
 /**

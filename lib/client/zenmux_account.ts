@@ -1,4 +1,5 @@
 /** ZenMux's replies about the account: subscription, credit and generations. */
+import { recordOf } from "../json.ts";
 import {
   anyObject,
   boolean,
@@ -93,7 +94,7 @@ export function subscription(value: unknown, path: string): Subscription {
     ["quota_5_hour", "quota_7_day"]
       .some((key) => cap(data[key], `${path}.${key}`)?.max_flows !== 0);
   // The free tier is worth naming, even where its caps are 0 or absent.
-  const isFree = /^free$/i.test(String(Object(data.plan).tier));
+  const isFree = /^free$/i.test(String(recordOf(data.plan).tier));
   const ifSubscribed = <T>(shape: Shape<T>) =>
     isSubscribed ? shape : () => null;
   const window = isFree ? optional(quotaWindow) : quotaWindow;

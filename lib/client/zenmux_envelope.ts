@@ -1,5 +1,6 @@
 /** Opens ZenMux's `{success, data}` envelope, or says why a request failed. */
 import { ApiError } from "../errors.ts";
+import { recordOf } from "../json.ts";
 import { kindOf } from "../keys/key_kinds.ts";
 import { MAKE_KEY } from "../providers/table.ts";
 import { failureKind, type HttpReply, refusal, serverMessage } from "./send.ts";
@@ -22,7 +23,7 @@ interface Request<T> {
 /** Gives the reply's checked `data`, or throws an {@linkcode ApiError}. */
 export function openEnvelope<T>(reply: HttpReply, request: Request<T>): T {
   const { path, shape } = request;
-  const envelope = Object(reply.json) as { success?: unknown; data?: unknown };
+  const envelope = recordOf(reply.json);
   const isGeneration = path === "generation";
   const unknownId = () =>
     refusal(

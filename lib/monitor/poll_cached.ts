@@ -11,6 +11,7 @@
  *    the process may be killed before it can store the reply.
  */
 import type { Failure } from "../errors.ts";
+import { recordOf } from "../json.ts";
 import { PROVIDERS } from "../providers/table.ts";
 import { readerOf, type Source } from "../readers/reader_of.ts";
 import type { Context } from "../runtime/context.ts";
@@ -100,7 +101,7 @@ export async function pollCached(
 
 /** Rewrites an entry of an earlier release. Only those have `heldAt`. */
 async function upgradeEntry(store: WebStore, name: string): Promise<void> {
-  const isOld = () => "heldAt" in Object(store.read(name));
+  const isOld = () => "heldAt" in recordOf(store.read(name));
   if (!isOld()) return;
   const { upgradeProbe } = await import("./upgrade_probe.ts");
   // Another process may have stored a new probe meanwhile.

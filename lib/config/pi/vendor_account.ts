@@ -1,4 +1,5 @@
 /** Makes an account from pi's key for GLM, MiniMax, DeepSeek or OpenRouter. */
+import { recordOf } from "../../json.ts";
 import type { VendorAccount } from "../../providers/account.ts";
 import { isInDomains, PROVIDERS, vendorOfHost } from "../../providers/table.ts";
 import { mayReach } from "../../runtime/permissions.ts";
@@ -87,7 +88,7 @@ function keyOf(
   const typed = credential.type === "api_key" ? credential.key : entry.apiKey;
   if (typeof typed !== "string" || typed === "") return undefined;
   const lookUp: Env = (name) => {
-    const own = Object(credential.env)[name];
+    const own = recordOf(credential.env)[name];
     return typeof own === "string" ? own : env(name);
   };
   const refuse = skipEntry("its key");

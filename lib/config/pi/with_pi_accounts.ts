@@ -1,5 +1,6 @@
 /** Takes accounts from the pi agent's `models.json` and `auth.json`. */
 import { ConfigError, invalidConfig, messageOf } from "../../errors.ts";
+import { isRecord, recordOf } from "../../json.ts";
 import { kindOf } from "../../keys/key_kinds.ts";
 import { safeMessage, withoutKeys } from "../../keys/redact.ts";
 import type { Account } from "../../providers/account.ts";
@@ -7,7 +8,6 @@ import { MalformedJson, parseJsonWithComments } from "../json_with_comments.ts";
 import { type Env, expandHome, piFolder } from "../paths.ts";
 import { readTextFile } from "../read_text_file.ts";
 import type { Setup } from "../types.ts";
-import { isMapping } from "../values.ts";
 import { API, probedAccount, withoutExposedKeys } from "./probed_account.ts";
 import { SkippedEntry } from "./values.ts";
 import { BUILT_IN_URLS, vendorAccount } from "./vendor_account.ts";
@@ -45,8 +45,8 @@ export async function withPiAccounts(
     .filter((name) => BUILT_IN_URLS.has(name));
   if (loggedIn.length > 0) sources.push({ kind: "file", name: authPath });
   for (const name of new Set([...Object.keys(providers ?? {}), ...loggedIn])) {
-    const entry = mappingOf(providers?.[name]);
-    const credential = mappingOf(credentials?.[name]);
+    const entry = recordOf(providers?.[name]);
+    const credential = recordOf(credentials?.[name]);
     const label = `pi's "${withoutKeys(name)}"`;
     let account: Account;
     try {
@@ -87,14 +87,10 @@ export async function withPiAccounts(
   );
 }
 
-function mappingOf(value: unknown): Entries {
-  return isMapping(value) ? value : {};
-}
-
 async function readProviders(path: string): Promise<Entries | null> {
   const document = await readJson(path);
   if (document === undefined) return null;
-  if (isMapping(document) && isMapping(document.providers)) {
+  if (isRecord(document) && isRecord(document.providers)) {
     return document.providers;
   }
   throw invalidConfig(
@@ -109,7 +105,7 @@ async function readCredentials(
 ): Promise<Entries | null> {
   try {
     const document = await readJson(path);
-    return document === undefined ? null : mappingOf(document);
+    return document === undefined ? null : recordOf(document);
   } catch (error) {
     warnings.push(`Skipping pi's auth.json: ${messageOf(error)}`);
     return {};
