@@ -91,5 +91,5 @@ function keyHint(
   if (isBadKey || path !== "usage" && path !== "cost") return MAKE_KEY;
   return hasKeyIds
     ? "Check --key-id: the id of a deleted, foreign or management key is refused"
-    : "An organisation's key cannot read this. If it is one, use a personal key";
+    : "An organisation's key cannot read usage or cost. If it is one, use a personal key";
 }

@@ -25,6 +25,7 @@ import {
   vendorOfHost,
 } from "../providers/table.ts";
 import type { Fields, MisspelledField } from "./fields.ts";
+import { parseBudget } from "./parse_budget.ts";
 import { besideFile } from "./paths.ts";
 import { exposureWarning } from "./read_text_file.ts";
 import {
@@ -196,10 +197,12 @@ function accountIn(fields: Fields, name: string, warnings: string[]): Account {
   if (extraUsage === null) {
     warnings.push(fields.ignoring("extra_usage. Write true or false"));
   }
+  const budget = provider === "zenmux" && parseBudget(fields);
   return {
     name,
     provider,
     ...typeof extraUsage === "boolean" && { extraUsage },
+    ...budget && { budget },
     ...server(sendsKey),
     apiKey: WITHHELD,
   };

@@ -2,12 +2,13 @@ import type { Selection } from "../accounts/selection.ts";
 import { keyRefusal } from "../client/key_refusal.ts";
 import { failureOf } from "../errors.ts";
 import type { Account } from "../providers/account.ts";
-import { PROVIDERS } from "../providers/table.ts";
+import { budgetOf, PROVIDERS } from "../providers/table.ts";
 import {
   type AccountStatus,
   accountStatus,
   creditStatus,
 } from "../quota/account_status.ts";
+import { withBudget } from "../quota/budget.ts";
 import type { Source } from "../readers/reader_of.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { SECOND } from "../time.ts";
@@ -16,10 +17,12 @@ import {
   afterClockJump,
   failedState,
   isDue,
+  minIntervalOf,
   nextState,
   observe,
   type PollState,
   retryAfterOf,
+  SPENDING_INTERVAL,
 } from "./poll_state.ts";
 
 /** Time for the server to notice that a window has ended. */
@@ -57,6 +60,7 @@ export class Monitor {
   readonly #states = {
     quota: new Map<Account, PollState>(),
     credit: new Map<Account, PollState>(),
+    spending: new Map<Account, PollState>(),
   };
 
   /** How far the time of day is ahead of the steady clock. */
@@ -74,15 +78,17 @@ export class Monitor {
   /**
    * Polls each account that is not in a cooldown, and gives those accounts'
    * names. With `maxAgeMs`, a cached state is used only if it is younger than
-   * that.
+   * that. Spending has a cooldown of a minute, which `maxAgeMs` cannot shorten.
    */
   async refresh(maxAgeMs?: number): Promise<string[]> {
     const { accounts, concurrency } = this.selection;
     this.#now(); // This refresh deals with any clock jump so far.
     this.#hasJumped = false;
     const polls = inOrder(accounts, concurrency, async (account) => {
-      const source = { account, subject: "quota" } as const;
-      const wasPolled = await this.#poll(source, maxAgeMs);
+      const [wasPolled] = await Promise.all([
+        this.#poll({ account, subject: "quota" }, maxAgeMs),
+        this.#pollSpending(account, maxAgeMs),
+      ]);
       if (this.#needsCredit(account)) {
         await this.#poll({ account, subject: "credit" });
       } else this.#states.credit.delete(account);
@@ -118,7 +124,9 @@ export class Monitor {
           ? isDue(known, now, 0)
           : isDue(known, now - GRACE, Infinity)
       );
-      if (isReady || this.#hasJumped) return;
+      const isNewDay = [...this.#states.spending.values()]
+        .some((known) => isDue(known, now - GRACE, Infinity));
+      if (isReady || isNewDay || this.#hasJumped) return;
     }
   }
 
@@ -157,6 +165,12 @@ export class Monitor {
     return true;
   }
 
+  async #pollSpending(account: Account, maxAgeMs?: number): Promise<void> {
+    if (budgetOf(account)) {
+      await this.#poll({ account, subject: "spending" }, maxAgeMs);
+    } else this.#states.spending.delete(account);
+  }
+
   #needsCredit(account: Account): boolean {
     const { needsCredit } = this.options;
     if (!needsCredit || !PROVIDERS[account.provider].hasBalance) return false;
@@ -166,10 +180,13 @@ export class Monitor {
 
   async #request(source: Source): Promise<PollState> {
     const latest = await observe(source, this.selection.transport, this.clock);
-    const { minIntervalMs } = PROVIDERS[source.account.provider];
-    const intervals = { ...this.options, minIntervalMs, now: this.#now() };
     const before = this.#states[source.subject].get(source.account);
-    return nextState(latest, before, intervals);
+    return nextState(latest, before, {
+      intervalMs: this.options.intervalMs,
+      isWaiting: this.options.isWaiting && source.subject !== "spending",
+      minIntervalMs: minIntervalOf(source),
+      now: this.#now(),
+    });
   }
 
   #status(account: Account): AccountStatus {
@@ -178,19 +195,28 @@ export class Monitor {
       this.options;
     const moment = { now: this.#now(), warnAt, freshMs };
     const credit = this.#states.credit.get(account);
-    const status = {
+    const read = {
       ...accountStatus(account, this.#states.quota.get(account)!, moment),
       hasBalance: PROVIDERS[account.provider].hasBalance,
       credit: credit && creditStatus(credit, moment),
     };
-    // A command that keeps running has read its keys only once. If the message
-    // ends with a command to paste, nothing may follow it.
-    const { error } = status;
-    if (!intervalMs || error?.kind !== "auth" || error.command) {
-      return status;
-    }
-    const reason =
-      `${error.message} (restart this command after you change the key)`;
-    return { ...status, reason, error: { ...error, message: reason } };
+    const status = intervalMs ? withRestartAdvice(read) : read;
+    const budget = budgetOf(account);
+    const known = this.#states.spending.get(account);
+    if (!budget || !known) return status;
+    return withBudget(status, { budget, known }, {
+      ...moment,
+      freshMs: freshMs + SPENDING_INTERVAL,
+    });
   }
+}
+
+/** A command that keeps running has read its keys only once. */
+function withRestartAdvice(status: AccountStatus): AccountStatus {
+  const { error } = status;
+  // If the message ends with a command to paste, nothing may follow it.
+  if (error?.kind !== "auth" || error.command) return status;
+  const reason =
+    `${error.message} (restart this command after you change the key)`;
+  return { ...status, reason, error: { ...error, message: reason } };
 }

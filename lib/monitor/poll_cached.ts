@@ -12,7 +12,7 @@
  */
 import type { Failure } from "../errors.ts";
 import { recordOf } from "../json.ts";
-import { PROVIDERS } from "../providers/table.ts";
+import { isProbed } from "../providers/table.ts";
 import { readerOf, type Source } from "../readers/reader_of.ts";
 import type { Context } from "../runtime/context.ts";
 import { Lock } from "../store/lock.ts";
@@ -21,6 +21,7 @@ import {
   afterClockSetBack,
   failedState,
   isDue,
+  minIntervalOf,
   nextState,
   observe,
   parsePollState,
@@ -62,8 +63,9 @@ export async function pollCached(
 ): Promise<PollState> {
   const { store, strictAgeMs, deadline } = options;
   const { now, steady } = context;
-  const identity = [source.subject, { ...source.account, name: undefined }];
-  const name = `track:${await digestOf(identity)}`;
+  // No reply depends on the account's name or its budget.
+  const account = { ...source.account, name: undefined, budget: undefined };
+  const name = `track:${await digestOf([source.subject, account])}`;
   if (source.account.provider === "anthropic") await upgradeEntry(store, name);
   function read(): PollState | null {
     const stored = parsePollState(store.read(name));
@@ -75,6 +77,8 @@ export async function pollCached(
   const maxAgeMs = strictAgeMs ?? options.intervalMs;
   if (first && !isDue(first, now(), maxAgeMs)) return first;
 
+  // Spending is always minutes late, so a newer figure is not worth a wait.
+  const acceptsOld = strictAgeMs === undefined || source.subject === "spending";
   options.onDue?.();
   // Loading code would delay the renewal of the lease, so it comes before the
   // lock.
@@ -91,9 +95,7 @@ export async function pollCached(
     if (attempt === "acquired" && (steady() < deadline || !store.works)) {
       return await refresh(source, { ...options, name, entry }, context);
     }
-    if (attempt === "busy" && entry && first && strictAgeMs === undefined) {
-      return entry;
-    }
+    if (attempt === "busy" && entry && first && acceptsOld) return entry;
     if (steady() >= deadline) return entry ?? unanswered(now());
     await context.sleep(POLL_MS);
   }
@@ -120,8 +122,8 @@ async function refresh(
 ): Promise<PollState> {
   const { now, steady, fetch } = context;
   const { store, name, entry, deadline } = options;
-  const { minIntervalMs } = PROVIDERS[source.account.provider];
-  if (minIntervalMs > 0) {
+  const minIntervalMs = minIntervalOf(source);
+  if (isProbed(source.account)) {
     store.write(name, {
       ...entry ?? unanswered(now()),
       cooldownFrom: now(),

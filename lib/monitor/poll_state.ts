@@ -3,6 +3,7 @@
  */
 import type { Transport } from "../client/send.ts";
 import { type Failure, failureOf } from "../errors.ts";
+import { PROVIDERS } from "../providers/table.ts";
 import { hasReset } from "../quota/account_status.ts";
 import type { Observation, Observations } from "../quota/reading.ts";
 import { readerOf, type Source } from "../readers/reader_of.ts";
@@ -10,6 +11,9 @@ import type { Clock } from "../runtime/clock.ts";
 import { DAY, MINUTE, SECOND } from "../time.ts";
 
 const MAX_BACKOFF = 15 * MINUTE;
+
+/** Bills arrive minutes late, so asking more often would tell little. */
+export const SPENDING_INTERVAL = MINUTE;
 
 export interface PollState extends Observations {
   /** How many polls in a row were rate limited. */
@@ -25,7 +29,7 @@ export interface PollState extends Observations {
 interface Intervals {
   /** The usual time between polls. Each rate limit in a row doubles it. */
   intervalMs?: number;
-  /** The least time between polls, where each one costs money. */
+  /** The least time between polls. */
   minIntervalMs?: number;
   /**
    * Whether a `Retry-After` that is shorter than `minIntervalMs` is followed.
@@ -34,6 +38,13 @@ interface Intervals {
   isWaiting?: boolean;
   /** The local time, from which a cooldown counts. */
   now?: number;
+}
+
+/** The least time between two requests of this source. */
+export function minIntervalOf({ account, subject }: Source): number {
+  return subject === "spending"
+    ? SPENDING_INTERVAL
+    : PROVIDERS[account.provider].minIntervalMs;
 }
 
 /** The state after one more observation. */

@@ -22,6 +22,8 @@ export interface ZenMuxAccount {
   baseUrl?: string;
   /** Whether Extra Usage bills a spent window to credit. No reply shows it. */
   extraUsage?: boolean;
+  /** The most that it should be charged in a UTC day and month, in USD. */
+  budget?: { day?: number; month?: number };
   /** Why the key must not be sent. `apiKey` is then only a placeholder. */
   problem?: KeyProblem;
 }

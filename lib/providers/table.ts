@@ -3,7 +3,12 @@
  * code that reads a provider's reply is in `lib/readers/`.
  */
 import { MINUTE } from "../time.ts";
-import type { Account, KeyProblem, VendorAccount } from "./account.ts";
+import type {
+  Account,
+  KeyProblem,
+  VendorAccount,
+  ZenMuxAccount,
+} from "./account.ts";
 
 export type ProviderName = Account["provider"];
 
@@ -159,6 +164,10 @@ export const PROVIDER_NAMES = Object.keys(PROVIDERS) as ProviderName[];
 /** Whether reading the account takes a probe, which costs money. */
 export function isProbed({ provider }: Pick<Account, "provider">): boolean {
   return PROVIDERS[provider].minIntervalMs > 0;
+}
+
+export function budgetOf(account: Account): ZenMuxAccount["budget"] {
+  return account.provider === "zenmux" ? account.budget : undefined;
 }
 
 /** Where the account's requests go. */

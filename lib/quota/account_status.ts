@@ -1,10 +1,13 @@
 /** Everything that is shown of an account, worked out for one moment. */
-import type {
-  Money,
-  Observation,
-  Observations,
-  Reading,
-  Window,
+import type { Failure } from "../errors.ts";
+import {
+  isBudget,
+  isLongTerm,
+  type Money,
+  type Observation,
+  type Observations,
+  type Reading,
+  type Window,
 } from "./reading.ts";
 import {
   assess,
@@ -43,17 +46,24 @@ export interface AccountStatus
   hasBalance?: boolean;
   /** The credit, if it takes a request of its own and that was made. */
   credit?: Credit;
+  /**
+   * How far the figures of its budget can be trusted, if it has a budget. The
+   * account's own `error`, `ageMs` and `isStale` are not about those.
+   */
+  spending?: Freshness;
   /** When a paused agent will go on. It is set only for a status bar. */
   pausedUntil?: number;
 }
 
+/** How far the figures of one request can be trusted. */
+export type Freshness = Pick<AccountStatus, "error" | "ageMs" | "isStale">;
+
 /** The last credit that was read, and how far it can be trusted. */
-export interface Credit
-  extends Pick<AccountStatus, "error" | "ageMs" | "isStale"> {
+export interface Credit extends Freshness {
   balances: Money[];
 }
 
-interface Moment {
+export interface Moment {
   /** The local time. */
   now: number;
   warnAt: WarnAt;
@@ -75,23 +85,11 @@ export function accountStatus(
   const windows = reading.windows.map((window) =>
     windowStatus(window, reading.takenAt, warnAt)
   );
-  const { severity, reason, cause }: Assessment = error
-    ? { severity: "unknown", reason: error.message }
-    : assess(windows, reading);
-  const running = windows
-    .filter(({ kind, resetsAt }) => kind === "plan" && resetsAt !== null)
-    .sort((a, b) => (b.usedRatio ?? 0) - (a.usedRatio ?? 0));
-  const named = (wanted?: string) => running.find((one) => one.name === wanted);
-  const spent = longestSpent(windows);
-  const binding = spent ?? named(reading.binding) ??
-    named(cause?.name) ?? running[0];
-
   return {
     ...reading,
+    ...summarize({ ...reading, windows, error }),
     name,
     provider,
-    severity,
-    reason,
     latencyMs,
     askedAt: at - latencyMs,
     error,
@@ -99,11 +97,42 @@ export function accountStatus(
     isStale,
     now: reading.takenAt + (ageMs ?? 0),
     windows,
-    binding,
-    cause,
-    spent,
-    isAccountBlocked: severity === "critical" && !cause,
   };
+}
+
+type Figures =
+  & Pick<Reading, "notices" | "balances" | "binding">
+  & Pick<AccountStatus, "windows" | "error">;
+
+interface Summary extends Assessment {
+  binding: WindowStatus | undefined;
+  spent: WindowStatus | undefined;
+  isAccountBlocked: boolean;
+}
+
+/** The account's severity, and the windows that matter most. */
+export function summarize(figures: Figures): Summary {
+  const { windows, error } = figures;
+  const { severity, reason, cause } = error
+    ? assessAfterError(windows, error)
+    : assess(windows, figures);
+  const running = windows
+    .filter((window) => isLongTerm(window) && window.resetsAt !== null)
+    .sort((a, b) => (b.usedRatio ?? 0) - (a.usedRatio ?? 0));
+  const named = (wanted?: string) => running.find((one) => one.name === wanted);
+  const spent = longestSpent(windows);
+  const binding = spent ?? named(figures.binding) ??
+    named(cause?.name) ?? running[0];
+  const isAccountBlocked = severity === "critical" && !cause;
+  return { severity, reason, cause, binding, spent, isAccountBlocked };
+}
+
+/** Only a budget still counts, because its figures have their own request. */
+function assessAfterError(windows: WindowStatus[], error: Failure): Assessment {
+  const ofBudget = assess(windows.filter(isBudget), { notices: [] });
+  return ofBudget.cause
+    ? ofBudget
+    : { severity: "unknown", reason: error.message };
 }
 
 /** The status that a reading gives at the moment when it is taken. */
@@ -123,13 +152,18 @@ export function creditStatus(known: Observations, moment: Moment): Credit {
   return { balances, ...freshness(known, moment) };
 }
 
-function freshness(
+export function freshness(
   { latest: { error }, lastGood }: Observations,
   { now, freshMs }: Moment,
-): Omit<Credit, "balances"> {
+): Freshness {
   const ageMs = lastGood && Math.max(0, now - lastGood.at);
   const isStale = ageMs !== null && (error !== null || ageMs > freshMs);
   return { error, ageMs, isStale };
+}
+
+/** How far this window's figures can be trusted. */
+export function freshnessOf(window: Window, status: AccountStatus): Freshness {
+  return isBudget(window) && status.spending ? status.spending : status;
 }
 
 /**
@@ -137,11 +171,12 @@ function freshness(
  * when it was read does not count: a new reply is trusted as it is.
  */
 export function hasReset(
-  { resetsAt, kind }: Window,
+  window: Window,
   { takenAt }: Reading,
   ageMs: number,
 ): boolean {
-  return kind === "plan" && resetsAt !== null && takenAt < resetsAt &&
+  const { resetsAt } = window;
+  return isLongTerm(window) && resetsAt !== null && takenAt < resetsAt &&
     resetsAt <= takenAt + ageMs;
 }
 

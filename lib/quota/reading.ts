@@ -18,21 +18,29 @@ export interface Window {
   /** Whether it limits only one model, as `7d_sonnet` does. */
   isForOneModel?: boolean;
   /**
-   * A budget of the plan, a bucket that refills each minute, or paid overage.
+   * A limit of the plan, a bucket that refills each minute, paid overage, or
+   * the user's own limit on spending.
    */
-  kind: "plan" | "minute" | "overage";
+  kind: "plan" | "minute" | "overage" | "budget";
   /** 1 is all of it, and it may pass 1. `null` when it is not known. */
   usedRatio: number | null;
   /** `null` until the window starts, or when it is not known. */
   resetsAt: number | null;
   /** Whether it is used up, or the provider says that it is rejected. */
   isSpent: boolean;
-  /** Whether requests are refused because of this window. */
+  /**
+   * Whether requests are refused because of this window. No provider enforces a
+   * budget, but a spent one counts as if it did.
+   */
   blocks: boolean;
   /** Its size in the provider's own unit, such as Flows, if that is known. */
   capacity?: number;
   /** What is left of a per-minute bucket. */
   counts?: { remaining: number; limit: number };
+  /** For a budget: what was charged, in USD, or `null` if that is not known. */
+  spentUsd?: number | null;
+  /** For a budget: the most that should be charged, in USD. */
+  limitUsd?: number;
 }
 
 export interface Money {
@@ -108,6 +116,15 @@ export interface Observation {
 export interface Observations {
   latest: Observation;
   lastGood: Observation | null;
+}
+
+export function isBudget({ kind }: Window): boolean {
+  return kind === "budget";
+}
+
+/** Whether the window fills until its reset, as a plan's or a budget does. */
+export function isLongTerm({ kind }: Window): boolean {
+  return kind === "plan" || kind === "budget";
 }
 
 /** The local time, unless a `Date` header shows that the local clock is off. */

@@ -45,7 +45,7 @@ export function windowStatus(
 /** Gives the most severe finding. Without figures, that is never `ok`. */
 export function assess(
   windows: WindowStatus[],
-  { notices, balances = [] }: Reading,
+  { notices, balances = [] }: Pick<Reading, "notices" | "balances">,
 ): Assessment {
   const notice = (severity: Severity) =>
     notices.find((one) => one.severity === severity);
@@ -64,10 +64,14 @@ export function assess(
 }
 
 function reasonOf(window: WindowStatus): string {
-  const { label, isSpent, warnAbove } = window;
-  return isSpent
-    ? `${label} ${spentWord(window)}`
-    : `${label} above ${warnAbove}%`;
+  const { isSpent, warnAbove } = window;
+  const state = isSpent ? spentWord(window) : `above ${warnAbove}%`;
+  return `${windowTitle(window)} ${state}`;
+}
+
+/** The window's name in a sentence: `5h`, `tokens/min` or `1d budget`. */
+export function windowTitle({ label, kind }: WindowStatus): string {
+  return kind === "budget" ? `${label} budget` : label;
 }
 
 /** A provider can reject a window that it does not report as used up. */

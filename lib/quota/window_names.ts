@@ -2,7 +2,7 @@
  * A plan's window is named for its length: `5h`, `7d`, `30d`. A cap that never
  * resets is named `total`.
  */
-import { addMonths, DAY, HOUR } from "../time.ts";
+import { addMonths, DAY, dayOf, HOUR } from "../time.ts";
 import type { Window } from "./reading.ts";
 
 /** The names by which a user can refer to a plan's window. */
@@ -32,6 +32,20 @@ export function monthWindow(
   const usual = windowOfLength(30 * DAY);
   if (resetsAt === null) return usual;
   return { ...usual, lengthMs: resetsAt - addMonths(resetsAt, -1) };
+}
+
+/** A period with a known end. */
+type Period = ReturnType<typeof windowOfLength> & { resetsAt: number };
+
+/** The day that it is now, in UTC. */
+export function calendarDay(now: number): Period {
+  return { ...windowOfLength(DAY), resetsAt: Date.parse(dayOf(now)) + DAY };
+}
+
+/** The month that it is now, in UTC. */
+export function calendarMonth(now: number): Period {
+  const resetsAt = addMonths(Date.parse(dayOf(now).slice(0, 7)), 1);
+  return { ...monthWindow(resetsAt), resetsAt };
 }
 
 /** The name without its model: `7d` for both `7d` and `7d_sonnet`. */

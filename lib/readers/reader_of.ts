@@ -4,11 +4,12 @@ import type { Account } from "../providers/account.ts";
 import { correctedTime, type Reading } from "../quota/reading.ts";
 
 /**
- * What one request asks. Only a provider with `hasBalance` is asked for credit.
+ * What one request asks. Only a provider with `hasBalance` is asked for credit,
+ * and only an account with a budget for its spending.
  */
 export interface Source {
   account: Account;
-  subject: "quota" | "credit";
+  subject: "quota" | "credit" | "spending";
 }
 
 type Reader = (transport: Transport, now: () => number) => Promise<Reading>;
@@ -26,9 +27,11 @@ export async function readerOf({ account, subject }: Source): Promise<Reader> {
     case "zenmux": {
       const { ZenMuxClient } = await import("../client/zenmux_client.ts");
       const { readCredit, readZenMux } = await import("./zenmux.ts");
+      const { readSpending } = await import("./zenmux_spending.ts");
       const { apiKey, baseUrl, extraUsage } = account;
       return async (transport, now) => {
         const client = new ZenMuxClient(apiKey, { ...transport, baseUrl });
+        if (subject === "spending") return readSpending(client, now);
         if (subject === "credit") {
           return readCredit((await client.balance()).data, now());
         }

@@ -7,6 +7,7 @@ import type { Handler } from "./serve.ts";
 /**
  * By path: the `data` to send in place of the sample, or a handler.
  * `ledger` is what the account has used, and `config` adds fields to its entry.
+ * With `isOrganisation`, its key may not read usage or cost.
  */
 export type FakeAccount = Record<string, unknown>;
 
@@ -103,6 +104,7 @@ export function fakeZenMux(
       ledger: account.ledger as Ledger,
     });
     if (path === "usage" || path === "cost") {
+      if (account.isOrganisation) throw new Refusal("Forbidden", 403);
       const recent = [...asked.get(key) ?? [], clock()].filter((at) =>
         at > clock() - MINUTE
       );

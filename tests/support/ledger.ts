@@ -59,6 +59,23 @@ export function sampleLedger(scale = 1, isOver = false): Ledger {
   };
 }
 
+/** A charge in USD at a time. By default it is pay-as-you-go use. */
+export type Charge = [at: number, usd: number, billType?: string];
+
+/** A ledger of these charges. A test may add to the list while it runs. */
+export function ledgerOf(charges: Charge[]): Ledger {
+  return () =>
+    charges.map(([at, cost, billType = "metered"]) => ({
+      at,
+      model: "m",
+      key: "k",
+      billType,
+      tokens: 1000,
+      cost,
+      requests: 1,
+    }));
+}
+
 function stamp(time: number): string {
   return new Date(time).toISOString().replace(/\D/g, "");
 }

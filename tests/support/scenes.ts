@@ -1,6 +1,7 @@
 /** Accounts and replies that several tests set up. */
 import { both, fakeAnthropic, type FakeReply } from "./fake_anthropic.ts";
 import { type FakeAccount, fakeZenMux, success } from "./fake_zenmux.ts";
+import { type Charge, ledgerOf } from "./ledger.ts";
 import { sampleConfig, sampleServices } from "./sample_world.ts";
 import { DAY, HOUR, MINUTE, subscription, type Use } from "./samples.ts";
 import { NOW, Sandbox } from "./sandbox.ts";
@@ -31,6 +32,22 @@ export function sampleSandbox(): Sandbox {
  */
 export function quota(reply: unknown): FakeAccount {
   return { "subscription/detail": reply };
+}
+
+/**
+ * A fake account with these charges, and a budget of $10 a day and $200 a
+ * month. It has no subscription, unless `changes` gives it one.
+ */
+export function onBudget(
+  charges: Charge[],
+  changes: FakeAccount = {},
+): FakeAccount {
+  return {
+    ...quota(null),
+    ledger: ledgerOf(charges),
+    config: { budget: { day: 10, month: 200 } },
+    ...changes,
+  };
 }
 
 /** A subscription this much used, which resets in an hour and in a day. */

@@ -1,0 +1,48 @@
+/** An account's `budget`: the most that it may spend in a day or a month. */
+import { isRecord } from "../json.ts";
+import type { ZenMuxAccount } from "../providers/account.ts";
+import { Fields } from "./fields.ts";
+
+const EXAMPLE = "budget: { day: 10, month: 200 }";
+const PERIODS = ["day", "month"] as const;
+
+/** "US dollars", before or after the number. The last form is Chinese. */
+const DOLLARS = /^(us\$|\$|usd) *| *(\$|usd|(us )?dollars?|\u7f8e\u5143)$/gi;
+const NUMBER = /^((\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d+)?|\.\d+)$/;
+/** A currency's sign, the Chinese for yuan, or letters beside the number. */
+const CURRENCY =
+  /[\u00a3\u00a5\u20a0-\u20bf\u5143]|^[a-z]{1,3}[$ ]*\d|\d *[a-z]{3,5}$/i;
+
+/** Reads the budget of a ZenMux account, if it has one with an amount. */
+export function parseBudget(account: Fields): ZenMuxAccount["budget"] {
+  const mapping = account.get("budget");
+  if (!isRecord(mapping)) return undefined;
+  const fields = new Fields(mapping, `${account.where}, budget`, EXAMPLE);
+  const budget: ZenMuxAccount["budget"] = {};
+  for (const period of PERIODS) {
+    const typed = fields.get(period);
+    if (typed !== undefined) budget[period] = dollarsIn(typed, period, fields);
+  }
+  const [other] = fields.takeUnasked(/^/);
+  if (other !== undefined) {
+    // Inside braces, the comma of 1,000 starts a field of its own.
+    fields.fail(
+      /^\d+$/.test(other)
+        ? "Write each amount without a comma, like 1000 or 2.50"
+        : `It takes only day and month. Write it like ${EXAMPLE}`,
+    );
+  }
+  return Object.keys(budget).length > 0 ? budget : undefined;
+}
+
+function dollarsIn(typed: unknown, period: string, fields: Fields): number {
+  const text = typeof typed === "string" ? typed.normalize("NFKC").trim() : "";
+  const digits = text.replace(DOLLARS, "");
+  const amount = NUMBER.test(digits) ? Number(digits.replaceAll(",", "")) : NaN;
+  if (amount > 0 && amount < Infinity) return amount;
+  return fields.fail(
+    CURRENCY.test(digits)
+      ? `${period} must be in US dollars, because ZenMux bills in them. Write it like 10 or $10`
+      : `${period} must be an amount above 0, like 10 or $10. For no limit, remove it`,
+  );
+}

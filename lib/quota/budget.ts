@@ -1,0 +1,92 @@
+/** A user's own limits on spending, as two more windows of an account. */
+import {
+  type AccountStatus,
+  freshness,
+  type Moment,
+  summarize,
+} from "./account_status.ts";
+import type { Notice, Observations, Window } from "./reading.ts";
+import { windowStatus } from "./severity.ts";
+import { calendarDay, calendarMonth } from "./window_names.ts";
+
+/** An amount in USD for the present day and the present month, in UTC. */
+type Amounts<T> = { day?: T; month?: T };
+
+/**
+ * The windows of a reading of what was spent. They have no limit yet, so that a
+ * cached reading stays true when the user changes the budget.
+ */
+export function spendingWindows(
+  spent: Amounts<number | null>,
+  now: number,
+): Record<"day" | "month", Window> {
+  const withoutLimit = {
+    kind: "budget",
+    usedRatio: null,
+    isSpent: false,
+    blocks: false,
+  } as const;
+  return {
+    day: { ...calendarDay(now), ...withoutLimit, spentUsd: spent.day },
+    month: { ...calendarMonth(now), ...withoutLimit, spentUsd: spent.month },
+  };
+}
+
+/**
+ * Adds a budget to an account's status. `known` is what was read of its
+ * spending. That is a request of its own, so either of the two can fail while
+ * the other's figures still count.
+ */
+export function withBudget(
+  status: AccountStatus,
+  { budget, known }: { budget: Amounts<number>; known: Observations },
+  moment: Moment,
+): AccountStatus {
+  const spending = freshness(known, moment);
+  const reading = known.lastGood?.reading;
+  const takenAt = reading?.takenAt ?? status.now;
+  const now = takenAt + (spending.ageMs ?? 0);
+  const present = spendingWindows({}, now);
+  const budgets = (["day", "month"] as const).flatMap((period) => {
+    const limitUsd = budget[period];
+    if (limitUsd === undefined) return [];
+    // After midnight, an earlier reading says nothing about the new day.
+    const { name, resetsAt } = present[period];
+    const window = reading?.windows
+      .find((one) => one.name === name && one.resetsAt === resetsAt);
+    const limited = withLimit(window ?? present[period], limitUsd);
+    return [windowStatus(limited, takenAt, moment.warnAt)];
+  });
+
+  // An account with a budget is meant to pay as it goes, so it needs no plan.
+  const { isPlanless } = status;
+  const windows = [...isPlanless ? [] : status.windows, ...budgets];
+  const notices = [
+    ...status.notices.filter(({ topic }) => !isPlanless || topic !== "plan"),
+    ...unknownSpending(budgets, spending.error !== null),
+  ];
+  return {
+    ...status,
+    ...summarize({ ...status, windows, notices, binding: undefined }),
+    now: status.ageMs === null ? now : status.now,
+    windows,
+    notices,
+    spending,
+  };
+}
+
+function withLimit(window: Window, limitUsd: number): Window {
+  const { spentUsd = null } = window;
+  const usedRatio = spentUsd === null ? null : Math.max(0, spentUsd) / limitUsd;
+  const isSpent = usedRatio !== null && usedRatio >= 1;
+  return { ...window, spentUsd, limitUsd, usedRatio, isSpent, blocks: isSpent };
+}
+
+/** Without these notices, unknown spending would count as within limits. */
+function unknownSpending(budgets: Window[], hasFailed: boolean): Notice[] {
+  const unknown = budgets.find(({ usedRatio }) => usedRatio === null);
+  const reason = hasFailed
+    ? "spending cannot be read"
+    : unknown && `${unknown.name} spending is not known yet`;
+  return reason ? [{ topic: "window", severity: "unknown", reason }] : [];
+}

@@ -1,0 +1,65 @@
+/** Reads what a ZenMux account was really charged today and in this month. */
+import type { ZenMuxClient } from "../client/zenmux_client.ts";
+import type { Cost, CostRows } from "../client/zenmux_usage.ts";
+import { ApiError } from "../errors.ts";
+import { spendingWindows } from "../quota/budget.ts";
+import { correctedTime, type Reading } from "../quota/reading.ts";
+import { sum } from "../sums.ts";
+import { dayOf } from "../time.ts";
+
+/** A subscription's costs are only reference prices, so they are left out. */
+const CHARGED = ["metered", "fallbackMetered"] as const;
+
+export async function readSpending(
+  client: ZenMuxClient,
+  now: () => number,
+): Promise<Reading> {
+  // The time of the request counts, because midnight may pass before the reply.
+  const sentAt = now();
+  const period = apiDay(sentAt).slice(0, 6);
+  const { data, serverTime } = await client.cost({
+    period,
+    billTypes: CHARGED,
+  });
+  const takenAt = correctedTime(sentAt, serverTime);
+  const today = apiDay(takenAt);
+  if (!today.startsWith(period)) {
+    throw new ApiError(
+      "unexpected_reply",
+      "This machine's clock and ZenMux's are in different months. Check the clock",
+      { brief: "wrong clock", isTransient: true },
+    );
+  }
+  const windows = Object.values(spendingWindows(charges(data, today), takenAt));
+  return { takenAt, windows, notices: [], details: {} };
+}
+
+/** The day in UTC, as the API writes it: `20260422`. */
+function apiDay(time: number): string {
+  return dayOf(time).replaceAll("-", "");
+}
+
+/** A figure is `null` if there was use, but the reply does not say its cost. */
+function charges(
+  { summary, analysis }: Cost<CostRows>,
+  today: string,
+): { day: number | null; month: number | null } {
+  // The lists are views of the same use, so only one of them is added up.
+  const rows = [
+    analysis.costByModel,
+    analysis.costByApiKey,
+    analysis.costByTokenType,
+  ].find((list) => list.length > 0);
+  if (!rows) {
+    const wasUsed = summary?.totalCost || summary?.requestCounts;
+    const month = wasUsed ? summary.totalCost : 0;
+    return { day: month === 0 ? 0 : null, month };
+  }
+
+  const month = summary?.totalCost ?? sum(rows.map((row) => row.billAmount));
+  const hasDays = rows.every(({ bizTime }) => /^\d{8}/.test(bizTime ?? ""));
+  if (!hasDays) return { day: null, month };
+  const amounts = rows.filter(({ bizTime }) => bizTime?.startsWith(today))
+    .map((row) => row.billAmount);
+  return { day: amounts.length > 0 ? sum(amounts) : 0, month };
+}
