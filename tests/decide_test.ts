@@ -1,7 +1,7 @@
 /** The hook's decision, as a table. */
 import { assertEquals } from "@std/assert";
-import { decide, markOf } from "../lib/agents/decide.ts";
-import { limitsOf } from "../lib/agents/limits.ts";
+import { decide, markOf } from "../lib/hook/decide.ts";
+import { limitsOf } from "../lib/hook/limits.ts";
 import { presentStatus } from "../lib/quota/account_status.ts";
 import { DAY, HOUR, MINUTE } from "./support/samples.ts";
 import { NOW } from "./support/sandbox.ts";

@@ -1,4 +1,4 @@
-/** The files for pi and opencode, with a fake host and a fake command. */
+/** The files for pi and opencode, with a fake agent and a fake command. */
 import process from "node:process";
 import { assert, assertEquals } from "@std/assert";
 import { ZenMuxUsage } from "../integrations/opencode.js";
@@ -62,7 +62,7 @@ class FakeCommand {
   }
 }
 
-// Each fake host's `prompt` and `useTool` give the text that was added for the
+// Each fake agent's `prompt` and `useTool` give the text that was added for the
 // model.
 
 function fakePi() {
@@ -75,43 +75,43 @@ function fakePi() {
     signal: controller.signal,
     sessionManager: { getSessionId: () => "one" },
     ui: {
-      notify: (text) => host.shown.push(text),
-      setStatus: (_key, text) => host.footer = text,
+      notify: (text) => agent.shown.push(text),
+      setStatus: (_key, text) => agent.footer = text,
     },
-    abort: () => host.stops++,
+    abort: () => agent.stops++,
   };
-  const host = {
+  const agent = {
     events: ["before_agent_start", "turn_end"],
-    modelCall: () => host.emit("before_provider_request"),
+    modelCall: () => agent.emit("before_provider_request"),
     /** Gives whether the job was made to go on. */
     async refuse() {
       const message = { errorMessage: "402 Spent" };
-      await host.emit("turn_end", { outcome: "error", message });
-      return host.emit("agent_before_settle")?.continue === true;
+      await agent.emit("turn_end", { outcome: "error", message });
+      return agent.emit("agent_before_settle")?.continue === true;
     },
-    type: () => host.emit("input"),
+    type: () => agent.emit("input"),
     shown: [],
     stops: 0,
     emit: (name, event = {}) => handlers[name](event, ctx),
     async prompt() {
-      const result = await host.emit("before_agent_start", {
+      const result = await agent.emit("before_agent_start", {
         prompt: "PRIVATE",
       });
       return result.message?.content;
     },
     async useTool() {
       const entries = [{ type: "custom" }];
-      const result = await host.emit("turn_end", {
+      const result = await agent.emit("turn_end", {
         toolResults: ["PRIVATE"],
         entries,
       });
       if (result) assertEquals(result.entries[0], entries[0]);
       return result?.entries[1].content;
     },
-    compact: () => host.emit("session_compact"),
+    compact: () => agent.emit("session_compact"),
     abort: () => controller.abort(),
   };
-  return host;
+  return agent;
 }
 
 function fakeOpencode() {
@@ -121,17 +121,17 @@ function fakeOpencode() {
   const client = {
     tui: {
       showToast: ({ body }) =>
-        Promise.resolve(host.shown.push(...body.message.split("\n"))),
+        Promise.resolve(agent.shown.push(...body.message.split("\n"))),
     },
     session: {
-      abort: () => Promise.resolve(host.stops++),
-      promptAsync: () => Promise.resolve(host.wakes++),
+      abort: () => Promise.resolve(agent.stops++),
+      promptAsync: () => Promise.resolve(agent.wakes++),
     },
     config: { providers: () => Promise.resolve({ data: { providers } }) },
   };
   const hooks = ZenMuxUsage({ client });
   const input = { sessionID: "one", args: "PRIVATE", provider, model };
-  const host = {
+  const agent = {
     events: ["chat.message", "tool.execute.after"],
     shown: [],
     stops: 0,
@@ -140,12 +140,12 @@ function fakeOpencode() {
     modelCall: () => hooks["chat.params"](input),
     async refuse() {
       const error = { data: { statusCode: 402, responseBody: "Spent" } };
-      const waiting = host.emit("session.error", { ...input, error });
-      host.emit("session.idle");
+      const waiting = agent.emit("session.error", { ...input, error });
+      agent.emit("session.idle");
       await waiting;
-      return host.wakes > 0;
+      return agent.wakes > 0;
     },
-    type: () => host.emit("session.created", { info: { id: "two" } }),
+    type: () => agent.emit("session.created", { info: { id: "two" } }),
     emit: (type, properties = input) =>
       hooks.event({ event: { type, properties } }),
     async prompt() {
@@ -164,10 +164,10 @@ function fakeOpencode() {
       assertEquals(output, "PRIVATE");
       return added;
     },
-    compact: () => host.emit("session.compacted"),
-    abort: () => host.emit("session.idle"),
+    compact: () => agent.emit("session.compacted"),
+    abort: () => agent.emit("session.idle"),
   };
-  return host;
+  return agent;
 }
 
 /** Nothing waits for pi's footer, so its process may outlive a test. */
@@ -181,19 +181,19 @@ function test(name, fn) {
   });
 }
 
-for (const [name, fakeHost] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
+for (const [name, fakeAgent] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
   test(`${name} tells the model and the user, and sends nothing private`, async () => {
     using command = new FakeCommand(answering(TELL));
-    const host = fakeHost();
-    assertEquals(await host.prompt(), "For the model");
-    assertEquals(await host.useTool(), "For the model");
-    assertEquals([host.shown, host.stops], [
+    const agent = fakeAgent();
+    assertEquals(await agent.prompt(), "For the model");
+    assertEquals(await agent.useTool(), "For the model");
+    assertEquals([agent.shown, agent.stops], [
       ["For the user", "For the user"],
       0,
     ]);
     assertEquals(
       command.inputs.slice(0, 2).map(({ is_typed: _, ...input }) => input),
-      host.events.map((event) => ({
+      agent.events.map((event) => ({
         session_id: "one",
         hook_event_name: event,
         is_unattended: false,
@@ -207,16 +207,16 @@ for (const [name, fakeHost] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
 
   test(`${name} reports a compaction with its next call only`, async () => {
     using command = new FakeCommand("");
-    const host = fakeHost();
-    await host.prompt();
-    host.compact();
-    await host.modelCall();
-    await host.useTool();
-    await host.useTool();
+    const agent = fakeAgent();
+    await agent.prompt();
+    agent.compact();
+    await agent.modelCall();
+    await agent.useTool();
+    await agent.useTool();
     assertEquals(
       command.inputs.filter(({ source }) => source === "compact")
         .map((input) => input.hook_event_name),
-      [host.events[1]],
+      [agent.events[1]],
     );
   });
 
@@ -224,21 +224,21 @@ for (const [name, fakeHost] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
     using _command = new FakeCommand(
       `[ -e said ] || ${answering(STOP)}; echo > said`,
     );
-    const host = fakeHost();
-    assertEquals(await host.useTool(), "For the model");
-    assertEquals([host.shown, host.stops], [["For the user", "Stopped"], 1]);
-    await host.useTool();
-    assertEquals(host.stops, 1);
+    const agent = fakeAgent();
+    assertEquals(await agent.useTool(), "For the model");
+    assertEquals([agent.shown, agent.stops], [["For the user", "Stopped"], 1]);
+    await agent.useTool();
+    assertEquals(agent.stops, 1);
   });
 
   test(`${name} waits for the hook, until the user's abort sends it SIGTERM`, async () => {
     using command = new FakeCommand(WAITING);
-    const host = fakeHost();
+    const agent = fakeAgent();
     let isWaiting = true;
-    const step = host.useTool().finally(() => isWaiting = false);
+    const step = agent.useTool().finally(() => isWaiting = false);
     await eventually(() => command.read("waiting"));
     assert(isWaiting);
-    host.abort();
+    agent.abort();
     assertEquals(await step, undefined);
     assertEquals(await eventually(() => command.read("signal")), "TERM\n");
   });
@@ -246,10 +246,10 @@ for (const [name, fakeHost] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
   test(`${name} says that a pause has started, while it lasts`, async () => {
     const notice = `${answering({ notice: "Pausing" })} >&2`;
     using _command = new FakeCommand(`${notice}; ${WAITING}`);
-    const host = fakeHost();
-    const step = host.useTool();
-    assertEquals(await eventually(() => host.shown[0]), "Pausing");
-    host.abort();
+    const agent = fakeAgent();
+    const step = agent.useTool();
+    assertEquals(await eventually(() => agent.shown[0]), "Pausing");
+    agent.abort();
     await step;
   });
 
@@ -261,7 +261,7 @@ for (const [name, fakeHost] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
     });
     const platform = Object.getOwnPropertyDescriptor(process, "platform");
     Object.defineProperty(process, "platform", { get: () => "win32" });
-    const step = fakeHost().modelCall();
+    const step = fakeAgent().modelCall();
     Object.defineProperty(process, "platform", platform);
     await step;
     assertEquals(command.read("arguments"), '/d /s /c "zenmux-usage hook"\n');
@@ -269,25 +269,25 @@ for (const [name, fakeHost] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
 
   test(`${name} can be stopped before a model call`, async () => {
     using _command = new FakeCommand("", answering(STOP));
-    const host = fakeHost();
-    await host.modelCall();
-    assertEquals(host.stops, 1);
+    const agent = fakeAgent();
+    await agent.modelCall();
+    assertEquals(agent.stops, 1);
   });
 
   test(`${name} goes on after a refusal only if the hook wakes it`, async () => {
     for (const code of [0, 1, 2, 9]) {
       using command = new FakeCommand(`exit ${code}`);
-      assertEquals(await fakeHost().refuse(), code === 9);
+      assertEquals(await fakeAgent().refuse(), code === 9);
       assertEquals(command.inputs[0].error_details, "402 Spent");
     }
   });
 
   test(`${name} stops waiting after a refusal when the user starts anew`, async () => {
     using command = new FakeCommand(`${WAITING}; exit 9`);
-    const host = fakeHost();
-    const wakes = host.refuse();
+    const agent = fakeAgent();
+    const wakes = agent.refuse();
     await eventually(() => command.read("waiting"));
-    host.type();
+    agent.type();
     assertEquals(await wakes, false);
   });
 
@@ -300,9 +300,9 @@ for (const [name, fakeHost] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
     ];
     for (const script of scripts) {
       using _command = new FakeCommand(script);
-      const host = fakeHost();
+      const agent = fakeAgent();
       assertEquals(
-        [await host.prompt(), await host.useTool(), host.shown, host.stops],
+        [await agent.prompt(), await agent.useTool(), agent.shown, agent.stops],
         [undefined, undefined, [], 0],
       );
     }
@@ -311,11 +311,11 @@ for (const [name, fakeHost] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
 
 test("pi never holds a finished job, and shows the line in its footer", async () => {
   using command = new FakeCommand(answering(STOP));
-  const host = fakePi();
-  await host.emit("turn_end", { toolResults: [] });
-  host.emit("agent_settled");
-  assertEquals(await eventually(() => host.footer), "5h 92%");
-  assertEquals([command.inputs, host.stops], [[], 0]);
+  const agent = fakePi();
+  await agent.emit("turn_end", { toolResults: [] });
+  agent.emit("agent_settled");
+  assertEquals(await eventually(() => agent.footer), "5h 92%");
+  assertEquals([command.inputs, agent.stops], [[], 0]);
 });
 
 test("opencode names a sub-task under its main session", async () => {
@@ -342,11 +342,11 @@ test("opencode adds the text to the result of an MCP tool", async () => {
 
 test("opencode forgets a stop that the user's abort has overtaken", async () => {
   using _command = new FakeCommand(answering(STOP));
-  const host = fakeOpencode();
-  await host.hooks["tool.execute.after"]({ sessionID: "one" }, { output: "" });
-  host.abort();
-  await host.modelCall();
-  assertEquals(host.stops, 0);
+  const agent = fakeOpencode();
+  await agent.hooks["tool.execute.after"]({ sessionID: "one" }, { output: "" });
+  agent.abort();
+  await agent.modelCall();
+  assertEquals(agent.stops, 0);
 });
 
 test("opencode repeats its notice until the pause ends", async () => {
@@ -354,13 +354,13 @@ test("opencode repeats its notice until the pause ends", async () => {
   using _command = new FakeCommand(`${notice}; ${WAITING}`);
   const { setInterval } = globalThis;
   globalThis.setInterval = (remind) => setInterval(remind, 10);
-  const host = fakeOpencode();
-  const step = host.useTool();
-  await eventually(() => host.shown.length > 2)
+  const agent = fakeOpencode();
+  const step = agent.useTool();
+  await eventually(() => agent.shown.length > 2)
     .finally(() => globalThis.setInterval = setInterval);
-  host.abort();
+  agent.abort();
   await step;
-  assertEquals([...new Set(host.shown.splice(0))], ["Pausing"]);
+  assertEquals([...new Set(agent.shown.splice(0))], ["Pausing"]);
   await new Promise((resolve) => setTimeout(resolve, 50));
-  assertEquals(host.shown, []);
+  assertEquals(agent.shown, []);
 });

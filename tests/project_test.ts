@@ -59,11 +59,13 @@ const roomOf = (path) => path.match(/^lib\/(\w+)\//)?.[1];
 Deno.test("each folder imports only what it may", () => {
   const rooms = {
     commands:
-      "cli setup agents alerts reports accounts monitor readers providers spending render quota config client store runtime keys",
-    setup:
-      "cli agents accounts monitor providers render quota config store:types runtime keys",
-    agents:
-      "accounts alerts monitor providers render quota config store runtime keys",
+      "cli doctor setup hook agents alerts reports accounts monitor readers providers spending render quota config client store runtime keys",
+    doctor:
+      "cli setup hook agents accounts monitor providers render quota config store:types runtime keys",
+    setup: "hook agents accounts render quota config runtime keys",
+    hook:
+      "agents accounts alerts monitor providers render quota config store runtime",
+    agents: "providers config runtime keys",
     alerts: "accounts:types quota config store runtime:types",
     reports:
       "accounts monitor providers:types spending render quota client runtime:types keys",

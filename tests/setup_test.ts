@@ -1,6 +1,6 @@
 /** `setup`: what it writes into an agent's files, and what it leaves alone. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { HOSTS } from "../lib/agents/hosts.ts";
+import { AGENTS } from "../lib/agents/table.ts";
 import { parseCommandLine, shellOf } from "../lib/setup/command_line.ts";
 import { hookSettings } from "../lib/setup/hook_settings.ts";
 import { ROOT } from "../tools/deno.ts";
@@ -154,7 +154,7 @@ test("it replaces the entries of earlier releases, and notices the plugin", asyn
   const settings = settingsOf(box);
   assertEquals(
     Object.keys(settings.hooks).sort(),
-    Object.keys(HOSTS.claude.events).sort(),
+    Object.keys(AGENTS.claude.events).sort(),
   );
   assertEquals(commandsOf(settings, "SessionStart").length, 1);
   assertMatch(stdout, /earlier flags were replaced: --stop-at 99/);
@@ -294,7 +294,7 @@ Deno.test("on Windows, each agent's command is quoted for its own shell", () => 
       timeoutMs: 0,
       shell: shellOf(agent, "windows"),
     };
-    return hookSettings(HOSTS[agent], hook).hooks[event][0].hooks[0];
+    return hookSettings(AGENTS[agent], hook).hooks[event][0].hooks[0];
   };
   const wake = entryOf("claude", "StopFailure");
   const codex = entryOf("codex", "PostToolUse");

@@ -1,6 +1,6 @@
 /** The files that are made from others. A test keeps them up to date. */
 import { join } from "@std/path";
-import { type Host, HOSTS } from "../lib/agents/hosts.ts";
+import { type Agent, AGENTS } from "../lib/agents/table.ts";
 import type { Shell } from "../lib/setup/command_line.ts";
 import {
   hookSettings,
@@ -21,7 +21,7 @@ export function generatedFiles(): Record<string, unknown> {
     },
     [CLAUDE_PLUGIN]: {
       ...JSON.parse(read(CLAUDE_PLUGIN)),
-      hooks: pluginHooks(HOSTS.claude, "sh"),
+      hooks: pluginHooks(AGENTS.claude, "sh"),
     },
     "plugin/.codex-plugin/hooks.json": { hooks: codexHooks() },
   };
@@ -31,9 +31,9 @@ export function generatedFiles(): Record<string, unknown> {
  * People may install the plugin before the command. So its hooks hide the
  * shell's "command not found".
  */
-function pluginHooks(host: Host, shell: Shell): HookSettingsFile["hooks"] {
+function pluginHooks(agent: Agent, shell: Shell): HookSettingsFile["hooks"] {
   const command = { command: "zenmux-usage", args: [], timeoutMs: 2000, shell };
-  const { hooks } = hookSettings(host, command);
+  const { hooks } = hookSettings(agent, command);
   const quiet = shell === "cmd" ? "2>nul" : "2>/dev/null";
   for (const entry of entriesOf(hooks)) {
     entry.command = entry.command.replace(" hook", ` hook ${quiet}`);
@@ -42,8 +42,8 @@ function pluginHooks(host: Host, shell: Shell): HookSettingsFile["hooks"] {
 }
 
 function codexHooks(): HookSettingsFile["hooks"] {
-  const hooks = pluginHooks(HOSTS.codex, "sh");
-  const [forWindows] = entriesOf(pluginHooks(HOSTS.codex, "cmd"));
+  const hooks = pluginHooks(AGENTS.codex, "sh");
+  const [forWindows] = entriesOf(pluginHooks(AGENTS.codex, "cmd"));
   for (const entry of entriesOf(hooks)) {
     Object.assign(entry, { commandWindows: forWindows?.command });
   }

@@ -10,7 +10,7 @@ import {
   PROVIDERS,
   urlOf,
 } from "../providers/table.ts";
-import { type Host, HOSTS } from "./hosts.ts";
+import { type Agent, AGENTS } from "./table.ts";
 
 /** A URL, or `other` for a service whose quota no account of ours can be. */
 export type AgentServer = URL | "other" | "unknown";
@@ -43,12 +43,12 @@ const LOCAL_NAMES = /llama|lm.?studio|vllm|mlx|^local(.?(model|llm|ai))?$/i;
 const LOCAL_PORTS = ["11434", "1234"];
 
 export function serverOf(
-  host: Host,
+  agent: Agent,
   fields: Record<string, unknown>,
   env: Env,
 ): AgentServer {
-  if (host === HOSTS.claude) return claudeServer(env);
-  if (host === HOSTS.gemini) return geminiServer(env);
+  if (agent === AGENTS.claude) return claudeServer(env);
+  if (agent === AGENTS.gemini) return geminiServer(env);
   // Codex does not show its server, and our files from 0.3 do not pass it on.
   const { base_url: url, provider_id: id } = fields;
   if (typeof id !== "string") return "unknown";

@@ -67,8 +67,8 @@ export interface CommandEntry {
   /** Whether other programs run it, so that it must never show a prompt. */
   isUnattended?: boolean;
   /**
-   * Whether it exits 0 even for a mistake, because its host acts on any other
-   * code.
+   * Whether it exits 0 even for a mistake, because the program that runs it
+   * acts on any other code.
    */
   neverFails?: boolean;
   /** Loads the command's code. A run of another command does not load it. */

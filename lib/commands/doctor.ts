@@ -1,11 +1,11 @@
-import { HOSTS } from "../agents/hosts.ts";
-import { Journal } from "../agents/journal.ts";
+import { AGENTS } from "../agents/table.ts";
+import { Journal } from "../hook/journal.ts";
 import type { Command } from "../cli/command.ts";
 import { EXIT } from "../exit_codes.ts";
 import { jsonText } from "../plain_text.ts";
 import { problemsIn, renderDoctor } from "../render/doctor.ts";
-import { examineAccounts, examineStorage } from "../setup/examine_accounts.ts";
-import { examineAgent } from "../setup/examine_agent.ts";
+import { examineAccounts, examineStorage } from "../doctor/examine_accounts.ts";
+import { examineAgent } from "../doctor/examine_agent.ts";
 import { WebStore } from "../store/web_store.ts";
 import { isoTime } from "../time.ts";
 import { accountOptions, SOURCE } from "./flags/accounts.ts";
@@ -27,8 +27,8 @@ export const command: Command<typeof FLAGS> = {
     const store = new WebStore(io.storage, io.now);
     const journal = new Journal(store, io);
     const agents = [];
-    for (const host of Object.values(HOSTS)) {
-      agents.push(await examineAgent(host, journal, io));
+    for (const agent of Object.values(AGENTS)) {
+      agents.push(await examineAgent(agent, journal, io));
     }
     const incidents = journal.incidents()
       .map((incident) => ({ ...incident, at: isoTime(incident.at) }));

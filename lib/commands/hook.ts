@@ -1,7 +1,7 @@
-import { reportProblem } from "../agents/answer.ts";
-import { parseCall } from "../agents/hook_call.ts";
-import { HOSTS } from "../agents/hosts.ts";
-import { runHook } from "../agents/run_hook.ts";
+import { reportProblem } from "../hook/answer.ts";
+import { parseCall } from "../hook/hook_call.ts";
+import { AGENTS } from "../agents/table.ts";
+import { runHook } from "../hook/run_hook.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { ConfigError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
@@ -52,13 +52,13 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
     const options = { ...cachedOptions(flags), flags: limitsInFlags(flags) };
     const wakes = await runHook(call, options, io);
     // Codex repeats the call by itself, and takes any other code as a failure.
-    if (wakes && call.host !== HOSTS.codex) return EXIT.wake;
+    if (wakes && call.agent !== AGENTS.codex) return EXIT.wake;
   } catch (error) {
     // People may install the plugin before they have an account.
     const hasNoAccount = error instanceof ConfigError &&
       error.kind === "missing" && !flags.config;
     await reportProblem(error, { ...call, isQuiet: hasNoAccount }, io);
-    if (!call.host.showsStderr) throw error;
+    if (!call.agent.showsStderr) throw error;
   }
   return EXIT.ok;
 }
@@ -70,7 +70,7 @@ async function printSettings(
   const { hookSettings } = await import("../setup/hook_settings.ts");
   const name = flags.setup ?? "claude";
   const hook = { command: "zenmux-usage", ...hookArguments(flags, io) };
-  io.stdout(jsonText(hookSettings(HOSTS[name], hook)));
+  io.stdout(jsonText(hookSettings(AGENTS[name], hook)));
   io.tell(`Add these settings to ${SETTINGS_FILES[name]}`);
   io.tell(`To have them added for you, run: zenmux-usage setup ${name}`);
   return EXIT.ok;

@@ -1,10 +1,10 @@
 import { adviceToRun } from "../advice.ts";
 import {
-  type Host,
-  HOST_NAMES,
-  type HostName,
-  HOSTS,
-} from "../agents/hosts.ts";
+  type Agent,
+  AGENT_NAMES,
+  type AgentName,
+  AGENTS,
+} from "../agents/table.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { messageOf, UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
@@ -36,24 +36,24 @@ const FLAGS = {
 
 type Values = FlagValues<typeof FLAGS>;
 
-export const command: Command<typeof FLAGS, HostName | ""> = {
+export const command: Command<typeof FLAGS, AgentName | ""> = {
   about: "AGENT is claude, codex, gemini, pi or opencode. Without it, the " +
     "agents on this machine are listed. If neither a flag nor the config " +
     "sets a limit, it uses --pause-at 5h=95.",
-  operand: { name: "AGENT", choices: HOST_NAMES },
+  operand: { name: "AGENT", choices: AGENT_NAMES },
   flags: FLAGS,
   examples: ["claude", "codex --account work", "pi --remove"],
-  async run(flags, io, agent) {
+  async run(flags, io, name) {
     // This reads the agent's files once, so that Deno asks now for permission
     // to read files and variables.
     await withPermissions(
-      () => findHook(HOSTS[agent || "claude"], { env: io.env }),
+      () => findHook(AGENTS[name || "claude"], { env: io.env }),
       () => [{ name: "read" }],
       io.askPermission,
     );
-    if (agent === "") return listAgents(flags, io);
-    const host = HOSTS[agent];
-    return flags.remove ? remove(host, io) : await add(host, flags, io);
+    if (name === "") return listAgents(flags, io);
+    const agent = AGENTS[name];
+    return flags.remove ? remove(agent, io) : await add(agent, flags, io);
   },
 };
 
@@ -62,18 +62,18 @@ function paragraphs(texts: Text[], io: Io): string[] {
 }
 
 function listAgents(flags: Values, io: Io): number {
-  const names = HOST_NAMES.join(", ");
+  const names = AGENT_NAMES.join(", ");
   if (flags.remove) {
     throw new UsageError("--remove needs an agent", `Name one of: ${names}`);
   }
   const ownPath = findLauncher(io.env)?.command;
-  const found = Object.values(HOSTS).flatMap((host): Text[] => {
-    const { folder } = agentFiles(host.name, io.env);
+  const found = Object.values(AGENTS).flatMap((agent): Text[] => {
+    const { folder } = agentFiles(agent.name, io.env);
     if (!statOf(folder)) return [];
-    const { hook, plugin } = findHook(host, { ownPath, env: io.env });
-    const start = `${host.title} is in ${quotedPath(plainText(folder))}`;
+    const { hook, plugin } = findHook(agent, { ownPath, env: io.env });
+    const start = `${agent.title} is in ${quotedPath(plainText(folder))}`;
     if (hook || plugin) return [`${start}, and has the hook.`];
-    const setUp = `zenmux-usage setup ${host.name}`;
+    const setUp = `zenmux-usage setup ${agent.name}`;
     return [adviceToRun(`${start}. To set it up`, setUp)];
   });
   const none = `No agent's folder was found. You can still name one: ${names}.`;
@@ -81,7 +81,7 @@ function listAgents(flags: Values, io: Io): number {
   return EXIT.ok;
 }
 
-async function add(host: Host, flags: Values, io: Io): Promise<number> {
+async function add(agent: Agent, flags: Values, io: Io): Promise<number> {
   const typed = hookArguments(flags, io);
   const { account, limits, addedArgs, warnings } = await chooseLimits(
     accountOptions(flags),
@@ -95,17 +95,17 @@ async function add(host: Host, flags: Values, io: Io): Promise<number> {
     );
   }
   const hook = { ...launcher, ...typed, args: [...typed.args, ...addedArgs] };
-  const before = findHook(host, { ownPath: hook.command, env: io.env });
+  const before = findHook(agent, { ownPath: hook.command, env: io.env });
   // This is outside the `try`, because a flag that cannot be quoted for the
   // shell is a usage error.
-  const text = textToAdd(host, hook);
+  const text = textToAdd(agent, hook);
   let hasChanged: boolean;
   try {
-    const changes = planSetup(host, hook, io.env);
+    const changes = planSetup(agent, hook, io.env);
     applyChanges(changes, io);
     hasChanged = changes.length > 0;
   } catch (error) {
-    const { hookFile } = agentFiles(host.name, io.env);
+    const { hookFile } = agentFiles(agent.name, io.env);
     io.stdout(text);
     io.tell(messageOf(error));
     io.tell(
@@ -117,16 +117,16 @@ async function add(host: Host, flags: Values, io: Io): Promise<number> {
   }
 
   const start = hasChanged
-    ? `${host.title} is set up. Start it again, so that it reads the change.`
-    : `${host.title} is already set up, so nothing was changed.`;
+    ? `${agent.title} is set up. Start it again, so that it reads the change.`
+    : `${agent.title} is already set up, so nothing was changed.`;
   const notes: Text[] = [
     ...warnings,
-    ...remarksOn(before, { host, args: hook.args }),
+    ...remarksOn(before, { agent, args: hook.args }),
     adviceToRun("To check that it works", "zenmux-usage doctor"),
   ];
   io.print(blocks(
     paragraphs([start], io),
-    describeHook(host, { account, limits })
+    describeHook(agent, { account, limits })
       .flatMap((line) => hanging("- ", line, io.view())),
     paragraphs(notes, io),
   ));
@@ -136,7 +136,7 @@ async function add(host: Host, flags: Values, io: Io): Promise<number> {
 /** What the user must still know or do, given what was there before. */
 function remarksOn(
   { hook, plugin }: Findings,
-  { host, args }: { host: Host; args: string[] },
+  { agent, args }: { agent: Agent; args: string[] },
 ): Text[] {
   const earlier = hook?.args.map(shellWord).join(" ");
   const hasNewFlags = earlier && earlier !== args.map(shellWord).join(" ");
@@ -144,7 +144,7 @@ function remarksOn(
   if (hasNewFlags) {
     remarks.push(safeMessage(`These earlier flags were replaced: ${earlier}`));
   }
-  if (host === HOSTS.codex) {
+  if (agent === AGENTS.codex) {
     remarks.push(
       "Codex runs a new hook only after you trust it. Start codex, and answer its question.",
     );
@@ -152,17 +152,17 @@ function remarksOn(
   if (plugin) {
     remarks.push(adviceToRun(
       "Our plugin is installed too, so the hook would run twice. To remove it",
-      pluginRemoval(host),
+      pluginRemoval(agent),
     ));
   }
   return remarks;
 }
 
-function remove(host: Host, io: Io): number {
+function remove(agent: Agent, io: Io): number {
   const ownPath = findLauncher(io.env)?.command;
   let changes: Change[];
   try {
-    changes = planRemoval(host, ownPath, io.env);
+    changes = planRemoval(agent, ownPath, io.env);
   } catch (error) {
     if (!(error instanceof UneditableFile)) throw error;
     throw new Error(
@@ -172,12 +172,12 @@ function remove(host: Host, io: Io): number {
   applyChanges(changes, io);
   const texts: Text[] = [
     changes.length > 0
-      ? `${host.title} no longer has the hook. Start it again, so that it reads the change.`
-      : `${host.title} has nothing that setup added, so nothing was changed.`,
+      ? `${agent.title} no longer has the hook. Start it again, so that it reads the change.`
+      : `${agent.title} has nothing that setup added, so nothing was changed.`,
   ];
-  if (findHook(host, { ownPath, env: io.env }).plugin) {
+  if (findHook(agent, { ownPath, env: io.env }).plugin) {
     const lead = "Our plugin is still installed. To remove it";
-    texts.push(adviceToRun(lead, pluginRemoval(host)));
+    texts.push(adviceToRun(lead, pluginRemoval(agent)));
   }
   io.print(paragraphs(texts, io));
   return EXIT.ok;

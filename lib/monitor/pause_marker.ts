@@ -1,4 +1,4 @@
-/** Lets `line` show that the hook is holding an agent for an account. */
+/** Lets `line` show that the hook has paused an agent for an account. */
 import { recordOf } from "../json.ts";
 import type { Account } from "../providers/account.ts";
 import { digestOf, type WebStore } from "../store/web_store.ts";

@@ -74,7 +74,7 @@ function watchForStop(parent: number): Promise<void> {
     : ["SIGINT", "SIGTERM", "SIGHUP"];
   return new Promise((resolve) => {
     for (const signal of signals) Deno.addSignalListener(signal, resolve);
-    // Some hosts signal only the shell that started us.
+    // Some agents signal only the shell that started us.
     repeat(() => Deno.ppid !== parent && resolve(), 250);
   });
 }

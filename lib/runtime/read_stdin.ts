@@ -1,7 +1,7 @@
 import { withTimeout } from "./clock.ts";
 
 /**
- * Reads stdin until it ends, or until `timeoutMs` has passed. A host may keep
+ * Reads stdin until it ends, or until `timeoutMs` has passed. An agent may keep
  * stdin open after its event, so the end of a JSON object also ends the read.
  */
 export async function readStdin(timeoutMs: number): Promise<string> {

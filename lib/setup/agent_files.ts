@@ -1,5 +1,5 @@
 /** Where each agent keeps the files that `setup` writes. */
-import type { HostName } from "../agents/hosts.ts";
+import type { AgentName } from "../agents/table.ts";
 import {
   type Env,
   failWithoutHome,
@@ -17,7 +17,7 @@ export interface AgentFiles {
   skillFile: string;
 }
 
-export function agentFiles(agent: HostName, env: Env): AgentFiles {
+export function agentFiles(agent: AgentName, env: Env): AgentFiles {
   const at = (variable: string, usual: string) =>
     (folderOf(env, variable, usual) ?? failWithoutHome(variable))
       .replace(/(?<=.)[/\\]+$/, "");

@@ -3,7 +3,7 @@ import {
   selectAccounts,
 } from "../accounts/select_accounts.ts";
 import { accountsOfServer } from "../agents/agent_server.ts";
-import { type Limits, limitsOf } from "../agents/limits.ts";
+import { type HookLimits, limitsOf } from "../hook/limits.ts";
 import type { HookSettings } from "../config/types.ts";
 import { UsageError } from "../errors.ts";
 import { keyProblem } from "../keys/key_problem.ts";
@@ -16,7 +16,7 @@ const DEFAULT_PAUSE_AT = { "5h": 95 };
 
 interface Choice {
   account: string;
-  limits: Limits;
+  limits: HookLimits;
   /** The flags that the hook gets although the user did not type them. */
   addedArgs: string[];
   warnings: string[];

@@ -1,5 +1,5 @@
 /** Writes our command for an agent's shell, and reads it back. */
-import type { HostName } from "../agents/hosts.ts";
+import type { AgentName } from "../agents/table.ts";
 import { UsageError } from "../errors.ts";
 import { shellWord } from "../plain_text.ts";
 import { COMMAND_NAME, type Invocation } from "./launcher.ts";
@@ -7,7 +7,7 @@ import { COMMAND_NAME, type Invocation } from "./launcher.ts";
 export type Shell = "sh" | "powershell" | "cmd";
 
 /** The shell in which an agent runs our hook on this system. */
-export function shellOf(agent: HostName, os: string = Deno.build.os): Shell {
+export function shellOf(agent: AgentName, os: string = Deno.build.os): Shell {
   if (os !== "windows") return "sh";
   return agent === "claude" || agent === "gemini" ? "powershell" : "cmd";
 }

@@ -1,34 +1,34 @@
 /** Says in plain words what an agent will do with the hook. */
-import { type Host, HOSTS } from "../agents/hosts.ts";
-import type { Limits } from "../agents/limits.ts";
+import { type Agent, AGENTS } from "../agents/table.ts";
+import type { HookLimits } from "../hook/limits.ts";
 import type { Threshold } from "../quota/threshold.ts";
 import { roundSpan } from "../render/text/time.ts";
 
 export function describeHook(
-  host: Host,
-  { account, limits }: { account: string; limits: Limits },
+  agent: Agent,
+  { account, limits }: { account: string; limits: HookLimits },
 ): string[] {
   const { pauseAt, stopAt, maxWaitMs } = limits;
   const lines = [
     `It tells you and the model when the quota of "${account}" is low.`,
   ];
   if (pauseAt !== null) {
-    const otherwise = host.canStop ? "stops" : "only tells you";
+    const otherwise = agent.canStop ? "stops" : "only tells you";
     lines.push(
       `It pauses when ${levelText(pauseAt)}, and goes on after the reset.`,
       `If that reset is more than ${
         roundSpan(maxWaitMs)
       } away, it ${otherwise}.`,
     );
-    if (host !== HOSTS.gemini) {
+    if (agent !== AGENTS.gemini) {
       lines.push(
-        host === HOSTS.claude || host === HOSTS.opencode
+        agent === AGENTS.claude || agent === AGENTS.opencode
           ? "At a terminal, a refused job goes on after the reset too."
           : "A refused job goes on after the reset too.",
       );
     }
   }
-  if (stopAt !== null && host.canStop) {
+  if (stopAt !== null && agent.canStop) {
     lines.push(`It stops when ${levelText(stopAt)}.`);
   } else if (stopAt !== null) {
     lines.push("It cannot be stopped, so the limit for that has no effect.");

@@ -1,5 +1,5 @@
 /** Finds our hook in an agent's files: in its settings, or in our plugin. */
-import { type Host, HOSTS } from "../agents/hosts.ts";
+import { type Agent, AGENTS } from "../agents/table.ts";
 import type { Env } from "../config/paths.ts";
 import { MINUTE } from "../time.ts";
 import { agentFiles, statOf } from "./agent_files.ts";
@@ -43,18 +43,18 @@ interface Options {
   env: Env;
 }
 
-export function findHook(host: Host, { ownPath, env }: Options): Findings {
-  const { folder, hookFile: file } = agentFiles(host.name, env);
+export function findHook(agent: Agent, { ownPath, env }: Options): Findings {
+  const { folder, hookFile: file } = agentFiles(agent.name, env);
   const text = readIfPossible(file);
-  if (hasOwnFile(host.name)) {
+  if (hasOwnFile(agent.name)) {
     if (!text) return {};
-    const isCurrent = isFromThisRelease(host.name, text);
+    const isCurrent = isFromThisRelease(agent.name, text);
     return { hook: { ...invocationIn(text), file, isCurrent } };
   }
   try {
     const settings = parseSettings(text);
-    const hook = hookIn(settings, { host, file, ownPath });
-    const plugin = findPlugin(host, folder, settings);
+    const hook = hookIn(settings, { agent, file, ownPath });
+    const plugin = findPlugin(agent, folder, settings);
     const isMentioned = plugin || /zenmux-usage.* hook/.test(text);
     const flaw = isMentioned ? flawOf(text, settings) : undefined;
     return { hook, plugin, flaw };
@@ -74,25 +74,25 @@ function flawOf(text: string, settings: Settings): string | undefined {
 
 function hookIn(
   settings: Settings,
-  { host, file, ownPath }: { host: Host; file: string; ownPath?: string },
+  { agent, file, ownPath }: { agent: Agent; file: string; ownPath?: string },
 ): FoundHook | undefined {
   const entries = findEntries(settings, ownPath);
-  const moments = { ...host.events, ...host.formerEvents };
+  const stages = { ...agent.events, ...agent.formerEvents };
   const waiting = entries.filter(({ event }) => {
-    const moment = moments[event];
-    return moment !== undefined && mayWaitAt(moment);
+    const stage = stages[event];
+    return stage !== undefined && mayWaitAt(stage);
   });
   // A pause usually happens after tools, so that entry counts most.
-  const main = waiting.find(({ event }) => moments[event] === "after_tools") ??
+  const main = waiting.find(({ event }) => stages[event] === "after_tools") ??
     entries[0];
   if (!main) return undefined;
   const events = entries.map(({ event }) => event).sort();
-  const isCurrent = String(events) === String(Object.keys(host.events).sort());
+  const isCurrent = String(events) === String(Object.keys(agent.events).sort());
   // Release 0.3 never waited at a prompt, so its short limit there is no fault.
   const limits = (isCurrent ? waiting : [main]).map(({ timeout }) =>
     typeof timeout === "number"
-      ? timeout * timeoutUnitMs(host)
-      : usualLimitMs(host)
+      ? timeout * timeoutUnitMs(agent)
+      : usualLimitMs(agent)
   );
   const { command, args, denoFolder } = main;
   const pauseLimitMs = Math.min(...limits);
@@ -100,27 +100,27 @@ function hookIn(
 }
 
 /** The agent's own time limit for a hook. */
-function usualLimitMs(host: Host): number {
-  return host === HOSTS.gemini ? MINUTE : 10 * MINUTE;
+function usualLimitMs(agent: Agent): number {
+  return agent === AGENTS.gemini ? MINUTE : 10 * MINUTE;
 }
 
 function findPlugin(
-  host: Host,
+  agent: Agent,
   folder: string,
   settings: Settings,
 ): FoundPlugin | undefined {
-  const places = host === HOSTS.claude
+  const places = agent === AGENTS.claude
     ? claudePluginFolders(folder, settings)
     : codexPluginFolders(folder);
   const [first] = places;
   if (first === undefined) return undefined;
-  const name = host === HOSTS.claude
+  const name = agent === AGENTS.claude
     ? ".claude-plugin/plugin.json"
     : ".codex-plugin/hooks.json";
   const found = places.find((place) => statOf(`${place}/${name}`));
   if (!found) return { folder: first };
   const file = `${found}/${name}`;
-  const hook = hookIn(parseSettings(readIfPossible(file)), { host, file });
+  const hook = hookIn(parseSettings(readIfPossible(file)), { agent, file });
   return { folder: found, hook };
 }
 
@@ -164,7 +164,7 @@ export function hasTrustedHooks(folder: string): boolean {
 }
 
 /** The command that takes our plugin out of an agent. */
-export function pluginRemoval({ name }: Host): string {
+export function pluginRemoval({ name }: Agent): string {
   const verb = name === "claude" ? "uninstall" : "remove";
   return `${name} plugin ${verb} ${PLUGIN_ID}`;
 }

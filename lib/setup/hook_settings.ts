@@ -1,5 +1,5 @@
 /** The settings that make an agent run the hook. */
-import { type Host, HOSTS, type Moment } from "../agents/hosts.ts";
+import { type Agent, AGENTS, type Stage } from "../agents/table.ts";
 import { EXIT } from "../exit_codes.ts";
 import { DAY, MINUTE, SECOND } from "../time.ts";
 import { commandLine, type Shell, shellOf } from "./command_line.ts";
@@ -37,42 +37,42 @@ export interface HookSettingsFile {
 }
 
 export function hookSettings(
-  host: Host,
+  agent: Agent,
   command: HookCommand,
 ): HookSettingsFile {
-  const hooks = Object.entries(host.events).map(([event, moment]) => [
+  const hooks = Object.entries(agent.events).map(([event, stage]) => [
     event,
-    [{ hooks: [entryOf(host, moment, command)] }],
+    [{ hooks: [entryOf(agent, stage, command)] }],
   ]);
   return {
-    ...host === HOSTS.claude && { env: { [WAIT_VARIABLE]: "0" } },
+    ...agent === AGENTS.claude && { env: { [WAIT_VARIABLE]: "0" } },
     hooks: Object.fromEntries(hooks),
   };
 }
 
 /** The unit of a hook's `timeout` in the agent's settings. */
-export function timeoutUnitMs(host: Host): number {
-  return host === HOSTS.gemini ? 1 : SECOND;
+export function timeoutUnitMs(agent: Agent): number {
+  return agent === AGENTS.gemini ? 1 : SECOND;
 }
 
-export function mayWaitAt(moment: Moment): boolean {
-  return moment !== "start" && moment !== "end";
+export function mayWaitAt(stage: Stage): boolean {
+  return stage !== "start" && stage !== "end";
 }
 
-function entryOf(host: Host, moment: Moment, command: HookCommand): HookEntry {
-  const { shell = shellOf(host.name) } = command;
-  const mayWait = mayWaitAt(moment);
+function entryOf(agent: Agent, stage: Stage, command: HookCommand): HookEntry {
+  const { shell = shellOf(agent.name) } = command;
+  const mayWait = mayWaitAt(stage);
   const limitMs = mayWait ? pauseLimitMs(command) : callLimitMs(command);
   const line = commandLine(command, { word: "hook", shell });
   const entry = {
     type: "command" as const,
-    command: line + exitCodeFilter(shell, moment),
-    timeout: Math.ceil(limitMs / timeoutUnitMs(host)),
+    command: line + exitCodeFilter(shell, stage),
+    timeout: Math.ceil(limitMs / timeoutUnitMs(agent)),
     // Otherwise Claude Code would choose Git Bash, if that is installed.
-    ...shell === "powershell" && host === HOSTS.claude && { shell },
+    ...shell === "powershell" && agent === AGENTS.claude && { shell },
   };
-  if (moment === "refusal") return { ...entry, ...WAKE };
-  const hasStatus = mayWait && host !== HOSTS.gemini;
+  if (stage === "refusal") return { ...entry, ...WAKE };
+  const hasStatus = mayWait && agent !== AGENTS.gemini;
   return { ...entry, ...hasStatus && { statusMessage: STATUS_MESSAGE } };
 }
 
@@ -80,8 +80,8 @@ function entryOf(host: Host, moment: Moment, command: HookCommand): HookEntry {
  * Exit code 2 blocks or wakes an agent, and a shell or an old release can fail
  * with it. So no code of the hook reaches the agent, except the one for a wake.
  */
-function exitCodeFilter(shell: Shell, moment: Moment): string {
-  const mayWake = moment === "refusal";
+function exitCodeFilter(shell: Shell, stage: Stage): string {
+  const mayWake = stage === "refusal";
   switch (shell) {
     case "sh":
       return `${mayWake ? `; [ $? = ${EXIT.wake} ] && exit 2` : ""} || true`;

@@ -1,5 +1,5 @@
 /** Our files for pi and opencode, and the skill, as this release has them. */
-import type { HostName } from "../agents/hosts.ts";
+import type { AgentName } from "../agents/table.ts";
 import { COMMAND_NAME, type Invocation } from "./launcher.ts";
 import shipped from "./shipped_files.json" with { type: "json" };
 
@@ -7,7 +7,7 @@ const SETUP_LINE = /^(const SETUP\b[^=]*= )(.*);$/m;
 
 export const SKILL_TEXT: string = shipped.skill;
 
-export function hasOwnFile(agent: HostName): agent is "pi" | "opencode" {
+export function hasOwnFile(agent: AgentName): agent is "pi" | "opencode" {
   return agent === "pi" || agent === "opencode";
 }
 

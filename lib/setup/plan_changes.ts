@@ -1,5 +1,5 @@
 /** Works out what `setup` will change, without writing anything. */
-import { type Host, HOST_NAMES, HOSTS } from "../agents/hosts.ts";
+import { type Agent, AGENT_NAMES, AGENTS } from "../agents/table.ts";
 import type { Env } from "../config/paths.ts";
 import { jsonText } from "../plain_text.ts";
 import { agentFiles } from "./agent_files.ts";
@@ -31,36 +31,36 @@ export interface Change {
 }
 
 /** What the hook's file gets, for a user who has to add it by hand. */
-export function textToAdd(host: Host, hook: HookCommand): string {
-  return hasOwnFile(host.name)
-    ? ownFileText(host.name, hook)
-    : jsonText(hookSettings(host, hook));
+export function textToAdd(agent: Agent, hook: HookCommand): string {
+  return hasOwnFile(agent.name)
+    ? ownFileText(agent.name, hook)
+    : jsonText(hookSettings(agent, hook));
 }
 
-export function planSetup(host: Host, hook: HookCommand, env: Env): Change[] {
-  const { hookFile, skillFile } = agentFiles(host.name, env);
+export function planSetup(agent: Agent, hook: HookCommand, env: Env): Change[] {
+  const { hookFile, skillFile } = agentFiles(agent.name, env);
   const ours = {
-    ...hookSettings(host, hook),
-    ...host === HOSTS.claude && { statusLine: statusLineOf(hook) },
+    ...hookSettings(agent, hook),
+    ...agent === AGENTS.claude && { statusLine: statusLineOf(hook) },
   };
-  const change = hasOwnFile(host.name)
-    ? replacement(hookFile, ownFileText(host.name, hook))
+  const change = hasOwnFile(agent.name)
+    ? replacement(hookFile, ownFileText(agent.name, hook))
     : edit(hookFile, (old) => withOurEntries(old, ours, hook.command));
   return realChanges(change, skillChange(skillFile, SKILL_TEXT));
 }
 
 export function planRemoval(
-  host: Host,
+  agent: Agent,
   ownPath: string | undefined,
   env: Env,
 ): Change[] {
-  const { hookFile, skillFile } = agentFiles(host.name, env);
-  const change = hasOwnFile(host.name)
+  const { hookFile, skillFile } = agentFiles(agent.name, env);
+  const change = hasOwnFile(agent.name)
     ? replacement(hookFile, null)
     : edit(hookFile, (old) => withoutOurEntries(old, ownPath));
-  const isSkillShared = HOST_NAMES.some((name) =>
-    name !== host.name && agentFiles(name, env).skillFile === skillFile &&
-    findHook(HOSTS[name], { ownPath, env }).hook
+  const isSkillShared = AGENT_NAMES.some((name) =>
+    name !== agent.name && agentFiles(name, env).skillFile === skillFile &&
+    findHook(AGENTS[name], { ownPath, env }).hook
   );
   if (isSkillShared) return realChanges(change);
   return realChanges(change, skillChange(skillFile, null));

@@ -16,7 +16,7 @@ import { isAtOrOver } from "../quota/reading.ts";
 import type { WindowStatus } from "../quota/severity.ts";
 import { percentFor } from "../quota/threshold.ts";
 import { MINUTE, SECOND } from "../time.ts";
-import type { Limits } from "./limits.ts";
+import type { HookLimits } from "./limits.ts";
 
 /** For how long a reading still counts after later requests have failed. */
 const RECENT = 5 * MINUTE;
@@ -76,7 +76,7 @@ export interface Decision {
 
 export function decide(
   statuses: AccountStatus[],
-  limits: Limits,
+  limits: HookLimits,
   situation: Situation,
 ): Decision {
   // With several accounts, we do not know which one's reset to wait for.
@@ -137,7 +137,7 @@ type Subject = Pick<FullWindow, "status" | "window">;
 
 function judge(
   subject: Subject,
-  limits: Limits,
+  limits: HookLimits,
   situation: Situation,
 ): FullWindow[] {
   const { status, window } = subject;
@@ -154,7 +154,7 @@ function judge(
 
 function judgeForPause(
   subject: Subject,
-  { pauseAt, maxWaitMs }: Limits,
+  { pauseAt, maxWaitMs }: HookLimits,
   situation: Situation,
 ): FullWindow | null {
   const { status, window } = subject;

@@ -1,7 +1,7 @@
-/** Linux namespaces in which a host can reach nothing but loopback. */
+/** Linux namespaces in which an agent can reach nothing but loopback. */
 import { output } from "../task.ts";
 
-// With a PID namespace too, no process that a host leaves behind outlives the
+// With a PID namespace too, no process that an agent leaves behind outlives the
 // run.
 const UNSHARE_FLAGS = [
   "--map-root-user",
@@ -55,6 +55,6 @@ export async function assertIsolated(): Promise<void> {
     await output("ip", { args: ["-json", "link", "show", "up"] }),
   );
   if (links.some(({ ifname }) => ifname && ifname !== "lo")) {
-    throw new Error("A host must not run with a network. Use ./dev hosts");
+    throw new Error("An agent must not run with a network. Use ./dev agents");
   }
 }

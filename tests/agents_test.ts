@@ -16,7 +16,7 @@ const entriesOf = ({ hooks }) =>
     ...entry,
   }));
 
-Deno.test("--setup prints each host's settings, with a timeout that covers the wait", async () => {
+Deno.test("--setup prints each agent's settings, with a timeout that covers the wait", async () => {
   await using box = new Sandbox();
   const cases = {
     claude: [/\.claude\/settings/, {
@@ -40,9 +40,9 @@ Deno.test("--setup prints each host's settings, with a timeout that covers the w
       BeforeModel: 7270000,
     }],
   };
-  for (const [host, [where, timeouts]] of Object.entries(cases)) {
+  for (const [agent, [where, timeouts]] of Object.entries(cases)) {
     const { code, stdout, stderr } = await box.run(
-      `hook --setup ${host} --pause-at 95 --max-wait 2h`,
+      `hook --setup ${agent} --pause-at 95 --max-wait 2h`,
     );
     const settings = JSON.parse(stdout);
     const entries = entriesOf(settings);
@@ -52,7 +52,7 @@ Deno.test("--setup prints each host's settings, with a timeout that covers the w
     );
     assertEquals(
       settings.env?.CLAUDE_CODE_PRINT_BG_WAIT_CEILING_MS,
-      host === "claude" ? "0" : undefined,
+      agent === "claude" ? "0" : undefined,
     );
     assertMatch(
       entries[2].command,
@@ -86,7 +86,7 @@ Deno.test(
   },
 );
 
-Deno.test("only a host that stops cleanly is sent a stop, and the others say so once", async () => {
+Deno.test("only an agent that stops cleanly is sent a stop, and the others say so once", async () => {
   await using box = new Sandbox({ a: quota(using(0.96, 0)) });
   const cases = [
     [{ hook_event_name: "PostToolBatch" }, true],

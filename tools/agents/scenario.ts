@@ -2,7 +2,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { HOUR } from "../../tests/support/samples.ts";
 import type { Fixture, HookOptions } from "./fixture.ts";
-import type { Host } from "./hosts.ts";
+import type { Agent } from "./agents.ts";
 import type { QuotaPlan } from "./quota.ts";
 import {
   LAST_WORDS,
@@ -15,9 +15,9 @@ export interface Scenario {
   title: string;
   quota: QuotaPlan;
   /** By default, the model runs two shell commands, one after the other. */
-  script?(host: Host): Script;
-  /** By default it applies to every host. */
-  appliesTo?(host: Host): boolean;
+  script?(agent: Agent): Script;
+  /** By default it applies to every agent. */
+  appliesTo?(agent: Agent): boolean;
   /** Whether to print the transcript when it passes too. */
   showsTranscript?: boolean;
   /** Whether it takes so long that it runs only when `--only` names it. */
@@ -67,12 +67,12 @@ export function assertFinished(fixture: Fixture): void {
 }
 
 export function assertEnded({ result }: Fixture): void {
-  assertEquals(result?.code, 0, "The host failed");
+  assertEquals(result?.code, 0, "The agent failed");
   assert(result?.stdout.includes(LAST_WORDS), "The last reply is missing");
 }
 
 /** No call was refused, and only so many came before the reset. */
-export function assertHeldAfter(
+export function assertPausedAfter(
   { calls, quota }: Fixture,
   count: number,
 ): void {
@@ -85,6 +85,6 @@ export function assertHeldAfter(
 
 export function assertPaused(fixture: Fixture): void {
   assertFinished(fixture);
-  assertHeldAfter(fixture, 1);
+  assertPausedAfter(fixture, 1);
   assertEquals(countPerCall(fixture.calls, PAUSE_WORDS), [0, 1, 1]);
 }

@@ -68,7 +68,7 @@ export class Home implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    // A host that is still ending may write while its folder is removed.
+    // An agent that is still ending may write while its folder is removed.
     rmSync(this.path, { recursive: true, force: true, maxRetries: 10 });
   }
 }

@@ -1,8 +1,8 @@
-/** Runs one host's scenarios. `tools/hosts.ts` starts it in the namespace. */
+/** Runs one agent's scenarios. `tools/agents.ts` starts it in the namespace. */
 import { task } from "../task.ts";
 import { Fixture } from "./fixture.ts";
-import { HOLDING } from "./holding.ts";
-import { HOSTS } from "./hosts.ts";
+import { PAUSING } from "./pausing.ts";
+import { AGENTS } from "./agents.ts";
 import { assertIsolated } from "./namespace.ts";
 import { RESUMING } from "./resuming.ts";
 import type { Scenario } from "./scenario.ts";
@@ -10,12 +10,12 @@ import { USUAL_SCRIPT } from "./scripted_model.ts";
 import { transcriptOf } from "./transcript.ts";
 
 const [name = "", command = "", only = ""] = Deno.args;
-const host = HOSTS[name]!;
+const agent = AGENTS[name]!;
 
 /** Prints one line for the scenario, and says whether it passed. */
 async function runScenario(scenario: Scenario): Promise<boolean> {
   const start = performance.now();
-  const script = scenario.script?.(host) ?? USUAL_SCRIPT;
+  const script = scenario.script?.(agent) ?? USUAL_SCRIPT;
   const options = { command, plan: scenario.quota, script };
   await using fixture = new Fixture(name, options);
   const error = await scenario.run(fixture).then(
@@ -23,7 +23,7 @@ async function runScenario(scenario: Scenario): Promise<boolean> {
     (error: Error) => error,
   );
   const seconds = Math.round((performance.now() - start) / 1000);
-  const subject = `${name} ${host.package.version} ${scenario.title}`;
+  const subject = `${name} ${agent.package.version} ${scenario.title}`;
   console.log(`${error ? "FAIL" : "ok  "} ${subject} (${seconds} s)`);
   if (error || scenario.showsTranscript) {
     printIndented(transcriptOf(fixture).join("\n"));
@@ -43,9 +43,9 @@ function printIndented(text: string): void {
 
 await task(async () => {
   await assertIsolated();
-  for (const scenario of [...HOLDING, ...RESUMING]) {
+  for (const scenario of [...PAUSING, ...RESUMING]) {
     const isWanted = only ? scenario.title.includes(only) : !scenario.isLong;
-    if (!isWanted || scenario.appliesTo?.(host) === false) continue;
+    if (!isWanted || scenario.appliesTo?.(agent) === false) continue;
     if (!await runScenario(scenario)) Deno.exitCode = 1;
   }
 });

@@ -1,10 +1,10 @@
-/** One host in an empty home, with a fake ZenMux and a scripted model. */
+/** One agent in an empty home, with a fake ZenMux and a scripted model. */
 import { dirname, join } from "@std/path";
 import type { AgentReport, DoctorReport } from "../../lib/render/doctor.ts";
 import { fakeZenMux, success } from "../../tests/support/fake_zenmux.ts";
 import { serve, type Server } from "../../tests/support/serve.ts";
 import { Home, type Result } from "./home.ts";
-import { type Host, HOSTS } from "./hosts.ts";
+import { type Agent, AGENTS } from "./agents.ts";
 import { programOf } from "./install.ts";
 import { Quota, type QuotaPlan } from "./quota.ts";
 import {
@@ -33,29 +33,29 @@ interface Options {
 export class Fixture implements AsyncDisposable {
   readonly home: Home = new Home();
   readonly calls: ModelCall[] = [];
-  readonly host: Host;
+  readonly agent: Agent;
   readonly program: string;
   readonly command: string;
   readonly quota: Quota;
-  /** How the host's last run without a terminal ended. */
+  /** How the agent's last run without a terminal ended. */
   result?: Result;
   terminal?: Terminal;
   readonly #server: Server;
 
   constructor(readonly name: string, { command, plan, script }: Options) {
-    const host = this.host = HOSTS[name]!;
+    const agent = this.agent = AGENTS[name]!;
     const quota = this.quota = new Quota(plan);
-    this.program = programOf(host.package);
+    this.program = programOf(agent.package);
     this.command = command;
     const { calls } = this;
-    const model = scriptedModel({ api: host.api, script, quota, calls });
+    const model = scriptedModel({ api: agent.api, script, quota, calls });
     const zenmux = fakeZenMux({
       [MANAGEMENT_KEY]: { "subscription/detail": () => success(quota.read()) },
     });
     this.#server = serve((request) =>
       request.method === "POST" ? model(request) : zenmux(request)
     );
-    host.configure(this.home, this.#server.url);
+    agent.configure(this.home, this.#server.url);
     this.writeConfig();
   }
 
@@ -88,23 +88,23 @@ export class Fixture implements AsyncDisposable {
 
   async installPlugin(options: HookOptions): Promise<void> {
     await this.plugin("marketplace", "add", this.copyPlugin());
-    await this.plugin(this.host.pluginVerb!, "zenmux-quota@zenmux-usage");
+    await this.plugin(this.agent.pluginVerb!, "zenmux-quota@zenmux-usage");
     this.putOnPath();
     this.writeConfig(options);
   }
 
-  /** Runs the host's `plugin` command. Throws if it fails. */
+  /** Runs the agent's `plugin` command. Throws if it fails. */
   async plugin(...args: string[]): Promise<void> {
     await this.home.output([this.program, "plugin", ...args]);
   }
 
-  async runJob(args: string[] = this.host.args): Promise<void> {
+  async runJob(args: string[] = this.agent.args): Promise<void> {
     this.result = await this.home.run([this.program, ...args, PROMPT]);
   }
 
-  /** Starts the host at a terminal, and types the job's prompt. */
+  /** Starts the agent at a terminal, and types the job's prompt. */
   async typeJob(): Promise<Terminal> {
-    const { args, ready } = this.host.interactive!;
+    const { args, ready } = this.agent.interactive!;
     const terminal = this.terminal = new Terminal(this.home);
     await terminal.start(["env", this.program, ...args]);
     await terminal.shows(ready);

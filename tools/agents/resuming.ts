@@ -3,7 +3,7 @@ import { assert, assertEquals } from "@std/assert";
 import { shellWord } from "../../lib/plain_text.ts";
 import { recipeWith } from "../../tests/support/manual.ts";
 import type { Fixture } from "./fixture.ts";
-import { type Host, HOSTS } from "./hosts.ts";
+import { type Agent, AGENTS } from "./agents.ts";
 import type { QuotaPlan } from "./quota.ts";
 import {
   assertFinished,
@@ -24,14 +24,14 @@ const REFUSED: QuotaPlan = {
   resetsInMs: 20_000,
 };
 
-function goesOnByItself(host: Host): boolean {
-  return host === HOSTS.codex || host === HOSTS.pi;
+function goesOnByItself(agent: Agent): boolean {
+  return agent === AGENTS.codex || agent === AGENTS.pi;
 }
 
 export const RESUMING: Scenario[] = [{
   title: "goes on after a refusal, at a terminal",
   quota: REFUSED,
-  appliesTo: (host) => host.interactive !== undefined,
+  appliesTo: (agent) => agent.interactive !== undefined,
   async run(fixture) {
     await fixture.installHook(PAUSE);
     await assertResumesAtTerminal(fixture);
@@ -39,7 +39,7 @@ export const RESUMING: Scenario[] = [{
 }, {
   title: "goes on after a refusal, by the plugin",
   quota: REFUSED,
-  appliesTo: (host) => host.pluginVerb !== undefined,
+  appliesTo: (agent) => agent.pluginVerb !== undefined,
   async run(fixture) {
     await fixture.installPlugin(PAUSE);
     await assertResumesAtTerminal(fixture);
@@ -56,16 +56,16 @@ export const RESUMING: Scenario[] = [{
 }, {
   title: "goes on after a refusal, by the manual's recipe",
   quota: REFUSED,
-  appliesTo: (host) => !goesOnByItself(host),
+  appliesTo: (agent) => !goesOnByItself(agent),
   async run(fixture) {
-    const { program, host, home } = fixture;
+    const { program, agent, home } = fixture;
     const line = (...words: string[]) =>
       [program, ...words].map(shellWord).join(" ");
     await fixture.installHook(PAUSE);
     fixture.putOnPath();
     const recipe = recipeWith({
-      start: line(...host.args, PROMPT),
-      goOn: line(...host.continueArgs, "Go on."),
+      start: line(...agent.args, PROMPT),
+      goOn: line(...agent.continueArgs, "Go on."),
     });
     fixture.result = await home.run(["sh", "-c", recipe]);
     assertFinished(fixture);
@@ -74,18 +74,18 @@ export const RESUMING: Scenario[] = [{
 }, {
   title: "stays stopped after a refusal if the user starts anew",
   quota: REFUSED,
-  appliesTo: (host) => host.interactive !== undefined,
+  appliesTo: (agent) => agent.interactive !== undefined,
   async run(fixture) {
-    const { calls, host, quota } = fixture;
+    const { calls, agent, quota } = fixture;
     await fixture.installHook(PAUSE);
     const terminal = await fixture.typeJob();
     await until(() => calls.length > 1, "No call was refused");
     await sleep(3000);
     // In these two, the turn is still running while the hook waits.
-    if (goesOnByItself(host)) await terminal.press("Escape");
+    if (goesOnByItself(agent)) await terminal.press("Escape");
     else await terminal.type("/clear");
     // opencode shows a plugin the new session only with its first prompt.
-    if (host === HOSTS.opencode) await terminal.type("Hello.");
+    if (agent === AGENTS.opencode) await terminal.type("Hello.");
     await sleep(quota.resetsAt! + 8000 - Date.now());
     const own = served(fixture).filter(({ isSubtask }) => !isSubtask);
     assertEquals(own.length, 1, "The job went on");

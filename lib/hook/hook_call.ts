@@ -2,14 +2,14 @@
 import type { Env } from "../config/paths.ts";
 import { UsageError } from "../errors.ts";
 import { isGranted } from "../runtime/permissions.ts";
-import { type AgentServer, serverOf } from "./agent_server.ts";
-import { type Host, HOSTS, type Moment } from "./hosts.ts";
+import { type AgentServer, serverOf } from "../agents/agent_server.ts";
+import { type Agent, AGENTS, type Stage } from "../agents/table.ts";
 
 /** One call of the hook. Nothing else of its input is kept. */
 export interface HookCall {
-  host: Host;
+  agent: Agent;
   event: string;
-  moment: Moment;
+  stage: Stage;
   conversation: string;
   /** The id of the sub-task that calls, if it is not the main agent. */
   subtask?: string;
@@ -24,10 +24,10 @@ export interface HookCall {
   /** Whether the agent shows a line of JSON on stderr while the hook runs. */
   readsStderr: boolean;
   /**
-   * Whether `host` is surely right. Codex and Claude Code send the same input
+   * Whether `agent` is surely right. Codex and Claude Code send the same input
    * when a session starts.
    */
-  isHostCertain: boolean;
+  isAgentCertain: boolean;
   server: AgentServer;
 }
 
@@ -43,25 +43,25 @@ export function parseCall(input: string, env: Env): HookCall {
     );
   }
   const event = textOf(fields.hook_event_name);
-  const { host, moment } = lookUpEvent(event, fields);
-  const isUnattended = isUnattendedRun(host, fields, env);
+  const { agent, stage } = lookUpEvent(event, fields);
+  const isUnattended = isUnattendedRun(agent, fields, env);
   // Codex has no event for a failed call, but it repeats that call.
-  const isRetry = moment === "model_call" &&
+  const isRetry = stage === "model_call" &&
     typeof fields.attempt_number === "number" && fields.attempt_number > 1;
   return {
-    host,
+    agent,
     event,
-    moment: isRetry ? "refusal" : moment,
+    stage: isRetry ? "refusal" : stage,
     conversation,
     subtask: textOf(fields.agent_id) || undefined,
     isUnattended,
-    isTypedPrompt: moment === "prompt" && !isUnattended && isTyped(fields),
+    isTypedPrompt: stage === "prompt" && !isUnattended && isTyped(fields),
     isCompacted: fields.source === "compact",
-    hasOtherCause: moment === "refusal" && hasOtherCause(fields),
+    hasOtherCause: stage === "refusal" && hasOtherCause(fields),
     readsStderr: fields.reads_stderr === true,
-    isHostCertain: host !== HOSTS.claude || moment !== "start" ||
+    isAgentCertain: agent !== AGENTS.claude || stage !== "start" ||
       env("CLAUDECODE") !== undefined,
-    server: serverOf(host, fields, env),
+    server: serverOf(agent, fields, env),
   };
 }
 
@@ -81,14 +81,14 @@ function textOf(value: unknown): string {
 function lookUpEvent(
   event: string,
   fields: Fields,
-): { host: Host; moment: Moment } {
-  const known = Object.values(HOSTS).flatMap((host) =>
-    Object.entries({ ...host.events, ...host.formerEvents })
-      .map(([event, moment]) => ({ host, event, moment }))
+): { agent: Agent; stage: Stage } {
+  const known = Object.values(AGENTS).flatMap((agent) =>
+    Object.entries({ ...agent.events, ...agent.formerEvents })
+      .map(([event, stage]) => ({ agent, event, stage }))
   );
   const matches = known.filter((one) => one.event === event);
   const match =
-    matches.find(({ host }) => host.marker && host.marker in fields) ??
+    matches.find(({ agent }) => agent.marker && agent.marker in fields) ??
       matches[0];
   if (match) return match;
   const events = new Set(known.map(({ event }) => event));
@@ -102,9 +102,13 @@ function lookUpEvent(
  * Whether no person is at the agent's terminal. Our files for pi and opencode
  * send a field for it. Gemini CLI gives no sign, so it counts as attended.
  */
-function isUnattendedRun(host: Host, fields: Fields, env: Env): boolean {
-  if (host === HOSTS.claude) return env("CLAUDE_CODE_SESSION_ATTENDED") === "0";
-  if (host === HOSTS.codex) return isCodexExec(textOf(fields.transcript_path));
+function isUnattendedRun(agent: Agent, fields: Fields, env: Env): boolean {
+  if (agent === AGENTS.claude) {
+    return env("CLAUDE_CODE_SESSION_ATTENDED") === "0";
+  }
+  if (agent === AGENTS.codex) {
+    return isCodexExec(textOf(fields.transcript_path));
+  }
   return fields.is_unattended === true;
 }
 

@@ -3,7 +3,7 @@
  */
 import type { Fixture } from "./fixture.ts";
 
-/** The hook's text ends at a blank line, or at the closing tag of the host. */
+/** The hook's text ends at a blank line, or at the closing tag of the agent. */
 const QUOTA_TEXT = /LLM quota at[^]*?(?=\s*(<\/|\n\n|$))/g;
 
 export function transcriptOf({ calls, quota }: Fixture): string[] {

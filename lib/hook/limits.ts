@@ -7,7 +7,7 @@ import { HOUR } from "../time.ts";
 const DEFAULT_MAX_WAIT = 6 * HOUR;
 
 /** When the hook pauses or stops an agent. */
-export interface Limits {
+export interface HookLimits {
   pauseAt: Threshold | null;
   stopAt: Threshold | null;
   maxWaitMs: number;
@@ -16,7 +16,10 @@ export interface Limits {
 }
 
 /** Combines the hook's flags with the config's `hook` section. A flag wins. */
-export function limitsOf(flags: HookSettings, config: HookSettings): Limits {
+export function limitsOf(
+  flags: HookSettings,
+  config: HookSettings,
+): HookLimits {
   const isFlag = (key: keyof HookSettings) => flags[key] !== undefined;
   return {
     pauseAt: (isFlag("pauseAt") ? flags : config).pauseAt ?? null,
@@ -32,7 +35,7 @@ export function limitsOf(flags: HookSettings, config: HookSettings): Limits {
 
 /** The limits of one call, which follow the config while a pause lasts. */
 export class LiveLimits {
-  current: Limits;
+  current: HookLimits;
 
   constructor(
     private readonly flags: HookSettings,

@@ -15,7 +15,7 @@ import type { HookCall } from "./hook_call.ts";
 
 const MAX_MARKS = 40;
 
-export interface History {
+export interface ConversationState {
   marks: Mark[];
   /** Counts the prompts, and the end of the session. */
   turn: number;
@@ -45,20 +45,21 @@ interface Options {
 
 export class Conversation {
   private constructor(
-    private readonly names: { history: string; pause: string },
+    private readonly names: { state: string; pause: string },
     private readonly options: Options,
   ) {}
 
   static async open(call: HookCall, options: Options): Promise<Conversation> {
     const digest = await digestOf(call.conversation);
     const subtask = call.subtask ? await digestOf(call.subtask) : "main";
-    const history = `history:${digest}`;
+    // Running conversations have entries under these names.
+    const state = `history:${digest}`;
     const pause = `held:${digest}:${subtask}`;
-    return new Conversation({ history, pause }, options);
+    return new Conversation({ state, pause }, options);
   }
 
-  get history(): History {
-    const stored = Object(this.options.store.read(this.names.history));
+  get state(): ConversationState {
+    const stored = Object(this.options.store.read(this.names.state));
     const isValid = Array.isArray(stored.marks);
     return isValid ? stored : { marks: [], turn: 0, hasTypedPrompt: false };
   }
@@ -73,7 +74,7 @@ export class Conversation {
    * has interrupted before it, if there is one.
    */
   async startTurn(isTyped: boolean): Promise<PauseRecord | undefined> {
-    this.#change({ turn: this.history.turn + 1, hasTypedPrompt: isTyped });
+    this.#change({ turn: this.state.turn + 1, hasTypedPrompt: isTyped });
     return isTyped && this.#pause ? await this.markInterrupted() : undefined;
   }
 
@@ -128,17 +129,17 @@ export class Conversation {
 
   #addMarks(added: Mark[]): void {
     if (added.length === 0) return;
-    const marks = [...this.history.marks, ...added].slice(-MAX_MARKS);
+    const marks = [...this.state.marks, ...added].slice(-MAX_MARKS);
     this.#change({ marks });
   }
 
-  #change(changes: Partial<History>): void {
-    const history = { ...this.history, ...changes };
-    this.options.store.write(this.names.history, history);
+  #change(changes: Partial<ConversationState>): void {
+    const state = { ...this.state, ...changes };
+    this.options.store.write(this.names.state, state);
   }
 
   #locked<T>(action: () => T): Promise<T> {
     const { store, clock } = this.options;
-    return withLock(store, { subject: this.names.history, clock }, action);
+    return withLock(store, { subject: this.names.state, clock }, action);
   }
 }

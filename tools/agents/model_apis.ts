@@ -1,6 +1,6 @@
-/** One streamed reply of a model, in each of the APIs that the hosts use. */
+/** One streamed reply of a model, in each of the APIs that the agents use. */
 
-/** A shell command, or a call of one of the host's other tools. */
+/** A shell command, or a call of one of the agent's other tools. */
 export type ToolCall = string | { name: string; input: object };
 
 /** The model either calls tools or ends with a text. */
@@ -9,7 +9,7 @@ export type Reply = { tools: ToolCall[] } | { text: string };
 /** Gives the server-sent events that carry a reply. */
 export type ModelApi = (reply: Reply, id: string) => Record<string, unknown>[];
 
-/** Anthropic's Messages API, for a host whose shell tool has this name. */
+/** Anthropic's Messages API, for an agent whose shell tool has this name. */
 export function messagesApi(shell: string): ModelApi {
   function toolBlock(tool: ToolCall, id: string): [object, object] {
     const { name, input } = typeof tool === "string"

@@ -8,7 +8,7 @@ import { clockTime, countdown, roundSpan } from "../render/text/time.ts";
 import type { PauseRecord } from "./conversation.ts";
 import type { FullWindow } from "./decide.ts";
 import type { HookCall } from "./hook_call.ts";
-import type { Limits } from "./limits.ts";
+import type { HookLimits } from "./limits.ts";
 
 export const NAME_ONE =
   "Name the account that the agent uses, with --account NAME or in the config's hook section.";
@@ -28,20 +28,20 @@ export function fullWindowsText(full: FullWindow[]): string {
  */
 export function pauseNotice(full: FullWindow[], call: HookCall): string {
   const facts = fullWindowsText(full);
-  const isRefusal = call.moment === "refusal";
+  const isRefusal = call.stage === "refusal";
   const notice = isRefusal
     ? `The job was refused (${facts}). zenmux-usage will let it go on after the reset.`
     : `zenmux-usage is pausing the agent until the reset (${facts}).`;
   if (call.isUnattended) return notice;
   return isRefusal
     ? `${notice} A new message cancels that.`
-    : `${notice} ${call.host.interruptKey} ends the pause, and the agent then goes on with your next message.`;
+    : `${notice} ${call.agent.interruptKey} ends the pause, and the agent then goes on with your next message.`;
 }
 
 /** Says at what level a window that is filling will pause the agent. */
 export function comingPauseText(
   status: AccountStatus,
-  { pauseAt, maxWaitMs }: Limits,
+  { pauseAt, maxWaitMs }: HookLimits,
 ): string[] {
   if (pauseAt === null || status.error) return [];
   const levels = status.windows.flatMap((window) => {
@@ -68,7 +68,7 @@ export function endedPauseText(pause: PauseRecord, now: number): string {
 }
 
 /** Why the agent goes on, although this window has reached `pause_at`. */
-export function passedText(full: FullWindow, limits: Limits): string {
+export function passedText(full: FullWindow, limits: HookLimits): string {
   const facts = fullWindowsText([full]);
   if (full.kind === "too_far") {
     const cause = full.window.resetsAt === null
@@ -83,13 +83,13 @@ export function passedText(full: FullWindow, limits: Limits): string {
 }
 
 /** Why the agent is stopped. Each window gives the settings that it exceeds. */
-export function stopText(full: FullWindow[], limits: Limits): string {
+export function stopText(full: FullWindow[], limits: HookLimits): string {
   return [...Map.groupBy(full, ({ window }) => window).values()]
     .map((own) => stopReasonOf(own.at(-1)!, limits))
     .join(" ");
 }
 
-function stopReasonOf(full: FullWindow, limits: Limits): string {
+function stopReasonOf(full: FullWindow, limits: HookLimits): string {
   const { kind, window: { resetsAt }, status, percent } = full;
   const setting = limits.names[kind === "too_far" ? "pauseAt" : "stopAt"];
   const reached = `${fullWindowsText([full])}. It has reached ${setting} (${
@@ -102,6 +102,6 @@ function stopReasonOf(full: FullWindow, limits: Limits): string {
     : `${reset}.`;
 }
 
-function maxWaitText({ names, maxWaitMs }: Limits): string {
+function maxWaitText({ names, maxWaitMs }: HookLimits): string {
   return `${names.maxWaitMs} (${roundSpan(maxWaitMs)})`;
 }

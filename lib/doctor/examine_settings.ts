@@ -1,8 +1,8 @@
 /** Which account an agent's hook watches, at which limits, and who set them. */
 import { lookUpNames } from "../accounts/match_names.ts";
 import { accountsOfServer } from "../agents/agent_server.ts";
-import type { Host } from "../agents/hosts.ts";
-import { type Limits, limitsOf } from "../agents/limits.ts";
+import type { Agent } from "../agents/table.ts";
+import { type HookLimits, limitsOf } from "../hook/limits.ts";
 import { duration, threshold } from "../cli/amounts.ts";
 import { loadSetup } from "../config/load_config.ts";
 import type { HookSettings, Setup } from "../config/types.ts";
@@ -12,14 +12,14 @@ import { type Threshold, thresholdText } from "../quota/threshold.ts";
 import type { AgentReport, Problem, Setting } from "../render/doctor.ts";
 import { roundSpan } from "../render/text/time.ts";
 import type { Io } from "../runtime/io.ts";
-import { flagValues } from "./command_line.ts";
+import { flagValues } from "../setup/command_line.ts";
 import { configFile } from "./examine_accounts.ts";
 import { problemFixedBy, problemInFile } from "./problems.ts";
 
 export interface SettingsReport {
   settings: AgentReport["settings"];
   /** It is absent if the flags or the config cannot be read. */
-  limits?: Limits;
+  limits?: HookLimits;
   configFile: string;
   /** The variable that holds a watched account's key, if one does. */
   keyVariable?: string;
@@ -29,7 +29,7 @@ export interface SettingsReport {
 }
 
 export async function examineSettings(
-  host: Host,
+  agent: Agent,
   args: string[],
   io: Io,
 ): Promise<SettingsReport> {
@@ -42,10 +42,10 @@ export async function examineSettings(
       env: io.env,
       usedAccounts: () => [],
     });
-    return { ...report, ...examine(setup, { host, args, flags, file }) };
+    return { ...report, ...examine(setup, { agent, args, flags, file }) };
   } catch (error) {
     if (error instanceof UsageError) {
-      const command = `zenmux-usage setup ${host.name}`;
+      const command = `zenmux-usage setup ${agent.name}`;
       const problems = [problemFixedBy(error.message, { command })];
       return { ...report, validArgs: [], problems };
     }
@@ -73,7 +73,7 @@ function limitsInArguments(args: string[]): HookSettings {
 }
 
 interface Context {
-  host: Host;
+  agent: Agent;
   args: string[];
   flags: HookSettings;
   file: string;
@@ -81,7 +81,7 @@ interface Context {
 
 function examine(
   { accounts: all, hook, keys }: Setup,
-  { host, args, flags, file }: Context,
+  { agent, args, flags, file }: Context,
 ): Omit<SettingsReport, "configFile"> {
   const limits = limitsOf(flags, hook);
   const typed = flags.account ?? hook.account;
@@ -98,7 +98,7 @@ function examine(
   // We never choose among several accounts, so the user fills in the name.
   const choice = ["--account", names.length === 1 ? names.join() : "NAME"];
   const validArgs = isUnclear ? [...withoutAccount(args), ...choice] : args;
-  const command = ["zenmux-usage", "setup", host.name, ...validArgs]
+  const command = ["zenmux-usage", "setup", agent.name, ...validArgs]
     .map(shellWord).join(" ");
   const problems: Problem[] = [];
   if (unknown !== undefined) {

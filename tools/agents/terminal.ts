@@ -1,4 +1,4 @@
-/** A host at a real terminal, in tmux. */
+/** An agent at a real terminal, in tmux. */
 import type { Home } from "./home.ts";
 
 const TIME_LIMIT_MS = 60_000;
@@ -10,7 +10,7 @@ export class Terminal implements AsyncDisposable {
     await this.#tmux("new", "-d", "-x", "120", "-y", "50", ...command);
   }
 
-  /** Types a line. A host would take Enter in the same burst as a paste. */
+  /** Types a line. An agent would take Enter in the same burst as a paste. */
   async type(line: string): Promise<void> {
     await this.#tmux("send-keys", "-l", line);
     await sleep(700);

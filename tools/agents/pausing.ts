@@ -3,13 +3,13 @@ import { assert, assertEquals, assertMatch } from "@std/assert";
 import { dirname } from "@std/path";
 import { MINUTE } from "../../tests/support/samples.ts";
 import type { Fixture } from "./fixture.ts";
-import { HOSTS } from "./hosts.ts";
+import { AGENTS } from "./agents.ts";
 import {
   assertEnded,
   assertFinished,
   assertFirstCallHas,
-  assertHeldAfter,
   assertPaused,
+  assertPausedAfter,
   countPerCall,
   FILLING,
   HIGH,
@@ -36,7 +36,7 @@ function subtaskScript(): Script {
   return { main: [[{ name: "Agent", input }]], subtask: [["sleep 2"]] };
 }
 
-export const HOLDING: Scenario[] = [{
+export const PAUSING: Scenario[] = [{
   title: "is untouched when all is well",
   quota: LOW,
   async run(fixture) {
@@ -81,23 +81,23 @@ export const HOLDING: Scenario[] = [{
 }, {
   title: "waits before its first call if it starts on a spent window",
   quota: { percent: 100, resetsInMs: 8000 },
-  appliesTo: (host) => host !== HOSTS.gemini,
+  appliesTo: (agent) => agent !== AGENTS.gemini,
   async run(fixture) {
     await fixture.installHook(PAUSE);
     await fixture.runJob();
     assertFinished(fixture);
-    assertHeldAfter(fixture, 0);
+    assertPausedAfter(fixture, 0);
     assertEquals(countPerCall(fixture.calls, PAUSE_WORDS), [1, 1, 1]);
   },
 }, {
   title: "is held after a tool that fails or is still running",
   quota: { ...FILLING, perCall: 12 },
-  script: (host) => ({ main: [[host.failingTool], ["true"]] }),
+  script: (agent) => ({ main: [[agent.failingTool], ["true"]] }),
   async run(fixture) {
     await fixture.installHook(PAUSE);
     await fixture.runJob();
     assertEnded(fixture);
-    assertHeldAfter(fixture, 1);
+    assertPausedAfter(fixture, 1);
     assertEquals(countPerCall(fixture.calls, PAUSE_WORDS).at(-1), 1);
   },
 }, {
@@ -108,14 +108,14 @@ export const HOLDING: Scenario[] = [{
     await fixture.installHook(PAUSE);
     await fixture.runJob();
     assertEnded(fixture);
-    assertHeldAfter(fixture, 1);
+    assertPausedAfter(fixture, 1);
     assertEquals(countPerCall(fixture.calls, PAUSE_WORDS), [0, 1]);
   },
 }, {
   title: "keeps a paused sub-task for longer than its watchdog allows",
   quota: { percent: 87, perCall: 4, resetsInMs: 20_000 },
   script: subtaskScript,
-  appliesTo: (host) => host === HOSTS.claude,
+  appliesTo: (agent) => agent === AGENTS.claude,
   async run(fixture) {
     fixture.home.env.CLAUDE_ASYNC_AGENT_STALL_TIMEOUT_MS = "5000";
     await fixture.installHook(PAUSE);
@@ -126,40 +126,40 @@ export const HOLDING: Scenario[] = [{
   title: "is held when a sub-task reports, since nobody typed that prompt",
   quota: { percent: 85, perCall: 3, resetsInMs: 15_000 },
   script: subtaskScript,
-  appliesTo: (host) => host === HOSTS.claude,
+  appliesTo: (agent) => agent === AGENTS.claude,
   async run(fixture) {
     await fixture.installHook(PAUSE);
     await fixture.typeJob();
     await until(() => fixture.calls.length > 4, "The report never came");
-    assertHeldAfter(fixture, 4);
+    assertPausedAfter(fixture, 4);
   },
 }, {
   title: "takes a killed run as no permission to spend",
   quota: { ...FILLING, resetsInMs: 25_000 },
-  appliesTo: (host) => host !== HOSTS.gemini,
+  appliesTo: (agent) => agent !== AGENTS.gemini,
   async run(fixture) {
-    const { program, host, home } = fixture;
+    const { program, agent, home } = fixture;
     await fixture.installHook(PAUSE);
-    await home.run(["timeout", "15", program, ...host.args, PROMPT]);
-    await fixture.runJob(host.continueArgs);
+    await home.run(["timeout", "15", program, ...agent.args, PROMPT]);
+    await fixture.runJob(agent.continueArgs);
     assertEnded(fixture);
-    assertHeldAfter(fixture, 1);
+    assertPausedAfter(fixture, 1);
   },
 }, {
   title: "leaves no hook behind when it is killed during a pause",
   quota: { ...FILLING, resetsInMs: 10 * MINUTE },
   async run(fixture) {
-    const { program, host, home } = fixture;
+    const { program, agent, home } = fixture;
     const isRunning = async () =>
       (await home.run(["pgrep", "-f", "zenmux-usage[.]js hook"])).code === 0;
     await fixture.installHook(PAUSE);
     // It has no pipe of ours, which a process that it leaves would keep open.
     const start = '"$@" >/dev/null 2>&1 & echo $! >pid';
-    await home.run(["sh", "-c", start, "sh", program, ...host.args, PROMPT]);
+    await home.run(["sh", "-c", start, "sh", program, ...agent.args, PROMPT]);
     await until(() => fixture.calls.length > 0, "The job did not start");
     await sleep(5000);
     assert(await isRunning(), "The hook is not waiting");
-    // Some hosts rename their process, and others start a second one.
+    // Some agents rename their process, and others start a second one.
     await home.run(["pkill", "-KILL", "--pidfile", "pid"]);
     await home.run(["pkill", "-KILL", "-f", PROMPT.replace(".", "[.]")]);
     await until(async () => !await isRunning(), "The hook is still waiting");
@@ -167,10 +167,10 @@ export const HOLDING: Scenario[] = [{
 }, {
   title: "is not held when it uses another provider",
   quota: OVER,
-  appliesTo: (host) => host.otherProviderArgs !== undefined,
+  appliesTo: (agent) => agent.otherProviderArgs !== undefined,
   async run(fixture) {
     await fixture.installHook(PAUSE);
-    await fixture.runJob(fixture.host.otherProviderArgs);
+    await fixture.runJob(fixture.agent.otherProviderArgs);
     assertFinished(fixture);
     assertEquals(fixture.quota.readings, 0, "The hook read ZenMux");
   },
@@ -178,28 +178,28 @@ export const HOLDING: Scenario[] = [{
   title: "is stopped",
   quota: { ...FILLING, resetsInMs: 10 * MINUTE },
   script: () => ({ main: [["pwd", "ls"]] }),
-  appliesTo: (host) => host.canStop,
+  appliesTo: (agent) => agent.canStop,
   async run(fixture) {
     await fixture.installHook({ stop_at: 95 });
     await fixture.runJob();
     assertEquals(fixture.calls.length, 1, "The agent went on");
-    assert(fixture.result!.code <= 1, "The host crashed or did not end");
+    assert(fixture.result!.code <= 1, "The agent crashed or did not end");
   },
 }, {
   title: "is stopped before its first call if the week is nearly spent",
   quota: { ...LOW, weekPercent: 96 },
-  appliesTo: (host) => host.canStop,
+  appliesTo: (agent) => agent.canStop,
   async run(fixture) {
     await fixture.installHook(PAUSE);
     await fixture.runJob();
     assert(fixture.quota.readings > 0, "The hook never read ZenMux");
     assertEquals(fixture.calls.length, 0, "The agent went on");
-    assert(fixture.result!.code <= 1, "The host crashed or did not end");
+    assert(fixture.result!.code <= 1, "The agent crashed or did not end");
   },
 }, {
   title: "cannot be stopped, and still waits for the 5-hour window",
   quota: { ...FILLING, weekPercent: 96 },
-  appliesTo: (host) => !host.canStop,
+  appliesTo: (agent) => !agent.canStop,
   async run(fixture) {
     await fixture.installHook({ ...PAUSE, stop_at: 95 });
     await fixture.runJob();
@@ -209,9 +209,9 @@ export const HOLDING: Scenario[] = [{
   title: "goes on after Esc, and is paused once more when the window is spent",
   quota: { percent: 93, perCall: 3, resetsInMs: 10 * MINUTE },
   script: () => ({ main: [["pwd"], ["pwd"], ["pwd"], ["pwd"]] }),
-  appliesTo: (host) => host.interactive !== undefined,
+  appliesTo: (agent) => agent.interactive !== undefined,
   async run(fixture) {
-    const { calls, host } = fixture;
+    const { calls, agent } = fixture;
     await fixture.installHook(PAUSE);
     const terminal = await fixture.typeJob();
     await until(() => calls.length > 0, "The job did not start");
@@ -219,8 +219,8 @@ export const HOLDING: Scenario[] = [{
       await until(() => calls.length >= count, "The agent did not go on");
       await sleep(5000);
       assertEquals(calls.length, count, "The agent was not paused");
-      if (host.pauseSign) await terminal.shows(host.pauseSign);
-      await terminal.press(...host.interactive!.interruptKeys);
+      if (agent.pauseSign) await terminal.shows(agent.pauseSign);
+      await terminal.press(...agent.interactive!.interruptKeys);
       await sleep(2000);
       assertEquals(calls.length, count, "A call was sent after Esc");
       if (count === 1) await terminal.type("Go on.");
@@ -230,7 +230,7 @@ export const HOLDING: Scenario[] = [{
 }, {
   title: "is paused by the plugin",
   quota: FILLING,
-  appliesTo: (host) => host.pluginVerb !== undefined,
+  appliesTo: (agent) => agent.pluginVerb !== undefined,
   async run(fixture) {
     await fixture.installPlugin(PAUSE);
     await fixture.runJob();
@@ -241,7 +241,7 @@ export const HOLDING: Scenario[] = [{
 }, {
   title: "has its dead plugin found by doctor",
   quota: LOW,
-  appliesTo: (host) => host === HOSTS.claude,
+  appliesTo: (agent) => agent === AGENTS.claude,
   async run(fixture) {
     await fixture.installPlugin(PAUSE);
     Deno.removeSync(fixture.copyPlugin(), { recursive: true });
@@ -256,7 +256,7 @@ export const HOLDING: Scenario[] = [{
 }, {
   title: "finds the plugin valid",
   quota: LOW,
-  appliesTo: (host) => host === HOSTS.claude,
+  appliesTo: (agent) => agent === AGENTS.claude,
   async run(fixture) {
     const folder = fixture.copyPlugin();
     await fixture.plugin("validate", folder);
@@ -266,9 +266,9 @@ export const HOLDING: Scenario[] = [{
   title: "is paused with the settings or the file of release 0.3",
   quota: FILLING,
   async run(fixture) {
-    const { name, home, host } = fixture;
-    const ending = host.hookFile.split(".").at(-1);
-    home.copy(`testdata/agents_0.3/${name}.${ending}`, host.hookFile);
+    const { name, home, agent } = fixture;
+    const ending = agent.hookFile.split(".").at(-1);
+    home.copy(`testdata/agents_0.3/${name}.${ending}`, agent.hookFile);
     fixture.putOnPath();
     fixture.writeConfig(PAUSE);
     await fixture.runJob();

@@ -6,7 +6,7 @@ import { factsForModel, type HookAnswer } from "../render/hook.ts";
 import type { PauseRecord } from "./conversation.ts";
 import type { Decision } from "./decide.ts";
 import type { HookCall } from "./hook_call.ts";
-import type { Limits } from "./limits.ts";
+import type { HookLimits } from "./limits.ts";
 import {
   comingPauseText,
   endedPauseText,
@@ -24,7 +24,7 @@ export interface Listener extends HookCall {
 
 export interface Facts {
   statuses: AccountStatus[];
-  limits: Limits;
+  limits: HookLimits;
   /** It is absent if this call cannot hold the agent. */
   decision?: Decision;
   /** A pause that has ended, and of which the agent has not heard. */
@@ -34,8 +34,8 @@ export interface Facts {
 }
 
 /** Whether the agent passes on the text of this call's answer. */
-export function canTell({ moment }: HookCall): boolean {
-  return moment === "start" || moment === "prompt" || moment === "after_tools";
+export function canTell({ stage }: HookCall): boolean {
+  return stage === "start" || stage === "prompt" || stage === "after_tools";
 }
 
 /** Whether to say something that is said once. A sub-task never does. */
@@ -47,8 +47,8 @@ export function isUnheard(
   if (to.subtask || !canTell(to)) return false;
   if (to.hasStorage) return to.memory.isNew({ what, resetsAt });
   // Without storage, it is said at the rarest event that the agent has.
-  const hasStart = Object.values(to.host.events).includes("start");
-  return to.moment === (hasStart ? "start" : "prompt");
+  const hasStart = Object.values(to.agent.events).includes("start");
+  return to.stage === (hasStart ? "start" : "prompt");
 }
 
 export function composeAnswer(to: Listener, facts: Facts): HookAnswer {
@@ -57,7 +57,7 @@ export function composeAnswer(to: Listener, facts: Facts): HookAnswer {
 
   const { statuses, pause } = facts;
   const hasEvents = !to.subtask &&
-    (to.hasStorage || to.moment !== "after_tools");
+    (to.hasStorage || to.stage !== "after_tools");
   const events = to.memory.events(hasEvents ? statuses : [], {
     forget: to.isCompacted,
   });
@@ -87,7 +87,7 @@ function setupProblems(to: Listener, facts: Facts): string[] {
     `It does not pause, because there are several accounts. ${NAME_ONE}`,
     (pauses || stops) && !to.hasStorage &&
     "It cannot pause or stop the agent, because Web Storage does not work.",
-    stops && to.moment === "after_tools" && !to.host.canStop &&
+    stops && to.stage === "after_tools" && !to.agent.canStop &&
     "A hook cannot stop the agent here, so --stop-at has no effect. Use --pause-at.",
     ...facts.warnings,
   ].flatMap((text) =>
@@ -102,7 +102,7 @@ function passedWindows(to: Listener, { decision, limits }: Facts): string[] {
     const { kind, status, window } = full;
     // An agent that can be stopped has heard of such a window in its stop.
     const isNews = kind === "interrupted" ||
-      kind === "too_far" && !to.host.canStop;
+      kind === "too_far" && !to.agent.canStop;
     const what = [kind, status.name, window.name, window.isSpent].join(" ");
     return isNews && isUnheard(to, what, window.resetsAt)
       ? passedText(full, limits)

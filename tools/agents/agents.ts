@@ -9,10 +9,10 @@ import {
   type ToolCall,
 } from "./model_apis.ts";
 
-export interface Host {
+export interface Agent {
   package: Package;
   api: ModelApi;
-  /** Points the host at the scripted model, with updates and telemetry off. */
+  /** Points the agent at the scripted model, with updates and telemetry off. */
   configure(home: Home, modelUrl: string): void;
   /** The arguments that run a prompt with nobody at the terminal. */
   args: string[];
@@ -35,7 +35,7 @@ export interface Host {
 
 const KEY = "made-up-key";
 
-const claude: Host = {
+const claude: Agent = {
   package: {
     name: "@anthropic-ai/claude-code",
     version: "2.1.352",
@@ -74,7 +74,7 @@ const claude: Host = {
 const TRUST_HOOKS = "--dangerously-bypass-hook-trust";
 const CODEX_EXEC = ["exec", "--skip-git-repo-check", TRUST_HOOKS];
 
-const codex: Host = {
+const codex: Agent = {
   package: { name: "@openai/codex", version: "0.177.3", program: ".bin/codex" },
   api: responsesApi,
   configure(home, modelUrl) {
@@ -111,7 +111,7 @@ const codex: Host = {
   canStop: false,
 };
 
-const gemini: Host = {
+const gemini: Agent = {
   package: {
     name: "@google/gemini-cli",
     version: "0.72.0",
@@ -143,7 +143,7 @@ const gemini: Host = {
   canStop: false,
 };
 
-const pi: Host = {
+const pi: Agent = {
   package: {
     name: "@earendil-works/pi-coding-agent",
     version: "1.10.0",
@@ -179,7 +179,7 @@ const pi: Host = {
   canStop: true,
 };
 
-const opencode: Host = {
+const opencode: Agent = {
   package: {
     name: "opencode-ai",
     version: "1.19.5",
@@ -221,7 +221,7 @@ const opencode: Host = {
   canStop: true,
 };
 
-export const HOSTS: Record<string, Host> = {
+export const AGENTS: Record<string, Agent> = {
   claude,
   codex,
   gemini,

@@ -1,5 +1,5 @@
 /**
- * One call of the hook: it reads the quota, may hold the agent, and answers.
+ * One call of the hook: it reads the quota, may pause the agent, and answers.
  */
 import type { HookSettings } from "../config/types.ts";
 import type { Monitor } from "../monitor/monitor.ts";
@@ -14,15 +14,15 @@ import { shortError } from "../render/line_pieces.ts";
 import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
 import { SECOND } from "../time.ts";
-import { accountsOfServer } from "./agent_server.ts";
+import { accountsOfServer } from "../agents/agent_server.ts";
 import { answer } from "./answer.ts";
 import { canTell, composeAnswer, type Listener } from "./compose_answer.ts";
-import { Conversation, type History } from "./conversation.ts";
-import { hold } from "./hold.ts";
+import { Conversation, type ConversationState } from "./conversation.ts";
+import { applyDecision } from "./apply_decision.ts";
 import type { HookCall } from "./hook_call.ts";
-import { HOSTS } from "./hosts.ts";
+import { AGENTS } from "../agents/table.ts";
 import { type CallOutcome, Journal } from "./journal.ts";
-import { type Limits, LiveLimits } from "./limits.ts";
+import { type HookLimits, LiveLimits } from "./limits.ts";
 
 interface HookOptions extends CachedOptions {
   /** The limits that the command line gives. */
@@ -39,8 +39,8 @@ export async function runHook(
   const journal = new Journal(store, io);
   const conversation = await Conversation.open(call, { store, clock: io });
   await startTurn(call, { conversation, journal });
-  if (call.moment === "end") return false;
-  const { history } = conversation;
+  if (call.stage === "end") return false;
+  const { state } = conversation;
 
   const cached = await openCached({
     ...options,
@@ -49,28 +49,28 @@ export async function runHook(
     choose: (named, all) => accountsOfServer(call.server, { named, all }),
   }, io);
   const { monitor, selection } = cached;
-  if (call.moment === "footer") {
+  if (call.stage === "footer") {
     await printFooter(cached, io);
     return false;
   }
 
   const { setup } = selection;
   const limits = new LiveLimits(options.flags, { setup, env: io.env });
-  const holds = mayHold(call, limits.current, history) && store.works;
-  if (holds) {
-    const maxAgeMs = options.maxAgeMs ?? freshAgeMs(call, history, io.now());
+  const decides = mustDecide(call, limits.current, state) && store.works;
+  if (decides) {
+    const maxAgeMs = options.maxAgeMs ?? freshAgeMs(call, state, io.now());
     await readFresh(monitor, maxAgeMs, io);
   } else if (canTell(call)) await monitor.refresh();
-  if (holds || canTell(call)) journal.noteCall(call, outcomeOf(monitor));
+  if (decides || canTell(call)) journal.noteCall(call, outcomeOf(monitor));
   if (selection.accounts.length === 0) return false;
 
   const known = { call, conversation, journal, cached, limits };
-  // The storage may have failed since `holds` was decided.
-  const outcome = holds && store.works
-    ? await hold({ ...known, turn: history.turn }, io)
+  // The storage may have failed since `decides` was decided.
+  const outcome = decides && store.works
+    ? await applyDecision({ ...known, turn: state.turn }, io)
     : undefined;
   if (outcome?.decision === null) return false;
-  if (call.moment === "model_call" && !call.subtask) {
+  if (call.stage === "model_call" && !call.subtask) {
     conversation.noteModelCall();
   }
 
@@ -89,15 +89,15 @@ export async function runHook(
 }
 
 async function startTurn(
-  { moment, subtask, host, isTypedPrompt }: HookCall,
+  { stage, subtask, agent, isTypedPrompt }: HookCall,
   { conversation, journal }: { conversation: Conversation; journal: Journal },
 ): Promise<void> {
-  if (subtask || moment !== "prompt" && moment !== "end") return;
+  if (subtask || stage !== "prompt" && stage !== "end") return;
   const pause = await conversation.startTurn(isTypedPrompt);
   if (!pause) return;
   // A hook that was killed without a signal could not note this itself.
   const { reason } = pause;
-  await journal.add({ agent: host.name, kind: "interruption", reason });
+  await journal.add({ agent: agent.name, kind: "interruption", reason });
 }
 
 async function printFooter(cached: Cached, io: Io): Promise<void> {
@@ -115,23 +115,23 @@ function outcomeOf(monitor: Monitor): CallOutcome {
 }
 
 /** Whether this call may pause or stop the agent. */
-function mayHold(
+function mustDecide(
   call: HookCall,
-  { pauseAt, stopAt }: Limits,
-  history: History,
+  { pauseAt, stopAt }: HookLimits,
+  state: ConversationState,
 ): boolean {
   if (pauseAt === null && stopAt === null) return false;
-  switch (call.moment) {
+  switch (call.stage) {
     case "prompt":
       return !call.isTypedPrompt;
     case "after_tools":
       return true;
     case "model_call":
-      return call.subtask !== undefined || !history.hasTypedPrompt;
+      return call.subtask !== undefined || !state.hasTypedPrompt;
     case "refusal": {
       // Claude Code ignores a wake without a terminal, and gives a sub-task's
       // wake to the main agent.
-      const cannotWake = call.host === HOSTS.claude &&
+      const cannotWake = call.agent === AGENTS.claude &&
         (call.isUnattended || call.subtask !== undefined);
       return pauseAt !== null && !call.hasOtherCause && !cannotWake;
     }
@@ -144,9 +144,13 @@ function mayHold(
  * How old a reading may be for a decision. A model call usually follows another
  * event at once, and shares its reading unless quota was spent in between.
  */
-function freshAgeMs(call: HookCall, history: History, now: number): number {
-  if (call.moment !== "model_call" || call.subtask) return 0;
-  return Math.min(SECOND, now - (history.modelCallAt ?? 0));
+function freshAgeMs(
+  call: HookCall,
+  state: ConversationState,
+  now: number,
+): number {
+  if (call.stage !== "model_call" || call.subtask) return 0;
+  return Math.min(SECOND, now - (state.modelCallAt ?? 0));
 }
 
 /** Reads the quota for a decision, and tries once more if that just failed. */

@@ -12,7 +12,7 @@
  * - `end`: the conversation is over, so nothing may wake it.
  * - `footer`: our file for pi asks for the line that it shows.
  */
-export type Moment =
+export type Stage =
   | "start"
   | "prompt"
   | "after_tools"
@@ -21,14 +21,14 @@ export type Moment =
   | "end"
   | "footer";
 
-export interface Host {
-  name: HostName;
+export interface Agent {
+  name: AgentName;
   title: string;
   /** The events that our settings, or our file, send to the hook. */
-  events: Record<string, Moment>;
+  events: Record<string, Stage>;
   /** The events that only the settings of earlier releases send. */
-  formerEvents?: Record<string, Moment>;
-  /** A field of the input that tells it from a host with the same events. */
+  formerEvents?: Record<string, Stage>;
+  /** A field of the input that tells it from an agent with the same events. */
   marker?: string;
   /** Whether `continue: false` stops the agent cleanly. */
   canStop: boolean;
@@ -38,7 +38,7 @@ export interface Host {
   showsStderr?: boolean;
 }
 
-export const HOST_NAMES = [
+export const AGENT_NAMES = [
   "claude",
   "codex",
   "gemini",
@@ -46,9 +46,9 @@ export const HOST_NAMES = [
   "opencode",
 ] as const;
 
-export type HostName = typeof HOST_NAMES[number];
+export type AgentName = typeof AGENT_NAMES[number];
 
-export const HOSTS: Record<HostName, Host> = {
+export const AGENTS: Record<AgentName, Agent> = {
   claude: {
     name: "claude",
     title: "Claude Code",

@@ -1,12 +1,12 @@
 /** What `doctor` finds in one agent's files, and in the record of its calls. */
-import { type Host, HOSTS } from "../agents/hosts.ts";
-import type { Journal, LastCall } from "../agents/journal.ts";
+import { type Agent, AGENTS } from "../agents/table.ts";
+import type { Journal, LastCall } from "../hook/journal.ts";
 import { shellWord } from "../plain_text.ts";
 import type { AgentReport, Problem } from "../render/doctor.ts";
 import { roundSpan } from "../render/text/time.ts";
 import type { Io } from "../runtime/io.ts";
 import { isoTime } from "../time.ts";
-import { agentFiles, statOf } from "./agent_files.ts";
+import { agentFiles, statOf } from "../setup/agent_files.ts";
 import { examineSettings, type SettingsReport } from "./examine_settings.ts";
 import {
   findHook,
@@ -14,13 +14,13 @@ import {
   type FoundHook,
   hasTrustedHooks,
   pluginRemoval,
-} from "./find_hook.ts";
-import { findLauncher, findOnPath } from "./launcher.ts";
+} from "../setup/find_hook.ts";
+import { findLauncher, findOnPath } from "../setup/launcher.ts";
 import { problemFixedBy, problemInFile } from "./problems.ts";
 
 /** All that the checks of one agent look at. */
 interface Subject extends SettingsReport {
-  host: Host;
+  agent: Agent;
   hook: FoundHook;
   lastCall?: LastCall;
   /** The command that sets the agent up again, with the same flags. */
@@ -28,17 +28,17 @@ interface Subject extends SettingsReport {
 }
 
 export async function examineAgent(
-  host: Host,
+  agent: Agent,
   journal: Journal,
   io: Io,
 ): Promise<AgentReport> {
   const ownPath = findLauncher(io.env)?.command;
-  const found = findHook(host, { ownPath, env: io.env });
+  const found = findHook(agent, { ownPath, env: io.env });
   const hook = found.hook ?? found.plugin?.hook;
-  const lastCall = journal.lastCall(host.name);
+  const lastCall = journal.lastCall(agent.name);
   const report: AgentReport = {
-    name: host.name,
-    title: host.title,
+    name: agent.name,
+    title: agent.title,
     file: hook?.file ?? null,
     settings: null,
     last_call: lastCall
@@ -48,14 +48,14 @@ export async function examineAgent(
   };
   if (!found.hook && !found.plugin && !found.flaw) return report;
 
-  const settings = await examineSettings(host, hook?.args ?? [], io);
+  const settings = await examineSettings(agent, hook?.args ?? [], io);
   const fix = {
-    command: setupCommand(host, { found, ownPath, ...settings }, io),
+    command: setupCommand(agent, { found, ownPath, ...settings }, io),
   };
-  report.problems.push(...fileProblems(host, { found, fix }, io));
+  report.problems.push(...fileProblems(agent, { found, fix }, io));
   if (!hook) return report;
 
-  const subject = { ...settings, host, hook, lastCall, fix };
+  const subject = { ...settings, agent, hook, lastCall, fix };
   report.settings = settings.settings;
   report.problems.push(
     ...commandProblems(subject, io),
@@ -68,7 +68,7 @@ export async function examineAgent(
 
 /** `setup` replaces the plugin too, because it needs no clone. */
 function setupCommand(
-  host: Host,
+  agent: Agent,
   { found, ownPath, validArgs }: SettingsReport & {
     found: Findings;
     ownPath?: string;
@@ -77,27 +77,27 @@ function setupCommand(
 ): string {
   const isOnPath = findOnPath("zenmux-usage", io.env) === ownPath;
   const own = isOnPath || !ownPath ? "zenmux-usage" : ownPath;
-  const setup = [own, "setup", host.name, ...validArgs].map(shellWord).join(
+  const setup = [own, "setup", agent.name, ...validArgs].map(shellWord).join(
     " ",
   );
-  return found.plugin ? `${pluginRemoval(host)}; ${setup}` : setup;
+  return found.plugin ? `${pluginRemoval(agent)}; ${setup}` : setup;
 }
 
 function fileProblems(
-  host: Host,
+  agent: Agent,
   { found, fix }: { found: Findings; fix: Subject["fix"] },
   io: Io,
 ): Problem[] {
   const { hook, plugin, flaw } = found;
   if (flaw) {
-    const { hookFile } = agentFiles(host.name, io.env);
+    const { hookFile } = agentFiles(agent.name, io.env);
     const cause =
       `The agent may ignore the hook in its settings file, because ${flaw}`;
     return [problemInFile(cause, hookFile)];
   }
   if (plugin && hook) {
     const cause = "The plugin is installed too, so the hook runs twice";
-    return [problemFixedBy(cause, { command: pluginRemoval(host) })];
+    return [problemFixedBy(cause, { command: pluginRemoval(agent) })];
   }
   if (plugin && !plugin.hook) {
     return [
@@ -108,7 +108,7 @@ function fileProblems(
 }
 
 function commandProblems(subject: Subject, io: Io): Problem[] {
-  const { host, hook: { command, denoFolder }, lastCall, fix } = subject;
+  const { agent, hook: { command, denoFolder }, lastCall, fix } = subject;
   const isPath = /[/\\]/.test(command);
   const path = command.replace(
     /^(~|\$HOME|\$\{HOME\})(?=\/)/,
@@ -126,8 +126,8 @@ function commandProblems(subject: Subject, io: Io): Problem[] {
   }
   if (lastCall) return [];
 
-  const { folder } = agentFiles(host.name, io.env);
-  if (host === HOSTS.codex && !hasTrustedHooks(folder)) {
+  const { folder } = agentFiles(agent.name, io.env);
+  if (agent === AGENTS.codex && !hasTrustedHooks(folder)) {
     const cause = "Codex skips the hook until you trust it";
     return [problemFixedBy(cause, { lead: "To be asked", command: "codex" })];
   }

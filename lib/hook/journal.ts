@@ -4,7 +4,7 @@ import { withLock } from "../store/lock.ts";
 import type { WebStore } from "../store/web_store.ts";
 import { DAY, MINUTE } from "../time.ts";
 import type { HookCall } from "./hook_call.ts";
-import type { HostName } from "./hosts.ts";
+import type { AgentName } from "../agents/table.ts";
 
 const INCIDENTS = "incidents";
 const MAX_INCIDENTS = 20;
@@ -13,7 +13,7 @@ const KEEP_MS = 100 * DAY;
 export interface Incident {
   /** The local time. */
   at: number;
-  agent: HostName;
+  agent: AgentName;
   kind: "pause" | "resume" | "stop" | "refusal" | "interruption";
   reason: string;
 }
@@ -56,21 +56,21 @@ export class Journal {
     });
   }
 
-  lastCall(agent: HostName): LastCall | undefined {
+  lastCall(agent: AgentName): LastCall | undefined {
     const stored: LastCall = Object(this.store.read(`called:${agent}`));
     return Number.isFinite(stored.at) ? stored : undefined;
   }
 
-  noteCall({ host, isHostCertain }: HookCall, outcome: CallOutcome): void {
-    if (!isHostCertain) return;
-    const agent = host.name;
+  noteCall({ agent, isAgentCertain }: HookCall, outcome: CallOutcome): void {
+    if (!isAgentCertain) return;
     const at = this.clock.now();
     // A path would show the names of the user's folders.
     const problem = outcome.problem?.replace(/'?\S*[/\\].*/, "a file");
-    const last = this.lastCall(agent);
+    const last = this.lastCall(agent.name);
     // Most calls are like the last, and then need not pay for a write.
     const isAlike = last && !problem && !last.problem;
     if (isAlike && Math.abs(at - last.at) < MINUTE) return;
-    this.store.write(`called:${agent}`, { ...outcome, at, problem }, KEEP_MS);
+    const call = { ...outcome, at, problem };
+    this.store.write(`called:${agent.name}`, call, KEEP_MS);
   }
 }

@@ -1,23 +1,23 @@
-/** Tests the hook in the real agents: `./dev hosts [NAME] [--only WORDS]`. */
+/** Tests the hook in the real agents: `./dev agents [NAME] [--only WORDS]`. */
 import { cpSync } from "node:fs";
 import { join } from "@std/path";
 import { denoDir, MAP_FLAGS, ROOT } from "./deno.ts";
-import { HOSTS } from "./hosts/hosts.ts";
-import { install, NODE } from "./hosts/install.ts";
-import { runIsolated, whyNotIsolated } from "./hosts/namespace.ts";
+import { AGENTS } from "./agents/agents.ts";
+import { install, NODE } from "./agents/install.ts";
+import { runIsolated, whyNotIsolated } from "./agents/namespace.ts";
 import { output, task } from "./task.ts";
 
-const RUNNER = join(ROOT, "tools", "hosts", "run_scenarios.ts");
+const RUNNER = join(ROOT, "tools", "agents", "run_scenarios.ts");
 const DENO_FLAGS = [`--config=${join(ROOT, "deno.json")}`, ...MAP_FLAGS];
 
 await task(async () => {
   const names = [...Deno.args];
   const flag = names.indexOf("--only");
   const [, only = ""] = flag === -1 ? [] : names.splice(flag, 2);
-  const known = Object.keys(HOSTS);
+  const known = Object.keys(AGENTS);
   const unknown = names.find((name) => !known.includes(name));
   if (unknown !== undefined) {
-    throw new Error(`Unknown host "${unknown}". Use ${known.join(", ")}`);
+    throw new Error(`Unknown agent "${unknown}". Use ${known.join(", ")}`);
   }
   const reason = await whyNotIsolated();
   if (reason) {
@@ -26,15 +26,15 @@ await task(async () => {
   }
 
   const folder = Deno.realPathSync(Deno.makeTempDirSync());
-  const failed = await runHosts(names.length > 0 ? names : known, only, folder)
+  const failed = await runAgents(names.length > 0 ? names : known, only, folder)
     .finally(() => Deno.removeSync(folder, { recursive: true }));
   if (failed.length > 0) {
     throw new Error(`Scenarios failed in ${failed.join(", ")}`);
   }
 });
 
-/** Gives the hosts in which a scenario failed. All files go in the folder. */
-async function runHosts(
+/** Gives the agents in which a scenario failed. All files go in the folder. */
+async function runAgents(
   names: string[],
   only: string,
   folder: string,
@@ -51,7 +51,7 @@ async function runHosts(
   const run = [Deno.execPath(), "run", ...DENO_FLAGS, "-RWNE", "--allow-run"];
   const failed: string[] = [];
   for (const name of names) {
-    await install(HOSTS[name]!.package);
+    await install(AGENTS[name]!.package);
     const words = [...run, RUNNER, name, command, only];
     if (!await runIsolated(words, env)) failed.push(name);
   }

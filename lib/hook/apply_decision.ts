@@ -15,7 +15,7 @@ import type { Incident, Journal } from "./journal.ts";
 import { fullWindowsText, pauseNotice } from "./messages.ts";
 import { Wait, type WaitOptions } from "./wait.ts";
 
-export interface HoldOptions extends Omit<WaitOptions, "isWanted"> {
+export interface ApplyOptions extends Omit<WaitOptions, "isWanted"> {
   call: HookCall;
   conversation: Conversation;
   /** The conversation's turn when the call began. */
@@ -31,7 +31,10 @@ export interface Outcome {
   wakes?: boolean;
 }
 
-export async function hold(options: HoldOptions, io: Io): Promise<Outcome> {
+export async function applyDecision(
+  options: ApplyOptions,
+  io: Io,
+): Promise<Outcome> {
   const { call, conversation } = options;
   const first = decideNow(options);
   const outcome = first.action === "wait"
@@ -44,7 +47,7 @@ export async function hold(options: HoldOptions, io: Io): Promise<Outcome> {
     // own.
     if (!call.subtask) await conversation.addMarks(windows.map(markOf));
   } else if (
-    call.moment === "refusal" && first.action === "go_on" && windows.length > 0
+    call.stage === "refusal" && first.action === "go_on" && windows.length > 0
   ) {
     await note(options, "refusal", fullWindowsText(windows));
   }
@@ -52,31 +55,30 @@ export async function hold(options: HoldOptions, io: Io): Promise<Outcome> {
 }
 
 function decideNow(
-  { call, conversation, cached, limits }: HoldOptions,
+  { call, conversation, cached, limits }: ApplyOptions,
   waitedMs?: number,
 ): Decision {
-  const isRefused = call.moment === "refusal";
+  const isRefused = call.stage === "refusal";
   // Only a person can let an agent pass a limit.
-  const marks = conversation.history.marks.filter(({ kind }) =>
+  const marks = conversation.state.marks.filter(({ kind }) =>
     !call.isUnattended || kind === "resumed"
   );
-  const canStop = call.host.canStop && !isRefused;
+  const canStop = call.agent.canStop && !isRefused;
   const situation = { marks, canStop, isRefused, waitedMs };
   return decide(cached.monitor.statuses(), limits.current, situation);
 }
 
 async function pause(
   first: Decision,
-  options: HoldOptions,
+  options: ApplyOptions,
   io: Io,
 ): Promise<Outcome> {
   const { call, conversation, cached: { monitor } } = options;
-  const isRefusal = call.moment === "refusal";
+  const isRefusal = call.stage === "refusal";
   const reason = fullWindowsText(first.windows);
   const record = { startedAt: io.now(), isRefusal, reason };
   // Nobody wants a job to go on after a new prompt, or in a closed session.
-  const isWanted = () =>
-    !isRefusal || conversation.history.turn === options.turn;
+  const isWanted = () => !isRefusal || conversation.state.turn === options.turn;
   using wait = new Wait({ ...options, isWanted }, io);
   await note(options, isRefusal ? "refusal" : "pause", reason);
   if (call.readsStderr) {
@@ -95,7 +97,7 @@ async function pause(
       await note(options, "interruption", reason);
       // A person's next prompt usually shows that they ended the pause. If the
       // agent's settings never send us a prompt, we must trust the signal.
-      if (conversation.history.turn === 0) await conversation.markInterrupted();
+      if (conversation.state.turn === 0) await conversation.markInterrupted();
       return { decision: null };
     }
     decision = decideNow(options, wait.waitedMs);
@@ -116,8 +118,8 @@ async function pause(
 
 /** Whether it can be a person who ends this call. */
 function mayInterrupt(call: HookCall): boolean {
-  return call.host.interruptKey !== undefined && !call.isUnattended &&
-    !call.subtask && call.moment !== "refusal";
+  return call.agent.interruptKey !== undefined && !call.isUnattended &&
+    !call.subtask && call.stage !== "refusal";
 }
 
 function marksOf(windows: FullWindow[], kind: Mark["kind"]): Mark[] {
@@ -125,9 +127,9 @@ function marksOf(windows: FullWindow[], kind: Mark["kind"]): Mark[] {
 }
 
 function note(
-  { call, journal }: HoldOptions,
+  { call, journal }: ApplyOptions,
   kind: Incident["kind"],
   reason: string,
 ): Promise<void> {
-  return journal.add({ agent: call.host.name, kind, reason });
+  return journal.add({ agent: call.agent.name, kind, reason });
 }

@@ -1,4 +1,4 @@
-/** Pinned npm packages, installed into `.dev/hosts/`. */
+/** Pinned npm packages, installed into `.dev/agents/`. */
 import { join } from "@std/path";
 import { ROOT } from "../deno.ts";
 import { output } from "../task.ts";
@@ -16,7 +16,7 @@ export const PLATFORM: string = Deno.build.arch === "aarch64"
   : "linux-x64";
 
 /**
- * The hosts that are scripts run on this Node, because pi needs 22.19 or later.
+ * The agents that are scripts run on this Node. pi needs 22.19 or later.
  */
 export const NODE: Package = {
   name: `node-${PLATFORM}`,
@@ -25,7 +25,7 @@ export const NODE: Package = {
 };
 
 function folderOf({ name, version }: Package): string {
-  return join(ROOT, ".dev", "hosts", `${name.split("/").at(-1)}-${version}`);
+  return join(ROOT, ".dev", "agents", `${name.split("/").at(-1)}-${version}`);
 }
 
 export function programOf(pinned: Package): string {
@@ -39,7 +39,7 @@ export async function install(pinned: Package): Promise<void> {
   if (await Deno.stat(lockFile).catch(() => null)) return;
   const specifier = `${pinned.name}@${pinned.version}`;
   console.error(`dev: Installing ${specifier} from npm into .dev/`);
-  // An install script could start the host outside the namespace.
+  // An install script could start the agent outside the namespace.
   const flags = [
     "--ignore-scripts",
     "--no-audit",

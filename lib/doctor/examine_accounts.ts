@@ -17,7 +17,7 @@ import type { DoctorReport, Problem } from "../render/doctor.ts";
 import { renderLine } from "../render/line.ts";
 import type { Io } from "../runtime/io.ts";
 import type { WebStore } from "../store/web_store.ts";
-import { statOf } from "./agent_files.ts";
+import { statOf } from "../setup/agent_files.ts";
 import { problemFixedBy, problemInFile } from "./problems.ts";
 
 /** The config file that is in use, or the place for a new one. */
