@@ -27,3 +27,8 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 export function recordOf(value: unknown): Record<string, unknown> {
   return isRecord(value) ? value : {};
 }
+
+/** The text of a value from outside. Anything but a string has none. */
+export function textOf(value: unknown): string {
+  return typeof value === "string" ? value : "";
+}

@@ -1,6 +1,7 @@
 /** What holds the project together: its version, its rooms and its manual. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { dirname, join } from "@std/path";
+import { AGENTS } from "../lib/agents/table.ts";
 import { load } from "../lib/cli/command.ts";
 import { COMMANDS } from "../lib/commands/table.ts";
 import { MAP_FLAGS, ROOT } from "../tools/deno.ts";
@@ -35,8 +36,9 @@ const IMPORTS = new Map(
           /(?:^(?:im|ex)port (type )?[^;=(]*?|import\(\s*)"(\.[^"]+\.ts)"/gm,
         ),
       ]
-        .map(([, isType, target]) => ({
+        .map(([text, isType, target]) => ({
           isType,
+          isLazy: text.startsWith("import("),
           target: new URL(target, `file:///${path}`).pathname.slice(1),
         })),
     ]),
@@ -137,6 +139,40 @@ Deno.test("no folders import each other in a circle", () => {
   assertEquals(circles, []);
 });
 
+Deno.test("only an agent's own folder, and the table, know that agent", () => {
+  for (const { name } of AGENTS) {
+    const isOwn = (path) => path.startsWith(`lib/agents/${name}/`);
+    const quoted = new RegExp(`(?<!examples: \\[)["'](${name})["']`);
+    for (const [path, imports] of IMPORTS) {
+      // The scenarios in tools/agents are tests, and some are for one agent.
+      if (isOwn(path) || path.startsWith("tools/agents")) continue;
+      assert(!quoted.test(read(path)), `${path} names ${name}`);
+      assert(
+        path === "lib/agents/table.ts" ||
+          !imports.some(({ target }) => isOwn(target)),
+        `${path} imports the code of ${name}`,
+      );
+    }
+  }
+});
+
+Deno.test("the hook loads no code of setup or doctor", () => {
+  const loaded = new Set(["lib/commands/hook.ts"]);
+  for (const path of loaded) {
+    for (const { isType, isLazy, target } of IMPORTS.get(path)) {
+      if (!isType && !isLazy) loaded.add(target);
+    }
+  }
+  assert(loaded.has("lib/agents/codex/agent.ts"));
+  const isForSetup = (path) => /\/(setup|doctor)[/.]/.test(path);
+  assertEquals([...loaded].filter(isForSetup), []);
+});
+
+Deno.test("data from outside does not become any", () => {
+  const paths = [...IMPORTS.keys()].filter((path) => path.startsWith("lib/"));
+  assertEquals(paths.filter((path) => /\bObject\(/.test(read(path))), []);
+});
+
 Deno.test("the library imports nothing of the CLI, nor shipping of the tests", () => {
   assertEquals(
     [...new Set(reach("mod.ts").map(roomOf))].filter(Boolean).sort(),
@@ -174,8 +210,8 @@ Deno.test("a misspelt flag or choice in a command's code is a type error", async
   );
 });
 
-Deno.test("the generated files are up to date", () => {
-  for (const [path, content] of Object.entries(generatedFiles())) {
+Deno.test("the generated files are up to date", async () => {
+  for (const [path, content] of Object.entries(await generatedFiles())) {
     assertEquals(
       JSON.parse(read(path)),
       content,

@@ -1,6 +1,6 @@
 /** `setup`: what it writes into an agent's files, and what it leaves alone. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { AGENTS } from "../lib/agents/table.ts";
+import { agentNamed, loadAgents } from "../lib/agents/table.ts";
 import { parseCommandLine, shellOf } from "../lib/setup/command_line.ts";
 import { hookSettings } from "../lib/setup/hook_settings.ts";
 import { ROOT } from "../tools/deno.ts";
@@ -154,7 +154,7 @@ test("it replaces the entries of earlier releases, and notices the plugin", asyn
   const settings = settingsOf(box);
   assertEquals(
     Object.keys(settings.hooks).sort(),
-    Object.keys(AGENTS.claude.events).sort(),
+    Object.keys(agentNamed("claude").events).sort(),
   );
   assertEquals(commandsOf(settings, "SessionStart").length, 1);
   assertMatch(stdout, /earlier flags were replaced: --stop-at 99/);
@@ -284,17 +284,19 @@ test("the command runs in any folder, with any name, and with a config that is a
   assert((await run(settings.statusLine.command)).startsWith(`${name} 5h`));
 });
 
-Deno.test("on Windows, each agent's command is quoted for its own shell", () => {
+Deno.test("on Windows, each agent's command is quoted for its own shell", async () => {
+  const agents = await loadAgents();
   const command = String.raw`C:\Users\O'Neil X\.deno\bin\zenmux-usage.cmd`;
   const args = ["--account", String.raw`CORP\me`, "--pause-at", "5h=95,7d=99"];
-  const entryOf = (agent, event) => {
+  const entryOf = (name, event) => {
+    const agent = agents.find((one) => one.name === name);
     const hook = {
       command,
       args,
       timeoutMs: 0,
-      shell: shellOf(agent, "windows"),
+      shell: shellOf(agent.format, "windows"),
     };
-    return hookSettings(AGENTS[agent], hook).hooks[event][0].hooks[0];
+    return hookSettings(agent, hook).hooks[event][0].hooks[0];
   };
   const wake = entryOf("claude", "StopFailure");
   const codex = entryOf("codex", "PostToolUse");

@@ -296,9 +296,12 @@ Deno.test(
       "--json statsu",
       "line --window 5h",
       "hook -h",
+      "hook --setup codex",
     );
     await succeed(box, "rm .deno/lib/zenmux-usage/all_commands.js");
-    await assertSame("--json", "line --template {plan}", "hook --setup codex");
+    await assertSame("--json", "line --template {plan}", "hook");
+    const built = box.read(".deno/lib/zenmux-usage/hook.js");
+    assertEquals(built.match(/asyncRewake|CLAUDE_CONFIG_DIR/), null);
   },
 );
 

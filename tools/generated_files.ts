@@ -1,6 +1,6 @@
 /** The files that are made from others. A test keeps them up to date. */
 import { join } from "@std/path";
-import { type Agent, AGENTS } from "../lib/agents/table.ts";
+import { loadAgents, type LoadedAgent } from "../lib/agents/table.ts";
 import type { Shell } from "../lib/setup/command_line.ts";
 import {
   hookSettings,
@@ -8,44 +8,52 @@ import {
 } from "../lib/setup/hook_settings.ts";
 import { ROOT } from "./deno.ts";
 
-const CLAUDE_PLUGIN = "plugin/.claude-plugin/plugin.json";
+function read(path: string): string {
+  return Deno.readTextFileSync(join(ROOT, path));
+}
 
-export function generatedFiles(): Record<string, unknown> {
-  const read = (path: string) => Deno.readTextFileSync(join(ROOT, path));
-  return {
-    // Neither JSR nor Deno 2.0 can import a file as text, but both take JSON.
-    "lib/setup/shipped_files.json": {
-      skill: read("plugin/skills/zenmux-quota/SKILL.md"),
-      pi: read("integrations/pi.ts"),
-      opencode: read("integrations/opencode.js"),
-    },
-    [CLAUDE_PLUGIN]: {
-      ...JSON.parse(read(CLAUDE_PLUGIN)),
-      hooks: pluginHooks(AGENTS.claude, "sh"),
-    },
-    "plugin/.codex-plugin/hooks.json": { hooks: codexHooks() },
-  };
+export async function generatedFiles(): Promise<Record<string, unknown>> {
+  const integrations: Record<string, string> = {};
+  const files: Record<string, unknown> = {};
+  for (const agent of await loadAgents()) {
+    const { format, plugin } = agent;
+    if (format.kind === "own_file") {
+      integrations[format.source] = read(`integrations/${format.source}`);
+    }
+    if (!plugin) continue;
+    const path = `plugin/${plugin.hooksFile}`;
+    files[path] = { ...JSON.parse(read(path)), hooks: pluginHooks(agent) };
+  }
+  const skill = read("plugin/skills/zenmux-quota/SKILL.md");
+  // Neither JSR nor Deno 2.0 can import a file as text, but both take JSON.
+  return { ...files, "lib/setup/shipped_files.json": { skill, integrations } };
+}
+
+function pluginHooks(agent: LoadedAgent): HookSettingsFile["hooks"] {
+  const hooks = quietHooks(agent, "sh");
+  const field = agent.plugin?.windowsCommandField;
+  if (!field) return hooks;
+  const [forWindows] = entriesOf(quietHooks(agent, "cmd"));
+  for (const entry of entriesOf(hooks)) {
+    Object.assign(entry, { [field]: forWindows?.command });
+  }
+  return hooks;
 }
 
 /**
  * People may install the plugin before the command. So its hooks hide the
  * shell's "command not found".
  */
-function pluginHooks(agent: Agent, shell: Shell): HookSettingsFile["hooks"] {
+function quietHooks(
+  { events, format }: LoadedAgent,
+  shell: Shell,
+): HookSettingsFile["hooks"] {
+  if (format.kind !== "settings") return {};
   const command = { command: "zenmux-usage", args: [], timeoutMs: 2000, shell };
-  const { hooks } = hookSettings(agent, command);
+  const { hooks } = hookSettings({ events, format }, command);
   const quiet = shell === "cmd" ? "2>nul" : "2>/dev/null";
   for (const entry of entriesOf(hooks)) {
     entry.command = entry.command.replace(" hook", ` hook ${quiet}`);
-  }
-  return hooks;
-}
-
-function codexHooks(): HookSettingsFile["hooks"] {
-  const hooks = pluginHooks(AGENTS.codex, "sh");
-  const [forWindows] = entriesOf(pluginHooks(AGENTS.codex, "cmd"));
-  for (const entry of entriesOf(hooks)) {
-    Object.assign(entry, { commandWindows: forWindows?.command });
   }
   return hooks;
 }

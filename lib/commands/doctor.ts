@@ -1,4 +1,4 @@
-import { AGENTS } from "../agents/table.ts";
+import { loadAgents } from "../agents/table.ts";
 import { Journal } from "../hook/journal.ts";
 import type { Command } from "../cli/command.ts";
 import { EXIT } from "../exit_codes.ts";
@@ -27,7 +27,7 @@ export const command: Command<typeof FLAGS> = {
     const store = new WebStore(io.storage, io.now);
     const journal = new Journal(store, io);
     const agents = [];
-    for (const agent of Object.values(AGENTS)) {
+    for (const agent of await loadAgents()) {
       agents.push(await examineAgent(agent, journal, io));
     }
     const incidents = journal.incidents()

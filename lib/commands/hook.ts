@@ -1,11 +1,10 @@
 import { reportProblem } from "../hook/answer.ts";
 import { parseCall } from "../hook/hook_call.ts";
-import { AGENTS } from "../agents/table.ts";
+import { agentNamed, AGENTS } from "../agents/table.ts";
 import { runHook } from "../hook/run_hook.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { ConfigError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
-import { jsonText } from "../plain_text.ts";
 import type { Io } from "../runtime/io.ts";
 import { SECOND } from "../time.ts";
 import { cachedOptions } from "./flags/accounts.ts";
@@ -14,16 +13,12 @@ import { HOOK, hookArguments, limitsInFlags } from "./flags/hook.ts";
 const FLAGS = {
   ...HOOK,
   setup: {
-    choices: ["claude", "codex", "gemini"],
+    choices: AGENTS.filter(({ hasCommandHooks }) => hasCommandHooks).map((
+      { name },
+    ) => name),
     help: "Print this agent's settings for the hook, with the other flags",
   },
 } as const satisfies Flags;
-
-const SETTINGS_FILES = {
-  claude: "~/.claude/settings.json",
-  codex: "~/.codex/hooks.json, then start codex and trust the new hooks",
-  gemini: "~/.gemini/settings.json",
-};
 
 export const command: Command<typeof FLAGS> = {
   about:
@@ -46,13 +41,13 @@ export const command: Command<typeof FLAGS> = {
 
 async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const input = flags.setup ? null : await io.stdin(flags.timeout);
-  if (input === null) return printSettings(flags, io);
+  if (input === null) return await showSettings(flags, io);
   const call = parseCall(input, io.optionalEnv);
   try {
     const options = { ...cachedOptions(flags), flags: limitsInFlags(flags) };
     const wakes = await runHook(call, options, io);
-    // Codex repeats the call by itself, and takes any other code as a failure.
-    if (wakes && call.agent !== AGENTS.codex) return EXIT.wake;
+    // An agent that repeats the call takes any other code than 0 as a failure.
+    if (wakes && !call.isRetry) return EXIT.wake;
   } catch (error) {
     // People may install the plugin before they have an account.
     const hasNoAccount = error instanceof ConfigError &&
@@ -63,15 +58,11 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   return EXIT.ok;
 }
 
-async function printSettings(
+async function showSettings(
   flags: FlagValues<typeof FLAGS>,
   io: Io,
 ): Promise<number> {
-  const { hookSettings } = await import("../setup/hook_settings.ts");
-  const name = flags.setup ?? "claude";
-  const hook = { command: "zenmux-usage", ...hookArguments(flags, io) };
-  io.stdout(jsonText(hookSettings(AGENTS[name], hook)));
-  io.tell(`Add these settings to ${SETTINGS_FILES[name]}`);
-  io.tell(`To have them added for you, run: zenmux-usage setup ${name}`);
+  const { printSettings } = await import("../setup/print_settings.ts");
+  await printSettings(agentNamed(flags.setup), hookArguments(flags, io), io);
   return EXIT.ok;
 }

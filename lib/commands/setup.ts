@@ -1,10 +1,12 @@
 import { adviceToRun } from "../advice.ts";
 import {
-  type Agent,
-  AGENT_NAMES,
-  type AgentName,
+  agentNamed,
   AGENTS,
+  loadAgent,
+  loadAgents,
+  type LoadedAgent,
 } from "../agents/table.ts";
+import { statOf } from "../config/paths.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { messageOf, UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
@@ -13,11 +15,10 @@ import { plainText, quotedPath, shellWord } from "../plain_text.ts";
 import { blocks, hanging, type Text } from "../render/text/layout.ts";
 import type { Io } from "../runtime/io.ts";
 import { withPermissions } from "../runtime/permissions.ts";
-import { agentFiles, statOf } from "../setup/agent_files.ts";
 import { applyChanges } from "../setup/apply_changes.ts";
 import { chooseLimits } from "../setup/choose_limits.ts";
 import { describeHook } from "../setup/describe_hook.ts";
-import { findHook, type Findings, pluginRemoval } from "../setup/find_hook.ts";
+import { findHook, type Findings } from "../setup/find_hook.ts";
 import { findLauncher } from "../setup/launcher.ts";
 import {
   type Change,
@@ -36,24 +37,26 @@ const FLAGS = {
 
 type Values = FlagValues<typeof FLAGS>;
 
-export const command: Command<typeof FLAGS, AgentName | ""> = {
-  about: "AGENT is claude, codex, gemini, pi or opencode. Without it, the " +
+const AGENT_NAMES = AGENTS.map(({ name }) => name);
+
+export const command: Command<typeof FLAGS> = {
+  about: `AGENT is one of ${AGENT_NAMES.join(", ")}. Without it, the ` +
     "agents on this machine are listed. If neither a flag nor the config " +
     "sets a limit, it uses --pause-at 5h=95.",
   operand: { name: "AGENT", choices: AGENT_NAMES },
   flags: FLAGS,
   examples: ["claude", "codex --account work", "pi --remove"],
   async run(flags, io, name) {
+    const agent = await loadAgent(agentNamed(name));
     // This reads the agent's files once, so that Deno asks now for permission
     // to read files and variables.
     await withPermissions(
-      () => findHook(AGENTS[name || "claude"], { env: io.env }),
+      () => findHook(agent, { env: io.env }),
       () => [{ name: "read" }],
       io.askPermission,
     );
-    if (name === "") return listAgents(flags, io);
-    const agent = AGENTS[name];
-    return flags.remove ? remove(agent, io) : await add(agent, flags, io);
+    if (name === "") return await listAgents(flags, io);
+    return await (flags.remove ? remove(agent, io) : add(agent, flags, io));
   },
 };
 
@@ -61,14 +64,14 @@ function paragraphs(texts: Text[], io: Io): string[] {
   return texts.flatMap((text) => hanging("", text, io.view()));
 }
 
-function listAgents(flags: Values, io: Io): number {
+async function listAgents(flags: Values, io: Io): Promise<number> {
   const names = AGENT_NAMES.join(", ");
   if (flags.remove) {
     throw new UsageError("--remove needs an agent", `Name one of: ${names}`);
   }
   const ownPath = findLauncher(io.env)?.command;
-  const found = Object.values(AGENTS).flatMap((agent): Text[] => {
-    const { folder } = agentFiles(agent.name, io.env);
+  const found = (await loadAgents()).flatMap((agent): Text[] => {
+    const { folder } = agent.filesOf(io.env);
     if (!statOf(folder)) return [];
     const { hook, plugin } = findHook(agent, { ownPath, env: io.env });
     const start = `${agent.title} is in ${quotedPath(plainText(folder))}`;
@@ -81,7 +84,7 @@ function listAgents(flags: Values, io: Io): number {
   return EXIT.ok;
 }
 
-async function add(agent: Agent, flags: Values, io: Io): Promise<number> {
+async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
   const typed = hookArguments(flags, io);
   const { account, limits, addedArgs, warnings } = await chooseLimits(
     accountOptions(flags),
@@ -105,7 +108,7 @@ async function add(agent: Agent, flags: Values, io: Io): Promise<number> {
     applyChanges(changes, io);
     hasChanged = changes.length > 0;
   } catch (error) {
-    const { hookFile } = agentFiles(agent.name, io.env);
+    const { hookFile } = agent.filesOf(io.env);
     io.stdout(text);
     io.tell(messageOf(error));
     io.tell(
@@ -136,7 +139,7 @@ async function add(agent: Agent, flags: Values, io: Io): Promise<number> {
 /** What the user must still know or do, given what was there before. */
 function remarksOn(
   { hook, plugin }: Findings,
-  { agent, args }: { agent: Agent; args: string[] },
+  { agent, args }: { agent: LoadedAgent; args: string[] },
 ): Text[] {
   const earlier = hook?.args.map(shellWord).join(" ");
   const hasNewFlags = earlier && earlier !== args.map(shellWord).join(" ");
@@ -144,25 +147,22 @@ function remarksOn(
   if (hasNewFlags) {
     remarks.push(safeMessage(`These earlier flags were replaced: ${earlier}`));
   }
-  if (agent === AGENTS.codex) {
-    remarks.push(
-      "Codex runs a new hook only after you trust it. Start codex, and answer its question.",
-    );
-  }
+  remarks.push(...agent.stepsAfterSetup);
   if (plugin) {
     remarks.push(adviceToRun(
       "Our plugin is installed too, so the hook would run twice. To remove it",
-      pluginRemoval(agent),
+      plugin.removal,
     ));
   }
   return remarks;
 }
 
-function remove(agent: Agent, io: Io): number {
+async function remove(agent: LoadedAgent, io: Io): Promise<number> {
+  const others = (await loadAgents()).filter(({ name }) => name !== agent.name);
   const ownPath = findLauncher(io.env)?.command;
   let changes: Change[];
   try {
-    changes = planRemoval(agent, ownPath, io.env);
+    changes = planRemoval(agent, { ownPath, others }, io.env);
   } catch (error) {
     if (!(error instanceof UneditableFile)) throw error;
     throw new Error(
@@ -175,9 +175,10 @@ function remove(agent: Agent, io: Io): number {
       ? `${agent.title} no longer has the hook. Start it again, so that it reads the change.`
       : `${agent.title} has nothing that setup added, so nothing was changed.`,
   ];
-  if (findHook(agent, { ownPath, env: io.env }).plugin) {
+  const { plugin } = findHook(agent, { ownPath, env: io.env });
+  if (plugin) {
     const lead = "Our plugin is still installed. To remove it";
-    texts.push(adviceToRun(lead, pluginRemoval(agent)));
+    texts.push(adviceToRun(lead, plugin.removal));
   }
   io.print(paragraphs(texts, io));
   return EXIT.ok;

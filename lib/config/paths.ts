@@ -1,4 +1,8 @@
-/** Where the user's files are. Forward slashes work on Windows too. */
+/** Where the user's files are. */
+import { dirname } from "@std/path/dirname";
+import { format } from "@std/path/format";
+import { isAbsolute } from "@std/path/is-absolute";
+import { join } from "@std/path/join";
 import { ConfigError } from "../errors.ts";
 
 /** Reads an environment variable. */
@@ -10,7 +14,7 @@ export function homeFolder(env: Env): string | undefined {
 
 function underHome(env: Env, path: string): string | undefined {
   const home = homeFolder(env);
-  return home ? `${home}/${path}` : undefined;
+  return home ? join(home, path) : undefined;
 }
 
 /**
@@ -25,21 +29,36 @@ export function expandHome(path: string, env: Env): string {
 
 /** A path that a file gives, which is relative to that file's folder. */
 export function besideFile(typed: string, file: string, env: Env): string {
+  return pathIn(dirname(file), typed, env);
+}
+
+/** `join` would drop `link/..`, although the system follows the link first. */
+function pathIn(folder: string, typed: string, env: Env): string {
   const path = expandHome(typed.trim(), env);
-  return /^(\w:)?[/\\]/.test(path) ? path : file.replace(/[^/\\]*$/, "") + path;
+  if (isAbsolute(path) || folder === ".") return path;
+  return format({ dir: folder, base: path });
 }
 
 /**
  * Gives the folder that the variable names, or else the usual one under the
  * home folder.
  */
-export function folderOf(
+function folderOf(
   env: Env,
   variable: string,
   usual: string,
 ): string | undefined {
   const named = env(variable);
   return named ? expandHome(named, env) : underHome(env, usual);
+}
+
+/** The same, but it is an error if there is no home folder. */
+export function requireFolder(
+  env: Env,
+  variable: string,
+  usual: string,
+): string {
+  return folderOf(env, variable, usual) ?? failWithoutHome(variable);
 }
 
 export function failWithoutHome(variable: string): never {
@@ -53,24 +72,25 @@ export function failWithoutHome(variable: string): never {
 export function configPaths(env: Env): string[] {
   const base = folderOf(env, "XDG_CONFIG_HOME", ".config");
   if (!base) return [];
-  return ["yaml", "yml"].map((end) => `${base}/zenmux-usage/config.${end}`);
+  return ["yaml", "yml"].map((end) =>
+    join(base, "zenmux-usage", `config.${end}`)
+  );
 }
 
 /** The folder of the history log. */
 export function stateFolder(env: Env): string {
-  const base = folderOf(env, "XDG_STATE_HOME", ".local/state");
-  return `${base ?? failWithoutHome("XDG_STATE_HOME")}/zenmux-usage`;
+  const base = requireFolder(env, "XDG_STATE_HOME", ".local/state");
+  return join(base, "zenmux-usage");
 }
 
 /** Where the pi agent keeps its files. */
 export function piFolder(env: Env): string {
-  const variable = "PI_CODING_AGENT_DIR";
-  return folderOf(env, variable, ".pi/agent") ?? failWithoutHome(variable);
+  return requireFolder(env, "PI_CODING_AGENT_DIR", ".pi/agent");
 }
 
 /** The path from the root. Links are kept as they are. */
 export function absolutePath(typed: string, env: Env): string {
-  return besideFile(typed, `${Deno.cwd()}/`, env);
+  return pathIn(Deno.cwd(), typed, env);
 }
 
 /**
@@ -82,5 +102,14 @@ export function realPath(file?: string): string | undefined {
     return file && Deno.realPathSync(file);
   } catch {
     return undefined;
+  }
+}
+
+/** What is known of a file, or `null` if it is missing or cannot be reached. */
+export function statOf(path: string): Deno.FileInfo | null {
+  try {
+    return Deno.statSync(path);
+  } catch {
+    return null;
   }
 }

@@ -5,7 +5,7 @@ import {
 } from "../accounts/select_accounts.ts";
 import type { OpenSelection } from "../accounts/selection.ts";
 import { takeInventory } from "../config/inventory.ts";
-import { configPaths, expandHome } from "../config/paths.ts";
+import { configPaths, expandHome, statOf } from "../config/paths.ts";
 import { exposureWarning } from "../config/read_text_file.ts";
 import type { Setup } from "../config/types.ts";
 import { ConfigError } from "../errors.ts";
@@ -17,7 +17,6 @@ import type { DoctorReport, Problem } from "../render/doctor.ts";
 import { renderLine } from "../render/line.ts";
 import type { Io } from "../runtime/io.ts";
 import type { WebStore } from "../store/web_store.ts";
-import { statOf } from "../setup/agent_files.ts";
 import { problemFixedBy, problemInFile } from "./problems.ts";
 
 /** The config file that is in use, or the place for a new one. */

@@ -1,26 +1,26 @@
 /** What `doctor` finds in one agent's files, and in the record of its calls. */
-import { type Agent, AGENTS } from "../agents/table.ts";
+import { join } from "@std/path/join";
+import type { LoadedAgent } from "../agents/table.ts";
+import { statOf } from "../config/paths.ts";
 import type { Journal, LastCall } from "../hook/journal.ts";
 import { shellWord } from "../plain_text.ts";
 import type { AgentReport, Problem } from "../render/doctor.ts";
 import { roundSpan } from "../render/text/time.ts";
 import type { Io } from "../runtime/io.ts";
 import { isoTime } from "../time.ts";
-import { agentFiles, statOf } from "../setup/agent_files.ts";
 import { examineSettings, type SettingsReport } from "./examine_settings.ts";
 import {
   findHook,
   type Findings,
   type FoundHook,
-  hasTrustedHooks,
-  pluginRemoval,
+  openFolder,
 } from "../setup/find_hook.ts";
 import { findLauncher, findOnPath } from "../setup/launcher.ts";
 import { problemFixedBy, problemInFile } from "./problems.ts";
 
 /** All that the checks of one agent look at. */
 interface Subject extends SettingsReport {
-  agent: Agent;
+  agent: LoadedAgent;
   hook: FoundHook;
   lastCall?: LastCall;
   /** The command that sets the agent up again, with the same flags. */
@@ -28,7 +28,7 @@ interface Subject extends SettingsReport {
 }
 
 export async function examineAgent(
-  agent: Agent,
+  agent: LoadedAgent,
   journal: Journal,
   io: Io,
 ): Promise<AgentReport> {
@@ -68,7 +68,7 @@ export async function examineAgent(
 
 /** `setup` replaces the plugin too, because it needs no clone. */
 function setupCommand(
-  agent: Agent,
+  agent: LoadedAgent,
   { found, ownPath, validArgs }: SettingsReport & {
     found: Findings;
     ownPath?: string;
@@ -80,24 +80,24 @@ function setupCommand(
   const setup = [own, "setup", agent.name, ...validArgs].map(shellWord).join(
     " ",
   );
-  return found.plugin ? `${pluginRemoval(agent)}; ${setup}` : setup;
+  return found.plugin ? `${found.plugin.removal}; ${setup}` : setup;
 }
 
 function fileProblems(
-  agent: Agent,
+  agent: LoadedAgent,
   { found, fix }: { found: Findings; fix: Subject["fix"] },
   io: Io,
 ): Problem[] {
   const { hook, plugin, flaw } = found;
   if (flaw) {
-    const { hookFile } = agentFiles(agent.name, io.env);
+    const { hookFile } = agent.filesOf(io.env);
     const cause =
       `The agent may ignore the hook in its settings file, because ${flaw}`;
     return [problemInFile(cause, hookFile)];
   }
   if (plugin && hook) {
     const cause = "The plugin is installed too, so the hook runs twice";
-    return [problemFixedBy(cause, { command: pluginRemoval(agent) })];
+    return [problemFixedBy(cause, { command: plugin.removal })];
   }
   if (plugin && !plugin.hook) {
     return [
@@ -114,7 +114,7 @@ function commandProblems(subject: Subject, io: Io): Problem[] {
     /^(~|\$HOME|\$\{HOME\})(?=\/)/,
     io.env("HOME") ?? "",
   );
-  const missing = [isPath && path, denoFolder && `${denoFolder}/deno`]
+  const missing = [isPath && path, denoFolder && join(denoFolder, "deno")]
     .find((file) => file && !statOf(file)?.isFile);
   if (missing) {
     return [problemFixedBy(`The hook needs ${missing}, which is missing`, fix)];
@@ -126,11 +126,9 @@ function commandProblems(subject: Subject, io: Io): Problem[] {
   }
   if (lastCall) return [];
 
-  const { folder } = agentFiles(agent.name, io.env);
-  if (agent === AGENTS.codex && !hasTrustedHooks(folder)) {
-    const cause = "Codex skips the hook until you trust it";
-    return [problemFixedBy(cause, { lead: "To be asked", command: "codex" })];
-  }
+  const { folder } = agent.filesOf(io.env);
+  const obstacle = agent.obstacleIn(openFolder(folder));
+  if (obstacle) return [problemFixedBy(obstacle.cause, obstacle)];
   if (isPath) return [];
   const cause = "The agent has never called the hook. " +
     `Its PATH may lack ${command}, which is named without a folder`;

@@ -1,7 +1,7 @@
 /** Which account an agent's hook watches, at which limits, and who set them. */
 import { lookUpNames } from "../accounts/match_names.ts";
 import { accountsOfServer } from "../agents/agent_server.ts";
-import type { Agent } from "../agents/table.ts";
+import type { Agent } from "../agents/agent.ts";
 import { type HookLimits, limitsOf } from "../hook/limits.ts";
 import { duration, threshold } from "../cli/amounts.ts";
 import { loadSetup } from "../config/load_config.ts";

@@ -118,7 +118,7 @@ async function pause(
 
 /** Whether it can be a person who ends this call. */
 function mayInterrupt(call: HookCall): boolean {
-  return call.agent.interruptKey !== undefined && !call.isUnattended &&
+  return call.agent.interruptKey !== null && !call.isUnattended &&
     !call.subtask && call.stage !== "refusal";
 }
 

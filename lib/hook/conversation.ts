@@ -7,6 +7,7 @@
  * person types a prompt while the record has no end, that person has ended the
  * pause, and its windows get the mark `interrupted`.
  */
+import { isRecord } from "../json.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { withLock } from "../store/lock.ts";
 import { digestOf, type WebStore } from "../store/web_store.ts";
@@ -24,6 +25,12 @@ export interface ConversationState {
   /** The local time of the last model call, in agents that report those. */
   modelCallAt?: number;
 }
+
+const NEW_STATE: ConversationState = {
+  marks: [],
+  turn: 0,
+  hasTypedPrompt: false,
+};
 
 /** A pause of the main agent, or of one sub-task. Parallel tools share it. */
 export interface PauseRecord {
@@ -59,14 +66,13 @@ export class Conversation {
   }
 
   get state(): ConversationState {
-    const stored = Object(this.options.store.read(this.names.state));
-    const isValid = Array.isArray(stored.marks);
-    return isValid ? stored : { marks: [], turn: 0, hasTypedPrompt: false };
+    const stored = this.options.store.read(this.names.state);
+    return isState(stored) ? stored : NEW_STATE;
   }
 
   get #pause(): PauseRecord | undefined {
-    const stored = Object(this.options.store.read(this.names.pause));
-    return Array.isArray(stored.marks) ? stored : undefined;
+    const stored = this.options.store.read(this.names.pause);
+    return isPauseRecord(stored) ? stored : undefined;
   }
 
   /**
@@ -142,4 +148,18 @@ export class Conversation {
     const { store, clock } = this.options;
     return withLock(store, { subject: this.names.state, clock }, action);
   }
+}
+
+function isState(stored: unknown): stored is ConversationState {
+  return isRecord(stored) && isMarks(stored.marks) &&
+    typeof stored.turn === "number";
+}
+
+function isPauseRecord(stored: unknown): stored is PauseRecord {
+  return isRecord(stored) && isMarks(stored.marks) &&
+    typeof stored.startedAt === "number" && typeof stored.reason === "string";
+}
+
+function isMarks(stored: unknown): stored is Mark[] {
+  return Array.isArray(stored) && stored.every(isRecord);
 }

@@ -1,10 +1,10 @@
 /** What `doctor` shows of the hook's past. It holds no prompt, path or key. */
+import { isRecord } from "../json.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { withLock } from "../store/lock.ts";
 import type { WebStore } from "../store/web_store.ts";
 import { DAY, MINUTE } from "../time.ts";
 import type { HookCall } from "./hook_call.ts";
-import type { AgentName } from "../agents/table.ts";
 
 const INCIDENTS = "incidents";
 const MAX_INCIDENTS = 20;
@@ -13,7 +13,7 @@ const KEEP_MS = 100 * DAY;
 export interface Incident {
   /** The local time. */
   at: number;
-  agent: AgentName;
+  agent: string;
   kind: "pause" | "resume" | "stop" | "refusal" | "interruption";
   reason: string;
 }
@@ -39,7 +39,7 @@ export class Journal {
   /** The oldest comes first. */
   incidents(): Incident[] {
     const stored = this.store.read(INCIDENTS);
-    return Array.isArray(stored) ? stored : [];
+    return Array.isArray(stored) ? stored.filter(isIncident) : [];
   }
 
   /** Parallel tools, and a loop of stopped runs, leave only one entry. */
@@ -56,9 +56,9 @@ export class Journal {
     });
   }
 
-  lastCall(agent: AgentName): LastCall | undefined {
-    const stored: LastCall = Object(this.store.read(`called:${agent}`));
-    return Number.isFinite(stored.at) ? stored : undefined;
+  lastCall(agent: string): LastCall | undefined {
+    const stored = this.store.read(`called:${agent}`);
+    return isLastCall(stored) ? stored : undefined;
   }
 
   noteCall({ agent, isAgentCertain }: HookCall, outcome: CallOutcome): void {
@@ -73,4 +73,14 @@ export class Journal {
     const call = { ...outcome, at, problem };
     this.store.write(`called:${agent.name}`, call, KEEP_MS);
   }
+}
+
+function isLastCall(stored: unknown): stored is LastCall {
+  return isRecord(stored) && Number.isFinite(stored.at);
+}
+
+function isIncident(stored: unknown): stored is Incident {
+  return isRecord(stored) && Number.isFinite(stored.at) &&
+    [stored.agent, stored.kind, stored.reason]
+      .every((field) => typeof field === "string");
 }

@@ -20,7 +20,6 @@ import { canTell, composeAnswer, type Listener } from "./compose_answer.ts";
 import { Conversation, type ConversationState } from "./conversation.ts";
 import { applyDecision } from "./apply_decision.ts";
 import type { HookCall } from "./hook_call.ts";
-import { AGENTS } from "../agents/table.ts";
 import { type CallOutcome, Journal } from "./journal.ts";
 import { type HookLimits, LiveLimits } from "./limits.ts";
 
@@ -129,9 +128,8 @@ function mustDecide(
     case "model_call":
       return call.subtask !== undefined || !state.hasTypedPrompt;
     case "refusal": {
-      // Claude Code ignores a wake without a terminal, and gives a sub-task's
-      // wake to the main agent.
-      const cannotWake = call.agent === AGENTS.claude &&
+      // A sub-task's wake would go to the main agent.
+      const cannotWake = call.agent.resumes === "at_terminal" &&
         (call.isUnattended || call.subtask !== undefined);
       return pauseAt !== null && !call.hasOtherCause && !cannotWake;
     }

@@ -1,4 +1,6 @@
 /** Reads an installed command's permissions from the script that starts it. */
+import { dirname } from "@std/path/dirname";
+import { join } from "@std/path/join";
 import { shellWord } from "../plain_text.ts";
 import { isDenoAtLeast, VERSION } from "../version.ts";
 
@@ -47,8 +49,8 @@ export function reinstallCommand(more: string[]): string | null {
   const root = installRoot(module);
   // `./dev install` leaves a script beside the built file, which outlives the
   // clone.
-  const script = `${root}/lib/zenmux-usage/reinstall`;
-  if (root && readIfAllowed(script)) {
+  const script = root && join(root, "lib", "zenmux-usage", "reinstall");
+  if (script && readIfAllowed(script)) {
     return [script, ...more].map(shellWord).join(" ");
   }
 
@@ -56,7 +58,7 @@ export function reinstallCommand(more: string[]): string | null {
   if (!shim) return null;
   return [
     ..."deno install -g -f --name zenmux-usage --root".split(" "),
-    shim.folder.replace(/[/\\]bin[/\\]?$/, ""),
+    dirname(shim.folder),
     ...mergeFlags([...flagsInShim(shim.text), ...more]),
     ...sameRelease(module),
   ].map(shellWord).join(" ");
@@ -66,13 +68,13 @@ export function reinstallCommand(more: string[]): string | null {
 export function ownShim(): { folder: string; text: string } | null {
   const module = Deno.mainModule;
   const root = installRoot(module);
-  const home = envIfAllowed("HOME") ?? envIfAllowed("USERPROFILE");
-  const usualRoot = envIfAllowed("DENO_INSTALL_ROOT") ?? `${home}/.deno`;
+  const home = envIfAllowed("HOME") ?? envIfAllowed("USERPROFILE") ?? "";
+  const usualRoot = envIfAllowed("DENO_INSTALL_ROOT") ?? join(home, ".deno");
   const folders = root
-    ? [`${root}/bin`]
-    : [...pathFolders(envIfAllowed), `${usualRoot}/bin`];
+    ? [join(root, "bin")]
+    : [...pathFolders(envIfAllowed), join(usualRoot, "bin")];
   for (const folder of folders) {
-    const text = readIfAllowed(`${folder}/zenmux-usage`);
+    const text = readIfAllowed(join(folder, "zenmux-usage"));
     if (text?.includes("deno install") && (root || text.includes(module))) {
       return { folder, text };
     }

@@ -1,5 +1,6 @@
 /** Writes our command for an agent's shell, and reads it back. */
-import type { AgentName } from "../agents/table.ts";
+import { basename } from "@std/path/basename";
+import type { SettingsFormat } from "../agents/agent_setup.ts";
 import { UsageError } from "../errors.ts";
 import { shellWord } from "../plain_text.ts";
 import { COMMAND_NAME, type Invocation } from "./launcher.ts";
@@ -7,9 +8,11 @@ import { COMMAND_NAME, type Invocation } from "./launcher.ts";
 export type Shell = "sh" | "powershell" | "cmd";
 
 /** The shell in which an agent runs our hook on this system. */
-export function shellOf(agent: AgentName, os: string = Deno.build.os): Shell {
-  if (os !== "windows") return "sh";
-  return agent === "claude" || agent === "gemini" ? "powershell" : "cmd";
+export function shellOf(
+  format: SettingsFormat,
+  os: string = Deno.build.os,
+): Shell {
+  return os === "windows" ? format.windowsShell : "sh";
 }
 
 /** `word` is the name of one of our commands, such as `hook`. */
@@ -60,7 +63,8 @@ export function parseCommandLine(
     .map(unquote);
   const assigned = words.findIndex((text) => !/^\w+=/.test(text));
   const [command = "", second, ...args] = words.slice(assigned);
-  const name = command.split(/[/\\]/).at(-1) ?? "";
+  // The settings may be from another system, so either slash ends a folder.
+  const name = basename(command.replaceAll("\\", "/"));
   const isOurs = name.startsWith(COMMAND_NAME) || command === ownPath;
   if (!isOurs || second !== word) return null;
   const denoFolder = words[0]?.match(/^PATH=(.*):\$PATH$/)?.[1];

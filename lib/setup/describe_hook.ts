@@ -1,5 +1,5 @@
 /** Says in plain words what an agent will do with the hook. */
-import { type Agent, AGENTS } from "../agents/table.ts";
+import type { Agent } from "../agents/agent.ts";
 import type { HookLimits } from "../hook/limits.ts";
 import type { Threshold } from "../quota/threshold.ts";
 import { roundSpan } from "../render/text/time.ts";
@@ -20,9 +20,9 @@ export function describeHook(
         roundSpan(maxWaitMs)
       } away, it ${otherwise}.`,
     );
-    if (agent !== AGENTS.gemini) {
+    if (agent.resumes !== "never") {
       lines.push(
-        agent === AGENTS.claude || agent === AGENTS.opencode
+        agent.resumes === "at_terminal"
           ? "At a terminal, a refused job goes on after the reset too."
           : "A refused job goes on after the reset too.",
       );

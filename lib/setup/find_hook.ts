@@ -1,12 +1,12 @@
 /** Finds our hook in an agent's files: in its settings, or in our plugin. */
-import { type Agent, AGENTS } from "../agents/table.ts";
-import type { Env } from "../config/paths.ts";
-import { MINUTE } from "../time.ts";
-import { agentFiles, statOf } from "./agent_files.ts";
-import { mayWaitAt, timeoutUnitMs } from "./hook_settings.ts";
+import { join } from "@std/path/join";
+import type { AgentFolder } from "../agents/agent_setup.ts";
+import type { LoadedAgent } from "../agents/table.ts";
+import { type Env, statOf } from "../config/paths.ts";
+import { mayWaitAt } from "./hook_settings.ts";
 import type { Invocation } from "./launcher.ts";
 import { findEntries } from "./merge_settings.ts";
-import { hasOwnFile, invocationIn, isFromThisRelease } from "./own_files.ts";
+import { invocationIn, isFromThisRelease } from "./own_files.ts";
 import {
   lossOf,
   parseSettings,
@@ -15,8 +15,6 @@ import {
   type Settings,
   UneditableFile,
 } from "./settings_file.ts";
-
-const PLUGIN_ID = "zenmux-quota@zenmux-usage";
 
 export interface FoundHook extends Invocation {
   file: string;
@@ -27,6 +25,8 @@ export interface FoundHook extends Invocation {
 
 export interface FoundPlugin {
   folder: string;
+  /** The command that takes it out of the agent. */
+  removal: string;
   /** It is absent if the plugin's folder has been deleted. */
   hook?: FoundHook;
 }
@@ -43,39 +43,51 @@ interface Options {
   env: Env;
 }
 
-export function findHook(agent: Agent, { ownPath, env }: Options): Findings {
-  const { folder, hookFile: file } = agentFiles(agent.name, env);
+export function findHook(
+  agent: LoadedAgent,
+  { ownPath, env }: Options,
+): Findings {
+  const { format } = agent;
+  const { folder, hookFile: file } = agent.filesOf(env);
   const text = readIfPossible(file);
-  if (hasOwnFile(agent.name)) {
+  if (format.kind === "own_file") {
     if (!text) return {};
-    const isCurrent = isFromThisRelease(agent.name, text);
+    const isCurrent = isFromThisRelease(format, text);
     return { hook: { ...invocationIn(text), file, isCurrent } };
   }
   try {
     const settings = parseSettings(text);
     const hook = hookIn(settings, { agent, file, ownPath });
-    const plugin = findPlugin(agent, folder, settings);
-    const isMentioned = plugin || /zenmux-usage.* hook/.test(text);
-    const flaw = isMentioned ? flawOf(text, settings) : undefined;
-    return { hook, plugin, flaw };
+    const plugin = findPlugin(agent, openFolder(folder, settings));
+    if (!plugin && !/zenmux-usage.* hook/.test(text)) return { hook };
+    if (format.areHooksOff(settings)) {
+      return { hook, plugin, flaw: "it switches all hooks off" };
+    }
+    // An agent keeps only one of the two, and does not say so.
+    const hasRepeatedKey = lossOf(text, settings) === REPEATED_KEY;
+    return { hook, plugin, flaw: hasRepeatedKey ? REPEATED_KEY : undefined };
   } catch (error) {
     if (!(error instanceof UneditableFile)) throw error;
     return text.includes("zenmux-usage") ? { flaw: error.message } : {};
   }
 }
 
-function flawOf(text: string, settings: Settings): string | undefined {
-  const isOff = settings.disableAllHooks === true ||
-    Object(settings.hooksConfig).enabled === false;
-  if (isOff) return "it switches all hooks off";
-  // An agent keeps only one of the two, and does not say so.
-  return lossOf(text, settings) === REPEATED_KEY ? REPEATED_KEY : undefined;
+export function openFolder(path: string, settings: Settings = {}): AgentFolder {
+  const readText = (...names: string[]) => readIfPossible(join(path, ...names));
+  const readJson = (...names: string[]) => parseSettings(readText(...names));
+  return { path, settings, readText, readJson };
 }
 
 function hookIn(
   settings: Settings,
-  { agent, file, ownPath }: { agent: Agent; file: string; ownPath?: string },
+  { agent, file, ownPath }: {
+    agent: LoadedAgent;
+    file: string;
+    ownPath?: string;
+  },
 ): FoundHook | undefined {
+  const { format } = agent;
+  if (format.kind !== "settings") return undefined;
   const entries = findEntries(settings, ownPath);
   const stages = { ...agent.events, ...agent.formerEvents };
   const waiting = entries.filter(({ event }) => {
@@ -91,82 +103,28 @@ function hookIn(
   // Release 0.3 never waited at a prompt, so its short limit there is no fault.
   const limits = (isCurrent ? waiting : [main]).map(({ timeout }) =>
     typeof timeout === "number"
-      ? timeout * timeoutUnitMs(agent)
-      : usualLimitMs(agent)
+      ? timeout * format.timeoutUnitMs
+      : format.usualTimeoutMs
   );
   const { command, args, denoFolder } = main;
   const pauseLimitMs = Math.min(...limits);
   return { command, args, denoFolder, file, isCurrent, pauseLimitMs };
 }
 
-/** The agent's own time limit for a hook. */
-function usualLimitMs(agent: Agent): number {
-  return agent === AGENTS.gemini ? MINUTE : 10 * MINUTE;
-}
-
 function findPlugin(
-  agent: Agent,
-  folder: string,
-  settings: Settings,
+  agent: LoadedAgent,
+  folder: AgentFolder,
 ): FoundPlugin | undefined {
-  const places = agent === AGENTS.claude
-    ? claudePluginFolders(folder, settings)
-    : codexPluginFolders(folder);
+  if (!agent.plugin) return undefined;
+  const { hooksFile, removal, foldersIn } = agent.plugin;
+  const places = foldersIn(folder);
   const [first] = places;
   if (first === undefined) return undefined;
-  const name = agent === AGENTS.claude
-    ? ".claude-plugin/plugin.json"
-    : ".codex-plugin/hooks.json";
-  const found = places.find((place) => statOf(`${place}/${name}`));
-  if (!found) return { folder: first };
-  const file = `${found}/${name}`;
+  const found = places.find((place) => statOf(join(place, hooksFile)));
+  if (!found) return { folder: first, removal };
+  const file = join(found, hooksFile);
   const hook = hookIn(parseSettings(readIfPossible(file)), { agent, file });
-  return { folder: found, hook };
-}
-
-/** Claude Code loads a plugin from a local marketplace where it stands. */
-function claudePluginFolders(folder: string, settings: Settings): string[] {
-  if (Object(settings.enabledPlugins)[PLUGIN_ID] !== true) return [];
-  const read = (name: string) =>
-    parseSettings(readIfPossible(`${folder}/plugins/${name}.json`));
-  const { source } = Object(
-    read("known_marketplaces")["zenmux-usage"] ??
-      Object(settings.extraKnownMarketplaces)["zenmux-usage"],
-  );
-  // Until release 0.4, the plugin was the whole repository.
-  if (typeof source?.path === "string" && source.source === "directory") {
-    return [source.path, `${source.path}/plugin`];
-  }
-  return cachedPluginFolders(folder);
-}
-
-function codexPluginFolders(folder: string): string[] {
-  const section = readIfPossible(`${folder}/config.toml`).split(/^\[/m)
-    .find((text) => text.startsWith(`plugins."${PLUGIN_ID}"]`));
-  const isEnabled = section && !/^enabled *= *false/m.test(section);
-  return isEnabled ? cachedPluginFolders(folder) : [];
-}
-
-/** The agent's copies of the plugin, the newest first. */
-function cachedPluginFolders(folder: string): string[] {
-  const cache = `${folder}/plugins/cache/zenmux-usage/zenmux-quota`;
-  if (!statOf(cache)?.isDirectory) return [cache];
-  const changedAt = (path: string) => statOf(path)?.mtime?.getTime() ?? 0;
-  const copies = [...Deno.readDirSync(cache)]
-    .map(({ name }) => `${cache}/${name}`)
-    .sort((a, b) => changedAt(b) - changedAt(a));
-  return [...copies, cache];
-}
-
-/** Whether the user has ever trusted a hook in Codex. */
-export function hasTrustedHooks(folder: string): boolean {
-  return /trusted_\w*hash/.test(readIfPossible(`${folder}/config.toml`));
-}
-
-/** The command that takes our plugin out of an agent. */
-export function pluginRemoval({ name }: Agent): string {
-  const verb = name === "claude" ? "uninstall" : "remove";
-  return `${name} plugin ${verb} ${PLUGIN_ID}`;
+  return { folder: found, removal, hook };
 }
 
 /** A file that cannot be read holds nothing of ours that we know of. */

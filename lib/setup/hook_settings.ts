@@ -1,21 +1,12 @@
 /** The settings that make an agent run the hook. */
-import { type Agent, AGENTS, type Stage } from "../agents/table.ts";
+import type { Agent, Stage } from "../agents/agent.ts";
+import type { SettingsFormat } from "../agents/agent_setup.ts";
 import { EXIT } from "../exit_codes.ts";
 import { DAY, MINUTE, SECOND } from "../time.ts";
 import { commandLine, type Shell, shellOf } from "./command_line.ts";
 import type { Invocation } from "./launcher.ts";
 
 const STATUS_MESSAGE = "Checking LLM quota, and waiting if it is low";
-
-/** Without this, `claude -p` gives up on a paused sub-task after 10 minutes. */
-export const WAIT_VARIABLE = "CLAUDE_CODE_PRINT_BG_WAIT_CEILING_MS";
-
-const WAKE = {
-  asyncRewake: true,
-  rewakeSummary: "The LLM quota has reset, so the job goes on",
-  rewakeMessage:
-    "The LLM quota was spent, and has now reset. Go on with the job.",
-};
 
 export interface HookCommand extends Invocation {
   /** The limit for one call's requests. */
@@ -37,42 +28,41 @@ export interface HookSettingsFile {
 }
 
 export function hookSettings(
-  agent: Agent,
+  { events, format }: { events: Agent["events"]; format: SettingsFormat },
   command: HookCommand,
 ): HookSettingsFile {
-  const hooks = Object.entries(agent.events).map(([event, stage]) => [
+  const hooks = Object.entries(events).map(([event, stage]) => [
     event,
-    [{ hooks: [entryOf(agent, stage, command)] }],
+    [{ hooks: [entryOf(format, stage, command)] }],
   ]);
+  const { variable } = format;
   return {
-    ...agent === AGENTS.claude && { env: { [WAIT_VARIABLE]: "0" } },
+    ...variable && { env: { [variable.name]: variable.value } },
     hooks: Object.fromEntries(hooks),
   };
-}
-
-/** The unit of a hook's `timeout` in the agent's settings. */
-export function timeoutUnitMs(agent: Agent): number {
-  return agent === AGENTS.gemini ? 1 : SECOND;
 }
 
 export function mayWaitAt(stage: Stage): boolean {
   return stage !== "start" && stage !== "end";
 }
 
-function entryOf(agent: Agent, stage: Stage, command: HookCommand): HookEntry {
-  const { shell = shellOf(agent.name) } = command;
+function entryOf(
+  format: SettingsFormat,
+  stage: Stage,
+  command: HookCommand,
+): HookEntry {
+  const { shell = shellOf(format) } = command;
   const mayWait = mayWaitAt(stage);
   const limitMs = mayWait ? pauseLimitMs(command) : callLimitMs(command);
   const line = commandLine(command, { word: "hook", shell });
   const entry = {
     type: "command" as const,
     command: line + exitCodeFilter(shell, stage),
-    timeout: Math.ceil(limitMs / timeoutUnitMs(agent)),
-    // Otherwise Claude Code would choose Git Bash, if that is installed.
-    ...shell === "powershell" && agent === AGENTS.claude && { shell },
+    timeout: Math.ceil(limitMs / format.timeoutUnitMs),
+    ...shell !== "sh" && format.windowsFields,
   };
-  if (stage === "refusal") return { ...entry, ...WAKE };
-  const hasStatus = mayWait && agent !== AGENTS.gemini;
+  if (stage === "refusal") return { ...entry, ...format.wakeFields };
+  const hasStatus = mayWait && format.showsStatusMessage;
   return { ...entry, ...hasStatus && { statusMessage: STATUS_MESSAGE } };
 }
 

@@ -1,7 +1,8 @@
 /** How an agent can start this command, whatever its PATH is. */
-import { absolutePath, type Env } from "../config/paths.ts";
+import { dirname } from "@std/path/dirname";
+import { join } from "@std/path/join";
+import { absolutePath, type Env, statOf } from "../config/paths.ts";
 import { ownShim, pathFolders } from "../runtime/installation.ts";
-import { statOf } from "./agent_files.ts";
 
 export const COMMAND_NAME = "zenmux-usage";
 
@@ -25,19 +26,19 @@ export function findLauncher(env: Env): Launcher | null {
     const command = findOnPath(COMMAND_NAME, env);
     return command ? { command } : null;
   }
-  const path = absolutePath(`${shim.folder}/${COMMAND_NAME}`, env);
+  const path = absolutePath(join(shim.folder, COMMAND_NAME), env);
   if (isWindows) return { command: `${path}.cmd` };
   // `./dev install` tells its script where Deno is, but `deno install` does
   // not.
   if (/^PATH=/m.test(shim.text)) return { command: path };
   const deno = findOnPath("deno", env) ?? Deno.execPath();
-  return { command: path, denoFolder: deno.replace(/\/[^/]*$/, "") };
+  return { command: path, denoFolder: dirname(deno) };
 }
 
 export function findOnPath(name: string, env: Env): string | undefined {
   const endings = Deno.build.os === "windows" ? [".cmd", ".exe"] : [""];
   const found = pathFolders(env)
-    .flatMap((folder) => endings.map((end) => `${folder}/${name}${end}`))
+    .flatMap((folder) => endings.map((end) => join(folder, name + end)))
     .find((path) => statOf(path)?.isFile);
   return found && absolutePath(found, env);
 }

@@ -1,19 +1,20 @@
 /** Adds our entries to an agent's settings, or takes them out. */
-import { isMapping } from "../config/values.ts";
+import type { SettingsFormat } from "../agents/agent_setup.ts";
+import { isRecord, recordOf } from "../json.ts";
 import { commandLine, flagValues, parseCommandLine } from "./command_line.ts";
-import { type HookSettingsFile, WAIT_VARIABLE } from "./hook_settings.ts";
+import type { HookSettingsFile } from "./hook_settings.ts";
 import { COMMAND_NAME, type Invocation } from "./launcher.ts";
 import { type Settings, UneditableFile } from "./settings_file.ts";
-
-/**
- * Notes that the user had set our variable too, so that `--remove` keeps it.
- */
-const KEEP_VARIABLE = "ZENMUX_USAGE_KEEP_WAIT_CEILING";
 
 /** One of our hook's entries, as it was found in an agent's settings. */
 export interface FoundEntry extends Invocation {
   event: string;
   timeout: unknown;
+}
+
+interface Options {
+  format: SettingsFormat;
+  ownPath?: string;
 }
 
 export function findEntries(
@@ -23,17 +24,17 @@ export function findEntries(
   return Object.entries(mappingIn(settings, "hooks")).flatMap((
     [event, groups],
   ) =>
-    listOf(groups).flatMap((group) => listOf(Object(group).hooks))
+    listOf(groups).flatMap((group) => listOf(recordOf(group).hooks))
       .flatMap((entry) => {
         const invocation = hookIn(entry, ownPath);
-        const { timeout } = Object(entry);
+        const { timeout } = recordOf(entry);
         return invocation ? { ...invocation, event, timeout } : [];
       })
   );
 }
 
 /** A status line that shows the accounts that the hook was given. */
-export function statusLineOf(hook: Invocation): object {
+export function statusLineOf(hook: Invocation): Settings {
   const shared = ["account", "config", "base-url"].flatMap((name) =>
     flagValues(hook.args, name).flatMap((value) => [`--${name}`, value])
   );
@@ -54,7 +55,7 @@ export function statusLineOf(hook: Invocation): object {
 export function withOurEntries(
   settings: Settings,
   ours: HookSettingsFile & { statusLine?: object },
-  ownPath: string,
+  { ownPath, format: { variable } }: Options,
 ): Settings {
   const found = findEntries(settings, ownPath);
   const hooks = { ...mappingIn(settings, "hooks") };
@@ -77,13 +78,14 @@ export function withOurEntries(
   }
 
   const result: Settings = { ...settings, hooks };
-  if (ours.env) {
+  if (variable) {
+    const { name, value, keepName } = variable;
     const env = mappingIn(settings, "env");
-    const isUsersOwn = found.length === 0 && env[WAIT_VARIABLE] === "0";
+    const isUsersOwn = found.length === 0 && env[name] === value;
     result.env = {
       ...env,
-      [WAIT_VARIABLE]: env[WAIT_VARIABLE] ?? "0",
-      ...isUsersOwn && { [KEEP_VARIABLE]: "1" },
+      [name]: env[name] ?? value,
+      ...isUsersOwn && { [keepName]: "1" },
     };
   }
   const isFree = !settings.statusLine || hasOurStatusLine(settings, ownPath);
@@ -94,7 +96,7 @@ export function withOurEntries(
 /** A field that becomes empty is `undefined`, which JSON leaves out. */
 export function withoutOurEntries(
   settings: Settings,
-  ownPath?: string,
+  { ownPath, format: { variable } }: Options,
 ): Settings {
   const result = { ...settings };
   if (hasOurStatusLine(settings, ownPath)) result.statusLine = undefined;
@@ -110,36 +112,37 @@ export function withoutOurEntries(
   result.hooks = Object.keys(hooks).length > 0 ? hooks : undefined;
 
   const env = { ...mappingIn(settings, "env") };
-  if (env[WAIT_VARIABLE] !== "0") return result;
-  delete env[KEEP_VARIABLE in env ? KEEP_VARIABLE : WAIT_VARIABLE];
+  if (!variable || env[variable.name] !== variable.value) return result;
+  const { name, keepName } = variable;
+  delete env[keepName in env ? keepName : name];
   return { ...result, env: Object.keys(env).length > 0 ? env : undefined };
 }
 
 /** A group that has none of our entries is given back as the same object. */
 function withoutOurHook(groups: unknown[], ownPath?: string): unknown[] {
   return groups.flatMap((group) => {
-    const entries = listOf(Object(group).hooks);
+    const entries = listOf(recordOf(group).hooks);
     const hooks = entries.filter((entry) => !hookIn(entry, ownPath));
     if (hooks.length === entries.length) return [group];
-    return hooks.length > 0 ? [{ ...Object(group), hooks }] : [];
+    return hooks.length > 0 ? [{ ...recordOf(group), hooks }] : [];
   });
 }
 
 function hookIn(entry: unknown, ownPath?: string): Invocation | null {
-  return parseCommandLine(Object(entry).command, { word: "hook", ownPath });
+  return parseCommandLine(recordOf(entry).command, { word: "hook", ownPath });
 }
 
 /** Only `setup` writes this very command with a full path. */
 function hasOurStatusLine({ statusLine }: Settings, ownPath?: string): boolean {
-  const { command } = Object(statusLine);
+  const { command } = recordOf(statusLine);
   const line = parseCommandLine(command, { word: "line", ownPath });
   return line !== null && line.command !== COMMAND_NAME &&
-    Object(statusLineOf(line)).command === command;
+    statusLineOf(line).command === command;
 }
 
 function mappingIn(settings: Settings, name: string): Settings {
   const value = settings[name] ?? {};
-  if (isMapping(value)) return value;
+  if (isRecord(value)) return value;
   throw new UneditableFile(`its "${name}" is not an object`);
 }
 

@@ -1,5 +1,6 @@
-/** Our files for pi and opencode, and the skill, as this release has them. */
-import type { AgentName } from "../agents/table.ts";
+/** Our files for the agents, and the skill, as this release has them. */
+import type { OwnFile } from "../agents/agent_setup.ts";
+import { recordOf } from "../json.ts";
 import { COMMAND_NAME, type Invocation } from "./launcher.ts";
 import shipped from "./shipped_files.json" with { type: "json" };
 
@@ -7,16 +8,21 @@ const SETUP_LINE = /^(const SETUP\b[^=]*= )(.*);$/m;
 
 export const SKILL_TEXT: string = shipped.skill;
 
-export function hasOwnFile(agent: AgentName): agent is "pi" | "opencode" {
-  return agent === "pi" || agent === "opencode";
+function shippedText({ source }: OwnFile): string {
+  const text = recordOf(shipped.integrations)[source];
+  if (typeof text === "string") return text;
+  throw new Error(`${source} is not built in. Run ./dev generate`);
 }
 
 export function ownFileText(
-  agent: "pi" | "opencode",
+  file: OwnFile,
   { command, args, denoFolder }: Invocation,
 ): string {
   const setup = JSON.stringify({ command, args, denoFolder });
-  return shipped[agent].replace(SETUP_LINE, (_, start) => `${start}${setup};`);
+  return shippedText(file).replace(
+    SETUP_LINE,
+    (_, start) => `${start}${setup};`,
+  );
 }
 
 /** What a file starts. One that was copied by hand uses the command's name. */
@@ -32,10 +38,10 @@ export function invocationIn(text: string): Invocation {
 }
 
 export function isFromThisRelease(
-  agent: "pi" | "opencode",
+  file: OwnFile,
   text: string,
 ): boolean {
   const code = (text: string) =>
     text.replaceAll("\r\n", "\n").replace(SETUP_LINE, "");
-  return code(text) === code(shipped[agent]);
+  return code(text) === code(shippedText(file));
 }

@@ -1,8 +1,8 @@
 /** Works out what `setup` will change, without writing anything. */
-import { type Agent, AGENT_NAMES, AGENTS } from "../agents/table.ts";
+import { join } from "@std/path/join";
+import type { LoadedAgent } from "../agents/table.ts";
 import type { Env } from "../config/paths.ts";
 import { jsonText } from "../plain_text.ts";
-import { agentFiles } from "./agent_files.ts";
 import { findHook } from "./find_hook.ts";
 import { type HookCommand, hookSettings } from "./hook_settings.ts";
 import {
@@ -10,7 +10,7 @@ import {
   withOurEntries,
   withoutOurEntries,
 } from "./merge_settings.ts";
-import { hasOwnFile, ownFileText, SKILL_TEXT } from "./own_files.ts";
+import { ownFileText, SKILL_TEXT } from "./own_files.ts";
 import {
   formatSettings,
   lossOf,
@@ -31,39 +31,56 @@ export interface Change {
 }
 
 /** What the hook's file gets, for a user who has to add it by hand. */
-export function textToAdd(agent: Agent, hook: HookCommand): string {
-  return hasOwnFile(agent.name)
-    ? ownFileText(agent.name, hook)
-    : jsonText(hookSettings(agent, hook));
+export function textToAdd(
+  { events, format }: LoadedAgent,
+  hook: HookCommand,
+): string {
+  return format.kind === "own_file"
+    ? ownFileText(format, hook)
+    : jsonText(hookSettings({ events, format }, hook));
 }
 
-export function planSetup(agent: Agent, hook: HookCommand, env: Env): Change[] {
-  const { hookFile, skillFile } = agentFiles(agent.name, env);
+export function planSetup(
+  agent: LoadedAgent,
+  hook: HookCommand,
+  env: Env,
+): Change[] {
+  const { events, format } = agent;
+  const { hookFile } = agent.filesOf(env);
+  const skill = skillChange(skillFileOf(agent, env), SKILL_TEXT);
+  if (format.kind === "own_file") {
+    return realChanges(replacement(hookFile, ownFileText(format, hook)), skill);
+  }
   const ours = {
-    ...hookSettings(agent, hook),
-    ...agent === AGENTS.claude && { statusLine: statusLineOf(hook) },
+    ...hookSettings({ events, format }, hook),
+    ...format.hasStatusLine && { statusLine: statusLineOf(hook) },
   };
-  const change = hasOwnFile(agent.name)
-    ? replacement(hookFile, ownFileText(agent.name, hook))
-    : edit(hookFile, (old) => withOurEntries(old, ours, hook.command));
-  return realChanges(change, skillChange(skillFile, SKILL_TEXT));
+  const options = { format, ownPath: hook.command };
+  const change = edit(hookFile, (old) => withOurEntries(old, ours, options));
+  return realChanges(change, skill);
 }
 
 export function planRemoval(
-  agent: Agent,
-  ownPath: string | undefined,
+  agent: LoadedAgent,
+  { ownPath, others }: { ownPath?: string; others: LoadedAgent[] },
   env: Env,
 ): Change[] {
-  const { hookFile, skillFile } = agentFiles(agent.name, env);
-  const change = hasOwnFile(agent.name)
+  const { format } = agent;
+  const { hookFile } = agent.filesOf(env);
+  const skillFile = skillFileOf(agent, env);
+  const change = format.kind === "own_file"
     ? replacement(hookFile, null)
-    : edit(hookFile, (old) => withoutOurEntries(old, ownPath));
-  const isSkillShared = AGENT_NAMES.some((name) =>
-    name !== agent.name && agentFiles(name, env).skillFile === skillFile &&
-    findHook(AGENTS[name], { ownPath, env }).hook
+    : edit(hookFile, (old) => withoutOurEntries(old, { format, ownPath }));
+  const isSkillShared = others.some((other) =>
+    skillFileOf(other, env) === skillFile &&
+    findHook(other, { ownPath, env }).hook
   );
   if (isSkillShared) return realChanges(change);
   return realChanges(change, skillChange(skillFile, null));
+}
+
+function skillFileOf(agent: LoadedAgent, env: Env): string {
+  return join(agent.filesOf(env).skillsFolder, "zenmux-quota", "SKILL.md");
 }
 
 function realChanges(...changes: Change[]): Change[] {

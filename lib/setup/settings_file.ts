@@ -3,10 +3,10 @@ import {
   MalformedJson,
   parseJsonWithComments,
 } from "../config/json_with_comments.ts";
-import { isMapping } from "../config/values.ts";
+import { statOf } from "../config/paths.ts";
 import { systemReason } from "../errors.ts";
+import { isRecord } from "../json.ts";
 import { requirePermission } from "../runtime/permissions.ts";
-import { statOf } from "./agent_files.ts";
 
 export type Settings = Record<string, unknown>;
 
@@ -51,7 +51,7 @@ export function parseSettings(text: string | null): Settings {
       : "";
     throw new UneditableFile(`it has a syntax error${where}`);
   }
-  if (!isMapping(settings)) throw new UneditableFile("it is not a JSON object");
+  if (!isRecord(settings)) throw new UneditableFile("it is not a JSON object");
   return settings;
 }
 

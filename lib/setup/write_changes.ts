@@ -1,9 +1,11 @@
 /** Writes the changes of `setup`, so that a failure leaves each file whole. */
-import { realPath } from "../config/paths.ts";
+import { basename } from "@std/path/basename";
+import { dirname } from "@std/path/dirname";
+import { join } from "@std/path/join";
+import { realPath, statOf } from "../config/paths.ts";
 import { type Permission, systemReason } from "../errors.ts";
 import { writeAll } from "../runtime/context.ts";
 import { isoTime } from "../time.ts";
-import { statOf } from "./agent_files.ts";
 import { SKILL_TEXT } from "./own_files.ts";
 import type { Change } from "./plan_changes.ts";
 
@@ -17,15 +19,14 @@ interface Places {
   work: string;
 }
 
-function parentOf(path: string): string {
-  return path.replace(/[/\\][^/\\]*$/, "");
-}
-
 function placesOf({ path, isSkill, after }: Change): Places {
   // To remove a file that is a link, the link is removed.
   const target = after === null ? path : realPath(path) ?? path;
-  const folder = parentOf(target);
-  return { target, work: isSkill ? folder : `${folder}/zenmux-usage-backup` };
+  const folder = dirname(target);
+  return {
+    target,
+    work: isSkill ? folder : join(folder, "zenmux-usage-backup"),
+  };
 }
 
 /** The places that Deno must let us write to, and no others. */
@@ -44,7 +45,7 @@ export function writeChanges(changes: Change[], now: number): string[] {
   const stamp = isoTime(now).replace(/[-:]|\..*/g, "");
   const steps = changes.map((change) => {
     const { target, work } = placesOf(change);
-    const base = `${work}/${target.slice(parentOf(target).length + 1)}`;
+    const base = join(work, basename(target));
     const draft = `${base}.${crypto.randomUUID()}.new`;
     return { ...change, target, work, draft, backup: unusedPath(base, stamp) };
   });

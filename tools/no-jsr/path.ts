@@ -1,10 +1,3 @@
 /** Stands in for `@std/path`. */
-export {
-  basename,
-  delimiter as DELIMITER,
-  dirname,
-  isAbsolute,
-  join,
-  resolve,
-} from "node:path";
+export { delimiter as DELIMITER, dirname, join, resolve } from "node:path";
 export { fileURLToPath as fromFileUrl } from "node:url";

@@ -1,0 +1,67 @@
+/** What the hook needs to know of a coding agent. */
+import type { Env } from "../config/paths.ts";
+import type { AgentServer } from "./agent_server.ts";
+import type { AgentSetup } from "./agent_setup.ts";
+
+/**
+ * What an event means to the hook.
+ *
+ * - `start`: a session starts. The hook can only tell.
+ * - `prompt`: a message is about to go to the model. The hook can tell, and it
+ *   can pause the agent if no person typed the message.
+ * - `after_tools`: tools have run. The hook can tell and pause.
+ * - `model_call`: a request is about to be sent. The hook can only pause.
+ * - `refusal`: a model call has failed. The hook can wait for the reset.
+ * - `end`: the conversation is over, so nothing may wake it.
+ * - `footer`: the agent asks for a line that it shows.
+ */
+export type Stage =
+  | "start"
+  | "prompt"
+  | "after_tools"
+  | "model_call"
+  | "refusal"
+  | "end"
+  | "footer";
+
+/** What an agent gives to one call of the hook. */
+export interface AgentInput {
+  /** The fields of the JSON on stdin. */
+  fields: Record<string, unknown>;
+  env: Env;
+}
+
+export interface Agent {
+  /** The word for it on the command line. */
+  name: string;
+  title: string;
+  /** Whether its settings can run a command. If not, it loads our file. */
+  hasCommandHooks: boolean;
+  /** The events that our settings, or our file, send to the hook. */
+  events: Record<string, Stage>;
+  /** The events that only the settings of earlier releases send. */
+  formerEvents: Record<string, Stage>;
+  /** Whether `continue: false` stops the agent cleanly. */
+  canStop: boolean;
+  /** What a person does to end a pause, if the agent offers a way. */
+  interruptKey: string | null;
+  /** Whether it shows the hook's stderr to the user, at every call. */
+  showsStderr: boolean;
+  /** Where a refused job can go on after the reset. */
+  resumes: "never" | "at_terminal" | "everywhere";
+  /**
+   * Whether an input with one of its events is its own. Several agents use the
+   * same names for their events.
+   */
+  sent(input: AgentInput, stage: Stage): "yes" | "perhaps" | "no";
+  /** Whether the input is for a model call that repeats a failed one. */
+  isRetry(input: AgentInput): boolean;
+  /** Whether the agent shows that no person is at its terminal. */
+  isUnattended(input: AgentInput): boolean;
+  /** At a `prompt`: whether a person typed it, if one is there. */
+  isTyped(input: AgentInput): boolean;
+  /** The server that its model calls go to. */
+  serverOf(input: AgentInput): AgentServer;
+  /** Loads what only `setup` and `doctor` need. */
+  loadSetup(): Promise<{ setup: AgentSetup }>;
+}

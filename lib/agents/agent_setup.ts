@@ -1,0 +1,86 @@
+/** What `setup` and `doctor` need to know of a coding agent. */
+import type { Env } from "../config/paths.ts";
+
+export interface AgentSetup {
+  filesOf(env: Env): AgentFiles;
+  /** How its settings are written, or which file of ours it loads. */
+  format: SettingsFormat | OwnFile;
+  /** It is `null` if we have no plugin for the agent. */
+  plugin: Plugin | null;
+  /** What the user must still do after `setup`. */
+  stepsAfterSetup: string[];
+  /** Why the agent would skip a hook that its files hold, if it would. */
+  obstacleIn(folder: AgentFolder): Obstacle | null;
+}
+
+export interface AgentFiles {
+  folder: string;
+  /** The agent's settings, or the file of ours that it loads. */
+  hookFile: string;
+  /** The folder in which it looks for skills. */
+  skillsFolder: string;
+}
+
+/** An agent that runs the commands in its settings file. */
+export interface SettingsFormat {
+  kind: "settings";
+  /** Where a user puts the settings that `hook --setup` prints. */
+  whereToAdd: string;
+  /** The unit of a hook's `timeout`. */
+  timeoutUnitMs: number;
+  /** The agent's time limit for a hook that has no `timeout`. */
+  usualTimeoutMs: number;
+  /** The shell that runs a hook on Windows. */
+  windowsShell: "powershell" | "cmd";
+  /** The further fields of an entry on Windows. */
+  windowsFields: Record<string, unknown>;
+  /** The further fields of the entry that wakes a refused job. */
+  wakeFields: Record<string, unknown>;
+  /** Whether it shows an entry's `statusMessage` while the hook runs. */
+  showsStatusMessage: boolean;
+  hasStatusLine: boolean;
+  /** A variable that a pause needs in the settings' `env`. */
+  variable: Variable | null;
+  areHooksOff(settings: Record<string, unknown>): boolean;
+}
+
+export interface Variable {
+  name: string;
+  value: string;
+  /** We set this one if the user had the same value, so `--remove` keeps it. */
+  keepName: string;
+}
+
+/** An agent that has no command hooks, and loads a file of ours. */
+export interface OwnFile {
+  kind: "own_file";
+  /** The file's name in `integrations/`. */
+  source: string;
+}
+
+export interface Plugin {
+  /** The file in the plugin's folder that holds the hooks. */
+  hooksFile: string;
+  /** The field of an entry that holds a command for `cmd`, if there is one. */
+  windowsCommandField: string | null;
+  /** The command that takes our plugin out of the agent. */
+  removal: string;
+  /** Where the agent loads it from, best first. None if it is not enabled. */
+  foldersIn(folder: AgentFolder): string[];
+}
+
+/** The agent's folder. A file that cannot be read counts as empty. */
+export interface AgentFolder {
+  path: string;
+  /** The parsed file that holds the hook. */
+  settings: Record<string, unknown>;
+  readText(...names: string[]): string;
+  readJson(...names: string[]): Record<string, unknown>;
+}
+
+export interface Obstacle {
+  cause: string;
+  /** The words before the command that ends it, such as `To be asked`. */
+  lead: string;
+  command: string;
+}

@@ -1,0 +1,65 @@
+import { join } from "@std/path/join";
+import { requireFolder } from "../../config/paths.ts";
+import { recordOf } from "../../json.ts";
+import { MINUTE, SECOND } from "../../time.ts";
+import type { AgentFolder, AgentSetup } from "../agent_setup.ts";
+import { cachedPluginFolders, PLUGIN_ID } from "../folders.ts";
+
+const MARKETPLACE = "zenmux-usage";
+
+export const setup: AgentSetup = {
+  filesOf(env) {
+    const folder = requireFolder(env, "CLAUDE_CONFIG_DIR", ".claude");
+    return {
+      folder,
+      hookFile: join(folder, "settings.json"),
+      skillsFolder: join(folder, "skills"),
+    };
+  },
+  format: {
+    kind: "settings",
+    whereToAdd: "~/.claude/settings.json",
+    timeoutUnitMs: SECOND,
+    usualTimeoutMs: 10 * MINUTE,
+    windowsShell: "powershell",
+    // Otherwise Claude Code would choose Git Bash, if that is installed.
+    windowsFields: { shell: "powershell" },
+    wakeFields: {
+      asyncRewake: true,
+      rewakeSummary: "The LLM quota has reset, so the job goes on",
+      rewakeMessage:
+        "The LLM quota was spent, and has now reset. Go on with the job.",
+    },
+    showsStatusMessage: true,
+    hasStatusLine: true,
+    // Without it, `claude -p` gives up on a paused sub-task after 10 minutes.
+    variable: {
+      name: "CLAUDE_CODE_PRINT_BG_WAIT_CEILING_MS",
+      value: "0",
+      keepName: "ZENMUX_USAGE_KEEP_WAIT_CEILING",
+    },
+    areHooksOff: (settings) => settings.disableAllHooks === true,
+  },
+  plugin: {
+    hooksFile: ".claude-plugin/plugin.json",
+    windowsCommandField: null,
+    removal: `claude plugin uninstall ${PLUGIN_ID}`,
+    foldersIn: pluginFolders,
+  },
+  stepsAfterSetup: [],
+  obstacleIn: () => null,
+};
+
+/** Claude Code loads a plugin from a local marketplace where it stands. */
+function pluginFolders({ path, settings, readJson }: AgentFolder): string[] {
+  if (recordOf(settings.enabledPlugins)[PLUGIN_ID] !== true) return [];
+  const marketplace =
+    readJson("plugins", "known_marketplaces.json")[MARKETPLACE] ??
+      recordOf(settings.extraKnownMarketplaces)[MARKETPLACE];
+  const source = recordOf(recordOf(marketplace).source);
+  if (typeof source.path !== "string" || source.source !== "directory") {
+    return cachedPluginFolders(path);
+  }
+  // Until release 0.4, the plugin was the whole repository.
+  return [source.path, join(source.path, "plugin")];
+}

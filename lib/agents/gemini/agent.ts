@@ -1,0 +1,36 @@
+import type { Agent, AgentInput } from "../agent.ts";
+import { type AgentServer, serverAt } from "../agent_server.ts";
+
+export const GEMINI: Agent = {
+  name: "gemini",
+  title: "Gemini CLI",
+  hasCommandHooks: true,
+  events: {
+    SessionStart: "start",
+    BeforeAgent: "prompt",
+    AfterTool: "after_tools",
+    // Only AfterTool can tell the model, but it does not follow a tool call
+    // that Gemini CLI finds invalid.
+    BeforeModel: "model_call",
+  },
+  formerEvents: {},
+  canStop: false,
+  interruptKey: null,
+  showsStderr: true,
+  resumes: "never",
+  sent: ({ fields }, stage) =>
+    "timestamp" in fields || stage !== "start" ? "yes" : "no",
+  isRetry: () => false,
+  // It gives no sign of that.
+  isUnattended: () => false,
+  isTyped: () => true,
+  serverOf,
+  loadSetup: () => import("./setup.ts"),
+};
+
+function serverOf({ env }: AgentInput): AgentServer {
+  const url = env("GOOGLE_GEMINI_BASE_URL") ?? env("GOOGLE_VERTEX_BASE_URL");
+  if (url) return serverAt(url);
+  // This variable shows that the environment really is Gemini CLI's.
+  return env("GEMINI_SESSION_ID") ? "other" : "unknown";
+}

@@ -1,0 +1,17 @@
+import type { Agent } from "../agent.ts";
+import { OWN_INPUT } from "../own_input.ts";
+
+export const OPENCODE: Agent = {
+  ...OWN_INPUT,
+  name: "opencode",
+  title: "opencode",
+  events: {
+    "chat.message": "prompt",
+    "tool.execute.after": "after_tools",
+    "chat.params": "model_call",
+    "session.error": "refusal",
+  },
+  interruptKey: "Esc twice",
+  resumes: "at_terminal",
+  loadSetup: () => import("./setup.ts"),
+};

@@ -1,0 +1,34 @@
+/** Reads the input that our files in `integrations/` send to the hook. */
+import { PROVIDERS } from "../providers/table.ts";
+import type { Agent, AgentInput } from "./agent.ts";
+import { type AgentServer, serverAt } from "./agent_server.ts";
+
+/** The usual names of programs that run a model on this machine. */
+const LOCAL_NAMES = /llama|lm.?studio|vllm|mlx|^local(.?(model|llm|ai))?$/i;
+
+/** What the agents that load such a file have in common. */
+export const OWN_INPUT = {
+  hasCommandHooks: false,
+  formerEvents: {},
+  canStop: true,
+  showsStderr: false,
+  sent: () => "yes",
+  isRetry: () => false,
+  isUnattended: ({ fields }) => fields.is_unattended === true,
+  isTyped: ({ fields }) => fields.is_typed !== false,
+  serverOf,
+} satisfies Partial<Agent>;
+
+function serverOf({ fields }: AgentInput): AgentServer {
+  // Our files from release 0.3 do not pass the server on.
+  const { base_url: url, provider_id: id } = fields;
+  if (typeof id !== "string") return "unknown";
+  if (typeof url === "string" && url !== "") {
+    return LOCAL_NAMES.test(id) ? "other" : serverAt(url);
+  }
+  // Without a URL, the agent calls the vendor that the id names.
+  const provider = Object.entries(PROVIDERS).find(([name]) =>
+    id.includes(name)
+  );
+  return provider ? new URL(provider[1].origin) : "other";
+}

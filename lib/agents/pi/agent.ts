@@ -1,0 +1,18 @@
+import type { Agent } from "../agent.ts";
+import { OWN_INPUT } from "../own_input.ts";
+
+export const PI: Agent = {
+  ...OWN_INPUT,
+  name: "pi",
+  title: "pi",
+  events: {
+    before_agent_start: "prompt",
+    turn_end: "after_tools",
+    before_provider_request: "model_call",
+    turn_failed: "refusal",
+    footer: "footer",
+  },
+  interruptKey: "Esc",
+  resumes: "everywhere",
+  loadSetup: () => import("./setup.ts"),
+};
