@@ -88,6 +88,25 @@ Deno.test("it waits through early resets, outages, a suspend and clock changes",
   }
 });
 
+Deno.test("a clock that jumps does not use up max_wait", async () => {
+  await using box = nearlySpent();
+  const jump = after(box, 10, () => box.skew += 3 * HOUR);
+  const answer = await hook(box, `${PAUSE} --max-wait 70m`, {}, jump);
+  assertEquals([minutes(box), answer.continue], [60, undefined]);
+});
+
+Deno.test("it waits for a reset that comes at the very end of max_wait", async () => {
+  // Each later reply puts the reset two seconds later than the first did.
+  await using box = nearlySpent((minute) =>
+    minute > 0 && minute <= 60
+      ? success(subscription(NOW, [0.96, HOUR + 2000], [0.3, 24 * HOUR]))
+      : null
+  );
+  const answer = await hook(box, `${PAUSE} --max-wait 60m`);
+  assertEquals([minutes(box), answer.continue], [60, undefined]);
+  assertMatch(context(answer), /5h at 0%/);
+});
+
 Deno.test("ten that wait poll no more often than one", async () => {
   const polls = [];
   for (const count of [1, 10]) {

@@ -174,3 +174,22 @@ Deno.test(
     }));
   },
 );
+
+Deno.test("a refusal with HTTP 429 is resumed too", async () => {
+  await using box = spent();
+  const fields = {
+    error: "rate_limit",
+    last_assistant_message: "API Error: 429 Usage limit reached for 5 hour",
+  };
+  assertEquals([await refuse(box, fields), minutes(box)], [WAKE, 60]);
+});
+
+Deno.test("a run without a person is woken only once for a reset too", async () => {
+  await using box = spent((minute) =>
+    minute >= 9 && minute < 10 ? success(using(0, 0)) : null
+  );
+  const pi = { hook_event_name: "turn_failed", is_unattended: true };
+  assertEquals([await refuse(box, pi), minutes(box)], [WAKE, 9]);
+  box.now += 120_000;
+  assertEquals([await refuse(box, pi), minutes(box)], [0, 11]);
+});
