@@ -142,6 +142,27 @@ test("it finds each silent fault, and its command fixes those that setup can", a
   }
 });
 
+test("a key among the hook's flags is not printed in a fix", async () => {
+  await using box = new Sandbox({ a: {} }, PAUSE);
+  box.putOnPath();
+  const flags = ` hook --api-key ${keyOf("a")} `;
+  box.write(SETTINGS, released("claude.json").replaceAll(" hook ", flags));
+  const { problems } = await doctor(box);
+  assert(problems.some(({ fix }) => fix.includes("setup claude")));
+  const { stdout } = await box.run("doctor");
+  assert(!(JSON.stringify(problems) + stdout).includes("secret-of"));
+});
+
+test("Gemini CLI's time limit is in milliseconds", async () => {
+  await using box = new Sandbox({ a: {} }, PAUSE);
+  box.putOnPath();
+  await box.run("setup gemini");
+  const path = ".gemini/settings.json";
+  box.write(path, box.read(path).replaceAll("604800000", "600000"));
+  const { problems } = await doctor(box);
+  assertMatch(problems[0].cause, /ends each pause after 10m/);
+});
+
 test("an agent that was never set up is no problem, and no probe is made", async () => {
   await using box = probing({});
   box.write(SETTINGS, "// Not even JSON");

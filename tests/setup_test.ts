@@ -144,6 +144,34 @@ test("the user's own status line and variable outlive setup and --remove", async
   assertEquals(settingsOf(box), own);
 });
 
+test("a user's hook that shares a group with ours is kept", async () => {
+  await using box = installed();
+  await box.run("setup claude");
+  const settings = settingsOf(box);
+  settings.hooks.PostToolUse[0].hooks.push({ command: "lint" });
+  box.write(SETTINGS, JSON.stringify(settings));
+  await box.run("setup claude --pause-at 90");
+  assert(commandsOf(settingsOf(box)).includes("lint"));
+  await box.run("setup claude --remove");
+  assertEquals(commandsOf(settingsOf(box)), ["lint"]);
+});
+
+test("--remove keeps a wait ceiling that the user chose", async () => {
+  await using box = installed();
+  const own = { env: { CLAUDE_CODE_PRINT_BG_WAIT_CEILING_MS: "3600000" } };
+  box.write(SETTINGS, JSON.stringify(own));
+  await box.run("setup claude");
+  assertEquals(settingsOf(box).env, own.env);
+  await box.run("setup claude --remove");
+  assertEquals(settingsOf(box), own);
+});
+
+test("only its owner can read a new settings file", async () => {
+  await using box = installed();
+  await box.run("setup claude");
+  assertEquals(Deno.statSync(`${box.home}/${SETTINGS}`).mode & 0o777, 0o600);
+});
+
 test("it replaces the entries of earlier releases, and notices the plugin", async () => {
   await using box = installed();
   const old = Deno.readTextFileSync(`${ROOT}/testdata/agents_0.3/claude.json`)
