@@ -23,6 +23,7 @@ import {
 } from "./support/scenes.ts";
 
 const PAUSE = "--pause-at 95";
+const CONFIG = ".config/zenmux-usage/config.yaml";
 const CODEX = { hook_event_name: "PostToolUse", turn_id: "1" };
 
 Deno.test("it holds the agent until the reset, and then tells the model and the user", async () => {
@@ -307,6 +308,28 @@ Deno.test("a pause follows the config, but not a config that is half edited", as
     assertMatch(context(answer), /paused the agent/);
     assertEquals(minutes(box), end);
   }
+});
+
+Deno.test("the default of setup ranks below the config, even during a pause", async () => {
+  const DEFAULT = "--default-pause-at 5h=95";
+  const cases = [
+    ["", DEFAULT, 60],
+    ["hook: {stop_at: 99}", DEFAULT, 60],
+    ["hook: {pause_at: 97}", DEFAULT, 0],
+    ["hook: {pause_at: off}", DEFAULT, 0],
+    ["hook: {pause_at: off}", "--pause-at 5h=95", 60],
+  ];
+  for (const [section, args, end] of cases) {
+    await using box = nearlySpent(undefined, section);
+    await hook(box, args);
+    assertEquals(minutes(box), end, `${section} ${args}`);
+  }
+
+  await using box = nearlySpent();
+  const switchOff = () =>
+    box.config(`${box.read(CONFIG)}hook: {pause_at: off}`);
+  await hook(box, DEFAULT, {}, after(box, 10, switchOff));
+  assertEquals(minutes(box), 10);
 });
 
 Deno.test("a pause ends when nobody reads its output", async () => {

@@ -81,7 +81,7 @@ test("each agent gets the hook and the skill, in the folder that its variable na
       /pauses when the 5h window reaches 95%/,
     );
     assert(box.read(file).includes(`${box.home}/bin/zenmux-usage`), file);
-    assertMatch(box.read(file), /--pause-at\W+5h=95/);
+    assertMatch(box.read(file), /--default-pause-at\W+5h=95/);
     assertMatch(box.read(`${skills}/${SKILL}`), /^---\nname: zenmux-quota/);
     assertMatch((await box.run("setup")).stdout, /, and has the hook/);
 

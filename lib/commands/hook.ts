@@ -8,10 +8,16 @@ import { EXIT } from "../exit_codes.ts";
 import type { Io } from "../runtime/io.ts";
 import { SECOND } from "../time.ts";
 import { cachedOptions } from "./flags/accounts.ts";
-import { HOOK, hookArguments, limitsInFlags } from "./flags/hook.ts";
+import {
+  CHOSEN_BY_SETUP,
+  HOOK,
+  hookArguments,
+  limitsInFlags,
+} from "./flags/hook.ts";
 
 const FLAGS = {
   ...HOOK,
+  ...CHOSEN_BY_SETUP,
   setup: {
     choices: AGENTS.filter(({ hasCommandHooks }) => hasCommandHooks).map((
       { name },

@@ -2,7 +2,7 @@
 import { lookUpNames } from "../accounts/match_names.ts";
 import { accountsOfServer } from "../agents/agent_server.ts";
 import type { Agent } from "../agents/agent.ts";
-import { type HookLimits, limitsOf } from "../hook/limits.ts";
+import { type HookLimits, type LimitFlags, limitsOf } from "../hook/limits.ts";
 import { duration, threshold } from "../cli/amounts.ts";
 import { loadSetup } from "../config/load_config.ts";
 import type { HookSettings, Setup } from "../config/types.ts";
@@ -35,14 +35,18 @@ export async function examineSettings(
 ): Promise<SettingsReport> {
   const path = flagValues(args, "config").at(-1);
   const file = configFile(path, io);
-  const report = { settings: null, configFile: file, validArgs: args };
+  const typed = withoutFlag(args, "default-pause-at");
+  const report = { settings: null, configFile: file, validArgs: typed };
   try {
     const flags = limitsInArguments(args);
     const setup = await loadSetup(path, {
       env: io.env,
       usedAccounts: () => [],
     });
-    return { ...report, ...examine(setup, { agent, args, flags, file }) };
+    return {
+      ...report,
+      ...examine(setup, { agent, args: typed, flags, file }),
+    };
   } catch (error) {
     if (error instanceof UsageError) {
       const command = `zenmux-usage setup ${agent.name}`;
@@ -56,7 +60,7 @@ export async function examineSettings(
   }
 }
 
-function limitsInArguments(args: string[]): HookSettings {
+function limitsInArguments(args: string[]): LimitFlags {
   function read<T>(
     name: string,
     parse: (text: string, name: string, warn: () => void) => T,
@@ -67,6 +71,7 @@ function limitsInArguments(args: string[]): HookSettings {
   return {
     account: flagValues(args, "account").join(",") || undefined,
     pauseAt: read("pause-at", threshold),
+    defaultPauseAt: read("default-pause-at", threshold),
     stopAt: read("stop-at", threshold),
     maxWaitMs: read("max-wait", duration("0s")),
   };
@@ -75,7 +80,7 @@ function limitsInArguments(args: string[]): HookSettings {
 interface Context {
   agent: Agent;
   args: string[];
-  flags: HookSettings;
+  flags: LimitFlags;
   file: string;
 }
 
@@ -97,7 +102,9 @@ function examine(
     watched.length > 1;
   // We never choose among several accounts, so the user fills in the name.
   const choice = ["--account", names.length === 1 ? names.join() : "NAME"];
-  const validArgs = isUnclear ? [...withoutAccount(args), ...choice] : args;
+  const validArgs = isUnclear
+    ? [...withoutFlag(args, "account"), ...choice]
+    : args;
   const command = ["zenmux-usage", "setup", agent.name, ...validArgs]
     .map(shellWord).join(" ");
   const problems: Problem[] = [];
@@ -134,8 +141,8 @@ function examine(
   return { settings, limits, keyVariable, validArgs, problems };
 }
 
-function withoutAccount(args: string[]): string[] {
+function withoutFlag(args: string[], name: string): string[] {
   return args.filter((arg, index) =>
-    !/^--account(=|$)/.test(arg) && args[index - 1] !== "--account"
+    arg.split("=")[0] !== `--${name}` && args[index - 1] !== `--${name}`
   );
 }

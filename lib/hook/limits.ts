@@ -15,14 +15,19 @@ export interface HookLimits {
   names: { pauseAt: string; stopAt: string; maxWaitMs: string };
 }
 
-/** Combines the hook's flags with the config's `hook` section. A flag wins. */
-export function limitsOf(
-  flags: HookSettings,
-  config: HookSettings,
-): HookLimits {
+/** The limits that the command line gives. */
+export interface LimitFlags extends HookSettings {
+  /** The default of `setup`, which the user did not choose. */
+  defaultPauseAt?: Threshold | null;
+}
+
+/** A flag wins over the config's `hook` section, and that over a default. */
+export function limitsOf(flags: LimitFlags, config: HookSettings): HookLimits {
   const isFlag = (key: keyof HookSettings) => flags[key] !== undefined;
+  const pauseAt = [flags.pauseAt, config.pauseAt, flags.defaultPauseAt]
+    .find((threshold) => threshold !== undefined);
   return {
-    pauseAt: (isFlag("pauseAt") ? flags : config).pauseAt ?? null,
+    pauseAt: pauseAt ?? null,
     stopAt: (isFlag("stopAt") ? flags : config).stopAt ?? null,
     maxWaitMs: flags.maxWaitMs ?? config.maxWaitMs ?? DEFAULT_MAX_WAIT,
     names: {
@@ -38,7 +43,7 @@ export class LiveLimits {
   current: HookLimits;
 
   constructor(
-    private readonly flags: HookSettings,
+    private readonly flags: LimitFlags,
     private readonly source: { setup: Setup; env: Env },
   ) {
     this.current = limitsOf(flags, source.setup.hook);

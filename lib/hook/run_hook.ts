@@ -1,7 +1,6 @@
 /**
  * One call of the hook: it reads the quota, may pause the agent, and answers.
  */
-import type { HookSettings } from "../config/types.ts";
 import type { Monitor } from "../monitor/monitor.ts";
 import {
   type Cached,
@@ -21,11 +20,10 @@ import { Conversation, type ConversationState } from "./conversation.ts";
 import { applyDecision } from "./apply_decision.ts";
 import type { HookCall } from "./hook_call.ts";
 import { type CallOutcome, Journal } from "./journal.ts";
-import { type HookLimits, LiveLimits } from "./limits.ts";
+import { type HookLimits, type LimitFlags, LiveLimits } from "./limits.ts";
 
 interface HookOptions extends CachedOptions {
-  /** The limits that the command line gives. */
-  flags: HookSettings;
+  flags: LimitFlags;
 }
 
 /** Answers the call. Gives `true` if a refused job is to go on now. */

@@ -48,13 +48,15 @@ export async function chooseLimits(
   const hasLimit = [given, setup.hook].some(({ pauseAt, stopAt }) =>
     pauseAt !== undefined || stopAt !== undefined
   );
-  const own = hasLimit ? given : { ...given, pauseAt: DEFAULT_PAUSE_AT };
+  const own = hasLimit ? given : { ...given, defaultPauseAt: DEFAULT_PAUSE_AT };
   const problem = keyProblem(account);
   const from = setup.keys.get(account.name)?.from;
   return {
     account: account.name,
     limits: limitsOf(own, setup.hook),
-    addedArgs: hasLimit ? [] : ["--pause-at", thresholdText(DEFAULT_PAUSE_AT)],
+    addedArgs: hasLimit
+      ? []
+      : ["--default-pause-at", thresholdText(DEFAULT_PAUSE_AT)],
     warnings: [
       problem &&
       `The key cannot be used yet, because ${problem.cause}. ${problem.fix}`,

@@ -2,8 +2,8 @@
 import { duration, threshold } from "../../cli/amounts.ts";
 import type { Flags, FlagValues } from "../../cli/command.ts";
 import { absolutePath } from "../../config/paths.ts";
-import type { HookSettings } from "../../config/types.ts";
 import { UsageError } from "../../errors.ts";
+import type { LimitFlags } from "../../hook/limits.ts";
 import type { Io } from "../../runtime/io.ts";
 import { CACHED } from "./accounts.ts";
 
@@ -26,8 +26,20 @@ export const HOOK = {
   ...CACHED,
 } as const satisfies Flags;
 
-export function limitsInFlags(flags: FlagValues<typeof HOOK>): HookSettings {
+/** The hook's flags that `setup` chooses, and does not take from the user. */
+export const CHOSEN_BY_SETUP = {
+  "default-pause-at": {
+    value: "PERCENT",
+    help: "Like --pause-at, but the config's pause_at wins over it",
+    parse: threshold,
+  },
+} as const satisfies Flags;
+
+export function limitsInFlags(
+  flags: FlagValues<typeof HOOK> & Partial<FlagValues<typeof CHOSEN_BY_SETUP>>,
+): LimitFlags {
   return {
+    defaultPauseAt: flags["default-pause-at"],
     pauseAt: flags["pause-at"],
     stopAt: flags["stop-at"],
     maxWaitMs: flags["max-wait"],
@@ -46,7 +58,7 @@ export function hookArguments(
     );
   }
   const args = [...io.typedFlags]
-    .filter(([name]) => name in HOOK)
+    .filter(([name]) => name in HOOK || name in CHOSEN_BY_SETUP)
     .flatMap(([name, values]) =>
       values.flatMap((text) => {
         // The agent runs the hook in another folder.
