@@ -24,6 +24,7 @@ Deno.test("--setup prints each agent's settings, with a timeout that covers the 
       UserPromptSubmit: 7270,
       PostToolUse: 7270,
       PostToolUseFailure: 7270,
+      PostToolBatch: 7270,
       StopFailure: 7270,
       SessionEnd: 5,
     }],
@@ -74,7 +75,7 @@ Deno.test(
     const name = "my $(team)";
     await using box = new Sandbox({ [name]: quota(using(1, 0)), other: {} });
     box.putOnPath();
-    box.write("event", eventOf());
+    box.write("event", eventOf({ hook_event_name: "PostToolBatch" }));
     const { stdout } = await box.shell(
       `mv .config/zenmux-usage "a b"; zenmux-usage hook --setup claude --stop-at 95 --account '${name}' --config "a b/config.yaml"`,
     );

@@ -122,7 +122,13 @@ Deno.test(
   { ignore: IS_WINDOWS },
   async () => {
     await using box = new Sandbox({ a: quota(using(1, 0)) });
-    box.write("event", eventOf({ tool_calls: ["额度".repeat(2e6)] }));
+    box.write(
+      "event",
+      eventOf({
+        hook_event_name: "PostToolBatch",
+        tool_calls: ["额度".repeat(2e6)],
+      }),
+    );
     const [{ command }] = plugin.hooks.PostToolUse[0].hooks;
     const run = () => box.shell(`{ ${command}; } < event`);
     box.putOnPath();

@@ -50,7 +50,7 @@ Deno.test(
     // With a cache folder of its own, the storage is this test's alone.
     box.env.DENO_DIR = `${box.home}/cache`;
     serveQuota(box, subscription(NOW, [0.96, 2000], [0.1, DAY]), using(0, 0.1));
-    box.write("event.json", eventOf());
+    box.write("event.json", eventOf({ hook_event_name: "PostToolBatch" }));
     const [{ command }] = hooks.PostToolUse[0].hooks;
     const answer = await bare(`(${command}) <event.json`);
     assertMatch(

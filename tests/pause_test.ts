@@ -278,6 +278,29 @@ Deno.test("the first call is held only if no person has typed its prompt", async
   }
 });
 
+Deno.test("Claude Code's main agent waits after a batch, and a sub-task after a tool", async () => {
+  const cases = [
+    ["--tool-batches", "PostToolUse", undefined, 0],
+    ["--tool-batches", "PostToolUseFailure", undefined, 0],
+    ["--tool-batches", "PostToolBatch", undefined, 60],
+    ["--tool-batches", "PostToolUse", "sub", 60],
+    ["--tool-batches", "PostToolUseFailure", "sub", 60],
+    ["--tool-batches", "PostToolBatch", "sub", 0],
+    // The settings of release 0.4, and of release 0.3.
+    ["", "PostToolUse", undefined, 60],
+    ["", "PostToolBatch", "sub", 60],
+  ];
+  for (const [flag, hook_event_name, agent_id, end] of cases) {
+    await using box = nearlySpent();
+    await hook(box, `${PAUSE} ${flag}`, { hook_event_name, agent_id });
+    assertEquals(
+      [minutes(box), box.requests.length > 0],
+      [end, end > 0],
+      `${flag} ${hook_event_name} ${agent_id}`,
+    );
+  }
+});
+
 Deno.test("a pause before a model call is told at the next event that can", async () => {
   await using box = nearlySpent();
   const call = { ...CODEX, hook_event_name: "PreModelRequest" };

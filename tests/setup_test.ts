@@ -253,7 +253,7 @@ test("a limit comes from a flag, else the config, else it is 5h=95", async () =>
     await using box = installed(undefined, config);
     assertMatch((await box.run(`setup claude ${args}`)).stdout, said);
     assertEquals(commandsOf(settingsOf(box)), [
-      `${box.home}/bin/zenmux-usage hook${written} || true`,
+      `${box.home}/bin/zenmux-usage hook${written} --tool-batches || true`,
     ]);
   }
 });
@@ -286,7 +286,7 @@ test("the command runs in any folder, with any name, and with a config that is a
   box.write("links/key", keyOf(name));
   const accounts = [{ name, api_key_file: "key" }];
   box.write("store/config.yaml", JSON.stringify({ accounts }));
-  box.write("event", eventOf());
+  box.write("event", eventOf({ hook_event_name: "PostToolBatch" }));
   await box.shell("ln -s ../store/config.yaml links/config.yaml");
   const grants = [
     ...usualFlags(box.server.host),
@@ -324,20 +324,21 @@ Deno.test("on Windows, each agent's command is quoted for its own shell", async 
       timeoutMs: 0,
       shell: shellOf(agent.format, "windows"),
     };
-    return hookSettings(agent, hook).hooks[event][0].hooks[0];
+    return hookSettings({ agent, format: agent.format }, hook).hooks[event][0]
+      .hooks[0];
   };
   const wake = entryOf("claude", "StopFailure");
   const codex = entryOf("codex", "PostToolUse");
   assertEquals([wake.shell, wake.command, codex.command], [
     "powershell",
     String
-      .raw`& 'C:\Users\O''Neil X\.deno\bin\zenmux-usage.cmd' hook --account 'CORP\me' --pause-at '5h=95,7d=99'; if ($LASTEXITCODE -eq 9) { exit 2 }; exit 0`,
+      .raw`& 'C:\Users\O''Neil X\.deno\bin\zenmux-usage.cmd' hook --account 'CORP\me' --pause-at '5h=95,7d=99' --tool-batches; if ($LASTEXITCODE -eq 9) { exit 2 }; exit 0`,
     String
       .raw`"C:\Users\O'Neil X\.deno\bin\zenmux-usage.cmd" hook --account "CORP\me" --pause-at "5h=95,7d=99" || exit /b 0`,
   ]);
   for (const entry of [wake, codex]) {
     const read = parseCommandLine(entry.command, { word: "hook" });
-    assertEquals([read.command, read.args], [command, args]);
+    assertEquals([read.command, read.args.slice(0, 4)], [command, args]);
   }
 });
 

@@ -45,12 +45,13 @@ function pluginHooks(agent: LoadedAgent): HookSettingsFile["hooks"] {
  * shell's "command not found".
  */
 function quietHooks(
-  { events, format }: LoadedAgent,
+  agent: LoadedAgent,
   shell: Shell,
 ): HookSettingsFile["hooks"] {
+  const { format } = agent;
   if (format.kind !== "settings") return {};
   const command = { command: "zenmux-usage", args: [], timeoutMs: 2000, shell };
-  const { hooks } = hookSettings({ events, format }, command);
+  const { hooks } = hookSettings({ agent, format }, command);
   const quiet = shell === "cmd" ? "2>nul" : "2>/dev/null";
   for (const entry of entriesOf(hooks)) {
     entry.command = entry.command.replace(" hook", ` hook ${quiet}`);

@@ -39,8 +39,12 @@ export interface Agent {
   hasCommandHooks: boolean;
   /** The events that our settings, or our file, send to the hook. */
   events: Record<string, Stage>;
-  /** The events that only the settings of earlier releases send. */
-  formerEvents: Record<string, Stage>;
+  /**
+   * The `after_tools` event that follows a whole batch of tools, if the agent
+   * has such an event beside those for each tool. The main agent waits there,
+   * and sub-tasks wait at the others.
+   */
+  batchEvent: string | null;
   /** Whether `continue: false` stops the agent cleanly. */
   canStop: boolean;
   /** What a person does to end a pause, if the agent offers a way. */

@@ -9,7 +9,7 @@ const LOCAL_NAMES = /llama|lm.?studio|vllm|mlx|^local(.?(model|llm|ai))?$/i;
 /** What the agents that load such a file have in common. */
 export const OWN_INPUT = {
   hasCommandHooks: false,
-  formerEvents: {},
+  batchEvent: null,
   canStop: true,
   showsStderr: false,
   sent: () => "yes",

@@ -1,5 +1,5 @@
 import { reportProblem } from "../hook/answer.ts";
-import { parseCall } from "../hook/hook_call.ts";
+import { isLeftToAnotherEvent, parseCall } from "../hook/hook_call.ts";
 import { agentNamed, AGENTS } from "../agents/table.ts";
 import { runHook } from "../hook/run_hook.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
@@ -49,6 +49,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const input = flags.setup ? null : await io.stdin(flags.timeout);
   if (input === null) return await showSettings(flags, io);
   const call = parseCall(input, io.optionalEnv);
+  if (flags["tool-batches"] && isLeftToAnotherEvent(call)) return EXIT.ok;
   try {
     const options = { ...cachedOptions(flags), flags: limitsInFlags(flags) };
     const wakes = await runHook(call, options, io);

@@ -66,6 +66,17 @@ export function parseCall(text: string, env: Env): HookCall {
   };
 }
 
+/**
+ * Whether another call of the hook answers for this one. Ask only if the
+ * agent's settings send both kinds of event. Earlier releases' settings send
+ * one kind, at which both the main agent and sub-tasks must wait.
+ */
+export function isLeftToAnotherEvent(call: HookCall): boolean {
+  const { agent: { batchEvent }, event, stage, subtask } = call;
+  if (stage !== "after_tools" || batchEvent === null) return false;
+  return subtask ? event === batchEvent : event !== batchEvent;
+}
+
 /** The input is private, and even a parser's message would quote it. */
 function fieldsOf(input: string): Fields {
   try {
@@ -81,7 +92,7 @@ function findSender(
   input: AgentInput,
 ): { agent: Agent; stage: Stage; isCertain: boolean } {
   const known = AGENTS.flatMap((agent) =>
-    Object.entries({ ...agent.events, ...agent.formerEvents })
+    Object.entries(agent.events)
       .map(([event, stage]) => ({ agent, event, stage }))
   );
   const matches = known.filter((one) => one.event === event);

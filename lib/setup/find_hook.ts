@@ -3,7 +3,7 @@ import { join } from "@std/path/join";
 import type { AgentFolder } from "../agents/agent_setup.ts";
 import type { LoadedAgent } from "../agents/table.ts";
 import { type Env, statOf } from "../config/paths.ts";
-import { mayWaitAt } from "./hook_settings.ts";
+import { agentFlags, mayWaitAt } from "./hook_settings.ts";
 import type { Invocation } from "./launcher.ts";
 import { findEntries } from "./merge_settings.ts";
 import { invocationIn, isFromThisRelease } from "./own_files.ts";
@@ -89,7 +89,7 @@ function hookIn(
   const { format } = agent;
   if (format.kind !== "settings") return undefined;
   const entries = findEntries(settings, ownPath);
-  const stages = { ...agent.events, ...agent.formerEvents };
+  const stages = agent.events;
   const waiting = entries.filter(({ event }) => {
     const stage = stages[event];
     return stage !== undefined && mayWaitAt(stage);
@@ -106,7 +106,8 @@ function hookIn(
       ? timeout * format.timeoutUnitMs
       : format.usualTimeoutMs
   );
-  const { command, args, denoFolder } = main;
+  const { command, denoFolder } = main;
+  const args = main.args.filter((arg) => !agentFlags(agent).includes(arg));
   const pauseLimitMs = Math.min(...limits);
   return { command, args, denoFolder, file, isCurrent, pauseLimitMs };
 }

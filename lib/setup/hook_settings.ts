@@ -28,10 +28,11 @@ export interface HookSettingsFile {
 }
 
 export function hookSettings(
-  { events, format }: { events: Agent["events"]; format: SettingsFormat },
-  command: HookCommand,
+  { agent, format }: { agent: Agent; format: SettingsFormat },
+  typed: HookCommand,
 ): HookSettingsFile {
-  const hooks = Object.entries(events).map(([event, stage]) => [
+  const command = { ...typed, args: [...typed.args, ...agentFlags(agent)] };
+  const hooks = Object.entries(agent.events).map(([event, stage]) => [
     event,
     [{ hooks: [entryOf(format, stage, command)] }],
   ]);
@@ -40,6 +41,11 @@ export function hookSettings(
     ...variable && { env: { [variable.name]: variable.value } },
     hooks: Object.fromEntries(hooks),
   };
+}
+
+/** The flags that tell the hook which events these settings send. */
+export function agentFlags({ batchEvent }: Agent): string[] {
+  return batchEvent === null ? [] : ["--tool-batches"];
 }
 
 export function mayWaitAt(stage: Stage): boolean {

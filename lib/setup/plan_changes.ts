@@ -32,12 +32,13 @@ export interface Change {
 
 /** What the hook's file gets, for a user who has to add it by hand. */
 export function textToAdd(
-  { events, format }: LoadedAgent,
+  agent: LoadedAgent,
   hook: HookCommand,
 ): string {
+  const { format } = agent;
   return format.kind === "own_file"
     ? ownFileText(format, hook)
-    : jsonText(hookSettings({ events, format }, hook));
+    : jsonText(hookSettings({ agent, format }, hook));
 }
 
 export function planSetup(
@@ -45,14 +46,14 @@ export function planSetup(
   hook: HookCommand,
   env: Env,
 ): Change[] {
-  const { events, format } = agent;
+  const { format } = agent;
   const { hookFile } = agent.filesOf(env);
   const skill = skillChange(skillFileOf(agent, env), SKILL_TEXT);
   if (format.kind === "own_file") {
     return realChanges(replacement(hookFile, ownFileText(format, hook)), skill);
   }
   const ours = {
-    ...hookSettings({ events, format }, hook),
+    ...hookSettings({ agent, format }, hook),
     ...format.hasStatusLine && { statusLine: statusLineOf(hook) },
   };
   const options = { format, ownPath: hook.command };

@@ -11,10 +11,10 @@ export async function printSettings(
   flags: Omit<HookCommand, "command">,
   io: Io,
 ): Promise<void> {
-  const { name, events, format } = await loadAgent(agent);
+  const { name, format } = await loadAgent(agent);
   if (format.kind === "settings") {
     const hook = { ...flags, command: COMMAND_NAME };
-    io.stdout(jsonText(hookSettings({ events, format }, hook)));
+    io.stdout(jsonText(hookSettings({ agent, format }, hook)));
     io.tell(`Add these settings to ${format.whereToAdd}`);
   }
   io.tell(`To have them added for you, run: zenmux-usage setup ${name}`);

@@ -13,11 +13,14 @@ export const CLAUDE: Agent = {
     UserPromptSubmit: "prompt",
     PostToolUse: "after_tools",
     PostToolUseFailure: "after_tools",
+    PostToolBatch: "after_tools",
     StopFailure: "refusal",
     SessionEnd: "end",
   },
-  // Claude Code ends a sub-task that waits at this event for 10 minutes.
-  formerEvents: { PostToolBatch: "after_tools" },
+  // Esc at PostToolUse makes a finished tool look rejected, and no such event
+  // follows a denied tool. But a sub-task that waits at PostToolBatch is ended
+  // after 10 minutes.
+  batchEvent: "PostToolBatch",
   canStop: true,
   interruptKey: "Esc",
   showsStderr: false,

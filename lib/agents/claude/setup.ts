@@ -27,8 +27,9 @@ export const setup: AgentSetup = {
     wakeFields: {
       asyncRewake: true,
       rewakeSummary: "The LLM quota has reset, so the job goes on",
+      // The hook cannot see /rewind, after which there may be no job.
       rewakeMessage:
-        "The LLM quota was spent, and has now reset. Go on with the job.",
+        "The LLM quota was spent, and has now reset. If this conversation has unfinished work, go on with it. Otherwise do nothing.",
     },
     showsStatusMessage: true,
     hasStatusLine: true,

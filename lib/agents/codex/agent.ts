@@ -12,7 +12,7 @@ export const CODEX: Agent = {
     PostToolUse: "after_tools",
     PreModelRequest: "model_call",
   },
-  formerEvents: {},
+  batchEvent: null,
   canStop: false,
   interruptKey: "Esc",
   showsStderr: false,

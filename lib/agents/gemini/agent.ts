@@ -13,7 +13,7 @@ export const GEMINI: Agent = {
     // that Gemini CLI finds invalid.
     BeforeModel: "model_call",
   },
-  formerEvents: {},
+  batchEvent: null,
   canStop: false,
   interruptKey: null,
   showsStderr: true,

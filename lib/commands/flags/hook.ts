@@ -33,6 +33,9 @@ export const CHOSEN_BY_SETUP = {
     help: "Like --pause-at, but the config's pause_at wins over it",
     parse: threshold,
   },
+  "tool-batches": {
+    help: "The agent also calls the hook once after each batch of tools",
+  },
 } as const satisfies Flags;
 
 export function limitsInFlags(
@@ -58,7 +61,7 @@ export function hookArguments(
     );
   }
   const args = [...io.typedFlags]
-    .filter(([name]) => name in HOOK || name in CHOSEN_BY_SETUP)
+    .filter(([name]) => name in HOOK || name === "default-pause-at")
     .flatMap(([name, values]) =>
       values.flatMap((text) => {
         // The agent runs the hook in another folder.
