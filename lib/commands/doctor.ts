@@ -1,11 +1,11 @@
 import { loadAgents } from "../agents/table.ts";
-import { Journal } from "../hook/journal.ts";
 import type { Command } from "../cli/command.ts";
-import { EXIT } from "../exit_codes.ts";
-import { jsonText } from "../plain_text.ts";
-import { problemsIn, renderDoctor } from "../render/doctor.ts";
 import { examineAccounts, examineStorage } from "../doctor/examine_accounts.ts";
 import { examineAgent } from "../doctor/examine_agent.ts";
+import { EXIT } from "../exit_codes.ts";
+import { Journal } from "../hook/journal.ts";
+import { jsonText } from "../plain_text.ts";
+import { problemsIn, renderDoctor } from "../render/doctor.ts";
 import { WebStore } from "../store/web_store.ts";
 import { isoTime } from "../time.ts";
 import { accountOptions, SOURCE } from "./flags/accounts.ts";
@@ -28,7 +28,7 @@ export const command: Command<typeof FLAGS> = {
     const journal = new Journal(store, io);
     const agents = [];
     for (const agent of await loadAgents()) {
-      agents.push(await examineAgent(agent, journal, io));
+      agents.push(await examineAgent(agent, store, io));
     }
     const incidents = journal.incidents()
       .map((incident) => ({ ...incident, at: isoTime(incident.at) }));

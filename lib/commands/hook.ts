@@ -1,10 +1,10 @@
-import { reportProblem } from "../hook/answer.ts";
-import { isLeftToAnotherEvent, parseCall } from "../hook/hook_call.ts";
 import { agentNamed, AGENTS } from "../agents/table.ts";
-import { runHook } from "../hook/run_hook.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { ConfigError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
+import { reportProblem } from "../hook/answer.ts";
+import { isLeftToAnotherEvent, parseCall } from "../hook/hook_call.ts";
+import { runHook } from "../hook/run_hook.ts";
 import type { Io } from "../runtime/io.ts";
 import { SECOND } from "../time.ts";
 import { cachedOptions } from "./flags/accounts.ts";

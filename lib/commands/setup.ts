@@ -6,8 +6,8 @@ import {
   loadAgents,
   type LoadedAgent,
 } from "../agents/table.ts";
-import { statOf } from "../config/paths.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
+import { statOf } from "../config/paths.ts";
 import { messageOf, UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
 import { safeMessage } from "../keys/redact.ts";

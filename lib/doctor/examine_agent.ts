@@ -2,13 +2,11 @@
 import { join } from "@std/path/join";
 import type { LoadedAgent } from "../agents/table.ts";
 import { statOf } from "../config/paths.ts";
-import type { Journal, LastCall } from "../hook/journal.ts";
+import { type LastCall, lastCallOf } from "../hook/last_call.ts";
 import { shellWord } from "../plain_text.ts";
 import type { AgentReport, Problem } from "../render/doctor.ts";
 import { roundSpan } from "../render/text/time.ts";
 import type { Io } from "../runtime/io.ts";
-import { isoTime } from "../time.ts";
-import { examineSettings, type SettingsReport } from "./examine_settings.ts";
 import {
   findHook,
   type Findings,
@@ -16,6 +14,9 @@ import {
   openFolder,
 } from "../setup/find_hook.ts";
 import { findLauncher, findOnPath } from "../setup/launcher.ts";
+import type { WebStore } from "../store/web_store.ts";
+import { isoTime } from "../time.ts";
+import { examineSettings, type SettingsReport } from "./examine_settings.ts";
 import { problemFixedBy, problemInFile } from "./problems.ts";
 
 /** All that the checks of one agent look at. */
@@ -29,13 +30,13 @@ interface Subject extends SettingsReport {
 
 export async function examineAgent(
   agent: LoadedAgent,
-  journal: Journal,
+  store: WebStore,
   io: Io,
 ): Promise<AgentReport> {
   const ownPath = findLauncher(io.env)?.command;
   const found = findHook(agent, { ownPath, env: io.env });
   const hook = found.hook ?? found.plugin?.hook;
-  const lastCall = journal.lastCall(agent.name);
+  const lastCall = lastCallOf(agent.name, store);
   const report: AgentReport = {
     name: agent.name,
     title: agent.title,

@@ -1,12 +1,12 @@
 /** Which account an agent's hook watches, at which limits, and who set them. */
 import { lookUpNames } from "../accounts/match_names.ts";
-import { accountsOfServer } from "../agents/agent_server.ts";
 import type { Agent } from "../agents/agent.ts";
-import { type HookLimits, type LimitFlags, limitsOf } from "../hook/limits.ts";
 import { duration, threshold } from "../cli/amounts.ts";
 import { loadSetup } from "../config/load_config.ts";
 import type { HookSettings, Setup } from "../config/types.ts";
 import { ConfigError, messageOf, UsageError } from "../errors.ts";
+import { type HookLimits, type LimitFlags, limitsOf } from "../hook/limits.ts";
+import { accountsOfServer } from "../hook/watched_accounts.ts";
 import { shellWord } from "../plain_text.ts";
 import { type Threshold, thresholdText } from "../quota/threshold.ts";
 import type { AgentReport, Problem, Setting } from "../render/doctor.ts";

@@ -1,13 +1,13 @@
 /** Prints the hook's answer, and remembers what the conversation has heard. */
 import type { OpenSelection } from "../accounts/selection.ts";
 import { Memory } from "../alerts/memory.ts";
-import { briefOf, ConfigError, messageOf, NoAccountsError } from "../errors.ts";
+import { messageOf } from "../errors.ts";
 import { type HookAnswer, hookJson } from "../render/hook.ts";
 import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
 import { isUnheard, type Listener } from "./compose_answer.ts";
 import type { HookCall } from "./hook_call.ts";
-import { Journal } from "./journal.ts";
+import { noteCall } from "./last_call.ts";
 
 /**
  * Notes for `doctor` why the hook does not work, and tells the user once in a
@@ -19,9 +19,7 @@ export async function reportProblem(
   io: Io,
 ): Promise<void> {
   const store = new WebStore(io.storage, io.now);
-  const lackedKey = error instanceof NoAccountsError ||
-    error instanceof ConfigError && error.kind === "missing";
-  new Journal(store, io).noteCall(call, { problem: briefOf(error), lackedKey });
+  await noteCall(call, { error }, { store, io });
   if (call.isQuiet) return;
   const message = messageOf(error);
   const forUser = [`zenmux-usage cannot watch the quota. ${message}`];

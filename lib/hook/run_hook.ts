@@ -9,18 +9,18 @@ import {
   readForLine,
 } from "../monitor/open_cached.ts";
 import { jsonText } from "../plain_text.ts";
-import { shortError } from "../render/line_pieces.ts";
 import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
 import { SECOND } from "../time.ts";
-import { accountsOfServer } from "../agents/agent_server.ts";
 import { answer } from "./answer.ts";
+import { applyDecision } from "./apply_decision.ts";
 import { canTell, composeAnswer, type Listener } from "./compose_answer.ts";
 import { Conversation, type ConversationState } from "./conversation.ts";
-import { applyDecision } from "./apply_decision.ts";
 import type { HookCall } from "./hook_call.ts";
-import { type CallOutcome, Journal } from "./journal.ts";
+import { Journal } from "./journal.ts";
+import { noteCall } from "./last_call.ts";
 import { type HookLimits, type LimitFlags, LiveLimits } from "./limits.ts";
+import { watchedAt } from "./watched_accounts.ts";
 
 interface HookOptions extends CachedOptions {
   flags: LimitFlags;
@@ -41,9 +41,8 @@ export async function runHook(
 
   const cached = await openCached({
     ...options,
+    ...watchedAt(call.server),
     store,
-    isForHook: true,
-    choose: (named, all) => accountsOfServer(call.server, { named, all }),
   }, io);
   const { monitor, selection } = cached;
   if (call.stage === "footer") {
@@ -58,7 +57,9 @@ export async function runHook(
     const maxAgeMs = options.maxAgeMs ?? freshAgeMs(call, state, io.now());
     await readFresh(monitor, maxAgeMs, io);
   } else if (canTell(call)) await monitor.refresh();
-  if (decides || canTell(call)) journal.noteCall(call, outcomeOf(monitor));
+  if (decides || canTell(call)) {
+    await noteCall(call, { statuses: monitor.statuses() }, { store, io });
+  }
   if (selection.accounts.length === 0) return false;
 
   const known = { call, conversation, journal, cached, limits };
@@ -102,13 +103,6 @@ async function printFooter(cached: Cached, io: Io): Promise<void> {
   const style = { format: "plain", toCharset: io.toCharset } as const;
   const footer = renderLine(await readForLine(cached, io), style).trim();
   io.stdout(jsonText({ footer }, 0));
-}
-
-function outcomeOf(monitor: Monitor): CallOutcome {
-  const error = monitor.statuses().find(({ error }) => error)?.error;
-  if (!error) return {};
-  const lackedKey = error.kind === "auth" && error.isUnsent;
-  return { problem: shortError(error), lackedKey };
 }
 
 /** Whether this call may pause or stop the agent. */

@@ -2,10 +2,10 @@ import {
   type AccountOptions,
   selectAccounts,
 } from "../accounts/select_accounts.ts";
-import { accountsOfServer } from "../agents/agent_server.ts";
-import { type HookLimits, limitsOf } from "../hook/limits.ts";
 import type { HookSettings } from "../config/types.ts";
 import { UsageError } from "../errors.ts";
+import { type HookLimits, limitsOf } from "../hook/limits.ts";
+import { watchedAt } from "../hook/watched_accounts.ts";
 import { keyProblem } from "../keys/key_problem.ts";
 import { shellWord } from "../plain_text.ts";
 import { thresholdText } from "../quota/threshold.ts";
@@ -33,8 +33,7 @@ export async function chooseLimits(
 ): Promise<Choice> {
   const { accounts, setup } = await selectAccounts({
     ...options,
-    isForHook: true,
-    choose: (named, all) => accountsOfServer("unknown", { named, all }),
+    ...watchedAt("unknown"),
   }, io);
   const [account, second] = accounts;
   if (!account || second) {

@@ -3,8 +3,8 @@ import { dirname, join } from "@std/path";
 import type { AgentReport, DoctorReport } from "../../lib/render/doctor.ts";
 import { fakeZenMux, success } from "../../tests/support/fake_zenmux.ts";
 import { serve, type Server } from "../../tests/support/serve.ts";
-import { Home, type Result } from "./home.ts";
 import { type Agent, AGENTS } from "./agents.ts";
+import { Home, type Result } from "./home.ts";
 import { programOf } from "./install.ts";
 import { Quota, type QuotaPlan } from "./quota.ts";
 import {

@@ -2,8 +2,8 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { dirname } from "@std/path";
 import { MINUTE } from "../../tests/support/samples.ts";
-import type { Fixture } from "./fixture.ts";
 import { AGENTS } from "./agents.ts";
+import type { Fixture } from "./fixture.ts";
 import {
   assertEnded,
   assertFinished,

@@ -2,8 +2,8 @@
 import { assert, assertEquals } from "@std/assert";
 import { shellWord } from "../../lib/plain_text.ts";
 import { recipeWith } from "../../tests/support/manual.ts";
-import type { Fixture } from "./fixture.ts";
 import { type Agent, AGENTS } from "./agents.ts";
+import type { Fixture } from "./fixture.ts";
 import type { QuotaPlan } from "./quota.ts";
 import {
   assertFinished,

@@ -1,9 +1,9 @@
 /** Runs one agent's scenarios. `tools/agents.ts` starts it in the namespace. */
 import { task } from "../task.ts";
-import { Fixture } from "./fixture.ts";
-import { PAUSING } from "./pausing.ts";
 import { AGENTS } from "./agents.ts";
+import { Fixture } from "./fixture.ts";
 import { assertIsolated } from "./namespace.ts";
+import { PAUSING } from "./pausing.ts";
 import { RESUMING } from "./resuming.ts";
 import type { Scenario } from "./scenario.ts";
 import { USUAL_SCRIPT } from "./scripted_model.ts";

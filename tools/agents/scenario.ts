@@ -1,8 +1,8 @@
 /** What a scenario is, and the checks that scenarios share. */
 import { assert, assertEquals } from "@std/assert";
 import { HOUR } from "../../tests/support/samples.ts";
-import type { Fixture, HookOptions } from "./fixture.ts";
 import type { Agent } from "./agents.ts";
+import type { Fixture, HookOptions } from "./fixture.ts";
 import type { QuotaPlan } from "./quota.ts";
 import {
   LAST_WORDS,
