@@ -1,4 +1,4 @@
-/** The pauses, stops and refusals that `doctor` lists. No prompt or key is kept. */
+/** The pauses, stops and refusals that `doctor` lists, without any prompt. */
 import { isRecord } from "../json.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { withLock } from "../store/lock.ts";
