@@ -1,0 +1,253 @@
+/**
+ * Tells opencode's model how much quota is left, pauses or stops the agent, and
+ * lets a refused job go on after the reset.
+ *
+ * `zenmux-usage setup opencode` installs this file. If you copy it by hand to
+ * ~/.config/opencode/plugins/, the command must be on the PATH.
+ */
+import { execFile } from "node:child_process";
+import { delimiter } from "node:path";
+import process from "node:process";
+
+/** `setup` writes the command's full path and the hook's flags in here. */
+const SETUP = { command: "zenmux-usage", args: [] };
+
+/** The time limit of a call that never pauses. */
+const TIMEOUT_MS = 5000;
+/** A toast is gone after some seconds, and a pause lasts hours. */
+const REMINDER_MS = 30_000;
+/** The exit code with which the hook lets a refused job go on. */
+const WAKE = 9;
+
+/** Starts the hook. On Windows, only cmd.exe can start the installed `.cmd`. */
+function startHook(options, onEnd) {
+  const { command, args, denoFolder } = SETUP;
+  const env = { ...process.env };
+  if (denoFolder) env.PATH = `${denoFolder}${delimiter}${env.PATH}`;
+  const words = ["hook", ...args];
+  if (process.platform !== "win32") {
+    return execFile(command, words, { ...options, env }, onEnd);
+  }
+  // cmd.exe finds a script's own folder only if its bare name has no quotes.
+  const line = [command, ...words]
+    .map((word) => /^[\w-]+$/.test(word) ? word : `"${word}"`).join(" ");
+  const verbatim = { ...options, env, windowsVerbatimArguments: true };
+  return execFile("cmd.exe", ["/d", "/s", "/c", `"${line}"`], verbatim, onEnd);
+}
+
+/** Gives the hook's answer, or `{}` if it is missing, fails or is aborted. */
+function runHook(input, options, onNotice) {
+  return new Promise((resolve) => {
+    const child = startHook(
+      options,
+      (error, stdout) =>
+        resolve(error ? { wakes: error.code === WAKE } : parseAnswer(stdout)),
+    );
+    child.stderr?.on("data", (line) => onNotice(parseAnswer(line).notice));
+    child.stdin?.on("error", () => {}).end(JSON.stringify(input));
+  }).catch(() => ({}));
+}
+
+function parseAnswer(text) {
+  try {
+    return JSON.parse(text) ?? {};
+  } catch {
+    return {};
+  }
+}
+
+/** The fields that tell the hook which server a model's calls go to. */
+function serverOf(provider, model) {
+  const variable = `${provider.id.toUpperCase()}_BASE_URL`;
+  const url = provider.options?.baseURL || model?.api?.url ||
+    process.env[variable];
+  return { provider_id: provider.id, base_url: url };
+}
+
+export function ZenMuxUsage({ client }) {
+  const isUnattended = process.argv[2] === "run";
+  /** For each sub-task's session, the session of the main agent. */
+  const mainSessions = new Map();
+  /** For each session, the server that its model calls go to. */
+  const servers = new Map();
+  /** For each session, the agent and the model of its last message. */
+  const senders = new Map();
+  /** Sessions that were compacted since the hook could last tell them. */
+  const compacted = new Set();
+  /** Sessions to stop before their next model call. */
+  const stopping = new Set();
+  /** Sessions whose next message is the one with which we let them go on. */
+  const waking = new Set();
+  /** For each busy session, the controller that ends its pauses. */
+  const pauses = new Map();
+  /** Ends the waits that follow a refusal. */
+  let refusalWaits = new AbortController();
+  let lastNotice;
+
+  function showToast(message) {
+    const body = { message, variant: "warning", duration: 15_000 };
+    client.tui.showToast({ body }).catch(() => {});
+  }
+
+  function tellUser(message) {
+    if (!message) return;
+    // `opencode run` shows no toasts.
+    if (isUnattended) console.error(message);
+    showToast(message);
+  }
+
+  /** Parallel tools pause together, and each of them sends the same notice. */
+  function announcePause(notice) {
+    if (notice === lastNotice) return;
+    lastNotice = notice;
+    tellUser(notice);
+  }
+
+  function pauseOptions(sessionID) {
+    if (!pauses.has(sessionID)) pauses.set(sessionID, new AbortController());
+    return { signal: pauses.get(sessionID).signal };
+  }
+
+  async function callHook(sessionID, fields, options) {
+    let reminder;
+    const answer = await runHook(
+      {
+        ...fields,
+        ...servers.get(sessionID),
+        session_id: mainSessions.get(sessionID) ?? sessionID,
+        agent_id: mainSessions.has(sessionID) ? sessionID : undefined,
+        is_unattended: isUnattended,
+        reads_stderr: true,
+      },
+      options,
+      (notice) => {
+        if (!notice) return;
+        announcePause(notice);
+        reminder ??= setInterval(() => showToast(notice), REMINDER_MS);
+      },
+    );
+    clearInterval(reminder);
+    if (answer.continue === false) stopping.add(sessionID);
+    tellUser(
+      [answer.systemMessage, answer.stopReason].filter(Boolean).join("\n"),
+    );
+    return answer;
+  }
+
+  /**
+   * Calls the hook at an event that can add text for the model, and gives it.
+   */
+  async function textForModel(sessionID, fields, options) {
+    const source = compacted.delete(sessionID) ? "compact" : undefined;
+    const answer = await callHook(sessionID, { ...fields, source }, options);
+    return answer.hookSpecificOutput?.additionalContext;
+  }
+
+  /** A message names its model, but only a model call shows the server. */
+  async function lookUpServer(sessionID, { providerID, modelID } = {}) {
+    try {
+      const { data } = await client.config.providers();
+      const provider = data.providers.find(({ id }) => id === providerID);
+      servers.set(sessionID, serverOf(provider, provider.models[modelID]));
+    } catch {
+      servers.delete(sessionID);
+    }
+  }
+
+  async function waitAfterRefusal(sessionID, { statusCode, responseBody }) {
+    // `opencode run` exits at once, and a sub-task's error goes to its parent.
+    if (!statusCode || isUnattended || mainSessions.has(sessionID)) return;
+    const { wakes } = await callHook(sessionID, {
+      hook_event_name: "session.error",
+      error_details: `${statusCode} ${responseBody ?? ""}`,
+    }, { signal: refusalWaits.signal });
+    if (!wakes) return;
+    waking.add(sessionID);
+    const body = { ...senders.get(sessionID), parts: [] };
+    await client.session.promptAsync({ path: { id: sessionID }, body })
+      .catch(() => waking.delete(sessionID));
+  }
+
+  function endRefusalWaits() {
+    refusalWaits.abort();
+    refusalWaits = new AbortController();
+  }
+
+  return {
+    event({ event: { type, properties } }) {
+      const { sessionID, info, error } = properties ?? {};
+      if (type === "session.created" && info.parentID) {
+        const main = mainSessions.get(info.parentID) ?? info.parentID;
+        mainSessions.set(info.id, main);
+      } else if (type === "session.created" || type === "session.deleted") {
+        // This is all that a plugin sees of /clear.
+        endRefusalWaits();
+      }
+      if (type === "session.compacted") compacted.add(sessionID);
+      if (type === "session.error") {
+        return waitAfterRefusal(sessionID, error?.data ?? {});
+      }
+      if (type === "session.idle") {
+        // If the user aborted during a pause, this sends SIGTERM to the hook.
+        pauses.get(sessionID)?.abort();
+        pauses.delete(sessionID);
+        stopping.delete(sessionID);
+        lastNotice = undefined;
+      }
+    },
+
+    async "chat.message"({ sessionID }, { message, parts }) {
+      const { agent, model } = message;
+      senders.set(sessionID, { agent, model });
+      await lookUpServer(sessionID, model);
+      const isTyped = !waking.delete(sessionID) && !isUnattended &&
+        !mainSessions.has(sessionID);
+      const text = await textForModel(
+        sessionID,
+        { hook_event_name: "chat.message", is_typed: isTyped },
+        isTyped ? { timeout: TIMEOUT_MS } : pauseOptions(sessionID),
+      );
+      if (!text) return;
+      // Parts are sorted by their id, so this one follows the user's own.
+      const id = `${parts.at(-1)?.id ?? `prt_${message.id}`}-quota`;
+      parts.push({
+        id,
+        sessionID,
+        messageID: message.id,
+        type: "text",
+        text,
+        synthetic: true,
+      });
+    },
+
+    async "tool.execute.after"({ sessionID }, result) {
+      const text = await textForModel(
+        sessionID,
+        { hook_event_name: "tool.execute.after" },
+        pauseOptions(sessionID),
+      );
+      if (!text || !result) return;
+      // An MCP tool's result is a list, and any other tool's is a string.
+      if (Array.isArray(result.content)) {
+        result.content.push({ type: "text", text });
+      } else result.output += `\n\n${text}`;
+    },
+
+    // This also follows a tool that failed. The stop is made here, because an
+    // abort from a tool's own hook would discard the tool's output.
+    async "chat.params"({ sessionID, agent, model, provider }) {
+      // The call for a title runs beside the job's first one.
+      if (agent === "title") return;
+      servers.set(
+        sessionID,
+        serverOf({ ...provider, id: model.providerID }, model),
+      );
+      if (!stopping.has(sessionID)) {
+        const fields = { hook_event_name: "chat.params" };
+        await callHook(sessionID, fields, pauseOptions(sessionID));
+      }
+      if (!stopping.delete(sessionID)) return;
+      await client.session.abort({ path: { id: sessionID } }).catch(() => {});
+    },
+  };
+}
