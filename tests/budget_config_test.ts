@@ -1,5 +1,5 @@
 /** A budget as people write it in the config. */
-import { assertEquals } from "@std/assert";
+import { assertEquals, assertMatch } from "@std/assert";
 import { loadConfig } from "../mod.ts";
 import { assertRefused } from "./support/checks.ts";
 import { keyOf, Sandbox } from "./support/sandbox.ts";
@@ -43,4 +43,40 @@ Deno.test("a wrong amount is refused, with the reason", async () => {
       assertRefused(await box.run("status"), 7, message);
     }
   }
+});
+
+Deno.test("a budget that is ignored is named, even by the quiet commands", async () => {
+  await using box = new Sandbox({ a: {} });
+  const glm = "  - name: g\n    provider: glm\n    api_key: k\n";
+  const cases = [
+    ["    budget: 10", /budget, because it has no amount for a day/],
+    ["    budget: {}", /no amount/],
+    ["    budget:\n    day: 10", /no amount/],
+    ["    budjet: { day: 10 }", /"budjet". For a budget, write/],
+    ["    budgets: { day: 10 }", /"budgets"/],
+    ["    daily_budget: 10", /"daily_budget"/],
+    ["    spend_limit: 10", /"spend_limit"/],
+    ["    budget: { day: 10 }\n    month: 200", /"month"/],
+    ["budget: { day: 10 }", /"budget".*under a ZenMux account/],
+    ["hook:\n  budget: { day: 10 }", /hook: Ignoring .*"budget"/],
+    [`${glm}    budget: { day: 10 }`, /only a ZenMux account can have one/],
+  ];
+  for (const [lines, message] of cases) {
+    box.config(`${ACCOUNT}${lines}\n`);
+    for (const command of ["status", "alerts", "line"]) {
+      const { code, stdout, stderr } = await box.run(`${command} --account a`);
+      assertMatch(stderr, message);
+      assertEquals(code, 0);
+      assertEquals(stdout.includes("budget ignored"), command === "line");
+    }
+  }
+});
+
+Deno.test("accounts can share a budget through a merge", async () => {
+  await using box = new Sandbox();
+  const path = box.config(
+    `budgets: &shared\n  budget: { day: 10 }\n${ACCOUNT}    <<: *shared\n`,
+  );
+  const { accounts, warnings } = await loadConfig({ path });
+  assertEquals([accounts[0].budget, warnings], [{ day: 10 }, []]);
 });

@@ -84,11 +84,13 @@ async function poll(
   const intervalMs = flags.follow ? flags.interval ?? MINUTE : undefined;
   // Cron mails stderr too, so it would mail the config's warnings with every
   // run.
-  const warn = io.terminal("stderr") ? io.warn : () => {};
+  const isTerminal = io.terminal("stderr") !== null;
+  const warn = isTerminal ? io.warn : () => {};
   const selection = await openAccounts(
     { ...accountOptions(flags), fileWaitMs: timeoutMs },
     { ...io, warn },
   );
+  if (!isTerminal) selection.setup.budgetWarnings.forEach(io.warn);
   const store = new WebStore(io.storage, io.now);
   store.prune();
   const monitor = new Monitor(selection, io, {

@@ -7,6 +7,7 @@ import { openCached, readForLine } from "../monitor/open_cached.ts";
 import { isProbed } from "../providers/table.ts";
 import { renderLine } from "../render/line.ts";
 import type { LineItem } from "../render/line_pieces.ts";
+import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
 import { CACHED, cachedOptions } from "./flags/accounts.ts";
 
@@ -47,11 +48,12 @@ export const command: Command<typeof FLAGS> = {
     // line.
     let items: LineItem[];
     try {
-      items = await readForLine(await openCached(options, io), io);
+      const cached = await openCached(options, io);
+      items = await readForLine(cached, io);
+      const [message] = cached.selection.setup.budgetWarnings;
+      if (message) items.push(problemOf("budget ignored", message, io));
     } catch (error) {
-      const message = messageOf(error);
-      io.tell(message);
-      items = [{ name: "zenmux-usage", problem: briefOf(error), message }];
+      items = [problemOf(briefOf(error), messageOf(error), io)];
     }
     const style = {
       template,
@@ -65,3 +67,9 @@ export const command: Command<typeof FLAGS> = {
     return EXIT.ok;
   },
 };
+
+/** Prints the whole message on stderr, and gives its place in the line. */
+function problemOf(problem: string, message: string, io: Io): LineItem {
+  io.tell(message);
+  return { name: "zenmux-usage", problem, message };
+}

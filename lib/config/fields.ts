@@ -153,15 +153,16 @@ export class Fields {
       : value ?? false;
   }
 
-  #unasked(): [string, unknown][] {
-    return this.#entries.filter(([key]) =>
-      !this.#asked.has(fold(key)) && !this.#taken.has(key)
+  /** The unread fields, except those whose value a merge has used. */
+  #unasked(used?: Set<unknown>): [string, unknown][] {
+    return this.#entries.filter(([key, value]) =>
+      !this.#asked.has(fold(key)) && !this.#taken.has(key) && !used?.has(value)
     );
   }
 
   /** The names of the unread fields that match. They then count as read. */
-  takeUnasked(pattern: RegExp): string[] {
-    const names = this.#unasked().map(([name]) => name)
+  takeUnasked(pattern: RegExp, used?: Set<unknown>): string[] {
+    const names = this.#unasked(used).map(([name]) => name)
       .filter((name) => pattern.test(name));
     for (const name of names) this.#taken.add(name);
     return names;
@@ -173,9 +174,8 @@ export class Fields {
   }
 
   /** A warning for each field that was not read, and that no merge has used. */
-  unknown(used: Set<unknown> = new Set()): string[] {
-    const unused = this.#unasked().filter(([, value]) => !used.has(value));
-    return unused.map((entry) => {
+  unknown(used?: Set<unknown>): string[] {
+    return this.#unasked(used).map((entry) => {
       const key = entry[0].split(NAME_END)[0]!;
       // A typing mistake can turn a key into a field name.
       const isWord = /^\d{0,2}[\p{L}_< -]{1,24}\d?$/u.test(key) &&

@@ -25,7 +25,7 @@ import {
   vendorOfHost,
 } from "../providers/table.ts";
 import type { Fields, MisspelledField } from "./fields.ts";
-import { parseBudget } from "./parse_budget.ts";
+import { parseBudget, unusedBudgets } from "./parse_budget.ts";
 import { besideFile } from "./paths.ts";
 import { exposureWarning } from "./read_text_file.ts";
 import {
@@ -60,6 +60,8 @@ interface Parsed {
   /** Whether the config file itself holds a secret of this account. */
   hasLiteral: boolean;
   warnings: string[];
+  /** The warnings about a budget that is ignored. They are not in `warnings`. */
+  budgetWarnings: string[];
 }
 
 /** A value that breaks a rule is left out here, and is reported later. */
@@ -90,6 +92,7 @@ export async function parseAccount(
     account: { name, provider: "zenmux", apiKey: WITHHELD },
     hasLiteral: false,
     warnings: [],
+    budgetWarnings: [],
   };
   let problem: KeyProblem | null;
   try {
@@ -101,6 +104,7 @@ export async function parseAccount(
       problem = { cause: "its merged fields break a rule", fix: error.message };
     } else throw error;
   }
+  parsed.budgetWarnings = unusedBudgets(fields, parsed.account);
   parsed.warnings.unshift(...fields.unknown());
   const vendor = isProbed(parsed.account) &&
     vendorOfHost(urlOf(parsed.account));

@@ -1,6 +1,7 @@
 /** An account's `budget`: the most that it may spend in a day or a month. */
 import { isRecord } from "../json.ts";
-import type { ZenMuxAccount } from "../providers/account.ts";
+import type { Account, ZenMuxAccount } from "../providers/account.ts";
+import { budgetOf } from "../providers/table.ts";
 import { Fields } from "./fields.ts";
 
 const EXAMPLE = "budget: { day: 10, month: 200 }";
@@ -12,6 +13,10 @@ const NUMBER = /^((\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d+)?|\.\d+)$/;
 /** A currency's sign, the Chinese for yuan, or letters beside the number. */
 const CURRENCY =
   /[\u00a3\u00a5\u20a0-\u20bf\u5143]|^[a-z]{1,3}[$ ]*\d|\d *[a-z]{3,5}$/i;
+
+/** What people type for "budget" and its parts. It is too short for a key. */
+const BUDGET_NAME =
+  /^\s*[a-z_ -]{0,10}(bu?[dg]{1,2}[ej]{0,2}t|spend|daily|monthly|\u9884\u7b97)[a-z_ -]{0,10}$|^(day|month)$/i;
 
 /** Reads the budget of a ZenMux account, if it has one with an amount. */
 export function parseBudget(account: Fields): ZenMuxAccount["budget"] {
@@ -44,5 +49,34 @@ function dollarsIn(typed: unknown, period: string, fields: Fields): number {
     CURRENCY.test(digits)
       ? `${period} must be in US dollars, because ZenMux bills in them. Write it like 10 or $10`
       : `${period} must be an amount above 0, like 10 or $10. For no limit, remove it`,
+  );
+}
+
+/** A warning for each field of this account that is not used as its budget. */
+export function unusedBudgets(fields: Fields, account: Account): string[] {
+  const isWritten = fields.names().some((name) => /^budget$/i.test(name));
+  if (!isWritten || budgetOf(account)) return misplacedBudgets(fields);
+  fields.takeUnasked(/^budget$/i);
+  const why = account.provider === "zenmux"
+    ? `it has no amount for a day or a month. Write it like ${EXAMPLE}`
+    : "only a ZenMux account can have one. Remove it";
+  return [
+    fields.ignoring(`budget, because ${why}`),
+    ...misplacedBudgets(fields),
+  ];
+}
+
+/**
+ * A warning for each unread field that was probably meant as a budget. `merged`
+ * are the mappings that accounts have taken in, and so were not ignored.
+ */
+export function misplacedBudgets(
+  fields: Fields,
+  merged?: Set<unknown>,
+): string[] {
+  return fields.takeUnasked(BUDGET_NAME, merged).map((typed) =>
+    fields.ignoring(
+      `"${typed}". For a budget, write "${EXAMPLE}" under a ZenMux account`,
+    )
   );
 }

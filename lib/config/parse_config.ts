@@ -6,6 +6,7 @@ import { nearest } from "../nearest.ts";
 import { isWindowName, USUAL_WINDOWS } from "../quota/window_names.ts";
 import { Fields } from "./fields.ts";
 import { outlineOf, parseAccount } from "./parse_account.ts";
+import { misplacedBudgets } from "./parse_budget.ts";
 import { misplacedHookSettings, parseHook } from "./parse_hook.ts";
 import { parsePlain } from "./parse_plain.ts";
 import { percentIn } from "./percent.ts";
@@ -82,9 +83,9 @@ async function readSetup(
     `${path}, warn_at`,
     "percentages, like {5h: 70, 7d: 85}",
   );
-  const { hook, warnings: hookWarnings } = parseHook(file);
+  const { hook, warnings: ofHook } = parseHook(file);
   for (const fields of [file, ...named.map(({ fields }) => fields)]) {
-    hookWarnings.push(...misplacedHookSettings(fields));
+    ofHook.push(...misplacedHookSettings(fields));
   }
   const accounts = named.map(({ name, fields }) => outlineOf(name, fields));
   const used = options.usedAccounts?.({ accounts, hook }) ?? accounts;
@@ -96,6 +97,15 @@ async function readSetup(
       return parseAccount(fields, { ...context, name, isUsed });
     }),
   );
+
+  const budgetWarnings = [
+    ...misplacedBudgets(file, merged),
+    ...misplacedBudgets(limits),
+    // The `hook` section has already reported such a field as unknown.
+    ...ofHook.filter((warning) => warning.includes('"budget"')),
+    ...parsed.flatMap(({ budgetWarnings }) => budgetWarnings),
+  ];
+  const hookWarnings = [...new Set([...ofHook, ...budgetWarnings])];
 
   // A key in a comment, or one that no account uses, needs protection too.
   const holdsKeys = () =>
@@ -118,6 +128,7 @@ async function readSetup(
     warnAt: parseWarnAt(limits),
     hook,
     hookWarnings,
+    budgetWarnings,
     warnings: [
       ...file.unknown(merged),
       ...parsed.flatMap(({ warnings }) => warnings),

@@ -19,6 +19,7 @@ export function emptySetup(): Setup {
     accounts: [],
     warnings: [],
     hookWarnings: [],
+    budgetWarnings: [],
   };
 }
 

@@ -61,8 +61,13 @@ export interface ReadOptions {
 /** A config, and where its parts came from. */
 export interface Setup extends Config {
   hook: HookSettings;
-  /** Those of the warnings that are about the `hook` section. */
+  /** Those of the warnings that are about the `hook` section, or a budget. */
   hookWarnings: string[];
+  /**
+   * Those of the warnings that say that a budget is ignored. That can cost
+   * money, so even the commands that hide other warnings show these.
+   */
+  budgetWarnings: string[];
   sources: Place[];
   /** The file that lists each account, by account name. */
   files: Map<string, string>;
