@@ -9,6 +9,7 @@ accounts:
     # api_key: ${ZENMUX_WORK_KEY}
     # api_key_file: ~/.secrets/zenmux-work
     # extra_usage: true # a spent window goes on with paid credit
+    # budget: { day: 10, month: 200 } # the most to pay, in US dollars
     # base_url: https://zenmux.dev # the host for mainland China
 
   # Also minimax, deepseek and openrouter. Each host needs its own --allow-net.

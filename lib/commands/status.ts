@@ -4,6 +4,7 @@ import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
 import { openLog } from "../monitor/log_status.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { jsonText } from "../plain_text.ts";
+import { errorOf } from "../quota/account_status.ts";
 import { statusDocument } from "../quota/status_document.ts";
 import { renderPrometheus } from "../render/prometheus.ts";
 import { renderStatus } from "../render/status.ts";
@@ -32,7 +33,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const format = formatOf(flags);
   const selection = await openAccounts(accountOptions(flags), io);
   const log = shouldLog(flags, selection.setup) ? openLog(io) : null;
-  const monitor = new Monitor(selection, io);
+  const monitor = new Monitor(selection, io, { showsCredit: true });
   await monitor.refresh();
 
   const statuses = monitor.statuses();
@@ -46,5 +47,6 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
 
   const problem = log?.(statuses);
   if (problem) io.tell(problem.message);
-  return problem ? EXIT.other : exitCodeOfAccounts(statuses);
+  if (problem) return EXIT.other;
+  return exitCodeOfAccounts(statuses.map((one) => ({ error: errorOf(one) })));
 }

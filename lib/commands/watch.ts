@@ -9,6 +9,7 @@ import { EXIT } from "../exit_codes.ts";
 import { openLog } from "../monitor/log_status.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { jsonText } from "../plain_text.ts";
+import { type AccountStatus, freshnessOf } from "../quota/account_status.ts";
 import { statusDocumentWithAges } from "../quota/status_document.ts";
 import { type Dashboard, renderDashboard } from "../render/dashboard.ts";
 import { eventMessage, notification } from "../render/events.ts";
@@ -45,18 +46,12 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const isJson = formatOf(flags) === "json";
   const selection = await openAccounts(accountOptions(flags), io);
   const log = shouldLog(flags, selection.setup) ? openLog(io) : null;
-  const monitor = new Monitor(selection, io, { intervalMs });
+  const monitor = new Monitor(selection, io, { intervalMs, showsCredit: true });
 
   async function refresh(): Promise<Advice | null> {
     const polled = await monitor.refresh();
-    // Only new readings are logged, so that an old one is never recorded as
-    // new.
     const fresh = monitor.statuses().filter(({ name }) => polled.includes(name))
-      .map((status) =>
-        status.error
-          ? { ...status, windows: [], balances: undefined, details: {} }
-          : status
-      );
+      .map(withoutOldFigures);
     return log && fresh.length > 0 ? log(fresh) : null;
   }
 
@@ -65,6 +60,14 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const show = hasScreen ? showDashboard : printReports;
   const watch = { monitor, selection, intervalMs, isJson, refresh };
   return await show(watch, io) ? EXIT.other : EXIT.ok;
+}
+
+/** The log must not record the figures of an earlier reading as new. */
+function withoutOldFigures(status: AccountStatus): AccountStatus {
+  const windows = status.windows
+    .filter((window) => !freshnessOf(window, status).error);
+  if (!status.error) return { ...status, windows };
+  return { ...status, windows, balances: undefined, details: {} };
 }
 
 /** What both displays of `watch` need. */

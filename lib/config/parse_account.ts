@@ -60,7 +60,7 @@ interface Parsed {
   /** Whether the config file itself holds a secret of this account. */
   hasLiteral: boolean;
   warnings: string[];
-  /** The warnings about a budget that is ignored. They are not in `warnings`. */
+  /** The warnings that a budget is ignored. They are not in `warnings`. */
   budgetWarnings: string[];
 }
 

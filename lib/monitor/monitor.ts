@@ -3,12 +3,8 @@ import { keyRefusal } from "../client/key_refusal.ts";
 import { failureOf } from "../errors.ts";
 import type { Account } from "../providers/account.ts";
 import { budgetOf, PROVIDERS } from "../providers/table.ts";
-import {
-  type AccountStatus,
-  accountStatus,
-  creditStatus,
-} from "../quota/account_status.ts";
-import { withBudget } from "../quota/budget.ts";
+import type { AccountStatus } from "../quota/account_status.ts";
+import { fullStatus } from "../quota/full_status.ts";
 import type { Source } from "../readers/reader_of.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { SECOND } from "../time.ts";
@@ -22,7 +18,6 @@ import {
   observe,
   type PollState,
   retryAfterOf,
-  SPENDING_INTERVAL,
 } from "./poll_state.ts";
 
 /** Time for the server to notice that a window has ended. */
@@ -46,6 +41,8 @@ interface MonitorOptions {
    * has one.
    */
   needsCredit?(status: AccountStatus): boolean;
+  /** Whether an account without a plan is asked for its balance, to show it. */
+  showsCredit?: boolean;
   /**
    * Gives the state from the cache, or `undefined` for a source that is not
    * cached.
@@ -172,10 +169,11 @@ export class Monitor {
   }
 
   #needsCredit(account: Account): boolean {
-    const { needsCredit } = this.options;
-    if (!needsCredit || !PROVIDERS[account.provider].hasBalance) return false;
+    if (!PROVIDERS[account.provider].hasBalance) return false;
+    const { needsCredit, showsCredit } = this.options;
     const status = this.#status(account);
-    return !status.error && needsCredit(status);
+    if (showsCredit && status.isPlanless) return true;
+    return !status.error && needsCredit?.(status) === true;
   }
 
   async #request(source: Source): Promise<PollState> {
@@ -193,30 +191,25 @@ export class Monitor {
     const { warnAt, transport } = this.selection;
     const { intervalMs = 0, freshMs = intervalMs + transport.timeoutMs } =
       this.options;
+    const { quota, credit, spending } = this.#states;
     const moment = { now: this.#now(), warnAt, freshMs };
-    const credit = this.#states.credit.get(account);
-    const read = {
-      ...accountStatus(account, this.#states.quota.get(account)!, moment),
-      hasBalance: PROVIDERS[account.provider].hasBalance,
-      credit: credit && creditStatus(credit, moment),
-    };
-    const status = intervalMs ? withRestartAdvice(read) : read;
-    const budget = budgetOf(account);
-    const known = this.#states.spending.get(account);
-    if (!budget || !known) return status;
-    return withBudget(status, { budget, known }, {
-      ...moment,
-      freshMs: freshMs + SPENDING_INTERVAL,
-    });
+    const status = fullStatus(account, {
+      quota: quota.get(account)!,
+      credit: credit.get(account),
+      spending: spending.get(account),
+    }, moment);
+    status.hasBalance = PROVIDERS[account.provider].hasBalance;
+    return intervalMs ? withRestartAdvice(status) : status;
   }
 }
 
 /** A command that keeps running has read its keys only once. */
 function withRestartAdvice(status: AccountStatus): AccountStatus {
-  const { error } = status;
+  const { error, cause } = status;
   // If the message ends with a command to paste, nothing may follow it.
   if (error?.kind !== "auth" || error.command) return status;
-  const reason =
+  const message =
     `${error.message} (restart this command after you change the key)`;
-  return { ...status, reason, error: { ...error, message: reason } };
+  const reason = cause ? status.reason : message;
+  return { ...status, reason, error: { ...error, message } };
 }

@@ -16,7 +16,10 @@ const DEFAULT_MAX_AGE = MINUTE;
 export interface CachedOptions extends AccountOptions {
   /** For how long a reading is reused, if the user said so. */
   maxAgeMs?: number;
-  /** Whether to read the credit too. */
+  /**
+   * Whether to read the credit too. By default, it is read for an account
+   * without a plan, except by the hook.
+   */
   withCredit?: boolean;
 }
 
@@ -45,6 +48,7 @@ export async function openCached(
   );
   const monitor = new Monitor(selection, io, {
     needsCredit: options.withCredit ? () => true : undefined,
+    showsCredit: options.withCredit ?? !options.isForHook,
     freshMs: Math.max(maxAgeMs, timeoutMs),
     fromCache: (source, strictAgeMs) =>
       pollCached(source, {

@@ -2,18 +2,17 @@
  * What is remembered between polls, and the one rule for when to poll again.
  */
 import type { Transport } from "../client/send.ts";
-import { type Failure, failureOf } from "../errors.ts";
+import type { Failure } from "../errors.ts";
 import { PROVIDERS } from "../providers/table.ts";
 import { hasReset } from "../quota/account_status.ts";
+import { SPENDING_INTERVAL } from "../quota/budget.ts";
 import type { Observation, Observations } from "../quota/reading.ts";
 import { readerOf, type Source } from "../readers/reader_of.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { DAY, MINUTE, SECOND } from "../time.ts";
+import { attempt } from "./attempt.ts";
 
 const MAX_BACKOFF = 15 * MINUTE;
-
-/** Bills arrive minutes late, so asking more often would tell little. */
-export const SPENDING_INTERVAL = MINUTE;
 
 export interface PollState extends Observations {
   /** How many polls in a row were rate limited. */
@@ -160,16 +159,8 @@ export function parsePollState(stored: unknown): PollState | null {
 export async function observe(
   source: Source,
   transport: Transport,
-  { now, steady }: Clock,
+  clock: Clock,
 ): Promise<Observation> {
   const read = await readerOf(source);
-  const sentAt = now();
-  const steadyStart = steady();
-  const outcome = await read(transport, now).then(
-    (reading) => ({ reading, error: null }),
-    (error) => ({ reading: null, error: failureOf(error) }),
-  );
-  const latencyMs = steady() - steadyStart;
-  // If the machine was suspended meanwhile, the reply is as old as its request.
-  return { at: Math.min(now(), sentAt + latencyMs), latencyMs, ...outcome };
+  return attempt(() => read(transport, clock.now), clock);
 }

@@ -19,12 +19,16 @@ export async function readStatus(
   config: Pick<Config, "accounts"> & Partial<Config>,
   options: Transport = {},
 ): Promise<StatusDocument> {
-  const monitor = new Monitor({
-    accounts: config.accounts,
-    warnAt: config.warnAt ?? {},
-    transport: { ...options, timeoutMs: options.timeoutMs ?? 10 * SECOND },
-    concurrency: config.parallel ? MAX_PARALLEL : 1,
-  }, SYSTEM_CLOCK);
+  const monitor = new Monitor(
+    {
+      accounts: config.accounts,
+      warnAt: config.warnAt ?? {},
+      transport: { ...options, timeoutMs: options.timeoutMs ?? 10 * SECOND },
+      concurrency: config.parallel ? MAX_PARALLEL : 1,
+    },
+    SYSTEM_CLOCK,
+    { showsCredit: true },
+  );
   await monitor.refresh();
   return statusDocument(monitor.statuses(), Date.now());
 }

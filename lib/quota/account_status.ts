@@ -161,6 +161,20 @@ export function freshness(
   return { error, ageMs, isStale };
 }
 
+/** Why the account's limits could not all be read, if that is so. */
+export function errorOf({ error, spending }: AccountStatus): Failure | null {
+  return error ?? spending?.error ?? null;
+}
+
+/**
+ * The windows by which the account is judged. A plan's do not count if they are
+ * from before an error, or if the plan serves no API requests.
+ */
+export function countedWindows(status: AccountStatus): WindowStatus[] {
+  const { windows, error, isPlanless } = status;
+  return error || isPlanless ? windows.filter(isBudget) : windows;
+}
+
 /** How far this window's figures can be trusted. */
 export function freshnessOf(window: Window, status: AccountStatus): Freshness {
   return isBudget(window) && status.spending ? status.spending : status;

@@ -1,4 +1,6 @@
 /** A user's own limits on spending, as two more windows of an account. */
+import type { Failure } from "../errors.ts";
+import { MINUTE } from "../time.ts";
 import {
   type AccountStatus,
   freshness,
@@ -9,15 +11,21 @@ import type { Notice, Observations, Window } from "./reading.ts";
 import { windowStatus } from "./severity.ts";
 import { calendarDay, calendarMonth } from "./window_names.ts";
 
-/** An amount in USD for the present day and the present month, in UTC. */
-type Amounts<T> = { day?: T; month?: T };
+/** Bills arrive minutes late, so asking more often would tell little. */
+export const SPENDING_INTERVAL = MINUTE;
+
+/** The limits for a day and a month in UTC, in USD. */
+export interface Budget {
+  day?: number;
+  month?: number;
+}
 
 /**
  * The windows of a reading of what was spent. They have no limit yet, so that a
  * cached reading stays true when the user changes the budget.
  */
 export function spendingWindows(
-  spent: Amounts<number | null>,
+  spent: { day?: number | null; month?: number | null },
   now: number,
 ): Record<"day" | "month", Window> {
   const withoutLimit = {
@@ -39,10 +47,11 @@ export function spendingWindows(
  */
 export function withBudget(
   status: AccountStatus,
-  { budget, known }: { budget: Amounts<number>; known: Observations },
+  { budget, known }: { budget: Budget; known: Observations },
   moment: Moment,
 ): AccountStatus {
-  const spending = freshness(known, moment);
+  const freshMs = moment.freshMs + SPENDING_INTERVAL;
+  const spending = freshness(known, { ...moment, freshMs });
   const reading = known.lastGood?.reading;
   const takenAt = reading?.takenAt ?? status.now;
   const now = takenAt + (spending.ageMs ?? 0);
@@ -62,12 +71,12 @@ export function withBudget(
   const { isPlanless } = status;
   const windows = [...isPlanless ? [] : status.windows, ...budgets];
   const notices = [
+    ...unknownSpending(budgets, spending.error),
     ...status.notices.filter(({ topic }) => !isPlanless || topic !== "plan"),
-    ...unknownSpending(budgets, spending.error !== null),
   ];
   return {
     ...status,
-    ...summarize({ ...status, windows, notices, binding: undefined }),
+    ...summarize({ windows, notices, error: status.error }),
     now: status.ageMs === null ? now : status.now,
     windows,
     notices,
@@ -82,11 +91,18 @@ function withLimit(window: Window, limitUsd: number): Window {
   return { ...window, spentUsd, limitUsd, usedRatio, isSpent, blocks: isSpent };
 }
 
-/** Without these notices, unknown spending would count as within limits. */
-function unknownSpending(budgets: Window[], hasFailed: boolean): Notice[] {
+/** Without this notice, unknown spending would count as within limits. */
+function unknownSpending(budgets: Window[], error: Failure | null): Notice[] {
+  const notice = { topic: "window", severity: "unknown" } as const;
+  if (error) {
+    const ownWords = "spending cannot be read";
+    return [{ ...notice, reason: spendingFailure(error), ownWords }];
+  }
   const unknown = budgets.find(({ usedRatio }) => usedRatio === null);
-  const reason = hasFailed
-    ? "spending cannot be read"
-    : unknown && `${unknown.name} spending is not known yet`;
-  return reason ? [{ topic: "window", severity: "unknown", reason }] : [];
+  if (!unknown) return [];
+  return [{ ...notice, reason: `${unknown.name} spending is not known yet` }];
+}
+
+export function spendingFailure({ message }: Failure): string {
+  return `spending cannot be read: ${message}`;
 }

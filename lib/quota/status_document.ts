@@ -2,6 +2,8 @@
 import { errorJson, type FailureKind } from "../errors.ts";
 import { isoTime } from "../time.ts";
 import type { AccountStatus } from "./account_status.ts";
+import { isBudget } from "./reading.ts";
+import type { WindowStatus } from "./severity.ts";
 
 /** How every account stands. Later releases may add fields. */
 export interface StatusDocument {
@@ -15,6 +17,8 @@ export interface StatusDocument {
     reason: string;
     latency_ms: number;
     error: { kind: FailureKind; message: string; command?: string } | null;
+    /** Only with a budget: why the spending could not be read. */
+    spending_error?: StatusDocument["accounts"][number]["error"];
     windows: {
       name: string;
       used_ratio: number | null;
@@ -22,6 +26,9 @@ export interface StatusDocument {
       resets_in_seconds: number | null;
       runs_out_at: string | null;
       pace: "lasts" | "may_not_last" | "runs_out" | null;
+      /** Only for a budget: what was charged, and the limit. */
+      spent_usd?: number | null;
+      limit_usd?: number;
     }[];
     credit: { amount: number; currency: string }[] | null;
     details: Record<string, unknown>;
@@ -32,6 +39,23 @@ export interface StatusDocument {
 function datedReason({ reason, cause }: AccountStatus): string {
   const end = cause?.blocks && isoTime(cause.resetsAt);
   return end ? `${reason} until ${end}` : reason;
+}
+
+function windowJson(
+  window: WindowStatus,
+  now: number,
+): StatusDocument["accounts"][number]["windows"][number] {
+  const { name, usedRatio, resetsAt, pace, spentUsd, limitUsd } = window;
+  return {
+    name,
+    used_ratio: usedRatio,
+    resets_at: isoTime(resetsAt),
+    resets_in_seconds: resetsAt &&
+      Math.max(0, Math.ceil((resetsAt - now) / 1000)),
+    runs_out_at: isoTime(pace?.runsOutAt),
+    pace: pace?.outlook ?? null,
+    ...isBudget(window) && { spent_usd: spentUsd, limit_usd: limitUsd },
+  };
 }
 
 export function statusDocument(
@@ -47,16 +71,10 @@ export function statusDocument(
       reason: datedReason(status),
       latency_ms: status.latencyMs,
       error: errorJson(status.error),
-      windows: status.windows.map(({ name, usedRatio, resetsAt, pace }) => ({
-        name,
-        used_ratio: usedRatio,
-        resets_at: isoTime(resetsAt),
-        resets_in_seconds: resetsAt &&
-          Math.max(0, Math.ceil((resetsAt - status.now) / 1000)),
-        runs_out_at: isoTime(pace?.runsOutAt),
-        pace: pace?.outlook ?? null,
-      })),
-      credit: status.balances ?? null,
+      ...status.spending &&
+        { spending_error: errorJson(status.spending.error) },
+      windows: status.windows.map((window) => windowJson(window, status.now)),
+      credit: status.credit?.error ? null : status.balances ?? null,
       details: status.details,
     })),
   };

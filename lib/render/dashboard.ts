@@ -3,13 +3,14 @@ import type { Advice } from "../advice.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import type { WindowStatus } from "../quota/severity.ts";
 import { peak } from "../sums.ts";
+import { otherFailures } from "./phrases.ts";
 import {
   age,
   badge,
-  budgets,
   headroom,
   overall,
   paceText,
+  shareWindows,
   statusRows,
 } from "./status.ts";
 import { gauge } from "./text/chart.ts";
@@ -72,7 +73,7 @@ export function renderDashboard(
   ];
 
   const labelWidth = peak(
-    statuses.flatMap(budgets).map(({ name }) => widthOf(name)),
+    statuses.flatMap(shareWindows).map(({ name }) => widthOf(name)),
   );
   const accounts = statuses.map((one) => accountBlock(one, labelWidth, view));
   // On a short terminal the gaps go first, then the bars, then whole accounts.
@@ -129,11 +130,11 @@ function accountBlock(
   const name = paint(truncate(status.name, room), "bold", view);
   const problem = status.severity !== "ok" && status.reason;
   const { command } = status.error ?? {};
-  const remarks = { message: dotted(problem, age(status)), command };
+  const message = dotted(problem, age(status), ...otherFailures(status));
   const limits = headroom(status);
   return [
-    ...hanging(`${name}  ${badge(status, view)}  `, remarks, view),
-    ...budgets(status).flatMap((window) =>
+    ...hanging(`${name}  ${badge(status, view)}  `, { message, command }, view),
+    ...shareWindows(status).flatMap((window) =>
       windowRows(window, { now: status.now, labelWidth }, view)
     ),
     ...limits ? hanging("  ", limits, view) : [],
@@ -156,9 +157,7 @@ function windowRows(
   const fitting = needs.findLastIndex((need) => room - need >= MIN_GAUGE);
   const beside = Math.max(0, fitting);
   const width = Math.max(1, Math.min(room - needs[beside]!, MAX_GAUGE));
-  const bar = usedRatio === null
-    ? pad("", width + 2)
-    : gauge(usedRatio, width, view);
+  const bar = gauge(usedRatio, width, view);
   return [
     [
       `${lead}${bar} ${usedPercent(usedRatio).padStart(4)}`,

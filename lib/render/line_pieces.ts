@@ -1,8 +1,13 @@
 /** What the line says of one account, before any host's markup. */
 import type { Failure, FailureKind } from "../errors.ts";
-import type { AccountStatus, Credit } from "../quota/account_status.ts";
-import type { Severity } from "../quota/reading.ts";
-import type { WindowStatus } from "../quota/severity.ts";
+import {
+  type AccountStatus,
+  type Freshness,
+  freshnessOf,
+} from "../quota/account_status.ts";
+import { isBudget, isLongTerm, type Severity } from "../quota/reading.ts";
+import { longestSpent, type WindowStatus } from "../quota/severity.ts";
+import { isRefusing, otherFailures } from "./phrases.ts";
 import { gauge } from "./text/chart.ts";
 import { moneyList, usedPercent } from "./text/numbers.ts";
 import { clockTime, span } from "./text/time.ts";
@@ -62,13 +67,13 @@ export function piecesOf(item: LineItem, template?: Template): Piece[] {
     text: string,
   ): Piece[] => [[`${item.name}: `], [text, "unknown"]];
   if ("problem" in item) return failed(item.problem);
-  const { error, ageMs, credit } = item;
-  if (error && ageMs === null) return failed(shortError(error));
+  const { error, ageMs, spending } = item;
+  const hasFigures = ageMs !== null || spending && spending.ageMs !== null;
+  if (error && !hasFigures) return failed(shortError(error));
   return [
     ...template ? templatePieces(item, template) : usualPieces(item),
     ...pausePieces(item),
-    ...staleMarks("", item),
-    ...credit ? staleMarks("balance ", credit) : [],
+    ...allStaleMarks(item),
   ];
 }
 
@@ -90,18 +95,26 @@ export function shortError(error: Failure): string {
   return error.brief ?? SHORT_ERRORS[error.kind];
 }
 
-type Freshness = Omit<Credit, "balances">;
-
 /** `12m old`, or nothing if the figures are current. */
 function ageText({ isStale, ageMs }: Freshness): string {
   return isStale && ageMs !== null ? `${shortSpan(ageMs)} old` : "";
 }
 
+/**
+ * An account's requests usually fail together. So if the main one has a mark,
+ * the others get none.
+ */
+function allStaleMarks(status: AccountStatus): Piece[] {
+  const ofSpending = staleMarks("spending ", status.spending);
+  const isOnlyPlan = status.spending && ofSpending.length === 0;
+  const main = staleMarks(isOnlyPlan ? "plan " : "", status);
+  if (main.length > 0) return main;
+  return [...ofSpending, ...staleMarks("balance ", status.credit)];
+}
+
 /** ` (12m old, offline)`, where a figure is old or could not be read. */
-function staleMarks(
-  subject: string,
-  freshness: Freshness,
-): Piece[] {
+function staleMarks(subject: string, freshness?: Freshness): Piece[] {
+  if (!freshness) return [];
   const { error } = freshness;
   const marks = [ageText(freshness), error && shortError(error)].filter(
     Boolean,
@@ -112,25 +125,33 @@ function staleMarks(
 }
 
 function usualPieces(status: AccountStatus): Piece[] {
-  const { name, severity, error, cause, windows, balances } = status;
-  const plan = windows.filter(({ kind }) => kind === "plan");
-  const shown = plan.length > 0 ? plan : windows;
+  const { name, severity, cause, windows, balances } = status;
+  const longTerm = windows.filter(isLongTerm);
+  const shown = longTerm.length > 0 ? longTerm : windows;
   const groups = shown.map((window) => windowPieces(window, status));
-  if (balances) {
-    const color = error
-      ? "unknown"
-      : status.isAccountBlocked
-      ? "critical"
-      : "ok";
-    groups.push([[moneyList(balances), color]]);
-  }
+  if (balances) groups.push([[moneyList(balances), creditColor(status)]]);
   const isExplained = severity === "ok" ||
     shown.some((window) =>
       window === cause || severity === "unknown" && window.usedRatio === null
     );
-  if (!isExplained && !error) groups.push([[status.reason, severity]]);
+  if (!isExplained && !isUnread(status)) {
+    groups.push([[status.reason, severity]]);
+  }
   if (groups.length === 0) groups.push([["no data", "unknown"]]);
   return [[`${name} `], ...joined(groups, " · ")];
+}
+
+/** Whether the reason is a failed request, which the stale marks tell. */
+function isUnread({ error, spending, severity }: AccountStatus): boolean {
+  return Boolean(error || spending?.error && severity === "unknown");
+}
+
+/** Credit that is old, or used up, is never green. */
+export function creditColor(status: AccountStatus): Severity {
+  const { credit, balances = [], isAccountBlocked } = status;
+  if ((credit ?? status).error) return "unknown";
+  if (isAccountBlocked) return "critical";
+  return balances.some(({ amount }) => amount > 0) ? "ok" : "warning";
 }
 
 /**
@@ -138,7 +159,7 @@ function usualPieces(status: AccountStatus): Piece[] {
  * no template can hide one.
  */
 function templatePieces(status: AccountStatus, template: Template): Piece[] {
-  const { severity, error, cause, spent, reason } = status;
+  const { severity, cause, spent, reason } = status;
   const groups = [
     template.map((part): Piece =>
       typeof part === "string" ? [part] : fieldPiece(part, status)
@@ -147,7 +168,9 @@ function templatePieces(status: AccountStatus, template: Template): Piece[] {
   if (spent?.blocks || spent && spent === cause) {
     groups.push(windowPieces(spent, status));
   }
-  if (severity !== "ok" && !cause && !error) groups.push([[reason, severity]]);
+  if (severity !== "ok" && !cause && !isUnread(status)) {
+    groups.push([[reason, severity]]);
+  }
   return joined(groups, " · ");
 }
 
@@ -183,7 +206,8 @@ function fieldPiece(
 }
 
 /** An old figure is never green, but a spent window keeps its colour. */
-function colorOf(window: WindowStatus, { error }: AccountStatus): Severity {
+function colorOf(window: WindowStatus, status: AccountStatus): Severity {
+  const { error } = freshnessOf(window, status);
   return error && !window.blocks && !window.isSpent
     ? "unknown"
     : window.severity;
@@ -206,7 +230,8 @@ export function worstOf(items: LineItem[]): Severity {
 export function summaryOf(item: LineItem): string {
   if ("problem" in item) return `${item.name}: ${item.message}`;
   const age = ageText(item);
-  return `${item.name}: ${item.reason}${age && ` (${age})`}`;
+  const summary = `${item.name}: ${item.reason}${age && ` (${age})`}`;
+  return [summary, ...otherFailures(item)].join("; ");
 }
 
 export function windowPieces(
@@ -215,13 +240,18 @@ export function windowPieces(
 ): Piece[] {
   const { label, usedRatio, resetsAt, isSpent } = window;
   // While a window is spent, no other window's reset would change anything.
-  const timed = status.spent ?? shortestWindow(status);
+  // But a plan and a budget limit different requests, so each counts alone.
+  const peers = status.windows
+    .filter((one) => isBudget(one) === isBudget(window));
+  const timed = longestSpent(peers) ?? shortestWindow(status);
   const reset = resetsAt !== null && window === timed
     ? ` ↻${shortSpan(resetsAt - status.now)}`
     : "";
-  // It says "blocked" only if we know that credit does not take over.
-  const isBlocked = window.blocks && status.hasOverage === false;
-  const state = isBlocked ? " blocked" : isSpent ? " spent" : "";
+  const state = isRefusing(window, status)
+    ? " blocked"
+    : isSpent
+    ? " spent"
+    : "";
   const use = usedPercent(usedRatio) + state;
   return [[`${label} `], [use, colorOf(window, status)], [reset]];
 }

@@ -2,12 +2,13 @@
  * The output of a plugin for xbar, SwiftBar or Argos: a title in the bar, then
  * a menu.
  */
-import type { AccountStatus } from "../quota/account_status.ts";
+import { type AccountStatus, freshnessOf } from "../quota/account_status.ts";
 import type { Severity } from "../quota/reading.ts";
 import type { WindowStatus } from "../quota/severity.ts";
 import { windowOutlook } from "./events.ts";
 import type { LineStyle } from "./line.ts";
 import {
+  creditColor,
   type LineItem,
   pauseText,
   type Piece,
@@ -59,12 +60,17 @@ function menuLine([text, severity]: Piece, style: LineStyle): string {
 function rowsOf(item: LineItem): Piece[] {
   const rows: Piece[] = [[summaryOf(item), severityOf(item)]];
   if ("problem" in item) return rows;
-  const { windows, balances, isStale, isAccountBlocked } = item;
+  const { windows, balances, credit, isAccountBlocked } = item;
   for (const window of windows) {
     rows.push([windowOutlook(window, item), windowColor(window, item)]);
   }
   if (balances) {
-    const color = isAccountBlocked ? "critical" : isStale ? "unknown" : "ok";
+    const { isStale } = credit ?? item;
+    const color = isAccountBlocked
+      ? "critical"
+      : isStale
+      ? "unknown"
+      : creditColor(item);
     rows.push([`${moneyList(balances)} of credit`, color]);
   }
   const pause = pauseText(item);
@@ -73,10 +79,11 @@ function rowsOf(item: LineItem): Piece[] {
 }
 
 function windowColor(
-  { severity, isSpent, blocks, pace }: WindowStatus,
-  { isStale }: AccountStatus,
+  window: WindowStatus,
+  status: AccountStatus,
 ): Severity {
+  const { severity, isSpent, blocks, pace } = window;
   if (isSpent || blocks) return severity;
-  if (isStale) return "unknown";
+  if (freshnessOf(window, status).isStale) return "unknown";
   return severity === "ok" && pace?.runsOutAt ? "warning" : severity;
 }

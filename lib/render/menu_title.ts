@@ -1,4 +1,5 @@
 /** The title in the menu bar. macOS hides an item that is too wide. */
+import { freshnessOf } from "../quota/account_status.ts";
 import { peak } from "../sums.ts";
 import type { LineStyle } from "./line.ts";
 import {
@@ -53,11 +54,15 @@ function mainFact(item: LineItem): string {
 
   const block = item.spent?.blocks ? item.spent : undefined;
   if (error && !block) return shortError(error);
-  if (severity !== "ok" && !cause && !error) return reason;
+  // Without a plan the severity is unknown, and the credit says more than that.
+  const hasOnlyCredit = balances && severity === "unknown" &&
+    windows.length === 0;
+  if (severity !== "ok" && !cause && !error && !hasOnlyCredit) return reason;
   const window = block ?? cause ?? binding ?? windows[0];
   const figure = window
     ? plainLine(windowPieces(window, item))
     : moneyList(balances ?? []);
   // The mark of old data takes the place of the countdown.
-  return item.isStale ? `${figure.replace(/ \u21bb.*/, "")} (old)` : figure;
+  const { isStale } = window ? freshnessOf(window, item) : item.credit ?? item;
+  return isStale ? `${figure.replace(/ \u21bb.*/, "")} (old)` : figure;
 }

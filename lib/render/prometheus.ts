@@ -1,5 +1,5 @@
 /** Gauges in Prometheus's text format. What is not known has no sample. */
-import type { AccountStatus } from "../quota/account_status.ts";
+import { type AccountStatus, errorOf } from "../quota/account_status.ts";
 import { SEVERITY_ORDER } from "./text/view.ts";
 
 type Sample = [labels: Record<string, string>, value: number | null];
@@ -16,7 +16,7 @@ interface Gauge {
 const GAUGES: Record<string, Gauge> = {
   up: {
     help: "Whether the account could be read.",
-    samples: ({ error }) => [[{}, error ? 0 : 1]],
+    samples: (status) => [[{}, errorOf(status) ? 0 : 1]],
   },
   severity: {
     help: "1 for the account's severity, 0 for the others.",

@@ -1,8 +1,9 @@
 /** The health of every account, a line each. */
-import type { AccountStatus } from "../quota/account_status.ts";
+import type { AccountStatus, Freshness } from "../quota/account_status.ts";
 import type { Pace } from "../quota/pace.ts";
 import type { WindowStatus } from "../quota/severity.ts";
 import { peak } from "../sums.ts";
+import { budgetDollars, otherFailures } from "./phrases.ts";
 import {
   dotted,
   hanging,
@@ -33,7 +34,7 @@ export function statusRows(statuses: AccountStatus[], view: View): string[] {
   return statuses.flatMap((status) => {
     const name = pad(truncate(status.name, width), width);
     const lead = `${name}  ${pad(badge(status, view), "CRITICAL".length)}  `;
-    const uses = budgets(status).map((window) => use(window, view));
+    const uses = shareWindows(status).map((window) => use(window, view));
     const parts = [...uses, remarks(status)].filter(Boolean);
     const { command } = status.error ?? {};
     return hanging(lead, { message: parts.join("  "), command }, view);
@@ -41,7 +42,7 @@ export function statusRows(statuses: AccountStatus[], view: View): string[] {
 }
 
 /** The windows that are shown as a share. Per-minute buckets are headroom. */
-export function budgets({ windows }: AccountStatus): WindowStatus[] {
+export function shareWindows({ windows }: AccountStatus): WindowStatus[] {
   return windows.filter(({ kind }) => kind !== "minute");
 }
 
@@ -77,10 +78,14 @@ function remarks(status: AccountStatus): string {
     reset && !bindingIsCause ? `${binding.name} ${reset}` : null,
     headroom(status),
     age(status),
+    ...otherFailures(status),
   );
 }
 
-/** The credit, what is left of per-minute limits, and what the call cost. */
+/**
+ * A budget's dollars, the credit, what is left of per-minute limits, and what
+ * the call cost.
+ */
 export function headroom(status: AccountStatus): string {
   const { windows, costUsd, balances } = status;
   // Where there is a bucket for all tokens, it is the tightest of them.
@@ -93,16 +98,30 @@ export function headroom(status: AccountStatus): string {
       count < 10_000 ? count : compact(count).replace(/\.0+(?=\D)/, "");
     return `${short(counts.remaining)}/${short(counts.limit)} ${unit}`;
   });
+  const dollars = windows.flatMap((window) => {
+    const text = budgetDollars(window);
+    return text
+      ? `${text} ${window.name === "1d" ? "today" : "this month"}`
+      : [];
+  });
   return dotted(
+    ...dollars,
     balances && `${moneyList(balances)} credit`,
     buckets.length > 0 && `${buckets.join(", ")} left per min`,
     costUsd !== undefined && `${exactMoney(costUsd)}/call`,
   );
 }
 
-/** The age of a stale reading, and nothing for a current one. */
-export function age({ isStale, ageMs }: AccountStatus): string {
-  return isStale && ageMs !== null ? `${span(ageMs)} old` : "";
+/** The age of the stale figures, and nothing for current ones. */
+export function age(status: AccountStatus): string {
+  const { spending, credit } = status;
+  return ageOf("", status) ||
+    dotted(ageOf("spending ", spending), ageOf("credit ", credit));
+}
+
+function ageOf(subject: string, freshness?: Freshness): string {
+  if (!freshness?.isStale || freshness.ageMs === null) return "";
+  return `${subject}${span(freshness.ageMs)} old`;
 }
 
 export function paceText({ outlook, runsOutAt }: Pace, view: View): string {

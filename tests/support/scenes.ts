@@ -1,6 +1,11 @@
 /** Accounts and replies that several tests set up. */
 import { both, fakeAnthropic, type FakeReply } from "./fake_anthropic.ts";
-import { type FakeAccount, fakeZenMux, success } from "./fake_zenmux.ts";
+import {
+  failure,
+  type FakeAccount,
+  fakeZenMux,
+  success,
+} from "./fake_zenmux.ts";
 import { type Charge, ledgerOf } from "./ledger.ts";
 import { sampleConfig, sampleServices } from "./sample_world.ts";
 import { DAY, HOUR, MINUTE, subscription, type Use } from "./samples.ts";
@@ -47,6 +52,26 @@ export function onBudget(
     ledger: ledgerOf(charges),
     config: { budget: { day: 10, month: 200 } },
     ...changes,
+  };
+}
+
+/** An account for each state that a budget can be in. */
+export function budgetScenes(): Record<string, FakeAccount> {
+  const config = { budget: { day: 10, month: 200 }, extra_usage: true };
+  const spentWeek = { ...quota(using(0.1, 1)), config };
+  return {
+    calm: onBudget([[NOW - DAY, 40], [NOW, 4.2]]),
+    spent: onBudget([[NOW, 10.5]]),
+    extra: onBudget([[NOW, 2, "fallbackMetered"]], spentWeek),
+    both: onBudget([[NOW - DAY, 200]], {
+      ...quota(using(1, 0.5)),
+      config: { ...config, extra_usage: false },
+    }),
+    "no-plan": onBudget([[NOW, 10]], quota(() => failure(503, "Down"))),
+    organisation: onBudget([], {
+      ...quota(using(0.1, 0.1)),
+      isOrganisation: true,
+    }),
   };
 }
 

@@ -1,8 +1,12 @@
 /** Gauges, bars and sparklines. */
 import { paint, type View } from "./view.ts";
 
-/** `[██░░░]`: green below 60%, yellow through 85%, red above. */
-export function gauge(ratio: number, width: number, view: View): string {
+/**
+ * `[██░░░]`: green below 60%, yellow through 85%, red above. An unknown ratio
+ * gives only spaces, because an empty gauge would mean zero.
+ */
+export function gauge(ratio: number | null, width: number, view: View): string {
+  if (ratio === null) return " ".repeat(width + 2);
   // Only a spent window fills its gauge.
   const most = ratio < 1 ? width - 1 : width;
   const full = Math.min(Math.round(ratio * width), most);
