@@ -1,8 +1,9 @@
 /** Whether an account has room for more work. */
 import type { Failure } from "../errors.ts";
-import type { AccountStatus } from "./account_status.ts";
+import { type AccountStatus, countedWindows } from "./account_status.ts";
+import { spendingFailure } from "./budget.ts";
 import { balancesOf, isLowBalance } from "./credit.ts";
-import { isAtOrOver, type Money } from "./reading.ts";
+import { isAtOrOver, isBudget, type Money } from "./reading.ts";
 import type { WindowStatus } from "./severity.ts";
 import { spanOf } from "./window_names.ts";
 
@@ -55,19 +56,26 @@ export function isPass(verdict: Verdict): boolean {
 export function needsCredit(status: AccountStatus, limits: Limits): boolean {
   if (limits.minBalance !== undefined) return true;
   return Boolean(limits.allowPaid && status.hasOverage) &&
-    (status.isPlanless || overLimit(status, limits).length > 0);
+    (lacksPlan(status) || overLimit(status, limits).length > 0);
+}
+
+/** With a budget, an account needs no plan. */
+function lacksPlan({ isPlanless, spending }: AccountStatus): boolean {
+  return isPlanless === true && spending === undefined;
 }
 
 export function judge(status: AccountStatus, limits: Limits): Verdict {
   const { name, now, error, credit } = status;
-  // After an error, the windows are from an earlier poll and prove nothing.
-  if (error) return { name, now, error, over: [], clearsAt: null };
+  if (error) {
+    const over = overLimit(status, limits);
+    return { name, now, error, over, clearsAt: lastReset(over) };
+  }
 
   const unpaid = limits.allowPaid
     ? whyCreditCannotPay(status, limits)
     : undefined;
   const isPaid = limits.allowPaid && !unpaid;
-  // Credit does not refill a per-minute bucket.
+  // Credit does not refill a per-minute bucket, or raise a budget.
   const over = overLimit(status, limits).filter(({ kind }) =>
     !isPaid || kind !== "plan"
   );
@@ -76,7 +84,7 @@ export function judge(status: AccountStatus, limits: Limits): Verdict {
     : undefined;
   const hasOtherCause = lowBalance !== undefined || status.isAccountBlocked;
   const isClear = over.length === 0 && !hasOtherCause && !isPaid;
-  const needsPaidUse = status.isPlanless ||
+  const needsPaidUse = lacksPlan(status) ||
     over.some(({ kind }) => kind === "plan");
   return {
     name,
@@ -85,7 +93,7 @@ export function judge(status: AccountStatus, limits: Limits): Verdict {
     lowBalance,
     clearsAt: hasOtherCause ? null : lastReset(over),
     now,
-    error: credit?.error ?? refusal(status) ??
+    error: unknownSpending(status) ?? credit?.error ?? refusal(status) ??
       (isClear ? missingData(status, limits) : null),
     unpaid: needsPaidUse && !credit?.error ? unpaid : undefined,
   };
@@ -95,6 +103,21 @@ export function judge(status: AccountStatus, limits: Limits): Verdict {
 export function lastReset(windows: WindowStatus[]): number | null {
   const ends = windows.map(({ resetsAt }) => resetsAt ?? NaN);
   return ends.length > 0 && Math.max(...ends) || null;
+}
+
+/** A spent budget fails every check, so no check passes without its figure. */
+function unknownSpending(
+  { spending, windows }: AccountStatus,
+): VerdictError | undefined {
+  if (spending?.error) {
+    return { ...spending.error, message: spendingFailure(spending.error) };
+  }
+  const unknown = windows.find((one) =>
+    isBudget(one) && one.usedRatio === null
+  );
+  if (!unknown) return;
+  const message = `${unknown.name} spending is not known yet. Check again`;
+  return { kind: "outdated", message, isTransient: true };
 }
 
 /** Quota to spare is no pass if the request that read it was itself refused. */
@@ -107,11 +130,11 @@ function refusal({ notices }: AccountStatus): VerdictError | undefined {
 
 /** The windows that `max` applies to. */
 function judged(
-  { windows, isPlanless }: AccountStatus,
+  status: AccountStatus,
   { window: span }: Limits,
 ): WindowStatus[] {
-  return windows.filter((window) =>
-    !isPlanless && window.kind !== "overage" &&
+  return countedWindows(status).filter((window) =>
+    window.kind !== "overage" &&
     (!span || spanOf(window) === span)
   );
 }
@@ -120,9 +143,9 @@ function overLimit(status: AccountStatus, limits: Limits): WindowStatus[] {
   const within = judged(status, limits);
   // `--window` limits only what `--max` applies to. A spent window still fails
   // the check if further requests would be paid from the balance.
-  const isStrict = status.hasBalance && !status.isPlanless;
-  return status.windows.filter((window) =>
-    window.blocks || isStrict && window.isSpent || within.includes(window) &&
+  return countedWindows(status).filter((window) =>
+    window.blocks || status.hasBalance && window.isSpent ||
+    within.includes(window) &&
       isAtOrOver(window, limits.max)
   );
 }

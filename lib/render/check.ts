@@ -3,8 +3,12 @@ import { errorJson } from "../errors.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import { minimumFor, uncomparedCurrencies } from "../quota/credit.ts";
 import { isPass, type Limits, type Verdict } from "../quota/gate.ts";
-import type { Money } from "../quota/reading.ts";
-import { spentWord } from "../quota/severity.ts";
+import { isBudget, type Money } from "../quota/reading.ts";
+import {
+  spentWord,
+  type WindowStatus,
+  windowTitle,
+} from "../quota/severity.ts";
 import { isoTime } from "../time.ts";
 import { dotted, hanging, truncate } from "./text/layout.ts";
 import { moneyList, trimmed, usedPercent } from "./text/numbers.ts";
@@ -24,6 +28,10 @@ export function unpaidNote(unpaid: Verdict["unpaid"]): string {
   return unpaid ? `; ${UNPAID[unpaid]}` : "";
 }
 
+function nameOf(window: WindowStatus): string {
+  return isBudget(window) ? windowTitle(window) : window.name;
+}
+
 /** Each reason why an account is over the limits, as the JSON gives it. */
 function reasonsOf(
   { over, refusedFor, lowBalance }: Verdict,
@@ -35,7 +43,8 @@ function reasonsOf(
     const state = isSpent
       ? spentWord(window)
       : `at ${use} (max ${trimmed(max)}%)`;
-    return { kind: "window", window: name, message: `${name} ${state}` };
+    const message = `${nameOf(window)} ${state}`;
+    return { kind: "window", window: name, message };
   });
   const other = (kind: string, message?: string | false) =>
     message ? [{ kind, window: null, message }] : [];
@@ -95,7 +104,7 @@ export function renderWaitReason(verdict: Verdict): string {
   const causes = [
     refusedFor,
     ...over.map((one) =>
-      `${one.name} is ${one.isSpent ? "spent" : "over --max"}`
+      `${nameOf(one)} is ${one.isSpent ? "spent" : "over --max"}`
     ),
     lowBalance !== undefined && "credit is under --min-balance",
     error?.message,
