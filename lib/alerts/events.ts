@@ -25,7 +25,7 @@
  * standing finding is `added` again. Only `added` and `ended` make an event.
  */
 import type { AccountStatus } from "../quota/account_status.ts";
-import type { Money } from "../quota/reading.ts";
+import { isBudget, type Money } from "../quota/reading.ts";
 import { MINUTE } from "../time.ts";
 import {
   type Finding,
@@ -168,7 +168,9 @@ function isOutdated(status: AccountStatus, told: Told, now: number): boolean {
   if (readAt !== undefined && askedAt < readAt && readAt <= now) return true;
   if (error) return false;
   const isOld = isStale && ageMs !== null && ageMs > OUTAGE_MS + MINUTE;
-  return isOld || windows.some(({ severity }) => severity === "unknown");
+  // Unknown spending must not hide the plan's windows.
+  return isOld ||
+    windows.some((one) => one.severity === "unknown" && !isBudget(one));
 }
 
 function isRepeatDue(

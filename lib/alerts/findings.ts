@@ -1,7 +1,13 @@
 /** Each thing that is wrong with an account, by itself. */
-import type { AccountStatus } from "../quota/account_status.ts";
+import type { Failure } from "../errors.ts";
+import { type AccountStatus, countedWindows } from "../quota/account_status.ts";
 import { balancesOf, isLowBalance, minimumFor } from "../quota/credit.ts";
-import { type Money, type Notice, percentOf } from "../quota/reading.ts";
+import {
+  isBudget,
+  type Money,
+  type Notice,
+  percentOf,
+} from "../quota/reading.ts";
 import type { WindowStatus } from "../quota/severity.ts";
 import { MINUTE } from "../time.ts";
 
@@ -19,7 +25,13 @@ export const RANK = { pending: 0, warning: 1, serious: 2, critical: 3 };
 
 /** Plain data, since it is stored once it is told. */
 export interface Finding {
-  topic: Notice["topic"] | "pace" | "read" | "balance_read" | "balance";
+  topic:
+    | Notice["topic"]
+    | "pace"
+    | "read"
+    | "spending_read"
+    | "balance_read"
+    | "balance";
   rank: number;
   /** The name of the window that it is about. */
   window?: string;
@@ -29,41 +41,54 @@ export interface Finding {
   reason?: string;
 }
 
-/** What is wrong now. After an error, only the error is known. */
+/** What is wrong now. After an error, only that and the budget are known. */
 export function findingsOf(
   status: AccountStatus,
   minBalance?: Money[],
 ): Finding[] {
-  const { error, credit, windows, notices, isPlanless, severity } = status;
-  const failed = (topic: Finding["topic"], isTransient: boolean) => ({
-    topic,
-    rank: isTransient ? RANK.pending : RANK.serious,
-  });
-  if (error) return [failed("read", error.isTransient)];
+  const { error, credit, spending, notices } = status;
+  const ofWindows = countedWindows(status)
+    .flatMap((window) => windowFindings(window, status));
+  if (error) return [failed("read", error), ...ofWindows];
 
   const found: Finding[] = [];
   for (const { topic, severity, reason } of accountWide(notices)) {
     const rank = severity === "critical" ? RANK.critical : RANK.warning;
     found.push({ topic, rank, reason });
   }
-  for (const window of isPlanless ? [] : windows) {
-    const { name, kind, isSpent, blocks, usedRatio, pace } = window;
-    const resetsAt = kind === "minute" ? null : window.resetsAt;
-    const about = { window: name, resetsAt };
-    const rank = blocks ? RANK.critical : isSpent ? RANK.serious : RANK.warning;
-    if (window.severity !== "ok") {
-      found.push({ topic: "window", rank, ...about });
-    }
-    // While requests are refused, no window is filling.
-    const isHalfUsed = usedRatio !== null && usedRatio >= 0.5;
-    if (pace?.runsOutAt && isHalfUsed && severity !== "critical") {
-      found.push({ topic: "pace", rank: RANK.warning, ...about });
-    }
-  }
-  if (credit?.error) {
-    found.push(failed("balance_read", credit.error.isTransient));
+  found.push(...ofWindows);
+  if (spending?.error) found.push(failed("spending_read", spending.error));
+  if (minBalance && credit?.error) {
+    found.push(failed("balance_read", credit.error));
   } else if (isLowBalance(status, minBalance)) {
     found.push({ topic: "balance", rank: RANK.warning });
+  }
+  return found;
+}
+
+function failed(topic: Finding["topic"], { isTransient }: Failure): Finding {
+  return { topic, rank: isTransient ? RANK.pending : RANK.serious };
+}
+
+function windowFindings(
+  window: WindowStatus,
+  status: AccountStatus,
+): Finding[] {
+  const { name, kind, severity, isSpent, blocks, usedRatio, pace } = window;
+  const resetsAt = kind === "minute" ? null : window.resetsAt;
+  const about = { window: name, resetsAt };
+  const found: Finding[] = [];
+  if (severity === "warning" || severity === "critical") {
+    const rank = blocks ? RANK.critical : isSpent ? RANK.serious : RANK.warning;
+    found.push({ topic: "window", rank, ...about });
+  }
+  // While requests are refused, the window is not filling. A plan and a budget
+  // limit different requests.
+  const isRefused = status.isAccountBlocked || status.windows
+    .some((one) => one.blocks && isBudget(one) === isBudget(window));
+  const isHalfUsed = usedRatio !== null && usedRatio >= 0.5;
+  if (pace?.runsOutAt && isHalfUsed && !isRefused) {
+    found.push({ topic: "pace", rank: RANK.warning, ...about });
   }
   return found;
 }
@@ -99,10 +124,17 @@ export function isUndecided(
   status: AccountStatus,
   minBalance?: Money[],
 ): boolean {
-  const { error, windows, isPlanless } = status;
+  const { error, spending, windows, isPlanless } = status;
+  const window = windowOf(told, status);
+  if (window && isBudget(window)) {
+    const isUnknown = Boolean(spending?.error) || window.usedRatio === null;
+    return isUnknown || isNearlyTrue(told, window);
+  }
   if (error) return true;
+  // A budget hides that there is no plan, but the plan has not come back.
+  if (told.topic === "plan") return isPlanless === true;
   // Only a run with --min-balance asks for the balance.
-  if (told.topic === "balance_read") return status.credit === undefined;
+  if (told.topic === "balance_read") return minBalance === undefined;
   if (told.topic === "balance") {
     return !balancesOf(status).some((balance) => {
       const least = minimumFor(balance, minBalance)?.amount;
@@ -111,9 +143,11 @@ export function isUndecided(
     });
   }
   if (told.window === undefined || isPlanless) return false;
-  const window = windowOf(told, status);
-  if (!window) return windows.length === 0;
+  return window ? isNearlyTrue(told, window) : windows.length === 0;
+}
 
+/** Whether the window has not reset, and is still close to what was told. */
+function isNearlyTrue(told: Finding, window: WindowStatus): boolean {
   const { kind, resetsAt, usedRatio, isSpent, warnAbove, pace } = window;
   if (kind !== "minute" && !isSameReset(resetsAt, told.resetsAt)) return false;
   if (told.topic === "pace") {

@@ -7,8 +7,8 @@ import { UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { pollCached } from "../monitor/poll_cached.ts";
+import { minIntervalOf } from "../monitor/poll_state.ts";
 import { jsonText } from "../plain_text.ts";
-import { isProbed } from "../providers/table.ts";
 import { presentStatus } from "../quota/account_status.ts";
 import { windowOfLength } from "../quota/window_names.ts";
 import { planWindow } from "../readers/plan_parts.ts";
@@ -97,9 +97,9 @@ async function poll(
     intervalMs,
     needsCredit: rules.minBalance === undefined ? undefined : () => true,
     fromCache(source) {
-      // Only probes are cached. Without storage, --follow keeps them apart by
-      // itself.
-      if (!isProbed(source.account) || intervalMs && !store.works) return;
+      // Only requests with a least interval are cached. Without storage,
+      // --follow keeps them apart by itself.
+      if (minIntervalOf(source) === 0 || intervalMs && !store.works) return;
       const times = { timeoutMs, deadline: io.steady() + timeoutMs };
       return pollCached(source, { store, intervalMs: 0, ...times }, io);
     },

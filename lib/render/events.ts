@@ -9,8 +9,10 @@ import {
 import { plainText } from "../plain_text.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import { balancesOf } from "../quota/credit.ts";
-import type { WindowStatus } from "../quota/severity.ts";
+import { isBudget } from "../quota/reading.ts";
+import { type WindowStatus, windowTitle } from "../quota/severity.ts";
 import { isoTime } from "../time.ts";
+import { budgetDollars, isRefusing } from "./phrases.ts";
 import { moneyList, plural, usedPercent } from "./text/numbers.ts";
 import { clockTime } from "./text/time.ts";
 
@@ -19,6 +21,7 @@ const EVENTS: Partial<Record<Finding["topic"], string>> = {
   pace: "runs_out",
   balance: "low_balance",
   balance_read: "unreadable",
+  spending_read: "unreadable",
   read: "unreadable",
 };
 
@@ -32,6 +35,7 @@ const ENDED: Partial<Record<Finding["topic"], string>> = {
   overage: "no longer on paid overage",
   unknown_limit: "all its limits can be read again",
   read: "it can be read again",
+  spending_read: "the spending can be read again",
   balance_read: "the balance can be read again",
 };
 
@@ -40,17 +44,22 @@ export function windowFacts(
   window: WindowStatus,
   status: AccountStatus,
 ): string {
-  const { label, usedRatio, resetsAt, isSpent, blocks, pace } = window;
+  const { usedRatio, resetsAt, isSpent, blocks, pace } = window;
   const { hasOverage, usefulResets, now } = status;
   const isPaid = isSpent && !blocks && hasOverage;
-  const isBlocked = blocks && hasOverage === false;
-  const state = isPaid ? "on paid credit" : isBlocked && "blocked";
+  const state = isPaid
+    ? "on paid credit"
+    : isRefusing(window, status) && "blocked";
   const reset = resetsAt && clockTime(resetsAt, now);
   return [
-    `${label} ${isSpent ? "spent" : `at ${usedPercent(usedRatio)}`}`,
+    `${windowTitle(window)} ${
+      isSpent ? "spent" : `at ${usedPercent(usedRatio)}`
+    }`,
+    budgetDollars(window),
     pace?.runsOutAt && `runs out ≈ ${clockTime(pace.runsOutAt, now)}`,
     reset ? `${state ? `${state} until` : "resets"} ${reset}` : state,
-    isSpent && usefulResets && `${plural(usefulResets, "early reset")} left`,
+    isSpent && !isBudget(window) && usefulResets &&
+    `${plural(usefulResets, "early reset")} left`,
   ].filter(Boolean).join(", ");
 }
 
@@ -66,11 +75,13 @@ export function windowOutlook(
 }
 
 function problemText(finding: Finding, status: AccountStatus): string {
-  const { error, credit } = status;
+  const { error, credit, spending } = status;
   const window = windowOf(finding, status);
   switch (finding.topic) {
     case "read":
       return `cannot be read. ${error?.message}`;
+    case "spending_read":
+      return `the spending cannot be read. ${spending?.error?.message}`;
     case "balance_read":
       return `the balance cannot be read. ${credit?.error?.message}`;
     case "balance":
@@ -96,8 +107,8 @@ function recoveryText(ended: Finding, event: QuotaEvent): string {
     return ENDED[ended.topic] ?? `${ended.window} is no longer reported`;
   }
   return ended.topic === "pace" && !hasReset && window.pace
-    ? `${window.label} now lasts until its reset`
-    : `${window.label} is back at ${usedPercent(window.usedRatio)}`;
+    ? `${windowTitle(window)} now lasts until its reset`
+    : `${windowTitle(window)} is back at ${usedPercent(window.usedRatio)}`;
 }
 
 /** The event's name in JSON, and the finding that gives it that name. */
