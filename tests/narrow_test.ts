@@ -111,7 +111,6 @@ Deno.test("a command, a path or a URL is never split", async () => {
     "accounts: [{name: b, api_key: sk-proj-1}]",
   );
   const cases = [
-    [[], "zenmux-usage balance"],
     [["plan"], "zenmux-usage cost"],
     [["history"], "zenmux-usage status --log"],
     [["stats", "model", "none"], "zenmux-usage stats leaderboard --csv"],

@@ -1,9 +1,26 @@
 import type { Command } from "../cli/command.ts";
-import { presentStatus } from "../quota/account_status.ts";
-import { readZenMux } from "../readers/zenmux.ts";
+import type { Subscription } from "../client/zenmux_account.ts";
+import type { Reply, ZenMuxClient } from "../client/zenmux_client.ts";
+import { attempt } from "../monitor/attempt.ts";
+import type { ZenMuxAccount } from "../providers/account.ts";
+import { fullStatus, type Known } from "../quota/full_status.ts";
+import {
+  correctedTime,
+  type Observations,
+  type Reading,
+} from "../quota/reading.ts";
+import { readCredit, readZenMux } from "../readers/zenmux.ts";
+import { readSpending } from "../readers/zenmux_spending.ts";
 import { renderSnapshot } from "../render/snapshot.ts";
+import { combinedReply } from "../reports/report.ts";
 import { runReport } from "../reports/run_report.ts";
+import type { Clock } from "../runtime/clock.ts";
 import { REPORT, reportOptions } from "./flags/output.ts";
+
+interface Snapshot extends Known {
+  /** It is `null` if only the spending could be read. */
+  subscription: Subscription | null;
+}
 
 export const command: Command<typeof REPORT> = {
   about: "Accounts come from ~/.config/zenmux-usage/config.yaml or, without " +
@@ -11,13 +28,54 @@ export const command: Command<typeof REPORT> = {
   flags: REPORT,
   examples: ["", "--account work --json", "--parallel --timeout 2s"],
   run(flags, io) {
-    return runReport(reportOptions(flags), io, {
-      ask: (client) => client.subscription(),
-      render(data, view, { account, warnAt, now }) {
-        const reading = readZenMux(data, now, account.extraUsage);
-        const status = presentStatus(account, reading, warnAt);
-        return renderSnapshot(data, status, view);
+    const options = reportOptions(flags);
+    if (options.format === "json") {
+      // The JSON is ZenMux's own reply, so it takes no other request.
+      return runReport(options, io, {
+        ask: (client) => client.subscription(),
+        render: () => [],
+      });
+    }
+    return runReport(options, io, {
+      ask: (client, _throttle, account) => askSnapshot(client, account, io),
+      render(snapshot, view, { account, warnAt }) {
+        const moment = { now: io.now(), warnAt, freshMs: Infinity };
+        const status = fullStatus(account, snapshot, moment);
+        return renderSnapshot(snapshot.subscription, status, view);
       },
+      partialError: ({ quota, spending }) =>
+        quota.latest.error ?? spending?.latest.error ?? null,
     });
   },
 };
+
+/** Rejects if neither the subscription nor the spending can be read. */
+async function askSnapshot(
+  client: ZenMuxClient,
+  { budget, extraUsage }: ZenMuxAccount,
+  clock: Clock,
+): Promise<Reply<Snapshot>> {
+  async function readOnce(read: () => Promise<Reading>): Promise<Observations> {
+    const latest = await attempt(read, clock);
+    return { latest, lastGood: latest.error ? null : latest };
+  }
+
+  const reply = client.subscription();
+  const [quota, spending] = await Promise.all([
+    readOnce(async () => {
+      const { data, serverTime } = await reply;
+      const takenAt = correctedTime(clock.now(), serverTime);
+      return readZenMux(data, takenAt, extraUsage);
+    }),
+    budget && readOnce(() => readSpending(client, clock.now)),
+  ]);
+  if (quota.latest.error && spending?.lastGood) {
+    return combinedReply({ subscription: null, quota, spending });
+  }
+
+  const { data: subscription } = await reply;
+  const credit = quota.latest.reading?.isPlanless
+    ? await readOnce(() => readCredit(client, clock.now))
+    : undefined;
+  return combinedReply({ subscription, quota, spending, credit });
+}

@@ -32,9 +32,7 @@ export async function readerOf({ account, subject }: Source): Promise<Reader> {
       return async (transport, now) => {
         const client = new ZenMuxClient(apiKey, { ...transport, baseUrl });
         if (subject === "spending") return readSpending(client, now);
-        if (subject === "credit") {
-          return readCredit((await client.balance()).data, now());
-        }
+        if (subject === "credit") return readCredit(client, now);
         const { data, serverTime } = await client.subscription();
         return readZenMux(data, correctedTime(now(), serverTime), extraUsage);
       };

@@ -1,9 +1,6 @@
 /** Turns a ZenMux subscription into a reading. */
-import type {
-  Balance,
-  QuotaWindow,
-  Subscription,
-} from "../client/zenmux_account.ts";
+import type { QuotaWindow, Subscription } from "../client/zenmux_account.ts";
+import type { ZenMuxClient } from "../client/zenmux_client.ts";
 import type { Notice, Reading, Window } from "../quota/reading.ts";
 import { windowOfLength } from "../quota/window_names.ts";
 import { DAY, HOUR } from "../time.ts";
@@ -81,9 +78,13 @@ export function isFreeTier(plan: Subscription["plan"]): boolean {
   return plan?.tier.toLowerCase() === "free";
 }
 
-export function readCredit(data: Balance, takenAt: number): Reading {
+export async function readCredit(
+  client: ZenMuxClient,
+  now: () => number,
+): Promise<Reading> {
+  const { data } = await client.balance();
   const balances = [{ amount: data.total_credits, currency: "USD" }];
-  return { takenAt, windows: [], notices: [], balances, details: {} };
+  return { takenAt: now(), windows: [], notices: [], balances, details: {} };
 }
 
 function toWindow(lengthMs: number, quota: QuotaWindow | null): Window[] {

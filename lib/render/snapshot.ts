@@ -1,20 +1,16 @@
 /** The quota block of one ZenMux account. */
-import { adviceToRun } from "../advice.ts";
 import type { QuotaWindow, Subscription } from "../client/zenmux_account.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
+import { spendingFailure } from "../quota/budget.ts";
+import { isBudget, type Window } from "../quota/reading.ts";
+import { longestSpent, windowTitle } from "../quota/severity.ts";
 import { peak } from "../sums.ts";
 import { DAY } from "../time.ts";
+import { accountFailure } from "./account.ts";
 import { paceText } from "./status.ts";
 import { gauge } from "./text/chart.ts";
-import {
-  blocks,
-  dotted,
-  hanging,
-  pad,
-  type Text,
-  widthOf,
-} from "./text/layout.ts";
-import { trimmed, usedPercent } from "./text/numbers.ts";
+import { blocks, dotted, hanging, pad, widthOf } from "./text/layout.ts";
+import { moneyList, trimmed, usedPercent } from "./text/numbers.ts";
 import { localTime, timeAndCountdown } from "./text/time.ts";
 import { paint, type View } from "./text/view.ts";
 
@@ -23,19 +19,40 @@ const MAX_GAUGE = 30;
 const CYCLE_NOTICE_MS = 7 * DAY;
 const INTERVALS = new Map([["month", "mo"], ["year", "yr"]]);
 
+/** A gauge with its figures. A text that is not known is empty. */
+interface Row {
+  label: string;
+  ratio: number | null;
+  /** What is counted, such as `57.2 / 800 flows`. */
+  detail: string;
+  dollars: string;
+}
+
+/** `data` is `null` if the subscription failed, but the spending was read. */
 export function renderSnapshot(
-  data: Subscription,
+  data: Subscription | null,
   status: AccountStatus,
   view: View,
 ): string[] {
-  const { quota_5_hour: short, quota_7_day: long } = data;
-  const title = hanging("", titleOf(data, status, view), view);
-  const remarks = notices(data, status, view).flatMap((line) =>
-    hanging("  ", line, view)
-  );
-  if (!short || !long) return data.plan ? [...title, ...remarks] : title;
-  return blocks(title, gaugeRows(short, long, view), [
-    ...totals(data).flatMap((line) => hanging("  ", line, view)),
+  const indented = (lines: string[]) =>
+    lines.flatMap((line) => hanging("  ", line, view));
+  const title = [
+    ...data ? hanging("", titleOf(data, status, view), view) : [],
+    ...status.error ? accountFailure(status.error, view) : [],
+  ];
+  const remarks = indented([
+    ...data ? planRemarks(data, status, view) : [],
+    ...budgetRemarks(status, view),
+    ...creditRemarks(status, view),
+  ]);
+  // With a budget, the free tier's windows are left out of the status.
+  const ofPlan = data && !(status.isPlanless && status.spending)
+    ? planRows(data)
+    : [];
+  const rows = [...ofPlan, ...status.windows.filter(isBudget).map(budgetRow)];
+  if (rows.length === 0) return [...title, ...remarks];
+  return blocks(title, gaugeRows(rows, view), [
+    ...data && ofPlan.length > 0 ? indented(totals(data)) : [],
     ...resetsAndPace(status, view),
     ...remarks,
   ]);
@@ -49,18 +66,13 @@ function titleOf(
   data: Subscription,
   status: AccountStatus,
   view: View,
-): Text {
+): string {
   const { plan, account_status: health, effective_usd_per_flow: rate } = data;
   const color = status.isAccountBlocked ? "red" : "yellow";
   const alarm = health && health !== "healthy"
     ? paint(paint(`⚠ ${health}`, color, view), "bold", view)
     : null;
-  if (!plan) {
-    const lead = `${
-      dotted("No subscription", alarm)
-    }. For pay-as-you-go credit`;
-    return adviceToRun(lead, "zenmux-usage balance");
-  }
+  if (!plan) return dotted("No subscription", alarm);
   return "ZenMux Subscription — " +
     dotted(
       planTitle(plan),
@@ -79,31 +91,43 @@ export function planTitle(plan: NonNullable<Subscription["plan"]>): string {
   return `${tier.charAt(0).toUpperCase()}${tier.slice(1)} plan${price}`;
 }
 
-function gaugeRows(
-  short: QuotaWindow,
-  long: QuotaWindow,
-  view: View,
-): string[] {
-  const quotas = Object.entries({ "5 hour": short, "7 day": long });
-  const rows = quotas.map(([label, quota]) => {
-    const { used_flows, max_flows, used_value_usd, max_value_usd } = quota;
-    return {
-      lead: `  ${pad(label, 9)}`,
-      ratio: quota.usage_percentage,
-      flows: used_flows === null || max_flows === null
-        ? ""
-        : `${trimmed(used_flows)} / ${trimmed(max_flows)} flows`,
-      value: used_value_usd === null || max_value_usd === null
-        ? ""
-        : `${usd(used_value_usd)} / ${usd(max_value_usd)}`,
-    };
-  });
-  const flowsWidth = peak(rows.map(({ flows }) => flows.length));
+function planRows({ quota_5_hour, quota_7_day }: Subscription): Row[] {
+  if (!quota_5_hour || !quota_7_day) return [];
+  return [planRow("5 hour", quota_5_hour), planRow("7 day", quota_7_day)];
+}
+
+function planRow(label: string, quota: QuotaWindow): Row {
+  const { used_flows, max_flows, used_value_usd, max_value_usd } = quota;
+  return {
+    label,
+    ratio: quota.usage_percentage,
+    detail: used_flows === null || max_flows === null
+      ? ""
+      : `${trimmed(used_flows)} / ${trimmed(max_flows)} flows`,
+    dollars: used_value_usd === null || max_value_usd === null
+      ? ""
+      : `${usd(used_value_usd)} / ${usd(max_value_usd)}`,
+  };
+}
+
+function budgetRow({ name, usedRatio, spentUsd, limitUsd }: Window): Row {
+  const dollars = [spentUsd, limitUsd]
+    .map((amount) => typeof amount === "number" ? usd(amount) : "?");
+  return {
+    label: name.replace("d", " day"),
+    ratio: usedRatio,
+    detail: "budget",
+    dollars: dollars.join(" / "),
+  };
+}
+
+function gaugeRows(rows: Row[], view: View): string[] {
+  const detailWidth = peak(rows.map(({ detail }) => detail.length));
   const shares = rows.map(({ ratio }) =>
     ` ${usedPercent(ratio, 2).padStart(7)}`
   );
-  const amounts = rows.map(({ flows, value }) =>
-    `   ${pad(flows, flowsWidth)}   ${value}`.trimEnd()
+  const amounts = rows.map(({ detail, dollars }) =>
+    `   ${pad(detail, detailWidth)}   ${dollars}`.trimEnd()
   );
 
   const frame = "  5 hour   []".length + peak(shares.map(widthOf));
@@ -113,7 +137,8 @@ function gaugeRows(
   const isStacked = besideAmounts < MIN_GAUGE;
   const available = isStacked ? room : besideAmounts;
   const width = Math.max(1, Math.min(available, MAX_GAUGE));
-  return rows.flatMap(({ lead, ratio }, index) => {
+  return rows.flatMap(({ label, ratio }, index) => {
+    const lead = `  ${pad(label, 9)}`;
     const row = lead + gauge(ratio, width, view) + shares[index];
     return isStacked
       ? [row, ...hanging(pad("", lead.length), amounts[index]!.trim(), view)]
@@ -158,13 +183,14 @@ function perWindow(lead: string, parts: string[], view: View): string[] {
   );
 }
 
-function notices(
+function planRemarks(
   data: Subscription,
   status: AccountStatus,
   view: View,
 ): string[] {
-  const { now, isPlanless } = status;
+  const { now, isPlanless, spending, windows } = status;
   if (isPlanless) {
+    if (!data.plan || spending) return [];
     return [paint("The free tier has no API access", "yellow", view)];
   }
   const lines = [];
@@ -179,7 +205,7 @@ function notices(
     lines.push(`Cycle ends ${timeAndCountdown(end, now)}`);
   }
 
-  const { spent } = status;
+  const spent = longestSpent(windows.filter((window) => !isBudget(window)));
   if (!spent) return lines;
   const until = spent.resetsAt === null
     ? "it resets"
@@ -194,4 +220,28 @@ function notices(
     lines.push("An early reset would free the 5h window now");
   }
   return lines;
+}
+
+function budgetRemarks(status: AccountStatus, view: View): string[] {
+  const { windows, spending, now } = status;
+  const spent = longestSpent(windows.filter(isBudget));
+  const lines = [];
+  if (spent?.resetsAt) {
+    const until = timeAndCountdown(spent.resetsAt, now);
+    lines.push(`The ${windowTitle(spent)} is spent until ${until}`);
+  }
+  if (spending?.error) lines.push(`The ${spendingFailure(spending.error)}`);
+  return lines.map((line) => paint(line, "red", view));
+}
+
+/** The credit, which is read only for an account without a plan. */
+function creditRemarks({ credit }: AccountStatus, view: View): string[] {
+  if (!credit) return [];
+  if (credit.error) {
+    const text = `The credit cannot be read: ${credit.error.message}`;
+    return [paint(text, "yellow", view)];
+  }
+  const text = `Pay-as-you-go credit: ${moneyList(credit.balances)}`;
+  const isOverdue = credit.balances.some(({ amount }) => amount < 0);
+  return [isOverdue ? paint(`${text}, overdue`, "red", view) : text];
 }
