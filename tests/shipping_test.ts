@@ -96,7 +96,7 @@ Deno.test(
     const cases = {
       "": [0, /━ personal ━[^]*Max plan[^]*━ team ━[^]*92\.00%/],
       "--account old": [4, /━ old ━+\nError/],
-      "status": [0, /Overall: 1 WARNING, 2 OK/],
+      "status": [0, /payg +OK +1d[^]*Overall: 1 WARNING, 3 OK/],
       "generation": [0, /Total +\$0.014574/],
       "plan": [0, /× the price[^]*Real money/],
       "alerts": [0, /^team: 5h at 92%, runs out ≈ .*, resets .*\n$/],

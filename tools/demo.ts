@@ -1,5 +1,7 @@
 /** Runs the real CLI against the tests' fake servers: `./dev demo [ARGS]`. */
+import { join } from "@std/path/join";
 import {
+  PAY_AS_YOU_GO,
   sampleConfig,
   sampleServices,
   UNWELL,
@@ -16,14 +18,15 @@ async function demo(home: string): Promise<number> {
   const now = Date.now();
   await using server = serve(sampleServices(now, Date.now));
   await using storage = new StorageOrigin(denoDir());
-  const folder = `${home}/zenmux-usage`;
+  const folder = join(home, "zenmux-usage");
   const words = Deno.args.flatMap((arg) => arg.toLowerCase().split(/[=,]/));
   const config = sampleConfig(
     server.url,
     UNWELL.filter((name) => !words.includes(name)),
+    [PAY_AS_YOU_GO],
   );
   writeSampleLog(folder, { end: now, days: 7, names: ["personal", "team"] });
-  Deno.writeTextFileSync(`${folder}/config.yaml`, config, { mode: 0o600 });
+  Deno.writeTextFileSync(join(folder, "config.yaml"), config, { mode: 0o600 });
 
   const [name, next = "-"] = Deno.args;
   const args = name === "generation" && next.startsWith("-")
@@ -60,14 +63,15 @@ async function demo(home: string): Promise<number> {
 
 /** The variables that keep `setup` and `doctor` away from the real agents. */
 function agentsIn(home: string): Record<string, string> {
-  Deno.mkdirSync(`${home}/.claude`);
-  Deno.mkdirSync(`${home}/bin`);
+  Deno.mkdirSync(join(home, ".claude"));
+  const bin = join(home, "bin");
+  Deno.mkdirSync(bin);
   // `setup` needs a command that it can name, but it never runs that.
-  Deno.writeTextFileSync(`${home}/bin/zenmux-usage`, "");
+  Deno.writeTextFileSync(join(bin, "zenmux-usage"), "");
   return {
     HOME: home,
     DENO_DIR: denoDir(),
-    PATH: `${home}/bin`,
+    PATH: bin,
     CLAUDE_CONFIG_DIR: "",
     CODEX_HOME: "",
     GEMINI_CLI_HOME: "",

@@ -1,5 +1,6 @@
 /**
- * The accounts of the demo: calm, nearly spent, failing, blocked, a gateway.
+ * The accounts of the demo: calm, nearly spent, failing, blocked, a gateway,
+ * and one that pays as it goes.
  */
 import {
   both,
@@ -9,13 +10,14 @@ import {
   unified,
 } from "./fake_anthropic.ts";
 import { fakeZenMux } from "./fake_zenmux.ts";
-import { sampleLedger } from "./ledger.ts";
+import { type Ledger, sampleLedger } from "./ledger.ts";
 import {
   balance,
   DAY,
   dayOf,
   HOUR,
   MINUTE,
+  MODELS,
   subscription,
   ULTRA,
 } from "./samples.ts";
@@ -23,6 +25,22 @@ import type { Handler } from "./serve.ts";
 
 /** The accounts that the demo has only when `--account` names them. */
 export const UNWELL = ["old", "claude"];
+
+/** An account with a budget, and no subscription. */
+export const PAY_AS_YOU_GO = {
+  name: "payg",
+  api_key: "sk-mgmt-sample-payg",
+  budget: { day: 10, month: 200 },
+};
+
+/** The usual weeks as charges, and one at `start`, so that no day is empty. */
+function paidLedger(start: number): Ledger {
+  const usual = sampleLedger(0.08);
+  const latest = { model: MODELS[0]!.model, key: "key-laptop", at: start };
+  return (from, to) =>
+    [...usual(from, to), { ...latest, tokens: 65_000, cost: 0.4, requests: 3 }]
+      .map((entry) => ({ ...entry, billType: "metered" }));
+}
 
 /** Serves the accounts as they stand at `start`. */
 export function sampleServices(start: number, clock: () => number): Handler {
@@ -54,6 +72,11 @@ export function sampleServices(start: number, clock: () => number): Handler {
         "payg/balance": balance(242.8, 0),
         ledger: sampleLedger(1, true),
       },
+      [PAY_AS_YOU_GO.api_key]: {
+        "subscription/detail": null,
+        "payg/balance": balance(86.2, 0),
+        ledger: paidLedger(start),
+      },
     }, clock),
     fakeAnthropic({
       "sk-ant-oat-sample": {
@@ -67,13 +90,18 @@ export function sampleServices(start: number, clock: () => number): Handler {
   );
 }
 
-export function sampleConfig(url: string, without: string[] = []): string {
+export function sampleConfig(
+  url: string,
+  without: string[] = [],
+  more: { name: string }[] = [],
+): string {
   const accounts = [
     { name: "personal", api_key: "sk-mgmt-sample-personal" },
     { name: "team", api_key: "sk-mgmt-sample-team" },
     { name: "old", api_key: "sk-mg-v1-sample" },
     { name: "claude", provider: "anthropic", api_key: "sk-ant-oat-sample" },
     { name: "gateway", provider: "anthropic" },
+    ...more,
   ].filter(({ name }) => !without.includes(name));
   return JSON.stringify({
     accounts: accounts.map((one) => ({ ...one, base_url: url })),
