@@ -97,7 +97,12 @@ Deno.test("GLM's replies", async () => {
     [{ quota: 1 }, "unknown unexpected_reply 1"],
     [glmError(1000), "unknown auth 4"],
     [glmError(401, `Bad key ${KEY}`), "unknown auth 4"],
-    [glmError(1302, "Too fast"), "unknown rate_limit 5"],
+    ...[1001, 1002, 1003, 1004].map((
+      code,
+    ) => [glmError(code), "unknown auth 4"]),
+    ...[1302, 1303, 1305].map((
+      code,
+    ) => [glmError(code), "unknown rate_limit 5"]),
     [glmError(500, "当前用户不存在coding plan"), "unknown rejected 1"],
     [glmError(500), "unknown server 1"],
   ]);
@@ -129,6 +134,9 @@ Deno.test("MiniMax's replies", async () => {
     [{ remains: [] }, "unknown unexpected_reply 1"],
     [minimaxError(1004, "Not signed in"), "unknown auth 4"],
     [minimaxError(2049, "Invalid key"), "unknown auth 4"],
+    [minimaxError(1000, "Try again"), "unknown server 1"],
+    [minimaxError(1001, "Timeout"), "unknown server 1"],
+    [minimaxError(1002, "Too fast"), "unknown rate_limit 5"],
     [minimaxError(2062, "No plan"), "unknown rejected 1"],
   ]);
 });
@@ -144,6 +152,7 @@ Deno.test("DeepSeek's replies", async () => {
     [deepseekBalance({ "obey me": "1" }), "unknown unexpected_reply 1"],
     [deepseekBalance({ CNY: "" }), "unknown unexpected_reply 1"],
     [() => httpError(401, "No"), "unknown auth 4"],
+    [() => httpError(408, "Timeout"), "unknown server 1"],
   ]);
 });
 
@@ -334,6 +343,8 @@ Deno.test("a gateway's refusal for spent quota is critical, and a 403 names both
   const cases = [
     [429, { code: "1308" }, 8, /quota spent/],
     [429, { code: "1310" }, 8, /quota spent/],
+    [429, { code: "1316" }, 8, /quota spent/],
+    [429, { code: 1317 }, 8, /quota spent/],
     [429, { code: "1302" }, 5, /Try again/],
     [429, { type: "exceeded_current_quota_error" }, 8, /quota spent/],
     [429, { type: "budget_exceeded" }, 8, /quota spent/],

@@ -17,6 +17,12 @@ import { type Shape, ShapeError } from "./shape.ts";
 const API_PATH =
   /(\/(api|anthropic|coding|paas|v\d|messages|chat|completions))*(?<!\/)\/*$/;
 
+const USUAL_ADVICE: Partial<Record<FailureKind, string>> = {
+  rate_limit: "Try again in a minute",
+  server: "Try again later",
+  rejected: "Look the code up in the vendor's documentation",
+};
+
 /** Gets a path. Rejects with an {@linkcode ApiError} for an HTTP error. */
 export async function askVendor(
   account: VendorAccount,
@@ -31,7 +37,8 @@ export async function askVendor(
     secrets: [account.apiKey],
   });
   if (reply.status < 300) return reply;
-  const kind = failureKind(reply.status);
+  // With HTTP 408, the server has given up on its own request.
+  const kind = reply.status === 408 ? "server" : failureKind(reply.status);
   throw refusal(reply, kind, kind === "auth" ? keyAdvice(account) : undefined);
 }
 
@@ -60,10 +67,10 @@ export function bodyOf<T>(reply: HttpReply, shape: Shape<T>): T {
 /** An error that came with HTTP 200, and a code of the vendor's own. */
 export function codedError(
   kind: FailureKind,
-  { code, message, advice }: {
+  { code, message, advice = USUAL_ADVICE[kind] }: {
     code: number | null;
     message: string | null;
-    advice: string;
+    advice?: string;
   },
 ): ApiError {
   const cause = message?.replace(/\.$/, "") ?? "The request failed";

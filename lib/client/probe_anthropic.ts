@@ -17,12 +17,12 @@ import {
 const CHEAPEST_MODEL = "claude-haiku-4-5-20251001";
 
 /** The codes and types with which gateways refuse a call for spent quota. */
-const SPENT_QUOTA: unknown[] = [
-  // GLM's codes for the 5-hour window, and for the week or the month.
+const SPENT_QUOTA = [
+  // GLM's codes, which come as text or as numbers.
   "1308",
   "1310",
-  1308,
-  1310,
+  "1316",
+  "1317",
   // Moonshot's type, and LiteLLM's.
   "exceeded_current_quota_error",
   "budget_exceeded",
@@ -134,7 +134,7 @@ function shortageOf(reply: HttpReply): Probe["shortage"] {
     return /quot[ae]_exceeded/.test(body ?? "") ? "quota" : "credit";
   }
   const { code, type } = recordOf(recordOf(reply.json).error);
-  const isSpent = SPENT_QUOTA.includes(code) || SPENT_QUOTA.includes(type);
+  const isSpent = [code, type].some((one) => SPENT_QUOTA.includes(String(one)));
   if (isSpent && (status === 429 || status === 400)) return "quota";
   const isOut = status === 400 && says(/credit balance|usage limit/i) ||
     status === 429 && (says(/credit balance|out of credit/i) ||

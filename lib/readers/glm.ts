@@ -19,6 +19,9 @@ const MODEL_LIMITS = ["CREDIT_LIMIT", "TOKENS_LIMIT"];
 const TOOL_LIMIT = "TIME_LIMIT";
 const UNITS = { hour: 3, month: 5, week: 6 };
 
+const BAD_KEY_CODES: unknown[] = [401, 1000, 1001, 1002, 1003, 1004];
+const RATE_LIMIT_CODES: unknown[] = [429, 1302, 1303, 1305];
+
 const OUTCOME = shape.object({
   success: shape.boolean,
   code: shape.maybeNumber,
@@ -56,7 +59,9 @@ export async function read(
   const found = limits.filter(({ type }) => type !== TOOL_LIMIT).map(windowOf);
   const notices = found.includes(null) ? [UNKNOWN_LIMIT] : [];
   if (found.length === 0) {
-    notices.push(noFigures("no limit is reported, as for a team's key"));
+    notices.push(
+      noFigures("no limit is reported, and we cannot read a team's plan"),
+    );
   }
   return {
     takenAt: correctedTime(now(), reply.serverTime),
@@ -71,16 +76,16 @@ function errorOf(
   { code, msg: message }: ReturnType<typeof OUTCOME>,
   account: VendorAccount,
 ): ApiError {
-  if (code === 1000 || code === 401) {
+  if (BAD_KEY_CODES.includes(code)) {
     return codedError("auth", { code, message, advice: keyAdvice(account) });
   }
-  if (code === 1302 || code === 429) {
-    const advice = "Try again in a minute";
-    return codedError("rate_limit", { code, message, advice });
+  if (RATE_LIMIT_CODES.includes(code)) {
+    return codedError("rate_limit", { code, message });
   }
-  // Code 500 is used both for an outage and for a good key without a plan.
+  // Code 500 is used for an outage, for a key without a plan, and for a team's.
   const mayBeOutage = code === 500 && !/coding ?plan/i.test(message ?? "");
-  const advice = "Check that the key has a Coding Plan, or try again later";
+  const advice =
+    "We cannot read a team's plan. For another key, check that it has a Coding Plan, or try again later";
   return codedError(mayBeOutage ? "server" : "rejected", {
     code,
     message,

@@ -7,7 +7,7 @@ import {
 } from "../client/ask_vendor.ts";
 import type { Transport } from "../client/send.ts";
 import * as shape from "../client/shape.ts";
-import type { ApiError } from "../errors.ts";
+import type { ApiError, FailureKind } from "../errors.ts";
 import type { VendorAccount } from "../providers/account.ts";
 import {
   correctedTime,
@@ -20,6 +20,15 @@ import { DAY, HOUR } from "../time.ts";
 import { noFigures, planWindow, UNKNOWN_LIMIT } from "./plan_parts.ts";
 
 const STATUS = { limited: 1, spent: 2, unlimited: 3 };
+
+const ERROR_KINDS: Record<number, FailureKind> = {
+  1000: "server",
+  1001: "server",
+  1002: "rate_limit",
+  1004: "auth",
+  2049: "auth",
+};
+const NO_PLAN_CODE = 2062;
 
 const OUTCOME = shape.object({
   base_resp: shape.object({
@@ -78,12 +87,14 @@ function errorOf(
   account: VendorAccount,
 ): ApiError {
   const { status_code: code, status_msg: message } = outcome;
-  if (code === 1004 || code === 2049) {
-    return codedError("auth", { code, message, advice: keyAdvice(account) });
+  if (code === NO_PLAN_CODE) {
+    const advice =
+      "Check that the key is a Token Plan's, which starts with sk-cp";
+    return codedError("rejected", { code, message, advice });
   }
-  const advice =
-    "Check that the key is a Token Plan's, which starts with sk-cp";
-  return codedError("rejected", { code, message, advice });
+  const kind = ERROR_KINDS[code] ?? "rejected";
+  const advice = kind === "auth" ? keyAdvice(account) : undefined;
+  return codedError(kind, { code, message, advice });
 }
 
 /** The row of the text models. Speech and video have rows of their own. */
