@@ -117,7 +117,16 @@ Deno.test("MiniMax's replies", async () => {
     [quota({ model_name: "MiniMax-M3" }), "ok 5h=0.42 7d=0.12 0"],
     [quota({ current_interval_usage_count: 9 }), "ok 5h=0.42 7d=0.12 0"],
     [quota({ start_time: NOW + HOUR - DAY }), "ok 1d=0.42 7d=0.12 0"],
+    [quota({ start_time: NOW - 3 * HOUR }), "ok 5h=0.42 7d=0.12 0"],
     [spent, "critical 5h=1 7d=0.12 8"],
+    [
+      quota({ current_interval_status: 2, start_time: 0, end_time: undefined }),
+      "critical 5h=1 7d=0.12 8",
+    ],
+    [
+      quota({ current_weekly_status: 2, weekly_end_time: undefined }),
+      "critical 5h=0.42 7d=1 8",
+    ],
     [spent, "warning 5h=1 7d=0.12 8", { fields: { extra_usage: true } }],
     [
       quota({ ...noPercent, current_interval_status: 2 }),

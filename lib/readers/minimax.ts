@@ -19,6 +19,9 @@ import { windowOfLength } from "../quota/window_names.ts";
 import { DAY, HOUR } from "../time.ts";
 import { noFigures, planWindow, UNKNOWN_LIMIT } from "./plan_parts.ts";
 
+/** The usual length of the short window. */
+const SHORT = 5 * HOUR;
+
 const STATUS = { limited: 1, spent: 2, unlimited: 3 };
 
 const ERROR_KINDS: Record<number, FailureKind> = {
@@ -56,7 +59,7 @@ type Row = ReturnType<typeof ROW>;
 interface Period {
   status: number | null;
   percentLeft: number | null;
-  lengthMs: number;
+  span: ReturnType<typeof windowOfLength>;
   resetsAt: number | null;
 }
 
@@ -111,24 +114,33 @@ function periodsOf(row: Row): Period[] {
   return [{
     status: row.current_interval_status,
     percentLeft: row.current_interval_remaining_percent,
-    lengthMs: start !== null && end !== null ? end - start : 0,
+    span: shortSpan(start === null || end === null ? SHORT : end - start),
     resetsAt: end,
   }, {
     status: row.current_weekly_status,
     percentLeft: row.current_weekly_remaining_percent,
-    lengthMs: 7 * DAY,
+    span: windowOfLength(7 * DAY),
     resetsAt: row.weekly_end_time,
   }].filter(({ status }) => status !== STATUS.unlimited);
 }
 
+/**
+ * The day's last window has only four hours. It keeps the name `5h`, so that
+ * the user's limits and the history still find it.
+ */
+function shortSpan(lengthMs: number): Period["span"] {
+  const usual = windowOfLength(SHORT);
+  if (lengthMs <= 0) return usual;
+  return lengthMs <= SHORT ? { ...usual, lengthMs } : windowOfLength(lengthMs);
+}
+
 /** Gives `null` for a period whose status or figures we do not know. */
 function windowOf(period: Period): Window | null {
-  const { status, lengthMs, resetsAt } = period;
+  const { status, span, resetsAt } = period;
   // A spent window may still show its last percentage.
   const left = status === STATUS.spent ? 0 : period.percentLeft;
   const isKnown = status === null || Object.values(STATUS).includes(status);
   if (!isKnown || left === null || left < 0 || left > 100) return null;
-  if (lengthMs < HOUR) return null;
   const usedRatio = (100 - left) / 100;
-  return planWindow({ ...windowOfLength(lengthMs), usedRatio, resetsAt });
+  return planWindow({ ...span, usedRatio, resetsAt });
 }
