@@ -1,9 +1,11 @@
 /** The vendors' odd replies, over sequences of readings. */
 import { assertEquals, assertMatch } from "@std/assert";
+import { context, hook, minutes } from "./support/agent.ts";
 import {
   fakeVendors,
   glmError,
   glmLimits,
+  glmQuota,
   minimaxError,
   minimaxQuota,
 } from "./support/fake_vendors.ts";
@@ -55,4 +57,40 @@ Deno.test("MiniMax's window of four hours is still 5h, with its true pace", asyn
     JSON.parse((await box.run("history --json")).stdout).accounts;
   assertEquals(history.records, 2);
   assertEquals(history.windows.map(({ name }) => name), ["5h", "7d"]);
+});
+
+Deno.test("a reset is never further away than its window is long", async () => {
+  const far = NOW + 9 * HOUR;
+  const replies = [
+    { glm: glmQuota(NOW, { nextResetTime: far }) },
+    {
+      minimax: minimaxQuota(NOW, { start_time: far - 5 * HOUR, end_time: far }),
+    },
+  ];
+  for (const reply of replies) {
+    await using box = vendor(reply);
+    const resets = [];
+    for (; box.now < NOW + 5 * HOUR; box.now += 2 * HOUR) {
+      resets.push((await box.run("line --template {5h.reset}")).stdout);
+    }
+    assertEquals(resets, ["5h0m\n", "3h0m\n", "1h0m\n"]);
+  }
+});
+
+Deno.test("an impossible reset is waited for, and is told only once", async () => {
+  const full = { currentValue: 1940, nextResetTime: NOW + 9 * HOUR };
+  await using box = vendor({
+    glm: () => glmQuota(NOW, minutes(box) < 270 ? full : { nextResetTime: 0 }),
+  });
+  assertMatch(
+    (await box.run("alerts")).stdout,
+    /^a: 5h at 97%, resets 16:52\n/,
+  );
+  box.now += HOUR;
+  assertEquals((await box.run("alerts")).stdout, "");
+  assertMatch(
+    context(await hook(box, "--pause-at 5h=95 --account a")),
+    /paused/,
+  );
+  assertEquals(minutes(box), 270);
 });

@@ -75,7 +75,7 @@ function windowFindings(
   status: AccountStatus,
 ): Finding[] {
   const { name, kind, severity, isSpent, blocks, usedRatio, pace } = window;
-  const resetsAt = kind === "minute" ? null : window.resetsAt;
+  const resetsAt = kind === "minute" ? null : reportedReset(window);
   const about = { window: name, resetsAt };
   const found: Finding[] = [];
   if (severity === "warning" || severity === "critical") {
@@ -99,6 +99,11 @@ function windowFindings(
  */
 export function accountWide(notices: Notice[]): Notice[] {
   return notices.filter(({ topic }) => topic && topic !== "window");
+}
+
+/** The reset as the provider gave it, which is the same in every run. */
+export function reportedReset(window?: WindowStatus): number | null {
+  return window?.claimedReset ?? window?.resetsAt ?? null;
 }
 
 /** Whether two reset times are one window's. Servers round them differently. */
@@ -148,8 +153,9 @@ export function isUndecided(
 
 /** Whether the window has not reset, and is still close to what was told. */
 function isNearlyTrue(told: Finding, window: WindowStatus): boolean {
-  const { kind, resetsAt, usedRatio, isSpent, warnAbove, pace } = window;
-  if (kind !== "minute" && !isSameReset(resetsAt, told.resetsAt)) return false;
+  const { kind, usedRatio, isSpent, warnAbove, pace } = window;
+  const hasReset = !isSameReset(reportedReset(window), told.resetsAt);
+  if (kind !== "minute" && hasReset) return false;
   if (told.topic === "pace") {
     if (!pace) return isSpent;
     return pace.outlook !== "lasts" ||

@@ -177,9 +177,12 @@ export class Monitor {
   }
 
   async #request(source: Source): Promise<PollState> {
-    const latest = await observe(source, this.selection.transport, this.clock);
-    const before = this.#states[source.subject].get(source.account);
-    return nextState(latest, before, {
+    const { transport } = this.selection;
+    const states = this.#states[source.subject];
+    const before = states.get(source.account);
+    const latest = await observe(source, { transport, before }, this.clock);
+    // A clock jump meanwhile has replaced the state, so it is looked up again.
+    return nextState(latest, states.get(source.account), {
       intervalMs: this.options.intervalMs,
       isWaiting: this.options.isWaiting && source.subject !== "spending",
       minIntervalMs: minIntervalOf(source),

@@ -135,7 +135,8 @@ async function refresh(
   const timeoutMs = store.works
     ? Math.max(deadline - steady(), 1)
     : options.timeoutMs;
-  const latest = await observe(source, { timeoutMs, fetch }, context);
+  const transport = { timeoutMs, fetch };
+  const latest = await observe(source, { transport, before: entry }, context);
   // The clock may have been set back meanwhile.
   const before = entry && entry.latest.at <= latest.at ? entry : null;
   const next = nextState(latest, before, {

@@ -158,9 +158,10 @@ export function parsePollState(stored: unknown): PollState | null {
 /** Makes one request. A failure is part of the result, not thrown. */
 export async function observe(
   source: Source,
-  transport: Transport,
+  { transport, before }: { transport: Transport; before?: PollState | null },
   clock: Clock,
 ): Promise<Observation> {
   const read = await readerOf(source);
-  return attempt(() => read(transport, clock.now), clock);
+  const previous = before?.lastGood?.reading;
+  return attempt(() => read({ transport, now: clock.now, previous }), clock);
 }

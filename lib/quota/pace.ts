@@ -25,6 +25,8 @@ export interface Pace {
 export function pace(window: Window, takenAt: number): Pace | null {
   const { usedRatio, resetsAt, isSpent, lengthMs } = window;
   if (!lengthMs || usedRatio === null || resetsAt === null) return null;
+  // Without the true reset, the window's start is not known.
+  if (window.claimedReset !== undefined) return null;
   if (isSpent || usedRatio >= 1 || resetsAt <= takenAt) return null;
 
   const startedAt = resetsAt - lengthMs;

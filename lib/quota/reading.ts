@@ -26,6 +26,11 @@ export interface Window {
   usedRatio: number | null;
   /** `null` until the window starts, or when it is not known. */
   resetsAt: number | null;
+  /**
+   * The reset that the provider gave, if that was too far away to be true.
+   * `resetsAt` is then only the latest time at which the window can reset.
+   */
+  claimedReset?: number;
   /** Whether it is used up, or the provider says that it is rejected. */
   isSpent: boolean;
   /**

@@ -1,10 +1,9 @@
 /** Reads a DeepSeek account, which has credit and no windows. */
 import { askVendor, bodyOf } from "../client/ask_vendor.ts";
-import type { Transport } from "../client/send.ts";
 import * as shape from "../client/shape.ts";
 import type { VendorAccount } from "../providers/account.ts";
 import { correctedTime, type Reading } from "../quota/reading.ts";
-import { OUT_OF_CREDIT } from "./plan_parts.ts";
+import { OUT_OF_CREDIT, type ReadContext } from "./plan_parts.ts";
 
 const BALANCE = shape.object({
   is_available: shape.boolean,
@@ -15,8 +14,7 @@ const BALANCE = shape.object({
 
 export async function read(
   account: VendorAccount,
-  transport: Transport,
-  now: () => number,
+  { transport, now }: ReadContext,
 ): Promise<Reading> {
   const reply = await askVendor(account, "/user/balance", transport);
   const { is_available, balance_infos } = bodyOf(reply, BALANCE);

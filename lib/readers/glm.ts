@@ -5,14 +5,18 @@ import {
   codedError,
   keyAdvice,
 } from "../client/ask_vendor.ts";
-import type { Transport } from "../client/send.ts";
 import * as shape from "../client/shape.ts";
 import type { ApiError } from "../errors.ts";
 import type { VendorAccount } from "../providers/account.ts";
 import { correctedTime, type Reading, type Window } from "../quota/reading.ts";
 import { monthWindow, windowOfLength } from "../quota/window_names.ts";
 import { DAY, HOUR } from "../time.ts";
-import { noFigures, planWindow, UNKNOWN_LIMIT } from "./plan_parts.ts";
+import {
+  noFigures,
+  planWindow,
+  type ReadContext,
+  UNKNOWN_LIMIT,
+} from "./plan_parts.ts";
 
 const MODEL_LIMITS = ["CREDIT_LIMIT", "TOKENS_LIMIT"];
 /** This counts tool calls, and does not refuse model calls. */
@@ -47,8 +51,7 @@ type Limit = ReturnType<typeof LIMIT>;
 
 export async function read(
   account: VendorAccount,
-  transport: Transport,
-  now: () => number,
+  { transport, now }: ReadContext,
 ): Promise<Reading> {
   const path = "/api/monitor/usage/quota/limit";
   const reply = await askVendor(account, path, transport);

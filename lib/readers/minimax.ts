@@ -5,7 +5,6 @@ import {
   codedError,
   keyAdvice,
 } from "../client/ask_vendor.ts";
-import type { Transport } from "../client/send.ts";
 import * as shape from "../client/shape.ts";
 import type { ApiError, FailureKind } from "../errors.ts";
 import type { VendorAccount } from "../providers/account.ts";
@@ -17,7 +16,12 @@ import {
 } from "../quota/reading.ts";
 import { windowOfLength } from "../quota/window_names.ts";
 import { DAY, HOUR } from "../time.ts";
-import { noFigures, planWindow, UNKNOWN_LIMIT } from "./plan_parts.ts";
+import {
+  noFigures,
+  planWindow,
+  type ReadContext,
+  UNKNOWN_LIMIT,
+} from "./plan_parts.ts";
 
 /** The usual length of the short window. */
 const SHORT = 5 * HOUR;
@@ -65,8 +69,7 @@ interface Period {
 
 export async function read(
   account: VendorAccount,
-  transport: Transport,
-  now: () => number,
+  { transport, now }: ReadContext,
 ): Promise<Reading> {
   const reply = await askVendor(account, "/v1/token_plan/remains", transport);
   const outcome = bodyOf(reply, OUTCOME).base_resp;

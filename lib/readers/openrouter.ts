@@ -1,6 +1,5 @@
 /** Reads an OpenRouter key's cap, and the account's credit if the key may. */
 import { askVendor, bodyOf } from "../client/ask_vendor.ts";
-import type { Transport } from "../client/send.ts";
 import * as shape from "../client/shape.ts";
 import { failureOf } from "../errors.ts";
 import type { VendorAccount } from "../providers/account.ts";
@@ -17,6 +16,7 @@ import {
   noFigures,
   OUT_OF_CREDIT,
   planWindow,
+  type ReadContext,
   UNKNOWN_LIMIT,
 } from "./plan_parts.ts";
 
@@ -47,8 +47,7 @@ type Credits = ReturnType<typeof CREDITS>["data"];
 
 export async function read(
   account: VendorAccount,
-  transport: Transport,
-  now: () => number,
+  { transport, now }: ReadContext,
 ): Promise<Reading> {
   // The two requests run together, so that they share one time limit.
   const [reply, [credits]] = await Promise.all([

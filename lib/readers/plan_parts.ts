@@ -1,5 +1,15 @@
 /** The parts of a reading that several vendors' readers make. */
-import type { Notice, Window } from "../quota/reading.ts";
+import type { Transport } from "../client/send.ts";
+import type { Notice, Reading, Window } from "../quota/reading.ts";
+
+/** What a reader is given beside its account. */
+export interface ReadContext {
+  transport: Transport;
+  /** The local time. */
+  now(): number;
+  /** The account's last good reading, if one is remembered. */
+  previous?: Reading | null;
+}
 
 /** A window that refuses requests once it is used up. */
 export function planWindow(

@@ -1,7 +1,7 @@
 /** Loads a provider's code on first use, because a cached `line` needs none. */
-import type { Transport } from "../client/send.ts";
 import type { Account } from "../providers/account.ts";
 import { correctedTime, type Reading } from "../quota/reading.ts";
+import type { ReadContext } from "./plan_parts.ts";
 
 /**
  * What one request asks. Only a provider with `hasBalance` is asked for credit,
@@ -12,7 +12,7 @@ export interface Source {
   subject: "quota" | "credit" | "spending";
 }
 
-type Reader = (transport: Transport, now: () => number) => Promise<Reading>;
+type Reader = (context: ReadContext) => Promise<Reading>;
 
 const VENDORS = {
   glm: () => import("./glm.ts"),
@@ -29,7 +29,7 @@ export async function readerOf({ account, subject }: Source): Promise<Reader> {
       const { readCredit, readZenMux } = await import("./zenmux.ts");
       const { readSpending } = await import("./zenmux_spending.ts");
       const { apiKey, baseUrl, extraUsage } = account;
-      return async (transport, now) => {
+      return async ({ transport, now }) => {
         const client = new ZenMuxClient(apiKey, { ...transport, baseUrl });
         if (subject === "spending") return readSpending(client, now);
         if (subject === "credit") return readCredit(client, now);
@@ -40,14 +40,16 @@ export async function readerOf({ account, subject }: Source): Promise<Reader> {
     case "anthropic": {
       const { probeAnthropic } = await import("../client/probe_anthropic.ts");
       const { readAnthropic } = await import("./anthropic.ts");
-      return async (transport, now) => {
+      return async ({ transport, now }) => {
         const probe = await probeAnthropic(account, transport);
         return readAnthropic(probe, correctedTime(now(), probe.serverTime));
       };
     }
     default: {
       const { read } = await VENDORS[account.provider]();
-      return (transport, now) => read(account, transport, now);
+      const { withPossibleResets } = await import("./possible_resets.ts");
+      return async (context) =>
+        withPossibleResets(await read(account, context), context.previous);
     }
   }
 }

@@ -4,6 +4,7 @@ import {
   type Finding,
   isSameReset,
   RANK,
+  reportedReset,
   windowOf,
 } from "../alerts/findings.ts";
 import { plainText } from "../plain_text.ts";
@@ -95,7 +96,7 @@ function problemText(finding: Finding, status: AccountStatus): string {
 function recoveryText(ended: Finding, event: QuotaEvent): string {
   const { status, added, standing } = event;
   const window = windowOf(ended, status);
-  const hasReset = !isSameReset(window?.resetsAt, ended.resetsAt);
+  const hasReset = !isSameReset(reportedReset(window), ended.resetsAt);
   const isReplaced = [...added, ...standing].some((one) =>
     one.window === ended.window && (hasReset || one.topic === ended.topic)
   );
