@@ -87,6 +87,7 @@ Deno.test("GLM's replies", async () => {
     [glmQuota(NOW, {}, { ...old, percentage: 80 }), "warning 5h=0.8 7d=0.12 0"],
     [glmQuota(NOW, { type: "NEW_LIMIT" }), "unknown 7d=0.12 1"],
     [glmQuota(NOW, { unit: 9 }), "unknown 7d=0.12 1"],
+    [glmQuota(NOW, { unit: 9, ...spent }), "critical 7d=0.12 quota=1 8"],
     [glmLimits([{ ...old, percentage: undefined }]), "unknown 1"],
     [glmLimits([]), "unknown 1"],
     [{ code: 200, success: true, data: {} }, "unknown 1"],
@@ -168,7 +169,26 @@ Deno.test("DeepSeek's replies", async () => {
 Deno.test("OpenRouter's replies", async () => {
   const credits = (...amounts) => ({ credits: openRouterCredits(...amounts) });
   const manager = openRouterKey({ ...NO_CAP, is_management_key: true });
+  const budget = (remaining_usd, reset_interval = "monthly") => ({
+    scope: "workspace",
+    limit_usd: 1000,
+    spend_usd: 1000 - remaining_usd,
+    remaining_usd,
+    reset_interval,
+    resets_at: null,
+  });
+  const under = (...budgets) => openRouterKey({ budgets });
   await assertSummaries("openrouter", [
+    [under(budget(900)), "ok 30d=0.23 0"],
+    [under(budget(900), budget(-3)), "critical 30d=1 8"],
+    [under(budget(120, "daily")), "warning 1d=0.88 30d=0.23 0"],
+    [under(budget(0, null)), "critical 30d=0.23 total=1 8"],
+    [under(budget(900, "yearly")), "unknown 30d=0.23 1"],
+    [under(budget(0, "yearly")), "critical 30d=0.23 quota=1 8"],
+    [
+      openRouterKey({ ...NO_CAP, effective_budget: budget(0, "weekly") }),
+      "critical 7d=1 8",
+    ],
     [openRouterKey(), "ok 30d=0.23 0"],
     [openRouterKey(), "ok 30d=0.23 0", credits(0, 0)],
     [openRouterKey(), "critical 30d=0.23 0USD 8", credits(9, 9)],

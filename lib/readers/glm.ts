@@ -12,10 +12,12 @@ import { correctedTime, type Reading, type Window } from "../quota/reading.ts";
 import { monthWindow, windowOfLength } from "../quota/window_names.ts";
 import { DAY, HOUR } from "../time.ts";
 import {
+  fullestOfEach,
   noFigures,
   planWindow,
   type ReadContext,
   UNKNOWN_LIMIT,
+  withoutPeriod,
 } from "./plan_parts.ts";
 
 const MODEL_LIMITS = ["CREDIT_LIMIT", "TOKENS_LIMIT"];
@@ -104,11 +106,10 @@ function windowOf(limit: Limit): Window | null {
     cap && currentValue !== null ? currentValue / cap : null,
     percentage === null ? null : percentage / 100,
   ].filter((ratio) => ratio !== null);
-  const length = lengthOf(limit);
-  if (!MODEL_LIMITS.includes(type) || !length || ratios.length === 0) {
-    return null;
-  }
+  if (!MODEL_LIMITS.includes(type) || ratios.length === 0) return null;
   const usedRatio = Math.max(...ratios);
+  const length = lengthOf(limit);
+  if (!length) return withoutPeriod(usedRatio, nextResetTime);
   return planWindow({ ...length, usedRatio, resetsAt: nextResetTime });
 }
 
@@ -125,16 +126,4 @@ function lengthOf(
   return unit === UNITS.month && number === 1
     ? monthWindow(nextResetTime)
     : null;
-}
-
-/**
- * Of several windows with one length, only the fullest is kept. The shortest
- * window comes first.
- */
-function fullestOfEach(windows: Window[]): Window[] {
-  const sorted = windows.toSorted((a, b) =>
-    (a.lengthMs ?? 0) - (b.lengthMs ?? 0) ||
-    (a.usedRatio ?? 0) - (b.usedRatio ?? 0)
-  );
-  return [...new Map(sorted.map((one) => [one.name, one])).values()];
 }

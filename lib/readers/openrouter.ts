@@ -1,4 +1,4 @@
-/** Reads an OpenRouter key's cap, and the account's credit if the key may. */
+/** Reads an OpenRouter key's limits, and the account's credit if the key may. */
 import { askVendor, bodyOf } from "../client/ask_vendor.ts";
 import * as shape from "../client/shape.ts";
 import { failureOf } from "../errors.ts";
@@ -9,16 +9,29 @@ import {
   type Reading,
   type Window,
 } from "../quota/reading.ts";
-import { monthWindow, windowOfLength } from "../quota/window_names.ts";
-import { sum } from "../sums.ts";
-import { addMonths, DAY, dayOf, mondayOf } from "../time.ts";
 import {
+  calendarDay,
+  calendarMonth,
+  windowOfLength,
+} from "../quota/window_names.ts";
+import { sum } from "../sums.ts";
+import { DAY, dayOf, mondayOf } from "../time.ts";
+import {
+  fullestOfEach,
   noFigures,
   OUT_OF_CREDIT,
   planWindow,
   type ReadContext,
   UNKNOWN_LIMIT,
+  withoutPeriod,
 } from "./plan_parts.ts";
+
+const LIMIT = shape.object({
+  limit_usd: shape.optional(shape.fraction),
+  remaining_usd: shape.maybeNumber,
+  reset_interval: shape.maybeText,
+  resets_at: shape.maybeText,
+});
 
 /** The reply's `label` holds parts of the key, so it is not read. */
 const KEY = shape.object({
@@ -26,6 +39,8 @@ const KEY = shape.object({
     limit: shape.optional(shape.fraction),
     limit_remaining: shape.maybeNumber,
     limit_reset: shape.maybeText,
+    budgets: shape.list(LIMIT),
+    effective_budget: shape.optional(LIMIT),
     /**
      * We do not use it. It is required so that another kind of reply is
      * refused.
@@ -42,6 +57,7 @@ const CREDITS = shape.object({
   }),
 });
 
+type Limit = ReturnType<typeof LIMIT>;
 type Key = ReturnType<typeof KEY>["data"];
 type Credits = ReturnType<typeof CREDITS>["data"];
 
@@ -60,17 +76,17 @@ export async function read(
   const key = bodyOf(reply, KEY).data;
   const takenAt = correctedTime(now(), reply.serverTime);
   const amount = creditOf(credits, key);
-  const cap = capOf(key, takenAt);
+  const found = limitsOf(key).map((limit) => windowOf(limit, takenAt));
 
   const notices: Notice[] = [];
   if (amount !== null && amount <= 0) notices.push(OUT_OF_CREDIT);
-  if (key.limit !== null && !cap) notices.push(UNKNOWN_LIMIT);
-  if (key.limit === null && amount === null) {
+  if (found.includes(null)) notices.push(UNKNOWN_LIMIT);
+  if (found.length === 0 && amount === null) {
     notices.push(noFigures("the key has no cap, and may not read the credit"));
   }
   return {
     takenAt,
-    windows: cap ? [cap] : [],
+    windows: fullestOfEach(found.filter((window) => window !== null)),
     notices,
     balances: amount === null ? undefined : [{ amount, currency: "USD" }],
     details: { limit_usd: key.limit, limit_remaining_usd: key.limit_remaining },
@@ -95,32 +111,60 @@ function creditOf(
   return is_management_key || bought > 0 ? sum([bought, -used]) : null;
 }
 
-function capOf(key: Key, now: number): Window | null {
-  const { limit, limit_remaining: left, limit_reset } = key;
-  const period = periodOf(limit_reset, dayOf(now));
-  if (limit === null || left === null || !period) return null;
-  const usedRatio = left <= 0 ? 1 : Math.max(0, (limit - left) / limit);
-  return planWindow({ ...period, usedRatio });
+/** The key's own cap, and each budget that a workspace has put on it. */
+function limitsOf(key: Key): Limit[] {
+  const { limit, limit_remaining, limit_reset, effective_budget } = key;
+  const cap = {
+    limit_usd: limit,
+    remaining_usd: limit_remaining,
+    reset_interval: limit_reset,
+    resets_at: null,
+  };
+  return [
+    ...limit === null ? [] : [cap],
+    ...key.budgets,
+    ...effective_budget ? [effective_budget] : [],
+  ];
+}
+
+/** Gives `null` for a limit whose period or figures we do not know. */
+function windowOf(limit: Limit, now: number): Window | null {
+  const usedRatio = usedRatioOf(limit);
+  if (usedRatio === null) return null;
+  const resetsAt = Date.parse(limit.resets_at ?? "") || null;
+  const period = periodOf(limit.reset_interval, now);
+  if (!period) return withoutPeriod(usedRatio, resetsAt);
+  return planWindow({
+    ...period,
+    usedRatio,
+    resetsAt: resetsAt ?? period.resetsAt,
+  });
+}
+
+function usedRatioOf(
+  { limit_usd: limit, remaining_usd: left }: Limit,
+): number | null {
+  if (left !== null && left <= 0) return 1;
+  if (left === null || limit === null) return null;
+  return Math.max(0, (limit - left) / limit);
 }
 
 /** A period ends at midnight in UTC, and a week starts on Monday. */
 function periodOf(
-  reset: string | null,
-  today: string,
+  interval: string | null,
+  now: number,
 ): Pick<Window, "name" | "ownLabel" | "lengthMs" | "resetsAt"> | null {
-  switch (reset) {
+  switch (interval) {
     case null:
       return { name: "total", ownLabel: "total", resetsAt: null };
     case "daily":
-      return { ...windowOfLength(DAY), resetsAt: Date.parse(today) + DAY };
+      return calendarDay(now);
     case "weekly": {
-      const resetsAt = Date.parse(mondayOf(today)) + 7 * DAY;
+      const resetsAt = Date.parse(mondayOf(dayOf(now))) + 7 * DAY;
       return { ...windowOfLength(7 * DAY), resetsAt };
     }
-    case "monthly": {
-      const resetsAt = addMonths(Date.parse(today.slice(0, 7)), 1);
-      return { ...monthWindow(resetsAt), resetsAt };
-    }
+    case "monthly":
+      return calendarMonth(now);
     default:
       return null;
   }

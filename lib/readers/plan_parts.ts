@@ -36,3 +36,28 @@ export const OUT_OF_CREDIT: Notice = {
 export function noFigures(reason: string): Notice {
   return { topic: "plan", severity: "unknown", reason };
 }
+
+/**
+ * Of several windows with one length, only the fullest is kept. The shortest
+ * window comes first.
+ */
+export function fullestOfEach(windows: Window[]): Window[] {
+  const lengthOf = ({ lengthMs }: Window) => lengthMs ?? Number.MAX_VALUE;
+  const sorted = windows.toSorted((a, b) =>
+    lengthOf(a) - lengthOf(b) ||
+    (a.usedRatio ?? 0) - (b.usedRatio ?? 0)
+  );
+  return [...new Map(sorted.map((one) => [one.name, one])).values()];
+}
+
+/**
+ * A limit whose period we do not know. If it is spent, requests are refused, so
+ * it is still shown. Otherwise it is `null`, and counts as of an unknown form.
+ */
+export function withoutPeriod(
+  usedRatio: number,
+  resetsAt: number | null,
+): Window | null {
+  if (usedRatio < 1) return null;
+  return planWindow({ name: "quota", ownLabel: "quota", usedRatio, resetsAt });
+}
