@@ -6,8 +6,12 @@ import {
   glmError,
   glmLimits,
   glmQuota,
+  httpError,
   minimaxError,
   minimaxQuota,
+  openRouterCredits,
+  openRouterKey,
+  PATHS,
 } from "./support/fake_vendors.ts";
 import { HOUR, MINUTE } from "./support/samples.ts";
 import { NOW, Sandbox } from "./support/sandbox.ts";
@@ -93,4 +97,41 @@ Deno.test("an impossible reset is waited for, and is told only once", async () =
     /paused/,
   );
   assertEquals(minutes(box), 270);
+});
+
+Deno.test("a failed request for the credit is not repeated after every tool", async () => {
+  const cases = [
+    [() => httpError(403, "No"), [0, 15]],
+    [openRouterCredits(0, 0), [0, 15]],
+    [() => httpError(503, "Down"), Array.from({ length: 16 }, (_, i) => i)],
+  ];
+  for (const [credits, expected] of cases) {
+    await using box = vendor({ openrouter: openRouterKey(), credits });
+    for (; minutes(box) < 16; box.now += MINUTE / 2) {
+      await box.run("line --max-age 1s");
+    }
+    const timesOf = (path) =>
+      box.requests.filter(({ url }) => url.pathname === path)
+        .map(({ at }) => (at - NOW) / MINUTE);
+    assertEquals(timesOf(PATHS.credits), expected);
+    assertEquals(timesOf(PATHS.openrouter).length, 32);
+  }
+});
+
+Deno.test("credit that cannot be read is said, and is no recovery", async () => {
+  const replies = {
+    openrouter: openRouterKey(),
+    credits: openRouterCredits(9, 9),
+  };
+  await using box = vendor(replies);
+  assertEquals((await box.run("alerts")).stdout, "a: out of credit\n");
+  replies.credits = () => httpError(503, "Down");
+  assertEquals((await box.run("alerts")).stdout, "");
+  assertMatch(
+    (await box.run("status")).stdout,
+    /23%.*credit cannot be read: Down/,
+  );
+  assertMatch((await box.run("line")).stdout, /23%.*\(balance server error\)/);
+  const { code, stderr } = await box.run("check --min-balance 10");
+  assertEquals([code, stderr.includes("HTTP 503")], [1, true]);
 });

@@ -177,6 +177,7 @@ Deno.test("OpenRouter's replies", async () => {
     reset_interval,
     resets_at: null,
   });
+  const outage = { credits: () => httpError(503, "") };
   const under = (...budgets) => openRouterKey({ budgets });
   await assertSummaries("openrouter", [
     [under(budget(900)), "ok 30d=0.23 0"],
@@ -201,9 +202,9 @@ Deno.test("OpenRouter's replies", async () => {
     [manager, "ok 69.7USD 0", credits(100, 30.3)],
     [manager, "critical 0USD 8", credits(0, 0)],
     [manager, "unknown auth 4"],
-    [openRouterKey(), "unknown server 1", {
-      credits: () => httpError(503, ""),
-    }],
+    [openRouterKey(), "ok 30d=0.23 0", outage],
+    [openRouterKey({ limit_remaining: 0 }), "critical 30d=1 8", outage],
+    [openRouterKey(NO_CAP), "unknown server 1", outage],
     [{ data: {} }, "unknown unexpected_reply 1"],
   ]);
   const resets = [];

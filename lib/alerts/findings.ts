@@ -138,7 +138,9 @@ export function isUndecided(
   if (error) return true;
   // A budget hides that there is no plan, but the plan has not come back.
   if (told.topic === "plan") return isPlanless === true;
-  // Only a run with --min-balance asks for the balance.
+  // Credit that had run out may still be gone, if it could not be read.
+  if (told.topic === "refusal") return status.missedCredit !== undefined;
+  // Only a run with --min-balance tells of the balance.
   if (told.topic === "balance_read") return minBalance === undefined;
   if (told.topic === "balance") {
     return !balancesOf(status).some((balance) => {

@@ -26,6 +26,10 @@ export function fullStatus(
     // Without a plan, the credit is what the account has left, so it is shown.
     if (status.isPlanless) status.balances = credit.lastGood?.reading?.balances;
   }
+  const error = status.missedCredit?.error;
+  if (error) {
+    status.credit = { balances: [], error, ageMs: null, isStale: false };
+  }
   const { budget } = account;
   if (!budget || !spending) return status;
   return withBudget(status, { budget, known: spending }, moment);

@@ -71,6 +71,7 @@ export function judge(status: AccountStatus, limits: Limits): Verdict {
     return { name, now, error, over, clearsAt: lastReset(over) };
   }
 
+  const creditError = needsCredit(status, limits) ? credit?.error : null;
   const unpaid = limits.allowPaid
     ? whyCreditCannotPay(status, limits)
     : undefined;
@@ -93,9 +94,9 @@ export function judge(status: AccountStatus, limits: Limits): Verdict {
     lowBalance,
     clearsAt: hasOtherCause ? null : lastReset(over),
     now,
-    error: unknownSpending(status) ?? credit?.error ?? refusal(status) ??
+    error: unknownSpending(status) ?? creditError ?? refusal(status) ??
       (isClear ? missingData(status, limits) : null),
-    unpaid: needsPaidUse && !credit?.error ? unpaid : undefined,
+    unpaid: needsPaidUse && !creditError ? unpaid : undefined,
   };
 }
 

@@ -104,6 +104,12 @@ export interface Reading {
   costUsd?: number;
   /** The account's credit in each currency, if the reply shows it. */
   balances?: Money[];
+  /**
+   * It is set if a second request for the credit gave none. That request is not
+   * repeated for `cooldownMs` after the local time `at`. `error` is `null` if
+   * such a key is not expected to read the credit.
+   */
+  missedCredit?: { error: Failure | null; at: number; cooldownMs: number };
   /** The provider's own fields, which go into the JSON unchanged. */
   details: Record<string, unknown>;
 }

@@ -1,5 +1,6 @@
-/** Reads an OpenRouter key's limits, and the account's credit if the key may. */
+/** Reads an OpenRouter key's limits, and its credit if the key may. */
 import { askVendor, bodyOf } from "../client/ask_vendor.ts";
+import type { Transport } from "../client/send.ts";
 import * as shape from "../client/shape.ts";
 import { failureOf } from "../errors.ts";
 import type { VendorAccount } from "../providers/account.ts";
@@ -15,7 +16,7 @@ import {
   windowOfLength,
 } from "../quota/window_names.ts";
 import { sum } from "../sums.ts";
-import { DAY, dayOf, mondayOf } from "../time.ts";
+import { DAY, dayOf, MINUTE, mondayOf } from "../time.ts";
 import {
   fullestOfEach,
   noFigures,
@@ -25,6 +26,9 @@ import {
   UNKNOWN_LIMIT,
   withoutPeriod,
 } from "./plan_parts.ts";
+
+/** For how long the credit is not asked for, after the key was refused it. */
+const AFTER_REFUSAL = 15 * MINUTE;
 
 const LIMIT = shape.object({
   limit_usd: shape.optional(shape.fraction),
@@ -63,52 +67,76 @@ type Credits = ReturnType<typeof CREDITS>["data"];
 
 export async function read(
   account: VendorAccount,
-  { transport, now }: ReadContext,
+  { transport, now, previous }: ReadContext,
 ): Promise<Reading> {
+  const missed = previous?.missedCredit;
+  const isTooSoon = missed && now() >= missed.at &&
+    now() < missed.at + missed.cooldownMs;
   // The two requests run together, so that they share one time limit.
   const [reply, [credits]] = await Promise.all([
     askVendor(account, "/api/v1/key", transport),
-    Promise.allSettled([
-      askVendor(account, "/api/v1/credits", transport)
-        .then((reply) => bodyOf(reply, CREDITS).data),
-    ]),
+    isTooSoon ? [] : Promise.allSettled([askCredits(account, transport)]),
   ]);
   const key = bodyOf(reply, KEY).data;
   const takenAt = correctedTime(now(), reply.serverTime);
-  const amount = creditOf(credits, key);
   const found = limitsOf(key).map((limit) => windowOf(limit, takenAt));
+  const { amount, missedCredit } = credits
+    ? creditOf(credits, key, now())
+    : { missedCredit: missed };
+  // Without a limit, the credit is all that there is to read.
+  if (
+    found.length === 0 && missedCredit?.error && credits?.status === "rejected"
+  ) {
+    throw credits.reason;
+  }
 
   const notices: Notice[] = [];
-  if (amount !== null && amount <= 0) notices.push(OUT_OF_CREDIT);
+  if (amount !== undefined && amount <= 0) notices.push(OUT_OF_CREDIT);
   if (found.includes(null)) notices.push(UNKNOWN_LIMIT);
-  if (found.length === 0 && amount === null) {
+  if (found.length === 0 && amount === undefined) {
     notices.push(noFigures("the key has no cap, and may not read the credit"));
   }
   return {
     takenAt,
     windows: fullestOfEach(found.filter((window) => window !== null)),
     notices,
-    balances: amount === null ? undefined : [{ amount, currency: "USD" }],
+    balances: amount === undefined ? undefined : [{ amount, currency: "USD" }],
+    missedCredit,
     details: { limit_usd: key.limit, limit_remaining_usd: key.limit_remaining },
   };
 }
 
+async function askCredits(
+  account: VendorAccount,
+  transport: Transport,
+): Promise<Credits> {
+  const reply = await askVendor(account, "/api/v1/credits", transport);
+  return bodyOf(reply, CREDITS).data;
+}
+
 /**
  * The credit is documented only for management keys. Another key may be
- * refused, or may get two zeros that are not true. Its credit is then not
- * known.
+ * refused, or may get two zeros that are not true. That is no error, but its
+ * credit is not known.
  */
 function creditOf(
   credits: PromiseSettledResult<Credits>,
   { is_management_key }: Key,
-): number | null {
-  if (credits.status === "rejected") {
-    const { isTransient } = failureOf(credits.reason);
-    if (is_management_key || isTransient) throw credits.reason;
-    return null;
+  at: number,
+): { amount?: number; missedCredit?: Reading["missedCredit"] } {
+  const refused = { at, error: null, cooldownMs: AFTER_REFUSAL };
+  if (credits.status === "fulfilled") {
+    const { total_credits: bought, total_usage: used } = credits.value;
+    if (!is_management_key && bought <= 0) return { missedCredit: refused };
+    return { amount: sum([bought, -used]) ?? undefined };
   }
-  const { total_credits: bought, total_usage: used } = credits.value;
-  return is_management_key || bought > 0 ? sum([bought, -used]) : null;
+  const error = failureOf(credits.reason);
+  if (!is_management_key && !error.isTransient) {
+    return { missedCredit: refused };
+  }
+  const askedMs = Math.min(error.retryAfterMs ?? 0, DAY);
+  const cooldownMs = Math.max(askedMs, MINUTE);
+  return { missedCredit: { at, error, cooldownMs } };
 }
 
 /** The key's own cap, and each budget that a workspace has put on it. */
