@@ -135,3 +135,18 @@ Deno.test("credit that cannot be read is said, and is no recovery", async () => 
   const { code, stderr } = await box.run("check --min-balance 10");
   assertEquals([code, stderr.includes("HTTP 503")], [1, true]);
 });
+
+Deno.test("check says when it had no credit to compare", async () => {
+  const cases = [
+    { openrouter: openRouterKey() },
+    { openrouter: openRouterKey(), credits: openRouterCredits(0, 0) },
+    { glm: glmQuota(NOW) },
+    { minimax: minimaxQuota(NOW) },
+  ];
+  for (const replies of cases) {
+    await using box = vendor(replies);
+    const { code, stderr } = await box.run("check --min-balance 10");
+    assertMatch(stderr, /warning: a reports no credit.*was not compared/);
+    assertEquals([code, (await box.run("check")).stderr], [0, ""]);
+  }
+});

@@ -12,7 +12,7 @@ import { jsonText } from "../plain_text.ts";
 import { presentStatus } from "../quota/account_status.ts";
 import { windowOfLength } from "../quota/window_names.ts";
 import { planWindow } from "../readers/plan_parts.ts";
-import { currencyWarnings } from "../render/check.ts";
+import { uncomparedWarnings } from "../render/check.ts";
 import { eventJson, eventMessage } from "../render/events.ts";
 import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
@@ -109,7 +109,7 @@ async function poll(
   const news = () => memory.events(monitor.statuses(), rules);
 
   await monitor.refresh();
-  currencyWarnings(monitor.statuses(), rules.minBalance).forEach(warn);
+  uncomparedWarnings(monitor.statuses(), rules.minBalance).forEach(warn);
   for (let hasWarned = false;; hasWarned = !store.works) {
     const isRead = await memory.update(news, write);
     if (!store.works && !hasWarned) {

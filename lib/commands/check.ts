@@ -17,10 +17,10 @@ import {
 import { USUAL_WINDOWS } from "../quota/window_names.ts";
 import {
   checkJson,
-  currencyWarnings,
   renderViolations,
   renderWaiting,
   renderWaitReason,
+  uncomparedWarnings,
   unpaidNote,
 } from "../render/check.ts";
 import type { Io } from "../runtime/io.ts";
@@ -84,7 +84,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const maxWaitMs = flags.wait ? maxWait ?? Infinity : 0;
   const verdicts = await waitForPass(monitor, { limits, maxWaitMs }, io);
   if (flags.wait) io.progress("");
-  currencyWarnings(monitor.statuses(), minBalance).forEach(io.warn);
+  uncomparedWarnings(monitor.statuses(), minBalance).forEach(io.warn);
 
   if (isJson) {
     io.stdout(jsonText(checkJson(verdicts, limits)));

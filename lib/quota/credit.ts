@@ -29,12 +29,21 @@ export function isLowBalance(
   });
 }
 
+/**
+ * Whether the account gave windows, but no credit. A failed request, or a reply
+ * without any figure, is an error of its own.
+ */
+export function reportsNoCredit(status: AccountStatus): boolean {
+  const { error, credit, windows } = status;
+  return !error && !credit?.error && windows.length > 0 &&
+    balancesOf(status).length === 0;
+}
+
 /** The currencies of the account's credit for which no minimum is given. */
 export function uncomparedCurrencies(
   status: AccountStatus,
-  minimums: Money[] | undefined,
+  minimums: Money[],
 ): string[] {
-  if (!minimums) return [];
   return balancesOf(status).filter((balance) => !minimumFor(balance, minimums))
     .map(({ currency }) => currency);
 }

@@ -1,7 +1,11 @@
 /** The verdicts of `check`, in words and in JSON. */
 import { errorJson } from "../errors.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
-import { minimumFor, uncomparedCurrencies } from "../quota/credit.ts";
+import {
+  minimumFor,
+  reportsNoCredit,
+  uncomparedCurrencies,
+} from "../quota/credit.ts";
 import { isPass, type Limits, type Verdict } from "../quota/gate.ts";
 import { isBudget, type Money } from "../quota/reading.ts";
 import {
@@ -74,16 +78,20 @@ export function renderViolations(
   });
 }
 
-/** A warning for each credit that `--min-balance` does not apply to. */
-export function currencyWarnings(
+/** A warning for each account whose credit `--min-balance` did not compare. */
+export function uncomparedWarnings(
   statuses: AccountStatus[],
   minBalance: Money[] | undefined,
 ): string[] {
-  return statuses.flatMap((status) =>
-    uncomparedCurrencies(status, minBalance).map((currency) =>
+  if (!minBalance) return [];
+  return statuses.flatMap((status) => {
+    if (reportsNoCredit(status)) {
+      return `${status.name} reports no credit to this key, so --min-balance was not compared. To leave it out, use --account`;
+    }
+    return uncomparedCurrencies(status, minBalance).map((currency) =>
       `${status.name} has its credit in ${currency}, for which --min-balance gives no amount. Add one, like --min-balance 5USD,30CNY`
-    )
-  );
+    );
+  });
 }
 
 export function checkJson(verdicts: Verdict[], limits: Limits): unknown {
