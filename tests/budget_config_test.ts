@@ -31,7 +31,7 @@ Deno.test("a wrong amount is refused, with the reason", async () => {
     ],
     [
       /day must be an amount above 0/,
-      ["0", "-5", "ten", "10%", "1e3", "1k", "[10]", '"2,50"', "1$0", "$"],
+      ["0", "-5", "ten", "10%", "1e3", "1k", "[10]", '"2,50"', "1$0", "$", ""],
     ],
     [/without a comma/, ["1,000"]],
     [/takes only day and month/, ["10, week: 50", "10, monthly: 200"]],

@@ -2,6 +2,7 @@
 import { isRecord } from "../json.ts";
 import type { Account, ZenMuxAccount } from "../providers/account.ts";
 import { budgetOf } from "../providers/table.ts";
+import type { FieldName } from "./field_names.ts";
 import { Fields } from "./fields.ts";
 
 const EXAMPLE = "budget: { day: 10, month: 200 }";
@@ -24,9 +25,10 @@ export function parseBudget(account: Fields): ZenMuxAccount["budget"] {
   if (!isRecord(mapping)) return undefined;
   const fields = new Fields(mapping, `${account.where}, budget`, EXAMPLE);
   const budget: ZenMuxAccount["budget"] = {};
-  for (const period of PERIODS) {
-    const typed = fields.get(period);
-    if (typed !== undefined) budget[period] = dollarsIn(typed, period, fields);
+  const names = fields.names().map((name) => name.toLowerCase());
+  // A blank amount is refused too, because the user meant to give one.
+  for (const period of PERIODS.filter((period) => names.includes(period))) {
+    budget[period] = dollarsIn(fields, period);
   }
   const [other] = fields.takeUnasked(/^/);
   if (other !== undefined) {
@@ -40,7 +42,8 @@ export function parseBudget(account: Fields): ZenMuxAccount["budget"] {
   return Object.keys(budget).length > 0 ? budget : undefined;
 }
 
-function dollarsIn(typed: unknown, period: string, fields: Fields): number {
+function dollarsIn(fields: Fields, period: FieldName): number {
+  const typed = fields.get(period);
   const text = typeof typed === "string" ? typed.normalize("NFKC").trim() : "";
   const digits = text.replace(DOLLARS, "");
   const amount = NUMBER.test(digits) ? Number(digits.replaceAll(",", "")) : NaN;
