@@ -17,7 +17,7 @@ Deno.test("check judges a budget like any window", async () => {
     ["extra --allow-paid", 0, /^$/],
     ["both --allow-paid", 8, /30d budget spent/],
     ["no-plan", 8, /^no-plan: 1d budget spent[^]*HTTP 503/],
-    ["organisation --window 5h", 4, /spending cannot be read: Forbidden/],
+    ["organisation --window 5h", 4, /spending cannot be read: .*organisation/],
   ];
   for (const [args, expected, message] of cases) {
     const { code, stdout, stderr } = await box.run(`check --account ${args}`);

@@ -20,7 +20,7 @@ export async function readSpending(
   const { data, serverTime } = await client.cost({
     period,
     billTypes: CHARGED,
-  });
+  }).catch(explainRefusal);
   const takenAt = correctedTime(sentAt, serverTime);
   const today = apiDay(takenAt);
   if (!today.startsWith(period)) {
@@ -32,6 +32,21 @@ export async function readSpending(
   }
   const windows = Object.values(spendingWindows(charges(data, today), takenAt));
   return { takenAt, windows, notices: [], details: {} };
+}
+
+/**
+ * A bad key gets HTTP 403 too, perhaps with the same words. But then the
+ * subscription fails as well, and its error is the one that is shown.
+ */
+function explainRefusal(error: unknown): never {
+  const isRefused = error instanceof ApiError && error.kind === "auth" &&
+    error.status === 403;
+  if (!isRefused) throw error;
+  throw new ApiError(
+    "auth",
+    "ZenMux does not tell this key the cost (HTTP 403), as for an organisation's key. Use a personal key, or remove the budget",
+    { status: error.status, brief: "not allowed" },
+  );
 }
 
 /** The day in UTC, as the API writes it: `20260422`. */
