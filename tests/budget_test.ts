@@ -1,5 +1,6 @@
 /** What a budget counts, and when its spending is asked for. */
 import { assertEquals, assertMatch } from "@std/assert";
+import { hook } from "./support/agent.ts";
 import { failure } from "./support/fake_zenmux.ts";
 import { DAY, HOUR, MINUTE } from "./support/samples.ts";
 import { keyOf, NOW, Sandbox } from "./support/sandbox.ts";
@@ -111,6 +112,14 @@ Deno.test("spending is asked for once a minute, and only for a budget", async ()
     ]),
     [0, 1, 2].map((minute) => [minute, `Bearer ${keyOf("a")}`]),
   );
+});
+
+Deno.test("the hook asks for spending once a minute too", async () => {
+  await using box = new Sandbox({ a: onBudget([], quota(using(0.94, 0))) });
+  for (; box.now < NOW + 1.5 * MINUTE; box.now += MINUTE / 6) {
+    await hook(box, "--pause-at 95");
+  }
+  assertEquals(costRequests(box).map(({ at }) => (at - NOW) / MINUTE), [0, 1]);
 });
 
 Deno.test("a raised budget counts at once, with no new request", async () => {
