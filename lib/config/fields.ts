@@ -1,8 +1,9 @@
 import { invalidConfig } from "../errors.ts";
+import { isRecord } from "../json.ts";
 import { mayBeKey, safeMessage } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
 import type { FieldName } from "./field_names.ts";
-import { isMapping, type Refuse } from "./values.ts";
+import type { Refuse } from "./values.ts";
 
 const MERGE = "<<";
 /** The most mappings and fields that one mapping may take in through merges. */
@@ -60,7 +61,7 @@ export class Fields {
    */
   constructor(mapping: unknown, where: string, shape: string) {
     this.where = where;
-    if (!isMapping(mapping)) this.fail(`Expected ${shape}`);
+    if (!isRecord(mapping)) this.fail(`Expected ${shape}`);
     this.#entries = this.entriesOf(mapping, this.merged);
   }
 
@@ -81,7 +82,7 @@ export class Fields {
     let room = MAX_MERGED;
     const add = (source: Record<string, unknown>) => {
       const sources = [source[MERGE] ?? []].flat();
-      const isMerge = sources.every(isMapping);
+      const isMerge = sources.every(isRecord);
       const entries = Object.entries(source);
       room -= sources.length + (source === mapping ? 0 : entries.length);
       if (room < 0) this.fail("It has too many merges (<<). Use fewer");

@@ -1,5 +1,6 @@
 /** The rules of one account in the config file. */
 import { ConfigError } from "../errors.ts";
+import { isRecord } from "../json.ts";
 import { isPlaceholder, isReference, kindOf } from "../keys/key_kinds.ts";
 import {
   credentialsOf,
@@ -40,7 +41,7 @@ import {
   variableLabel,
 } from "./references.ts";
 import type { AccountOutline, KeySource, ReadOptions } from "./types.ts";
-import { cleanBaseUrl, cleanHeaders, cleanKey, isMapping } from "./values.ts";
+import { cleanBaseUrl, cleanHeaders, cleanKey } from "./values.ts";
 
 interface AccountContext extends ReadOptions {
   name: string;
@@ -218,7 +219,7 @@ function textOf(value: unknown): string {
 
 function headersOf(fields: Fields): Record<string, string> {
   const given = fields.get("headers");
-  const merged = isMapping(given)
+  const merged = isRecord(given)
     ? Object.fromEntries(fields.entriesOf(given))
     : given;
   return cleanHeaders(merged, fields.refuser("headers"));

@@ -1,5 +1,6 @@
 /** The rules of the config file. */
 import { ConfigError, invalidConfig, NoAccountsError } from "../errors.ts";
+import { isRecord } from "../json.ts";
 import { isPlaceholder } from "../keys/key_kinds.ts";
 import { looksLikeKey, safeMessage } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
@@ -13,7 +14,7 @@ import { percentIn } from "./percent.ts";
 import { exposureWarning, type TextFile } from "./read_text_file.ts";
 import { KEY_VARIABLES, setupOfVariable } from "./setup_of_key.ts";
 import type { Config, Place, ReadOptions, Setup } from "./types.ts";
-import { cleanName, isMapping } from "./values.ts";
+import { cleanName } from "./values.ts";
 
 const SHAPE =
   '"accounts:" and under it, for each account, "- name: work" with "api_key: KEY" on the next line';
@@ -42,7 +43,7 @@ async function readSetup(
 ): Promise<Setup> {
   const document = parsePlain(text) ??
     (await import("./parse_yaml.ts")).parseYaml(text, path);
-  const file = isMapping(document) ? new Fields(document, path, SHAPE) : null;
+  const file = isRecord(document) ? new Fields(document, path, SHAPE) : null;
   const entries = file?.get("accounts") ?? [];
   const isList = Array.isArray(entries);
   const isEmpty = isList && entries.length === 0;
@@ -161,7 +162,7 @@ function describeShape(value: unknown, file: Fields | null): string {
     if (Array.isArray(value)) return "a list without its heading";
     return value ? "plain text" : "an empty file";
   }
-  if (isMapping(value)) {
+  if (isRecord(value)) {
     return isAccount(new Fields(value, file.where, SHAPE))
       ? "one account without its dash"
       : "the accounts as a map of names";

@@ -1,11 +1,12 @@
 /** Keys that stand elsewhere: in a variable, or in a file of their own. */
 import { commandOf, ConfigError, PermissionError } from "../errors.ts";
+import { isRecord } from "../json.ts";
 import { isReference } from "../keys/key_kinds.ts";
 import { mayBeKey, safeMessage } from "../keys/redact.ts";
 import type { KeyProblem } from "../providers/account.ts";
 import type { Env } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
-import { cleanKey, isMapping, type Refuse } from "./values.ts";
+import { cleanKey, type Refuse } from "./values.ts";
 
 /** Why one account's key is unavailable. The others are not affected. */
 export class KeyUnavailable extends Error {
@@ -45,7 +46,7 @@ export function refuseForeignSyntax(value: unknown): void {
     ? value.trim().replace(/^bearer +/i, "")
     : "";
   const rest = text.replace(VARIABLE, "x");
-  const isForeign = isMapping(value) || isReference(rest) ||
+  const isForeign = isRecord(value) || isReference(rest) ||
     /^\$env:|^\$sk-|^`[^ ]* .*`$|^[A-Z][A-Z\d_]*_(KEY|TOKEN)$/.test(text);
   if (!isForeign) return;
   keyUnavailable(

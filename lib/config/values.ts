@@ -1,4 +1,5 @@
 /** Checks for the values that accounts are made of, wherever they come from. */
+import { isRecord } from "../json.ts";
 import { baseUrlProblem } from "../keys/origin.ts";
 import { looksLikeKey, withoutKeys } from "../keys/redact.ts";
 import { plainText } from "../plain_text.ts";
@@ -46,7 +47,7 @@ export function cleanHeaders(
   refuse: Refuse,
 ): Record<string, string> {
   if (headers === undefined) return {};
-  if (!isMapping(headers)) refuse("must map header names to values");
+  if (!isRecord(headers)) refuse("must map header names to values");
   return Object.fromEntries(
     Object.entries(headers).map(([name, value]) => {
       if (!/^[\w.-]+$/.test(name)) {
@@ -73,7 +74,4 @@ export function cleanBaseUrl(
   return problem ? refuse(...problem) : text.trim();
 }
 
-/** Whether a parsed value is a mapping, as against a list or a scalar. */
-export function isMapping(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
+export { isRecord as isMapping };

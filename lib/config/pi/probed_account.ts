@@ -1,16 +1,11 @@
 /** Makes an account to probe from an Anthropic-compatible entry of pi's. */
+import { isRecord } from "../../json.ts";
 import { isSecretHeader } from "../../keys/key_problem.ts";
 import { baseUrlProblem } from "../../keys/origin.ts";
 import { withoutKeys } from "../../keys/redact.ts";
 import type { AnthropicAccount } from "../../providers/account.ts";
 import type { Env } from "../paths.ts";
-import {
-  cleanBaseUrl,
-  cleanHeaders,
-  cleanKey,
-  cleanName,
-  isMapping,
-} from "../values.ts";
+import { cleanBaseUrl, cleanHeaders, cleanKey, cleanName } from "../values.ts";
 import { expand, skipEntry, SkippedEntry } from "./values.ts";
 
 export const API = "anthropic-messages";
@@ -68,7 +63,7 @@ function modelOf(
 ): Record<string, unknown> {
   const api = entry.api ?? (name === BUILT_IN ? API : undefined);
   const models = (Array.isArray(entry.models) ? entry.models : [])
-    .filter((model) => isMapping(model) && (model.api ?? api) === API);
+    .filter((model) => isRecord(model) && (model.api ?? api) === API);
   if (api !== API && models.length === 0) {
     throw new SkippedEntry(
       api

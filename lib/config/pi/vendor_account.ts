@@ -1,10 +1,10 @@
 /** Makes an account from pi's key for GLM, MiniMax, DeepSeek or OpenRouter. */
-import { recordOf } from "../../json.ts";
+import { isRecord, recordOf } from "../../json.ts";
 import type { VendorAccount } from "../../providers/account.ts";
 import { isInDomains, PROVIDERS, vendorOfHost } from "../../providers/table.ts";
 import { mayReach } from "../../runtime/permissions.ts";
 import type { Env } from "../paths.ts";
-import { cleanBaseUrl, cleanKey, cleanName, isMapping } from "../values.ts";
+import { cleanBaseUrl, cleanKey, cleanName } from "../values.ts";
 import { API } from "./probed_account.ts";
 import { expand, skipEntry, SkippedEntry } from "./values.ts";
 
@@ -31,7 +31,7 @@ export function vendorAccount(
   env: Env,
 ): VendorAccount | null {
   const models = (Array.isArray(entry.models) ? entry.models : []).filter(
-    isMapping,
+    isRecord,
   );
   const written = [entry, ...models].map(({ baseUrl }) => baseUrl)
     .filter((url) => typeof url === "string");
