@@ -36,7 +36,7 @@ Deno.test("the JSON has a budget's dollars, and why they are missing", async () 
   assertEquals(await read("organisation"), [4, null, 200, "auth", null]);
   assertMatch(
     (await box.run("status --format prometheus")).stdout,
-    /_up{account="organisation".*} 0\n[^]*account="calm".*window="1d"} 0.42/,
+    /_up{account="organisation".*} 0\n[^]*account="calm".*window="1d"} 0.42\n/,
   );
 });
 

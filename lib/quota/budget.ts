@@ -86,7 +86,10 @@ export function withBudget(
 
 function withLimit(window: Window, limitUsd: number): Window {
   const { spentUsd = null } = window;
-  const usedRatio = spentUsd === null ? null : Math.max(0, spentUsd) / limitUsd;
+  // Rounding makes $4.20 of $10 exactly 0.42 in the JSON.
+  const usedRatio = spentUsd === null
+    ? null
+    : Number((Math.max(0, spentUsd) / limitUsd).toPrecision(15));
   const isSpent = usedRatio !== null && usedRatio >= 1;
   return { ...window, spentUsd, limitUsd, usedRatio, isSpent, blocks: isSpent };
 }
