@@ -66,6 +66,7 @@ function lacksPlan({ isPlanless, spending }: AccountStatus): boolean {
 
 export function judge(status: AccountStatus, limits: Limits): Verdict {
   const { name, now, error, credit } = status;
+  // After an error, only a budget is known. It has a request of its own.
   if (error) {
     const over = overLimit(status, limits);
     return { name, now, error, over, clearsAt: lastReset(over) };
@@ -145,9 +146,9 @@ function overLimit(status: AccountStatus, limits: Limits): WindowStatus[] {
   // `--window` limits only what `--max` applies to. A spent window still fails
   // the check if further requests would be paid from the balance.
   return countedWindows(status).filter((window) =>
-    window.blocks || status.hasBalance && window.isSpent ||
-    within.includes(window) &&
-      isAtOrOver(window, limits.max)
+    window.blocks ||
+    status.hasBalance && window.isSpent ||
+    within.includes(window) && isAtOrOver(window, limits.max)
   );
 }
 

@@ -84,11 +84,8 @@ export async function read(
     ? creditOf(credits, key, now())
     : { missedCredit: missed };
   // Without a limit, the credit is all that there is to read.
-  if (
-    found.length === 0 && missedCredit?.error && credits?.status === "rejected"
-  ) {
-    throw credits.reason;
-  }
+  const isFatal = found.length === 0 && missedCredit?.error;
+  if (isFatal && credits?.status === "rejected") throw credits.reason;
 
   const notices: Notice[] = [];
   if (amount !== undefined && amount <= 0) notices.push(OUT_OF_CREDIT);
