@@ -1,8 +1,9 @@
 /** `setup`: what it writes into an agent's files, and what it leaves alone. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { agentNamed, loadAgents } from "../lib/agents/table.ts";
-import { parseCommandLine, shellOf } from "../lib/setup/command_line.ts";
+import { shellOf } from "../lib/setup/command_line.ts";
 import { hookSettings } from "../lib/setup/hook_settings.ts";
+import { parseCommandLine } from "../lib/setup/parse_command_line.ts";
 import { ROOT } from "../tools/deno.ts";
 import { usualFlags } from "../tools/task.ts";
 import { eventOf } from "./support/agent.ts";
@@ -199,12 +200,16 @@ test("the shared skill stays until its last agent is removed", async () => {
   assertEquals(exists, [true, true, true, false]);
 });
 
-test("a file that it could not keep as it is stays unchanged, and the settings are printed", async () => {
+test("a file that the agent could not load stays unchanged, and the settings are printed", async () => {
   const cases = [
-    ['{\n  // Mine\n  "a": 1\n}', /it has comments/],
+    [
+      '{\n  // Mine\n  "a": 1\n}',
+      /a comment at line 2, which the agent does not allow/,
+    ],
+    ['{"a": [1,\n]}', /a trailing comma at line 1/],
     ['{\n"a": 1\n"TOKEN": "secret"}', /syntax error at line 3/],
     ['{"hooks": {}, "hooks": {}}', /same key twice/],
-    ['{"id": 12345678901234567890}', /a number .* would change/],
+    [" ".repeat(10_000_001), /larger than 10 MB/],
     ['{"hooks": []}', /"hooks" is not an object/],
     ['{"hooks": {"SessionStart": {}}}', /is not a list/],
     ["[]", /not a JSON object/],

@@ -26,6 +26,10 @@ export interface SettingsFormat {
   kind: "settings";
   /** Where a user puts the settings that `hook --setup` prints. */
   whereToAdd: string;
+  allowsComments: boolean;
+  allowsByteOrderMark: boolean;
+  /** Whether the agent knows a hook by its position, so that none may move. */
+  needsFixedPositions: boolean;
   /** The unit of a hook's `timeout`. */
   timeoutUnitMs: number;
   /** The agent's time limit for a hook that has no `timeout`. */
@@ -36,6 +40,8 @@ export interface SettingsFormat {
   windowsFields: Record<string, unknown>;
   /** The further fields of the entry that wakes a refused job. */
   wakeFields: Record<string, unknown>;
+  /** Fields that only our plugin or an earlier release gave to an entry. */
+  otherOwnFields: Record<string, unknown>;
   /** Whether it shows an entry's `statusMessage` while the hook runs. */
   showsStatusMessage: boolean;
   hasStatusLine: boolean;
@@ -56,6 +62,8 @@ export interface OwnFile {
   kind: "own_file";
   /** The file's name in `integrations/`. */
   source: string;
+  /** What `fingerprintOf` gives for the file of each earlier release. */
+  earlierFingerprints: string[];
 }
 
 export interface Plugin {

@@ -19,6 +19,7 @@ import { applyChanges } from "../setup/apply_changes.ts";
 import { chooseLimits } from "../setup/choose_limits.ts";
 import { describeHook } from "../setup/describe_hook.ts";
 import { findHook, type Findings } from "../setup/find_hook.ts";
+import { agentFlags } from "../setup/hook_settings.ts";
 import { findLauncher } from "../setup/launcher.ts";
 import {
   type Change,
@@ -26,6 +27,7 @@ import {
   planSetup,
   textToAdd,
 } from "../setup/plan_changes.ts";
+import { remarksOnAdapted, remarksOnStatusLine } from "../setup/remarks.ts";
 import { UneditableFile } from "../setup/settings_file.ts";
 import { accountOptions } from "./flags/accounts.ts";
 import { HOOK, hookArguments, limitsInFlags } from "./flags/hook.ts";
@@ -98,7 +100,8 @@ async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
     );
   }
   const hook = { ...launcher, ...typed, args: [...typed.args, ...addedArgs] };
-  const before = findHook(agent, { ownPath: hook.command, env: io.env });
+  const search = { ownPath: hook.command, env: io.env };
+  const before = findHook(agent, search);
   // This is outside the `try`, because a flag that cannot be quoted for the
   // shell is a usage error.
   const text = textToAdd(agent, hook);
@@ -122,8 +125,11 @@ async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
   const start = hasChanged
     ? `${agent.title} is set up. Start it again, so that it reads the change.`
     : `${agent.title} is already set up, so nothing was changed.`;
+  const subject = { agent, found: findHook(agent, search), ...search };
   const notes: Text[] = [
     ...warnings,
+    ...remarksOnAdapted(subject),
+    ...remarksOnStatusLine(subject, hook),
     ...remarksOn(before, { agent, args: hook.args }),
     adviceToRun("To check that it works", "zenmux-usage doctor"),
   ];
@@ -141,7 +147,11 @@ function remarksOn(
   { hook, plugin }: Findings,
   { agent, args }: { agent: LoadedAgent; args: string[] },
 ): Text[] {
-  const earlier = hook?.args.map(shellWord).join(" ");
+  const own = hook?.entries.length === 0 && !hook.isAdapted
+    ? hook
+    : hook?.entries.find(({ isOwn }) => isOwn);
+  const earlier = own?.args.filter((arg) => !agentFlags(agent).includes(arg))
+    .map(shellWord).join(" ");
   const hasNewFlags = earlier && earlier !== args.map(shellWord).join(" ");
   const remarks: Text[] = [];
   if (hasNewFlags) {
@@ -158,11 +168,11 @@ function remarksOn(
 }
 
 async function remove(agent: LoadedAgent, io: Io): Promise<number> {
-  const others = (await loadAgents()).filter(({ name }) => name !== agent.name);
+  const agents = await loadAgents();
   const ownPath = findLauncher(io.env)?.command;
   let changes: Change[];
   try {
-    changes = planRemoval(agent, { ownPath, others }, io.env);
+    changes = planRemoval(agent, { ownPath, agents }, io.env);
   } catch (error) {
     if (!(error instanceof UneditableFile)) throw error;
     throw new Error(
@@ -170,12 +180,17 @@ async function remove(agent: LoadedAgent, io: Io): Promise<number> {
     );
   }
   applyChanges(changes, io);
+  const found = findHook(agent, { ownPath, env: io.env });
+  const { hook, plugin } = found;
+  const result = hook
+    ? `What setup added to ${agent.title} is taken out.`
+    : `${agent.title} no longer has the hook.`;
   const texts: Text[] = [
     changes.length > 0
-      ? `${agent.title} no longer has the hook. Start it again, so that it reads the change.`
+      ? `${result} Start it again, so that it reads the change.`
       : `${agent.title} has nothing that setup added, so nothing was changed.`,
+    ...remarksOnAdapted({ agent, found, ownPath, env: io.env }),
   ];
-  const { plugin } = findHook(agent, { ownPath, env: io.env });
   if (plugin) {
     const lead = "Our plugin is still installed. To remove it";
     texts.push(adviceToRun(lead, plugin.removal));

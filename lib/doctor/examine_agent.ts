@@ -47,7 +47,9 @@ export async function examineAgent(
       : null,
     problems: [],
   };
-  if (!found.hook && !found.plugin && !found.flaw) return report;
+  if (!found.hook && !found.plugin && !(found.flaw && found.namesCommand)) {
+    return report;
+  }
 
   const settings = await examineSettings(agent, hook?.args ?? [], io);
   const fix = {
@@ -89,7 +91,11 @@ function fileProblems(
   { found, fix }: { found: Findings; fix: Subject["fix"] },
   io: Io,
 ): Problem[] {
-  const { hook, plugin, flaw } = found;
+  const { hook, plugin } = found;
+  const { format } = agent;
+  const isOff = format.kind === "settings" &&
+    format.areHooksOff(found.settings);
+  const flaw = isOff ? "it switches all hooks off" : found.flaw;
   if (flaw) {
     const { hookFile } = agent.filesOf(io.env);
     const cause =
@@ -128,7 +134,7 @@ function commandProblems(subject: Subject, io: Io): Problem[] {
   if (lastCall) return [];
 
   const { folder } = agent.filesOf(io.env);
-  const obstacle = agent.obstacleIn(openFolder(folder));
+  const obstacle = agent.obstacleIn(openFolder(folder, { settings: {} }));
   if (obstacle) return [problemFixedBy(obstacle.cause, obstacle)];
   if (isPath) return [];
   const cause = "The agent has never called the hook. " +

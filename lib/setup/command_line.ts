@@ -1,9 +1,8 @@
-/** Writes our command for an agent's shell, and reads it back. */
-import { basename } from "@std/path/basename";
+/** Writes our command for an agent's shell. */
 import type { SettingsFormat } from "../agents/agent_setup.ts";
 import { UsageError } from "../errors.ts";
 import { shellWord } from "../plain_text.ts";
-import { COMMAND_NAME, type Invocation } from "./launcher.ts";
+import type { Invocation } from "./launcher.ts";
 
 export type Shell = "sh" | "powershell" | "cmd";
 
@@ -41,43 +40,6 @@ const QUOTERS: Record<Shell, (word: string) => string> = {
     );
   },
 };
-
-/**
- * A word may be made of quoted and unquoted parts. `;` and `|` end the line.
- */
-const WORD = /\s*((?:'[^']*'|"[^"]*"|[^\s'";|&])+)/gy;
-const QUOTED = /'((?:[^']|'')*)'|"([^"]*)"/g;
-
-/**
- * Reads a command line from an agent's settings. Gives `null` unless it starts
- * our command `word`. `ownPath` is for a binary that was given another name.
- */
-export function parseCommandLine(
-  line: unknown,
-  { word, ownPath }: { word: string; ownPath?: string },
-): Invocation | null {
-  if (typeof line !== "string") return null;
-  const words = [...line.replace(/^& /, "").matchAll(WORD)]
-    .map(([, text = ""]) => text)
-    .filter((text) => !/^\d?>/.test(text))
-    .map(unquote);
-  const assigned = words.findIndex((text) => !/^\w+=/.test(text));
-  const [command = "", second, ...args] = words.slice(assigned);
-  // The settings may be from another system, so either slash ends a folder.
-  const name = basename(command.replaceAll("\\", "/"));
-  const isOurs = name.startsWith(COMMAND_NAME) || command === ownPath;
-  if (!isOurs || second !== word) return null;
-  const denoFolder = words[0]?.match(/^PATH=(.*):\$PATH$/)?.[1];
-  return { command, args, denoFolder };
-}
-
-function unquote(word: string): string {
-  return word.replace(
-    QUOTED,
-    (_, single?: string, double?: string) =>
-      single?.replaceAll("''", "'") ?? double ?? "",
-  );
-}
 
 /** The values of a flag among the arguments, in either of its two forms. */
 export function flagValues(args: string[], name: string): string[] {

@@ -1,23 +1,34 @@
 /** Finds our hook in an agent's files: in its settings, or in our plugin. */
 import { join } from "@std/path/join";
-import type { AgentFolder } from "../agents/agent_setup.ts";
+import type { AgentFolder, SettingsFormat } from "../agents/agent_setup.ts";
 import type { LoadedAgent } from "../agents/table.ts";
 import { type Env, statOf } from "../config/paths.ts";
-import { agentFlags, mayWaitAt } from "./hook_settings.ts";
-import type { Invocation } from "./launcher.ts";
-import { findEntries } from "./merge_settings.ts";
-import { invocationIn, isFromThisRelease } from "./own_files.ts";
 import {
-  lossOf,
+  type EntryOptions,
+  findEntries,
+  type FoundEntry,
+} from "./find_entries.ts";
+import { agentFlags, mayWaitAt } from "./hook_settings.ts";
+import { COMMAND_NAME, type Invocation } from "./launcher.ts";
+import { invocationIn, isFromThisRelease, isOwnFile } from "./own_files.ts";
+import {
   parseSettings,
   readAgentFile,
-  REPEATED_KEY,
+  readIfPossible,
+  requireLists,
+  requireLoadable,
   type Settings,
   UneditableFile,
 } from "./settings_file.ts";
 
+/** The hook in one file. Its command and flags are those of the main entry. */
 export interface FoundHook extends Invocation {
   file: string;
+  /** A file of ours has none. */
+  entries: FoundEntry[];
+  /** Whether the user has changed any part of it. */
+  isAdapted: boolean;
+  /** Whether `setup` has nothing newer for it. */
   isCurrent: boolean;
   /** The agent's time limit for a pause, if its settings give one. */
   pauseLimitMs?: number;
@@ -34,8 +45,12 @@ export interface FoundPlugin {
 export interface Findings {
   hook?: FoundHook;
   plugin?: FoundPlugin;
-  /** Why the agent may not use the hook that its settings hold. */
+  /** The parsed settings, which are empty if they cannot be parsed. */
+  settings: Settings;
+  /** Why the agent may not load the hook's file. */
   flaw?: string;
+  /** Whether the file names our command, even if it cannot be parsed. */
+  namesCommand: boolean;
 }
 
 interface Options {
@@ -49,46 +64,52 @@ export function findHook(
 ): Findings {
   const { format } = agent;
   const { folder, hookFile: file } = agent.filesOf(env);
-  const text = readIfPossible(file);
-  if (format.kind === "own_file") {
-    if (!text) return {};
-    const isCurrent = isFromThisRelease(format, text);
-    return { hook: { ...invocationIn(text), file, isCurrent } };
-  }
+  // What is found before a flaw shows itself is kept.
+  const found: Findings = { settings: {}, namesCommand: false };
   try {
-    const settings = parseSettings(text);
-    const hook = hookIn(settings, { agent, file, ownPath });
-    const plugin = findPlugin(agent, openFolder(folder, settings));
-    if (!plugin && !/zenmux-usage.* hook/.test(text)) return { hook };
-    if (format.areHooksOff(settings)) {
-      return { hook, plugin, flaw: "it switches all hooks off" };
+    const text = readAgentFile(file) ?? "";
+    found.namesCommand = text.includes(COMMAND_NAME);
+    if (format.kind === "settings") {
+      found.settings = parseSettings(text);
+      found.hook = hookIn(text, { agent, format, file, ownPath });
+      found.plugin = findPlugin({ agent, format }, openFolder(folder, found));
+      requireLoadable(text, format);
+      requireLists(found.settings, Object.keys(agent.events));
+    } else if (text) {
+      const isAdapted = !isOwnFile(format, text);
+      const isCurrent = isAdapted || isFromThisRelease(format, text);
+      const facts = { file, entries: [], isAdapted, isCurrent };
+      found.hook = { ...invocationIn(text), ...facts };
     }
-    // An agent keeps only one of the two, and does not say so.
-    const hasRepeatedKey = lossOf(text, settings) === REPEATED_KEY;
-    return { hook, plugin, flaw: hasRepeatedKey ? REPEATED_KEY : undefined };
   } catch (error) {
     if (!(error instanceof UneditableFile)) throw error;
-    return text.includes("zenmux-usage") ? { flaw: error.message } : {};
+    found.flaw = error.message;
   }
+  return found;
 }
 
-export function openFolder(path: string, settings: Settings = {}): AgentFolder {
+export function openFolder(
+  path: string,
+  { settings }: Pick<Findings, "settings">,
+): AgentFolder {
   const readText = (...names: string[]) => readIfPossible(join(path, ...names));
-  const readJson = (...names: string[]) => parseSettings(readText(...names));
+  function readJson(...names: string[]): Settings {
+    try {
+      return parseSettings(readText(...names));
+    } catch (error) {
+      if (error instanceof UneditableFile) return {};
+      throw error;
+    }
+  }
   return { path, settings, readText, readJson };
 }
 
 function hookIn(
-  settings: Settings,
-  { agent, file, ownPath }: {
-    agent: LoadedAgent;
-    file: string;
-    ownPath?: string;
-  },
+  text: string,
+  options: EntryOptions & { file: string },
 ): FoundHook | undefined {
-  const { format } = agent;
-  if (format.kind !== "settings") return undefined;
-  const entries = findEntries(settings, ownPath);
+  const { agent, format, file } = options;
+  const entries = findEntries(text, options);
   const stages = agent.events;
   const waiting = entries.filter(({ event }) => {
     const stage = stages[event];
@@ -98,22 +119,33 @@ function hookIn(
   const main = waiting.find(({ event }) => stages[event] === "after_tools") ??
     entries[0];
   if (!main) return undefined;
-  const events = entries.map(({ event }) => event).sort();
-  const isCurrent = String(events) === String(Object.keys(agent.events).sort());
+  const isCurrent = Object.keys(stages).every((event) => {
+    const all = entries.filter((entry) => entry.event === event);
+    return all.length > 0 && all.filter(({ isOwn }) => isOwn).length <= 1;
+  });
   // Release 0.3 never waited at a prompt, so its short limit there is no fault.
-  const limits = (isCurrent ? waiting : [main]).map(({ timeout }) =>
-    typeof timeout === "number"
-      ? timeout * format.timeoutUnitMs
-      : format.usualTimeoutMs
-  );
-  const { command, denoFolder } = main;
-  const args = main.args.filter((arg) => !agentFlags(agent).includes(arg));
-  const pauseLimitMs = Math.min(...limits);
-  return { command, args, denoFolder, file, isCurrent, pauseLimitMs };
+  const limits = (isCurrent ? waiting : [main])
+    .map((entry) => timeLimitMs(entry, format));
+  return {
+    command: main.command,
+    args: main.args.filter((arg) => !agentFlags(agent).includes(arg)),
+    denoFolder: main.denoFolder,
+    file,
+    entries,
+    isAdapted: entries.some(({ isOwn }) => !isOwn),
+    isCurrent,
+    pauseLimitMs: Math.min(...limits),
+  };
+}
+
+function timeLimitMs({ fields }: FoundEntry, format: SettingsFormat): number {
+  return typeof fields.timeout === "number"
+    ? fields.timeout * format.timeoutUnitMs
+    : format.usualTimeoutMs;
 }
 
 function findPlugin(
-  agent: LoadedAgent,
+  { agent, format }: { agent: LoadedAgent; format: SettingsFormat },
   folder: AgentFolder,
 ): FoundPlugin | undefined {
   if (!agent.plugin) return undefined;
@@ -124,16 +156,6 @@ function findPlugin(
   const found = places.find((place) => statOf(join(place, hooksFile)));
   if (!found) return { folder: first, removal };
   const file = join(found, hooksFile);
-  const hook = hookIn(parseSettings(readIfPossible(file)), { agent, file });
+  const hook = hookIn(readIfPossible(file), { agent, format, file });
   return { folder: found, removal, hook };
-}
-
-/** A file that cannot be read holds nothing of ours that we know of. */
-function readIfPossible(path: string): string {
-  try {
-    return readAgentFile(path) ?? "";
-  } catch (error) {
-    if (error instanceof UneditableFile) return "";
-    throw error;
-  }
 }

@@ -6,7 +6,7 @@ import { DAY, MINUTE, SECOND } from "../time.ts";
 import { commandLine, type Shell, shellOf } from "./command_line.ts";
 import type { Invocation } from "./launcher.ts";
 
-const STATUS_MESSAGE = "Checking LLM quota, and waiting if it is low";
+export const STATUS_MESSAGE = "Checking LLM quota, and waiting if it is low";
 
 export interface HookCommand extends Invocation {
   /** The limit for one call's requests. */
@@ -76,7 +76,7 @@ function entryOf(
  * Exit code 2 blocks or wakes an agent, and a shell or an old release can fail
  * with it. So no code of the hook reaches the agent, except the one for a wake.
  */
-function exitCodeFilter(shell: Shell, stage: Stage): string {
+export function exitCodeFilter(shell: Shell, stage: Stage): string {
   const mayWake = stage === "refusal";
   switch (shell) {
     case "sh":

@@ -1,24 +1,20 @@
 /** Works out what `setup` will change, without writing anything. */
-import { join } from "@std/path/join";
 import type { LoadedAgent } from "../agents/table.ts";
-import type { Env } from "../config/paths.ts";
-import { jsonText } from "../plain_text.ts";
-import { findHook } from "./find_hook.ts";
+import { type Env, realPath } from "../config/paths.ts";
+import { jsonText, quotedPath } from "../plain_text.ts";
+import { withOurEntries } from "./add_entries.ts";
+import { backupsOf } from "./backups.ts";
+import { type EntryOptions, findEntries } from "./find_entries.ts";
 import { type HookCommand, hookSettings } from "./hook_settings.ts";
+import { isOwnFile, isOwnSkill, ownFileText, SKILL_TEXT } from "./own_files.ts";
+import { withoutOurEntries } from "./remove_entries.ts";
 import {
-  statusLineOf,
-  withOurEntries,
-  withoutOurEntries,
-} from "./merge_settings.ts";
-import { ownFileText, SKILL_TEXT } from "./own_files.ts";
-import {
-  formatSettings,
-  lossOf,
   parseSettings,
   readAgentFile,
-  type Settings,
   UneditableFile,
 } from "./settings_file.ts";
+import { isSkillShared, skillFileOf } from "./skill.ts";
+import { statusLineOf } from "./status_line.ts";
 
 /** A text of `null` means that there is no such file. */
 export interface Change {
@@ -50,67 +46,85 @@ export function planSetup(
   const { hookFile } = agent.filesOf(env);
   const skill = skillChange(skillFileOf(agent, env), SKILL_TEXT);
   if (format.kind === "own_file") {
-    return realChanges(replacement(hookFile, ownFileText(format, hook)), skill);
+    const text = ownFileText(format, hook);
+    const change = replacement(hookFile, text, (old) => isOwnFile(format, old));
+    return realChanges(change, skill);
   }
   const ours = {
     ...hookSettings({ agent, format }, hook),
     ...format.hasStatusLine && { statusLine: statusLineOf(hook) },
   };
-  const options = { format, ownPath: hook.command };
+  const options = { agent, format, ownPath: hook.command };
   const change = edit(hookFile, (old) => withOurEntries(old, ours, options));
   return realChanges(change, skill);
 }
 
 export function planRemoval(
   agent: LoadedAgent,
-  { ownPath, others }: { ownPath?: string; others: LoadedAgent[] },
+  { ownPath, agents }: { ownPath?: string; agents: LoadedAgent[] },
   env: Env,
 ): Change[] {
   const { format } = agent;
   const { hookFile } = agent.filesOf(env);
-  const skillFile = skillFileOf(agent, env);
   const change = format.kind === "own_file"
-    ? replacement(hookFile, null)
-    : edit(hookFile, (old) => withoutOurEntries(old, { format, ownPath }));
-  const isSkillShared = others.some((other) =>
-    skillFileOf(other, env) === skillFile &&
-    findHook(other, { ownPath, env }).hook
-  );
-  if (isSkillShared) return realChanges(change);
-  return realChanges(change, skillChange(skillFile, null));
+    ? replacement(hookFile, null, (old) => isOwnFile(format, old))
+    : edit(hookFile, (old) => {
+      const options = { agent, format, ownPath };
+      const original = textBeforeSetup(hookFile, options);
+      return withoutOurEntries(old, { ...options, original });
+    });
+  if (isSkillShared(agent, { agents, ownPath, env })) {
+    return realChanges(change);
+  }
+  return realChanges(change, skillChange(skillFileOf(agent, env), null));
 }
 
-function skillFileOf(agent: LoadedAgent, env: Env): string {
-  return join(agent.filesOf(env).skillsFolder, "zenmux-quota", "SKILL.md");
+/** The text of the newest backup that has no entry of ours. */
+function textBeforeSetup(
+  path: string,
+  options: EntryOptions,
+): string | undefined {
+  for (const backup of backupsOf(realPath(path) ?? path)) {
+    try {
+      const text = readAgentFile(backup) ?? "";
+      if (!findEntries(text, options).some(({ isOwn }) => isOwn)) return text;
+    } catch (error) {
+      if (!(error instanceof UneditableFile)) throw error;
+    }
+  }
 }
 
 function realChanges(...changes: Change[]): Change[] {
   return changes.filter(({ before, after }) => before !== after);
 }
 
-function replacement(path: string, after: string | null): Change {
+/** A file that is not as we wrote it stays as it is. */
+function replacement(
+  path: string,
+  wanted: string | null,
+  isOwn: (text: string) => boolean,
+): Change {
   const before = naming(path, () => readAgentFile(path));
+  const after = !before || isOwn(before) ? wanted : before;
   return { path, subject: "the hook", before, after };
 }
 
-function skillChange(path: string, after: string | null): Change {
-  return { ...replacement(path, after), subject: "the skill", isSkill: true };
+function skillChange(path: string, wanted: string | null): Change {
+  const change = replacement(path, wanted, isOwnSkill);
+  return { ...change, subject: "the skill", isSkill: true };
 }
 
-function edit(path: string, change: (old: Settings) => Settings): Change {
+function edit(path: string, change: (old: string) => string): Change {
   return naming(path, () => {
     const before = readAgentFile(path);
-    const old = parseSettings(before);
+    const old = before ?? "";
     const changed = change(old);
-    const differs = (a: unknown, b: unknown) =>
-      JSON.stringify(a) !== JSON.stringify(b);
-    const subject = differs(old.statusLine, changed.statusLine)
-      ? "the hook and the status line"
-      : "the hook";
-    if (!differs(old, changed)) return { path, subject, before, after: before };
-    const loss = lossOf(before, old);
-    if (loss) throw new UneditableFile(loss);
-    return { path, subject, before, after: formatSettings(changed, before) };
+    const statusLineIn = (text: string) =>
+      JSON.stringify(parseSettings(text).statusLine);
+    const subject = statusLineIn(old) === statusLineIn(changed)
+      ? "the hook"
+      : "the hook and the status line";
+    return { path, subject, before, after: changed === old ? before : changed };
   });
 }
 
@@ -120,6 +134,8 @@ function naming<T>(path: string, action: () => T): T {
     return action();
   } catch (error) {
     if (!(error instanceof UneditableFile)) throw error;
-    throw new UneditableFile(`Cannot edit ${path}, because ${error.message}`);
+    throw new UneditableFile(
+      `Cannot edit ${quotedPath(path)}, because ${error.message}`,
+    );
   }
 }

@@ -1,27 +1,32 @@
-/** Reads an agent's file, and writes JSON back in the style that it had. */
+/** Reads an agent's file, and says what is wrong with it. */
+import type { SettingsFormat } from "../agents/agent_setup.ts";
 import {
   MalformedJson,
   parseJsonWithComments,
 } from "../config/json_with_comments.ts";
 import { statOf } from "../config/paths.ts";
 import { systemReason } from "../errors.ts";
-import { isRecord } from "../json.ts";
+import { isRecord, recordOf } from "../json.ts";
 import { requirePermission } from "../runtime/permissions.ts";
+import { isComment, membersAt, tokensOf } from "./json_text.ts";
 
 export type Settings = Record<string, unknown>;
 
-/** Why a file cannot be changed without losing something of it. */
+/** Why a file cannot be changed. The message can follow the word "because". */
 export class UneditableFile extends Error {}
 
-export const REPEATED_KEY = "it has the same key twice";
-
-const TOKEN = /"(?:[^"\\]|\\.)*"|[^\s"{}[\],:]+|\S/g;
+const MAX_BYTES = 10_000_000;
+const BYTE_ORDER_MARK = "\ufeff";
 
 /** The exact text of a file, or `null` if there is none. */
 export function readAgentFile(path: string): string | null {
   requirePermission("read", path);
-  if (statOf(path)?.isFile === false) {
+  const info = statOf(path);
+  if (info && !info.isFile) {
     throw new UneditableFile("it is not a regular file");
+  }
+  if (info && info.size > MAX_BYTES) {
+    throw new UneditableFile("it is larger than 10 MB");
   }
   try {
     const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
@@ -32,19 +37,34 @@ export function readAgentFile(path: string): string | null {
       throw new UneditableFile(`it cannot be read: ${systemReason(error)}`);
     }
   }
-  try {
-    Deno.lstatSync(path);
-  } catch {
-    return null;
-  }
+  if (!isLink(path)) return null;
   throw new UneditableFile("it is a link to a file that is missing");
 }
 
-/** Parses settings, allowing comments as Gemini CLI does. */
-export function parseSettings(text: string | null): Settings {
+/** A file that cannot be read counts as empty. */
+export function readIfPossible(path: string): string {
+  try {
+    return readAgentFile(path) ?? "";
+  } catch (error) {
+    if (error instanceof UneditableFile) return "";
+    throw error;
+  }
+}
+
+export function isLink(path: string): boolean {
+  try {
+    return Deno.lstatSync(path).isSymlink;
+  } catch {
+    return false;
+  }
+}
+
+/** Parses settings, even if they have comments or trailing commas. */
+export function parseSettings(text: string): Settings {
   let settings: unknown;
   try {
-    settings = parseJsonWithComments(withoutMark(text).trimEnd() || "{}");
+    const json = text.startsWith(BYTE_ORDER_MARK) ? text.slice(1) : text;
+    settings = parseJsonWithComments(json.trimEnd() || "{}");
   } catch (error) {
     const where = error instanceof MalformedJson && error.line
       ? ` at line ${error.line}`
@@ -55,42 +75,61 @@ export function parseSettings(text: string | null): Settings {
   return settings;
 }
 
-/** Says what writing these settings back would lose, if anything. */
-export function lossOf(text: string | null, settings: Settings): string | null {
-  const source = withoutMark(text);
-  if (source.trim() === "") return null;
-  try {
-    JSON.parse(source);
-  } catch {
-    return "it has comments or trailing commas";
+/** Whether `found` has just the fields of our flat object, in any order. */
+export function isSame(own: object, found: unknown): boolean {
+  const fields = recordOf(found);
+  return Object.keys(own).length === Object.keys(fields).length &&
+    Object.entries(own).every(([name, value]) => fields[name] === value);
+}
+
+/** Of two fields with the same key, an agent keeps one and says nothing. */
+export function requireUniqueKeys(text: string): void {
+  const keysAt = (...path: string[]) =>
+    membersAt(text, path).map(({ key }) => key);
+  const events = keysAt("hooks");
+  const isRepeated = new Set(events).size < events.length ||
+    keysAt().filter((key) => key === "hooks").length > 1;
+  if (isRepeated) throw new UneditableFile("its hooks have the same key twice");
+}
+
+/** Throws unless the agent would load the hooks in these settings. */
+export function requireLoadable(text: string, format: SettingsFormat): void {
+  const settings = parseSettings(text);
+  requireAllowedSyntax(text, format);
+  requireUniqueKeys(text);
+  for (const name of format.variable ? ["hooks", "env"] : ["hooks"]) {
+    if (isRecord(settings[name] ?? {})) continue;
+    throw new UneditableFile(`its "${name}" is not an object`);
   }
-  const before = tokensOf(source);
-  const after = tokensOf(JSON.stringify(settings));
-  if (before.length !== after.length) return REPEATED_KEY;
-  const isKept = before.every((token, index) => token === after[index]);
-  return isKept ? null : "a number or the order of its keys would change";
 }
 
-/** Each token in its usual spelling. A long number may have been rounded. */
-function tokensOf(json: string): string[] {
-  return (json.match(TOKEN) ?? []).map((token) =>
-    /^("|-?\d.{0,14}$)/.test(token) ? JSON.stringify(JSON.parse(token)) : token
-  );
+/** Throws unless a hook can be added for each of these events. */
+export function requireLists({ hooks }: Settings, events: string[]): void {
+  for (const event of events) {
+    if (Array.isArray(recordOf(hooks)[event] ?? [])) continue;
+    throw new UneditableFile(`its "hooks.${event}" is not a list`);
+  }
 }
 
-function withoutMark(text: string | null): string {
-  return text?.replace(/^\ufeff/, "") ?? "";
-}
-
-/** The settings with the indent, line ends and byte-order mark of `before`. */
-export function formatSettings(
-  settings: Settings,
-  before: string | null,
-): string {
-  const source = before?.trim() ? before : "\n";
-  const indent = source.match(/^([ \t]+)"/m)?.[1] ?? "  ";
-  const mark = source.startsWith("\ufeff") ? "\ufeff" : "";
-  const end = source.endsWith("\n") ? "\n" : "";
-  const text = mark + JSON.stringify(settings, null, indent) + end;
-  return source.includes("\r\n") ? text.replaceAll("\n", "\r\n") : text;
+/** No agent allows a trailing comma. */
+function requireAllowedSyntax(text: string, format: SettingsFormat): void {
+  function refuse(what: string, position: number): never {
+    const line = text.slice(0, position).split("\n").length;
+    throw new UneditableFile(
+      `it has ${what} at line ${line}, which the agent does not allow`,
+    );
+  }
+  if (text.startsWith(BYTE_ORDER_MARK) && !format.allowsByteOrderMark) {
+    refuse("a byte-order mark", 0);
+  }
+  let comma: number | undefined;
+  for (const token of tokensOf(text)) {
+    if (isComment(token)) {
+      if (!format.allowsComments) refuse("a comment", token.start);
+      continue;
+    }
+    const isEnd = token.text === "}" || token.text === "]";
+    if (isEnd && comma !== undefined) refuse("a trailing comma", comma);
+    comma = token.text === "," ? token.start : undefined;
+  }
 }

@@ -5,8 +5,7 @@ import { join } from "@std/path/join";
 import { realPath, statOf } from "../config/paths.ts";
 import { type Permission, systemReason } from "../errors.ts";
 import { writeAll } from "../runtime/context.ts";
-import { isoTime } from "../time.ts";
-import { SKILL_TEXT } from "./own_files.ts";
+import { backupFolderOf, newBackupPath } from "./backups.ts";
 import type { Change } from "./plan_changes.ts";
 
 interface Places {
@@ -25,7 +24,7 @@ function placesOf({ path, isSkill, after }: Change): Places {
   const folder = dirname(target);
   return {
     target,
-    work: isSkill ? folder : join(folder, "zenmux-usage-backup"),
+    work: isSkill ? folder : backupFolderOf(target),
   };
 }
 
@@ -42,22 +41,29 @@ export function permissionsFor(changes: Change[]): Permission[] {
  * Gives the paths of the backups.
  */
 export function writeChanges(changes: Change[], now: number): string[] {
-  const stamp = isoTime(now).replace(/[-:]|\..*/g, "");
   const steps = changes.map((change) => {
     const { target, work } = placesOf(change);
     const base = join(work, basename(target));
     const draft = `${base}.${crypto.randomUUID()}.new`;
-    return { ...change, target, work, draft, backup: unusedPath(base, stamp) };
+    return {
+      ...change,
+      target,
+      work,
+      draft,
+      backup: newBackupPath(target, now),
+    };
   });
   const backups: string[] = [];
   try {
-    for (const { target, work, draft, backup, before, after } of steps) {
+    for (
+      const { target, work, draft, backup, before, after, isSkill } of steps
+    ) {
       // Settings can hold a key, so a new file is private.
       const mode = (statOf(target)?.mode ?? 0o600) & 0o777;
       Deno.mkdirSync(work, { recursive: true });
       if (after !== null) writeNewFile(draft, after, mode);
       // Our own text needs no backup.
-      if (before === null || before === SKILL_TEXT) continue;
+      if (before === null || isSkill) continue;
       writeNewFile(backup, before, mode);
       backups.push(backup);
     }
@@ -73,15 +79,6 @@ export function writeChanges(changes: Change[], now: number): string[] {
   } finally {
     for (const { draft, work } of steps) removeIfPossible(draft, work);
   }
-}
-
-/** Adds a number if a backup of the same second exists. */
-function unusedPath(base: string, stamp: string): string {
-  let path = `${base}.${stamp}.bak`;
-  for (let count = 2; statOf(path); count++) {
-    path = `${base}.${stamp}-${count}.bak`;
-  }
-  return path;
 }
 
 function writeNewFile(path: string, text: string, mode: number): void {

@@ -19,6 +19,9 @@ export const setup: AgentSetup = {
   format: {
     kind: "settings",
     whereToAdd: "~/.claude/settings.json",
+    allowsComments: false,
+    allowsByteOrderMark: true,
+    needsFixedPositions: false,
     timeoutUnitMs: SECOND,
     usualTimeoutMs: 10 * MINUTE,
     windowsShell: "powershell",
@@ -30,6 +33,10 @@ export const setup: AgentSetup = {
       // The hook cannot see /rewind, after which there may be no job.
       rewakeMessage:
         "The LLM quota was spent, and has now reset. If this conversation has unfinished work, go on with it. Otherwise do nothing.",
+    },
+    otherOwnFields: {
+      rewakeMessage:
+        "The LLM quota was spent, and has now reset. Go on with the job.",
     },
     showsStatusMessage: true,
     hasStatusLine: true,

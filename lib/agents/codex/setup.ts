@@ -21,11 +21,16 @@ export const setup: AgentSetup = {
   format: {
     kind: "settings",
     whereToAdd: "~/.codex/hooks.json, then start codex and trust the new hooks",
+    allowsComments: false,
+    allowsByteOrderMark: false,
+    // It keeps its trust in a hook under that position.
+    needsFixedPositions: true,
     timeoutUnitMs: SECOND,
     usualTimeoutMs: 10 * MINUTE,
     windowsShell: "cmd",
     windowsFields: {},
     wakeFields: {},
+    otherOwnFields: { commandWindows: "zenmux-usage hook 2>nul || exit /b 0" },
     showsStatusMessage: true,
     hasStatusLine: false,
     variable: null,

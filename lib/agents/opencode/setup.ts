@@ -14,7 +14,11 @@ export const setup: AgentSetup = {
       skillsFolder: sharedSkillsFolder(requireHome(env)),
     };
   },
-  format: { kind: "own_file", source: "opencode.js" },
+  format: {
+    kind: "own_file",
+    source: "opencode.js",
+    earlierFingerprints: ["e64f1c5b", "d871f166"],
+  },
   plugin: null,
   stepsAfterSetup: [],
   obstacleIn: () => null,

@@ -12,7 +12,11 @@ export const setup: AgentSetup = {
       skillsFolder: sharedSkillsFolder(requireHome(env)),
     };
   },
-  format: { kind: "own_file", source: "pi.ts" },
+  format: {
+    kind: "own_file",
+    source: "pi.ts",
+    earlierFingerprints: ["8c5e46b6", "396bebb7"],
+  },
   plugin: null,
   stepsAfterSetup: [],
   obstacleIn: () => null,

@@ -1,0 +1,42 @@
+/** The copies that `setup` keeps of a file before it changes it. */
+import { basename } from "@std/path/basename";
+import { dirname } from "@std/path/dirname";
+import { join } from "@std/path/join";
+import { statOf } from "../config/paths.ts";
+import { isoTime } from "../time.ts";
+
+/** It is beside the file, because only a rename within one disk is atomic. */
+export function backupFolderOf(file: string): string {
+  return join(dirname(file), "zenmux-usage-backup");
+}
+
+/** Adds a number if a backup of the same second exists. */
+export function newBackupPath(file: string, now: number): string {
+  const stamp = isoTime(now).replace(/[-:]|\..*/g, "");
+  const start = join(backupFolderOf(file), `${basename(file)}.${stamp}`);
+  let path = `${start}.bak`;
+  for (let count = 2; statOf(path); count++) path = `${start}-${count}.bak`;
+  return path;
+}
+
+/** The paths of a file's backups, the newest first. */
+export function backupsOf(file: string): string[] {
+  const folder = backupFolderOf(file);
+  const start = `${basename(file)}.`;
+  const backups = namesIn(folder).flatMap((name) => {
+    const [, stamp, count = "1"] =
+      name.slice(start.length).match(/^(\d+T\d+)Z?(?:-(\d+))?\.bak$/) ?? [];
+    if (!stamp || !name.startsWith(start)) return [];
+    return { name, order: stamp + count.padStart(6, "0") };
+  });
+  return backups.sort((a, b) => a.order < b.order ? 1 : -1)
+    .map(({ name }) => join(folder, name));
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return [...Deno.readDirSync(folder)].map(({ name }) => name);
+  } catch {
+    return [];
+  }
+}

@@ -1,0 +1,66 @@
+/** What `setup` tells the user of the things that it has left alone. */
+import type { LoadedAgent } from "../agents/table.ts";
+import type { Env } from "../config/paths.ts";
+import { safeMessage } from "../keys/redact.ts";
+import { quotedPath } from "../plain_text.ts";
+import type { Text } from "../render/text/layout.ts";
+import type { Findings } from "./find_hook.ts";
+import type { Invocation } from "./launcher.ts";
+import { isOwnSkill } from "./own_files.ts";
+import { readIfPossible } from "./settings_file.ts";
+import { skillFileOf } from "./skill.ts";
+import { statusLineKind, statusLineOf } from "./status_line.ts";
+
+interface Subject {
+  agent: LoadedAgent;
+  /** The agent's files after the change. */
+  found: Findings;
+  ownPath?: string;
+  env: Env;
+}
+
+/** Names each part that runs our command but is not as we wrote it. */
+export function remarksOnAdapted(
+  { agent, found: { hook, settings }, ownPath, env }: Subject,
+): string[] {
+  const remarks: string[] = [];
+  if (hook?.isAdapted) {
+    const events = hook.entries.filter(({ isOwn }) => !isOwn)
+      .map(({ event }) => event);
+    const where = events.length > 0
+      ? `The hook for ${[...new Set(events)].join(", ")} in `
+      : "";
+    remarks.push(
+      `${where}${
+        quotedPath(hook.file)
+      } is not as setup writes it, so it was left alone. It keeps its own command and flags.`,
+    );
+  }
+  if (statusLineKind(settings, ownPath) === "adapted") {
+    remarks.push(
+      "The status line is not as setup writes it, so it was left alone.",
+    );
+  }
+  const skillFile = skillFileOf(agent, env);
+  const skill = readIfPossible(skillFile);
+  if (skill && !isOwnSkill(skill)) {
+    remarks.push(
+      `${
+        quotedPath(skillFile)
+      } is not as setup writes it, so it was left alone.`,
+    );
+  }
+  return remarks.map(safeMessage);
+}
+
+export function remarksOnStatusLine(
+  { agent: { format }, found, ownPath }: Subject,
+  hook: Invocation,
+): Text[] {
+  if (format.kind !== "settings" || !format.hasStatusLine) return [];
+  if (statusLineKind(found.settings, ownPath) !== "other") return [];
+  const { command } = statusLineOf(hook);
+  const message = "Your own status line was left alone, so a pause will not " +
+    `be shown there. To show it, add the output of: ${command}`;
+  return [{ message, command }];
+}

@@ -1,0 +1,44 @@
+/** A home with the command installed, and the agents' settings in it. */
+import { join } from "@std/path";
+import { ROOT } from "../../tools/deno.ts";
+import { IS_WINDOWS } from "./checks.ts";
+import type { FakeAccount } from "./fake_zenmux.ts";
+import { Sandbox } from "./sandbox.ts";
+
+/** The file that holds each agent's hook, from the home folder. */
+export const HOOK_FILES = {
+  claude: ".claude/settings.json",
+  codex: ".codex/hooks.json",
+  gemini: ".gemini/settings.json",
+  pi: ".pi/agent/extensions/zenmux-usage.ts",
+  opencode: ".config/opencode/plugins/zenmux-usage.js",
+};
+
+/** `setup` and `doctor` find the command, but it cannot be run. */
+export function withCommand(
+  accounts: Record<string, FakeAccount> = { a: {} },
+  settings = "",
+): Sandbox {
+  const box = new Sandbox(accounts, settings);
+  const path = box.write(`bin/zenmux-usage${IS_WINDOWS ? ".cmd" : ""}`, "");
+  if (!IS_WINDOWS) Deno.chmodSync(path, 0o700);
+  box.env.PATH = join(box.home, "bin");
+  return box;
+}
+
+/** A file as an earlier release wrote or printed it. */
+export function released(version: string, name: string): string {
+  const folder = join(ROOT, "testdata", `agents_${version}`);
+  return Deno.readTextFileSync(join(folder, name));
+}
+
+/** Changes the parsed JSON of a file, as another program would. */
+export function editJson<T>(
+  box: Sandbox,
+  path: string,
+  change: (settings: T) => void,
+): void {
+  const settings: T = JSON.parse(box.read(path) ?? "{}");
+  change(settings);
+  box.write(path, JSON.stringify(settings, null, 2));
+}
