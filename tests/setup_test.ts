@@ -367,7 +367,9 @@ Deno.test("in a terminal Deno asks, and one refusal leaves every file alone", {
 }, async () => {
   await using box = installed();
   await using tmux = await Tmux.open(box, ["sh"], 200);
-  async function setUp(answers) {
+  async function setUp(answers, meanwhile = () => {}) {
+    await tmux.run("send-keys", "clear; echo ready", "Enter");
+    await tmux.shows(/^ready/);
     await tmux.run(
       "send-keys",
       "clear; zenmux-usage setup claude >out; echo exit $?",
@@ -378,6 +380,7 @@ Deno.test("in a terminal Deno asks, and one refusal leaves every file alone", {
       await tmux.shows(
         new RegExp(`requests write access to .*${places[index]}"[^]*Allow\\?`),
       );
+      if (index === 0) meanwhile();
       // Deno discards what is typed just after its question appears.
       await new Promise((resolve) => setTimeout(resolve, 300));
       await tmux.run("send-keys", answer, "Enter");
@@ -387,6 +390,14 @@ Deno.test("in a terminal Deno asks, and one refusal leaves every file alone", {
   assertMatch(await setUp("yyn"), /Will write the hook[^]*exit 1/);
   assertEquals(box.read(SETTINGS), null);
   assertMatch(await setUp("yyy"), /exit 0/);
+  assertEquals(commandsOf(settingsOf(box)).length, 1);
+
+  // The user adds a rule while the first question is open.
+  const permissions = { deny: ["Read(.env)"] };
+  const addRule = () => box.write(SETTINGS, JSON.stringify({ permissions }));
+  box.write(SETTINGS, "{}");
+  assertMatch(await setUp("yy", addRule), /exit 0/);
+  assertEquals(settingsOf(box).permissions, permissions);
   assertEquals(commandsOf(settingsOf(box)).length, 1);
 });
 

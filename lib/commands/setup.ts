@@ -107,8 +107,7 @@ async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
   const text = textToAdd(agent, hook);
   let hasChanged: boolean;
   try {
-    const changes = planSetup(agent, hook, io.env);
-    applyChanges(changes, io);
+    const changes = applyChanges(() => planSetup(agent, hook, io.env), io);
     hasChanged = changes.length > 0;
   } catch (error) {
     const { hookFile } = agent.filesOf(io.env);
@@ -172,14 +171,14 @@ async function remove(agent: LoadedAgent, io: Io): Promise<number> {
   const ownPath = findLauncher(io.env)?.command;
   let changes: Change[];
   try {
-    changes = planRemoval(agent, { ownPath, agents }, io.env);
+    const plan = () => planRemoval(agent, { ownPath, agents }, io.env);
+    changes = applyChanges(plan, io);
   } catch (error) {
     if (!(error instanceof UneditableFile)) throw error;
     throw new Error(
       `${error.message}. Delete the entries that run zenmux-usage by hand`,
     );
   }
-  applyChanges(changes, io);
   const found = findHook(agent, { ownPath, env: io.env });
   const { hook, plugin } = found;
   const result = hook

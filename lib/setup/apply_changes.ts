@@ -7,29 +7,53 @@ import { isGranted, permissionAdvice } from "../runtime/permissions.ts";
 import type { Change } from "./plan_changes.ts";
 import { permissionsFor, writeChanges } from "./write_changes.ts";
 
-export function applyChanges(changes: Change[], io: Io): void {
-  if (changes.length === 0) return;
-  // These go to stderr, beside Deno's questions about them.
-  const view = {
-    columns: io.terminal("stderr")?.columns ?? null,
-    color: false,
-  };
-  const say = (text: string) =>
-    io.stderr(`${hanging("", plainText(text), view).join("\n")}\n`);
-  for (const change of changes) say(intentOf(change));
+/** How often a plan is made before we give up on a file that keeps changing. */
+const MAX_ATTEMPTS = 5;
 
+/**
+ * Carries out a plan, and gives the changes that were made. Deno's questions
+ * can stay open for minutes, and an agent saves its settings while it runs. So
+ * the plan is made again whenever the files may have changed.
+ */
+export function applyChanges(plan: () => Change[], io: Io): Change[] {
+  const said = new Set<string>();
+  const mayWrite = (target: string) =>
+    isGranted("write", target) || io.askPermission({ name: "write", target });
+  for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
+    const changes = plan();
+    for (const intent of changes.map(intentOf)) {
+      if (!said.has(intent)) say(intent, io);
+      said.add(intent);
+    }
+    requirePermissions(changes, io);
+    const backups = writeChanges(changes, { now: io.now(), mayWrite });
+    if (!backups) continue;
+    for (const backup of backups) {
+      say(`The old file is saved as ${quotedPath(backup)}`, io);
+    }
+    return changes;
+  }
+  throw new Error(
+    "Another program keeps changing the agent's files. Quit the agent, and run this again",
+  );
+}
+
+function requirePermissions(changes: Change[], io: Io): void {
   const missing = permissionsFor(changes)
     .filter(({ name, target }) => !isGranted(name, target));
-  if (!missing.every(io.askPermission)) {
-    const { message, command } = permissionAdvice(missing);
-    throw new PermissionError("write there", missing, {
-      message: `In a terminal, Deno asks you for that. ${message}`,
-      command,
-    });
-  }
-  for (const backup of writeChanges(changes, io.now())) {
-    say(`The old file is saved as ${quotedPath(backup)}`);
-  }
+  if (missing.every(io.askPermission)) return;
+  const { message, command } = permissionAdvice(missing);
+  throw new PermissionError("write there", missing, {
+    message: `In a terminal, Deno asks you for that. ${message}`,
+    command,
+  });
+}
+
+/** This goes to stderr, beside Deno's questions about it. */
+function say(text: string, io: Io): void {
+  const columns = io.terminal("stderr")?.columns ?? null;
+  const lines = hanging("", plainText(text), { columns, color: false });
+  io.stderr(`${lines.join("\n")}\n`);
 }
 
 function intentOf({ path, subject, before, after }: Change): string {

@@ -4,6 +4,12 @@ import { dirname } from "@std/path/dirname";
 import { join } from "@std/path/join";
 import { statOf } from "../config/paths.ts";
 import { isoTime } from "../time.ts";
+import { makeFile } from "./make_files.ts";
+import { readIfPossible } from "./settings_file.ts";
+
+const IGNORE_FILE = ".gitignore";
+/** It names only our files, since the folder may be a link to a shared one. */
+const IGNORE_TEXT = `/*.bak\n/*.new\n/${IGNORE_FILE}\n`;
 
 /** It is beside the file, because only a rename within one disk is atomic. */
 export function backupFolderOf(file: string): string {
@@ -31,6 +37,20 @@ export function backupsOf(file: string): string[] {
   });
   return backups.sort((a, b) => a.order < b.order ? 1 : -1)
     .map(({ name }) => join(folder, name));
+}
+
+/** Settings can hold a key, and people keep them in a dotfiles repository. */
+export function hideFromGit(folder: string): void {
+  const path = join(folder, IGNORE_FILE);
+  if (statOf(path)) return;
+  makeFile(path, IGNORE_TEXT);
+}
+
+/** Undoes `hideFromGit` if the folder has nothing to hide. */
+export function removeUnusedIgnoreFile(folder: string): void {
+  const path = join(folder, IGNORE_FILE);
+  const isAlone = namesIn(folder).length === 1;
+  if (isAlone && readIfPossible(path) === IGNORE_TEXT) Deno.removeSync(path);
 }
 
 function namesIn(folder: string): string[] {

@@ -4,28 +4,33 @@ import { dirname } from "@std/path/dirname";
 import { join } from "@std/path/join";
 import { realPath, statOf } from "../config/paths.ts";
 import { type Permission, systemReason } from "../errors.ts";
-import { writeAll } from "../runtime/context.ts";
-import { backupFolderOf, newBackupPath } from "./backups.ts";
+import {
+  backupFolderOf,
+  hideFromGit,
+  newBackupPath,
+  removeUnusedIgnoreFile,
+} from "./backups.ts";
+import { makeFile, makeFolder } from "./make_files.ts";
 import type { Change } from "./plan_changes.ts";
+import { isLink, readAgentFile } from "./settings_file.ts";
 
 interface Places {
   /** The file itself, after any symbolic link. */
   target: string;
-  /**
-   * The folder for the new text and for the backup. It is beside the target,
-   * because only a rename within one disk is atomic.
-   */
+  /** The folder for the new text and for the backup. */
   work: string;
+}
+
+interface Step extends Change, Places {
+  draft: string;
+  /** The skill needs none, because only our own text is ever replaced there. */
+  backup: string | null;
 }
 
 function placesOf({ path, isSkill, after }: Change): Places {
   // To remove a file that is a link, the link is removed.
   const target = after === null ? path : realPath(path) ?? path;
-  const folder = dirname(target);
-  return {
-    target,
-    work: isSkill ? folder : backupFolderOf(target),
-  };
+  return { target, work: isSkill ? dirname(target) : backupFolderOf(target) };
 }
 
 /** The places that Deno must let us write to, and no others. */
@@ -38,62 +43,83 @@ export function permissionsFor(changes: Change[]): Permission[] {
 
 /**
  * Writes every new text beside its place, and only then moves each into place.
- * Gives the paths of the backups.
+ * Gives the paths of the backups. If another program has changed a file since
+ * the changes were planned, it changes nothing and gives `null`.
  */
-export function writeChanges(changes: Change[], now: number): string[] {
-  const steps = changes.map((change) => {
-    const { target, work } = placesOf(change);
-    const base = join(work, basename(target));
-    const draft = `${base}.${crypto.randomUUID()}.new`;
-    return {
-      ...change,
-      target,
-      work,
-      draft,
-      backup: newBackupPath(target, now),
-    };
-  });
-  const backups: string[] = [];
+export function writeChanges(
+  changes: Change[],
+  { now, mayWrite }: { now: number; mayWrite(path: string): boolean },
+): string[] | null {
+  const steps = changes.map((change) => stepOf(change, now));
+  let hasBegun = false;
   try {
-    for (
-      const { target, work, draft, backup, before, after, isSkill } of steps
-    ) {
-      // Settings can hold a key, so a new file is private.
-      const mode = (statOf(target)?.mode ?? 0o600) & 0o777;
-      Deno.mkdirSync(work, { recursive: true });
-      if (after !== null) writeNewFile(draft, after, mode);
-      // Our own text needs no backup.
-      if (before === null || isSkill) continue;
-      writeNewFile(backup, before, mode);
-      backups.push(backup);
-    }
+    if (steps.some(isOutdated)) return null;
+    for (const step of steps) prepare(step, mayWrite);
+    // Writing to the disk takes time, so the check is made once more.
+    if (steps.some(isOutdated)) return null;
+    hasBegun = true;
     // The hook's file is the first change. It moves last, so that it is still
     // the old one after any failure.
-    for (const { target, draft, after } of steps.toReversed()) {
-      if (after === null) Deno.removeSync(target);
-      else Deno.renameSync(draft, target);
-    }
-    return backups;
+    for (const step of steps.toReversed()) moveIntoPlace(step);
+    return steps.flatMap(({ backup }) => backup ?? []);
   } catch (error) {
     throw new Error(`Cannot write the agent's files: ${systemReason(error)}`);
   } finally {
-    for (const { draft, work } of steps) removeIfPossible(draft, work);
+    for (const { draft, backup, work, isSkill } of steps) {
+      removeIfPossible(draft);
+      if (backup && !hasBegun) removeIfPossible(backup);
+      if (!isSkill) removeUnusedIgnoreFile(work);
+      if (statOf(work)?.isDirectory && !isLink(work)) removeIfPossible(work);
+    }
   }
 }
 
-function writeNewFile(path: string, text: string, mode: number): void {
-  using file = Deno.openSync(path, { write: true, createNew: true, mode });
-  writeAll(file, text);
-  file.syncSync();
-  // The umask may have taken bits from the mode.
-  if (Deno.build.os !== "windows") Deno.chmodSync(path, mode);
+function stepOf(change: Change, now: number): Step {
+  const { target, work } = placesOf(change);
+  const draft = join(work, `${basename(target)}.${crypto.randomUUID()}.new`);
+  const needsBackup = change.before !== null && !change.isSkill;
+  const backup = needsBackup ? newBackupPath(target, now) : null;
+  return { ...change, target, work, draft, backup };
+}
+
+function isOutdated({ path, before }: Change): boolean {
+  return readAgentFile(path) !== before;
+}
+
+function prepare(
+  { target, work, draft, backup, before, after, isSkill }: Step,
+  mayWrite: (path: string) => boolean,
+): void {
+  makeFolder(work, mayWrite);
+  if (!isSkill) hideFromGit(work);
+  if (after !== null) makeFile(draft, after, target);
+  if (backup && before !== null) makeFile(backup, before, target);
+}
+
+/**
+ * A rename is atomic, but it would separate a file from its hard links. It also
+ * fails if the backup folder is a link to another disk, or if the file is
+ * mounted into a container. In those cases the file itself is written.
+ */
+function moveIntoPlace({ target, draft, before, after }: Step): void {
+  if (after === null) return Deno.removeSync(target);
+  const hasHardLinks = (statOf(target)?.nlink ?? 1) > 1;
+  try {
+    if (!hasHardLinks) return Deno.renameSync(draft, target);
+  } catch { /* Any other cause shows itself again below. */ }
+  if (before === null) return makeFile(target, after);
+  try {
+    Deno.writeTextFileSync(target, after);
+  } catch (error) {
+    // A full disk may have taken only a part, and the old text had room.
+    Deno.writeTextFileSync(target, before);
+    throw error;
+  }
 }
 
 /** A folder is removed only if it is empty. */
-function removeIfPossible(...paths: string[]): void {
-  for (const path of paths) {
-    try {
-      Deno.removeSync(path);
-    } catch { /* It is gone already, or it holds a backup. */ }
-  }
+function removeIfPossible(path: string): void {
+  try {
+    Deno.removeSync(path);
+  } catch { /* It is gone already, or it holds a backup. */ }
 }
