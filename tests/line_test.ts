@@ -120,7 +120,10 @@ Deno.test("an entry belongs to a key and an origin, not to a name", async () => 
   assert(!JSON.stringify(box.storage).includes("secret"));
   box.now += 9 * 24 * 60 * MINUTE;
   await line(box);
-  assertEquals(Object.keys(box.storage).length, 1);
+  const readings = Object.keys(box.storage).filter((name) =>
+    /track/.test(name)
+  );
+  assertEquals(readings.length, 1);
 });
 
 Deno.test("on failure, the last reading has its age, and a window that reset is not shown", async () => {

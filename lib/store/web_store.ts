@@ -7,6 +7,8 @@ import { DAY } from "../time.ts";
 // Under `deno run`, the storage may be that of the user's own project too.
 const PREFIX = "zenmux-usage:2:";
 const MAX_ATTEMPTS = 12;
+/** The entry that says when the expired entries were last removed. */
+const PRUNED = "pruned";
 
 /** A name for an entry that does not reveal what it was made from. */
 export async function digestOf(identity: unknown): Promise<string> {
@@ -16,16 +18,21 @@ export async function digestOf(identity: unknown): Promise<string> {
 }
 
 export class WebStore {
-  #open: (() => Storage) | null;
-  #isPruned = false;
+  #works = true;
 
-  constructor(open: () => Storage, private readonly now: () => number) {
-    this.#open = open;
+  constructor(
+    private readonly open: () => Storage,
+    private readonly now: () => number,
+  ) {}
+
+  /** Whether every use of the storage has worked since the last `retry`. */
+  get works(): boolean {
+    return this.#works;
   }
 
-  /** Whether every use of the storage has worked so far. */
-  get works(): boolean {
-    return this.#open !== null;
+  /** Lets a process that runs for hours try a storage that has failed again. */
+  retry(): void {
+    this.#works = true;
   }
 
   /**
@@ -35,13 +42,13 @@ export class WebStore {
    */
   #use<T>(action: (storage: Storage) => T): T | undefined {
     const start = this.now();
-    for (let attempt = 1; this.#open; attempt++) {
+    for (let attempt = 1; this.#works; attempt++) {
       try {
-        return action(this.#open());
+        return action(this.open());
       } catch (error) {
         const isRace = /locked/.test(String(error)) &&
           this.now() - start < 1000;
-        if (!isRace || attempt === MAX_ATTEMPTS) this.#open = null;
+        if (!isRace || attempt === MAX_ATTEMPTS) this.#works = false;
         else block(attempt * 2);
       }
     }
@@ -49,8 +56,10 @@ export class WebStore {
 
   /** The names of the entries that start with `start`. */
   names(start: string): string[] {
-    return (this.#use(Object.keys) ?? [])
-      .filter((key) => key.startsWith(PREFIX + start))
+    // `Object.keys` would also read every value, which takes ten times as long.
+    const wanted = PREFIX + start;
+    return (this.#use(Object.getOwnPropertyNames) ?? [])
+      .filter((key) => key.startsWith(wanted))
       .map((key) => key.slice(PREFIX.length));
   }
 
@@ -89,10 +98,11 @@ export class WebStore {
     this.#use((all) => all.removeItem(PREFIX + name));
   }
 
-  /** Removes the expired entries. It does so once in a run. */
+  /** Removes the expired entries. That reads all, so it is done once a day. */
   prune(): void {
-    if (this.#isPruned) return;
-    this.#isPruned = true;
+    const last = this.read(PRUNED);
+    if (typeof last === "number" && Math.abs(this.now() - last) < DAY) return;
+    this.write(PRUNED, this.now());
     this.#removeExpired();
   }
 
