@@ -3,6 +3,7 @@
  * spend.
  */
 import { assert, assertEquals, assertMatch } from "@std/assert";
+import { agentNamed } from "../lib/agents/table.ts";
 import { usualFlags } from "../tools/task.ts";
 import { eventOf, hook } from "./support/agent.ts";
 import { assertRefused, IS_WINDOWS } from "./support/checks.ts";
@@ -113,11 +114,23 @@ Deno.test("only an agent that stops cleanly is sent a stop, and the others say s
 
 Deno.test("Gemini CLI shows stderr, so a problem is not repeated there", async () => {
   await using box = new Sandbox();
+  box.env.GEMINI_SESSION_ID = "one";
   const start = { hook_event_name: "SessionStart", timestamp: "" };
   assertEquals(await hook(box, "", start), null);
   box.config("[");
   assertMatch((await hook(box, "", start)).systemMessage, /Malformed/);
   assertEquals(await hook(box, "", start), null);
+});
+
+Deno.test("it is silent in a program that only reads Claude Code's settings", async () => {
+  await using box = new Sandbox({ a: quota(using(1, 0)) });
+  for (const hook_event_name of Object.keys(agentNamed("claude").events)) {
+    for (const args of ["--pause-at 95", "--stop-at 95 --tool-batches"]) {
+      const fields = { hook_event_name, timestamp: "2026-04-22T11:52:00Z" };
+      assertEquals(await hook(box, args, fields), null, hook_event_name);
+    }
+  }
+  assertEquals([box.requests, Object.keys(box.storage)], [[], []]);
 });
 
 Deno.test("it is silent for an agent that certainly spends other quota, even if an account is named", async () => {

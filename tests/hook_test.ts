@@ -53,7 +53,7 @@ Deno.test("an event reaches the model and the user once per conversation", async
   );
 });
 
-Deno.test("--stop-at stops once per window and reset, and never a prompt", async () => {
+Deno.test("--stop-at stops until a prompt, and again after the reset", async () => {
   const next = subscription(NOW, [0.95, 6 * HOUR]);
   await using box = new Sandbox({
     a: quota(() => success(box.now > NOW ? next : using(0.95, 0))),
@@ -64,9 +64,10 @@ Deno.test("--stop-at stops once per window and reset, and never a prompt", async
   assertEquals([
     await stops({ agent_id: "sub" }),
     await stops(),
+    await stops({ hook_event_name: "UserPromptSubmit" }),
     await stops(),
     await stops({ agent_id: "sub" }),
-  ], [true, true, false, false]);
+  ], [true, true, false, false, false]);
   box.now += 2 * HOUR;
   assertMatch(
     (await hook(box, "--stop-at 95")).stopReason,

@@ -5,8 +5,10 @@ import {
   context,
   eventOf,
   hook,
+  interrupt,
   minutes,
   PROMPT,
+  START,
   together,
   UNATTENDED,
 } from "./support/agent.ts";
@@ -181,18 +183,6 @@ Deno.test("a week that fills during a pause is told beside that pause", async ()
   );
 });
 
-/** Starts a pause, and ends it a minute later with a signal or a kill. */
-async function interrupt(box, how, fields = {}, args = PAUSE) {
-  const end = Promise.withResolvers();
-  const never = () => (end.resolve(), new Promise(() => {}));
-  const call = hook(box, args, fields, {
-    ...after(box, minutes(box) + 1, never),
-    ...how === "signal" && { stopRequest: () => end.promise },
-  });
-  if (how === "signal") assertEquals(await call, null);
-  await end.promise;
-}
-
 Deno.test("after Esc the agent goes on, until the window is spent", async () => {
   for (const how of ["signal", "kill"]) {
     await using box = nearlySpent((minute) =>
@@ -219,7 +209,7 @@ Deno.test("only a person ends a pause", async () => {
   const report = { ...PROMPT, prompt: "<task-notification>PRIVATE" };
   const gemini = { hook_event_name: "AfterTool", timestamp: "" };
   const cases = {
-    "a killed run": { env: UNATTENDED, next: PROMPT },
+    "a killed run": { env: UNATTENDED, isNewRun: true, next: PROMPT },
     "a killed sub-task": { paused: { agent_id: "sub" }, next: PROMPT },
     "a sub-task's report": { next: report },
     "a time limit, or a sleeping laptop": { next: {} },
@@ -229,7 +219,9 @@ Deno.test("only a person ends a pause", async () => {
     },
     "a trial with another limit": { args: "--pause-at 1", next: PROMPT },
   };
-  for (const [name, { env, paused, args, next }] of Object.entries(cases)) {
+  for (
+    const [name, { env, isNewRun, paused, args, next }] of Object.entries(cases)
+  ) {
     for (const how of ["signal", "kill"]) {
       await using box = nearlySpent((minute) =>
         minute < 60 ? success(subscription(NOW, [0.96, HOUR], [0, null])) : null
@@ -238,6 +230,7 @@ Deno.test("only a person ends a pause", async () => {
       Object.assign(box.env, env);
       await interrupt(box, how, paused, args);
       box.suspend(5 * MINUTE);
+      if (isNewRun) await hook(box, PAUSE, START);
       await hook(box, PAUSE, next);
       await hook(box, PAUSE, paused === gemini ? gemini : {});
       assertEquals(minutes(box), 60, `${name}, ${how}`);
@@ -313,6 +306,7 @@ Deno.test("every run without a person is stopped before it spends the week", asy
   await using box = new Sandbox({ a: quota(using(0, 0.96)) });
   Object.assign(box.env, UNATTENDED);
   for (const session_id of ["one", "one", "two"]) {
+    await hook(box, PAUSE, { ...START, session_id });
     const { stopReason } = await hook(box, PAUSE, { ...PROMPT, session_id });
     assertMatch(stopReason, /7d at 96%.*raise the limit/);
   }

@@ -65,11 +65,13 @@ Deno.test("nothing but a spent window that resets in time wakes an agent", async
     "no credit": [spent(), error('402 {"type": "insufficient_credit"}')],
     "no connection": [spent(), { ...error("Lost"), error: "server_error" }],
     "a sub-task": [spent(), { agent_id: "sub" }],
-    "no terminal": [spent(), {}, UNATTENDED],
+    "a run that exits": [spent(), {
+      hook_event_name: "session.error",
+      is_unattended: true,
+    }],
   };
-  for (const [name, [sandbox, fields, env]] of Object.entries(cases)) {
+  for (const [name, [sandbox, fields]] of Object.entries(cases)) {
     await using box = sandbox;
-    Object.assign(box.env, env);
     assertEquals([await refuse(box, fields), minutes(box)], [0, 0], name);
   }
 });
@@ -192,4 +194,10 @@ Deno.test("a run without a person is woken only once for a reset too", async () 
   assertEquals([await refuse(box, pi), minutes(box)], [WAKE, 9]);
   box.now += 120_000;
   assertEquals([await refuse(box, pi), minutes(box)], [0, 11]);
+});
+
+Deno.test("a program on the Agent SDK is woken", async () => {
+  await using box = spent();
+  Object.assign(box.env, UNATTENDED);
+  assertEquals([await refuse(box), minutes(box)], [WAKE, 60]);
 });

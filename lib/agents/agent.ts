@@ -24,6 +24,16 @@ export type Stage =
   | "end"
   | "footer";
 
+/**
+ * Who can send the agent a prompt.
+ *
+ * - `terminal`: a person at the agent's own terminal or window.
+ * - `program`: a program that drives the agent. It may be an editor with a
+ *   person at it, or a script, and the two look alike.
+ * - `nobody`: it runs one job, with no person there.
+ */
+export type Driver = "terminal" | "program" | "nobody";
+
 /** What an agent gives to one call of the hook. */
 export interface AgentInput {
   /** The fields of the JSON on stdin. */
@@ -51,19 +61,21 @@ export interface Agent {
   interruptKey: string | null;
   /** Whether it shows the hook's stderr to the user, at every call. */
   showsStderr: boolean;
-  /** Where a refused job can go on after the reset. */
-  resumes: "never" | "at_terminal" | "everywhere";
+  /**
+   * When a refused job can go on after the reset. An agent that resumes only
+   * `while_open` exits at a refusal if it was started for one job.
+   */
+  resumes: "never" | "while_open" | "always";
   /**
    * Whether an input with one of its events is its own. Several agents use the
-   * same names for their events.
+   * same names for their events, and other programs read their settings.
    */
   sent(input: AgentInput, stage: Stage): "yes" | "perhaps" | "no";
   /** Whether the input is for a model call that repeats a failed one. */
   isRetry(input: AgentInput): boolean;
-  /** Whether the agent shows that no person is at its terminal. */
-  isUnattended(input: AgentInput): boolean;
-  /** At a `prompt`: whether a person typed it, if one is there. */
-  isTyped(input: AgentInput): boolean;
+  driverOf(input: AgentInput): Driver;
+  /** At a `prompt`: whether the agent made it, as for a task on a schedule. */
+  isAutomatic(input: AgentInput): boolean;
   /** The server that its model calls go to. */
   serverOf(input: AgentInput): AgentServer;
   /** Loads what only `setup` and `doctor` need. */

@@ -14,8 +14,9 @@ export const OWN_INPUT = {
   showsStderr: false,
   sent: () => "yes",
   isRetry: () => false,
-  isUnattended: ({ fields }) => fields.is_unattended === true,
-  isTyped: ({ fields }) => fields.is_typed !== false,
+  driverOf: ({ fields }) =>
+    fields.is_unattended === true ? "nobody" : "terminal",
+  isAutomatic: ({ fields }) => fields.is_typed === false,
   serverOf,
 } satisfies Partial<Agent>;
 

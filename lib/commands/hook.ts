@@ -35,13 +35,8 @@ export const command: Command<typeof FLAGS> = {
   run,
   async onUsageError(message, io) {
     const input = await io.stdin(SECOND);
-    if (input) {
-      await reportProblem(
-        new Error(message),
-        parseCall(input, io.optionalEnv),
-        io,
-      );
-    }
+    const call = input && parseCall(input, io.optionalEnv);
+    if (call) await reportProblem(new Error(message), call, io);
   },
 };
 
@@ -49,6 +44,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const input = flags.setup ? null : await io.stdin(flags.timeout);
   if (input === null) return await showSettings(flags, io);
   const call = parseCall(input, io.optionalEnv);
+  if (!call) return EXIT.ok;
   if (flags["tool-batches"] && isLeftToAnotherEvent(call)) return EXIT.ok;
   try {
     const options = { ...cachedOptions(flags), flags: limitsInFlags(flags) };

@@ -2,13 +2,14 @@
 import { jsonText } from "../plain_text.ts";
 import { useText } from "../render/hook.ts";
 import type { Io } from "../runtime/io.ts";
-import type { Conversation } from "./conversation.ts";
+import type { Conversation, ConversationState } from "./conversation.ts";
 import {
   decide,
   type Decision,
   type FullWindow,
   type Mark,
   markOf,
+  withoutPersonsMarks,
 } from "./decide.ts";
 import type { HookCall } from "./hook_call.ts";
 import type { Incident, Journal } from "./journal.ts";
@@ -45,7 +46,7 @@ export async function applyDecision(
     await note(options, "stop", fullWindowsText(windows));
     // A sub-task's stop does not reach the user, so the main agent gets its
     // own.
-    if (!call.subtask) await conversation.addMarks(windows.map(markOf));
+    if (!call.subtask) conversation.recordStop(windows.map(markOf));
   } else if (
     call.stage === "refusal" && first.action === "go_on" && windows.length > 0
   ) {
@@ -59,13 +60,26 @@ function decideNow(
   waitedMs?: number,
 ): Decision {
   const isRefused = call.stage === "refusal";
-  // Only a person can let an agent pass a limit.
-  const marks = conversation.state.marks.filter(({ kind }) =>
-    !call.isUnattended || kind === "resumed"
-  );
+  const { state } = conversation;
+  const marks = marksFor(call, state);
+  const isStopped = (state.stopMarks ?? []).length > 0;
   const canStop = call.agent.canStop && !isRefused;
-  const situation = { marks, canStop, isRefused, waitedMs };
+  const situation = { marks, canStop, isRefused, isStopped, waitedMs };
   return decide(cached.monitor.statuses(), limits.current, situation);
+}
+
+function marksFor(call: HookCall, state: ConversationState): Mark[] {
+  const { marks, stopMarks = [] } = state;
+  if (call.driver === "nobody") return withoutPersonsMarks(marks);
+  return hidesPrompts(call, state) ? [...marks, ...stopMarks] : marks;
+}
+
+/**
+ * Whether the agent's settings do not send us a person's prompts. We must then
+ * assume that it is a person who ends a pause, or goes on after a stop.
+ */
+function hidesPrompts(call: HookCall, state: ConversationState): boolean {
+  return call.driver === "terminal" && state.turn === 0;
 }
 
 async function pause(
@@ -95,9 +109,9 @@ async function pause(
     conversation.recordPause({ ...record, marks });
     if (!await wait.untilNextReading(awaited)) {
       await note(options, "interruption", reason);
-      // A person's next prompt usually shows that they ended the pause. If the
-      // agent's settings never send us a prompt, we must trust the signal.
-      if (conversation.state.turn === 0) await conversation.markInterrupted();
+      if (hidesPrompts(call, conversation.state)) {
+        await conversation.markInterrupted();
+      }
       return { decision: null };
     }
     decision = decideNow(options, wait.waitedMs);
@@ -118,7 +132,7 @@ async function pause(
 
 /** Whether it can be a person who ends this call. */
 function mayInterrupt(call: HookCall): boolean {
-  return call.agent.interruptKey !== null && !call.isUnattended &&
+  return call.agent.interruptKey !== null && call.driver !== "nobody" &&
     !call.subtask && call.stage !== "refusal";
 }
 

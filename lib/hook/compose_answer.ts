@@ -1,4 +1,5 @@
 /** What one call of the hook says, given what its conversation has heard. */
+import type { Driver } from "../agents/agent.ts";
 import type { Memory } from "../alerts/memory.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import { eventMessage } from "../render/events.ts";
@@ -14,6 +15,12 @@ import {
   passedText,
   stopText,
 } from "./messages.ts";
+
+const HOW_TO_GO_ON: Record<Driver, string> = {
+  terminal: "Send a message to go on.",
+  program: "To go on, send a message in this session, or raise the limit.",
+  nobody: "To go on before the reset, raise the limit.",
+};
 
 /** The call that is answered, with the memory of its conversation. */
 export interface Listener extends HookCall {
@@ -118,9 +125,7 @@ function stopReason(
   return [
     "zenmux-usage stopped the agent.",
     stopText(decision.windows, limits),
-    to.isUnattended
-      ? "To go on before the reset, raise the limit."
-      : "Send a message to go on.",
+    HOW_TO_GO_ON[to.driver],
     ...statuses.length > 1 ? [NAME_ONE] : [],
   ].join(" ");
 }

@@ -1,23 +1,28 @@
 /**
  * What a conversation has been through, kept between calls of the hook.
  *
- * The hook cannot see who ends a pause. Esc, a time limit and a killed agent
- * all look alike, and Codex sends no signal at all. But only a person types a
- * prompt. So a pause is recorded when it begins, and again when it ends. If a
- * person types a prompt while the record has no end, that person has ended the
- * pause, and its windows get the mark `interrupted`.
+ * Only a person lets an agent pass a limit, and only a prompt shows a person.
+ * Esc, a time limit and a killed agent all look alike, and an agent that was
+ * stopped can start again by itself. So a stop, and a pause that has no end,
+ * only record the marks that a person would give. The conversation gets them
+ * with the next prompt from its driver.
+ *
+ * A script sends prompts too, but it starts a new session for each job. So the
+ * start of a program's session removes all that is recorded for a person.
  */
 import { isRecord } from "../json.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { withLock } from "../store/lock.ts";
 import { digestOf, type WebStore } from "../store/web_store.ts";
-import type { Mark } from "./decide.ts";
-import type { HookCall } from "./hook_call.ts";
+import { type Mark, withoutPersonsMarks } from "./decide.ts";
+import { type HookCall, isTypedPrompt } from "./hook_call.ts";
 
 const MAX_MARKS = 40;
 
 export interface ConversationState {
   marks: Mark[];
+  /** The marks that it gets if a person goes on after its last stop. */
+  stopMarks?: Mark[];
   /** Counts the prompts, and the end of the session. */
   turn: number;
   /** Whether a person has typed a prompt that no model call has used yet. */
@@ -79,19 +84,36 @@ export class Conversation {
    * Notes a prompt, or the end of the session. Gives the pause that a person
    * has interrupted before it, if there is one.
    */
-  async startTurn(isTyped: boolean): Promise<PauseRecord | undefined> {
-    this.#change({ turn: this.state.turn + 1, hasTypedPrompt: isTyped });
-    return isTyped && this.#pause ? await this.markInterrupted() : undefined;
+  async startTurn(call: HookCall): Promise<PauseRecord | undefined> {
+    const { turn, stopMarks = [] } = this.state;
+    this.#change({ turn: turn + 1, hasTypedPrompt: isTypedPrompt(call) });
+    if (!call.isDriversPrompt || call.driver === "nobody") return undefined;
+    if (stopMarks.length > 0) {
+      this.#change({ marks: this.#marksWith(stopMarks), stopMarks: [] });
+    }
+    return this.#pause && await this.markInterrupted();
+  }
+
+  /** Forgets what a person has allowed, or could allow with a prompt. */
+  forgetPerson(): void {
+    const { marks, stopMarks = [] } = this.state;
+    if (marks.length + stopMarks.length > 0) {
+      this.#change({ marks: withoutPersonsMarks(marks), stopMarks: [] });
+    }
+    const pause = this.#pause;
+    if (pause && pause.endedAt === undefined) {
+      this.options.store.remove(this.names.pause);
+    }
+  }
+
+  recordStop(stopMarks: Mark[]): void {
+    this.#change({ stopMarks });
   }
 
   /** Notes that a model call is about to be sent. */
   noteModelCall(): void {
     const modelCallAt = this.options.clock.now();
     this.#change({ hasTypedPrompt: false, modelCallAt });
-  }
-
-  addMarks(marks: Mark[]): Promise<void> {
-    return this.#locked(() => this.#addMarks(marks));
   }
 
   /** Notes that a person has ended the pause, if one has no end. */
@@ -134,9 +156,11 @@ export class Conversation {
   }
 
   #addMarks(added: Mark[]): void {
-    if (added.length === 0) return;
-    const marks = [...this.state.marks, ...added].slice(-MAX_MARKS);
-    this.#change({ marks });
+    if (added.length > 0) this.#change({ marks: this.#marksWith(added) });
+  }
+
+  #marksWith(added: Mark[]): Mark[] {
+    return [...this.state.marks, ...added].slice(-MAX_MARKS);
   }
 
   #change(changes: Partial<ConversationState>): void {
@@ -152,7 +176,7 @@ export class Conversation {
 
 function isState(stored: unknown): stored is ConversationState {
   return isRecord(stored) && isMarks(stored.marks) &&
-    typeof stored.turn === "number";
+    isMarks(stored.stopMarks ?? []) && typeof stored.turn === "number";
 }
 
 function isPauseRecord(stored: unknown): stored is PauseRecord {

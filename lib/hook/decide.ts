@@ -4,8 +4,8 @@
  * Each window is judged by itself, and gives at most one finding for each of
  * the two limits. The findings then combine in this order:
  *
- * 1. The agent is stopped for a window that it cannot wait for, unless it has
- *    been stopped for that window, reset and limit before.
+ * 1. The agent is stopped for a window that it cannot wait for, unless a
+ *    person has let it go on after a stop for that window, reset and limit.
  * 2. Otherwise it will go on, so it first waits for every window that it can.
  * 3. Otherwise it goes on now.
  */
@@ -64,6 +64,8 @@ export interface Situation {
   canStop: boolean;
   /** Whether a model call has just failed. Only spent windows count then. */
   isRefused?: boolean;
+  /** Whether it was stopped, and no person has let it go on since. */
+  isStopped?: boolean;
   /** For how long this call has waited. It is absent before the wait begins. */
   waitedMs?: number;
 }
@@ -113,11 +115,15 @@ export function markOf({ kind, status, window, percent }: FullWindow): Mark {
   };
 }
 
+export function withoutPersonsMarks(marks: Mark[]): Mark[] {
+  return marks.filter(({ kind }) => kind === "resumed");
+}
+
 /** Whether the window limits all model calls, and its figure can be trusted. */
 function isKnownLimit(
   window: WindowStatus,
   status: AccountStatus,
-  { waitedMs }: Situation,
+  { waitedMs, isStopped }: Situation,
 ): boolean {
   const { kind, resetsAt, isSpent } = window;
   const { provider, isPlanless, isStale, ageMs, now } = status;
@@ -127,9 +133,11 @@ function isKnownLimit(
 
   const isRecent = !isStale || ageMs !== null && ageMs <= RECENT;
   // Use falls before the reset only through an early reset. An agent that is
-  // waiting assumes that there was none, so that an outage does not release it.
+  // paused or stopped assumes that there was none, so that an outage does not
+  // release it.
   const { canResetEarly } = PROVIDERS[provider as ProviderName];
-  const cannotHaveFallen = !canResetEarly || waitedMs !== undefined;
+  const cannotHaveFallen = !canResetEarly || waitedMs !== undefined ||
+    isStopped === true;
   return isRecent || resetsAt !== null && cannotHaveFallen;
 }
 

@@ -1,5 +1,5 @@
 /** Reads the input of one call of the hook. */
-import type { Agent, AgentInput, Stage } from "../agents/agent.ts";
+import type { Agent, AgentInput, Driver, Stage } from "../agents/agent.ts";
 import type { AgentServer } from "../agents/agent_server.ts";
 import { AGENTS } from "../agents/table.ts";
 import type { Env } from "../config/paths.ts";
@@ -14,10 +14,9 @@ export interface HookCall {
   conversation: string;
   /** The id of the sub-task that calls, if it is not the main agent. */
   subtask?: string;
-  /** Whether the agent shows that no person is at its terminal. */
-  isUnattended: boolean;
-  /** Whether the call is for a message that a person has just typed. */
-  isTypedPrompt: boolean;
+  driver: Driver;
+  /** Whether the call is for a prompt that the driver sent, not the agent. */
+  isDriversPrompt: boolean;
   /** Whether the model has just lost what it was told. */
   isCompacted: boolean;
   /** At a `refusal`: whether the agent shows a cause that is not quota. */
@@ -33,7 +32,8 @@ export interface HookCall {
 
 type Fields = AgentInput["fields"];
 
-export function parseCall(text: string, env: Env): HookCall {
+/** Gives `null` for a program that only reads the settings of an agent. */
+export function parseCall(text: string, env: Env): HookCall | null {
   const fields = fieldsOf(text);
   const input = { fields, env };
   const conversation = textOf(fields.session_id);
@@ -44,9 +44,10 @@ export function parseCall(text: string, env: Env): HookCall {
     );
   }
   const event = textOf(fields.hook_event_name);
-  const { agent, stage, isCertain } = findSender(event, input);
+  const sender = findSender(event, input);
+  if (!sender) return null;
+  const { agent, stage, isCertain } = sender;
   const subtask = textOf(fields.agent_id) || undefined;
-  const isUnattended = agent.isUnattended(input);
   const isRetry = stage === "model_call" && agent.isRetry(input);
   return {
     agent,
@@ -54,9 +55,9 @@ export function parseCall(text: string, env: Env): HookCall {
     stage: isRetry ? "refusal" : stage,
     conversation,
     subtask,
-    isUnattended,
-    isTypedPrompt: stage === "prompt" && !isUnattended && !subtask &&
-      agent.isTyped(input),
+    driver: agent.driverOf(input),
+    isDriversPrompt: stage === "prompt" && !subtask &&
+      !agent.isAutomatic(input),
     isCompacted: fields.source === "compact",
     hasOtherCause: stage === "refusal" && hasOtherCause(fields),
     readsStderr: fields.reads_stderr === true,
@@ -64,6 +65,11 @@ export function parseCall(text: string, env: Env): HookCall {
     isAgentCertain: isCertain,
     server: agent.serverOf(input),
   };
+}
+
+/** Whether the call is for a message that a person has surely just typed. */
+export function isTypedPrompt({ isDriversPrompt, driver }: HookCall): boolean {
+  return isDriversPrompt && driver === "terminal";
 }
 
 /**
@@ -90,7 +96,7 @@ function fieldsOf(input: string): Fields {
 function findSender(
   event: string,
   input: AgentInput,
-): { agent: Agent; stage: Stage; isCertain: boolean } {
+): { agent: Agent; stage: Stage; isCertain: boolean } | null {
   const known = AGENTS.flatMap((agent) =>
     Object.entries(agent.events)
       .map(([event, stage]) => ({ agent, event, stage }))
@@ -102,6 +108,7 @@ function findSender(
     );
     if (match) return { ...match, isCertain: answer === "yes" };
   }
+  if (matches.length > 0) return null;
   const events = new Set(known.map(({ event }) => event));
   throw new UsageError(
     "This is not an event that it answers",

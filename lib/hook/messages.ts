@@ -32,7 +32,7 @@ export function pauseNotice(full: FullWindow[], call: HookCall): string {
   const notice = isRefusal
     ? `The job was refused (${facts}). zenmux-usage will let it go on after the reset.`
     : `zenmux-usage is pausing the agent until the reset (${facts}).`;
-  if (call.isUnattended) return notice;
+  if (call.driver === "nobody") return notice;
   return isRefusal
     ? `${notice} A new message cancels that.`
     : `${notice} ${call.agent.interruptKey} ends the pause, and the agent then goes on with your next message.`;

@@ -16,7 +16,7 @@ import { answer } from "./answer.ts";
 import { applyDecision } from "./apply_decision.ts";
 import { canTell, composeAnswer, type Listener } from "./compose_answer.ts";
 import { Conversation, type ConversationState } from "./conversation.ts";
-import type { HookCall } from "./hook_call.ts";
+import { type HookCall, isTypedPrompt } from "./hook_call.ts";
 import { Journal } from "./journal.ts";
 import { noteCall } from "./last_call.ts";
 import { type HookLimits, type LimitFlags, LiveLimits } from "./limits.ts";
@@ -87,11 +87,15 @@ export async function runHook(
 }
 
 async function startTurn(
-  { stage, subtask, agent, isTypedPrompt }: HookCall,
+  call: HookCall,
   { conversation, journal }: { conversation: Conversation; journal: Journal },
 ): Promise<void> {
+  const { stage, subtask, agent, driver, isCompacted } = call;
+  if (stage === "start" && driver === "program" && !isCompacted) {
+    conversation.forgetPerson();
+  }
   if (subtask || stage !== "prompt" && stage !== "end") return;
-  const pause = await conversation.startTurn(isTypedPrompt);
+  const pause = await conversation.startTurn(call);
   if (!pause) return;
   // A hook that was killed without a signal could not note this itself.
   const { reason } = pause;
@@ -114,15 +118,15 @@ function mustDecide(
   if (pauseAt === null && stopAt === null) return false;
   switch (call.stage) {
     case "prompt":
-      return !call.isTypedPrompt;
+      return !isTypedPrompt(call);
     case "after_tools":
       return true;
     case "model_call":
       return call.subtask !== undefined || !state.hasTypedPrompt;
     case "refusal": {
       // A sub-task's wake would go to the main agent.
-      const cannotWake = call.agent.resumes === "at_terminal" &&
-        (call.isUnattended || call.subtask !== undefined);
+      const cannotWake = call.agent.resumes === "while_open" &&
+        (call.driver === "nobody" || call.subtask !== undefined);
       return pauseAt !== null && !call.hasOtherCause && !cannotWake;
     }
     default:

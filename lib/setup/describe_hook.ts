@@ -22,7 +22,7 @@ export function describeHook(
     );
     if (agent.resumes !== "never") {
       lines.push(
-        agent.resumes === "at_terminal"
+        agent.resumes === "while_open"
           ? "At a terminal, a refused job goes on after the reset too."
           : "A refused job goes on after the reset too.",
       );

@@ -30,8 +30,10 @@ export async function hook(
   return Object.keys(answer).length > 0 ? answer : null;
 }
 
-/** What Claude Code's environment has under `claude -p`. */
+/** What Claude Code's environment has under `claude -p`, and in a program. */
 export const UNATTENDED = { CLAUDE_CODE_SESSION_ATTENDED: "0" };
+
+export const START = { hook_event_name: "SessionStart" };
 
 export const PROMPT = { hook_event_name: "UserPromptSubmit" };
 
@@ -89,4 +91,21 @@ export async function together<T>(
       advance();
     })
   ));
+}
+
+/** Starts a pause, and ends it a minute later with a signal or a kill. */
+export async function interrupt(
+  box: Sandbox,
+  how: string,
+  fields = {},
+  args = "--pause-at 95",
+): Promise<void> {
+  const end = Promise.withResolvers<void>();
+  const never = () => (end.resolve(), new Promise(() => {}));
+  const call = hook(box, args, fields, {
+    ...after(box, minutes(box) + 1, never),
+    ...how === "signal" && { stopRequest: () => end.promise },
+  });
+  if (how === "signal") assertEquals(await call, null);
+  await end.promise;
 }

@@ -3,6 +3,7 @@ import { kindOf } from "../../keys/key_kinds.ts";
 import { providerOfHost, PROVIDERS } from "../../providers/table.ts";
 import type { Agent, AgentInput } from "../agent.ts";
 import { type AgentServer, serverAt } from "../agent_server.ts";
+import { readRows } from "../transcript.ts";
 
 export const CLAUDE: Agent = {
   name: "claude",
@@ -24,22 +25,38 @@ export const CLAUDE: Agent = {
   canStop: true,
   interruptKey: "Esc",
   showsStderr: false,
-  resumes: "at_terminal",
+  resumes: "while_open",
   sent({ fields, env }, stage) {
-    const hasForeignField = "turn_id" in fields ||
-      stage === "start" && "timestamp" in fields;
-    if (hasForeignField) return "perhaps";
+    // Copilot, which can read Claude Code's settings, sends a timestamp.
+    if ("timestamp" in fields || "turn_id" in fields) return "no";
     // Codex sends the same input when a session starts.
     return stage === "start" && !env("CLAUDECODE") ? "perhaps" : "yes";
   },
   isRetry: () => false,
-  isUnattended: ({ env }) => env("CLAUDE_CODE_SESSION_ATTENDED") === "0",
-  // A sub-task's report, and our own wake, come as prompts too.
-  isTyped: ({ fields }) =>
-    !textOf(fields.prompt).startsWith("<task-notification>"),
+  // A plain `claude -p` looks like any other program. It sends only one prompt
+  // in a session, and ends a hook that waits after a refusal.
+  driverOf: ({ env }) =>
+    env("CLAUDE_CODE_SESSION_ATTENDED") === "0" ? "program" : "terminal",
+  isAutomatic({ fields }) {
+    const prompt = textOf(fields.prompt);
+    // The end of a background task, and our own wake, start with this tag.
+    return prompt.startsWith("<task-notification>") ||
+      isScheduled(prompt, textOf(fields.transcript_path));
+  },
   serverOf,
   loadSetup: () => import("./setup.ts"),
 };
+
+/** A scheduled prompt has a row in the transcript, after the last reply. */
+function isScheduled(prompt: string, transcript: string): boolean {
+  for (const row of readRows(transcript, "end")) {
+    if (row.type === "assistant") return false;
+    if (row.subtype === "scheduled_task_fire" && row.prompt === prompt) {
+      return true;
+    }
+  }
+  return false;
+}
 
 function serverOf({ env }: AgentInput): AgentServer {
   if (!env("CLAUDECODE")) return "unknown";

@@ -1,6 +1,6 @@
 import { recordOf, textOf } from "../../json.ts";
-import { isGranted } from "../../runtime/permissions.ts";
 import type { Agent } from "../agent.ts";
+import { readRows } from "../transcript.ts";
 
 export const CODEX: Agent = {
   name: "codex",
@@ -16,31 +16,19 @@ export const CODEX: Agent = {
   canStop: false,
   interruptKey: "Esc",
   showsStderr: false,
-  resumes: "everywhere",
+  resumes: "always",
   sent: ({ fields }, stage) =>
-    "turn_id" in fields || stage === "model_call" ? "yes" : "perhaps",
+    "turn_id" in fields || stage === "model_call" ? "yes" : "no",
   // Codex has no event for a failed call, but it repeats that call.
   isRetry: ({ fields: { attempt_number: attempt } }) =>
     typeof attempt === "number" && attempt > 1,
-  isUnattended: ({ fields }) => isExecRun(textOf(fields.transcript_path)),
-  isTyped: () => true,
+  driverOf({ fields }) {
+    // The first row of the transcript says how the session was started.
+    const [first] = readRows(textOf(fields.transcript_path), "start");
+    return recordOf(first?.payload).source === "exec" ? "nobody" : "terminal";
+  },
+  isAutomatic: () => false,
   // Neither its input nor its environment shows the server.
   serverOf: () => "unknown",
   loadSetup: () => import("./setup.ts"),
 };
-
-/** The first record of the transcript says how the session was started. */
-function isExecRun(transcript: string): boolean {
-  try {
-    if (!isGranted("read", transcript)) return false;
-    if (!Deno.statSync(transcript).isFile) return false;
-    using file = Deno.openSync(transcript);
-    const start = new Uint8Array(256 * 1024);
-    const size = file.readSync(start) ?? 0;
-    const text = new TextDecoder().decode(start.subarray(0, size));
-    const record = recordOf(JSON.parse(text.slice(0, text.indexOf("\n"))));
-    return recordOf(record.payload).source === "exec";
-  } catch {
-    return false;
-  }
-}

@@ -18,12 +18,15 @@ export const GEMINI: Agent = {
   interruptKey: null,
   showsStderr: true,
   resumes: "never",
-  sent: ({ fields }, stage) =>
-    "timestamp" in fields || stage !== "start" ? "yes" : "no",
+  // At the start, Copilot sends the same input, but does not set this variable.
+  sent: ({ fields, env }, stage) =>
+    stage !== "start" || "timestamp" in fields && env("GEMINI_SESSION_ID")
+      ? "yes"
+      : "no",
   isRetry: () => false,
-  // It gives no sign of that.
-  isUnattended: () => false,
-  isTyped: () => true,
+  // It gives no sign of a run without a person.
+  driverOf: () => "terminal",
+  isAutomatic: () => false,
   serverOf,
   loadSetup: () => import("./setup.ts"),
 };

@@ -12,6 +12,6 @@ export const OPENCODE: Agent = {
     "session.error": "refusal",
   },
   interruptKey: "Esc twice",
-  resumes: "at_terminal",
+  resumes: "while_open",
   loadSetup: () => import("./setup.ts"),
 };

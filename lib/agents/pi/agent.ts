@@ -13,6 +13,6 @@ export const PI: Agent = {
     footer: "footer",
   },
   interruptKey: "Esc",
-  resumes: "everywhere",
+  resumes: "always",
   loadSetup: () => import("./setup.ts"),
 };
