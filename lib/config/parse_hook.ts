@@ -3,6 +3,7 @@
  * warning, and the other commands go on.
  */
 import { ConfigError } from "../errors.ts";
+import { isRecord } from "../json.ts";
 import { safeMessage } from "../keys/redact.ts";
 import type { Threshold } from "../quota/threshold.ts";
 import { isWindowName } from "../quota/window_names.ts";
@@ -11,7 +12,6 @@ import type { FieldName } from "./field_names.ts";
 import { Fields } from "./fields.ts";
 import { percentIn } from "./percent.ts";
 import type { HookSettings } from "./types.ts";
-import { isMapping } from "./values.ts";
 
 const OFF = /^(off|no|none|false)$/i;
 /** No agent's settings allow a longer pause. */
@@ -74,7 +74,7 @@ function thresholdIn(
 
 /** People also write the flag's form, `5h=95,7d=99`, in the config. */
 function asMapping(value: unknown): Record<string, unknown> | null {
-  if (isMapping(value)) return value;
+  if (isRecord(value)) return value;
   if (typeof value !== "string" || !value.includes("=")) return null;
   return Object.fromEntries(value.split(",").map((part) => part.split("=")));
 }

@@ -1,9 +1,6 @@
 /** Where the user's files are. */
-import { dirname } from "@std/path/dirname";
-import { format } from "@std/path/format";
-import { isAbsolute } from "@std/path/is-absolute";
-import { join } from "@std/path/join";
 import { ConfigError } from "../errors.ts";
+import { dirname, format, isAbsolute, join } from "../path.ts";
 
 /** Reads an environment variable. */
 export type Env = (name: string) => string | undefined;

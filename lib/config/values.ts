@@ -73,5 +73,3 @@ export function cleanBaseUrl(
   const problem = baseUrlProblem(text, sendsKey);
   return problem ? refuse(...problem) : text.trim();
 }
-
-export { isRecord as isMapping };

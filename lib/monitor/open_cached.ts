@@ -58,8 +58,8 @@ export async function openCached(
           (strictAgeMs === undefined ? startedAt : io.steady()),
         intervalMs: maxAgeMs,
         strictAgeMs,
-        // Without this, a host that cancels every run would never get a new
-        // reading.
+        // Without this, a status bar that cancels every run would never get a
+        // new reading.
         onDue: io.stopRequest,
       }, io),
   });

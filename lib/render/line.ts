@@ -1,4 +1,4 @@
-/** One line for a prompt or a status bar, in each host's own markup. */
+/** One line for a prompt or a status bar, in each one's own markup. */
 import { jsonText } from "../plain_text.ts";
 import type { Severity } from "../quota/reading.ts";
 import { peak } from "../sums.ts";
@@ -20,7 +20,7 @@ type LineFormat = "plain" | "ansi" | "tmux" | "waybar";
 export interface LineStyle {
   template?: Template;
   color?: boolean;
-  /** Replaces symbols by ASCII if needed. It runs before a host's escaping. */
+  /** Replaces symbols by ASCII if needed. It runs before any escaping. */
   toCharset(text: string): string;
 }
 

@@ -1,4 +1,4 @@
-/** What the line says of one account, before any host's markup. */
+/** What the line says of one account, before any markup. */
 import type { Failure, FailureKind } from "../errors.ts";
 import {
   type AccountStatus,

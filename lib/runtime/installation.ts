@@ -1,6 +1,5 @@
 /** Reads an installed command's permissions from the script that starts it. */
-import { dirname } from "@std/path/dirname";
-import { join } from "@std/path/join";
+import { dirname, join } from "../path.ts";
 import { shellWord } from "../plain_text.ts";
 import { isDenoAtLeast, VERSION } from "../version.ts";
 

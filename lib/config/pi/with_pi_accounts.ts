@@ -3,9 +3,10 @@ import { ConfigError, invalidConfig, messageOf } from "../../errors.ts";
 import { isRecord, recordOf } from "../../json.ts";
 import { kindOf } from "../../keys/key_kinds.ts";
 import { safeMessage, withoutKeys } from "../../keys/redact.ts";
+import { join } from "../../path.ts";
 import type { Account } from "../../providers/account.ts";
 import { MalformedJson, parseJsonWithComments } from "../json_with_comments.ts";
-import { type Env, expandHome, piFolder } from "../paths.ts";
+import { besideFile, type Env, expandHome, piFolder } from "../paths.ts";
 import { readTextFile } from "../read_text_file.ts";
 import type { Setup } from "../types.ts";
 import { API, probedAccount, withoutExposedKeys } from "./probed_account.ts";
@@ -27,8 +28,8 @@ export async function withPiAccounts(
   const { accounts, warnings, keys, files, sources } = setup;
   const path = typedPath
     ? expandHome(typedPath, env)
-    : `${piFolder(env)}/models.json`;
-  const authPath = path.replace(/[^/]*$/, "auth.json");
+    : join(piFolder(env), "models.json");
+  const authPath = besideFile("auth.json", path, env);
   const providers = await readProviders(path);
   const credentials = typedPath
     ? null

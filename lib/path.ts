@@ -1,0 +1,25 @@
+/**
+ * The functions of `@std/path` for this system. The package's own choice of
+ * system reads `process`, and that makes Deno's start about 15 ms slower.
+ */
+import { dirname as posixDirname } from "@std/path/posix/dirname";
+import { format as posixFormat } from "@std/path/posix/format";
+import { isAbsolute as posixIsAbsolute } from "@std/path/posix/is-absolute";
+import { join as posixJoin } from "@std/path/posix/join";
+import { dirname as windowsDirname } from "@std/path/windows/dirname";
+import { format as windowsFormat } from "@std/path/windows/format";
+import { isAbsolute as windowsIsAbsolute } from "@std/path/windows/is-absolute";
+import { join as windowsJoin } from "@std/path/windows/join";
+
+const IS_WINDOWS = Deno.build.os === "windows";
+
+export const dirname: typeof posixDirname = IS_WINDOWS
+  ? windowsDirname
+  : posixDirname;
+export const format: typeof posixFormat = IS_WINDOWS
+  ? windowsFormat
+  : posixFormat;
+export const isAbsolute: typeof posixIsAbsolute = IS_WINDOWS
+  ? windowsIsAbsolute
+  : posixIsAbsolute;
+export const join: typeof posixJoin = IS_WINDOWS ? windowsJoin : posixJoin;
