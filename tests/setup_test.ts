@@ -276,6 +276,7 @@ test("it refuses to guess an account, to store a key, or to name a command that 
     /Unknown account/,
   );
   assertRefused(await box.run("setup pi --api-key k"), 2, /config file/);
+  assert(!(await box.run("setup --help")).stdout.includes("--api-key"));
   assertRefused(await box.run("setup cursor"), 2, /one of: claude, codex/);
   assertRefused(await box.run("setup --remove"), 2, /needs an agent/);
   box.env.PATH = "/nonexistent";

@@ -32,23 +32,30 @@ import { UneditableFile } from "../setup/settings_file.ts";
 import { accountOptions } from "./flags/accounts.ts";
 import { HOOK, hookArguments, limitsInFlags } from "./flags/hook.ts";
 
+const { "api-key": _apiKey, ...HOOK_WITHOUT_KEY } = HOOK;
+
 const FLAGS = {
   remove: { help: "Take out what setup has added" },
-  ...HOOK,
+  ...HOOK_WITHOUT_KEY,
 } as const satisfies Flags;
 
-type Values = FlagValues<typeof FLAGS>;
+type Values = FlagValues<typeof FLAGS & typeof HOOK>;
 
 const AGENT_NAMES = AGENTS.map(({ name }) => name);
 
 export const command: Command<typeof FLAGS> = {
   about: `AGENT is one of ${AGENT_NAMES.join(", ")}. Without it, the ` +
     "agents on this machine are listed. If neither a flag nor the config " +
-    "sets a limit, it uses --pause-at 5h=95.",
+    "sets a limit, the agent pauses at 95% of the 5-hour window.",
   operand: { name: "AGENT", choices: AGENT_NAMES },
   flags: FLAGS,
+  refuses: {
+    "api-key":
+      "A key cannot go into an agent's settings. Put it in the config file",
+  },
   examples: ["claude", "codex --account work", "pi --remove"],
-  async run(flags, io, name) {
+  async run(typed, io, name) {
+    const flags = { ...typed, "api-key": undefined };
     const agent = await loadAgent(agentNamed(name));
     // This reads the agent's files once, so that Deno asks now for permission
     // to read files and variables.
