@@ -14,8 +14,10 @@ import {
   isInstalled,
 } from "./support/checks.ts";
 import { succeed, withClone } from "./support/clone.ts";
+import { fakeJsr } from "./support/fake_jsr.ts";
 import { keyOf, Sandbox, terminal } from "./support/sandbox.ts";
 import { quota, using } from "./support/scenes.ts";
+import { serve } from "./support/serve.ts";
 import { Tmux } from "./support/tmux.ts";
 
 const SETTINGS = ".claude/settings.json";
@@ -280,7 +282,8 @@ test("it refuses to guess an account, to store a key, or to name a command that 
   assertRefused(await box.run("setup cursor"), 2, /one of: claude, codex/);
   assertRefused(await box.run("setup --remove"), 2, /needs an agent/);
   box.env.PATH = "/nonexistent";
-  assertRefused(await box.run("setup pi --account a"), 1, /Install it with/);
+  assertRefused(await box.run("setup pi"), 1, /Install it with/);
+  box.putOnPath();
   Deno.removeSync(`${box.home}/.config`, { recursive: true });
   assertRefused(await box.run("setup pi"), 3, /No account is set up/);
   assertMatch((await box.run("setup")).stdout, /^No agent's folder was found/);
@@ -420,5 +423,16 @@ test("the built file carries every file, and its hook needs no PATH", async () =
   assertMatch(
     await succeed(box, `PATH=/usr/bin:/bin; ${command}`),
     /^personal 5h/,
+  );
+
+  // From the registry, it refuses before it needs any permission.
+  await using jsr = serve(fakeJsr(box.read("zenmux-usage.js")));
+  Object.assign(box.env, { JSR_URL: jsr.url, DENO_DIR: `${box.home}/cache` });
+  assertRefused(
+    await box.shell(
+      "deno run -q --min-dep-age=0 jsr:@kotoyuuko/zenmux-usage setup claude",
+    ),
+    1,
+    /needs an installed zenmux-usage/,
   );
 });

@@ -20,7 +20,7 @@ import { chooseLimits } from "../setup/choose_limits.ts";
 import { describeHook } from "../setup/describe_hook.ts";
 import { findHook, type Findings } from "../setup/find_hook.ts";
 import { agentFlags } from "../setup/hook_settings.ts";
-import { findLauncher } from "../setup/launcher.ts";
+import { findLauncher, isRunFromRegistry } from "../setup/launcher.ts";
 import {
   type Change,
   planRemoval,
@@ -43,6 +43,10 @@ type Values = FlagValues<typeof FLAGS & typeof HOOK>;
 
 const AGENT_NAMES = AGENTS.map(({ name }) => name);
 
+const NEEDS_COMMAND = "An agent needs an installed zenmux-usage";
+const HOW_TO_INSTALL =
+  "Install it with ./dev install or deno install -g, and run this again";
+
 export const command: Command<typeof FLAGS> = {
   about: `AGENT is one of ${AGENT_NAMES.join(", ")}. Without it, the ` +
     "agents on this machine are listed. If neither a flag nor the config " +
@@ -57,6 +61,12 @@ export const command: Command<typeof FLAGS> = {
   async run(typed, io, name) {
     const flags = { ...typed, "api-key": undefined };
     const agent = await loadAgent(agentNamed(name));
+    const isAdding = name !== "" && !flags.remove;
+    if (isAdding && isRunFromRegistry()) {
+      throw new Error(
+        `${NEEDS_COMMAND}. If you have one, run setup with it. Otherwise: ${HOW_TO_INSTALL}`,
+      );
+    }
     // This reads the agent's files once, so that Deno asks now for permission
     // to read files and variables.
     await withPermissions(
@@ -65,7 +75,7 @@ export const command: Command<typeof FLAGS> = {
       io.askPermission,
     );
     if (name === "") return await listAgents(flags, io);
-    return await (flags.remove ? remove(agent, io) : add(agent, flags, io));
+    return await (isAdding ? add(agent, flags, io) : remove(agent, io));
   },
 };
 
@@ -94,18 +104,16 @@ async function listAgents(flags: Values, io: Io): Promise<number> {
 }
 
 async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
+  const launcher = findLauncher(io.env);
+  if (!launcher) {
+    throw new Error(`${NEEDS_COMMAND}, and none was found. ${HOW_TO_INSTALL}`);
+  }
   const typed = hookArguments(flags, io);
   const { account, limits, addedArgs, warnings } = await chooseLimits(
     accountOptions(flags),
     limitsInFlags(flags),
     io,
   );
-  const launcher = findLauncher(io.env);
-  if (!launcher) {
-    throw new Error(
-      "An agent needs an installed zenmux-usage, and none was found. Install it with ./dev install or deno install -g, and run this again",
-    );
-  }
   const hook = { ...launcher, ...typed, args: [...typed.args, ...addedArgs] };
   const search = { ownPath: hook.command, env: io.env };
   const before = findHook(agent, search);
