@@ -4,22 +4,28 @@ import { isRecord } from "../json.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import { shortError } from "../render/line_pieces.ts";
 import type { Io } from "../runtime/io.ts";
-import type { WebStore } from "../store/web_store.ts";
+import { digestOf, type WebStore } from "../store/web_store.ts";
 import { DAY, MINUTE } from "../time.ts";
 import type { HookCall } from "./hook_call.ts";
 
 const KEEP_MS = 100 * DAY;
 
 interface CallOutcome {
+  /** Whether it watched an account, and had the quota of each that it did. */
+  hasRead?: boolean;
   /** Why the hook could not read the quota, in a few words. */
   problem?: string;
   /** Whether that was because it had no key. */
   lackedKey?: boolean;
+  /** Whether that was because the server refused its key. */
+  wasKeyRefused?: boolean;
 }
 
 export interface LastCall extends CallOutcome {
-  /** The local time. It is correct to a minute. */
+  /** The local time. It is exact for a prompt, and else correct to a minute. */
   at: number;
+  /** What `digestOfFlags` gives for the call. Release 0.4 did not note it. */
+  flags?: string;
 }
 
 export function lastCallOf(
@@ -30,31 +36,53 @@ export function lastCallOf(
   return isLastCall(stored) ? stored : undefined;
 }
 
+export function forgetLastCall(agent: string, store: WebStore): void {
+  store.remove(`called:${agent}`);
+}
+
+/** The flags can hold a path or a key, so only a digest of them is stored. */
+export function digestOfFlags(flags: Io["typedFlags"]): Promise<string> {
+  return digestOf([...flags].sort());
+}
+
 /** Notes a call with the statuses that it read, or the error that ended it. */
-export function noteCall(
-  { agent, isAgentCertain }: HookCall,
+export async function noteCall(
+  { agent, stage, isAgentCertain }: HookCall,
   result: { statuses: AccountStatus[] } | { error: unknown },
   { store, io }: { store: WebStore; io: Io },
-): Promise<void> | void {
+): Promise<void> {
   if (!isAgentCertain) return;
   const outcome = "statuses" in result
     ? outcomeOfReading(result.statuses)
     : outcomeOfError(result.error);
   const at = io.now();
+  const flags = await digestOfFlags(io.typedFlags);
   // A path would show the names of the user's folders.
   const problem = outcome.problem?.replace(/'?\S*[/\\].*/, "a file");
   const last = lastCallOf(agent.name, store);
-  // Most calls are like the last, and then need not pay for a write.
-  const isAlike = last && !problem && !last.problem;
-  if (isAlike && Math.abs(at - last.at) < MINUTE) return;
-  store.write(`called:${agent.name}`, { ...outcome, at, problem }, KEEP_MS);
+  // Most calls are like the last, and then need not pay for a write. A prompt
+  // is always noted, because `doctor` asks the user to send one.
+  const isAlike = last && !problem && !last.problem && last.flags === flags &&
+    last.hasRead === outcome.hasRead && Math.abs(at - last.at) < MINUTE;
+  if (isAlike && stage !== "prompt") return;
+  const call: LastCall = { ...outcome, at, flags, problem };
+  store.write(`called:${agent.name}`, call, KEEP_MS);
 }
 
 function outcomeOfReading(statuses: AccountStatus[]): CallOutcome {
-  const error = statuses.find(({ error }) => error)?.error;
-  if (!error) return {};
-  const lackedKey = error.kind === "auth" && error.isUnsent;
-  return { problem: shortError(error), lackedKey };
+  const error = statuses
+    .map(({ error, spending }) => error ?? spending?.error)
+    .find((error) => error);
+  if (!error) {
+    const hasFigures = statuses.every(({ ageMs }) => ageMs !== null);
+    return { hasRead: statuses.length > 0 && hasFigures };
+  }
+  const isAboutKey = error.kind === "auth";
+  return {
+    problem: shortError(error),
+    lackedKey: isAboutKey && error.isUnsent,
+    wasKeyRefused: isAboutKey && !error.isUnsent,
+  };
 }
 
 function outcomeOfError(error: unknown): CallOutcome {
@@ -64,5 +92,6 @@ function outcomeOfError(error: unknown): CallOutcome {
 }
 
 function isLastCall(stored: unknown): stored is LastCall {
-  return isRecord(stored) && Number.isFinite(stored.at);
+  return isRecord(stored) && Number.isFinite(stored.at) &&
+    typeof (stored.problem ?? "") === "string";
 }
