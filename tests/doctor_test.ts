@@ -2,6 +2,7 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { ROOT } from "../tools/deno.ts";
 import { after, eventOf, hook, PROMPT } from "./support/agent.ts";
+import { doctor, released } from "./support/agent_files.ts";
 import { assertFits, assertOutput, IS_WINDOWS } from "./support/checks.ts";
 import { failure, success } from "./support/fake_zenmux.ts";
 import { HOUR, MINUTE, subscription } from "./support/samples.ts";
@@ -13,18 +14,6 @@ const ACCOUNTS = `accounts: [{name: a, api_key: ${keyOf("a")}}]\n`;
 const PAUSE = "hook: {pause_at: 95}";
 
 const test = (name, fn) => Deno.test(name, { ignore: IS_WINDOWS }, fn);
-const released = (name) =>
-  Deno.readTextFileSync(`${ROOT}/testdata/agents_0.3/${name}`);
-
-async function doctor(box, changes) {
-  const { code, stdout } = await box.run("doctor --json", changes);
-  const report = JSON.parse(stdout);
-  const { config, storage, accounts, agents } = report;
-  const problems = [config, storage, ...accounts, ...agents]
-    .flatMap((part) => part.problems);
-  assertEquals([code, report.ok], problems.length > 0 ? [1, false] : [0, true]);
-  return { ...report, problems };
-}
 
 function installPlugin(box, path) {
   const marketplaces = {
@@ -49,8 +38,11 @@ test("it shows the accounts, each agent's settings and last call, and the night"
   box.putOnPath();
   await box.run("setup claude");
   await box.run("setup pi --stop-at 7d=30 --account a");
-  await hook(box, "--pause-at 5h=95");
-  await hook(box, "--stop-at 7d=30", { hook_event_name: "turn_end" });
+  const batch = { hook_event_name: "PostToolBatch" };
+  await hook(box, "--default-pause-at 5h=95 --tool-batches", batch);
+  await hook(box, "--stop-at 7d=30 --account a", {
+    hook_event_name: "turn_end",
+  });
   await box.run("setup gemini");
   box.now += 5 * MINUTE;
   const { code, stdout } = await box.run("doctor");
@@ -64,7 +56,6 @@ test("it finds each silent fault, and its command fixes those that setup can", a
   const call = (box) => box.run("hook", { stdin: () => eventOf() });
   const cases = [
     [/plugin's folder was deleted/, (box) => installPlugin(box, "/gone")],
-    [/never called.*PATH may lack/, (box) => installPlugin(box, ROOT)],
     [/runs twice/, async (box) => (installPlugin(box, ROOT), await setUp(box))],
     [/is not on the PATH/, async (box) => {
       box.write(SETTINGS, (await box.run("hook --setup claude")).stdout);
@@ -74,23 +65,27 @@ test("it finds each silent fault, and its command fixes those that setup can", a
       await setUp(box);
       editSettings(box, `${box.home}/bin`, "/moved");
     }, true],
-    [/not those of this release.*each pause after 5s/, async (box) => {
-      box.write(SETTINGS, released("claude.json").replace("604800", "5"));
-      await call(box);
-    }, true],
+    ...["0.3", "0.4"].map((version) => [
+      /not those of this release/,
+      (box) => box.write(SETTINGS, released(version, "claude.json")),
+      true,
+    ]),
     [/^The agent's time limit ends each pause after 10m/, async (box) => {
       await setUp(box);
       editSettings(box, "604800", "600");
     }, true],
     [/not those of this release/, async (box) => {
-      box.write(".pi/agent/extensions/zenmux-usage.ts", released("pi.ts"));
+      box.write(
+        ".pi/agent/extensions/zenmux-usage.ts",
+        released("0.3", "pi.ts"),
+      );
       await hook(box, "", { hook_event_name: "turn_end" });
     }, true],
-    [/hook.account names no account: "b". Use one of: a/, async (box) => {
+    [/hook.account: Unknown account "b". Use one of: a/, async (box) => {
       await setUp(box);
       box.config(`${ACCOUNTS}hook: {account: b}`);
     }],
-    [/--account names no account: "b"/, async (box) => {
+    [/--account: Unknown account "b"/, async (box) => {
       await setUp(box, "--account a");
       editSettings(box, "--account a", "--account b");
     }, true],
@@ -108,6 +103,10 @@ test("it finds each silent fault, and its command fixes those that setup can", a
         await call(box);
         box.env.ZENMUX_MANAGEMENT_KEY = keyOf("a");
       }]),
+    [/is not executable/, async (box) => {
+      await setUp(box);
+      Deno.chmodSync(`${box.home}/bin/zenmux-usage`, 0o600);
+    }],
     [/same key twice/, async (box) => {
       await setUp(box);
       editSettings(box, '"statusLine"', '"hooks": {}, "statusLine"');
@@ -146,7 +145,10 @@ test("a key among the hook's flags is not printed in a fix", async () => {
   await using box = new Sandbox({ a: {} }, PAUSE);
   box.putOnPath();
   const flags = ` hook --api-key ${keyOf("a")} `;
-  box.write(SETTINGS, released("claude.json").replaceAll(" hook ", flags));
+  box.write(
+    SETTINGS,
+    released("0.3", "claude.json").replaceAll(" hook ", flags),
+  );
   const { problems } = await doctor(box);
   assert(problems.some(({ fix }) => fix.includes("setup claude")));
   const { stdout } = await box.run("doctor");
@@ -167,6 +169,7 @@ test("an agent that was never set up is no problem, and no probe is made", async
   await using box = probing({});
   box.write(SETTINGS, "// Not even JSON");
   const { problems, accounts } = await doctor(box);
+  assertMatch((await box.run("doctor")).stdout, /^\?\? .*a paid request$/m);
   assertEquals([problems, accounts[0].is_readable, box.requests], [
     [],
     null,

@@ -36,7 +36,7 @@ Deno.test(
       (await succeed(box, `cd "the clone"\n${script}`)).split("STEP\n");
     assertMatch(snapshot, /━ personal ━[^]*█░+\] +80\.00%/);
     assertMatch(setup, /^Claude Code is set up/);
-    assertMatch(doctor, /Claude Code[^]*No problem was found/);
+    assertMatch(doctor, /\nClaude Code is not checked yet\.\n/);
 
     const { statusLine, hooks } = JSON.parse(box.read(".claude/settings.json"));
     const bare = (command) => succeed(box, `${BARE_PATH}; ${command}`);

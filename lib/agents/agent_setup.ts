@@ -9,8 +9,10 @@ export interface AgentSetup {
   plugin: Plugin | null;
   /** What the user must still do after `setup`. */
   stepsAfterSetup: string[];
-  /** Why the agent would skip a hook that its files hold, if it would. */
-  obstacleIn(folder: AgentFolder): Obstacle | null;
+  /** It is `null` if the agent runs a new hook without asking. */
+  trust: Trust | null;
+  /** The setting that switches off one of these entries, if there is one. */
+  obstacleIn(folder: AgentFolder, entries: PlacedEntry[]): Obstacle | null;
 }
 
 export interface AgentFiles {
@@ -47,7 +49,6 @@ export interface SettingsFormat {
   hasStatusLine: boolean;
   /** A variable that a pause needs in the settings' `env`. */
   variable: Variable | null;
-  areHooksOff(settings: Record<string, unknown>): boolean;
 }
 
 export interface Variable {
@@ -86,9 +87,30 @@ export interface AgentFolder {
   readJson(...names: string[]): Record<string, unknown>;
 }
 
+/** An entry that runs the hook, and where it stands. */
+export interface PlacedEntry {
+  /** The agent's settings, or our plugin's file. */
+  file: string;
+  event: string;
+  /** The position of its group among the event's groups. */
+  group: number;
+  /** Its position in that group. */
+  position: number;
+  fields: Record<string, unknown>;
+}
+
 export interface Obstacle {
   cause: string;
-  /** The words before the command that ends it, such as `To be asked`. */
-  lead: string;
+  /** The file that the user must edit. */
+  file: string;
+}
+
+/** How an agent remembers which hooks the user has trusted. */
+export interface Trust {
+  /** The file in its folder that holds the marks. */
+  fileName: string;
+  /** The command that makes it ask. */
   command: string;
+  /** The mark at the entry's place, which differs for each trusted entry. */
+  markOf(folder: AgentFolder, entry: PlacedEntry): string | undefined;
 }

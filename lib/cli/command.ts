@@ -53,7 +53,7 @@ export interface Command<F = Flags, Operand extends string = string> {
 }
 
 /** A command, whatever its flags are. */
-type AnyCommand = Omit<Command, "run"> & {
+export type AnyCommand = Omit<Command, "run"> & {
   run(flags: never, io: Io, operand: never): number | Promise<number>;
 };
 

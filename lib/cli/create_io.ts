@@ -3,7 +3,10 @@ import { toAscii } from "../render/text/view.ts";
 import type { Context } from "../runtime/context.ts";
 import type { Io } from "../runtime/io.ts";
 
-export function createIo(context: Context, typedFlags: Io["typedFlags"]): Io {
+export function createIo(
+  context: Context,
+  { typedFlags, parseArgs }: Pick<Io, "typedFlags" | "parseArgs">,
+): Io {
   const cache = new Map<string, string | undefined>();
   function optionalEnv(name: string): string | undefined {
     try {
@@ -24,6 +27,7 @@ export function createIo(context: Context, typedFlags: Io["typedFlags"]): Io {
   const io: Io = {
     ...context,
     typedFlags,
+    parseArgs,
     allowsColor: () => !typedFlags.has("no-color") && !optionalEnv("NO_COLOR"),
     optionalEnv,
     toCharset,

@@ -2,6 +2,7 @@
 import { UsageError } from "../errors.ts";
 import { redactArgument } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
+import type { Io } from "../runtime/io.ts";
 import {
   type CommandEntry,
   type Flag,
@@ -14,13 +15,7 @@ import {
 /** The arguments, and `parseArgs` of `@std/cli`. */
 export interface CommandLine {
   args: string[];
-  parseArgs(args: string[], options: {
-    string: string[];
-    boolean: string[];
-    collect: string[];
-    alias: Record<string, string>;
-    unknown(arg: string, key?: string): boolean;
-  }): { _: (string | number)[]; [name: string]: unknown };
+  parseArgs: Io["parseArgs"];
 }
 
 export interface Parsed {

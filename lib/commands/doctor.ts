@@ -1,39 +1,59 @@
 import { loadAgents } from "../agents/table.ts";
+import { argumentsOf, checkArguments } from "../cli/check_arguments.ts";
 import type { Command } from "../cli/command.ts";
-import { examineAccounts, examineStorage } from "../doctor/examine_accounts.ts";
+import {
+  examineAccounts,
+  examinePauses,
+  examineStorage,
+} from "../doctor/examine_accounts.ts";
 import { examineAgent } from "../doctor/examine_agent.ts";
+import type { HookFlags } from "../doctor/examine_settings.ts";
 import { EXIT } from "../exit_codes.ts";
 import { Journal } from "../hook/journal.ts";
 import { jsonText } from "../plain_text.ts";
 import { problemsIn, renderDoctor } from "../render/doctor.ts";
+import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
 import { isoTime } from "../time.ts";
 import { accountOptions, SOURCE } from "./flags/accounts.ts";
+import { limitsInFlags } from "./flags/hook.ts";
 import { AS_JSON, formatOf } from "./flags/output.ts";
+import { command as hookCommand } from "./hook.ts";
+import { command as setupCommand } from "./setup.ts";
 
 const FLAGS = { ...SOURCE, ...AS_JSON };
 
 export const command: Command<typeof FLAGS> = {
-  about: "It changes no file, makes no probe and starts no program. It exits " +
-    "1 if it finds a problem.",
+  about: "It changes no file, starts no program and makes no request that " +
+    "costs money. An agent is ok only after it has called the hook with its " +
+    "present settings. It exits 1 if it finds a problem.",
   flags: FLAGS,
   examples: ["", "--json"],
   async run(flags, io) {
     const isJson = formatOf(flags) === "json";
-    const { config, accounts } = await examineAccounts(
+    const { config, accounts, selected } = await examineAccounts(
       accountOptions(flags),
       io,
     );
     const store = new WebStore(io.storage, io.now);
-    const journal = new Journal(store, io);
+    const options = {
+      agents: await loadAgents(),
+      store,
+      readHookFlags: (args: string[]) => readHookFlags(args, io),
+      known: config.problems,
+    };
     const agents = [];
-    for (const agent of await loadAgents()) {
-      agents.push(await examineAgent(agent, store, io));
+    const watched = [];
+    for (const agent of options.agents) {
+      const examined = await examineAgent(agent, options, io);
+      agents.push(examined.report);
+      watched.push(...examined.watched);
     }
-    const incidents = journal.incidents()
+    const pauses = await examinePauses([...selected, ...watched], store, io);
+    const incidents = new Journal(store, io).incidents()
       .map((incident) => ({ ...incident, at: isoTime(incident.at) }));
     const storage = examineStorage(store);
-    const findings = { config, storage, accounts, agents, incidents };
+    const findings = { config, storage, accounts, agents, pauses, incidents };
     const report = { ok: problemsIn(findings).length === 0, ...findings };
 
     if (isJson) io.stdout(jsonText(report));
@@ -41,3 +61,17 @@ export const command: Command<typeof FLAGS> = {
     return report.ok ? EXIT.ok : EXIT.other;
   },
 };
+
+async function readHookFlags(args: string[], io: Io): Promise<HookFlags> {
+  const { typed, valid, values, error } = await checkArguments(
+    { name: "hook", command: hookCommand },
+    { args, parseArgs: io.parseArgs },
+  );
+  return {
+    typed,
+    error,
+    accountOptions: accountOptions(values),
+    limits: limitsInFlags(values),
+    forSetup: argumentsOf(valid, setupCommand.flags),
+  };
+}

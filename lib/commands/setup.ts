@@ -27,8 +27,13 @@ import {
   planSetup,
   textToAdd,
 } from "../setup/plan_changes.ts";
-import { remarksOnAdapted, remarksOnStatusLine } from "../setup/remarks.ts";
+import {
+  remarksOnAdapted,
+  remarksOnObstacle,
+  remarksOnStatusLine,
+} from "../setup/remarks.ts";
 import { UneditableFile } from "../setup/settings_file.ts";
+import { noteSetup } from "../setup/setup_record.ts";
 import { accountOptions } from "./flags/accounts.ts";
 import { HOOK, hookArguments, limitsInFlags } from "./flags/hook.ts";
 
@@ -114,7 +119,12 @@ async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
     limitsInFlags(flags),
     io,
   );
-  const hook = { ...launcher, ...typed, args: [...typed.args, ...addedArgs] };
+  const hook = {
+    ...launcher,
+    ...typed,
+    args: [...typed.args, ...addedArgs],
+    configWaitMs: limits.maxWaitMs,
+  };
   const search = { ownPath: hook.command, env: io.env };
   const before = findHook(agent, search);
   // This is outside the `try`, because a flag that cannot be quoted for the
@@ -139,8 +149,11 @@ async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
   const start = hasChanged
     ? `${agent.title} is set up. Start it again, so that it reads the change.`
     : `${agent.title} is already set up, so nothing was changed.`;
-  const subject = { agent, found: findHook(agent, search), ...search };
+  const after = findHook(agent, search);
+  await noteSetup(agent, { args: hook.args, before, after }, io);
+  const subject = { agent, found: after, ...search };
   const notes: Text[] = [
+    ...remarksOnObstacle(subject),
     ...warnings,
     ...remarksOnAdapted(subject),
     ...remarksOnStatusLine(subject, hook),
@@ -161,9 +174,7 @@ function remarksOn(
   { hook, plugin }: Findings,
   { agent, args }: { agent: LoadedAgent; args: string[] },
 ): Text[] {
-  const own = hook?.entries.length === 0 && !hook.isAdapted
-    ? hook
-    : hook?.entries.find(({ isOwn }) => isOwn);
+  const own = hook?.invocations.find(({ isOwn }) => isOwn);
   const earlier = own?.args.filter((arg) => !agentFlags(agent).includes(arg))
     .map(shellWord).join(" ");
   const hasNewFlags = earlier && earlier !== args.map(shellWord).join(" ");
@@ -184,6 +195,7 @@ function remarksOn(
 async function remove(agent: LoadedAgent, io: Io): Promise<number> {
   const agents = await loadAgents();
   const ownPath = findLauncher(io.env)?.command;
+  const before = findHook(agent, { ownPath, env: io.env });
   let changes: Change[];
   try {
     const plan = () => planRemoval(agent, { ownPath, agents }, io.env);
@@ -195,6 +207,7 @@ async function remove(agent: LoadedAgent, io: Io): Promise<number> {
     );
   }
   const found = findHook(agent, { ownPath, env: io.env });
+  await noteSetup(agent, { args: null, before, after: found }, io);
   const { hook, plugin } = found;
   const result = hook
     ? `What setup added to ${agent.title} is taken out.`

@@ -8,15 +8,18 @@ import { takeInventory } from "../config/inventory.ts";
 import { configPaths, expandHome, statOf } from "../config/paths.ts";
 import { exposureWarning } from "../config/read_text_file.ts";
 import type { Setup } from "../config/types.ts";
-import { ConfigError } from "../errors.ts";
+import { ConfigError, type Failure } from "../errors.ts";
 import { Monitor } from "../monitor/monitor.ts";
+import { PauseMarker } from "../monitor/pause_marker.ts";
 import { shellWord } from "../plain_text.ts";
+import type { Account } from "../providers/account.ts";
 import { isProbed } from "../providers/table.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import type { DoctorReport, Problem } from "../render/doctor.ts";
 import { renderLine } from "../render/line.ts";
 import type { Io } from "../runtime/io.ts";
 import type { WebStore } from "../store/web_store.ts";
+import { isoTime } from "../time.ts";
 import { problemFixedBy, problemInFile } from "./problems.ts";
 
 /** The config file that is in use, or the place for a new one. */
@@ -29,7 +32,9 @@ export function configFile(typed: string | undefined, io: Io): string {
 export async function examineAccounts(
   options: AccountOptions,
   io: Io,
-): Promise<Pick<DoctorReport, "config" | "accounts">> {
+): Promise<
+  Pick<DoctorReport, "config" | "accounts"> & { selected: Account[] }
+> {
   let selection: OpenSelection;
   try {
     const quiet = { ...io, warn() {} };
@@ -39,7 +44,7 @@ export async function examineAccounts(
     const problems = [
       problemInFile(error.message, configFile(options.configPath, io)),
     ];
-    return { config: { sources: [], problems }, accounts: [] };
+    return { config: { sources: [], problems }, accounts: [], selected: [] };
   }
 
   const { setup } = selection;
@@ -68,7 +73,11 @@ export async function examineAccounts(
     warningProblem(warning, { file, setup })
   );
   const sources = setup.sources.map(({ name }) => name);
-  return { config: { sources, problems }, accounts };
+  return {
+    config: { sources, problems },
+    accounts,
+    selected: selection.accounts,
+  };
 }
 
 function stateOf(status: AccountStatus): string {
@@ -81,18 +90,28 @@ function readingProblems(
   file: string,
 ): Problem[] {
   if (!status) return [];
-  if (!status.error) {
-    // The hook cannot pause for a limit that it cannot read.
-    return status.notices.filter(({ topic }) => topic === "unknown_limit")
-      .map(() => ({
-        cause: "The hook cannot watch this limit",
-        fix: "A newer release of zenmux-usage may know the vendor's reply",
-      }));
-  }
-  const { message, isTransient } = status.error;
-  if (!isTransient) return [problemInFile(message, file)];
-  const command = `zenmux-usage status --account ${shellWord(status.name)}`;
-  return [problemFixedBy(message, { lead: "To try again", command })];
+  const { name, error, spending, notices } = status;
+  if (error) return [problemOfRequest(error, { name, file })];
+  // The hook cannot pause for a limit or a budget that it cannot read.
+  const problems: Problem[] = notices
+    .filter(({ topic }) => topic === "unknown_limit")
+    .map(() => ({
+      cause: "The hook cannot watch this limit",
+      fix: "A newer release of zenmux-usage may know the vendor's reply",
+    }));
+  if (!spending?.error) return problems;
+  const message = `The budget cannot be watched. ${spending.error.message}`;
+  const failure = { ...spending.error, message };
+  return [...problems, problemOfRequest(failure, { name, file })];
+}
+
+function problemOfRequest(
+  { message, isTransient }: Failure,
+  { name, file }: { name: string; file: string },
+): Problem {
+  if (!isTransient) return problemInFile(message, file);
+  const command = `zenmux-usage status --account ${shellWord(name)}`;
+  return problemFixedBy(message, { lead: "To try again", command });
 }
 
 function warningProblem(
@@ -106,6 +125,23 @@ function warningProblem(
   if (!exposed) return problemInFile(warning, file);
   const command = `chmod 600 ${shellWord(exposed)}`;
   return problemFixedBy("Others can read your keys", { command });
+}
+
+/** The pauses that are going on. An account may be in the list twice. */
+export async function examinePauses(
+  accounts: Account[],
+  store: WebStore,
+  io: Io,
+): Promise<DoctorReport["pauses"]> {
+  const ends = new Map<string, number>();
+  for (const account of accounts) {
+    const until = await new PauseMarker(account, store).until(io.now());
+    if (until !== undefined) ends.set(account.name, until);
+  }
+  return [...ends].map(([account, until]) => ({
+    account,
+    until: isoTime(until),
+  }));
 }
 
 /** Writes an entry, reads it back, and removes it. */

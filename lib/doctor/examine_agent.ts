@@ -1,174 +1,129 @@
 /** What `doctor` finds in one agent's files, and in the record of its calls. */
-import { join } from "@std/path/join";
 import type { LoadedAgent } from "../agents/table.ts";
-import { statOf } from "../config/paths.ts";
-import { type LastCall, lastCallOf } from "../hook/last_call.ts";
-import { shellWord } from "../plain_text.ts";
+import { lastCallOf } from "../hook/last_call.ts";
+import type { Account } from "../providers/account.ts";
 import type { AgentReport, Problem } from "../render/doctor.ts";
-import { roundSpan } from "../render/text/time.ts";
 import type { Io } from "../runtime/io.ts";
-import {
-  findHook,
-  type Findings,
-  type FoundHook,
-  openFolder,
-} from "../setup/find_hook.ts";
-import { findLauncher, findOnPath } from "../setup/launcher.ts";
+import { findHook, type FoundInvocation } from "../setup/find_hook.ts";
+import { COMMAND_NAME, findLauncher } from "../setup/launcher.ts";
+import { setupRecordOf } from "../setup/setup_record.ts";
 import type { WebStore } from "../store/web_store.ts";
 import { isoTime } from "../time.ts";
-import { examineSettings, type SettingsReport } from "./examine_settings.ts";
-import { problemFixedBy, problemInFile } from "./problems.ts";
+import { type Evidence, evidenceOf, problemOfFailure } from "./examine_call.ts";
+import { fileProblems, isHookExpected } from "./examine_files.ts";
+import { examineInvocation, type ReadHookFlags } from "./examine_invocation.ts";
+import { examineTrust } from "./examine_trust.ts";
 
-/** All that the checks of one agent look at. */
-interface Subject extends SettingsReport {
-  agent: LoadedAgent;
-  hook: FoundHook;
-  lastCall?: LastCall;
-  /** The command that sets the agent up again, with the same flags. */
-  fix: { command: string };
+interface Options {
+  agents: LoadedAgent[];
+  store: WebStore;
+  readHookFlags: ReadHookFlags;
+  /** The problems that are reported already, with the config. */
+  known: Problem[];
 }
 
+/** Gives the report, and the accounts that the agent's hook watches. */
 export async function examineAgent(
   agent: LoadedAgent,
-  store: WebStore,
+  { agents, store, readHookFlags, known }: Options,
   io: Io,
-): Promise<AgentReport> {
-  const ownPath = findLauncher(io.env)?.command;
-  const found = findHook(agent, { ownPath, env: io.env });
-  const hook = found.hook ?? found.plugin?.hook;
+): Promise<{ report: AgentReport; watched: Account[] }> {
+  const { env } = io;
+  const ownPath = findLauncher(env)?.command;
+  const { hookFile } = agent.filesOf(env);
+  const found = findHook(agent, { ownPath, env });
+  const { plugin, folder } = found;
+  const hook = found.hook ?? plugin?.hook;
+  const record = await setupRecordOf(hookFile, store);
   const lastCall = lastCallOf(agent.name, store);
   const report: AgentReport = {
     name: agent.name,
     title: agent.title,
+    status: "not_set_up",
     file: hook?.file ?? null,
     settings: null,
     last_call: lastCall
       ? { at: isoTime(lastCall.at), problem: lastCall.problem ?? null }
       : null,
+    how_to_check: null,
     problems: [],
   };
-  if (!found.hook && !found.plugin && !(found.flaw && found.namesCommand)) {
-    return report;
-  }
+  const isSetUp = hook || plugin || found.flaw && found.namesCommand ||
+    isHookExpected(agent, { record, lastCall, agents, ownPath, env });
+  if (!isSetUp) return { report, watched: [] };
 
-  const settings = await examineSettings(agent, hook?.args ?? [], io);
-  const fix = {
-    command: setupCommand(agent, { found, ownPath, ...settings }, io),
+  const subject = {
+    agent,
+    file: hook?.file ?? hookFile,
+    plugin,
+    readHookFlags,
   };
-  report.problems.push(...fileProblems(agent, { found, fix }, io));
-  if (!hook) return report;
+  const [first = lostInvocation(record?.args), ...others] = hook?.invocations ??
+    [];
+  const main = await examineInvocation(first, subject, io);
+  const invocations = [main];
+  for (const other of others) {
+    invocations.push(await examineInvocation(other, subject, io));
+  }
+  const { setupCommand, lead } = invocations.find(({ isOwn }) => isOwn) ?? main;
+  const fix = { command: setupCommand, lead };
+  const problems = fileProblems(agent, { found, fix, env });
+  if (!hook) {
+    return { report: { ...report, status: "problem", problems }, watched: [] };
+  }
 
-  const subject = { ...settings, agent, hook, lastCall, fix };
-  report.settings = settings.settings;
-  report.problems.push(
-    ...commandProblems(subject, io),
-    ...releaseProblems(subject),
-    ...settings.problems,
-    ...keyProblems(subject),
+  const now = io.now();
+  const evidence = await evidenceOf(lastCall, {
+    hook,
+    invocations,
+    record,
+    now,
+  });
+  const isPresent = evidence !== "none" && evidence !== "outdated";
+  if (agent.trust && !found.flaw) {
+    const presentCall = isPresent ? lastCall : undefined;
+    const facts = { folder, hook, record, presentCall, now };
+    problems.push(...await examineTrust(agent.trust, facts));
+  }
+  problems.push(...invocations.flatMap((one) => one.problems));
+  // A flag that is wrong is the cause of the failure, and has its own fix.
+  const hasBadFlag = invocations.some(({ isRefused }) => isRefused);
+  if (lastCall && evidence === "failed" && !hasBadFlag) {
+    problems.push(problemOfFailure(lastCall, main));
+  }
+
+  report.settings = main.settings;
+  report.problems = problems.filter(({ cause }, index) =>
+    ![...known, ...problems.slice(0, index)].some((one) => one.cause === cause)
   );
-  return report;
+  if (report.problems.length > 0) report.status = "problem";
+  else if (evidence === "works" && problems.length === 0) report.status = "ok";
+  else {
+    report.status = "not_checked";
+    report.how_to_check = howToCheck(evidence, first);
+  }
+  return { report, watched: invocations.flatMap(({ watched }) => watched) };
 }
 
-/** `setup` replaces the plugin too, because it needs no clone. */
-function setupCommand(
-  agent: LoadedAgent,
-  { found, ownPath, validArgs }: SettingsReport & {
-    found: Findings;
-    ownPath?: string;
-  },
-  io: Io,
-): string {
-  const isOnPath = findOnPath("zenmux-usage", io.env) === ownPath;
-  const own = isOnPath || !ownPath ? "zenmux-usage" : ownPath;
-  const setup = [own, "setup", agent.name, ...validArgs].map(shellWord).join(
-    " ",
-  );
-  return found.plugin ? `${found.plugin.removal}; ${setup}` : setup;
+/** It stands for a hook that is gone, so that the fix has the same flags. */
+function lostInvocation(args?: string[] | null): FoundInvocation {
+  return {
+    command: COMMAND_NAME,
+    args: args ?? [],
+    isOwn: true,
+    isWrapped: false,
+    pauseLimitMs: Infinity,
+  };
 }
 
-function fileProblems(
-  agent: LoadedAgent,
-  { found, fix }: { found: Findings; fix: Subject["fix"] },
-  io: Io,
-): Problem[] {
-  const { hook, plugin } = found;
-  const { format } = agent;
-  const isOff = format.kind === "settings" &&
-    format.areHooksOff(found.settings);
-  const flaw = isOff ? "it switches all hooks off" : found.flaw;
-  if (flaw) {
-    const { hookFile } = agent.filesOf(io.env);
-    const cause =
-      `The agent may ignore the hook in its settings file, because ${flaw}`;
-    return [problemInFile(cause, hookFile)];
+function howToCheck(evidence: Evidence, { command }: FoundInvocation): string {
+  if (evidence === "idle") {
+    return "Its last call was for a server whose quota the hook does not watch. Send it a prompt with the provider that you want watched.";
   }
-  if (plugin && hook) {
-    const cause = "The plugin is installed too, so the hook runs twice";
-    return [problemFixedBy(cause, { command: plugin.removal })];
-  }
-  if (plugin && !plugin.hook) {
-    return [
-      problemFixedBy(`The plugin's folder was deleted: ${plugin.folder}`, fix),
-    ];
-  }
-  return [];
-}
-
-function commandProblems(subject: Subject, io: Io): Problem[] {
-  const { agent, hook: { command, denoFolder }, lastCall, fix } = subject;
-  const isPath = /[/\\]/.test(command);
-  const path = command.replace(
-    /^(~|\$HOME|\$\{HOME\})(?=\/)/,
-    io.env("HOME") ?? "",
-  );
-  const missing = [isPath && path, denoFolder && join(denoFolder, "deno")]
-    .find((file) => file && !statOf(file)?.isFile);
-  if (missing) {
-    return [problemFixedBy(`The hook needs ${missing}, which is missing`, fix)];
-  }
-  if (!isPath && !findOnPath(command, io.env)) {
-    return [
-      problemFixedBy(`The hook's command, ${command}, is not on the PATH`, fix),
-    ];
-  }
-  if (lastCall) return [];
-
-  const { folder } = agent.filesOf(io.env);
-  const obstacle = agent.obstacleIn(openFolder(folder, { settings: {} }));
-  if (obstacle) return [problemFixedBy(obstacle.cause, obstacle)];
-  if (isPath) return [];
-  const cause = "The agent has never called the hook. " +
-    `Its PATH may lack ${command}, which is named without a folder`;
-  return [problemFixedBy(cause, fix)];
-}
-
-function releaseProblems({ hook, limits, fix }: Subject): Problem[] {
-  const { pauseLimitMs = Infinity, isCurrent } = hook;
-  const isTooShort = limits !== undefined && limits.pauseAt !== null &&
-    pauseLimitMs < limits.maxWaitMs;
-  const causes = [
-    !isCurrent && "The hook's entries are not those of this release",
-    isTooShort &&
-    `The agent's time limit ends each pause after ${roundSpan(pauseLimitMs)}`,
-  ].filter((cause) => cause !== false);
-  return causes.length > 0 ? [problemFixedBy(causes.join(". "), fix)] : [];
-}
-
-/** The hook had no key at its last call, although `doctor` has one. */
-function keyProblems(subject: Subject): Problem[] {
-  const { lastCall, keyVariable, configFile, hook, fix, limits } = subject;
-  if (!lastCall?.lackedKey || !limits) return [];
-  if (keyVariable) {
-    const cause = `The key is only in the variable ${keyVariable}, which the ` +
-      "agent did not get. Put the key in the config file";
-    return [problemInFile(cause, configFile)];
-  }
-  // The user may have mended it since.
-  const isChanged = [configFile, hook.file].some((path) =>
-    (statOf(path)?.mtime?.getTime() ?? 0) > lastCall.at
-  );
-  if (isChanged || lastCall.problem !== "no account") return [];
-  return [problemFixedBy("The agent looks for the config in another place", {
-    command: `${fix.command} --config ${shellWord(configFile)}`,
-  })];
+  const advice = evidence === "none"
+    ? "Start it, and send it a prompt."
+    : "The settings have changed since its last call. Start it again, and send it a prompt.";
+  return command === COMMAND_NAME
+    ? `${advice} If that changes nothing, its PATH may lack ${COMMAND_NAME}.`
+    : advice;
 }

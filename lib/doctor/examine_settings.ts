@@ -1,148 +1,208 @@
 /** Which account an agent's hook watches, at which limits, and who set them. */
-import { lookUpNames } from "../accounts/match_names.ts";
-import type { Agent } from "../agents/agent.ts";
-import { duration, threshold } from "../cli/amounts.ts";
-import { loadSetup } from "../config/load_config.ts";
+import {
+  type AccountOptions,
+  selectAccounts,
+} from "../accounts/select_accounts.ts";
 import type { HookSettings, Setup } from "../config/types.ts";
-import { ConfigError, messageOf, UsageError } from "../errors.ts";
+import { ConfigError, UsageError } from "../errors.ts";
 import { type HookLimits, type LimitFlags, limitsOf } from "../hook/limits.ts";
-import { accountsOfServer } from "../hook/watched_accounts.ts";
-import { shellWord } from "../plain_text.ts";
-import { type Threshold, thresholdText } from "../quota/threshold.ts";
+import { watchedAt } from "../hook/watched_accounts.ts";
+import type { Account } from "../providers/account.ts";
+import { thresholdText } from "../quota/threshold.ts";
 import type { AgentReport, Problem, Setting } from "../render/doctor.ts";
 import { roundSpan } from "../render/text/time.ts";
 import type { Io } from "../runtime/io.ts";
-import { flagValues } from "../setup/command_line.ts";
 import { configFile } from "./examine_accounts.ts";
-import { problemFixedBy, problemInFile } from "./problems.ts";
+import {
+  accountInConfig,
+  hiddenSettings,
+  levelText,
+} from "./hidden_settings.ts";
+import { problemInFile } from "./problems.ts";
+
+/** A command line of the hook, as the hook itself reads it. */
+export interface HookFlags {
+  typed: Io["typedFlags"];
+  /** Why the hook refuses it. The other fields then leave out the bad flags. */
+  error?: string;
+  accountOptions: AccountOptions;
+  limits: LimitFlags;
+  /** The arguments for each flag that `setup` takes too, by the flag's name. */
+  forSetup: Map<string, string[]>;
+}
 
 export interface SettingsReport {
+  /** It is `null` if the config cannot be read. */
   settings: AgentReport["settings"];
-  /** It is absent if the flags or the config cannot be read. */
   limits?: HookLimits;
+  watched: Account[];
   configFile: string;
+  /** The files from which the hook reads its accounts and keys. */
+  sourceFiles: string[];
   /** The variable that holds a watched account's key, if one does. */
   keyVariable?: string;
-  /** The hook's flags, with what `setup` would refuse put right. */
-  validArgs: string[];
+  /** Whether the hook refuses its flags, or the name of its account. */
+  isRefused: boolean;
+  /** What is wrong with the flags. `setup` with `setupArgs` ends all of it. */
+  flagFaults: string[];
+  setupArgs: string[];
+  /** The words before that command, if it holds a guess. */
+  lead?: string;
+  /** What is wrong with the config. */
   problems: Problem[];
 }
 
 export async function examineSettings(
-  agent: Agent,
-  args: string[],
+  flags: HookFlags,
   io: Io,
 ): Promise<SettingsReport> {
-  const path = flagValues(args, "config").at(-1);
-  const file = configFile(path, io);
-  const typed = withoutFlag(args, "default-pause-at");
-  const report = { settings: null, configFile: file, validArgs: typed };
+  const options = flags.accountOptions;
+  const file = configFile(options.configPath, io);
+  const quiet = { ...io, warn() {} };
+  const report: SettingsReport = {
+    settings: null,
+    watched: [],
+    configFile: file,
+    sourceFiles: [file],
+    isRefused: flags.error !== undefined,
+    flagFaults: flags.error ? [flags.error] : [],
+    setupArgs: [...flags.forSetup.values()].flat(),
+    problems: [],
+  };
   try {
-    const flags = limitsInArguments(args);
-    const setup = await loadSetup(path, {
-      env: io.env,
-      usedAccounts: () => [],
-    });
+    const { setup } = await selectAccounts(
+      { ...options, names: [], choose: () => [] },
+      quiet,
+    );
+    const { accounts, error } = await watchedAccounts(options, quiet);
+    return withConfig(report, { flags, setup, watched: accounts, error });
+  } catch (error) {
+    if (error instanceof ConfigError) {
+      return { ...report, problems: [problemInFile(error.message, file)] };
+    }
+    if (!(error instanceof UsageError)) throw error;
+    // The hook checks the form of --base-url and --api-key only now.
+    const rest = [...flags.forSetup].filter(([name]) => name !== "base-url");
+    const setupArgs = rest.flatMap(([, args]) => args);
     return {
       ...report,
-      ...examine(setup, { agent, args: typed, flags, file }),
+      isRefused: true,
+      flagFaults: [error.message],
+      setupArgs,
     };
-  } catch (error) {
-    if (error instanceof UsageError) {
-      const command = `zenmux-usage setup ${agent.name}`;
-      const problems = [problemFixedBy(error.message, { command })];
-      return { ...report, validArgs: [], problems };
-    }
-    if (!(error instanceof ConfigError)) throw error;
-    // A fault of the usual config is reported with the accounts.
-    const problems = path ? [problemInFile(messageOf(error), file)] : [];
-    return { ...report, problems };
   }
 }
 
-function limitsInArguments(args: string[]): LimitFlags {
-  function read<T>(
-    name: string,
-    parse: (text: string, name: string, warn: () => void) => T,
-  ): T | undefined {
-    const text = flagValues(args, name).at(-1);
-    return text === undefined ? undefined : parse(text, name, () => {});
+/** `error` says that a name is no account's. */
+async function watchedAccounts(
+  options: AccountOptions,
+  io: Io,
+): Promise<{ accounts: Account[]; error?: string }> {
+  try {
+    return await selectAccounts({ ...options, ...watchedAt("unknown") }, io);
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    return { accounts: [], error: error.message };
   }
+}
+
+interface Facts {
+  flags: HookFlags;
+  setup: Setup;
+  watched: Account[];
+  error?: string;
+}
+
+function withConfig(start: SettingsReport, facts: Facts): SettingsReport {
+  const { flags, setup, watched, error } = facts;
+  const limits = limitsOf(flags.limits, setup.hook);
+  const hidden = hiddenSettings(flags, setup);
+  const isNamedByFlag = flags.accountOptions.names.length > 0;
+  const warnings = [...setup.hookWarnings];
+  if (error && !isNamedByFlag) warnings.push(`hook.account: ${error}`);
+  const places = watched.flatMap(({ name }) =>
+    setup.keys.get(name)?.from ?? []
+  );
+  const keyFiles = places.filter(({ kind }) => kind === "file");
   return {
-    account: flagValues(args, "account").join(",") || undefined,
-    pauseAt: read("pause-at", threshold),
-    defaultPauseAt: read("default-pause-at", threshold),
-    stopAt: read("stop-at", threshold),
-    maxWaitMs: read("max-wait", duration("0s")),
+    ...start,
+    ...repairOf(facts, hidden.map(({ flag }) => flag)),
+    settings: settingsOf(facts, limits),
+    limits,
+    watched,
+    isRefused: start.isRefused || error !== undefined,
+    sourceFiles: [...start.sourceFiles, ...keyFiles.map(({ name }) => name)],
+    keyVariable: places.find(({ kind }) => kind === "variable")?.name,
+    flagFaults: [
+      ...start.flagFaults,
+      ...accountFaults(facts, limits),
+      ...hidden.map(({ cause }) => cause),
+    ],
+    problems: warnings.map((text) => problemInFile(text, start.configFile)),
   };
 }
 
-interface Context {
-  agent: Agent;
-  args: string[];
-  flags: LimitFlags;
-  file: string;
+function accountFaults(
+  { flags, watched, error }: Facts,
+  { pauseAt, stopAt }: HookLimits,
+): string[] {
+  if (error) {
+    return flags.accountOptions.names.length > 0 ? [`--account: ${error}`] : [];
+  }
+  if (watched.length === 0) return ["The hook watches no account"];
+  const hasLimit = pauseAt !== null || stopAt !== null;
+  if (watched.length === 1 || !hasLimit) return [];
+  return [
+    "The hook does not pause or stop, because it watches several accounts",
+  ];
 }
 
-function examine(
-  { accounts: all, hook, keys }: Setup,
-  { agent, args, flags, file }: Context,
-): Omit<SettingsReport, "configFile"> {
-  const limits = limitsOf(flags, hook);
-  const typed = flags.account ?? hook.account;
-  const names = all.map(({ name }) => name);
-  const matches = lookUpNames(typed ? [typed] : [], names);
-  const [unknown] = matches.find(([, match]) => match === undefined) ?? [];
-  const named = all.filter(({ name }) =>
-    matches.some(([, one]) => one === name)
-  );
-  const watched = unknown ? [] : accountsOfServer("unknown", { named, all });
+/** The flags with which `setup` keeps all that works, and mends the rest. */
+function repairOf(
+  { flags, setup, watched }: Facts,
+  hidingFlags: string[],
+): Pick<SettingsReport, "setupArgs" | "lead"> {
+  const args = new Map(flags.forSetup);
+  for (const name of hidingFlags) args.delete(name);
 
-  const isUnclear = unknown !== undefined && flags.account !== undefined ||
-    watched.length > 1;
-  // We never choose among several accounts, so the user fills in the name.
-  const choice = ["--account", names.length === 1 ? names.join() : "NAME"];
-  const validArgs = isUnclear
-    ? [...withoutFlag(args, "account"), ...choice]
-    : args;
-  const command = ["zenmux-usage", "setup", agent.name, ...validArgs]
-    .map(shellWord).join(" ");
-  const problems: Problem[] = [];
-  if (unknown !== undefined) {
-    const cause = `names no account: "${unknown}". Use one of: ${
-      names.join(", ")
-    }`;
-    problems.push(
-      flags.account
-        ? problemFixedBy(`--account ${cause}`, { command })
-        : problemInFile(`hook.account ${cause}`, file),
-    );
-  } else if (watched.length > 1 && limits.pauseAt !== null) {
-    const cause =
-      "The hook does not pause, because it watches several accounts";
-    problems.push(problemFixedBy(cause, { lead: "To name one", command }));
+  // `setup` adds its default only if there is no limit at all.
+  const { defaultPauseAt, pauseAt, stopAt } = flags.limits;
+  const usesDefault = pauseAt === undefined && setup.hook.pauseAt === undefined;
+  const hasStopAt = stopAt !== undefined || setup.hook.stopAt !== undefined;
+  if (defaultPauseAt && usesDefault && hasStopAt) {
+    args.set("pause-at", ["--pause-at", thresholdText(defaultPauseAt)]);
   }
 
+  // `setup` needs one account. If we must guess it, the advice says "if".
+  let lead: string | undefined;
+  if (watched.length !== 1) {
+    args.delete("account");
+    const [guess, other] = watched.length > 0 ? watched : setup.accounts;
+    if (guess && !accountInConfig(setup)) {
+      args.set("account", ["--account", guess.name]);
+      if (other) lead = `If the agent uses the account "${guess.name}"`;
+    }
+  }
+  return { setupArgs: [...args.values()].flat(), lead };
+}
+
+function settingsOf(
+  { flags, setup, watched }: Facts,
+  limits: HookLimits,
+): AgentReport["settings"] {
+  const typed = { ...flags.limits, account: flags.accountOptions.names[0] };
   function setting(key: keyof HookSettings, value: string): Setting {
-    if (flags[key] !== undefined) return { value, from: "flag" };
-    return { value, from: hook[key] === undefined ? "default" : "config" };
+    if (typed[key] !== undefined) return { value, from: "flag" };
+    return {
+      value,
+      from: setup.hook[key] === undefined ? "default" : "config",
+    };
   }
-  const level = (limit: Threshold | null) =>
-    limit === null ? "off" : thresholdText(limit);
-  const watchedNames = watched.map(({ name }) => name);
-  const settings = {
-    account: setting("account", watchedNames.join(", ") || "none"),
-    pause_at: setting("pauseAt", level(limits.pauseAt)),
-    stop_at: setting("stopAt", level(limits.stopAt)),
+  const names = watched.map(({ name }) => name);
+  return {
+    account: setting("account", names.join(", ") || "none"),
+    pause_at: setting("pauseAt", levelText(limits.pauseAt)),
+    stop_at: setting("stopAt", levelText(limits.stopAt)),
     max_wait: setting("maxWaitMs", roundSpan(limits.maxWaitMs)),
   };
-  const keyVariable = watchedNames.map((name) => keys.get(name)?.from)
-    .find((from) => from?.kind === "variable")?.name;
-  return { settings, limits, keyVariable, validArgs, problems };
-}
-
-function withoutFlag(args: string[], name: string): string[] {
-  return args.filter((arg, index) =>
-    arg.split("=")[0] !== `--${name}` && args[index - 1] !== `--${name}`
-  );
 }

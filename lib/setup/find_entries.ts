@@ -1,9 +1,9 @@
 /** Finds the entries that run the hook, and tells ours from the user's. */
 import type { Agent } from "../agents/agent.ts";
-import type { SettingsFormat } from "../agents/agent_setup.ts";
+import type { PlacedEntry, SettingsFormat } from "../agents/agent_setup.ts";
 import { UsageError } from "../errors.ts";
 import { recordOf } from "../json.ts";
-import { commandLine, type Shell } from "./command_line.ts";
+import { commandLine, flagValues, type Shell } from "./command_line.ts";
 import { exitCodeFilter, STATUS_MESSAGE } from "./hook_settings.ts";
 import { hasComment, type JsonPath, valueAt } from "./json_text.ts";
 import { COMMAND_NAME } from "./launcher.ts";
@@ -11,13 +11,7 @@ import { type FoundCommand, parseCommandLine } from "./parse_command_line.ts";
 import { parseSettings, type Settings } from "./settings_file.ts";
 
 /** An entry of an agent's settings that runs the hook. */
-export interface FoundEntry extends FoundCommand {
-  event: string;
-  /** The position of its group among the event's groups. */
-  group: number;
-  /** Its position in that group. */
-  position: number;
-  fields: Settings;
+export interface FoundEntry extends FoundCommand, Omit<PlacedEntry, "file"> {
   /** The group's `matcher`, which limits the entry to some tools. */
   matcher: unknown;
   /**
@@ -72,6 +66,16 @@ export function pathOf(
   return ["hooks", entry.event, entry.group, "hooks", entry.position];
 }
 
+/** A text that changes when the entry does, but not when it is saved again. */
+export function identityOf({ event, matcher, fields }: FoundEntry): string {
+  const names = Object.keys(fields).sort();
+  return JSON.stringify([
+    event,
+    matcher,
+    names.map((key) => [key, fields[key]]),
+  ]);
+}
+
 export function listOf(value: unknown): unknown[] {
   return Array.isArray(value) ? value : [];
 }
@@ -100,6 +104,8 @@ function hasOwnFields(
  * line the user's.
  */
 function isOwnLine(line: string, found: FoundCommand): boolean {
+  // No release has put a key into the settings.
+  if (flagValues(found.args, "api-key").length > 0) return false;
   const isPlainName = found.command === COMMAND_NAME;
   // The plugin hides the shell's errors.
   const compared = isPlainName

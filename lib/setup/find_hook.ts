@@ -1,16 +1,24 @@
 /** Finds our hook in an agent's files: in its settings, or in our plugin. */
 import { join } from "@std/path/join";
-import type { AgentFolder, SettingsFormat } from "../agents/agent_setup.ts";
+import type {
+  AgentFolder,
+  Obstacle,
+  OwnFile,
+  SettingsFormat,
+} from "../agents/agent_setup.ts";
 import type { LoadedAgent } from "../agents/table.ts";
 import { type Env, statOf } from "../config/paths.ts";
 import {
   type EntryOptions,
   findEntries,
   type FoundEntry,
+  identityOf,
+  pathOf,
 } from "./find_entries.ts";
-import { agentFlags, mayWaitAt } from "./hook_settings.ts";
-import { COMMAND_NAME, type Invocation } from "./launcher.ts";
+import { mayWaitAt } from "./hook_settings.ts";
+import { COMMAND_NAME } from "./launcher.ts";
 import { invocationIn, isFromThisRelease, isOwnFile } from "./own_files.ts";
+import type { FoundCommand } from "./parse_command_line.ts";
 import {
   parseSettings,
   readAgentFile,
@@ -21,17 +29,25 @@ import {
   UneditableFile,
 } from "./settings_file.ts";
 
-/** The hook in one file. Its command and flags are those of the main entry. */
-export interface FoundHook extends Invocation {
+/** A command line that runs the hook. Several entries may share it. */
+export interface FoundInvocation extends FoundCommand {
+  /** Whether it is as a release wrote it. If not, the user has adapted it. */
+  isOwn: boolean;
+  /** The agent's time limit for a pause, which may be `Infinity`. */
+  pauseLimitMs: number;
+}
+
+/** The hook in one file. */
+export interface FoundHook {
   file: string;
   /** A file of ours has none. */
   entries: FoundEntry[];
-  /** Whether the user has changed any part of it. */
-  isAdapted: boolean;
-  /** Whether `setup` has nothing newer for it. */
+  /** The one at which the agent usually pauses comes first. */
+  invocations: FoundInvocation[];
+  /** Whether `setup` has no newer form of it, and no entry to add. */
   isCurrent: boolean;
-  /** The agent's time limit for a pause, if its settings give one. */
-  pauseLimitMs?: number;
+  /** A text that changes when the hook does, whatever else the file holds. */
+  identity: string;
 }
 
 export interface FoundPlugin {
@@ -45,8 +61,8 @@ export interface FoundPlugin {
 export interface Findings {
   hook?: FoundHook;
   plugin?: FoundPlugin;
-  /** The parsed settings, which are empty if they cannot be parsed. */
-  settings: Settings;
+  /** Its `settings` are empty if they cannot be parsed. */
+  folder: AgentFolder;
   /** Why the agent may not load the hook's file. */
   flaw?: string;
   /** Whether the file names our command, even if it cannot be parsed. */
@@ -65,21 +81,18 @@ export function findHook(
   const { format } = agent;
   const { folder, hookFile: file } = agent.filesOf(env);
   // What is found before a flaw shows itself is kept.
-  const found: Findings = { settings: {}, namesCommand: false };
+  const found: Findings = { folder: openFolder(folder), namesCommand: false };
   try {
     const text = readAgentFile(file) ?? "";
     found.namesCommand = text.includes(COMMAND_NAME);
     if (format.kind === "settings") {
-      found.settings = parseSettings(text);
+      found.folder.settings = parseSettings(text);
       found.hook = hookIn(text, { agent, format, file, ownPath });
-      found.plugin = findPlugin({ agent, format }, openFolder(folder, found));
+      found.plugin = findPlugin({ agent, format }, found.folder);
       requireLoadable(text, format);
-      requireLists(found.settings, Object.keys(agent.events));
+      requireLists(found.folder.settings, Object.keys(agent.events));
     } else if (text) {
-      const isAdapted = !isOwnFile(format, text);
-      const isCurrent = isAdapted || isFromThisRelease(format, text);
-      const facts = { file, entries: [], isAdapted, isCurrent };
-      found.hook = { ...invocationIn(text), ...facts };
+      found.hook = hookInOwnFile(text, { format, file });
     }
   } catch (error) {
     if (!(error instanceof UneditableFile)) throw error;
@@ -88,10 +101,18 @@ export function findHook(
   return found;
 }
 
-export function openFolder(
-  path: string,
-  { settings }: Pick<Findings, "settings">,
-): AgentFolder {
+/** The setting that switches the hook off, if there is one. */
+export function obstacleTo(
+  agent: LoadedAgent,
+  found: Findings,
+): Obstacle | null {
+  const hook = found.hook ?? found.plugin?.hook;
+  if (!hook) return null;
+  const entries = hook.entries.map((entry) => ({ ...entry, file: hook.file }));
+  return agent.obstacleIn(found.folder, entries);
+}
+
+function openFolder(path: string): AgentFolder {
   const readText = (...names: string[]) => readIfPossible(join(path, ...names));
   function readJson(...names: string[]): Settings {
     try {
@@ -101,7 +122,22 @@ export function openFolder(
       throw error;
     }
   }
-  return { path, settings, readText, readJson };
+  return { path, settings: {}, readText, readJson };
+}
+
+function hookInOwnFile(
+  text: string,
+  { format, file }: { format: OwnFile; file: string },
+): FoundHook {
+  const isOwn = isOwnFile(format, text);
+  const facts = { isOwn, isWrapped: false, pauseLimitMs: Infinity };
+  return {
+    file,
+    entries: [],
+    invocations: [{ ...invocationIn(text), ...facts }],
+    isCurrent: !isOwn || isFromThisRelease(format, text),
+    identity: text,
+  };
 }
 
 function hookIn(
@@ -110,31 +146,39 @@ function hookIn(
 ): FoundHook | undefined {
   const { agent, format, file } = options;
   const entries = findEntries(text, options);
-  const stages = agent.events;
-  const waiting = entries.filter(({ event }) => {
-    const stage = stages[event];
-    return stage !== undefined && mayWaitAt(stage);
-  });
-  // A pause usually happens after tools, so that entry counts most.
-  const main = waiting.find(({ event }) => stages[event] === "after_tools") ??
-    entries[0];
-  if (!main) return undefined;
-  const isCurrent = Object.keys(stages).every((event) => {
+  if (entries.length === 0) return undefined;
+  const isCurrent = Object.keys(agent.events).every((event) => {
     const all = entries.filter((entry) => entry.event === event);
     return all.length > 0 && all.filter(({ isOwn }) => isOwn).length <= 1;
   });
-  // Release 0.3 never waited at a prompt, so its short limit there is no fault.
-  const limits = (isCurrent ? waiting : [main])
-    .map((entry) => timeLimitMs(entry, format));
+  const isAfterTools = ({ event }: FoundEntry) =>
+    agent.events[event] === "after_tools";
+  function pauseLimitOf(entry: FoundEntry): number {
+    const stage = agent.events[entry.event];
+    // Release 0.3 never waited at a prompt, so a short limit there is no fault.
+    const mayWait = isCurrent ? stage && mayWaitAt(stage) : isAfterTools(entry);
+    return mayWait ? timeLimitMs(entry, format) : Infinity;
+  }
+
+  const invocations = new Map<string, FoundInvocation>();
+  for (const entry of [...entries.filter(isAfterTools), ...entries]) {
+    const { command, args, denoFolder, isWrapped, isOwn } = entry;
+    const line = { command, args, denoFolder, isWrapped, isOwn };
+    const key = JSON.stringify(line);
+    const limitSoFar = invocations.get(key)?.pauseLimitMs ?? Infinity;
+    const pauseLimitMs = Math.min(limitSoFar, pauseLimitOf(entry));
+    invocations.set(key, { ...line, pauseLimitMs });
+  }
+  const identity = entries.map((entry) => {
+    const place = format.needsFixedPositions ? pathOf(entry).join() : "";
+    return identityOf(entry) + place;
+  }).sort().join();
   return {
-    command: main.command,
-    args: main.args.filter((arg) => !agentFlags(agent).includes(arg)),
-    denoFolder: main.denoFolder,
     file,
     entries,
-    isAdapted: entries.some(({ isOwn }) => !isOwn),
+    invocations: [...invocations.values()],
     isCurrent,
-    pauseLimitMs: Math.min(...limits),
+    identity,
   };
 }
 

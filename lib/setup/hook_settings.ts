@@ -11,7 +11,10 @@ export const STATUS_MESSAGE = "Checking LLM quota, and waiting if it is low";
 export interface HookCommand extends Invocation {
   /** The limit for one call's requests. */
   timeoutMs: number;
+  /** The value of `--max-wait`, if it is among the flags. */
   maxWaitMs?: number;
+  /** The longest pause that the config allows now, if that is known. */
+  configWaitMs?: number;
   /** By default, it is the agent's shell on this system. */
   shell?: Shell;
 }
@@ -97,6 +100,7 @@ function callLimitMs({ timeoutMs }: HookCommand): number {
 
 /** Without `--max-wait` the config sets the real limit, which may change. */
 function pauseLimitMs(command: HookCommand): number {
-  if (command.maxWaitMs === undefined) return 7 * DAY;
-  return command.maxWaitMs + 2 * callLimitMs(command) + MINUTE;
+  const { maxWaitMs, configWaitMs = 0 } = command;
+  if (maxWaitMs === undefined && configWaitMs <= 7 * DAY) return 7 * DAY;
+  return (maxWaitMs ?? configWaitMs) + 2 * callLimitMs(command) + MINUTE;
 }

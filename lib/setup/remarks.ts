@@ -1,10 +1,10 @@
-/** What `setup` tells the user of the things that it has left alone. */
+/** What `setup` tells the user about the things that it leaves alone. */
 import type { LoadedAgent } from "../agents/table.ts";
 import type { Env } from "../config/paths.ts";
 import { safeMessage } from "../keys/redact.ts";
 import { quotedPath } from "../plain_text.ts";
 import type { Text } from "../render/text/layout.ts";
-import type { Findings } from "./find_hook.ts";
+import { type Findings, obstacleTo } from "./find_hook.ts";
 import type { Invocation } from "./launcher.ts";
 import { isOwnSkill } from "./own_files.ts";
 import { readIfPossible } from "./settings_file.ts";
@@ -21,10 +21,10 @@ interface Subject {
 
 /** Names each part that runs our command but is not as we wrote it. */
 export function remarksOnAdapted(
-  { agent, found: { hook, settings }, ownPath, env }: Subject,
+  { agent, found: { hook, folder }, ownPath, env }: Subject,
 ): string[] {
   const remarks: string[] = [];
-  if (hook?.isAdapted) {
+  if (hook?.invocations.some(({ isOwn }) => !isOwn)) {
     const events = hook.entries.filter(({ isOwn }) => !isOwn)
       .map(({ event }) => event);
     const where = events.length > 0
@@ -36,7 +36,7 @@ export function remarksOnAdapted(
       } is not as setup writes it, so it was left alone. It keeps its own command and flags.`,
     );
   }
-  if (statusLineKind(settings, ownPath) === "adapted") {
+  if (statusLineKind(folder.settings, ownPath) === "adapted") {
     remarks.push(
       "The status line is not as setup writes it, so it was left alone.",
     );
@@ -53,12 +53,22 @@ export function remarksOnAdapted(
   return remarks.map(safeMessage);
 }
 
+export function remarksOnObstacle({ agent, found }: Subject): string[] {
+  const obstacle = obstacleTo(agent, found);
+  if (!obstacle) return [];
+  return [safeMessage(
+    `Warning: the hook will not run, because ${obstacle.cause}. Change that in ${
+      quotedPath(obstacle.file)
+    }`,
+  )];
+}
+
 export function remarksOnStatusLine(
   { agent: { format }, found, ownPath }: Subject,
   hook: Invocation,
 ): Text[] {
   if (format.kind !== "settings" || !format.hasStatusLine) return [];
-  if (statusLineKind(found.settings, ownPath) !== "other") return [];
+  if (statusLineKind(found.folder.settings, ownPath) !== "other") return [];
   const { command } = statusLineOf(hook);
   const message = "Your own status line was left alone, so a pause will not " +
     `be shown there. To show it, add the output of: ${command}`;

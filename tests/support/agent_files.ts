@@ -1,5 +1,8 @@
 /** A home with the command installed, and the agents' settings in it. */
+import { assertEquals } from "@std/assert";
 import { join } from "@std/path";
+import type { DoctorReport, Problem } from "../../lib/render/doctor.ts";
+import type { Context } from "../../lib/runtime/context.ts";
 import { ROOT } from "../../tools/deno.ts";
 import { IS_WINDOWS } from "./checks.ts";
 import type { FakeAccount } from "./fake_zenmux.ts";
@@ -41,4 +44,18 @@ export function editJson<T>(
   const settings: T = JSON.parse(box.read(path) ?? "{}");
   change(settings);
   box.write(path, JSON.stringify(settings, null, 2));
+}
+
+/** The report of `doctor --json`, with all its problems in one list. */
+export async function doctor(
+  box: Sandbox,
+  changes?: Partial<Context>,
+): Promise<DoctorReport & { problems: Problem[] }> {
+  const { code, stdout } = await box.run("doctor --json", changes);
+  const report: DoctorReport = JSON.parse(stdout);
+  const { config, storage, accounts, agents } = report;
+  const problems = [config, storage, ...accounts, ...agents]
+    .flatMap((part) => part.problems);
+  assertEquals([code, report.ok], problems.length > 0 ? [1, false] : [0, true]);
+  return { ...report, problems };
 }

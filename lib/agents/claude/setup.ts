@@ -46,7 +46,6 @@ export const setup: AgentSetup = {
       value: "0",
       keepName: "ZENMUX_USAGE_KEEP_WAIT_CEILING",
     },
-    areHooksOff: (settings) => settings.disableAllHooks === true,
   },
   plugin: {
     hooksFile: ".claude-plugin/plugin.json",
@@ -55,7 +54,12 @@ export const setup: AgentSetup = {
     foldersIn: pluginFolders,
   },
   stepsAfterSetup: [],
-  obstacleIn: () => null,
+  trust: null,
+  obstacleIn({ path, settings }) {
+    if (settings.disableAllHooks !== true) return null;
+    const cause = "disableAllHooks switches all hooks off";
+    return { cause, file: join(path, "settings.json") };
+  },
 };
 
 /** Claude Code loads a plugin from a local marketplace where it stands. */

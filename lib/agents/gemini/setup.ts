@@ -31,9 +31,21 @@ export const setup: AgentSetup = {
     showsStatusMessage: false,
     hasStatusLine: false,
     variable: null,
-    areHooksOff: (settings) => recordOf(settings.hooksConfig).enabled === false,
   },
   plugin: null,
   stepsAfterSetup: [],
-  obstacleIn: () => null,
+  trust: null,
+  obstacleIn({ path, settings }, entries) {
+    const file = join(path, "settings.json");
+    const { enabled, disabled } = recordOf(settings.hooksConfig);
+    if (enabled === false) {
+      return { cause: "hooksConfig.enabled switches all hooks off", file };
+    }
+    const isListed = Array.isArray(disabled) &&
+      entries.some(({ fields }) =>
+        disabled.includes(fields.name || fields.command)
+      );
+    if (!isListed) return null;
+    return { cause: "hooksConfig.disabled switches our hook off", file };
+  },
 };

@@ -21,5 +21,6 @@ export const setup: AgentSetup = {
   },
   plugin: null,
   stepsAfterSetup: [],
+  trust: null,
   obstacleIn: () => null,
 };

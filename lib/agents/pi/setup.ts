@@ -19,5 +19,6 @@ export const setup: AgentSetup = {
   },
   plugin: null,
   stepsAfterSetup: [],
+  trust: null,
   obstacleIn: () => null,
 };

@@ -1,0 +1,76 @@
+/** Reads a command's arguments as a run would, but does not run it. */
+import { messageOf, UsageError } from "../errors.ts";
+import type { Io } from "../runtime/io.ts";
+import {
+  type AnyCommand,
+  type Flags,
+  type FlagValues,
+  load,
+  takesValue,
+} from "./command.ts";
+import { type CommandLine, parse } from "./parse.ts";
+import { readFlags, readOperand } from "./read_flags.ts";
+
+type Given = Io["typedFlags"];
+
+interface CheckedArguments<F> {
+  typed: Given;
+  /** Those of the typed flags that the command accepts. */
+  valid: Given;
+  /** The values of the valid flags. */
+  values: FlagValues<F>;
+  /** The message with which a run would refuse the arguments. */
+  error?: string;
+}
+
+/** `args` has the words that follow the command's name. */
+export async function checkArguments<F extends Flags>(
+  { name, command }: { name: string; command: AnyCommand & { flags: F } },
+  { args, parseArgs }: CommandLine,
+): Promise<CheckedArguments<F>> {
+  const entry = {
+    name,
+    summary: "",
+    group: "",
+    load: () => Promise.resolve({ command }),
+  };
+  const loaded = await load(entry);
+  const parsed = await parse({ args: [name, ...args], parseArgs }, [entry]);
+  const read = (given: Given, unknown: string[] = []) =>
+    readFlags(loaded, { words: [], given, unknown }, () => {});
+  const valid = new Map(
+    [...parsed.given].filter((flag) => !refusalOf(() => read(new Map([flag])))),
+  );
+  const error = refusalOf(() => read(parsed.given, parsed.unknown)) ??
+    refusalOf(() => readOperand(loaded, parsed.words));
+  // They were checked against the command's definition, so they have its types.
+  const values = read(valid) as FlagValues<F>;
+  return { typed: parsed.given, valid, values, error };
+}
+
+function refusalOf(action: () => unknown): string | undefined {
+  try {
+    action();
+    return undefined;
+  } catch (error) {
+    if (error instanceof UsageError) return messageOf(error);
+    throw error;
+  }
+}
+
+/** The arguments for each given flag that is among `flags`, by its name. */
+export function argumentsOf(given: Given, flags: Flags): Map<string, string[]> {
+  const args = new Map<string, string[]>();
+  for (const [name, values] of given) {
+    const flag = flags[name];
+    if (!flag) continue;
+    // By itself, a value with a leading dash would be read as a flag.
+    const withValue = (value: string) =>
+      value.startsWith("-") ? [`--${name}=${value}`] : [`--${name}`, value];
+    args.set(
+      name,
+      takesValue(flag) ? values.flatMap(withValue) : [`--${name}`],
+    );
+  }
+  return args;
+}

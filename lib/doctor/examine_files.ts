@@ -1,0 +1,76 @@
+/** What is wrong with an agent's files, apart from the hook's command lines. */
+import type { LoadedAgent } from "../agents/table.ts";
+import { type Env, statOf } from "../config/paths.ts";
+import type { LastCall } from "../hook/last_call.ts";
+import { recordOf } from "../json.ts";
+import type { Problem } from "../render/doctor.ts";
+import { type Findings, obstacleTo } from "../setup/find_hook.ts";
+import type { SetupRecord } from "../setup/setup_record.ts";
+import { isSkillShared, skillFileOf } from "../setup/skill.ts";
+import { problemFixedBy, problemInFile } from "./problems.ts";
+
+interface Past {
+  record?: SetupRecord;
+  lastCall?: LastCall;
+  agents: LoadedAgent[];
+  ownPath?: string;
+  env: Env;
+}
+
+/** Whether the agent had the hook, and `--remove` has not taken it out. */
+export function isHookExpected(agent: LoadedAgent, past: Past): boolean {
+  const { record, lastCall, env } = past;
+  if (!statOf(agent.filesOf(env).folder)) return false;
+  if (record) return record.args !== null;
+  if (!lastCall) return false;
+  if (lastCall.flags !== undefined) return true;
+  // The `--remove` of release 0.4 left no record, but it took the skill out.
+  return statOf(skillFileOf(agent, env)) !== null &&
+    !isSkillShared(agent, past);
+}
+
+/** `fix` is the command that sets the agent up again. */
+export function fileProblems(
+  agent: LoadedAgent,
+  { found, fix, env }: {
+    found: Findings;
+    fix: { command: string; lead?: string };
+    env: Env;
+  },
+): Problem[] {
+  const { hook, plugin, flaw } = found;
+  if (flaw) {
+    const cause = `The agent may ignore the hook's file, because ${flaw}`;
+    return [problemInFile(cause, agent.filesOf(env).hookFile)];
+  }
+  const obstacle = obstacleTo(agent, found);
+  const problems = obstacle
+    ? [problemInFile(obstacle.cause, obstacle.file)]
+    : [];
+  if (plugin && hook) {
+    const cause = "The plugin is installed too, so the hook runs twice";
+    return [...problems, problemFixedBy(cause, { command: plugin.removal })];
+  }
+  const fault = faultOf(agent, found);
+  return fault ? [...problems, problemFixedBy(fault, fix)] : problems;
+}
+
+/** A fault that `setup` ends. */
+function faultOf(agent: LoadedAgent, found: Findings): string | undefined {
+  const { plugin, folder } = found;
+  const hook = found.hook ?? plugin?.hook;
+  if (!hook) {
+    return plugin
+      ? `The plugin's folder was deleted: ${plugin.folder}`
+      : "The hook is gone. Another program may have replaced the agent's settings. " +
+        `If you do not want it there, "setup ${agent.name} --remove" ends this message`;
+  }
+  if (!hook.isCurrent) {
+    return "The hook's entries are not those of this release";
+  }
+  const variable = agent.format.kind === "settings" && agent.format.variable;
+  const hasOwnEntry = !plugin && hook.entries.some(({ isOwn }) => isOwn);
+  if (!variable || !hasOwnEntry) return undefined;
+  if (variable.name in recordOf(folder.settings.env)) return undefined;
+  return `The settings lack ${variable.name}, which a long pause needs`;
+}

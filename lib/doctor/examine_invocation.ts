@@ -1,0 +1,122 @@
+/** What `doctor` finds in one command line that runs the hook. */
+import { isAbsolute } from "@std/path/is-absolute";
+import { join } from "@std/path/join";
+import type { LoadedAgent } from "../agents/table.ts";
+import { type Env, statOf } from "../config/paths.ts";
+import { shellWord } from "../plain_text.ts";
+import type { Problem } from "../render/doctor.ts";
+import { roundSpan } from "../render/text/time.ts";
+import type { Io } from "../runtime/io.ts";
+import type { FoundInvocation, FoundPlugin } from "../setup/find_hook.ts";
+import { COMMAND_NAME, findLauncher, findOnPath } from "../setup/launcher.ts";
+import {
+  examineSettings,
+  type HookFlags,
+  type SettingsReport,
+} from "./examine_settings.ts";
+import { problemFixedBy, problemInFile } from "./problems.ts";
+
+/** Reads a command line of the hook with the hook's own parser. */
+export type ReadHookFlags = (args: string[]) => Promise<HookFlags>;
+
+export interface ExaminedInvocation extends SettingsReport {
+  isOwn: boolean;
+  /** It is absent if the flags depend on the agent's shell. */
+  typedFlags?: Io["typedFlags"];
+  /** The command that sets the agent up again, with the flags put right. */
+  setupCommand: string;
+}
+
+interface Subject {
+  agent: LoadedAgent;
+  /** The file that holds the command line. */
+  file: string;
+  plugin?: FoundPlugin;
+  readHookFlags: ReadHookFlags;
+}
+
+export async function examineInvocation(
+  invocation: FoundInvocation,
+  subject: Subject,
+  io: Io,
+): Promise<ExaminedInvocation> {
+  const { isOwn } = invocation;
+  const args = invocation.args.map((arg) =>
+    isOwn ? arg : withHome(arg, io.env)
+  );
+  const hasVariable = !isOwn && args.some((arg) => /[$`]|%\w+%/.test(arg));
+  const flags = await subject.readHookFlags(hasVariable ? [] : args);
+  const report = await examineSettings(flags, io);
+  const setupCommand = setupCommandOf(subject, report.setupArgs, io.env);
+
+  // `setup` does not change what the user has adapted.
+  const problemOf = (cause: string): Problem =>
+    isOwn
+      ? problemFixedBy(cause, { lead: report.lead, command: setupCommand })
+      : problemInFile(cause, subject.file);
+  const problems = [
+    ...commandFaults(invocation, io.env).map(problemOf),
+    ...modeProblems(invocation),
+  ];
+  const examined = { ...report, isOwn, setupCommand, problems };
+  if (hasVariable) return { ...examined, settings: null };
+  const faults = [...timeLimitFaults(invocation, report), ...report.flagFaults];
+  problems.push(...faults.map(problemOf), ...report.problems);
+  return { ...examined, typedFlags: flags.typed };
+}
+
+/** `setup` replaces the plugin too, because it needs no clone. */
+function setupCommandOf(
+  { agent, plugin }: Subject,
+  args: string[],
+  env: Env,
+): string {
+  const ownPath = findLauncher(env)?.command;
+  const isOnPath = findOnPath(COMMAND_NAME, env) === ownPath;
+  const own = isOnPath || !ownPath ? COMMAND_NAME : ownPath;
+  const setup = [own, "setup", agent.name, ...args].map(shellWord).join(" ");
+  return plugin ? `${plugin.removal}; ${setup}` : setup;
+}
+
+function withHome(word: string, env: Env): string {
+  return word.replace(/^(~|\$HOME|\$\{HOME\})(?=\/)/, () => env("HOME") ?? "");
+}
+
+function commandFaults(
+  { command, denoFolder, isWrapped }: FoundInvocation,
+  env: Env,
+): string[] {
+  const path = withHome(command, env);
+  // Only a call can show whether such a command works.
+  if (isWrapped || !statOf(path) && /\$|%\w+%/.test(path)) return [];
+  const isPath = /[/\\]/.test(path);
+  if (!isPath && !findOnPath(path.replace(/\.(cmd|exe)$/, ""), env)) {
+    return [`The hook's command, ${command}, is not on the PATH`];
+  }
+  const programs = [
+    ...isPath ? [path] : [],
+    ...denoFolder ? [join(withHome(denoFolder, env), "deno")] : [],
+  ];
+  return programs.filter((program) => !statOf(program)?.isFile)
+    .map((program) => `The hook needs ${program}, which is missing`);
+}
+
+function modeProblems({ command, isWrapped }: FoundInvocation): Problem[] {
+  if (isWrapped || Deno.build.os === "windows") return [];
+  const info = isAbsolute(command) ? statOf(command) : null;
+  if (!info?.isFile || (info.mode ?? 0) & 0o111) return [];
+  return [problemFixedBy(`${command} is not executable`, {
+    command: `chmod +x ${shellWord(command)}`,
+  })];
+}
+
+function timeLimitFaults(
+  { pauseLimitMs }: FoundInvocation,
+  { limits }: SettingsReport,
+): string[] {
+  if (!limits || limits.pauseAt === null) return [];
+  if (pauseLimitMs >= limits.maxWaitMs) return [];
+  return [
+    `The agent's time limit ends each pause after ${roundSpan(pauseLimitMs)}`,
+  ];
+}

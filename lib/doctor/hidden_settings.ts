@@ -1,0 +1,53 @@
+/** The flags of the hook that hide a different value in the config. */
+import { lookUpNames } from "../accounts/match_names.ts";
+import type { AccountOptions } from "../accounts/select_accounts.ts";
+import type { HookSettings, Setup } from "../config/types.ts";
+import { type Threshold, thresholdText } from "../quota/threshold.ts";
+import { roundSpan } from "../render/text/time.ts";
+
+export function hiddenSettings(
+  flags: { limits: HookSettings; accountOptions: AccountOptions },
+  setup: Setup,
+): { flag: string; cause: string }[] {
+  const { limits, accountOptions: { names } } = flags;
+  const { hook } = setup;
+  const pairs = {
+    account: [accountsNamed(names, setup).join(), accountInConfig(setup)],
+    "pause-at": [limits.pauseAt, hook.pauseAt].map(optionalLevel),
+    "stop-at": [limits.stopAt, hook.stopAt].map(optionalLevel),
+    "max-wait": [limits.maxWaitMs, hook.maxWaitMs]
+      .map((ms) => ms === undefined ? undefined : roundSpan(ms)),
+  };
+  return Object.entries(pairs).flatMap(([flag, [inFlag, inConfig]]) => {
+    if (!inFlag || !inConfig || isSameList(inFlag, inConfig)) return [];
+    const field = flag.replace("-", "_");
+    const cause =
+      `The flag --${flag} ${inFlag} hides the config's ${field}, which is ${inConfig}`;
+    return { flag, cause };
+  });
+}
+
+export function levelText(limit: Threshold | null): string {
+  return limit === null ? "off" : thresholdText(limit);
+}
+
+function optionalLevel(limit?: Threshold | null): string | undefined {
+  return limit === undefined ? undefined : levelText(limit);
+}
+
+/** The hook's account in the config, if that names exactly one. */
+export function accountInConfig(setup: Setup): string | undefined {
+  const { account } = setup.hook;
+  const names = accountsNamed(account ? [account] : [], setup);
+  return names.length === 1 ? names[0] : undefined;
+}
+
+/** The accounts that are meant. A name that matches none is left out. */
+function accountsNamed(typed: string[], { accounts }: Setup): string[] {
+  return lookUpNames(typed, accounts.map(({ name }) => name))
+    .flatMap(([, match]) => match ?? []);
+}
+
+function isSameList(first: string, second: string): boolean {
+  return first.split(",").sort().join() === second.split(",").sort().join();
+}
