@@ -224,6 +224,7 @@ test("a file that the agent could not load stays unchanged, and the settings are
     const { code, stdout, stderr } = await box.run("setup claude");
     assertEquals([code, await filesOf(box)], [1, files]);
     assertMatch(stderr, cause);
+    assertMatch(stderr, /Correct that, and run this again/);
     assert(!stderr.includes("secret"));
     assertMatch(commandsOf(JSON.parse(stdout))[0], /zenmux-usage hook/);
   }

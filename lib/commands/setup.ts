@@ -137,7 +137,9 @@ async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
   } catch (error) {
     const { hookFile } = agent.filesOf(io.env);
     io.stdout(text);
-    io.tell(messageOf(error));
+    const isInFile = error instanceof UneditableFile;
+    const nextStep = isInFile ? ". Correct that, and run this again" : "";
+    io.tell(messageOf(error) + nextStep);
     io.tell(
       `${
         quotedPath(hookFile)
