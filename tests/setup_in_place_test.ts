@@ -115,3 +115,12 @@ Deno.test("--remove keeps what was added after setup, with its comments", async 
     assertEquals(box.read(path), expected);
   }
 });
+
+Deno.test("a file just under the limit is edited too", async () => {
+  await using box = withCommand();
+  const text = JSON.stringify({ note: "x".repeat(9_900_000) });
+  box.write(HOOK_FILES.codex, text);
+  assertEquals((await box.run("setup codex")).code, 0);
+  await box.run("setup codex --remove");
+  assert(box.read(HOOK_FILES.codex) === text);
+});

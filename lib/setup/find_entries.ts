@@ -37,6 +37,9 @@ export function findEntries(
 ): FoundEntry[] {
   const found: FoundEntry[] = [];
   const events = recordOf(parseSettings(text).hooks);
+  // The rest of the file may be large, so it is passed over only once.
+  const hooksSpan = valueAt(text, ["hooks"]);
+  const hooksText = text.slice(hooksSpan?.start, hooksSpan?.end);
   for (const [event, groups] of Object.entries(events)) {
     for (const [group, value] of listOf(groups).entries()) {
       const { hooks, ...groupFields } = recordOf(value);
@@ -46,12 +49,12 @@ export function findEntries(
         const command = parseCommandLine(fields.command, options);
         if (!command) continue;
         const place = { event, group, position };
-        const span = valueAt(text, pathOf(place));
+        const span = valueAt(hooksText, pathOf(place).slice(1));
         const isOwn = Object.hasOwn(agent.events, event) &&
           Object.keys(groupFields).length === 0 &&
           hasOwnFields(fields, format) &&
           isOwnLine(String(fields.command), command) &&
-          span !== undefined && !hasComment(text, span);
+          span !== undefined && !hasComment(hooksText, span);
         const { matcher } = groupFields;
         found.push({ ...command, ...place, fields, matcher, isOwn });
       }

@@ -6,7 +6,7 @@ import {
 } from "../config/json_with_comments.ts";
 import { statOf } from "../config/paths.ts";
 import { systemReason } from "../errors.ts";
-import { isRecord, recordOf } from "../json.ts";
+import { isRecord, parseJson, recordOf } from "../json.ts";
 import { requirePermission } from "../runtime/permissions.ts";
 import { isComment, membersAt, tokensOf } from "./json_text.ts";
 
@@ -64,7 +64,7 @@ export function parseSettings(text: string): Settings {
   let settings: unknown;
   try {
     const json = text.startsWith(BYTE_ORDER_MARK) ? text.slice(1) : text;
-    settings = parseJsonWithComments(json.trimEnd() || "{}");
+    settings = parseLeniently(json.trimEnd() || "{}");
   } catch (error) {
     const where = error instanceof MalformedJson && error.line
       ? ` at line ${error.line}`
@@ -73,6 +73,15 @@ export function parseSettings(text: string): Settings {
   }
   if (!isRecord(settings)) throw new UneditableFile("it is not a JSON object");
   return settings;
+}
+
+/** The plain parser is faster, and has no limit on the length of a string. */
+function parseLeniently(json: string): unknown {
+  try {
+    return parseJson(json);
+  } catch {
+    return parseJsonWithComments(json);
+  }
 }
 
 /** Whether `found` has just the fields of our flat object, in any order. */
