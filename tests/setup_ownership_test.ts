@@ -39,6 +39,7 @@ Deno.test("a hook that the user has adapted stays, and gets no second one", asyn
       "zenmux-usage hook 2>>/tmp/log || true",
       "~/bin/zenmux-usage hook || true",
       'zenmux-usage hook --account "$WORK" || true',
+      "zenmux-usage hook --api-key k || true",
       "sh -c 'zenmux-usage hook'",
       "deno run -RE jsr:@kotoyuuko/zenmux-usage@0.4.0 hook || true",
     ].map((command) => group(command)),
@@ -142,6 +143,11 @@ Deno.test("a file of ours that the user has edited stays", async () => {
       "opencode",
       HOOK_FILES.opencode,
       (text) => text.replace('{"command"', "{ command"),
+    ],
+    [
+      "pi",
+      HOOK_FILES.pi,
+      (text) => text.replace('"args":[', '$&"--api-key","k",'),
     ],
     ["codex", SKILL, (text) => `${text}Answer in French.\n`],
   ];

@@ -48,3 +48,8 @@ export function flagValues(args: string[], name: string): string[] {
     return arg === `--${name}` ? args[index + 1] ?? [] : [];
   });
 }
+
+/** No release writes a key, so a command that has one is the user's. */
+export function hasKeyFlag({ args }: Invocation): boolean {
+  return flagValues(args, "api-key").length > 0;
+}

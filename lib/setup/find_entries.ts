@@ -3,7 +3,7 @@ import type { Agent } from "../agents/agent.ts";
 import type { PlacedEntry, SettingsFormat } from "../agents/agent_setup.ts";
 import { UsageError } from "../errors.ts";
 import { recordOf } from "../json.ts";
-import { commandLine, flagValues, type Shell } from "./command_line.ts";
+import { commandLine, hasKeyFlag, type Shell } from "./command_line.ts";
 import { exitCodeFilter, STATUS_MESSAGE } from "./hook_settings.ts";
 import { hasComment, type JsonPath, valueAt } from "./json_text.ts";
 import { COMMAND_NAME } from "./launcher.ts";
@@ -107,8 +107,7 @@ function hasOwnFields(
  * line the user's.
  */
 function isOwnLine(line: string, found: FoundCommand): boolean {
-  // No release has put a key into the settings.
-  if (flagValues(found.args, "api-key").length > 0) return false;
+  if (hasKeyFlag(found)) return false;
   const isPlainName = found.command === COMMAND_NAME;
   // The plugin hides the shell's errors.
   const compared = isPlainName

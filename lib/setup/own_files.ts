@@ -1,6 +1,7 @@
 /** Our files for the agents and the skill, and how to recognise them. */
 import type { OwnFile } from "../agents/agent_setup.ts";
 import { recordOf } from "../json.ts";
+import { hasKeyFlag } from "./command_line.ts";
 import { COMMAND_NAME, type Invocation } from "./launcher.ts";
 import shipped from "./shipped_files.json" with { type: "json" };
 
@@ -56,9 +57,9 @@ export function isFromThisRelease(file: OwnFile, text: string): boolean {
 /** Whether all of the file is as one of our releases wrote it. */
 export function isOwnFile(file: OwnFile, text: string): boolean {
   const value = text.match(SETUP_LINE)?.[2] ?? PLAIN_SETUP;
-  if (![PLAIN_SETUP, setupText(invocationIn(text))].includes(value)) {
-    return false;
-  }
+  const invocation = invocationIn(text);
+  const hasOwnForm = [PLAIN_SETUP, setupText(invocation)].includes(value);
+  if (!hasOwnForm || hasKeyFlag(invocation)) return false;
   return isFromThisRelease(file, text) ||
     file.earlierFingerprints.includes(fingerprintOf(text));
 }
