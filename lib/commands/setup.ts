@@ -10,16 +10,14 @@ import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { statOf } from "../config/paths.ts";
 import { messageOf, UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
-import { safeMessage } from "../keys/redact.ts";
-import { plainText, quotedPath, shellWord } from "../plain_text.ts";
+import { plainText, quotedPath } from "../plain_text.ts";
 import { blocks, hanging, type Text } from "../render/text/layout.ts";
 import type { Io } from "../runtime/io.ts";
 import { withPermissions } from "../runtime/permissions.ts";
 import { applyChanges } from "../setup/apply_changes.ts";
 import { chooseLimits } from "../setup/choose_limits.ts";
 import { describeHook } from "../setup/describe_hook.ts";
-import { findHook, type Findings } from "../setup/find_hook.ts";
-import { agentFlags } from "../setup/hook_settings.ts";
+import { findHook } from "../setup/find_hook.ts";
 import { findLauncher, isRunFromRegistry } from "../setup/launcher.ts";
 import {
   type Change,
@@ -29,6 +27,7 @@ import {
 } from "../setup/plan_changes.ts";
 import {
   remarksOnAdapted,
+  remarksOnEarlierHook,
   remarksOnObstacle,
   remarksOnStatusLine,
 } from "../setup/remarks.ts";
@@ -159,7 +158,7 @@ async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
     ...warnings,
     ...remarksOnAdapted(subject),
     ...remarksOnStatusLine(subject, hook),
-    ...remarksOn(before, { agent, args: hook.args }),
+    ...remarksOnEarlierHook(before, { agent, args: hook.args }),
     adviceToRun("To check that it works", "zenmux-usage doctor"),
   ];
   io.print(blocks(
@@ -169,29 +168,6 @@ async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
     paragraphs(notes, io),
   ));
   return EXIT.ok;
-}
-
-/** What the user must still know or do, given what was there before. */
-function remarksOn(
-  { hook, plugin }: Findings,
-  { agent, args }: { agent: LoadedAgent; args: string[] },
-): Text[] {
-  const own = hook?.invocations.find(({ isOwn }) => isOwn);
-  const earlier = own?.args.filter((arg) => !agentFlags(agent).includes(arg))
-    .map(shellWord).join(" ");
-  const hasNewFlags = earlier && earlier !== args.map(shellWord).join(" ");
-  const remarks: Text[] = [];
-  if (hasNewFlags) {
-    remarks.push(safeMessage(`These earlier flags were replaced: ${earlier}`));
-  }
-  remarks.push(...agent.stepsAfterSetup);
-  if (plugin) {
-    remarks.push(adviceToRun(
-      "Our plugin is installed too, so the hook would run twice. To remove it",
-      plugin.removal,
-    ));
-  }
-  return remarks;
 }
 
 async function remove(agent: LoadedAgent, io: Io): Promise<number> {

@@ -1,10 +1,12 @@
-/** What `setup` tells the user about the things that it leaves alone. */
+/** What `setup` tells the user, besides what the hook will do. */
+import { adviceToRun } from "../advice.ts";
 import type { LoadedAgent } from "../agents/table.ts";
 import type { Env } from "../config/paths.ts";
 import { safeMessage } from "../keys/redact.ts";
-import { quotedPath } from "../plain_text.ts";
+import { quotedPath, shellWord } from "../plain_text.ts";
 import type { Text } from "../render/text/layout.ts";
 import { type Findings, obstacleTo } from "./find_hook.ts";
+import { agentFlags } from "./hook_settings.ts";
 import type { Invocation } from "./launcher.ts";
 import { isOwnSkill } from "./own_files.ts";
 import { readIfPossible } from "./settings_file.ts";
@@ -73,4 +75,27 @@ export function remarksOnStatusLine(
   const message = "Your own status line was left alone, so a pause will not " +
     `be shown there. To show it, add the output of: ${command}`;
   return [{ message, command }];
+}
+
+/** What the user must still know or do, given what was there before. */
+export function remarksOnEarlierHook(
+  { hook, plugin }: Findings,
+  { agent, args }: { agent: LoadedAgent; args: string[] },
+): Text[] {
+  const own = hook?.invocations.find(({ isOwn }) => isOwn);
+  const earlier = own?.args.filter((arg) => !agentFlags(agent).includes(arg))
+    .map(shellWord).join(" ");
+  const hasNewFlags = earlier && earlier !== args.map(shellWord).join(" ");
+  const remarks: Text[] = [];
+  if (hasNewFlags) {
+    remarks.push(safeMessage(`These earlier flags were replaced: ${earlier}`));
+  }
+  remarks.push(...agent.stepsAfterSetup);
+  if (plugin) {
+    remarks.push(adviceToRun(
+      "Our plugin is installed too, so the hook would run twice. To remove it",
+      plugin.removal,
+    ));
+  }
+  return remarks;
 }
