@@ -1,5 +1,4 @@
 /** What `doctor` finds in one command line that runs the hook. */
-import { isAbsolute } from "@std/path/is-absolute";
 import { join } from "@std/path/join";
 import type { LoadedAgent } from "../agents/table.ts";
 import { type Env, statOf } from "../config/paths.ts";
@@ -103,7 +102,7 @@ function commandFaults(
 
 function modeProblems({ command, isWrapped }: FoundInvocation): Problem[] {
   if (isWrapped || Deno.build.os === "windows") return [];
-  const info = isAbsolute(command) ? statOf(command) : null;
+  const info = command.includes("/") ? statOf(command) : null;
   if (!info?.isFile || (info.mode ?? 0) & 0o111) return [];
   return [problemFixedBy(`${command} is not executable`, {
     command: `chmod +x ${shellWord(command)}`,
