@@ -200,7 +200,7 @@ Deno.test("the fix of a bad flag keeps the good ones", async () => {
     ["--timeout soon", /--timeout cannot be "soon"/],
     ["--pi", /--pi/],
     ["90", /Unexpected argument/],
-    ["--base-url ftp://x", /--base-url/],
+    ["--base-url none", /--base-url/],
   ];
   for (const [typed, cause] of cases) {
     await using box = withCommand();
@@ -384,7 +384,7 @@ Deno.test("Codex must trust each of our entries as it is now", async () => {
 Deno.test("a fault in an adapted hook is mended in the file, and not by setup", async () => {
   await using box = withCommand();
   await box.run("setup claude --pause-at 90");
-  replaceIn(box, CLAUDE, " || true", " || true; scan");
+  replaceIn(box, CLAUDE, " hook ", " hook 2>>log ");
   await start(box)();
   assertEquals(await statusOf(box), "ok");
   replaceIn(box, CLAUDE, "--pause-at 90", "--pause-at x");
