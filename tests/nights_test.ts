@@ -20,9 +20,10 @@ async function playNight(seed, args) {
     a: quota(() => {
       const { used, resetsAt } = current();
       const short = [Math.min(used, 1), resetsAt - box.now];
-      return random.int(20) === 0
-        ? failure(503, "Down")
-        : success(subscription(box.now, short, [0.1, 3 * DAY]));
+      if (random.int(20) === 0) return failure(503, "Down");
+      const data = subscription(box.now, short, [0.1, 3 * DAY]);
+      data.quota_5_hour.max_flows = 100;
+      return success(data);
     }),
   });
   Object.assign(box.env, UNATTENDED);

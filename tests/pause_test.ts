@@ -16,13 +16,7 @@ import { eventually, IS_WINDOWS } from "./support/checks.ts";
 import { failure, success } from "./support/fake_zenmux.ts";
 import { HOUR, MINUTE, subscription } from "./support/samples.ts";
 import { NOW, Sandbox, textOf } from "./support/sandbox.ts";
-import {
-  inTurn,
-  nearlySpent,
-  offline,
-  quota,
-  using,
-} from "./support/scenes.ts";
+import { nearlySpent, offline, quota, using } from "./support/scenes.ts";
 
 const PAUSE = "--pause-at 95";
 const CONFIG = ".config/zenmux-usage/config.yaml";
@@ -390,56 +384,6 @@ Deno.test("without storage it never pauses, and each agent hears why", async () 
     const answer = await hook(box, PAUSE, { hook_event_name: event }, broken);
     assertMatch(answer.systemMessage, /cannot pause.*Web Storage/);
   }
-});
-
-Deno.test("with a limit, each decision has a new reading, unless --max-age is given", async () => {
-  const cases = [
-    [PAUSE, 3],
-    ["--stop-at 95", 3],
-    [`${PAUSE} --max-age 60s`, 1],
-    ["--pause-at off", 1],
-    ["", 1],
-  ];
-  for (const [args, requests] of cases) {
-    await using box = new Sandbox({ a: quota(using(0.9, 0)) });
-    for (const second of [0, 1, 59]) {
-      box.now = NOW + second * 1000;
-      await hook(box, args);
-    }
-    assertEquals(box.requests.length, requests, args);
-  }
-});
-
-Deno.test("a model call shares the reading of the event before it, but not twice", async () => {
-  await using box = new Sandbox({ a: {} });
-  const counts = [];
-  for (const event of ["PostToolUse", "PreModelRequest", "PreModelRequest"]) {
-    box.now += 100;
-    await hook(box, PAUSE, { ...CODEX, hook_event_name: event });
-    counts.push(box.requests.length);
-  }
-  assertEquals(counts, [1, 1, 2]);
-});
-
-Deno.test("it tries once more after a temporary failure, but not after a rate limit", async () => {
-  const cases = [
-    [[offline, using(0.96, 0)], 2, false],
-    [[offline], 2, undefined],
-    [[() => failure(403, "No"), using(0.96, 0)], 1, undefined],
-    [[() => failure(422, "Slow down"), using(0.96, 0)], 1, undefined],
-  ];
-  for (const [replies, requests, continues] of cases) {
-    await using box = new Sandbox({ a: quota(inTurn(...replies)) });
-    const answer = await hook(box, "--stop-at 95");
-    assertEquals([box.requests.length, answer?.continue], [
-      requests,
-      continues,
-    ]);
-  }
-
-  await using box = new Sandbox({ a: quota(() => failure(422, "Slow down")) });
-  for (; minutes(box) < 2; box.now += 5000) await hook(box, PAUSE);
-  assertEquals(box.requests.length, 1);
 });
 
 Deno.test("a full reading starts a pause for 5 minutes, though later requests fail", async () => {

@@ -1,7 +1,6 @@
 /**
  * One call of the hook: it reads the quota, may pause the agent, and answers.
  */
-import type { Monitor } from "../monitor/monitor.ts";
 import {
   type Cached,
   type CachedOptions,
@@ -20,6 +19,7 @@ import { type HookCall, isTypedPrompt } from "./hook_call.ts";
 import { Journal } from "./journal.ts";
 import { noteCall } from "./last_call.ts";
 import { type HookLimits, type LimitFlags, LiveLimits } from "./limits.ts";
+import { readForDecision } from "./read_quota.ts";
 import { watchedAt } from "./watched_accounts.ts";
 
 interface HookOptions extends CachedOptions {
@@ -54,8 +54,13 @@ export async function runHook(
   const limits = new LiveLimits(options.flags, { setup, env: io.env });
   const decides = mustDecide(call, limits.current, state) && store.works;
   if (decides) {
-    const maxAgeMs = options.maxAgeMs ?? freshAgeMs(call, state, io.now());
-    await readFresh(monitor, maxAgeMs, io);
+    const sharedMs = sharedAgeMs(call, state, io.now());
+    const { maxAgeMs } = options;
+    await readForDecision(monitor, {
+      limits: limits.current,
+      sharedMs,
+      maxAgeMs,
+    }, io);
   } else if (canTell(call)) await monitor.refresh();
   if (decides || canTell(call)) {
     await noteCall(call, { statuses: monitor.statuses() }, { store, io });
@@ -135,28 +140,14 @@ function mustDecide(
 }
 
 /**
- * How old a reading may be for a decision. A model call usually follows another
- * event at once, and shares its reading unless quota was spent in between.
+ * A model call usually follows another event at once. It then shares the
+ * reading of that event, unless quota was spent in between.
  */
-function freshAgeMs(
+function sharedAgeMs(
   call: HookCall,
   state: ConversationState,
   now: number,
 ): number {
   if (call.stage !== "model_call" || call.subtask) return 0;
   return Math.min(SECOND, now - (state.modelCallAt ?? 0));
-}
-
-/** Reads the quota for a decision, and tries once more if that just failed. */
-async function readFresh(
-  monitor: Monitor,
-  maxAgeMs: number,
-  io: Io,
-): Promise<void> {
-  await monitor.refresh(maxAgeMs);
-  const hasJustFailed = monitor.statuses().some((status) =>
-    status.error?.isTransient && status.error.kind !== "rate_limit" &&
-    io.now() - (status.askedAt + status.latencyMs) <= SECOND
-  );
-  if (hasJustFailed) await monitor.refresh(0);
 }

@@ -11,6 +11,7 @@ import { SECOND } from "../time.ts";
 import { inOrder } from "./in_order.ts";
 import {
   afterClockJump,
+  type AgeLimit,
   failedState,
   isDue,
   minIntervalOf,
@@ -47,7 +48,7 @@ interface MonitorOptions {
    * Gives the state from the cache, or `undefined` for a source that is not
    * cached.
    */
-  fromCache?(source: Source, maxAgeMs?: number): Promise<PollState> | undefined;
+  fromCache?(source: Source, maxAge?: AgeLimit): Promise<PollState> | undefined;
 }
 
 /**
@@ -74,17 +75,17 @@ export class Monitor {
 
   /**
    * Polls each account that is not in a cooldown, and gives those accounts'
-   * names. With `maxAgeMs`, a cached state is used only if it is younger than
-   * that. Spending has a cooldown of a minute, which `maxAgeMs` cannot shorten.
+   * names. With `maxAge`, a cached state is used only if it is younger than
+   * that. Spending has a cooldown of a minute, which `maxAge` cannot shorten.
    */
-  async refresh(maxAgeMs?: number): Promise<string[]> {
+  async refresh(maxAge?: AgeLimit): Promise<string[]> {
     const { accounts, concurrency } = this.selection;
     this.#now(); // This refresh deals with any clock jump so far.
     this.#hasJumped = false;
     const polls = inOrder(accounts, concurrency, async (account) => {
       const [wasPolled] = await Promise.all([
-        this.#poll({ account, subject: "quota" }, maxAgeMs),
-        this.#pollSpending(account, maxAgeMs),
+        this.#poll({ account, subject: "quota" }, maxAge),
+        this.#pollSpending(account, maxAge),
       ]);
       if (this.#needsCredit(account)) {
         await this.#poll({ account, subject: "credit" });
@@ -142,7 +143,7 @@ export class Monitor {
     return now;
   }
 
-  async #poll(source: Source, maxAgeMs?: number): Promise<boolean> {
+  async #poll(source: Source, maxAge?: AgeLimit): Promise<boolean> {
     const states = this.#states[source.subject];
     const now = this.#now();
     const known = states.get(source.account);
@@ -150,7 +151,7 @@ export class Monitor {
     const refusal = keyRefusal(source.account);
     const next = refusal
       ? failedState(failureOf(refusal), now)
-      : await (this.options.fromCache?.(source, maxAgeMs) ??
+      : await (this.options.fromCache?.(source, maxAge) ??
         this.#request(source));
     // A clock jump meanwhile must move the older states, and not this one.
     this.#now();
@@ -162,9 +163,9 @@ export class Monitor {
     return true;
   }
 
-  async #pollSpending(account: Account, maxAgeMs?: number): Promise<void> {
+  async #pollSpending(account: Account, maxAge?: AgeLimit): Promise<void> {
     if (budgetOf(account)) {
-      await this.#poll({ account, subject: "spending" }, maxAgeMs);
+      await this.#poll({ account, subject: "spending" }, maxAge);
     } else this.#states.spending.delete(account);
   }
 

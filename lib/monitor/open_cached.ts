@@ -50,14 +50,14 @@ export async function openCached(
     needsCredit: options.withCredit ? () => true : undefined,
     showsCredit: options.withCredit ?? !options.isForHook,
     freshMs: Math.max(maxAgeMs, timeoutMs),
-    fromCache: (source, strictAgeMs) =>
+    fromCache: (source, strictAge) =>
       pollCached(source, {
         store,
         timeoutMs,
         deadline: timeoutMs +
-          (strictAgeMs === undefined ? startedAt : io.steady()),
+          (strictAge === undefined ? startedAt : io.steady()),
         intervalMs: maxAgeMs,
-        strictAgeMs,
+        strictAge,
         // Without this, a status bar that cancels every run would never get a
         // new reading.
         onDue: io.stopRequest,

@@ -19,6 +19,7 @@ import { Lock } from "../store/lock.ts";
 import { digestOf, type WebStore } from "../store/web_store.ts";
 import {
   afterClockSetBack,
+  type AgeLimit,
   failedState,
   isDue,
   minIntervalOf,
@@ -51,7 +52,7 @@ interface Options {
   timeoutMs: number;
   deadline: number;
   /** An age limit in place of `intervalMs`. An older state is not accepted. */
-  strictAgeMs?: number;
+  strictAge?: AgeLimit;
   /** Called when the cached state is due, before the request or the wait. */
   onDue?(): void;
 }
@@ -61,7 +62,7 @@ export async function pollCached(
   options: Options,
   context: Context,
 ): Promise<PollState> {
-  const { store, strictAgeMs, deadline } = options;
+  const { store, strictAge, deadline } = options;
   const { now, steady } = context;
   // No reply depends on the account's name or its budget.
   const account = { ...source.account, name: undefined, budget: undefined };
@@ -74,11 +75,11 @@ export async function pollCached(
     return entry;
   }
   const first = read();
-  const maxAgeMs = strictAgeMs ?? options.intervalMs;
-  if (first && !isDue(first, now(), maxAgeMs)) return first;
+  const maxAge = strictAge ?? options.intervalMs;
+  if (first && !isDue(first, now(), maxAge)) return first;
 
   // Spending is always minutes late, so a newer figure is not worth a wait.
-  const acceptsOld = strictAgeMs === undefined || source.subject === "spending";
+  const acceptsOld = strictAge === undefined || source.subject === "spending";
   options.onDue?.();
   // Loading code would delay the renewal of the lease, so it comes before the
   // lock.

@@ -25,6 +25,9 @@ export interface PollState extends Observations {
   cooldownMs: number;
 }
 
+/** For how long an observation is reused, in ms. It may depend on its data. */
+export type AgeLimit = number | ((latest: Observation) => number);
+
 interface Intervals {
   /** The usual time between polls. Each rate limit in a row doubles it. */
   intervalMs?: number;
@@ -88,11 +91,12 @@ export function failedState(error: Failure, at: number): PollState {
 export function isDue(
   known: PollState,
   now: number,
-  maxAgeMs: number,
+  maxAge: AgeLimit,
 ): boolean {
   const { latest: { at, reading }, cooldownFrom, cooldownMs } = known;
   if (cooldownMs > 0 && now < cooldownFrom + cooldownMs) return false;
   const ageMs = Math.max(0, now - at);
+  const maxAgeMs = typeof maxAge === "number" ? maxAge : maxAge(known.latest);
   return ageMs >= maxAgeMs ||
     Boolean(reading?.windows.some((one) => hasReset(one, reading, ageMs)));
 }
