@@ -1,6 +1,7 @@
 /** Only a person lets an agent pass a limit. */
 import { assertEquals, assertMatch } from "@std/assert";
 import {
+  after,
   hook,
   interrupt,
   minutes,
@@ -76,6 +77,13 @@ Deno.test("a scheduled prompt is paused, but not the same words from a person", 
     await hook(box, PAUSE, promptAfter(box, ...rows));
     assertEquals(minutes(box), end, JSON.stringify(rows));
   }
+});
+
+Deno.test("a scheduled prompt is known although its row is written a moment later", async () => {
+  await using box = nearlySpent();
+  const write = after(box, 0, () => promptAfter(box, REPLY, FIRED));
+  await hook(box, PAUSE, promptAfter(box, REPLY), write);
+  assertEquals(minutes(box), 60);
 });
 
 Deno.test("in a program, a second prompt of the same session passes a stop", async () => {

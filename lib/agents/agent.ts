@@ -1,5 +1,6 @@
 /** What the hook needs to know of a coding agent. */
 import type { Env } from "../config/paths.ts";
+import type { Clock } from "../runtime/clock.ts";
 import type { AgentServer } from "./agent_server.ts";
 import type { AgentSetup } from "./agent_setup.ts";
 
@@ -75,7 +76,7 @@ export interface Agent {
   isRetry(input: AgentInput): boolean;
   driverOf(input: AgentInput): Driver;
   /** At a `prompt`: whether the agent made it, as for a task on a schedule. */
-  isAutomatic(input: AgentInput): boolean;
+  isAutomatic(input: AgentInput, clock: Clock): boolean | Promise<boolean>;
   /** The server that its model calls go to. */
   serverOf(input: AgentInput): AgentServer;
   /** Loads what only `setup` and `doctor` need. */

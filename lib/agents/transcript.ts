@@ -1,4 +1,5 @@
 /** Reads an agent's transcript, which has a JSON object on each line. */
+import { statOf } from "../config/paths.ts";
 import { recordOf } from "../json.ts";
 import { isGranted } from "../runtime/permissions.ts";
 
@@ -21,12 +22,16 @@ export function* readRows(
   }
 }
 
+export function isReadable(path: string): boolean {
+  return path !== "" && isGranted("read", path) &&
+    statOf(path)?.isFile === true;
+}
+
 function readPart(path: string, from: "start" | "end"): string {
+  if (!isReadable(path)) return "";
   try {
-    if (!path || !isGranted("read", path)) return "";
-    const { isFile, size } = Deno.statSync(path);
-    if (!isFile) return "";
     using file = Deno.openSync(path);
+    const { size } = file.statSync();
     const bytes = new Uint8Array(Math.min(size, MAX_BYTES));
     if (from === "end") file.seekSync(size - bytes.length, Deno.SeekMode.Start);
     const count = file.readSync(bytes) ?? 0;

@@ -35,7 +35,7 @@ export const command: Command<typeof FLAGS> = {
   run,
   async onUsageError(message, io) {
     const input = await io.stdin(SECOND);
-    const call = input && parseCall(input, io.optionalEnv);
+    const call = input && await parseCall(input, io);
     if (call) await reportProblem(new Error(message), call, io);
   },
 };
@@ -43,7 +43,7 @@ export const command: Command<typeof FLAGS> = {
 async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const input = flags.setup ? null : await io.stdin(flags.timeout);
   if (input === null) return await showSettings(flags, io);
-  const call = parseCall(input, io.optionalEnv);
+  const call = await parseCall(input, io);
   if (!call) return EXIT.ok;
   if (flags["tool-batches"] && isLeftToAnotherEvent(call)) return EXIT.ok;
   try {

@@ -2,9 +2,9 @@
 import type { Agent, AgentInput, Driver, Stage } from "../agents/agent.ts";
 import type { AgentServer } from "../agents/agent_server.ts";
 import { AGENTS } from "../agents/table.ts";
-import type { Env } from "../config/paths.ts";
 import { UsageError } from "../errors.ts";
 import { recordOf, textOf } from "../json.ts";
+import type { Io } from "../runtime/io.ts";
 
 /** One call of the hook. Nothing else of its input is kept. */
 export interface HookCall {
@@ -33,9 +33,12 @@ export interface HookCall {
 type Fields = AgentInput["fields"];
 
 /** Gives `null` for a program that only reads the settings of an agent. */
-export function parseCall(text: string, env: Env): HookCall | null {
+export async function parseCall(
+  text: string,
+  io: Io,
+): Promise<HookCall | null> {
   const fields = fieldsOf(text);
-  const input = { fields, env };
+  const input = { fields, env: io.optionalEnv };
   const conversation = textOf(fields.session_id);
   if (!conversation) {
     throw new UsageError(
@@ -57,7 +60,7 @@ export function parseCall(text: string, env: Env): HookCall | null {
     subtask,
     driver: agent.driverOf(input),
     isDriversPrompt: stage === "prompt" && !subtask &&
-      !agent.isAutomatic(input),
+      !await agent.isAutomatic(input, io),
     isCompacted: fields.source === "compact",
     hasOtherCause: stage === "refusal" && hasOtherCause(fields),
     readsStderr: fields.reads_stderr === true,

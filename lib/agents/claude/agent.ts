@@ -1,9 +1,13 @@
 import { textOf } from "../../json.ts";
 import { kindOf } from "../../keys/key_kinds.ts";
 import { providerOfHost, PROVIDERS } from "../../providers/table.ts";
+import type { Clock } from "../../runtime/clock.ts";
 import type { Agent, AgentInput } from "../agent.ts";
 import { type AgentServer, serverAt } from "../agent_server.ts";
-import { readRows } from "../transcript.ts";
+import { isReadable, readRows } from "../transcript.ts";
+
+/** Claude Code writes a row about 100 ms after it has started the hook. */
+const TRANSCRIPT_DELAY_MS = 200;
 
 export const CLAUDE: Agent = {
   name: "claude",
@@ -37,15 +41,23 @@ export const CLAUDE: Agent = {
   // in a session, and ends a hook that waits after a refusal.
   driverOf: ({ env }) =>
     env("CLAUDE_CODE_SESSION_ATTENDED") === "0" ? "program" : "terminal",
-  isAutomatic({ fields }) {
-    const prompt = textOf(fields.prompt);
-    // The end of a background task, and our own wake, start with this tag.
-    return prompt.startsWith("<task-notification>") ||
-      isScheduled(prompt, textOf(fields.transcript_path));
-  },
+  isAutomatic,
   serverOf,
   loadSetup: () => import("./setup.ts"),
 };
+
+async function isAutomatic(
+  { fields }: AgentInput,
+  clock: Clock,
+): Promise<boolean> {
+  const prompt = textOf(fields.prompt);
+  // The end of a background task, and our own wake, start with this tag.
+  if (prompt.startsWith("<task-notification>")) return true;
+  const transcript = textOf(fields.transcript_path);
+  if (!isReadable(transcript)) return false;
+  await clock.sleep(TRANSCRIPT_DELAY_MS);
+  return isScheduled(prompt, transcript);
+}
 
 /** A scheduled prompt has a row in the transcript, after the last reply. */
 function isScheduled(prompt: string, transcript: string): boolean {
