@@ -21,6 +21,8 @@ export interface CachedOptions extends AccountOptions {
    * without a plan, except by the hook.
    */
   withCredit?: boolean;
+  /** Whether a refused job depends on the reading, so it backs off less. */
+  isUrgent?: boolean;
 }
 
 export interface Cached {
@@ -58,6 +60,7 @@ export async function openCached(
           (strictAge === undefined ? startedAt : io.steady()),
         intervalMs: maxAgeMs,
         strictAge,
+        isUrgent: options.isUrgent,
         // Without this, a status bar that cancels every run would never get a
         // new reading.
         onDue: io.stopRequest,

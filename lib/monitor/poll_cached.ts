@@ -27,6 +27,7 @@ import {
   observe,
   parsePollState,
   type PollState,
+  withShortBackoff,
 } from "./poll_state.ts";
 
 const POLL_MS = 20;
@@ -53,6 +54,8 @@ interface Options {
   deadline: number;
   /** An age limit in place of `intervalMs`. An older state is not accepted. */
   strictAge?: AgeLimit;
+  /** Whether our own backoff after a rate limit is cut to a minute. */
+  isUrgent?: boolean;
   /** Called when the cached state is due, before the request or the wait. */
   onDue?(): void;
 }
@@ -68,11 +71,13 @@ export async function pollCached(
   const account = { ...source.account, name: undefined, budget: undefined };
   const name = `track:${await digestOf([source.subject, account])}`;
   if (source.account.provider === "anthropic") await upgradeEntry(store, name);
+  const adapted = (state: PollState) =>
+    options.isUrgent ? withShortBackoff(state, source) : state;
   function read(): PollState | null {
     const stored = parsePollState(store.read(name));
     const entry = afterClockSetBack(stored, now());
     if (entry && entry !== stored) store.write(name, entry);
-    return entry;
+    return entry && adapted(entry);
   }
   const first = read();
   const maxAge = strictAge ?? options.intervalMs;
@@ -94,7 +99,8 @@ export async function pollCached(
     const isUnderWay = attempt !== "acquired" && entry?.lastGood === null;
     if (isNew && !isUnderWay) return entry;
     if (attempt === "acquired" && (steady() < deadline || !store.works)) {
-      return await refresh(source, { ...options, name, entry }, context);
+      const next = await refresh(source, { ...options, name, entry }, context);
+      return adapted(next);
     }
     if (attempt === "busy" && entry && first && acceptsOld) return entry;
     if (steady() >= deadline) return entry ?? unanswered(now());

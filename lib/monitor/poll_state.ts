@@ -80,6 +80,19 @@ export function retryAfterOf({ error, reading }: Observation): number {
   return (error ?? reading)?.retryAfterMs ?? 0;
 }
 
+/**
+ * The state for a reader that cannot wait out our own backoff. It may ask once
+ * a minute, but no sooner than the server and the source allow.
+ */
+export function withShortBackoff(known: PollState, source: Source): PollState {
+  const leastMs = Math.max(
+    MINUTE,
+    retryAfterOf(known.latest),
+    minIntervalOf(source),
+  );
+  return { ...known, cooldownMs: Math.min(known.cooldownMs, leastMs) };
+}
+
 /** A state that holds only a failure, for an account that was not polled. */
 export function failedState(error: Failure, at: number): PollState {
   return nextState({ at, latencyMs: 0, reading: null, error });
