@@ -13,8 +13,8 @@ import {
 import { IS_WINDOWS } from "./support/checks.ts";
 import { failure, success } from "./support/fake_zenmux.ts";
 import { recipeWith } from "./support/manual.ts";
-import { HOUR, subscription } from "./support/samples.ts";
-import { Sandbox } from "./support/sandbox.ts";
+import { HOUR, MINUTE, subscription } from "./support/samples.ts";
+import { NOW, Sandbox } from "./support/sandbox.ts";
 import { nearlySpent, offline, quota, using } from "./support/scenes.ts";
 
 const PAUSE = "hook: {pause_at: 95}";
@@ -57,11 +57,11 @@ Deno.test("nothing but a spent window that resets in time wakes an agent", async
     "a bad config": [spent(undefined, "hook: [")],
     "quota left": [spent(always(using(0.99, 0)))],
     "a spent week": [spent(always(using(1, 1)))],
-    "no reading": [spent(offline)],
     "our key refused": [spent(() => failure(403, "No"))],
     "a ban": [spent(always({ ...using(1, 0), account_status: "banned" }))],
     "an outage": [spent(), error("529 Overloaded")],
     "the agent's key refused": [spent(), error("401 Invalid key")],
+    "the agent's key refused with 403": [spent(), error("403 Invalid API key")],
     "no credit": [spent(), error('402 {"type": "insufficient_credit"}')],
     "no connection": [spent(), { ...error("Lost"), error: "server_error" }],
     "a sub-task": [spent(), { agent_id: "sub" }],
@@ -200,4 +200,146 @@ Deno.test("a program on the Agent SDK is woken", async () => {
   await using box = spent();
   Object.assign(box.env, UNATTENDED);
   assertEquals([await refuse(box), minutes(box)], [WAKE, 60]);
+});
+
+Deno.test("a 403 is resumed if our own reading shows a spent window", async () => {
+  await using box = spent();
+  const fields = {
+    error: "authentication_failed",
+    last_assistant_message:
+      "Please run /login · API Error: 403 Key limit exceeded",
+  };
+  assertEquals([await refuse(box, fields), minutes(box)], [WAKE, 60]);
+});
+
+/** The window is at 90% in the first minute, and the next requests fail. */
+function failingUntil(end, fail) {
+  return spent((minute) =>
+    minute < 1 ? success(using(0.9, 0)) : minute < end ? fail() : null
+  );
+}
+
+async function incidents(box) {
+  const { stdout } = await box.run("doctor --json");
+  return JSON.parse(stdout).incidents.map(({ kind, reason }) =>
+    `${kind} ${reason}`
+  );
+}
+
+const rateLimited = () => failure(422, "Slow down");
+
+Deno.test("it keeps asking until a reading from after the refusal settles it", async () => {
+  const cases = [
+    [() => failure(503, "Down"), ""],
+    [offline, "--max-age 30m"],
+    [rateLimited, ""],
+    [rateLimited, "--max-age 0"],
+  ];
+  for (const [fail, args] of cases) {
+    await using box = failingUntil(5.5, fail);
+    await hook(box, args);
+    box.now += MINUTE;
+    const stdin = () => eventOf(REFUSAL);
+    const { code } = await box.run(`hook ${args}`, { stdin });
+    assertEquals([code, minutes(box)], [WAKE, 60], `${fail} ${args}`);
+    const failed = box.requests.filter(({ at }) =>
+      at > NOW && at < NOW + 5.5 * MINUTE
+    );
+    assertEquals(failed.length, fail === rateLimited ? 5 : 19);
+    assertEquals(await incidents(box), [
+      "refusal a: 5h spent, resets 12:52",
+      "resume a: 5h at 0%, 7d at 30%",
+    ]);
+  }
+});
+
+Deno.test("after a refusal it asks during our own long backoff, but obeys Retry-After", async () => {
+  const cases = [
+    [rateLimited, 60],
+    [() => failure(429, "Slow down", { "retry-after": "180" }), 180],
+  ];
+  for (const [fail, seconds] of cases) {
+    await using box = failingUntil(1.5, fail);
+    box.now += MINUTE;
+    await box.run("line --max-age 10m");
+    assertEquals(await refuse(box), WAKE);
+    assertEquals((box.requests[1].at - box.requests[0].at) / 1000, seconds);
+  }
+});
+
+Deno.test("it gives up after 5 minutes, and doctor still has the refusal", async () => {
+  await using box = failingUntil(Infinity, offline);
+  box.now += MINUTE;
+  assertEquals([await refuse(box), minutes(box)], [0, 6]);
+  assertEquals(await incidents(box), ["refusal a cannot be read (offline)"]);
+});
+
+Deno.test("a refusal is recorded even if it cannot be resumed, or the hook is killed", async () => {
+  await using warns = spent(undefined, "");
+  await refuse(warns);
+  assertEquals(await incidents(warns), ["refusal a: 5h spent, resets 12:52"]);
+
+  await using killed = spent();
+  const asked = Promise.withResolvers();
+  refuse(killed, {}, { fetch: () => (asked.resolve(), new Promise(() => {})) });
+  await asked.promise;
+  assertMatch((await incidents(killed)).join(), /^refusal .* was not read$/);
+});
+
+Deno.test("a job goes on if its window resets before it can be read", async () => {
+  await using box = spent((minute) =>
+    minute < 58 ? success(using(0.9, 0)) : minute < 61 ? offline() : null
+  );
+  await hook(box);
+  box.now += 58 * MINUTE;
+  assertEquals([await refuse(box), minutes(box)], [WAKE, 61]);
+});
+
+Deno.test("a prompt ends the asking too", async () => {
+  await using box = failingUntil(4, offline);
+  box.now += MINUTE;
+  const code = await refuse(
+    box,
+    {},
+    after(box, 2, () => hook(box, "", PROMPT)),
+  );
+  assertEquals([code, minutes(box)], [0, 2]);
+});
+
+Deno.test("offline, Codex waits for a reading at only one of its attempts", async () => {
+  await using box = spent(offline);
+  for (const attempt_number of [2, 3, 4, 5, 6]) {
+    const fields = {
+      hook_event_name: "PreModelRequest",
+      turn_id: "1",
+      attempt_number,
+    };
+    await hook(box, "", fields);
+  }
+  assertEquals(minutes(box), 5);
+});
+
+Deno.test("a storage that fails during the wait neither cancels the resume nor hides a later prompt", async () => {
+  const cases = [[10.1, null, WAKE, 60], [Infinity, null, WAKE, 60], [
+    12,
+    20,
+    0,
+    20,
+  ]];
+  for (const [failsUntil, promptAt, code, end] of cases) {
+    await using box = spent();
+    await hook(box, "", PROMPT);
+    const storage = () => {
+      const minute = (box.now - NOW) / MINUTE;
+      if (minute >= 10 && minute < failsUntil) {
+        throw new Error("disk I/O error");
+      }
+      return box.storage;
+    };
+    const clock = promptAt && after(box, promptAt, () => hook(box, "", PROMPT));
+    assertEquals([await refuse(box, {}, { ...clock, storage }), minutes(box)], [
+      code,
+      end,
+    ]);
+  }
 });

@@ -72,8 +72,8 @@ export interface Agent {
    * same names for their events, and other programs read their settings.
    */
   sent(input: AgentInput, stage: Stage): "yes" | "perhaps" | "no";
-  /** Whether the input is for a model call that repeats a failed one. */
-  isRetry(input: AgentInput): boolean;
+  /** At a `model_call`: how often this same call has failed before. */
+  failuresOf(input: AgentInput): number;
   driverOf(input: AgentInput): Driver;
   /** At a `prompt`: whether the agent made it, as for a task on a schedule. */
   isAutomatic(input: AgentInput, clock: Clock): boolean | Promise<boolean>;

@@ -13,7 +13,7 @@ export const OWN_INPUT = {
   canStop: true,
   showsStderr: false,
   sent: () => "yes",
-  isRetry: () => false,
+  failuresOf: () => 0,
   driverOf: ({ fields }) =>
     fields.is_unattended === true ? "nobody" : "terminal",
   isAutomatic: ({ fields }) => fields.is_typed === false,

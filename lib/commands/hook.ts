@@ -50,7 +50,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
     const options = { ...cachedOptions(flags), flags: limitsInFlags(flags) };
     const wakes = await runHook(call, options, io);
     // An agent that repeats the call takes any other code than 0 as a failure.
-    if (wakes && !call.isRetry) return EXIT.wake;
+    if (wakes && call.retryCount === 0) return EXIT.wake;
   } catch (error) {
     // People may install the plugin before they have an account.
     const hasNoAccount = error instanceof ConfigError &&

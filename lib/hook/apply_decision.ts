@@ -2,61 +2,38 @@
 import { jsonText } from "../plain_text.ts";
 import { useText } from "../render/hook.ts";
 import type { Io } from "../runtime/io.ts";
-import type { Conversation, ConversationState } from "./conversation.ts";
+import type { ConversationState } from "./conversation.ts";
 import {
   decide,
   type Decision,
   type FullWindow,
   type Mark,
   markOf,
+  refusingWindows,
   withoutPersonsMarks,
 } from "./decide.ts";
 import type { HookCall } from "./hook_call.ts";
-import type { Incident, Journal } from "./journal.ts";
+import { type HookRun, noteIncident, type Outcome } from "./hook_run.ts";
 import { fullWindowsText, pauseNotice } from "./messages.ts";
-import { Wait, type WaitOptions } from "./wait.ts";
+import { Wait } from "./wait.ts";
 
-export interface ApplyOptions extends Omit<WaitOptions, "isWanted"> {
-  call: HookCall;
-  conversation: Conversation;
-  /** The conversation's turn when the call began. */
-  turn: number;
-  journal: Journal;
-}
-
-export interface Outcome {
-  /** It is `null` if the wait was cancelled, and nobody reads the answer. */
-  decision: Decision | null;
-  hasWaited?: boolean;
-  /** Whether a refused job is to go on now. */
-  wakes?: boolean;
-}
-
-export async function applyDecision(
-  options: ApplyOptions,
-  io: Io,
-): Promise<Outcome> {
-  const { call, conversation } = options;
-  const first = decideNow(options);
+export async function applyDecision(run: HookRun, io: Io): Promise<Outcome> {
+  const first = decideNow(run);
   const outcome = first.action === "wait"
-    ? await pause(first, options, io)
+    ? await pause(first, run, io)
     : { decision: first };
-  const { action, windows = [] } = outcome.decision ?? {};
-  if (action === "stop") {
-    await note(options, "stop", fullWindowsText(windows));
+  if (outcome.decision?.action === "stop") {
+    const { windows } = outcome.decision;
+    await noteIncident(run, "stop", fullWindowsText(windows));
     // A sub-task's stop does not reach the user, so the main agent gets its
     // own.
-    if (!call.subtask) conversation.recordStop(windows.map(markOf));
-  } else if (
-    call.stage === "refusal" && first.action === "go_on" && windows.length > 0
-  ) {
-    await note(options, "refusal", fullWindowsText(windows));
+    if (!run.call.subtask) run.conversation.recordStop(windows.map(markOf));
   }
   return outcome;
 }
 
-function decideNow(
-  { call, conversation, cached, limits }: ApplyOptions,
+export function decideNow(
+  { call, conversation, statuses, limits }: HookRun,
   waitedMs?: number,
 ): Decision {
   const isRefused = call.stage === "refusal";
@@ -65,7 +42,7 @@ function decideNow(
   const isStopped = (state.stopMarks ?? []).length > 0;
   const canStop = call.agent.canStop && !isRefused;
   const situation = { marks, canStop, isRefused, isStopped, waitedMs };
-  return decide(cached.monitor.statuses(), limits.current, situation);
+  return decide(statuses(), limits.current, situation);
 }
 
 function marksFor(call: HookCall, state: ConversationState): Mark[] {
@@ -84,17 +61,15 @@ function hidesPrompts(call: HookCall, state: ConversationState): boolean {
 
 async function pause(
   first: Decision,
-  options: ApplyOptions,
+  run: HookRun,
   io: Io,
 ): Promise<Outcome> {
-  const { call, conversation, cached: { monitor } } = options;
+  const { call, conversation } = run;
   const isRefusal = call.stage === "refusal";
   const reason = fullWindowsText(first.windows);
-  const record = { startedAt: io.now(), isRefusal, reason };
-  // Nobody wants a job to go on after a new prompt, or in a closed session.
-  const isWanted = () => !isRefusal || conversation.state.turn === options.turn;
-  using wait = new Wait({ ...options, isWanted }, io);
-  await note(options, isRefusal ? "refusal" : "pause", reason);
+  const record = { startedAt: io.now(), isRefusal, reason, marks: [] };
+  using wait = new Wait(run, io);
+  if (!isRefusal) await noteIncident(run, "pause", reason);
   if (call.readsStderr) {
     // The footer that follows the notice must already show the pause.
     await wait.showPause(first.windows);
@@ -108,24 +83,23 @@ async function pause(
     const marks = mayInterrupt(call) ? marksOf(awaited, "interrupted") : [];
     conversation.recordPause({ ...record, marks });
     if (!await wait.untilNextReading(awaited)) {
-      await note(options, "interruption", reason);
+      await noteIncident(run, "interruption", reason);
       if (hidesPrompts(call, conversation.state)) {
         await conversation.markInterrupted();
       }
-      return { decision: null };
+      return { isCancelled: true };
     }
-    decision = decideNow(options, wait.waitedMs);
+    decision = decideNow(run, wait.waitedMs);
   }
 
-  const statuses = monitor.statuses();
-  const isStillSpent = statuses.some(({ spent }) => spent?.blocks);
-  if (isRefusal && (isStillSpent || !isWanted())) {
-    return { decision, hasWaited: true };
-  }
+  const isStillSpent = run.statuses().some((one) =>
+    refusingWindows(one).length > 0
+  );
+  if (isRefusal && isStillSpent) return { decision, hasWaited: true };
   const marks = isRefusal ? marksOf(awaited, "resumed") : [];
-  const isFirst = await conversation.endPause(marks);
+  const isFirst = await conversation.endPause(record, marks);
   if (isFirst && decision.action === "go_on") {
-    await note(options, "resume", statuses.map(useText).join());
+    await noteIncident(run, "resume", run.statuses().map(useText).join());
   }
   return { decision, hasWaited: true, wakes: isRefusal && isFirst };
 }
@@ -138,12 +112,4 @@ function mayInterrupt(call: HookCall): boolean {
 
 function marksOf(windows: FullWindow[], kind: Mark["kind"]): Mark[] {
   return windows.map((window) => ({ ...markOf(window), kind }));
-}
-
-function note(
-  { call, journal }: ApplyOptions,
-  kind: Incident["kind"],
-  reason: string,
-): Promise<void> {
-  return journal.add({ agent: call.agent.name, kind, reason });
 }

@@ -75,6 +75,12 @@ export class Conversation {
     return isState(stored) ? stored : NEW_STATE;
   }
 
+  /** Whether this turn is known to be over. A failed read is no evidence. */
+  hasLeft(turn: number): boolean {
+    const stored = this.options.store.read(this.names.state);
+    return isState(stored) && stored.turn !== turn;
+  }
+
   get #pause(): PauseRecord | undefined {
     const stored = this.options.store.read(this.names.pause);
     return isPauseRecord(stored) ? stored : undefined;
@@ -135,10 +141,14 @@ export class Conversation {
    * Notes the end of the pause, and adds these marks. Of the calls that have
    * waited together, only the first does so, and gets `true`.
    */
-  endPause(marks: Mark[]): Promise<boolean> {
+  endPause(pause: PauseRecord, marks: Mark[]): Promise<boolean> {
     return this.#locked(() => {
-      const pause = this.#pause;
-      if (!pause || pause.endedAt !== undefined) return false;
+      const stored = this.#pause;
+      // If the storage has lost the record, a refused job must still go on.
+      const isOpen = stored
+        ? stored.endedAt === undefined || stored.endedAt < pause.startedAt
+        : pause.isRefusal;
+      if (!isOpen) return false;
       this.#addMarks(marks);
       this.recordPause({ ...pause, endedAt: this.options.clock.now() });
       return true;

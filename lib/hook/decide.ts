@@ -115,6 +115,11 @@ export function markOf({ kind, status, window, percent }: FullWindow): Mark {
   };
 }
 
+/** The windows because of which the provider refuses calls. */
+export function refusingWindows({ windows }: AccountStatus): WindowStatus[] {
+  return windows.filter(({ kind, blocks }) => kind === "plan" && blocks);
+}
+
 export function withoutPersonsMarks(marks: Mark[]): Mark[] {
   return marks.filter(({ kind }) => kind === "resumed");
 }

@@ -23,8 +23,11 @@ export interface HookCall {
   hasOtherCause: boolean;
   /** Whether the agent shows a line of JSON on stderr while the hook runs. */
   readsStderr: boolean;
-  /** Whether the call repeats a failed one, which then needs no wake. */
-  isRetry: boolean;
+  /**
+   * It is above 0 if the agent repeats a failed call by itself. That call needs
+   * no wake, and the cause of its failure is not known.
+   */
+  retryCount: number;
   /** Whether `agent` is surely right. Two agents may send the same input. */
   isAgentCertain: boolean;
   server: AgentServer;
@@ -51,11 +54,11 @@ export async function parseCall(
   if (!sender) return null;
   const { agent, stage, isCertain } = sender;
   const subtask = textOf(fields.agent_id) || undefined;
-  const isRetry = stage === "model_call" && agent.isRetry(input);
+  const retryCount = stage === "model_call" ? agent.failuresOf(input) : 0;
   return {
     agent,
     event,
-    stage: isRetry ? "refusal" : stage,
+    stage: retryCount > 0 ? "refusal" : stage,
     conversation,
     subtask,
     driver: agent.driverOf(input),
@@ -64,7 +67,7 @@ export async function parseCall(
     isCompacted: fields.source === "compact",
     hasOtherCause: stage === "refusal" && hasOtherCause(fields),
     readsStderr: fields.reads_stderr === true,
-    isRetry,
+    retryCount,
     isAgentCertain: isCertain,
     server: agent.serverOf(input),
   };
@@ -119,17 +122,23 @@ function findSender(
   );
 }
 
+/** Vendors refuse a call with one of these statuses when quota is spent. */
+const QUOTA_STATUSES = ["402", "403", "429"];
+const QUOTA_WORDS = /quota|budget|usage limit/i;
+/** These causes come with the same statuses, and no reset ends them. */
+const OTHER_CAUSES =
+  /insufficient_credit|reject_no_credit|invalid.{0,10}(key|token)|moderation/i;
+
 /**
- * Whether the call failed for another reason than spent quota. Spent quota
- * gives HTTP 402 or 429, but so does missing credit.
+ * Whether the error clearly names another cause than spent quota. If it does
+ * not, our own reading decides.
  */
 function hasOtherCause(fields: Fields): boolean {
   const error = textOf(fields.error_details) ||
     textOf(fields.last_assistant_message);
+  if (OTHER_CAUSES.test(error)) return true;
+  if (QUOTA_WORDS.test(error)) return false;
   const status = error.match(/\b[45]\d\d\b/)?.[0];
-  if (status) {
-    return status !== "402" && status !== "429" ||
-      /insufficient_credit|reject_no_credit/.test(error);
-  }
+  if (status) return !QUOTA_STATUSES.includes(status);
   return !["", "unknown", "rate_limit"].includes(textOf(fields.error));
 }

@@ -9,6 +9,12 @@ const INCIDENTS = "incidents";
 const MAX_INCIDENTS = 20;
 const KEEP_MS = 100 * DAY;
 
+/**
+ * The reason of a refusal until more is known. The agent may end the hook at
+ * any time, so a refusal is recorded at once, and replaced later.
+ */
+export const NOT_READ = "a model call was refused, and the quota was not read";
+
 export interface Incident {
   /** The local time. */
   at: number;
@@ -29,17 +35,26 @@ export class Journal {
     return Array.isArray(stored) ? stored.filter(isIncident) : [];
   }
 
-  /** Parallel tools, and a loop of stopped runs, leave only one entry. */
-  add(incident: Omit<Incident, "at">): Promise<void> {
+  /**
+   * Parallel tools, and a loop of stopped runs, leave only one entry. An update
+   * replaces the agent's last refusal that was not read.
+   */
+  add(
+    incident: Omit<Incident, "at">,
+    { isUpdate = false } = {},
+  ): Promise<void> {
     const { store, clock } = this;
     return withLock(store, { subject: INCIDENTS, clock }, () => {
       const others = this.incidents();
+      const draft = others.findLastIndex(({ agent, reason }) =>
+        agent === incident.agent && reason === NOT_READ
+      );
+      if (isUpdate && draft !== -1) others.splice(draft, 1);
       const last = others.at(-1);
       const isRepeat = last?.agent === incident.agent &&
         last.kind === incident.kind && last.reason === incident.reason;
-      if (isRepeat) return;
-      const all = [...others, { at: clock.now(), ...incident }];
-      store.write(INCIDENTS, all.slice(-MAX_INCIDENTS), KEEP_MS);
+      if (!isRepeat) others.push({ at: clock.now(), ...incident });
+      store.write(INCIDENTS, others.slice(-MAX_INCIDENTS), KEEP_MS);
     });
   }
 }

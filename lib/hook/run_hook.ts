@@ -16,10 +16,12 @@ import { applyDecision } from "./apply_decision.ts";
 import { canTell, composeAnswer, type Listener } from "./compose_answer.ts";
 import { Conversation, type ConversationState } from "./conversation.ts";
 import { type HookCall, isTypedPrompt } from "./hook_call.ts";
+import type { HookRun, Outcome } from "./hook_run.ts";
 import { Journal } from "./journal.ts";
 import { noteCall } from "./last_call.ts";
 import { type HookLimits, type LimitFlags, LiveLimits } from "./limits.ts";
 import { readForDecision } from "./read_quota.ts";
+import { answerRefusal } from "./refusal.ts";
 import { watchedAt } from "./watched_accounts.ts";
 
 interface HookOptions extends CachedOptions {
@@ -37,12 +39,13 @@ export async function runHook(
   const conversation = await Conversation.open(call, { store, clock: io });
   await startTurn(call, { conversation, journal });
   if (call.stage === "end") return false;
-  const { state } = conversation;
+  const { turn } = conversation.state;
 
   const cached = await openCached({
     ...options,
     ...watchedAt(call.server),
     store,
+    isUrgent: call.stage === "refusal",
   }, io);
   const { monitor, selection } = cached;
   if (call.stage === "footer") {
@@ -52,43 +55,50 @@ export async function runHook(
 
   const { setup } = selection;
   const limits = new LiveLimits(options.flags, { setup, env: io.env });
-  const decides = mustDecide(call, limits.current, state) && store.works;
-  if (decides) {
-    const sharedMs = sharedAgeMs(call, state, io.now());
-    const { maxAgeMs } = options;
-    await readForDecision(monitor, {
-      limits: limits.current,
-      sharedMs,
-      maxAgeMs,
-    }, io);
-  } else if (canTell(call)) await monitor.refresh();
-  if (decides || canTell(call)) {
-    await noteCall(call, { statuses: monitor.statuses() }, { store, io });
+  const statuses = () => monitor.statuses();
+  const run = { call, conversation, turn, journal, cached, limits, statuses };
+  if (selection.accounts.length === 0) {
+    if (canTell(call)) await noteCall(call, { statuses: [] }, { store, io });
+    return false;
   }
-  if (selection.accounts.length === 0) return false;
-
-  const known = { call, conversation, journal, cached, limits };
-  // The storage may have failed since `decides` was decided.
-  const outcome = decides && store.works
-    ? await applyDecision({ ...known, turn: state.turn }, io)
-    : undefined;
-  if (outcome?.decision === null) return false;
+  const outcome = call.stage === "refusal"
+    ? await answerRefusal(run, io)
+    : await readAndDecide(run, options.maxAgeMs, io);
+  if (outcome.isCancelled) return false;
   if (call.stage === "model_call" && !call.subtask) {
     conversation.noteModelCall();
   }
 
   const facts = {
     limits: limits.current,
-    statuses: monitor.statuses(),
-    decision: outcome?.decision,
+    statuses: statuses(),
+    decision: outcome.decision,
     pause: canTell(call) ? await conversation.takeEndedPause() : undefined,
     warnings: setup.hookWarnings,
   };
   const compose = (to: Listener) => composeAnswer(to, facts);
   // A pause prints spaces, and those alone would be no JSON.
-  const ifSilent = outcome?.hasWaited ? "{}\n" : "";
+  const ifSilent = outcome.hasWaited ? "{}\n" : "";
   await answer(call, { store, selection, compose, ifSilent }, io);
-  return outcome?.wakes ?? false;
+  return outcome.wakes ?? false;
+}
+
+async function readAndDecide(
+  run: HookRun,
+  maxAgeMs: number | undefined,
+  io: Io,
+): Promise<Outcome> {
+  const { call, conversation: { state }, cached: { monitor, store } } = run;
+  const limits = run.limits.current;
+  const decides = mustDecide(call, limits, state) && store.works;
+  if (!decides && !canTell(call)) return {};
+  if (decides) {
+    const sharedMs = sharedAgeMs(call, state, io.now());
+    await readForDecision(monitor, { limits, sharedMs, maxAgeMs }, io);
+  } else await monitor.refresh();
+  await noteCall(call, { statuses: run.statuses() }, { store, io });
+  // The storage may have failed meanwhile.
+  return decides && store.works ? await applyDecision(run, io) : {};
 }
 
 async function startTurn(
@@ -128,12 +138,6 @@ function mustDecide(
       return true;
     case "model_call":
       return call.subtask !== undefined || !state.hasTypedPrompt;
-    case "refusal": {
-      // A sub-task's wake would go to the main agent.
-      const cannotWake = call.agent.resumes === "while_open" &&
-        (call.driver === "nobody" || call.subtask !== undefined);
-      return pauseAt !== null && !call.hasOtherCause && !cannotWake;
-    }
     default:
       return false;
   }

@@ -1,22 +1,14 @@
 /** The waiting of a pause, and all that can cut it short. */
-import type { Cached } from "../monitor/open_cached.ts";
 import { PauseMarker } from "../monitor/pause_marker.ts";
 import { waitForPoll } from "../monitor/wait_for_poll.ts";
 import { lastReset } from "../quota/gate.ts";
 import type { Io } from "../runtime/io.ts";
 import { SECOND } from "../time.ts";
 import type { FullWindow } from "./decide.ts";
-import type { LiveLimits } from "./limits.ts";
+import type { HookRun } from "./hook_run.ts";
 
 /** How often a pause looks at its agent and at the config. */
 const CHECK_INTERVAL = 5 * SECOND;
-
-export interface WaitOptions {
-  cached: Cached;
-  limits: LiveLimits;
-  /** It is asked each second. The wait is cancelled when it gives `false`. */
-  isWanted(): boolean;
-}
 
 export class Wait implements Disposable {
   readonly #startedAt: number;
@@ -25,8 +17,8 @@ export class Wait implements Disposable {
   #checkedAt: number;
   #isCancelled = false;
 
-  constructor(private readonly options: WaitOptions, private readonly io: Io) {
-    const { selection, store } = options.cached;
+  constructor(private readonly run: HookRun, private readonly io: Io) {
+    const { selection, store } = run.cached;
     this.#startedAt = this.#checkedAt = io.steady();
     this.#signal = io.stopRequest().then(() => this.#isCancelled = true);
     this.#markers = selection.accounts
@@ -46,15 +38,32 @@ export class Wait implements Disposable {
     const awaited = windows.map(({ status }) => ({ ...status, clearsAt }));
     await this.showPause(windows);
     const step = { awaited, onTick: () => this.#tick(windows) };
-    const poll = waitForPoll(this.options.cached.monitor, step, this.io);
-    await Promise.race([this.#signal, poll]);
-    return !this.#isCancelled;
+    const poll = waitForPoll(this.run.cached.monitor, step, this.io);
+    return await this.#finish(poll);
+  }
+
+  /** Waits so long, or less if something changes. Gives `false` likewise. */
+  sleep(ms: number): Promise<boolean> {
+    return this.#finish(this.run.cached.monitor.wait(ms, () => this.#tick([])));
+  }
+
+  async #finish(step: Promise<void>): Promise<boolean> {
+    await Promise.race([this.#signal, step]);
+    this.run.cached.store.retry();
+    return !this.#isCancelled && this.#isWanted();
+  }
+
+  /** Nobody wants a refused job to go on after a new prompt, or `/clear`. */
+  #isWanted(): boolean {
+    const { call, conversation, turn } = this.run;
+    return call.stage !== "refusal" || !conversation.hasLeft(turn);
   }
 
   /** Gives `true` if there is a reason not to wait for the next poll. */
   async #tick(windows: FullWindow[]): Promise<boolean> {
-    const { io, options } = this;
-    if (!options.isWanted()) this.#isCancelled = true;
+    const { io, run } = this;
+    run.cached.store.retry();
+    if (!this.#isWanted()) this.#isCancelled = true;
     if (this.#isCancelled) return true;
     if (io.steady() - this.#checkedAt < CHECK_INTERVAL) return false;
     this.#checkedAt = io.steady();
@@ -66,7 +75,7 @@ export class Wait implements Disposable {
       return true;
     }
     await this.showPause(windows);
-    return await options.limits.reload();
+    return await run.limits.reload();
   }
 
   /** Lets `line` show the pause for the next few seconds. */

@@ -36,7 +36,7 @@ export const CLAUDE: Agent = {
     // Codex sends the same input when a session starts.
     return stage === "start" && !env("CLAUDECODE") ? "perhaps" : "yes";
   },
-  isRetry: () => false,
+  failuresOf: () => 0,
   // A plain `claude -p` looks like any other program. It sends only one prompt
   // in a session, and ends a hook that waits after a refusal.
   driverOf: ({ env }) =>

@@ -20,8 +20,8 @@ export const CODEX: Agent = {
   sent: ({ fields }, stage) =>
     "turn_id" in fields || stage === "model_call" ? "yes" : "no",
   // Codex has no event for a failed call, but it repeats that call.
-  isRetry: ({ fields: { attempt_number: attempt } }) =>
-    typeof attempt === "number" && attempt > 1,
+  failuresOf: ({ fields: { attempt_number: attempt } }) =>
+    typeof attempt === "number" ? attempt - 1 : 0,
   driverOf({ fields }) {
     // The first row of the transcript says how the session was started.
     const [first] = readRows(textOf(fields.transcript_path), "start");

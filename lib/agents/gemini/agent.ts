@@ -23,7 +23,7 @@ export const GEMINI: Agent = {
     stage !== "start" || "timestamp" in fields && env("GEMINI_SESSION_ID")
       ? "yes"
       : "no",
-  isRetry: () => false,
+  failuresOf: () => 0,
   // It gives no sign of a run without a person.
   driverOf: () => "terminal",
   isAutomatic: () => false,
