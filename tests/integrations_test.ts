@@ -93,7 +93,8 @@ function fakePi() {
     shown: [],
     stops: 0,
     emit: (name, event = {}) => handlers[name](event, ctx),
-    async prompt() {
+    async prompt(source = "interactive") {
+      agent.emit("input", { source });
       const result = await agent.emit("before_agent_start", {
         prompt: "PRIVATE",
       });
@@ -114,7 +115,7 @@ function fakePi() {
   return agent;
 }
 
-function fakeOpencode() {
+function fakeOpencode(...args) {
   const provider = { options: { baseURL: "https://gw.invalid" }, models: {} };
   const providers = [{ id: "mine", ...provider }];
   const model = { providerID: "mine" };
@@ -125,17 +126,20 @@ function fakeOpencode() {
     },
     session: {
       abort: () => Promise.resolve(agent.stops++),
-      promptAsync: () => Promise.resolve(agent.wakes++),
+      promptAsync: (request) => Promise.resolve(agent.wakes.push(request)),
     },
     config: { providers: () => Promise.resolve({ data: { providers } }) },
   };
+  const { argv } = process;
+  process.argv = ["bun", "opencode", ...args];
   const hooks = ZenMuxUsage({ client });
+  process.argv = argv;
   const input = { sessionID: "one", args: "PRIVATE", provider, model };
   const agent = {
     events: ["chat.message", "tool.execute.after"],
     shown: [],
     stops: 0,
-    wakes: 0,
+    wakes: [],
     hooks,
     modelCall: () => hooks["chat.params"](input),
     async refuse() {
@@ -143,7 +147,7 @@ function fakeOpencode() {
       const waiting = agent.emit("session.error", { ...input, error });
       agent.emit("session.idle");
       await waiting;
-      return agent.wakes > 0;
+      return agent.wakes.length > 0;
     },
     type: () => agent.emit("session.created", { info: { id: "two" } }),
     emit: (type, properties = input) =>
@@ -151,7 +155,7 @@ function fakeOpencode() {
     async prompt() {
       const parts = [{ id: "prt_1", text: "PRIVATE" }];
       await hooks["chat.message"](input, {
-        message: { id: "msg_1", model },
+        message: { id: "msg_1", model, agent: "build", system: "Be brief" },
         parts,
       });
       return parts[1]?.text;
@@ -363,4 +367,80 @@ test("opencode repeats its notice until the pause ends", async () => {
   assertEquals([...new Set(agent.shown.splice(0))], ["Pausing"]);
   await new Promise((resolve) => setTimeout(resolve, 50));
   assertEquals(agent.shown, []);
+});
+
+test("pi: a compaction is paused or stopped, unless a person asked for it", async () => {
+  using command = new FakeCommand(answering(STOP));
+  const agent = fakePi();
+  const compact = (reason) => agent.emit("session_before_compact", { reason });
+  assertEquals(await compact("manual"), undefined);
+  assertEquals([await compact("threshold"), agent.stops], [
+    { cancel: true },
+    1,
+  ]);
+  // pi compacts between a typed prompt and the start of its job.
+  agent.emit("input", { source: "interactive" });
+  assertEquals(await compact("threshold"), undefined);
+  assertEquals(command.inputs.map((input) => input.hook_event_name), [
+    "session_before_compact",
+  ]);
+});
+
+test("pi: a prompt from an extension is not typed", async () => {
+  using command = new FakeCommand(answering({}));
+  const agent = fakePi();
+  await agent.prompt("extension");
+  await agent.prompt();
+  assertEquals(command.inputs.map(({ is_typed }) => is_typed), [false, true]);
+});
+
+test("opencode: a run is unattended after flags, and when it attaches to a server", async () => {
+  const permission = [{ permission: "question", action: "deny", pattern: "*" }];
+  const cases = [
+    [["--log-level", "ERROR", "run", "Job"], {}, true],
+    [["serve"], { permission }, true],
+    [["serve"], {}, false],
+    [[], {}, false],
+  ];
+  for (const [args, info, isUnattended] of cases) {
+    using command = new FakeCommand(answering({}));
+    const agent = fakeOpencode(...args);
+    agent.emit("session.created", { info: { id: "one", ...info } });
+    await agent.prompt();
+    const [{ is_unattended, is_typed }] = command.inputs;
+    assertEquals([is_unattended, is_typed], [isUnattended, !isUnattended]);
+  }
+});
+
+test("opencode: in a server, only a session's own end or /undo cancels its resume", async () => {
+  const revert = { messageID: "msg_1" };
+  const cases = [
+    ["session.created", { id: "two" }, true],
+    ["session.deleted", { id: "two" }, true],
+    ["session.updated", { id: "two", revert }, true],
+    ["session.updated", { id: "one" }, true],
+    ["session.updated", { id: "one", revert }, false],
+    ["session.deleted", { id: "one" }, false],
+  ];
+  for (const [type, info, wakes] of cases) {
+    using command = new FakeCommand(
+      "echo > waiting; for _ in $(seq 200); do [ -e reset ] && exit 9; sleep 0.05; done",
+    );
+    const agent = fakeOpencode("serve");
+    const refusal = agent.refuse();
+    await eventually(() => command.read("waiting"));
+    agent.emit(type, { info });
+    Deno.writeTextFileSync(`${command.folder}/reset`, "");
+    assertEquals(await refusal, wakes, `${type} ${JSON.stringify(info)}`);
+  }
+});
+
+test("opencode: a resume keeps the message's agent, model and system", async () => {
+  using _command = new FakeCommand("exit 9");
+  const agent = fakeOpencode();
+  await agent.prompt();
+  await agent.refuse();
+  const model = { providerID: "mine" };
+  const body = { agent: "build", model, system: "Be brief", parts: [] };
+  assertEquals(agent.wakes, [{ path: { id: "one" }, body }]);
 });

@@ -9,6 +9,7 @@ export const PI: Agent = {
     before_agent_start: "prompt",
     turn_end: "after_tools",
     before_provider_request: "model_call",
+    session_before_compact: "model_call",
     turn_failed: "refusal",
     footer: "footer",
   },
