@@ -168,6 +168,12 @@ Deno.test("the hook loads no code of setup or doctor", () => {
   assertEquals([...loaded].filter(isForSetup), []);
 });
 
+Deno.test("only lib/path.ts imports @std/path, which would slow the start", () => {
+  const paths = [...IMPORTS.keys()].filter((path) => path.startsWith("lib/"));
+  const importers = paths.filter((path) => read(path).includes('"@std/path'));
+  assertEquals(importers, ["lib/path.ts"]);
+});
+
 Deno.test("data from outside does not become any", () => {
   const paths = [...IMPORTS.keys()].filter((path) => path.startsWith("lib/"));
   assertEquals(paths.filter((path) => /\bObject\(/.test(read(path))), []);

@@ -1,11 +1,11 @@
 /** The folders that several agents find in the same way. */
-import { join } from "@std/path/join";
 import {
   type Env,
   failWithoutHome,
   homeFolder,
   statOf,
 } from "../config/paths.ts";
+import { join } from "../path.ts";
 
 export const PLUGIN_ID = "zenmux-quota@zenmux-usage";
 

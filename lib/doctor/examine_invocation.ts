@@ -1,7 +1,7 @@
 /** What `doctor` finds in one command line that runs the hook. */
-import { join } from "@std/path/join";
 import type { LoadedAgent } from "../agents/table.ts";
 import { type Env, statOf } from "../config/paths.ts";
+import { join } from "../path.ts";
 import { shellWord } from "../plain_text.ts";
 import type { Problem } from "../render/doctor.ts";
 import { roundSpan } from "../render/text/time.ts";

@@ -1,7 +1,7 @@
 /** Whether an agent that asks before it runs a hook has the user's trust. */
-import { join } from "@std/path/join";
 import type { AgentFolder, Trust } from "../agents/agent_setup.ts";
 import type { LastCall } from "../hook/last_call.ts";
+import { join } from "../path.ts";
 import type { Problem } from "../render/doctor.ts";
 import { identityOf } from "../setup/find_entries.ts";
 import type { FoundHook } from "../setup/find_hook.ts";

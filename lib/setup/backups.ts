@@ -1,8 +1,6 @@
 /** The copies that `setup` keeps of a file before it changes it. */
-import { basename } from "@std/path/basename";
-import { dirname } from "@std/path/dirname";
-import { join } from "@std/path/join";
 import { statOf } from "../config/paths.ts";
+import { basename, dirname, join } from "../path.ts";
 import { isoTime } from "../time.ts";
 import { makeFile } from "./make_files.ts";
 import { readIfPossible } from "./settings_file.ts";

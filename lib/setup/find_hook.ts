@@ -1,5 +1,4 @@
 /** Finds our hook in an agent's files: in its settings, or in our plugin. */
-import { join } from "@std/path/join";
 import type {
   AgentFolder,
   Obstacle,
@@ -8,6 +7,7 @@ import type {
 } from "../agents/agent_setup.ts";
 import type { LoadedAgent } from "../agents/table.ts";
 import { type Env, statOf } from "../config/paths.ts";
+import { join } from "../path.ts";
 import {
   type EntryOptions,
   findEntries,

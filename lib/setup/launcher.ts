@@ -1,7 +1,6 @@
 /** How an agent can start this command, whatever its PATH is. */
-import { dirname } from "@std/path/dirname";
-import { join } from "@std/path/join";
 import { absolutePath, type Env, statOf } from "../config/paths.ts";
+import { dirname, join } from "../path.ts";
 import { ownShim, pathFolders } from "../runtime/installation.ts";
 import { isGranted } from "../runtime/permissions.ts";
 

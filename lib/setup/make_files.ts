@@ -1,6 +1,6 @@
 /** Makes files and folders that belong to the right user. */
-import { dirname } from "@std/path/dirname";
 import { statOf } from "../config/paths.ts";
+import { dirname } from "../path.ts";
 import { quotedPath } from "../plain_text.ts";
 import { writeAll } from "../runtime/context.ts";
 

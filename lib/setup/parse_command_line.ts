@@ -1,5 +1,5 @@
 /** Finds our command in a command line from an agent's settings. */
-import { basename } from "@std/path/basename";
+import { basename } from "../path.ts";
 import type { Invocation } from "./launcher.ts";
 
 export interface FoundCommand extends Invocation {

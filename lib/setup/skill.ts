@@ -1,7 +1,7 @@
 /** Where the skill is, and who uses it. */
-import { join } from "@std/path/join";
 import type { LoadedAgent } from "../agents/table.ts";
 import { type Env, realPath } from "../config/paths.ts";
+import { join } from "../path.ts";
 import { findHook } from "./find_hook.ts";
 
 export function skillFileOf(agent: LoadedAgent, env: Env): string {

@@ -1,9 +1,7 @@
 /** Writes the changes of `setup`, so that a failure leaves each file whole. */
-import { basename } from "@std/path/basename";
-import { dirname } from "@std/path/dirname";
-import { join } from "@std/path/join";
 import { realPath, statOf } from "../config/paths.ts";
 import { type Permission, systemReason } from "../errors.ts";
+import { basename, dirname, join } from "../path.ts";
 import {
   backupFolderOf,
   hideFromGit,

@@ -1,8 +1,6 @@
-/**
- * The history log: a JSON Lines file for each UTC day. Paths are joined by
- * hand, because importing `@std/path` would add about 17 ms to `status`.
- */
+/** The history log: a JSON Lines file for each UTC day. */
 import { systemReason } from "../errors.ts";
+import { join } from "../path.ts";
 import type { StatusDocument } from "../quota/status_document.ts";
 import { writeAll } from "../runtime/context.ts";
 import { requirePermission } from "../runtime/permissions.ts";
@@ -25,7 +23,7 @@ function failure(path: string, error: unknown): Error {
 export function appendRecord(folder: string, document: StatusDocument): void {
   requirePermission("write", folder);
   requirePermission("read", folder);
-  const path = `${folder}/${document.timestamp.slice(0, 10)}.jsonl`;
+  const path = join(folder, `${document.timestamp.slice(0, 10)}.jsonl`);
   const line = JSON.stringify({ v: VERSION, ...document }) + "\n";
   try {
     Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
@@ -61,7 +59,7 @@ export function* readRecords(
   { since, warn }: ReadOptions,
 ): Generator<StatusDocument> {
   for (const name of dayFiles(folder, since)) {
-    const path = `${folder}/${name}`;
+    const path = join(folder, name);
     let number = 0;
     let skipped = 0;
     let first = 0;

@@ -1,6 +1,6 @@
-import { join } from "@std/path/join";
 import { requireFolder } from "../../config/paths.ts";
 import { recordOf } from "../../json.ts";
+import { join } from "../../path.ts";
 import { MINUTE, SECOND } from "../../time.ts";
 import type { AgentFolder, AgentSetup } from "../agent_setup.ts";
 import { cachedPluginFolders, PLUGIN_ID } from "../folders.ts";

@@ -1,5 +1,5 @@
-import { join } from "@std/path/join";
 import { realPath, requireFolder } from "../../config/paths.ts";
+import { join } from "../../path.ts";
 import { MINUTE, SECOND } from "../../time.ts";
 import type {
   AgentFolder,

@@ -1,6 +1,6 @@
-import { join } from "@std/path/join";
 import { requireFolder } from "../../config/paths.ts";
 import { recordOf } from "../../json.ts";
+import { join } from "../../path.ts";
 import { MINUTE } from "../../time.ts";
 import type { AgentSetup } from "../agent_setup.ts";
 import { sharedSkillsFolder } from "../folders.ts";

@@ -1,5 +1,5 @@
-import { join } from "@std/path/join";
 import { requireFolder } from "../../config/paths.ts";
+import { join } from "../../path.ts";
 import type { AgentSetup } from "../agent_setup.ts";
 import { requireHome, sharedSkillsFolder } from "../folders.ts";
 
