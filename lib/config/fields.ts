@@ -162,7 +162,7 @@ export class Fields {
   }
 
   /** The names of the unread fields that match. They then count as read. */
-  takeUnasked(pattern: RegExp, used?: Set<unknown>): string[] {
+  takeUnasked(pattern: Pick<RegExp, "test">, used?: Set<unknown>): string[] {
     const names = this.#unasked(used).map(([name]) => name)
       .filter((name) => pattern.test(name));
     for (const name of names) this.#taken.add(name);

@@ -1,5 +1,6 @@
 /** An account's `budget`: the most that it may spend in a day or a month. */
 import { isRecord } from "../json.ts";
+import { nearest } from "../nearest.ts";
 import type { Account, ZenMuxAccount } from "../providers/account.ts";
 import { budgetOf } from "../providers/table.ts";
 import type { FieldName } from "./field_names.ts";
@@ -77,7 +78,9 @@ export function misplacedBudgets(
   fields: Fields,
   merged?: Set<unknown>,
 ): string[] {
-  return fields.takeUnasked(BUDGET_NAME, merged).map((typed) =>
+  const test = (name: string) =>
+    BUDGET_NAME.test(name) || nearest(name, ["budget"]) !== undefined;
+  return fields.takeUnasked({ test }, merged).map((typed) =>
     fields.ignoring(
       `"${typed}". For a budget, write "${EXAMPLE}" under a ZenMux account`,
     )
