@@ -79,6 +79,8 @@ export interface Agent {
   isAutomatic(input: AgentInput, clock: Clock): boolean | Promise<boolean>;
   /** The server that its model calls go to. */
   serverOf(input: AgentInput): AgentServer;
+  /** The key of its model calls, or `""` if it does not show that. */
+  keyOf(input: AgentInput): string;
   /** Loads what only `setup` and `doctor` need. */
   loadSetup(): Promise<{ setup: AgentSetup }>;
 }

@@ -1,6 +1,6 @@
 /** Which server an agent calls, and so whose quota it spends. */
 import { isLoopback } from "../keys/origin.ts";
-import { isInDomains } from "../providers/table.ts";
+import { isInDomains, providerOfHost, PROVIDERS } from "../providers/table.ts";
 
 /** A URL, or `other` for a service whose quota no account of ours can be. */
 export type AgentServer = URL | "other" | "unknown";
@@ -36,4 +36,16 @@ export function serverAt(text: string): AgentServer {
   if (!url) return "unknown";
   const isLocalModel = isLoopback(url) && LOCAL_PORTS.includes(url.port);
   return isLocalModel || isInDomains(url, OTHER_DOMAINS) ? "other" : url;
+}
+
+/**
+ * Whether calls to this server with this key are paid as you go. A gateway may
+ * use another key than the agent's, so only a vendor's own server shows that.
+ */
+export function isPaidAsYouGo(server: AgentServer, key: string): boolean {
+  if (!(server instanceof URL)) return false;
+  const provider = providerOfHost(server);
+  const { keyPrefix, path } = provider && PROVIDERS[provider].payAsYouGo || {};
+  return keyPrefix !== undefined && key.startsWith(keyPrefix) ||
+    path !== undefined && server.pathname.startsWith(path);
 }

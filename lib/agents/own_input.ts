@@ -18,6 +18,7 @@ export const OWN_INPUT = {
     fields.is_unattended === true ? "nobody" : "terminal",
   isAutomatic: ({ fields }) => fields.is_typed === false,
   serverOf,
+  keyOf: () => "",
 } satisfies Partial<Agent>;
 
 function serverOf({ fields }: AgentInput): AgentServer {

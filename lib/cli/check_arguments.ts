@@ -6,7 +6,6 @@ import {
   type Flags,
   type FlagValues,
   load,
-  takesValue,
 } from "./command.ts";
 import { type CommandLine, parse } from "./parse.ts";
 import { readFlags, readOperand } from "./read_flags.ts";
@@ -56,21 +55,4 @@ function refusalOf(action: () => unknown): string | undefined {
     if (error instanceof UsageError) return messageOf(error);
     throw error;
   }
-}
-
-/** The arguments for each given flag that is among `flags`, by its name. */
-export function argumentsOf(given: Given, flags: Flags): Map<string, string[]> {
-  const args = new Map<string, string[]>();
-  for (const [name, values] of given) {
-    const flag = flags[name];
-    if (!flag) continue;
-    // By itself, a value with a leading dash would be read as a flag.
-    const withValue = (value: string) =>
-      value.startsWith("-") ? [`--${name}=${value}`] : [`--${name}`, value];
-    args.set(
-      name,
-      takesValue(flag) ? values.flatMap(withValue) : [`--${name}`],
-    );
-  }
-  return args;
 }

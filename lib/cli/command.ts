@@ -98,6 +98,26 @@ export function takesValue(flag: Flag): boolean {
   return Boolean(flag.value ?? flag.choices);
 }
 
+/** The arguments for each given flag that is among `flags`, by its name. */
+export function argumentsOf(
+  given: Io["typedFlags"],
+  flags: Flags,
+): Map<string, string[]> {
+  const args = new Map<string, string[]>();
+  for (const [name, values] of given) {
+    const flag = flags[name];
+    if (!flag) continue;
+    // By itself, a value with a leading dash would be read as a flag.
+    const withValue = (value: string) =>
+      value.startsWith("-") ? [`--${name}=${value}`] : [`--${name}`, value];
+    args.set(
+      name,
+      takesValue(flag) ? values.flatMap(withValue) : [`--${name}`],
+    );
+  }
+  return args;
+}
+
 /** The words that may follow these ones to name a command. */
 export function wordsAfter(start: string, table: CommandEntry[]): string[] {
   const prefix = start && `${start} `;

@@ -1,6 +1,6 @@
 import { loadAgents } from "../agents/table.ts";
-import { argumentsOf, checkArguments } from "../cli/check_arguments.ts";
-import type { Command } from "../cli/command.ts";
+import { checkArguments } from "../cli/check_arguments.ts";
+import { argumentsOf, type Command } from "../cli/command.ts";
 import {
   examineAccounts,
   examinePauses,

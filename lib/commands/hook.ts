@@ -48,7 +48,8 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   if (flags["tool-batches"] && isLeftToAnotherEvent(call)) return EXIT.ok;
   try {
     const options = { ...cachedOptions(flags), flags: limitsInFlags(flags) };
-    const wakes = await runHook(call, options, io);
+    const paysAsYouGo = call.paysAsYouGo || flags["pay-as-you-go"];
+    const wakes = await runHook({ ...call, paysAsYouGo }, options, io);
     // An agent that repeats the call takes any other code than 0 as a failure.
     if (wakes && call.retryCount === 0) return EXIT.wake;
   } catch (error) {

@@ -6,7 +6,7 @@ import { readEnv } from "../runtime/permissions.ts";
 import { configPaths, type Env, expandHome } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
 import { KEY_VARIABLES, setupOfVariable } from "./setup_of_key.ts";
-import type { Config, HookSettings, ReadOptions, Setup } from "./types.ts";
+import type { Config, ReadOptions, Setup } from "./types.ts";
 
 /** Options for {@linkcode loadConfig}. */
 export interface LoadConfigOptions {
@@ -67,13 +67,13 @@ export async function loadSetup(
 }
 
 /**
- * Reads the `hook` section of the same config again. Gives `null` if that is
+ * Reads the same config again, without its key files. Gives `null` if that is
  * not possible: the config is no regular file, or someone is editing it.
  */
-export async function reloadHookSettings(
+export async function reloadSetup(
   { sources: [source], hookWarnings }: Setup,
   env: Env,
-): Promise<HookSettings | null> {
+): Promise<Setup | null> {
   try {
     if (source?.kind !== "file" || !Deno.statSync(source.name).isFile) {
       return null;
@@ -84,7 +84,7 @@ export async function reloadHookSettings(
     });
     const hasNewMistake = again.hookWarnings
       .some((warning) => !hookWarnings.includes(warning));
-    return hasNewMistake ? null : again.hook;
+    return hasNewMistake ? null : again;
   } catch {
     return null;
   }

@@ -1,5 +1,7 @@
 /** What one call of the hook says, given what its conversation has heard. */
 import type { Driver } from "../agents/agent.ts";
+import type { QuotaEvent } from "../alerts/events.ts";
+import { windowOf } from "../alerts/findings.ts";
 import type { Memory } from "../alerts/memory.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import { eventMessage } from "../render/events.ts";
@@ -32,11 +34,12 @@ export interface Listener extends HookCall {
 export interface Facts {
   statuses: AccountStatus[];
   limits: HookLimits;
-  /** It is absent if this call cannot hold the agent. */
+  /** It is absent if this call cannot pause or stop the agent. */
   decision?: Decision;
   /** A pause that has ended, and of which the agent has not heard. */
   pause?: PauseRecord;
-  /** The warnings about the config's `hook` section. */
+  hasBudget: boolean;
+  /** The warnings about the config's `hook` section, and its budgets. */
   warnings: string[];
 }
 
@@ -67,7 +70,7 @@ export function composeAnswer(to: Listener, facts: Facts): HookAnswer {
     (to.hasStorage || to.stage !== "after_tools");
   const events = to.memory.events(hasEvents ? statuses : [], {
     forget: to.isCompacted,
-  });
+  }).flatMap(withoutVanishedWindows);
   const changed = pause ? statuses : events.map(({ status }) => status);
   const figures = changed.map(factsForModel);
   const news = events.length > 0 ? events.map(eventMessage) : figures;
@@ -86,8 +89,19 @@ export function composeAnswer(to: Listener, facts: Facts): HookAnswer {
   };
 }
 
+/**
+ * A budget leaves the status when the plan covers the agent's calls again. It
+ * has not recovered then, so nothing is said of it.
+ */
+function withoutVanishedWindows(event: QuotaEvent): QuotaEvent[] {
+  const ended = event.ended.filter((finding) =>
+    finding.window === undefined || windowOf(finding, event.status)
+  );
+  return event.added.length + ended.length > 0 ? [{ ...event, ended }] : [];
+}
+
 function setupProblems(to: Listener, facts: Facts): string[] {
-  const pauses = facts.limits.pauseAt !== null;
+  const pauses = facts.limits.pauseAt !== null || facts.hasBudget;
   const stops = facts.limits.stopAt !== null;
   return [
     pauses && facts.statuses.length > 1 &&

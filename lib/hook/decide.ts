@@ -8,14 +8,19 @@
  *    person has let it go on after a stop for that window, reset and limit.
  * 2. Otherwise it will go on, so it first waits for every window that it can.
  * 3. Otherwise it goes on now.
+ *
+ * A spent budget counts as being at `pause_at`, even if that is not set. The
+ * caller leaves out the windows that the agent does not spend.
  */
-import { isSameReset } from "../alerts/findings.ts";
+import { isSameReset, reportedReset } from "../alerts/findings.ts";
 import { type ProviderName, PROVIDERS } from "../providers/table.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
-import { isAtOrOver } from "../quota/reading.ts";
+import { lastReset } from "../quota/gate.ts";
+import { isAtOrOver, isBudget } from "../quota/reading.ts";
 import type { WindowStatus } from "../quota/severity.ts";
 import { percentFor } from "../quota/threshold.ts";
 import { MINUTE, SECOND } from "../time.ts";
+import { windowsOnCredit } from "./billing.ts";
 import type { HookLimits } from "./limits.ts";
 
 /** For how long a reading still counts after later requests have failed. */
@@ -47,6 +52,8 @@ export interface FullWindow {
   window: WindowStatus;
   /** The limit that the window has reached. */
   percent: number;
+  /** When it stops limiting the agent. That is usually its reset. */
+  endsAt: number | null;
 }
 
 /** What a conversation has been through, for one reset of one window. */
@@ -82,11 +89,12 @@ export function decide(
   situation: Situation,
 ): Decision {
   // With several accounts, we do not know which one's reset to wait for.
-  const own = statuses.length === 1 ? limits : { ...limits, pauseAt: null };
+  const mayPause = statuses.length === 1;
   const full = statuses.flatMap((status) =>
     status.windows
       .filter((window) => isKnownLimit(window, status, situation))
-      .flatMap((window) => judge({ status, window }, own, situation))
+      .map((window) => ({ status, window, endsAt: endOf(window, status) }))
+      .flatMap((subject) => judge(subject, limits, { ...situation, mayPause }))
   );
 
   const stops = full.filter((one) =>
@@ -104,12 +112,12 @@ export function decide(
 }
 
 export function markOf({ kind, status, window, percent }: FullWindow): Mark {
-  const { name, resetsAt, isSpent: wasSpent } = window;
+  const { name, isSpent: wasSpent } = window;
   return {
     kind,
     account: status.name,
     window: name,
-    resetsAt,
+    resetsAt: reportedReset(window),
     percent,
     wasSpent,
   };
@@ -128,10 +136,12 @@ export function withoutPersonsMarks(marks: Mark[]): Mark[] {
 function isKnownLimit(
   window: WindowStatus,
   status: AccountStatus,
-  { waitedMs, isStopped }: Situation,
+  { waitedMs, isStopped, isRefused }: Situation,
 ): boolean {
   const { kind, resetsAt, isSpent } = window;
   const { provider, isPlanless, isStale, ageMs, now } = status;
+  // Spending never falls, and no provider refuses a call for our budget.
+  if (kind === "budget") return !isRefused;
   if (kind !== "plan" || window.isForOneModel || isPlanless) return false;
   const lateMs = isSpent ? LATE_RESET_IF_SPENT : LATE_RESET;
   if (resetsAt !== null && now >= resetsAt + lateMs) return false;
@@ -146,15 +156,30 @@ function isKnownLimit(
   return isRecent || resetsAt !== null && cannotHaveFallen;
 }
 
-type Subject = Pick<FullWindow, "status" | "window">;
+/**
+ * With Extra Usage, a budget also stops limiting the agent when the plan covers
+ * its calls again.
+ */
+function endOf(window: WindowStatus, status: AccountStatus): number | null {
+  const { resetsAt } = window;
+  if (!isBudget(window) || resetsAt === null) return resetsAt;
+  const planReset = lastReset(windowsOnCredit(status));
+  const isExpected = planReset !== null &&
+    status.now < planReset + LATE_RESET_IF_SPENT;
+  return isExpected ? Math.min(resetsAt, planReset) : resetsAt;
+}
+
+type Subject = Pick<FullWindow, "status" | "window" | "endsAt">;
 
 function judge(
   subject: Subject,
   limits: HookLimits,
-  situation: Situation,
+  situation: Situation & { mayPause: boolean },
 ): FullWindow[] {
   const { status, window } = subject;
-  const forPause = judgeForPause(subject, limits, situation);
+  const forPause = situation.mayPause
+    ? judgeForPause(subject, limits, situation)
+    : null;
   const found = forPause ? [forPause] : [];
   const hasReset = window.resetsAt !== null && window.resetsAt <= status.now;
   if (limits.stopAt === null || situation.isRefused) return found;
@@ -170,20 +195,23 @@ function judgeForPause(
   { pauseAt, maxWaitMs }: HookLimits,
   situation: Situation,
 ): FullWindow | null {
-  const { status, window } = subject;
-  const { isRefused, waitedMs = 0 } = situation;
+  const { status, window, endsAt } = subject;
+  const { isRefused, canStop, waitedMs = 0 } = situation;
+  const threshold = pauseAt ?? (isBudget(window) ? 100 : null);
   // A reset does not help an account that is refused for another reason.
   const isRefusedAnyway = status.notices.some(({ severity }) =>
     severity === "critical"
   );
-  if (pauseAt === null || isRefusedAnyway) return null;
-  const percent = isRefused ? 100 : percentFor(pauseAt, window);
+  if (threshold === null || isRefusedAnyway) return null;
+  const percent = isRefused ? 100 : percentFor(threshold, window);
   if (isRefused ? !window.blocks : !isAtOrOver(window, percent)) return null;
 
   const as = (kind: Kind) => ({ ...subject, kind, percent });
-  if (window.resetsAt === null) return as("too_far");
-  const resetsInMs = window.resetsAt - status.now;
-  const leftMs = maxWaitMs - waitedMs;
+  if (endsAt === null) return as("too_far");
+  const resetsInMs = endsAt - status.now;
+  // Only a pause keeps an agent that cannot be stopped from spending more.
+  const mustWait = isBudget(window) && window.isSpent && !canStop;
+  const leftMs = mustWait ? Infinity : maxWaitMs - waitedMs;
   if (resetsInMs <= 0 && leftMs <= -LAST_READING) return null;
   // Without the slack, a small delay could end a wait just before its reset.
   const slackMs = waitedMs > 0 ? LAST_READING : 0;

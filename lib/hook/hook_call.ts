@@ -1,6 +1,6 @@
 /** Reads the input of one call of the hook. */
 import type { Agent, AgentInput, Driver, Stage } from "../agents/agent.ts";
-import type { AgentServer } from "../agents/agent_server.ts";
+import { type AgentServer, isPaidAsYouGo } from "../agents/agent_server.ts";
 import { AGENTS } from "../agents/table.ts";
 import { UsageError } from "../errors.ts";
 import { recordOf, textOf } from "../json.ts";
@@ -31,6 +31,8 @@ export interface HookCall {
   /** Whether `agent` is surely right. Two agents may send the same input. */
   isAgentCertain: boolean;
   server: AgentServer;
+  /** Whether its key or its server shows that it spends no plan. */
+  paysAsYouGo: boolean;
 }
 
 type Fields = AgentInput["fields"];
@@ -54,6 +56,7 @@ export async function parseCall(
   if (!sender) return null;
   const { agent, stage, isCertain } = sender;
   const subtask = textOf(fields.agent_id) || undefined;
+  const server = agent.serverOf(input);
   const retryCount = stage === "model_call" ? agent.failuresOf(input) : 0;
   return {
     agent,
@@ -69,7 +72,8 @@ export async function parseCall(
     readsStderr: fields.reads_stderr === true,
     retryCount,
     isAgentCertain: isCertain,
-    server: agent.serverOf(input),
+    server,
+    paysAsYouGo: isPaidAsYouGo(server, agent.keyOf(input)),
   };
 }
 

@@ -1,8 +1,12 @@
-import { reloadHookSettings } from "../config/load_config.ts";
+import type { OpenSelection } from "../accounts/selection.ts";
+import { reloadSetup } from "../config/load_config.ts";
 import type { Env } from "../config/paths.ts";
-import type { HookSettings, Setup } from "../config/types.ts";
+import type { HookSettings } from "../config/types.ts";
+import type { Account } from "../providers/account.ts";
+import { budgetOf } from "../providers/table.ts";
 import type { Threshold } from "../quota/threshold.ts";
 import { HOUR } from "../time.ts";
+import { paysUpToBudget } from "./billing.ts";
 
 const DEFAULT_MAX_WAIT = 6 * HOUR;
 
@@ -22,9 +26,15 @@ export interface LimitFlags extends HookSettings {
 }
 
 /** A flag wins over the config's `hook` section, and that over a default. */
-export function limitsOf(flags: LimitFlags, config: HookSettings): HookLimits {
+export function limitsOf(
+  flags: LimitFlags,
+  config: HookSettings,
+  accounts: Account[] = [],
+): HookLimits {
+  // A default pause would keep an agent from the budget that it was given.
+  const usual = accounts.some(paysUpToBudget) ? null : flags.defaultPauseAt;
   const isFlag = (key: keyof HookSettings) => flags[key] !== undefined;
-  const pauseAt = [flags.pauseAt, config.pauseAt, flags.defaultPauseAt]
+  const pauseAt = [flags.pauseAt, config.pauseAt, usual]
     .find((threshold) => threshold !== undefined);
   return {
     pauseAt: pauseAt ?? null,
@@ -40,20 +50,37 @@ export function limitsOf(flags: LimitFlags, config: HookSettings): HookLimits {
 
 /** The limits of one call, which follow the config while a pause lasts. */
 export class LiveLimits {
-  current: HookLimits;
+  #hook: HookSettings;
 
   constructor(
     private readonly flags: LimitFlags,
-    private readonly source: { setup: Setup; env: Env },
+    private readonly source: { selection: OpenSelection; env: Env },
   ) {
-    this.current = limitsOf(flags, source.setup.hook);
+    this.#hook = source.selection.setup.hook;
   }
 
-  /** Reads the config again, and says whether the limits have changed. */
+  get current(): HookLimits {
+    return limitsOf(this.flags, this.#hook, this.source.selection.accounts);
+  }
+
+  /**
+   * Reads the config again, and says whether a limit has changed. A new budget
+   * is put into its account, from where the next status takes it.
+   */
   async reload(): Promise<boolean> {
-    const hook = await reloadHookSettings(this.source.setup, this.source.env);
-    const before = JSON.stringify(this.current);
-    if (hook) this.current = limitsOf(this.flags, hook);
-    return JSON.stringify(this.current) !== before;
+    const { selection: { setup, accounts }, env } = this.source;
+    const again = await reloadSetup(setup, env);
+    if (!again) return false;
+    const describe = () =>
+      JSON.stringify([this.current, accounts.map(budgetOf)]);
+    const before = describe();
+    this.#hook = again.hook;
+    for (const account of accounts) {
+      const same = again.accounts.find(({ name }) => name === account.name);
+      if (same && account.provider === "zenmux") {
+        account.budget = budgetOf(same);
+      }
+    }
+    return describe() !== before;
   }
 }

@@ -1,6 +1,6 @@
 /** The hook's sentences about pauses and stops. They hold no server's words. */
 import type { AccountStatus } from "../quota/account_status.ts";
-import { isAtOrOver } from "../quota/reading.ts";
+import { isAtOrOver, isBudget } from "../quota/reading.ts";
 import { percentFor } from "../quota/threshold.ts";
 import { windowsText } from "../render/hook.ts";
 import { trimmed } from "../render/text/numbers.ts";
@@ -90,16 +90,25 @@ export function stopText(full: FullWindow[], limits: HookLimits): string {
 }
 
 function stopReasonOf(full: FullWindow, limits: HookLimits): string {
-  const { kind, window: { resetsAt }, status, percent } = full;
-  const setting = limits.names[kind === "too_far" ? "pauseAt" : "stopAt"];
-  const reached = `${fullWindowsText([full])}. It has reached ${setting} (${
-    trimmed(percent)
-  }%)`;
-  if (resetsAt === null) return `${reached}, and its reset is not known.`;
-  const reset = `${reached}, and resets ${countdown(resetsAt - status.now)}`;
+  const { kind, window, endsAt, status } = full;
+  const reached = `${fullWindowsText([full])}. It has reached ${
+    limitText(full, limits)
+  }`;
+  if (endsAt === null) return `${reached}, and its reset is not known.`;
+  const what = endsAt === window.resetsAt ? "resets" : "the plan resets";
+  const reset = `${reached}, and ${what} ${countdown(endsAt - status.now)}`;
   return kind === "too_far"
     ? `${reset}, which is later than ${maxWaitText(limits)} allows.`
     : `${reset}.`;
+}
+
+function limitText(
+  { kind, window, percent }: FullWindow,
+  { names }: HookLimits,
+): string {
+  if (isBudget(window) && percent === 100) return "the budget";
+  const name = kind === "too_far" ? names.pauseAt : names.stopAt;
+  return `${name} (${trimmed(percent)}%)`;
 }
 
 function maxWaitText({ names, maxWaitMs }: HookLimits): string {

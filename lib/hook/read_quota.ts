@@ -1,10 +1,9 @@
 /** Reads the quota for a decision, with as few requests as is safe. */
 import type { Monitor } from "../monitor/monitor.ts";
 import type { Observation, Window } from "../quota/reading.ts";
-import { percentFor } from "../quota/threshold.ts";
+import { percentFor, type Threshold } from "../quota/threshold.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { MINUTE, SECOND } from "../time.ts";
-import type { HookLimits } from "./limits.ts";
 
 /**
  * A reading is reused while no window can have reached its limit since. We
@@ -22,7 +21,8 @@ const ASSUMED_FLOWS = 100;
 const AFTER_TIMEOUT = 30 * SECOND;
 
 interface Options {
-  limits: HookLimits;
+  /** The limits for the plan's windows. */
+  thresholds: Threshold[];
   /** A reading that is younger than this will do, however full it is. */
   sharedMs: number;
   /** The user's `--max-age`, which replaces our own rule. */
@@ -49,23 +49,21 @@ export async function readForDecision(
 /** For how long after its reply this observation will do for a decision. */
 function reuseMs(
   { error, reading, latencyMs }: Observation,
-  { limits, sharedMs }: Options,
+  { thresholds, sharedMs }: Options,
 ): number {
   if (!reading) return error?.kind === "timeout" ? AFTER_TIMEOUT : sharedMs;
   const times = reading.windows.filter(({ kind }) => kind === "plan")
-    .map((window) => leastTimeToLimit(window, limits) - latencyMs);
+    .map((window) => leastTimeToLimit(window, thresholds) - latencyMs);
   return Math.max(sharedMs, Math.min(MAX_REUSE, ...times));
 }
 
 /** In ms. It is 0 or less for a window that is near its limit. */
 function leastTimeToLimit(
   window: Window,
-  { pauseAt, stopAt }: HookLimits,
+  thresholds: Threshold[],
 ): number {
   const { usedRatio, capacity = ASSUMED_FLOWS } = window;
-  const percents = [pauseAt, stopAt].filter((limit) => limit !== null)
-    .map((limit) => percentFor(limit, window));
-  if (usedRatio === null) return 0;
-  const flowsLeft = (Math.min(100, ...percents) / 100 - usedRatio) * capacity;
+  const percents = thresholds.map((limit) => percentFor(limit, window));
+  const flowsLeft = (Math.min(...percents) / 100 - (usedRatio ?? 1)) * capacity;
   return (flowsLeft - RESERVED_FLOWS) / FLOWS_PER_SECOND * SECOND;
 }

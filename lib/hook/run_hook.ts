@@ -8,18 +8,21 @@ import {
   readForLine,
 } from "../monitor/open_cached.ts";
 import { jsonText } from "../plain_text.ts";
+import { budgetOf } from "../providers/table.ts";
+import type { Threshold } from "../quota/threshold.ts";
 import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
 import { SECOND } from "../time.ts";
 import { answer } from "./answer.ts";
 import { applyDecision } from "./apply_decision.ts";
+import { bypassesPlan, canLimit, statusForAgent } from "./billing.ts";
 import { canTell, composeAnswer, type Listener } from "./compose_answer.ts";
 import { Conversation, type ConversationState } from "./conversation.ts";
 import { type HookCall, isTypedPrompt } from "./hook_call.ts";
 import type { HookRun, Outcome } from "./hook_run.ts";
 import { Journal } from "./journal.ts";
 import { noteCall } from "./last_call.ts";
-import { type HookLimits, type LimitFlags, LiveLimits } from "./limits.ts";
+import { type LimitFlags, LiveLimits } from "./limits.ts";
 import { readForDecision } from "./read_quota.ts";
 import { answerRefusal } from "./refusal.ts";
 import { watchedAt } from "./watched_accounts.ts";
@@ -53,11 +56,11 @@ export async function runHook(
     return false;
   }
 
-  const { setup } = selection;
-  const limits = new LiveLimits(options.flags, { setup, env: io.env });
-  const statuses = () => monitor.statuses();
+  const limits = new LiveLimits(options.flags, { selection, env: io.env });
+  const statuses = () =>
+    monitor.statuses().map((status) => statusForAgent(status, call));
   const run = { call, conversation, turn, journal, cached, limits, statuses };
-  if (selection.accounts.length === 0) {
+  if (!selection.accounts.some((account) => canLimit(account, call))) {
     if (canTell(call)) await noteCall(call, { statuses: [] }, { store, io });
     return false;
   }
@@ -74,7 +77,8 @@ export async function runHook(
     statuses: statuses(),
     decision: outcome.decision,
     pause: canTell(call) ? await conversation.takeEndedPause() : undefined,
-    warnings: setup.hookWarnings,
+    hasBudget: selection.accounts.some(budgetOf),
+    warnings: selection.setup.hookWarnings,
   };
   const compose = (to: Listener) => composeAnswer(to, facts);
   // A pause prints spaces, and those alone would be no JSON.
@@ -88,13 +92,14 @@ async function readAndDecide(
   maxAgeMs: number | undefined,
   io: Io,
 ): Promise<Outcome> {
-  const { call, conversation: { state }, cached: { monitor, store } } = run;
-  const limits = run.limits.current;
-  const decides = mustDecide(call, limits, state) && store.works;
+  const { call, conversation: { state }, cached } = run;
+  const { monitor, store } = cached;
+  const decides = hasLimit(run) && mayPauseAt(call, state) && store.works;
   if (!decides && !canTell(call)) return {};
   if (decides) {
     const sharedMs = sharedAgeMs(call, state, io.now());
-    await readForDecision(monitor, { limits, sharedMs, maxAgeMs }, io);
+    const thresholds = planThresholds(run);
+    await readForDecision(monitor, { thresholds, sharedMs, maxAgeMs }, io);
   } else await monitor.refresh();
   await noteCall(call, { statuses: run.statuses() }, { store, io });
   // The storage may have failed meanwhile.
@@ -124,13 +129,21 @@ async function printFooter(cached: Cached, io: Io): Promise<void> {
   io.stdout(jsonText({ footer }, 0));
 }
 
-/** Whether this call may pause or stop the agent. */
-function mustDecide(
-  call: HookCall,
-  { pauseAt, stopAt }: HookLimits,
-  state: ConversationState,
-): boolean {
-  if (pauseAt === null && stopAt === null) return false;
+function hasLimit(run: HookRun): boolean {
+  return planThresholds(run).length > 0 ||
+    run.cached.selection.accounts.some(budgetOf);
+}
+
+/** The limits that apply to the plan's windows, if the agent spends those. */
+function planThresholds({ call, limits, cached }: HookRun): Threshold[] {
+  const { accounts } = cached.selection;
+  if (accounts.every((account) => bypassesPlan(account, call))) return [];
+  const { pauseAt, stopAt } = limits.current;
+  return [pauseAt, stopAt].filter((threshold) => threshold !== null);
+}
+
+/** Whether the agent may be paused or stopped at this call's stage. */
+function mayPauseAt(call: HookCall, state: ConversationState): boolean {
   switch (call.stage) {
     case "prompt":
       return !isTypedPrompt(call);

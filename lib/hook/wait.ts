@@ -1,7 +1,6 @@
 /** The waiting of a pause, and all that can cut it short. */
 import { PauseMarker } from "../monitor/pause_marker.ts";
 import { waitForPoll } from "../monitor/wait_for_poll.ts";
-import { lastReset } from "../quota/gate.ts";
 import type { Io } from "../runtime/io.ts";
 import { SECOND } from "../time.ts";
 import type { FullWindow } from "./decide.ts";
@@ -34,7 +33,7 @@ export class Wait implements Disposable {
    * `false` if the wait was cancelled.
    */
   async untilNextReading(windows: FullWindow[]): Promise<boolean> {
-    const clearsAt = lastReset(windows.map(({ window }) => window));
+    const clearsAt = endOfPause(windows);
     const awaited = windows.map(({ status }) => ({ ...status, clearsAt }));
     await this.showPause(windows);
     const step = { awaited, onTick: () => this.#tick(windows) };
@@ -80,7 +79,7 @@ export class Wait implements Disposable {
 
   /** Lets `line` show the pause for the next few seconds. */
   async showPause(windows: FullWindow[]): Promise<void> {
-    const until = lastReset(windows.map(({ window }) => window));
+    const until = endOfPause(windows);
     if (until === null) return;
     for (const marker of this.#markers) {
       await marker.renew(until, this.io.now());
@@ -90,4 +89,9 @@ export class Wait implements Disposable {
   [Symbol.dispose](): void {
     for (const marker of this.#markers) marker.remove();
   }
+}
+
+function endOfPause(windows: FullWindow[]): number | null {
+  const ends = windows.flatMap(({ endsAt }) => endsAt ?? []);
+  return ends.length > 0 ? Math.max(...ends) : null;
 }

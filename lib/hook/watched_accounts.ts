@@ -18,7 +18,7 @@ export function watchedAt(
  * Chooses the accounts whose quota the agent may spend. A server that we do
  * not know may be a gateway or a local router, which may lead to any of them.
  */
-export function accountsOfServer<A extends AccountOutline>(
+function accountsOfServer<A extends AccountOutline>(
   server: AgentServer,
   { named, all }: { named: A[]; all: A[] },
 ): A[] {

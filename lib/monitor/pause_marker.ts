@@ -46,6 +46,7 @@ export class PauseMarker {
   }
 
   #identity(): Promise<string> {
-    return this.#digest ??= digestOf(this.account);
+    // The budget can change during a pause.
+    return this.#digest ??= digestOf({ ...this.account, budget: undefined });
   }
 }

@@ -59,6 +59,11 @@ interface Provider {
   canResetEarly: boolean;
   /** Whether a second request gives a balance, which pays beyond the plan. */
   hasBalance: boolean;
+  /**
+   * What shows that a model call is paid as you go, and so spends none of the
+   * plan's windows. It is absent if every call counts towards those windows.
+   */
+  payAsYouGo?: { keyPrefix?: string; path?: string };
 }
 
 export const KEYS_PAGE = "https://zenmux.ai/platform/management";
@@ -114,6 +119,7 @@ export const PROVIDERS: Record<ProviderName, Provider> = {
     minIntervalMs: 0,
     canResetEarly: true,
     hasBalance: true,
+    payAsYouGo: { keyPrefix: "sk-payg-" },
   },
   anthropic: {
     title: "Anthropic",
@@ -135,6 +141,7 @@ export const PROVIDERS: Record<ProviderName, Provider> = {
     title: "GLM",
     origin: "https://api.z.ai",
     domains: ["z.ai", "bigmodel.cn"],
+    payAsYouGo: { path: "/api/paas/" },
     keyPattern: /[\da-f]{32}\.[^\W_]{16}\b/g,
   },
   minimax: {
@@ -143,6 +150,7 @@ export const PROVIDERS: Record<ProviderName, Provider> = {
     origin: "https://api.minimax.io",
     domains: ["minimax.io", "minimaxi.com", "minimax.cn"],
     keyPattern: /sk-(cp|api)-/g,
+    payAsYouGo: { keyPrefix: "sk-api-" },
   },
   deepseek: {
     ...VENDOR,

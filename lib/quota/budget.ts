@@ -7,7 +7,12 @@ import {
   type Moment,
   summarize,
 } from "./account_status.ts";
-import type { Notice, Observations, Window } from "./reading.ts";
+import {
+  isBudget,
+  type Notice,
+  type Observations,
+  type Window,
+} from "./reading.ts";
 import { windowStatus } from "./severity.ts";
 import { calendarDay, calendarMonth } from "./window_names.ts";
 
@@ -82,6 +87,35 @@ export function withBudget(
     notices,
     spending,
   };
+}
+
+/** The status for calls that are always charged, and spend no plan. */
+export function onlyBudget(status: AccountStatus): AccountStatus {
+  const windows = status.windows.filter(isBudget);
+  const { error = null, ageMs = null, isStale = false } = status.spending ?? {};
+  const notices = [
+    ...unknownSpending(windows, error),
+    ...status.notices.filter(({ topic }) => topic === "account"),
+  ];
+  const figures = { windows, notices, error: null };
+  const own = { ageMs, isStale, isPlanless: true };
+  return { ...status, ...figures, ...summarize(figures), ...own };
+}
+
+/** The status for calls that the plan covers, so that none is charged. */
+export function withoutBudget(status: AccountStatus): AccountStatus {
+  const { error, spending } = status;
+  if (!spending) return status;
+  const [unknown] = unknownSpending(
+    status.windows.filter(isBudget),
+    spending.error,
+  );
+  const windows = status.windows.filter((window) => !isBudget(window));
+  const notices = status.notices.filter(({ reason }) =>
+    reason !== unknown?.reason
+  );
+  const summary = summarize({ windows, notices, error });
+  return { ...status, ...summary, windows, notices, spending: undefined };
 }
 
 function withLimit(window: Window, limitUsd: number): Window {

@@ -1,6 +1,5 @@
 import { textOf } from "../../json.ts";
-import { kindOf } from "../../keys/key_kinds.ts";
-import { providerOfHost, PROVIDERS } from "../../providers/table.ts";
+import { PROVIDERS } from "../../providers/table.ts";
 import type { Clock } from "../../runtime/clock.ts";
 import type { Agent, AgentInput } from "../agent.ts";
 import { type AgentServer, serverAt } from "../agent_server.ts";
@@ -43,6 +42,8 @@ export const CLAUDE: Agent = {
     env("CLAUDE_CODE_SESSION_ATTENDED") === "0" ? "program" : "terminal",
   isAutomatic,
   serverOf,
+  keyOf: ({ env }) =>
+    env("ANTHROPIC_AUTH_TOKEN") ?? env("ANTHROPIC_API_KEY") ?? "",
   loadSetup: () => import("./setup.ts"),
 };
 
@@ -78,10 +79,5 @@ function serverOf({ env }: AgentInput): AgentServer {
   const url = cloud
     ? env(`ANTHROPIC_${cloud}_BASE_URL`)
     : env("ANTHROPIC_BASE_URL") ?? PROVIDERS.anthropic.origin;
-  if (!url) return "other";
-  const server = serverAt(url);
-  const key = env("ANTHROPIC_AUTH_TOKEN") ?? env("ANTHROPIC_API_KEY") ?? "";
-  const isPayAsYouGo = server instanceof URL &&
-    providerOfHost(server) === "zenmux" && kindOf(key).isPayAsYouGo;
-  return isPayAsYouGo ? "other" : server;
+  return url ? serverAt(url) : "other";
 }

@@ -30,5 +30,6 @@ export const CODEX: Agent = {
   isAutomatic: () => false,
   // Neither its input nor its environment shows the server.
   serverOf: () => "unknown",
+  keyOf: () => "",
   loadSetup: () => import("./setup.ts"),
 };

@@ -28,6 +28,7 @@ export const GEMINI: Agent = {
   driverOf: () => "terminal",
   isAutomatic: () => false,
   serverOf,
+  keyOf: ({ env }) => env("GEMINI_API_KEY") ?? "",
   loadSetup: () => import("./setup.ts"),
 };
 

@@ -1,6 +1,6 @@
 /** The hook's flags, which `setup` and `hook --setup` pass on to an agent. */
 import { duration, threshold } from "../../cli/amounts.ts";
-import type { Flags, FlagValues } from "../../cli/command.ts";
+import { argumentsOf, type Flags, type FlagValues } from "../../cli/command.ts";
 import { absolutePath } from "../../config/paths.ts";
 import { UsageError } from "../../errors.ts";
 import type { LimitFlags } from "../../hook/limits.ts";
@@ -20,8 +20,11 @@ export const HOOK = {
   },
   "stop-at": {
     value: "PERCENT",
-    help: "Stop the agent once when a window reaches this",
+    help: "Stop the agent when a window reaches this",
     parse: threshold,
+  },
+  "pay-as-you-go": {
+    help: "The agent has a pay-as-you-go key, so only a budget limits it",
   },
   ...CACHED,
 } as const satisfies Flags;
@@ -60,17 +63,12 @@ export function hookArguments(
       "Put the key in the config file",
     );
   }
-  const args = [...io.typedFlags]
-    .filter(([name]) => name in HOOK || name === "default-pause-at")
-    .flatMap(([name, values]) =>
-      values.flatMap((text) => {
-        // The agent runs the hook in another folder.
-        const value = name === "config" ? absolutePath(text, io.env) : text;
-        // By itself, a value with a leading dash would be read as a flag.
-        return value.startsWith("-")
-          ? `--${name}=${value}`
-          : [`--${name}`, value];
-      })
-    );
+  const typed = new Map(io.typedFlags);
+  // The agent runs the hook in another folder.
+  if (flags.config) typed.set("config", [absolutePath(flags.config, io.env)]);
+  // The settings add --tool-batches where it is true.
+  typed.delete("tool-batches");
+  const args = [...argumentsOf(typed, { ...HOOK, ...CHOSEN_BY_SETUP }).values()]
+    .flat();
   return { args, timeoutMs: flags.timeout, maxWaitMs: flags["max-wait"] };
 }
