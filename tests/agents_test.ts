@@ -22,24 +22,24 @@ Deno.test("--setup prints each agent's settings, with a timeout that covers the 
   const cases = {
     claude: [/\.claude\/settings/, {
       SessionStart: 5,
-      UserPromptSubmit: 7270,
-      PostToolUse: 7270,
-      PostToolUseFailure: 7270,
-      PostToolBatch: 7270,
-      StopFailure: 7270,
+      UserPromptSubmit: 7570,
+      PostToolUse: 7570,
+      PostToolUseFailure: 7570,
+      PostToolBatch: 7570,
+      StopFailure: 7570,
       SessionEnd: 5,
     }],
     codex: [/\.codex\/hooks[^]*trust/, {
       SessionStart: 5,
-      UserPromptSubmit: 7270,
-      PostToolUse: 7270,
-      PreModelRequest: 7270,
+      UserPromptSubmit: 604800,
+      PostToolUse: 604800,
+      PreModelRequest: 604800,
     }],
     gemini: [/\.gemini\/settings/, {
       SessionStart: 5000,
-      BeforeAgent: 7270000,
-      AfterTool: 7270000,
-      BeforeModel: 7270000,
+      BeforeAgent: 604800000,
+      AfterTool: 604800000,
+      BeforeModel: 604800000,
     }],
   };
   for (const [agent, [where, timeouts]] of Object.entries(cases)) {

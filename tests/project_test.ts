@@ -64,7 +64,8 @@ Deno.test("each folder imports only what it may", () => {
       "cli doctor setup hook agents alerts reports accounts monitor readers providers spending render quota config client store runtime keys",
     doctor:
       "setup hook agents accounts monitor providers render quota config store runtime keys",
-    setup: "hook agents accounts render quota config store runtime keys",
+    setup:
+      "hook agents accounts providers render quota config store runtime keys",
     hook:
       "agents accounts alerts monitor providers render quota config store runtime",
     agents: "providers config runtime keys",

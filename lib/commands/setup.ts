@@ -163,7 +163,11 @@ async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
   ];
   io.print(blocks(
     paragraphs([start], io),
-    describeHook(agent, { account, limits })
+    describeHook(agent, {
+      account,
+      limits,
+      paysAsYouGo: flags["pay-as-you-go"],
+    })
       .flatMap((line) => hanging("- ", line, io.view())),
     paragraphs(notes, io),
   ));

@@ -8,6 +8,7 @@ import { ConfigError, UsageError } from "../errors.ts";
 import { type HookLimits, type LimitFlags, limitsOf } from "../hook/limits.ts";
 import { watchedAt } from "../hook/watched_accounts.ts";
 import type { Account } from "../providers/account.ts";
+import { budgetOf } from "../providers/table.ts";
 import { thresholdText } from "../quota/threshold.ts";
 import type { AgentReport, Problem, Setting } from "../render/doctor.ts";
 import { roundSpan } from "../render/text/time.ts";
@@ -115,7 +116,7 @@ interface Facts {
 
 function withConfig(start: SettingsReport, facts: Facts): SettingsReport {
   const { flags, setup, watched, error } = facts;
-  const limits = limitsOf(flags.limits, setup.hook);
+  const limits = limitsOf(flags.limits, setup.hook, watched);
   const hidden = hiddenSettings(flags, setup);
   const isNamedByFlag = flags.accountOptions.names.length > 0;
   const warnings = [...setup.hookWarnings];
@@ -144,16 +145,16 @@ function withConfig(start: SettingsReport, facts: Facts): SettingsReport {
 
 function accountFaults(
   { flags, watched, error }: Facts,
-  { pauseAt, stopAt }: HookLimits,
+  { pauseAt }: HookLimits,
 ): string[] {
   if (error) {
     return flags.accountOptions.names.length > 0 ? [`--account: ${error}`] : [];
   }
   if (watched.length === 0) return ["The hook watches no account"];
-  const hasLimit = pauseAt !== null || stopAt !== null;
-  if (watched.length === 1 || !hasLimit) return [];
+  const mayPause = pauseAt !== null || watched.some(budgetOf);
+  if (watched.length === 1 || !mayPause) return [];
   return [
-    "The hook does not pause or stop, because it watches several accounts",
+    "The hook does not pause, because it watches several accounts",
   ];
 }
 

@@ -16,7 +16,7 @@ import { type HookRun, noteIncident, type Outcome } from "./hook_run.ts";
 import { NOT_READ } from "./journal.ts";
 import { Wait } from "./wait.ts";
 
-const KEEP_ASKING = 5 * MINUTE;
+export const KEEP_ASKING = 5 * MINUTE;
 const ASK_EVERY = 15 * SECOND;
 /** The two clocks are read one after the other, and are rounded. */
 const CLOCK_SLACK = 10;

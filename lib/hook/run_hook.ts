@@ -101,7 +101,7 @@ async function readAndDecide(
     const thresholds = planThresholds(run);
     await readForDecision(monitor, { thresholds, sharedMs, maxAgeMs }, io);
   } else await monitor.refresh();
-  await noteCall(call, { statuses: run.statuses() }, { store, io });
+  await noteCall(call, { statuses: monitor.statuses() }, { store, io });
   // The storage may have failed meanwhile.
   return decides && store.works ? await applyDecision(run, io) : {};
 }

@@ -4,10 +4,12 @@ import {
 } from "../accounts/select_accounts.ts";
 import type { HookSettings } from "../config/types.ts";
 import { UsageError } from "../errors.ts";
+import { paysUpToBudget } from "../hook/billing.ts";
 import { type HookLimits, limitsOf } from "../hook/limits.ts";
 import { watchedAt } from "../hook/watched_accounts.ts";
 import { keyProblem } from "../keys/key_problem.ts";
 import { shellWord } from "../plain_text.ts";
+import type { Account } from "../providers/account.ts";
 import { thresholdText } from "../quota/threshold.ts";
 import type { Io } from "../runtime/io.ts";
 
@@ -15,7 +17,7 @@ import type { Io } from "../runtime/io.ts";
 const DEFAULT_PAUSE_AT = { "5h": 95 };
 
 interface Choice {
-  account: string;
+  account: Account;
   limits: HookLimits;
   /** The flags that the hook gets although the user did not type them. */
   addedArgs: string[];
@@ -47,15 +49,18 @@ export async function chooseLimits(
   const hasLimit = [given, setup.hook].some(({ pauseAt, stopAt }) =>
     pauseAt !== undefined || stopAt !== undefined
   );
-  const own = hasLimit ? given : { ...given, defaultPauseAt: DEFAULT_PAUSE_AT };
+  const addsDefault = !hasLimit && !paysUpToBudget(account);
+  const own = addsDefault
+    ? { ...given, defaultPauseAt: DEFAULT_PAUSE_AT }
+    : given;
   const problem = keyProblem(account);
   const from = setup.keys.get(account.name)?.from;
   return {
-    account: account.name,
-    limits: limitsOf(own, setup.hook),
-    addedArgs: hasLimit
-      ? []
-      : ["--default-pause-at", thresholdText(DEFAULT_PAUSE_AT)],
+    account,
+    limits: limitsOf(own, setup.hook, accounts),
+    addedArgs: addsDefault
+      ? ["--default-pause-at", thresholdText(DEFAULT_PAUSE_AT)]
+      : [],
     warnings: [
       problem &&
       `The key cannot be used yet, because ${problem.cause}. ${problem.fix}`,

@@ -2,6 +2,7 @@
 import type { Agent, Stage } from "../agents/agent.ts";
 import type { SettingsFormat } from "../agents/agent_setup.ts";
 import { EXIT } from "../exit_codes.ts";
+import { KEEP_ASKING } from "../hook/refusal.ts";
 import { DAY, MINUTE, SECOND } from "../time.ts";
 import { commandLine, type Shell, shellOf } from "./command_line.ts";
 import type { Invocation } from "./launcher.ts";
@@ -30,14 +31,19 @@ export interface HookSettingsFile {
   hooks: Record<string, { hooks: HookEntry[] }[]>;
 }
 
+interface Target {
+  agent: Agent;
+  format: SettingsFormat;
+}
+
 export function hookSettings(
-  { agent, format }: { agent: Agent; format: SettingsFormat },
+  { agent, format }: Target,
   typed: HookCommand,
 ): HookSettingsFile {
   const command = { ...typed, args: [...typed.args, ...agentFlags(agent)] };
   const hooks = Object.entries(agent.events).map(([event, stage]) => [
     event,
-    [{ hooks: [entryOf(format, stage, command)] }],
+    [{ hooks: [entryOf({ agent, format }, stage, command)] }],
   ]);
   const { variable } = format;
   return {
@@ -56,13 +62,13 @@ export function mayWaitAt(stage: Stage): boolean {
 }
 
 function entryOf(
-  format: SettingsFormat,
+  { agent, format }: Target,
   stage: Stage,
   command: HookCommand,
 ): HookEntry {
   const { shell = shellOf(format) } = command;
   const mayWait = mayWaitAt(stage);
-  const limitMs = mayWait ? pauseLimitMs(command) : callLimitMs(command);
+  const limitMs = mayWait ? pauseLimitMs(agent, command) : callLimitMs(command);
   const line = commandLine(command, { word: "hook", shell });
   const entry = {
     type: "command" as const,
@@ -98,9 +104,12 @@ function callLimitMs({ timeoutMs }: HookCommand): number {
   return timeoutMs + 3 * SECOND;
 }
 
-/** Without `--max-wait` the config sets the real limit, which may change. */
-function pauseLimitMs(command: HookCommand): number {
+function pauseLimitMs({ canStop }: Agent, command: HookCommand): number {
   const { maxWaitMs, configWaitMs = 0 } = command;
-  if (maxWaitMs === undefined && configWaitMs <= 7 * DAY) return 7 * DAY;
-  return (maxWaitMs ?? configWaitMs) + 2 * callLimitMs(command) + MINUTE;
+  const waitMs = maxWaitMs ?? configWaitMs;
+  // Without `--max-wait` the config sets the real limit, which may change. An
+  // agent that cannot be stopped waits for a budget whatever that limit is.
+  const isOpen = maxWaitMs === undefined || !canStop;
+  if (isOpen && waitMs <= 7 * DAY) return 7 * DAY;
+  return waitMs + KEEP_ASKING + 2 * callLimitMs(command) + MINUTE;
 }
