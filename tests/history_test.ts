@@ -54,7 +54,11 @@ Deno.test("log: true logs under XDG_STATE_HOME, unless --no-log", async () => {
 Deno.test("when it cannot log, the report is printed, one line says why, and the exit is 1", async () => {
   await using box = new Sandbox({ a: {} });
   const denied = await box.spawn("status --log");
-  assertStringIncludes(denied.stderr, `Add --allow-write=${box.logFolder} `);
+  const flag = `--allow-write=${box.logFolder}`;
+  assertStringIncludes(
+    denied.stderr,
+    `Add ${IS_WINDOWS ? `"${flag}"` : flag} `,
+  );
   box.write(LOG, "A file in the folder's place");
   for (
     const { code, stdout, stderr } of [denied, await box.run("status --log")]

@@ -29,7 +29,7 @@ Deno.test("without a terminal, one line names every missing flag", async () => {
   const scoped = [
     net,
     `--allow-read=${box.home}`,
-    "--allow-env=HOME,XDG_CONFIG_HOME,ZENMUX_USAGE_BASE_URL,HTTP_PROXY,http_proxy,ALL_PROXY,all_proxy",
+    "--allow-env=HOME,USERPROFILE,XDG_CONFIG_HOME,ZENMUX_USAGE_BASE_URL,HTTP_PROXY,http_proxy,ALL_PROXY,all_proxy",
   ];
   assertEquals((await box.spawn("", scoped)).code, 0);
 });

@@ -33,7 +33,7 @@ export const command: Command<typeof FLAGS> = {
     "",
     "--format tmux --account work",
     "--max-age 5m",
-    "--template '{name}:{5h.left}'",
+    '--template "{name}:{5h.left}"',
   ],
   async run(flags, io) {
     const { format, template } = flags;

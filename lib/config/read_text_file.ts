@@ -1,7 +1,7 @@
 /** The one place where a user's file becomes text. */
 import { invalidConfig, systemReason } from "../errors.ts";
 import { safeMessage } from "../keys/redact.ts";
-import { quotedPath, shellWord } from "../plain_text.ts";
+import { quotedPath, wordToPaste } from "../plain_text.ts";
 import { withTimeout } from "../runtime/clock.ts";
 import { requirePermission } from "../runtime/permissions.ts";
 
@@ -58,7 +58,7 @@ export async function readTextFile(
 /** The warning for a file of keys that others can read. */
 export function exposureWarning(path: string): string {
   return safeMessage(
-    `Others can read your keys. Run: chmod 600 ${shellWord(path)}`,
+    `Others can read your keys. Run: chmod 600 ${wordToPaste(path)}`,
   );
 }
 

@@ -11,7 +11,7 @@ import type { Setup } from "../config/types.ts";
 import { ConfigError, type Failure } from "../errors.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { PauseMarker } from "../monitor/pause_marker.ts";
-import { shellWord } from "../plain_text.ts";
+import { wordToPaste } from "../plain_text.ts";
 import type { Account } from "../providers/account.ts";
 import { isProbed } from "../providers/table.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
@@ -110,7 +110,7 @@ function problemOfRequest(
   { name, file }: { name: string; file: string },
 ): Problem {
   if (!isTransient) return problemInFile(message, file);
-  const command = `zenmux-usage status --account ${shellWord(name)}`;
+  const command = `zenmux-usage status --account ${wordToPaste(name)}`;
   return problemFixedBy(message, { lead: "To try again", command });
 }
 
@@ -123,7 +123,7 @@ function warningProblem(
     warning === exposureWarning(path)
   );
   if (!exposed) return problemInFile(warning, file);
-  const command = `chmod 600 ${shellWord(exposed)}`;
+  const command = `chmod 600 ${wordToPaste(exposed)}`;
   return problemFixedBy("Others can read your keys", { command });
 }
 

@@ -1,7 +1,7 @@
 /** What an agent's last call of the hook shows about its present settings. */
 import { statOf } from "../config/paths.ts";
 import { digestOfFlags, type LastCall } from "../hook/last_call.ts";
-import { shellWord } from "../plain_text.ts";
+import { wordToPaste } from "../plain_text.ts";
 import type { Problem } from "../render/doctor.ts";
 import type { FoundHook } from "../setup/find_hook.ts";
 import type { SetupRecord } from "../setup/setup_record.ts";
@@ -85,7 +85,7 @@ export function problemOfFailure(
   const missedConfig = problem === "no account" && settings !== null;
   if (missedConfig && isOwn && !setupCommand.includes(" --config ")) {
     return problemFixedBy("The agent looks for the config in another place", {
-      command: `${setupCommand} --config ${shellWord(configFile)}`,
+      command: `${setupCommand} --config ${wordToPaste(configFile)}`,
     });
   }
   return {

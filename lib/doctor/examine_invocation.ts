@@ -1,8 +1,8 @@
 /** What `doctor` finds in one command line that runs the hook. */
 import type { LoadedAgent } from "../agents/table.ts";
-import { type Env, statOf } from "../config/paths.ts";
+import { type Env, homeFolder, statOf } from "../config/paths.ts";
 import { join } from "../path.ts";
-import { shellWord } from "../plain_text.ts";
+import { commandToPaste, wordToPaste } from "../plain_text.ts";
 import type { Problem } from "../render/doctor.ts";
 import { roundSpan } from "../render/text/time.ts";
 import type { Io } from "../runtime/io.ts";
@@ -73,12 +73,18 @@ function setupCommandOf(
   const ownPath = findLauncher(env)?.command;
   const isOnPath = findOnPath(COMMAND_NAME, env) === ownPath;
   const own = isOnPath || !ownPath ? COMMAND_NAME : ownPath;
-  const setup = [own, "setup", agent.name, ...args].map(shellWord).join(" ");
-  return plugin ? `${plugin.removal}; ${setup}` : setup;
+  const setup = commandToPaste([own, "setup", agent.name, ...args]);
+  // Nothing joins two commands in both cmd and PowerShell. There, `setup` says
+  // how to remove the plugin.
+  if (!plugin || Deno.build.os === "windows") return setup;
+  return `${plugin.removal}; ${setup}`;
 }
 
 function withHome(word: string, env: Env): string {
-  return word.replace(/^(~|\$HOME|\$\{HOME\})(?=\/)/, () => env("HOME") ?? "");
+  return word.replace(
+    /^(~|\$HOME|\$\{HOME\})(?=\/)/,
+    () => homeFolder(env) ?? "",
+  );
 }
 
 function commandFaults(
@@ -105,7 +111,7 @@ function modeProblems({ command, isWrapped }: FoundInvocation): Problem[] {
   const info = command.includes("/") ? statOf(command) : null;
   if (!info?.isFile || (info.mode ?? 0) & 0o111) return [];
   return [problemFixedBy(`${command} is not executable`, {
-    command: `chmod +x ${shellWord(command)}`,
+    command: `chmod +x ${wordToPaste(command)}`,
   })];
 }
 

@@ -1,7 +1,7 @@
 /** The problems that `doctor` reports, each with its fix. */
 import { adviceToRun } from "../advice.ts";
 import { safeMessage } from "../keys/redact.ts";
-import { shellWord } from "../plain_text.ts";
+import { wordToPaste } from "../plain_text.ts";
 import type { Problem } from "../render/doctor.ts";
 
 export function problemFixedBy(
@@ -19,6 +19,6 @@ export function problemFixedBy(
 /** A problem that the user mends in an editor. */
 export function problemInFile(cause: string, path: string): Problem {
   const editor = Deno.build.os === "windows" ? "notepad" : "${EDITOR:-vi}";
-  const command = `${editor} ${shellWord(path)}`;
+  const command = `${editor} ${wordToPaste(path)}`;
   return problemFixedBy(cause, { lead: "To edit the file", command });
 }

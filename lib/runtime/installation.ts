@@ -1,6 +1,6 @@
 /** Reads an installed command's permissions from the script that starts it. */
 import { dirname, join } from "../path.ts";
-import { shellWord } from "../plain_text.ts";
+import { commandToPaste } from "../plain_text.ts";
 import { isDenoAtLeast, VERSION } from "../version.ts";
 
 /** The `--allow-*` flags in the text of a shim that `deno install` wrote. */
@@ -50,25 +50,25 @@ export function reinstallCommand(more: string[]): string | null {
   // clone.
   const script = root && join(root, "lib", "zenmux-usage", "reinstall");
   if (script && readIfAllowed(script)) {
-    return [script, ...more].map(shellWord).join(" ");
+    return commandToPaste([script, ...more]);
   }
 
   const shim = ownShim();
   if (!shim) return null;
-  return [
+  return commandToPaste([
     ..."deno install -g -f --name zenmux-usage --root".split(" "),
     dirname(shim.folder),
     ...mergeFlags([...flagsInShim(shim.text), ...more]),
     ...sameRelease(module),
-  ].map(shellWord).join(" ");
+  ]);
 }
 
 /** The script with which `deno install` starts this very program, if any. */
 export function ownShim(): { folder: string; text: string } | null {
   const module = Deno.mainModule;
   const root = installRoot(module);
-  const home = envIfAllowed("HOME") ?? envIfAllowed("USERPROFILE") ?? "";
-  const usualRoot = envIfAllowed("DENO_INSTALL_ROOT") ?? join(home, ".deno");
+  const usualRoot = envIfAllowed("DENO_INSTALL_ROOT") ??
+    join(homeIfAllowed() ?? "", ".deno");
   const folders = root
     ? [join(root, "bin")]
     : [...pathFolders(envIfAllowed), join(usualRoot, "bin")];
@@ -118,4 +118,9 @@ function readIfAllowed(path: string): string | null {
 export function envIfAllowed(variable: string): string | undefined {
   const { state } = Deno.permissions.querySync({ name: "env", variable });
   return state === "granted" && Deno.env.get(variable) || undefined;
+}
+
+/** The home folder, if its variable can be read without a prompt. */
+export function homeIfAllowed(): string | undefined {
+  return envIfAllowed("HOME") ?? envIfAllowed("USERPROFILE");
 }

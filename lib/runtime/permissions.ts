@@ -2,8 +2,8 @@
 import { type Advice, adviceToRun } from "../advice.ts";
 import { flagOf, type Permission, PermissionError } from "../errors.ts";
 import { withoutKeys } from "../keys/redact.ts";
-import { shellWord } from "../plain_text.ts";
-import { envIfAllowed, reinstallCommand } from "./installation.ts";
+import { wordToPaste } from "../plain_text.ts";
+import { homeIfAllowed, reinstallCommand } from "./installation.ts";
 
 const VERBS = {
   read: "read",
@@ -48,11 +48,11 @@ export function requirePermission(
  */
 export function permissionAdvice(permissions: Permission[]): Advice {
   // Deno does not expand `~`, and a shell does not after `=`.
-  const home = envIfAllowed("HOME") ?? "~";
+  const home = homeIfAllowed() ?? "~";
   const flags = permissions.map((permission) =>
-    flagOf(permission).replace(/=~(?=\/)/, () => `=${home}`)
+    flagOf(permission).replace(/=~(?=[/\\])/, () => `=${home}`)
   );
-  const words = flags.map(shellWord).join(" ");
+  const words = flags.map((flag) => wordToPaste(flag)).join(" ");
   if (Deno.build.standalone) {
     const message =
       `A binary's permissions are fixed. Compile it again with ${words} too`;

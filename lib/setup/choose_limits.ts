@@ -8,7 +8,7 @@ import { paysUpToBudget } from "../hook/billing.ts";
 import { type HookLimits, limitsOf } from "../hook/limits.ts";
 import { watchedAt } from "../hook/watched_accounts.ts";
 import { keyProblem } from "../keys/key_problem.ts";
-import { shellWord } from "../plain_text.ts";
+import { wordToPaste } from "../plain_text.ts";
 import type { Account } from "../providers/account.ts";
 import { thresholdText } from "../quota/threshold.ts";
 import type { Io } from "../runtime/io.ts";
@@ -42,7 +42,9 @@ export async function chooseLimits(
     const names = (second ? accounts : setup.accounts).map(({ name }) => name);
     throw new UsageError(
       "It is not known which account the agent uses",
-      `Add --account with one of: ${names.map(shellWord).join(", ")}`,
+      `Add --account with one of: ${
+        names.map((name) => wordToPaste(name)).join(", ")
+      }`,
     );
   }
 

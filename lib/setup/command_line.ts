@@ -1,7 +1,7 @@
 /** Writes our command for an agent's shell. */
 import type { SettingsFormat } from "../agents/agent_setup.ts";
 import { UsageError } from "../errors.ts";
-import { shellWord } from "../plain_text.ts";
+import { powerShellString, shellWord } from "../plain_text.ts";
 import type { Invocation } from "./launcher.ts";
 
 export type Shell = "sh" | "powershell" | "cmd";
@@ -28,10 +28,7 @@ const PLAIN_WORD = /^[\w-]+$/;
 
 const QUOTERS: Record<Shell, (word: string) => string> = {
   sh: shellWord,
-  powershell: (word) =>
-    PLAIN_WORD.test(word)
-      ? word
-      : `'${word.replace(/['\u2018-\u201b]/g, "$&$&")}'`,
+  powershell: (word) => PLAIN_WORD.test(word) ? word : powerShellString(word),
   cmd(word) {
     if (!/"|%.*%/.test(word)) return PLAIN_WORD.test(word) ? word : `"${word}"`;
     throw new UsageError(

@@ -3,7 +3,7 @@ import { adviceToRun } from "../advice.ts";
 import type { LoadedAgent } from "../agents/table.ts";
 import type { Env } from "../config/paths.ts";
 import { safeMessage } from "../keys/redact.ts";
-import { quotedPath, shellWord } from "../plain_text.ts";
+import { quotedPath, wordToPaste } from "../plain_text.ts";
 import type { Text } from "../render/text/layout.ts";
 import { type Findings, obstacleTo } from "./find_hook.ts";
 import { agentFlags } from "./hook_settings.ts";
@@ -83,9 +83,11 @@ export function remarksOnEarlierHook(
   { agent, args }: { agent: LoadedAgent; args: string[] },
 ): Text[] {
   const own = hook?.invocations.find(({ isOwn }) => isOwn);
-  const earlier = own?.args.filter((arg) => !agentFlags(agent).includes(arg))
-    .map(shellWord).join(" ");
-  const hasNewFlags = earlier && earlier !== args.map(shellWord).join(" ");
+  const textOf = (words: string[]) =>
+    words.filter((word) => !agentFlags(agent).includes(word))
+      .map((word) => wordToPaste(word)).join(" ");
+  const earlier = textOf(own?.args ?? []);
+  const hasNewFlags = earlier && earlier !== textOf(args);
   const remarks: Text[] = [];
   if (hasNewFlags) {
     remarks.push(safeMessage(`These earlier flags were replaced: ${earlier}`));

@@ -4,7 +4,6 @@ import { join } from "@std/path";
 import type { DoctorReport, Problem } from "../../lib/render/doctor.ts";
 import type { Context } from "../../lib/runtime/context.ts";
 import { ROOT } from "../../tools/deno.ts";
-import { IS_WINDOWS } from "./checks.ts";
 import type { FakeAccount } from "./fake_zenmux.ts";
 import { Sandbox } from "./sandbox.ts";
 
@@ -23,9 +22,8 @@ export function withCommand(
   settings = "",
 ): Sandbox {
   const box = new Sandbox(accounts, settings);
-  const path = box.write(`bin/zenmux-usage${IS_WINDOWS ? ".cmd" : ""}`, "");
-  if (!IS_WINDOWS) Deno.chmodSync(path, 0o700);
-  box.env.PATH = join(box.home, "bin");
+  box.replaceCommand("");
+  box.env.PATH = box.path("bin");
   return box;
 }
 

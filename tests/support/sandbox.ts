@@ -1,11 +1,12 @@
 /** An empty home folder, and two ways to run the command in it. */
 import { parseArgs } from "@std/cli/parse-args";
-import { dirname, join } from "@std/path";
+import { DELIMITER, dirname, join } from "@std/path";
 import { run } from "../../lib/cli/run.ts";
 import { COMMANDS } from "../../lib/commands/table.ts";
 import type { Context } from "../../lib/runtime/context.ts";
 import { cliCommand, denoDir, StorageOrigin } from "../../tools/deno.ts";
 import { usualFlags } from "../../tools/task.ts";
+import { IS_WINDOWS } from "./checks.ts";
 import { type FakeAccount, fakeZenMux } from "./fake_zenmux.ts";
 import { type Handler, serve, type Server } from "./serve.ts";
 import "./utc.ts";
@@ -15,6 +16,13 @@ export const NOW = Date.parse("2026-04-22T11:52:00Z");
 
 const DENO_DIR = denoDir();
 
+export const HOME_VARIABLE = IS_WINDOWS ? "USERPROFILE" : "HOME";
+
+/** Where a test has the command, from the home folder. */
+export const COMMAND_FILE = `bin/zenmux-usage${IS_WINDOWS ? ".cmd" : ""}`;
+
+const CMD = Deno.env.get("COMSPEC") ?? "cmd.exe";
+
 /**
  * What a process needs to start, and to download a module that is not cached
  * yet.
@@ -22,6 +30,9 @@ const DENO_DIR = denoDir();
 const INHERITED = [
   "PATH",
   "SYSTEMROOT",
+  "COMSPEC",
+  "PATHEXT",
+  "TEMP",
   "JSR_URL",
   "NPM_CONFIG_REGISTRY",
   "DENO_TLS_CA_STORE",
@@ -66,9 +77,9 @@ function memoryStorage(): Storage {
 }
 
 export class Sandbox implements AsyncDisposable {
-  readonly home = Deno.realPathSync(Deno.makeTempDirSync());
-  readonly env: Record<string, string> = { HOME: this.home };
-  readonly logFolder = `${this.home}/.local/state/zenmux-usage`;
+  readonly #folder = Deno.realPathSync(Deno.makeTempDirSync());
+  home = this.#folder;
+  readonly env: Record<string, string> = { [HOME_VARIABLE]: this.home };
   readonly webStorage = new StorageOrigin(DENO_DIR);
   /** The true time, which the fake servers keep. Sleeping moves it on. */
   now = NOW;
@@ -98,8 +109,25 @@ export class Sandbox implements AsyncDisposable {
     );
   }
 
+  /** The full path of a file in the home folder, as this system writes it. */
+  path(...parts: string[]): string {
+    return join(this.home, ...parts);
+  }
+
+  get logFolder(): string {
+    return this.path(".local/state/zenmux-usage");
+  }
+
+  /** Gives the user a home folder of this name. The config moves with it. */
+  moveHome(name: string): void {
+    const config = this.path(".config");
+    this.home = this.env[HOME_VARIABLE] = join(this.#folder, name);
+    Deno.mkdirSync(this.home);
+    Deno.renameSync(config, this.path(".config"));
+  }
+
   write(path: string, content: string | Uint8Array): string {
-    const full = join(this.home, path);
+    const full = this.path(path);
     Deno.mkdirSync(dirname(full), { recursive: true });
     const bytes = typeof content === "string"
       ? new TextEncoder().encode(content)
@@ -120,7 +148,7 @@ export class Sandbox implements AsyncDisposable {
   /** A file's text, or `null` if it is missing. */
   read(path: string): string | null {
     try {
-      return Deno.readTextFileSync(join(this.home, path));
+      return Deno.readTextFileSync(this.path(path));
     } catch {
       return null;
     }
@@ -209,23 +237,40 @@ export class Sandbox implements AsyncDisposable {
     return textOf(await this.start(args, grants).output());
   }
 
-  /** Makes `zenmux-usage` the real command, for `shell`. */
+  /** Makes `zenmux-usage` the real command, for `shell` and `paste`. */
   putOnPath(): void {
-    const words = [Deno.execPath(), ...this.command("")].map((word) =>
-      `'${word}'`
+    const words = [Deno.execPath(), ...this.command("")];
+    this.replaceCommand(
+      IS_WINDOWS
+        ? `"${words.join('" "').replaceAll("%", "%%")}" %*`
+        : `exec '${words.join("' '")}' "$@"`,
     );
-    this.replaceCommand(`exec ${words.join(" ")} "$@"`);
   }
 
-  /** Makes `zenmux-usage` this shell script. */
+  /** Makes `zenmux-usage` this script, for the system's own shell. */
   replaceCommand(script: string): void {
-    const path = this.write("bin/zenmux-usage", `#!/bin/sh\n${script}\n`);
-    Deno.chmodSync(path, 0o700);
-    this.env.PATH = `${this.home}/bin:${Deno.env.get("PATH")}`;
+    if (IS_WINDOWS) this.write(COMMAND_FILE, `@${script}\r\n`);
+    else {
+      Deno.chmodSync(this.write(COMMAND_FILE, `#!/bin/sh\n${script}\n`), 0o700);
+    }
+    this.env.PATH = this.path("bin") + DELIMITER + Deno.env.get("PATH");
   }
 
   async shell(script: string): Promise<Result> {
     return textOf(await this.program("sh", ["-ec", script]).output());
+  }
+
+  /** Runs one line in the system's own shell, which is `cmd` on Windows. */
+  async paste(line: string, input = ""): Promise<Result> {
+    const child = IS_WINDOWS
+      ? this.program(CMD, ["/d", "/s", "/c", `"${line}"`], "piped")
+      : this.program("/bin/sh", ["-c", line], "piped");
+    // A program may end without reading its input.
+    const writing = new Blob([input]).stream().pipeTo(child.stdin)
+      .catch(() => {});
+    const output = await child.output();
+    await writing;
+    return textOf(output);
   }
 
   /** Starts any program in this home. */
@@ -238,6 +283,8 @@ export class Sandbox implements AsyncDisposable {
       args,
       cwd: this.home,
       clearEnv: true,
+      // `cmd` does not read the quoting that other programs expect.
+      windowsRawArguments: path === CMD,
       env: this.processEnv,
       stdin,
       stdout: "piped",
@@ -247,7 +294,7 @@ export class Sandbox implements AsyncDisposable {
 
   async [Symbol.asyncDispose](): Promise<void> {
     await this.#server?.[Symbol.asyncDispose]();
-    Deno.removeSync(this.home, { recursive: true });
+    Deno.removeSync(this.#folder, { recursive: true });
     await this.webStorage[Symbol.asyncDispose]();
   }
 }

@@ -51,7 +51,7 @@ export type Text = string | Advice;
 
 /** A word, a list of Deno's flags or a path in quotes, after its gap. */
 const WORD =
-  /( *)(--allow-[^ ]+(?: --allow-[^ ]+)*|'[^'/\\]*[/\\][^']*'[^ ]*|[^ ]+)/gy;
+  /( *)(--allow-[^ ]+(?: --allow-[^ ]+)*|'[^'/\\]*[/\\][^']*'[^ ]*|"[^"/\\]*[/\\][^"]*"[^ ]*|[^ ]+)/gy;
 
 function stringOf(text: Text): string {
   return typeof text === "string" ? text : text.message;
