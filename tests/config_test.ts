@@ -32,7 +32,7 @@ Deno.test("the first source of accounts wins", async () => {
   assertRefused(
     await box.spawn("--json"),
     3,
-    /zenmux.ai\/platform\/management.*Cron and coding agents.*\.config\/zenmux-usage\/config\.yaml/,
+    /zenmux.ai\/platform\/management.*Cron and coding agents.*\.config.zenmux-usage.config\.yaml/,
   );
   box.env.ZENMUX_MANAGEMENT_KEY = "second";
   assertEquals(await used(box), ["env=second"]);

@@ -3,7 +3,7 @@ import { assert, assertEquals, assertMatch } from "@std/assert";
 import { ROOT } from "../tools/deno.ts";
 import { after, eventOf, hook, PROMPT } from "./support/agent.ts";
 import { doctor, released } from "./support/agent_files.ts";
-import { assertFits, assertOutput, IS_WINDOWS } from "./support/checks.ts";
+import { assertFits, assertOutput, isInstalled } from "./support/checks.ts";
 import { failure, success } from "./support/fake_zenmux.ts";
 import { HOUR, MINUTE, subscription } from "./support/samples.ts";
 import { keyOf, Sandbox, terminal } from "./support/sandbox.ts";
@@ -12,8 +12,6 @@ import { nearlySpent, probing, quota } from "./support/scenes.ts";
 const SETTINGS = ".claude/settings.json";
 const ACCOUNTS = `accounts: [{name: a, api_key: ${keyOf("a")}}]\n`;
 const PAUSE = "hook: {pause_at: 95}";
-
-const test = (name, fn) => Deno.test(name, { ignore: IS_WINDOWS }, fn);
 
 function installPlugin(box, path) {
   const marketplaces = {
@@ -33,7 +31,7 @@ function editSettings(box, from, to) {
   box.write(SETTINGS, box.read(SETTINGS).replaceAll(from, to));
 }
 
-test("it shows the accounts, each agent's settings and last call, and the night", async () => {
+Deno.test("it shows the accounts, each agent's settings and last call, and the night", async () => {
   await using box = nearlySpent(undefined, "hook: {max_wait: 2h}");
   box.putOnPath();
   await box.run("setup claude");
@@ -47,11 +45,14 @@ test("it shows the accounts, each agent's settings and last call, and the night"
   box.now += 5 * MINUTE;
   const { code, stdout } = await box.run("doctor");
   assertEquals(code, 0);
-  assertOutput("doctor", stdout.replaceAll(box.home, "~"));
+  assertOutput(
+    "doctor",
+    stdout.replaceAll(box.home, "~").replaceAll("\\", "/"),
+  );
   assertFits((await box.run("doctor", terminal(40))).stdout, 40);
 });
 
-test("it finds each silent fault, and its command fixes those that setup can", async () => {
+Deno.test("it finds each silent fault, and its command fixes those that setup can", async () => {
   const setUp = (box, args = "") => box.run(`setup claude ${args}`);
   const call = (box) => box.run("hook", { stdin: () => eventOf() });
   const cases = [
@@ -61,9 +62,9 @@ test("it finds each silent fault, and its command fixes those that setup can", a
       box.write(SETTINGS, (await box.run("hook --setup claude")).stdout);
       box.env.PATH = "/nonexistent";
     }],
-    [/needs \/moved\/zenmux-usage, which is missing/, async (box) => {
+    [/needs .*moved.zenmux-usage(\.cmd)?, which is missing/, async (box) => {
       await setUp(box);
-      editSettings(box, `${box.home}/bin`, "/moved");
+      editSettings(box, /bin(?=[/\\]+zenmux-usage)/g, "moved");
     }, true],
     ...["0.3", "0.4"].map((version) => [
       /not those of this release/,
@@ -103,10 +104,6 @@ test("it finds each silent fault, and its command fixes those that setup can", a
         await call(box);
         box.env.ZENMUX_MANAGEMENT_KEY = keyOf("a");
       }]),
-    [/is not executable/, async (box) => {
-      await setUp(box);
-      Deno.chmodSync(`${box.home}/bin/zenmux-usage`, 0o600);
-    }],
     [/same key twice/, async (box) => {
       await setUp(box);
       editSettings(box, '"statusLine"', '"hooks": {}, "statusLine"');
@@ -141,7 +138,7 @@ test("it finds each silent fault, and its command fixes those that setup can", a
   }
 });
 
-test("a key among the hook's flags is not printed in a fix", async () => {
+Deno.test("a key among the hook's flags is not printed in a fix", async () => {
   await using box = new Sandbox({ a: {} }, PAUSE);
   box.putOnPath();
   const flags = ` hook --api-key ${keyOf("a")} `;
@@ -155,7 +152,7 @@ test("a key among the hook's flags is not printed in a fix", async () => {
   assert(!(JSON.stringify(problems) + stdout).includes("secret-of"));
 });
 
-test("Gemini CLI's time limit is in milliseconds", async () => {
+Deno.test("Gemini CLI's time limit is in milliseconds", async () => {
   await using box = new Sandbox({ a: {} }, PAUSE);
   box.putOnPath();
   await box.run("setup gemini");
@@ -165,7 +162,7 @@ test("Gemini CLI's time limit is in milliseconds", async () => {
   assertMatch(problems[0].cause, /ends each pause after 10m/);
 });
 
-test("an agent that was never set up is no problem, and no probe is made", async () => {
+Deno.test("an agent that was never set up is no problem, and no probe is made", async () => {
   await using box = probing({});
   box.write(SETTINGS, "// Not even JSON");
   const { problems, accounts } = await doctor(box);
@@ -177,18 +174,35 @@ test("an agent that was never set up is no problem, and no probe is made", async
   ]);
 });
 
-test("it finds an outage, a storage that does not work, and a key that others can read", async () => {
+Deno.test("it finds an outage, and a storage that does not work", async () => {
   await using box = new Sandbox({ a: quota(() => failure(503, "Down")) });
-  await box.shell("chmod 644 .config/zenmux-usage/config.yaml");
   const { problems } = await doctor(box, { storage: () => undefined });
   assertEquals(problems.map(({ command }) => command), [
-    `chmod 600 ${box.home}/.config/zenmux-usage/config.yaml`,
     "deno clean",
     "zenmux-usage status --account a",
   ]);
 });
 
-test("it keeps the last twenty incidents, with no prompt, path or key", async () => {
+Deno.test(
+  "it finds a key that others can read, and a command that cannot run",
+  {
+    ignore: !isInstalled("chmod"),
+  },
+  async () => {
+    await using box = new Sandbox({ a: {} });
+    box.putOnPath();
+    await box.run("setup claude");
+    await box.shell("chmod 644 .config/zenmux-usage/config.yaml bin/*");
+    const { problems } = await doctor(box);
+    assertEquals(problems.map(({ command }) => command), [
+      `chmod 600 ${box.home}/.config/zenmux-usage/config.yaml`,
+      `chmod +x ${box.home}/bin/zenmux-usage`,
+    ]);
+    assertMatch(problems[1].cause, /is not executable/);
+  },
+);
+
+Deno.test("it keeps the last twenty incidents, with no prompt, path or key", async () => {
   const spent = () =>
     success(subscription(box.now, [1, HOUR - box.now % HOUR]));
   await using box = new Sandbox({ a: quota(spent) }, PAUSE);

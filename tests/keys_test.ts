@@ -514,7 +514,7 @@ Deno.test("accounts shows what is set up, with no request and no key", async () 
   Object.assign(box.env, { WORK: MGMT, ZENMUX_MANAGEMENT_KEY: "unused" });
   const file = {
     kind: "file",
-    name: `${box.home}/.config/zenmux-usage/config.yaml`,
+    name: box.path(".config/zenmux-usage/config.yaml"),
   };
   const { sources, overridden_variables, accounts: [a, b, c] } = JSON.parse(
     (await box.spawn("accounts --json")).stdout,

@@ -2,13 +2,13 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { join } from "@std/path";
 import { HOOK_FILES, withCommand } from "./support/agent_files.ts";
-import { IS_WINDOWS, isInstalled } from "./support/checks.ts";
+import { canMakeLinks, isInstalled } from "./support/checks.ts";
 
 const SETTINGS = HOOK_FILES.claude;
 const BACKUPS = ".claude/zenmux-usage-backup";
 const SKILL = "skills/zenmux-quota/SKILL.md";
 
-const unixTest = (name, fn) => Deno.test(name, { ignore: IS_WINDOWS }, fn);
+const linkTest = (name, fn) => Deno.test(name, { ignore: !canMakeLinks() }, fn);
 
 /** For `run`: another program writes just after `setup` has made its plan. */
 const afterPlan = (write) => ({
@@ -16,7 +16,7 @@ const afterPlan = (write) => ({
 });
 
 function backupsIn(box) {
-  return [...Deno.readDirSync(join(box.home, BACKUPS))]
+  return [...Deno.readDirSync(box.path(BACKUPS))]
     .filter(({ name }) => name.endsWith(".bak"))
     .map(({ name }) => box.read(`${BACKUPS}/${name}`));
 }
@@ -57,8 +57,26 @@ Deno.test("it gives up on a file that keeps changing", async () => {
   assertMatch(stderr, /Another program keeps changing/);
 });
 
+Deno.test("a new file is private, and an old one keeps its mode and its link", {
+  ignore: !isInstalled("chmod"),
+}, async () => {
+  await using box = withCommand();
+  const modeOf = (path) => Deno.statSync(path).mode & 0o777;
+  await box.run("setup claude");
+  assertEquals(modeOf(box.path(SETTINGS)), 0o600);
+
+  const real = box.write("dotfiles/claude.json", "{}");
+  Deno.chmodSync(real, 0o640);
+  Deno.removeSync(box.path(SETTINGS));
+  Deno.symlinkSync(real, box.path(SETTINGS));
+  const { stderr } = await box.run("setup claude");
+  const backup = stderr.match(/saved as (\S+)/)[1];
+  assertEquals([real, backup].map(modeOf), [0o640, 0o640]);
+  assertEquals(Deno.readLinkSync(box.path(SETTINGS)), real);
+});
+
 Deno.test("git does not take a backup", {
-  ignore: IS_WINDOWS || !isInstalled("git"),
+  ignore: !isInstalled("git"),
 }, async () => {
   await using box = withCommand();
   box.env.PATH += `:${Deno.env.get("PATH")}`;
@@ -72,38 +90,40 @@ Deno.test("git does not take a backup", {
   assertEquals(stdout, ".gitignore\n");
 });
 
-unixTest(
+linkTest(
   "a linked folder stays linked, and a hard link stays one file",
   async () => {
     await using box = withCommand();
     const skill = ".claude/skills/zenmux-quota";
-    const at = (path) => join(box.home, path);
-    Deno.mkdirSync(at(".claude/skills"), { recursive: true });
+    Deno.mkdirSync(box.path(".claude/skills"), { recursive: true });
     for (const [folder, link] of [["backups", BACKUPS], ["skill", skill]]) {
-      Deno.mkdirSync(at(folder));
-      Deno.symlinkSync(at(folder), at(link));
+      Deno.mkdirSync(box.path(folder));
+      Deno.symlinkSync(box.path(folder), box.path(link));
     }
-    Deno.linkSync(box.write("copy.json", "{}"), at(SETTINGS));
+    Deno.linkSync(box.write("copy.json", "{}"), box.path(SETTINGS));
     for (const args of ["", "--remove"]) {
       assertEquals((await box.run(`setup claude ${args}`)).code, 0);
       assert(
-        [BACKUPS, skill].every((link) => Deno.lstatSync(at(link)).isSymlink),
+        [BACKUPS, skill].every((link) =>
+          Deno.lstatSync(box.path(link)).isSymlink
+        ),
       );
       assertEquals(box.read("copy.json"), box.read(SETTINGS));
     }
   },
 );
 
-unixTest(
+linkTest(
   "a skill that another agent reaches through a link stays",
   async () => {
     for (const [first, last] of [["claude", "pi"], ["pi", "claude"]]) {
       await using box = withCommand();
       await box.run("setup pi");
-      Deno.mkdirSync(join(box.home, ".claude"));
+      Deno.mkdirSync(box.path(".claude"));
       Deno.symlinkSync(
-        "../.agents/skills",
-        join(box.home, ".claude", "skills"),
+        join("..", ".agents", "skills"),
+        box.path(".claude/skills"),
+        { type: "dir" },
       );
       await box.run("setup claude");
       await box.run(`setup ${first} --remove`);
@@ -115,7 +135,7 @@ unixTest(
 );
 
 Deno.test("under root, every file belongs to the user of the home folder", {
-  ignore: IS_WINDOWS,
+  ignore: !isInstalled("chown"),
 }, async () => {
   await using box = withCommand();
   box.env.PATH += `:${Deno.env.get("PATH")}`;

@@ -43,7 +43,7 @@ export function withoutColor(text: string): string {
 }
 
 /** A line that holds only a command, a flag, a path or a URL. */
-const FOR_PASTING = /^ *zenmux-usage [^.]*$|^(https?:|\/|--allow-)\S*$/;
+const FOR_PASTING = /^ *zenmux-usage [^.]*$|^(https?:|\/|\w:\\|"?--allow-)\S*$/;
 
 /** Every line fits, except text for pasting, which is never split. */
 export function assertFits(text: string, columns: number): void {
@@ -66,6 +66,20 @@ export function isInstalled(program: string): boolean {
     `The workflow must install ${program}`,
   );
   return isFound;
+}
+
+/** Windows needs a privilege for symbolic links, and Wine makes none. */
+export function canMakeLinks(): boolean {
+  const folder = Deno.makeTempDirSync();
+  const link = join(folder, "link");
+  try {
+    Deno.symlinkSync(folder, link);
+    return Deno.lstatSync(link).isSymlink;
+  } catch {
+    return false;
+  } finally {
+    Deno.removeSync(folder, { recursive: true });
+  }
 }
 
 /** Polls until the probe gives something. The bound only stops a hang. */
