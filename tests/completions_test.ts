@@ -1,5 +1,5 @@
 /** Each script is tried in its own shell, where that shell is installed. */
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertMatch } from "@std/assert";
 import { eventually, isInstalled } from "./support/checks.ts";
 import { Sandbox } from "./support/sandbox.ts";
 import { Tmux } from "./support/tmux.ts";
@@ -88,4 +88,16 @@ Deno.test("the account names are listed without a request", async () => {
     await box.spawn("completions accounts", ["--allow-read", "--allow-env"]),
     { code: 0, stdout: "a\n工作\n", stderr: "" },
   );
+});
+
+Deno.test("only shells are named as shells", async () => {
+  await using box = new Sandbox();
+  const { stderr } = await box.run("completions tcsh");
+  assertMatch(stderr, /Use one of: bash, zsh, fish\n$/);
+  const { stdout } = await box.run("completions --help");
+  assertMatch(stdout, /bash, zsh or fish/);
+  assertEquals(stdout.match(/`accounts`|next/), null);
+  const stdin = () => "zenmux-usage\ncompletions\n\n";
+  const offered = await box.run("completions next", { stdin });
+  assertEquals(offered.stdout.match(/\w+/g), ["bash", "zsh", "fish"]);
 });

@@ -38,7 +38,13 @@ export interface Command<F = Flags, Operand extends string = string> {
    * Its one argument. `hint` is for a user who leaves it out. Without a hint,
    * the argument is optional, and is then `""`.
    */
-  operand?: { name: string; hint?: string; choices?: readonly Operand[] };
+  operand?: {
+    name: string;
+    hint?: string;
+    choices?: readonly Operand[];
+    /** Words that it also takes, but never shows or offers. */
+    unlisted?: readonly Operand[];
+  };
   flags: F;
   /** The flags that people may expect it to take, each with why it does not. */
   refuses?: Record<string, string>;

@@ -133,6 +133,7 @@ export function readOperand(
     throw new UsageError(`${name} needs its ${operand.name}`, operand.hint);
   }
   refuseKeys(name, [given]);
+  if (operand.unlisted?.includes(given)) return given;
   return operand.choices
     ? choose(operand.name, given, operand.choices)
     : given.trim();

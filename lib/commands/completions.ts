@@ -15,18 +15,22 @@ import { SECOND } from "../time.ts";
 import { SOURCE } from "./flags/accounts.ts";
 
 const FLAGS = { config: SOURCE.config } as const satisfies Flags;
-const OPERANDS = ["bash", "zsh", "fish", "accounts", "next"] as const;
+const SHELLS = ["bash", "zsh", "fish"] as const;
+/** Scripts ask for the account names, or for what may be typed next. */
+const QUESTIONS = ["accounts", "next"] as const;
+
+type Operand = typeof SHELLS[number] | typeof QUESTIONS[number];
 
 /** The table is handed in, because this command is one of its entries. */
 export function completionsOf(
   table: CommandEntry[],
-): Command<typeof FLAGS, typeof OPERANDS[number]> {
+): Command<typeof FLAGS, Operand> {
   return {
-    about: "`accounts` lists the account names. `next` is for the scripts.",
     operand: {
       name: "SHELL",
       hint: "Name bash, zsh or fish",
-      choices: OPERANDS,
+      choices: SHELLS,
+      unlisted: QUESTIONS,
     },
     flags: FLAGS,
     examples: ["bash", "fish | source"],
