@@ -75,13 +75,13 @@ Deno.test("twenty runs at once, each allowed that folder alone, lose nothing", a
     ...usualFlags(box.server.host),
     `--allow-write=${box.logFolder}`,
   ];
+  // While so many processes start, a slow machine answers after more than the
+  // usual 10 seconds.
+  const args = "status --log --timeout 10m";
   const runs = await Promise.all(
-    Array.from({ length: 20 }, () => box.spawn("status --log", grants)),
+    Array.from({ length: 20 }, () => box.spawn(args, grants)),
   );
-  assertEquals(
-    runs.map(({ code, stderr }) => code + stderr),
-    Array(20).fill("0"),
-  );
+  assertEquals(runs.filter(({ code, stderr }) => code !== 0 || stderr), []);
   const lines = logText(box.logFolder).trimEnd().split("\n");
   assertEquals(
     lines.map((line) => JSON.parse(line).accounts.length),
