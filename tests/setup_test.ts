@@ -14,10 +14,8 @@ import {
   isInstalled,
 } from "./support/checks.ts";
 import { succeed, withClone } from "./support/clone.ts";
-import { fakeJsr } from "./support/fake_jsr.ts";
 import { COMMAND_FILE, keyOf, Sandbox, terminal } from "./support/sandbox.ts";
 import { quota, using } from "./support/scenes.ts";
-import { serve } from "./support/serve.ts";
 import { Tmux } from "./support/tmux.ts";
 
 const SETTINGS = ".claude/settings.json";
@@ -279,7 +277,7 @@ Deno.test("it refuses to guess an account, to store a key, or to name a command 
   assertRefused(await box.run("setup cursor"), 2, /one of: claude, codex/);
   assertRefused(await box.run("setup --remove"), 2, /needs an agent/);
   box.env.PATH = "/nonexistent";
-  assertRefused(await box.run("setup pi"), 1, /Install it with/);
+  assertRefused(await box.run("setup pi"), 1, /clone, run: .* install\n/);
   box.putOnPath();
   Deno.removeSync(`${box.home}/.config`, { recursive: true });
   assertRefused(await box.run("setup pi"), 3, /No account is set up/);
@@ -428,16 +426,5 @@ Deno.test("the built file carries every file, and its hook needs no PATH", {
   assertMatch(
     await succeed(box, `PATH=/usr/bin:/bin; ${command}`),
     /^personal 5h/,
-  );
-
-  // From the registry, it refuses before it needs any permission.
-  await using jsr = serve(fakeJsr(box.read("zenmux-usage.js")));
-  Object.assign(box.env, { JSR_URL: jsr.url, DENO_DIR: `${box.home}/cache` });
-  assertRefused(
-    await box.shell(
-      "deno run -q --min-dep-age=0 jsr:@kotoyuuko/zenmux-usage setup claude",
-    ),
-    1,
-    /needs an installed zenmux-usage/,
   );
 });

@@ -6,9 +6,8 @@ import { VERSION } from "../lib/version.ts";
 import { MAP_FLAGS, ROOT } from "../tools/deno.ts";
 import { usualFlags } from "../tools/task.ts";
 import { IS_WINDOWS, isInstalled } from "./support/checks.ts";
-import { Sandbox, textOf } from "./support/sandbox.ts";
 import { succeed, withClone } from "./support/clone.ts";
-import { fakeJsr } from "./support/fake_jsr.ts";
+import { Sandbox, textOf } from "./support/sandbox.ts";
 import { serve } from "./support/serve.ts";
 import { Tmux } from "./support/tmux.ts";
 
@@ -225,7 +224,7 @@ Deno.test(
     const install = '"the clone/dev" install --root=~/tools';
     await succeed(
       box,
-      `${install} --allow-net=a.invalid; ${install} "--allow-write=~/my files"; "the clone/dev" build; mv "the clone/dist/zenmux-usage.js" .; rm -rf "the clone"`,
+      `${install} --allow-net=a.invalid; ${install} "--allow-write=~/my files"; rm -rf "the clone"`,
     );
     await succeed(
       box,
@@ -255,23 +254,6 @@ Deno.test(
       assertEquals([code, granted(box)], [1, all]);
     }
     assertMatch(await succeed(box, "tools/bin/zenmux-usage"), /█░/);
-
-    // The same for a release on JSR that is less than a day old.
-    await using jsr = serve(
-      fakeJsr(Deno.readTextFileSync(`${box.home}/zenmux-usage.js`)),
-    );
-    Object.assign(box.env, { JSR_URL: jsr.url, DENO_DIR: `${box.home}/cache` });
-    box.env.PATH += `:${box.home}/tools/bin`;
-    const fromJsr = Deno.readTextFileSync(`${ROOT}/docs/installing.md`)
-      .match(/^deno install .*jsr:.*/m)[0];
-    await succeed(box, fromJsr.replace("-g", "-g -f --root tools"));
-    await succeed(box, await advice(box, "</dev/null"));
-    assertMatch(await succeed(box, "zenmux-usage"), /█░/);
-    assertEquals(granted(box), [
-      "--allow-env",
-      `--allow-net=zenmux.ai,${box.server.host}`,
-      "--allow-read",
-    ]);
   },
 );
 

@@ -12,6 +12,7 @@ import { EXIT } from "../exit_codes.ts";
 import { Journal } from "../hook/journal.ts";
 import { jsonText } from "../plain_text.ts";
 import { problemsIn, renderDoctor } from "../render/doctor.ts";
+import { upgradeCommand } from "../runtime/installation.ts";
 import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
 import { isoTime } from "../time.ts";
@@ -54,7 +55,11 @@ export const command: Command<typeof FLAGS> = {
       .map((incident) => ({ ...incident, at: isoTime(incident.at) }));
     const storage = examineStorage(store);
     const findings = { config, storage, accounts, agents, pauses, incidents };
-    const report = { ok: problemsIn(findings).length === 0, ...findings };
+    const report = {
+      ok: problemsIn(findings).length === 0,
+      ...findings,
+      upgrade_command: upgradeCommand(),
+    };
 
     if (isJson) io.stdout(jsonText(report));
     else io.print(renderDoctor(report, { now: io.now(), view: io.view() }));

@@ -18,7 +18,8 @@ import { applyChanges } from "../setup/apply_changes.ts";
 import { chooseLimits } from "../setup/choose_limits.ts";
 import { describeHook } from "../setup/describe_hook.ts";
 import { findHook } from "../setup/find_hook.ts";
-import { findLauncher, isRunFromRegistry } from "../setup/launcher.ts";
+import { installAdvice, isRunFromRegistry } from "../setup/install_advice.ts";
+import { findLauncher } from "../setup/launcher.ts";
 import {
   type Change,
   planRemoval,
@@ -47,10 +48,6 @@ type Values = FlagValues<typeof FLAGS & typeof HOOK>;
 
 const AGENT_NAMES = AGENTS.map(({ name }) => name);
 
-const NEEDS_COMMAND = "An agent needs an installed zenmux-usage";
-const HOW_TO_INSTALL =
-  "Install it with ./dev install or deno install -g, and run this again";
-
 export const command: Command<typeof FLAGS> = {
   about: `AGENT is one of ${AGENT_NAMES.join(", ")}. Without it, the ` +
     "agents on this machine are listed. If neither a flag nor the config " +
@@ -67,9 +64,7 @@ export const command: Command<typeof FLAGS> = {
     const agent = await loadAgent(agentNamed(name));
     const isAdding = name !== "" && !flags.remove;
     if (isAdding && isRunFromRegistry()) {
-      throw new Error(
-        `${NEEDS_COMMAND}. If you have one, run setup with it. Otherwise: ${HOW_TO_INSTALL}`,
-      );
+      throw new Error(installAdvice().message);
     }
     // This reads the agent's files once, so that Deno asks now for permission
     // to read files and variables.
@@ -103,15 +98,14 @@ async function listAgents(flags: Values, io: Io): Promise<number> {
     return [adviceToRun(`${start}. To set it up`, setUp)];
   });
   const none = `No agent's folder was found. You can still name one: ${names}.`;
-  io.print(paragraphs(found.length > 0 ? found : [none], io));
+  const texts = found.length > 0 ? found : [none];
+  io.print(paragraphs(ownPath ? texts : [installAdvice(), ...texts], io));
   return EXIT.ok;
 }
 
 async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
   const launcher = findLauncher(io.env);
-  if (!launcher) {
-    throw new Error(`${NEEDS_COMMAND}, and none was found. ${HOW_TO_INSTALL}`);
-  }
+  if (!launcher) throw new Error(installAdvice().message);
   const typed = hookArguments(flags, io);
   const { account, limits, addedArgs, warnings } = await chooseLimits(
     accountOptions(flags),

@@ -28,6 +28,7 @@ export function takeInventory(
   env: Env,
 ): Inventory {
   const used = [...sources, ...[...keys.values()].map(({ from }) => from)];
+  const missingHosts = accounts.map(urlOf).filter((url) => !mayReach(url));
   return {
     sources,
     overridden_variables: KEY_VARIABLES
@@ -44,7 +45,7 @@ export function takeInventory(
       const problems = [
         refusal && { ...refusal, cause: `key not sent: ${refusal.cause}` },
         !refusal && owner === PROVIDERS[provider].title && flaw,
-        !may_reach_host && hostProblem(url),
+        !may_reach_host && hostProblem(url, missingHosts),
       ].filter((problem) => !!problem);
       const { origin } = url;
       return { name, provider, origin, key, may_reach_host, problems };
@@ -52,10 +53,12 @@ export function takeInventory(
   };
 }
 
-function hostProblem({ host }: URL): KeyProblem {
-  const { message, command } = permissionAdvice([{
-    name: "net",
-    target: host,
-  }]);
+/**
+ * The fix adds all the missing hosts. With a `deno install` for each, the
+ * second would drop the host that the first has added.
+ */
+function hostProblem({ host }: URL, missing: URL[]): KeyProblem {
+  const target = [...new Set(missing.map((url) => url.host))].join(",");
+  const { message, command } = permissionAdvice([{ name: "net", target }]);
   return { cause: `Deno may not reach ${host}`, fix: message, command };
 }

@@ -4,6 +4,7 @@ import { safeMessage } from "../keys/redact.ts";
 import { quotedPath } from "../plain_text.ts";
 import type { KeyProblem } from "../providers/account.ts";
 import { MINUTE } from "../time.ts";
+import { VERSION } from "../version.ts";
 import { blocks, hanging, pad, type Text } from "./text/layout.ts";
 import { plural } from "./text/numbers.ts";
 import { clockTime, localTime, roundSpan } from "./text/time.ts";
@@ -54,6 +55,8 @@ export interface DoctorReport {
   pauses: { account: string; until: string }[];
   /** The oldest comes first. */
   incidents: { at: string; agent: string; kind: string; reason: string }[];
+  /** It is `null` unless the command was installed from JSR. */
+  upgrade_command: string | null;
 }
 
 /** The screen shows only the latest incidents. `--json` has them all. */
@@ -66,7 +69,9 @@ const ORIGINS = {
   default: "the default",
 };
 
-export function problemsIn(report: Omit<DoctorReport, "ok">): Problem[] {
+export function problemsIn(
+  report: Pick<DoctorReport, "config" | "storage" | "accounts" | "agents">,
+): Problem[] {
   const { config, storage, accounts, agents } = report;
   return [config, storage, ...accounts, ...agents]
     .flatMap(({ problems }) => problems);
@@ -99,8 +104,19 @@ export function renderDoctor(
       ...pauseLines(report, now, view),
     ],
     incidentLines(report, view),
+    upgradeLines(report, view),
     hanging("", summaryOf(report), view),
   );
+}
+
+function upgradeLines(
+  { upgrade_command: command }: DoctorReport,
+  view: View,
+): string[] {
+  if (command === null) return [];
+  const lead = `This is zenmux-usage ${VERSION}. To get the newest release ` +
+    "with the same permissions";
+  return hanging("", adviceToRun(lead, command), view);
 }
 
 /** It says that no problem was found only if every agent is known to work. */

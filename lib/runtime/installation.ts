@@ -1,7 +1,15 @@
-/** Reads an installed command's permissions from the script that starts it. */
+/**
+ * Reads an installed command's permissions from the script that starts it, and
+ * gives the commands that install it again without losing them.
+ */
 import { dirname, join } from "../path.ts";
 import { commandToPaste } from "../plain_text.ts";
-import { isDenoAtLeast, VERSION } from "../version.ts";
+import { isDenoAtLeast } from "../version.ts";
+
+/** The name of the script that adds permissions after `./dev install`. */
+export const REINSTALL_SCRIPT: string = Deno.build.os === "windows"
+  ? "reinstall.cmd"
+  : "reinstall";
 
 /** The `--allow-*` flags in the text of a shim that `deno install` wrote. */
 export function flagsInShim(shim: string): string[] {
@@ -29,14 +37,16 @@ export function mergeFlags(flags: string[]): string[] {
   );
 }
 
-/**
- * The folder that `./dev install` put this module under. `/C:/x` becomes
- * `C:/x`.
- */
+/** The path of a module that is a file. `/C:/x` becomes `C:/x`. */
+function pathOf(moduleUrl: string): string | undefined {
+  const path = moduleUrl.match(/^file:\/\/(?=\/)(?:\/(?=\w:))?(.*)/)?.[1];
+  return path && decodeURIComponent(path);
+}
+
+/** The folder that `./dev install` put this module under. */
 export function installRoot(moduleUrl: string): string | undefined {
-  const built =
-    /^file:\/\/(?:\/(?=\w:))?(.*)\/lib\/zenmux-usage\/zenmux-usage\.js$/;
-  return decodeURIComponent(moduleUrl).match(built)?.[1];
+  const built = /^(.*)\/lib\/zenmux-usage\/zenmux-usage\.js$/;
+  return pathOf(moduleUrl)?.match(built)?.[1];
 }
 
 /**
@@ -44,23 +54,43 @@ export function installRoot(moduleUrl: string): string | undefined {
  * if the program was not installed.
  */
 export function reinstallCommand(more: string[]): string | null {
-  const module = Deno.mainModule;
-  const root = installRoot(module);
+  const root = installRoot(Deno.mainModule);
   // `./dev install` leaves a script beside the built file, which outlives the
   // clone.
-  const script = root && join(root, "lib", "zenmux-usage", "reinstall");
-  if (script && readIfAllowed(script)) {
-    return commandToPaste([script, ...more]);
-  }
+  const script = root && join(root, "lib", "zenmux-usage", REINSTALL_SCRIPT);
+  if (script && readIfAllowed(script)) return commandToPaste([script, ...more]);
+  return replacingCommand(Deno.mainModule, more);
+}
 
+/**
+ * Gives the shell command that installs the newest release, or `null` if the
+ * program was not installed from JSR.
+ */
+export function upgradeCommand(): string | null {
+  const withoutVersion = Deno.mainModule.match(/^jsr:\/?@[^/]+\/[^/@]+/)?.[0];
+  return withoutVersion ? replacingCommand(withoutVersion, []) : null;
+}
+
+/** `deno install` forgets the old permissions, so they are given again. */
+function replacingCommand(module: string, more: string[]): string | null {
   const shim = ownShim();
   if (!shim) return null;
-  return commandToPaste([
-    ..."deno install -g -f --name zenmux-usage --root".split(" "),
-    dirname(shim.folder),
-    ...mergeFlags([...flagsInShim(shim.text), ...more]),
-    ...sameRelease(module),
-  ]);
+  const flags = mergeFlags([...flagsInShim(shim.text), ...more]);
+  return denoInstall(module, ["-f", "--root", dirname(shim.folder), ...flags]);
+}
+
+/** The shell command that installs a module with these flags of Deno's. */
+export function denoInstall(module: string, flags: string[]): string {
+  const start = ["deno", "install", "-g", ...flags];
+  if (!module.startsWith("jsr:")) {
+    const source = pathOf(module) ?? module;
+    return commandToPaste([...start, "--name", "zenmux-usage", source]);
+  }
+  // Deno 2.9 refuses a release that is less than a day old, and by then has
+  // already broken the working command. An older Deno refuses the flag.
+  const anyAge = isDenoAtLeast(2, 9) ? ["--min-dep-age=0"] : [];
+  // Without --reload, an older Deno installs the release that it has cached.
+  return commandToPaste([...start, ...anyAge, "--reload", module]);
 }
 
 /** The script with which `deno install` starts this very program, if any. */
@@ -79,18 +109,6 @@ export function ownShim(): { folder: string; text: string } | null {
     }
   }
   return null;
-}
-
-/**
- * The arguments that install the release that is running. Deno 2.9 refuses one
- * that is less than a day old, and by then has already removed the working
- * command.
- */
-function sameRelease(module: string): string[] {
-  const name = module.match(/^jsr:\/?@[^/]+\/[^/@]+/)?.[0];
-  if (!name) return [module];
-  const anyAge = isDenoAtLeast(2, 9) ? ["--min-dep-age=0"] : [];
-  return [...anyAge, `${name}@${VERSION}`];
 }
 
 /** The folders in which a shell looks for a command. */

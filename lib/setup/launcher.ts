@@ -2,7 +2,6 @@
 import { absolutePath, type Env, statOf } from "../config/paths.ts";
 import { dirname, join } from "../path.ts";
 import { ownShim, pathFolders } from "../runtime/installation.ts";
-import { isGranted } from "../runtime/permissions.ts";
 
 export const COMMAND_NAME = "zenmux-usage";
 
@@ -33,15 +32,6 @@ export function findLauncher(env: Env): Launcher | null {
   if (/^PATH=/m.test(shim.text)) return { command: path };
   const deno = findOnPath("deno", env) ?? Deno.execPath();
   return { command: path, denoFolder: dirname(deno) };
-}
-
-/**
- * Whether this is a plain `deno run jsr:…`. It shows that without a question
- * to the user, because a command that can serve as a hook has both permissions.
- */
-export function isRunFromRegistry(): boolean {
-  const hasPermissions = isGranted("env") && isGranted("read");
-  return !hasPermissions && Deno.mainModule.startsWith("jsr:");
 }
 
 export function findOnPath(name: string, env: Env): string | undefined {

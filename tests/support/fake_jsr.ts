@@ -1,27 +1,37 @@
 import { createHash } from "node:crypto";
-import manifest from "../../deno.json" with { type: "json" };
 import type { Handler } from "./serve.ts";
+import manifest from "../../deno.json" with { type: "json" };
 
 /**
- * A registry with one release of the package, published just now as one file.
+ * A registry of the package. `releases` has the one file of each version, with
+ * the newest last. Each was published just now, and a test may add more.
  */
-export function fakeJsr(code: string): Handler {
-  const { name, version } = manifest;
-  const checksum = `sha256-${createHash("sha256").update(code).digest("hex")}`;
+export function fakeJsr(releases: Map<string, string>): Handler {
   const createdAt = new Date().toISOString();
-  const files: Record<string, string> = {
-    [`/${name}/meta.json`]: JSON.stringify({
-      latest: version,
-      versions: { [version]: { createdAt } },
-    }),
-    [`/${name}/${version}_meta.json`]: JSON.stringify({
+  function fileAt(path: string): string | undefined {
+    const versions = [...releases.keys()];
+    if (path === "meta.json") {
+      return JSON.stringify({
+        latest: versions.at(-1),
+        versions: Object.fromEntries(
+          versions.map((version) => [version, { createdAt }]),
+        ),
+      });
+    }
+    const [version = "", file] = path.split(/[/_]/);
+    const code = releases.get(version);
+    if (code === undefined || file === "main.js") return code;
+    const digest = createHash("sha256").update(code).digest("hex");
+    return JSON.stringify({
       exports: { ".": "./main.js" },
-      manifest: { "/main.js": { size: code.length, checksum } },
-    }),
-    [`/${name}/${version}/main.js`]: code,
-  };
+      manifest: {
+        "/main.js": { size: code.length, checksum: `sha256-${digest}` },
+      },
+    });
+  }
   return (request) => {
-    const body = files[new URL(request.url).pathname];
+    const { pathname } = new URL(request.url);
+    const body = fileAt(pathname.replace(`/${manifest.name}/`, ""));
     return new Response(body, {
       status: body ? 200 : 404,
       headers: { "content-type": "text/javascript" },

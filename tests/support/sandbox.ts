@@ -207,6 +207,9 @@ export class Sandbox implements AsyncDisposable {
       ...Object.fromEntries(inherited),
       DENO_DIR,
       DENO_NO_UPDATE_CHECK: "1",
+      // Deno would link itself into its cache, and Windows cannot delete a
+      // program that is running.
+      DENO_DISABLE_NODE_SHIM: "1",
       ZENMUX_USAGE_BASE_URL: this.server.url,
       ...this.env,
     };

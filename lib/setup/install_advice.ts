@@ -1,0 +1,29 @@
+/** How to install the command, for a user who runs it in another way. */
+import { type Advice, adviceToRun } from "../advice.ts";
+import { denoInstall } from "../runtime/installation.ts";
+import { isGranted } from "../runtime/permissions.ts";
+
+const USUAL_FLAGS = ["--allow-net=zenmux.ai", "--allow-read", "--allow-env"];
+
+/**
+ * Whether this is a plain `deno run jsr:…`. It shows that without a question
+ * to the user, because a command that can serve as a hook has both permissions.
+ */
+export function isRunFromRegistry(): boolean {
+  const hasPermissions = isGranted("env") && isGranted("read");
+  return !hasPermissions && Deno.mainModule.startsWith("jsr:");
+}
+
+/**
+ * The command has no `-f`, so it cannot replace an installed one that has more
+ * permissions.
+ */
+export function installAdvice(): Advice {
+  const lead = "An agent needs an installed zenmux-usage, so run setup with " +
+    "that. To install it";
+  const module = Deno.mainModule;
+  const isInClone = module.startsWith("file:") && module.endsWith(".ts");
+  if (!isInClone) return adviceToRun(lead, denoInstall(module, USUAL_FLAGS));
+  const runner = Deno.build.os === "windows" ? "deno task" : "./dev";
+  return adviceToRun(`${lead} from your clone`, `${runner} install`);
+}
