@@ -1,12 +1,27 @@
 /**
- * Installs the built files as a command:
+ * Builds the command, and installs it:
  * `./dev install [--root DIR] [--allow-*…]`.
  */
 import { DELIMITER, dirname, join, resolve } from "@std/path";
 import { shellWord } from "../lib/plain_text.ts";
+import { REINSTALL_SCRIPT } from "../lib/runtime/installation.ts";
 import { MAP_FLAGS, ROOT } from "./deno.ts";
 import { installCommand } from "./install_command.ts";
 import { output, task, taskArguments, userPath } from "./task.ts";
+
+/** The source of each installed file, and its own flags for `deno bundle`. */
+const BUILDS = {
+  "all_commands.js": ["tools/installed/all_commands.ts"],
+  "snapshot.js": ["tools/installed/snapshot.ts"],
+  "line.js": ["tools/installed/line.ts"],
+  // The hook starts faster without the code of `setup`.
+  "hook.js": [
+    "tools/installed/hook.ts",
+    ...["--external", "*/setup.ts", "*/print_settings.ts"],
+  ],
+  "zenmux-usage.js": ["tools/installed/start.ts"],
+  "reinstall.js": ["tools/reinstall.ts"],
+};
 
 await task(async () => {
   const { options, grants } = taskArguments({ "--root": "value" });
@@ -17,15 +32,15 @@ await task(async () => {
   // `deno install` only points at a file, and the clone may be deleted.
   const folder = join(root, "lib", "zenmux-usage");
   await Deno.mkdir(folder, { recursive: true });
-  const built = join(ROOT, "dist", "installed");
-  for (const name of ["all_commands.js", "snapshot.js", "line.js", "hook.js"]) {
-    await Deno.copyFile(join(built, name), join(folder, name));
-  }
-  await Deno.copyFile(join(built, "start.js"), join(folder, "zenmux-usage.js"));
+  await buildInto(folder);
   const denoFolder = Deno.build.os === "windows"
     ? undefined
     : await lastingDeno(folder);
-  if (denoFolder) await writeReinstall(folder, denoFolder);
+  await Deno.writeTextFile(
+    join(folder, REINSTALL_SCRIPT),
+    reinstallScript(folder, denoFolder),
+    { mode: 0o755 },
+  );
   await installCommand(grants, { root, denoFolder });
 
   const bin = join(root, "bin");
@@ -33,6 +48,18 @@ await task(async () => {
     console.log(`Add ${bin} to your PATH to run it by name.`);
   }
 });
+
+/** A build that fails leaves the files of an earlier release as they are. */
+async function buildInto(folder: string): Promise<void> {
+  const files = new Map<string, string>();
+  for (const [name, source] of Object.entries(BUILDS)) {
+    const args = ["bundle", ...MAP_FLAGS, "--quiet", "--minify", ...source];
+    files.set(name, await output(Deno.execPath(), { args, cwd: ROOT }));
+  }
+  for (const [name, code] of files) {
+    await Deno.writeTextFile(join(folder, name), code);
+  }
+}
 
 /** A folder with Deno in it that will outlive the clone, and an upgrade. */
 async function lastingDeno(folder: string): Promise<string> {
@@ -54,25 +81,19 @@ async function lastingDeno(folder: string): Promise<string> {
   return folder;
 }
 
-/** Leaves a script with the command, so that permissions can be added later. */
-async function writeReinstall(
-  folder: string,
-  denoFolder: string,
-): Promise<void> {
-  const built = join(folder, "reinstall.js");
-  await output(Deno.execPath(), {
-    args: ["bundle", ...MAP_FLAGS, "--output", built, "tools/reinstall.ts"],
-    cwd: ROOT,
-  });
+/**
+ * The script that adds permissions later. On Windows, the PATH has Deno, so
+ * there is no folder for it.
+ */
+function reinstallScript(folder: string, denoFolder?: string): string {
+  const run = "run --quiet --no-config -RWE --allow-run";
+  if (!denoFolder) return `@deno ${run} "%~dp0reinstall.js" "" %*\r\n`;
   const words = [
     join(denoFolder, "deno"),
-    ..."run --quiet --no-config -RWE --allow-run".split(" "),
-    built,
+    ...run.split(" "),
+    join(folder, "reinstall.js"),
     denoFolder,
   ];
-  await Deno.writeTextFile(
-    join(folder, "reinstall"),
-    `#!/bin/sh\nunset INIT_CWD\nexec ${words.map(shellWord).join(" ")} "$@"\n`,
-    { mode: 0o755 },
-  );
+  const command = words.map(shellWord).join(" ");
+  return `#!/bin/sh\nunset INIT_CWD\nexec ${command} "$@"\n`;
 }

@@ -50,6 +50,8 @@ export async function installCommand(
       const shim = Deno.readTextFileSync(command);
       Deno.writeTextFileSync(command, shim.replace("\n", () => findDeno));
       await output(command, { args: ["--version"] });
+    } else {
+      useProfileVariable(`${command}.cmd`);
     }
   } catch (error) {
     copyShim(backup, bin);
@@ -61,6 +63,18 @@ export async function installCommand(
     rmSync(backup, { recursive: true });
   }
   console.log(`Installed ${command} with ${flags.join(" ")}`);
+}
+
+/**
+ * Deno writes the script in UTF-8, but `cmd` reads it in the console's code
+ * page. A home folder with a name outside ASCII is then not found. The value of
+ * a variable does not have that problem.
+ */
+function useProfileVariable(script: string): void {
+  const home = Deno.env.get("USERPROFILE");
+  if (!home || /^\p{ASCII}*$/u.test(home)) return;
+  const text = Deno.readTextFileSync(script);
+  Deno.writeTextFileSync(script, text.replaceAll(home, "%USERPROFILE%"));
 }
 
 function copyShim(from: string, to: string): void {
