@@ -16,8 +16,9 @@ const BUILDS = {
   "line.js": ["tools/installed/line.ts"],
   // The hook starts faster without the code of `setup`.
   "hook.js": [
+    "--external=*/setup.ts",
+    "--external=*/print_settings.ts",
     "tools/installed/hook.ts",
-    ...["--external", "*/setup.ts", "*/print_settings.ts"],
   ],
   "zenmux-usage.js": ["tools/installed/start.ts"],
   "reinstall.js": ["tools/reinstall.ts"],
