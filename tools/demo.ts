@@ -1,5 +1,5 @@
 /** Runs the real CLI against the tests' fake servers: `./dev demo [ARGS]`. */
-import { join } from "@std/path/join";
+import { join } from "@std/path";
 import {
   PAY_AS_YOU_GO,
   sampleConfig,
