@@ -1,5 +1,6 @@
 /** Runs the real CLI against the tests' fake servers: `./dev demo [ARGS]`. */
 import { join } from "@std/path";
+import { taskCommand } from "../lib/runtime/installation.ts";
 import {
   PAY_AS_YOU_GO,
   sampleConfig,
@@ -32,10 +33,11 @@ async function demo(home: string): Promise<number> {
   const args = name === "generation" && next.startsWith("-")
     ? Deno.args.toSpliced(1, 0, GENERATION_ID)
     : Deno.args;
+  const showUnwell = taskCommand("demo", "status", "--account", "old,claude");
   console.error(
     name === "hook"
       ? `Demo: sample data, and this event on stdin: ${HOOK_EVENT}`
-      : "Demo: sample data. To see a refused key and a spent one, run: ./dev demo status --account old,claude",
+      : `Demo: sample data. To see a refused key and a spent one, run: ${showUnwell}`,
   );
   const mayWrite = args.includes("--log") || name === "setup";
   const grants = mayWrite ? [`--allow-write=${home}`] : [];

@@ -93,6 +93,12 @@ export function denoInstall(module: string, flags: string[]): string {
   return commandToPaste([...start, ...anyAge, "--reload", module]);
 }
 
+/** The shell command for a task in a clone. Windows cannot run `./dev`. */
+export function taskCommand(...args: string[]): string {
+  const runner = Deno.build.os === "windows" ? ["deno", "task"] : ["./dev"];
+  return commandToPaste([...runner, ...args]);
+}
+
 /** The script with which `deno install` starts this very program, if any. */
 export function ownShim(): { folder: string; text: string } | null {
   const module = Deno.mainModule;

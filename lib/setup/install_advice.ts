@@ -1,6 +1,6 @@
 /** How to install the command, for a user who runs it in another way. */
 import { type Advice, adviceToRun } from "../advice.ts";
-import { denoInstall } from "../runtime/installation.ts";
+import { denoInstall, taskCommand } from "../runtime/installation.ts";
 import { isGranted } from "../runtime/permissions.ts";
 
 const USUAL_FLAGS = ["--allow-net=zenmux.ai", "--allow-read", "--allow-env"];
@@ -24,6 +24,5 @@ export function installAdvice(): Advice {
   const module = Deno.mainModule;
   const isInClone = module.startsWith("file:") && module.endsWith(".ts");
   if (!isInClone) return adviceToRun(lead, denoInstall(module, USUAL_FLAGS));
-  const runner = Deno.build.os === "windows" ? "deno task" : "./dev";
-  return adviceToRun(`${lead} from your clone`, `${runner} install`);
+  return adviceToRun(`${lead} from your clone`, taskCommand("install"));
 }
