@@ -245,6 +245,8 @@ Deno.test("a killed probe delays the next, even when the run before it lacked a 
   const asked = Promise.withResolvers();
   box.run(`line ${args}`, {
     fetch: () => (asked.resolve(), new Promise(() => {})),
+    // Its lock is renewed on a real timer, which must not keep it alive.
+    now: () => NOW,
   });
   await asked.promise;
   assertEquals(await requestsAt(box, [60, 899, 900], args), [0, 0, 1]);
