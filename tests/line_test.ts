@@ -199,7 +199,8 @@ Deno.test("a run that was killed during its request delays the next by half a se
   });
   await line(box);
   box.now += 2 * MINUTE;
-  box.run("line");
+  const killedAt = box.now;
+  box.run("line", { now: () => killedAt });
   await asked.promise;
   box.now += 499;
   assertMatch(await line(box), /10% .* \(2m old\)$/);
