@@ -45,10 +45,7 @@ Deno.test("it shows the accounts, each agent's settings and last call, and the n
   box.now += 5 * MINUTE;
   const { code, stdout } = await box.run("doctor");
   assertEquals(code, 0);
-  assertOutput(
-    "doctor",
-    stdout.replaceAll(box.home, "~").replaceAll("\\", "/"),
-  );
+  assertOutput("doctor", box.withShortPaths(stdout));
   assertFits((await box.run("doctor", terminal(40))).stdout, 40);
 });
 

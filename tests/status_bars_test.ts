@@ -142,7 +142,9 @@ Deno.test("the menu and the tooltip give the cause and the next step", async () 
     if (config) box.config(config);
     const { stderr } = await box.run("status");
     const [title, , row] = await menu(box, "--no-color");
-    assertEquals([title, row], [`zenmux-usage: ${brief}`, stderr.trimEnd()]);
+    // The menu replaces each backslash, and a path on Windows has them.
+    const cause = stderr.trimEnd().replaceAll("\\", "＼");
+    assertEquals([title, row], [`zenmux-usage: ${brief}`, cause]);
     const { stdout } = await box.run("line --format waybar");
     assertEquals(JSON.parse(stdout).tooltip, stderr.trimEnd());
   }

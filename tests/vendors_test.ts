@@ -236,7 +236,7 @@ Deno.test("every view shows the four, and the log keeps their credit", async () 
   ) {
     const { code, stdout, stderr } = await box.run(args);
     assertEquals([code, stderr], [0, ""], args);
-    text += `$ ${args}\n${stdout.replaceAll(box.home, "~")}\n`;
+    text += `$ ${args}\n${box.withShortPaths(stdout)}\n`;
   }
   assertOutput("vendors", text);
   assertFits((await box.run("status", terminal(40))).stdout, 40);

@@ -16,7 +16,7 @@ export const NOW = Date.parse("2026-04-22T11:52:00Z");
 
 const DENO_DIR = denoDir();
 
-export const HOME_VARIABLE = IS_WINDOWS ? "USERPROFILE" : "HOME";
+const HOME_VARIABLE = IS_WINDOWS ? "USERPROFILE" : "HOME";
 
 /** Where a test has the command, from the home folder. */
 export const COMMAND_FILE = `bin/zenmux-usage${IS_WINDOWS ? ".cmd" : ""}`;
@@ -112,6 +112,11 @@ export class Sandbox implements AsyncDisposable {
   /** The full path of a file in the home folder, as this system writes it. */
   path(...parts: string[]): string {
     return join(this.home, ...parts);
+  }
+
+  /** Writes the paths in an output as `~/a/b`, on every system. */
+  withShortPaths(text: string): string {
+    return text.replaceAll(this.home, "~").replaceAll("\\", "/");
   }
 
   get logFolder(): string {
