@@ -428,3 +428,11 @@ Deno.test("the built file carries every file, and its hook needs no PATH", {
     /^personal 5h/,
   );
 });
+
+Deno.test("a command that fails does not block Codex, in this system's shell", async () => {
+  await using box = installed();
+  await box.run("setup codex");
+  box.replaceCommand(`"${Deno.execPath()}" eval "console.log(); Deno.exit(2)"`);
+  const [line] = commandsOf(settingsOf(box, ".codex/hooks.json"));
+  assertEquals(await box.paste(line), { code: 0, stdout: "\n", stderr: "" });
+});
