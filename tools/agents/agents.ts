@@ -31,6 +31,10 @@ export interface Agent {
   /** The word after `plugin` in the command that installs one. */
   pluginVerb?: string;
   canStop: boolean;
+  /** Whether the hook can tell that no person has typed a run's prompt. */
+  showsWhoIsThere: boolean;
+  /** Whether its turn lasts through a refusal, even without a terminal. */
+  resumesByItself: boolean;
 }
 
 const KEY = "made-up-key";
@@ -68,6 +72,8 @@ const claude: Agent = {
   hookFile: ".claude/settings.json",
   pluginVerb: "install",
   canStop: true,
+  showsWhoIsThere: true,
+  resumesByItself: false,
 };
 
 /** A user trusts new hooks at the terminal. This flag is for automation. */
@@ -109,6 +115,8 @@ const codex: Agent = {
   hookFile: ".codex/hooks.json",
   pluginVerb: "add",
   canStop: false,
+  showsWhoIsThere: true,
+  resumesByItself: true,
 };
 
 const gemini: Agent = {
@@ -141,6 +149,8 @@ const gemini: Agent = {
   failingTool: { name: "read_file", input: { file_path: "/absent" } },
   hookFile: ".gemini/settings.json",
   canStop: false,
+  showsWhoIsThere: false,
+  resumesByItself: false,
 };
 
 const pi: Agent = {
@@ -177,6 +187,8 @@ const pi: Agent = {
   otherProviderArgs: ["--model", "ollama/scripted", "--print"],
   hookFile: ".pi/agent/extensions/zenmux-usage.ts",
   canStop: true,
+  showsWhoIsThere: true,
+  resumesByItself: true,
 };
 
 const opencode: Agent = {
@@ -219,6 +231,8 @@ const opencode: Agent = {
   otherProviderArgs: ["run", "--title", "Job", "--model", "ollama/scripted"],
   hookFile: ".config/opencode/plugins/zenmux-usage.js",
   canStop: true,
+  showsWhoIsThere: true,
+  resumesByItself: false,
 };
 
 export const AGENTS: Record<string, Agent> = {

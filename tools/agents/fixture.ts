@@ -1,7 +1,8 @@
 /** One agent in an empty home, with a fake ZenMux and a scripted model. */
 import { dirname, join } from "@std/path";
 import type { AgentReport, DoctorReport } from "../../lib/render/doctor.ts";
-import { fakeZenMux, success } from "../../tests/support/fake_zenmux.ts";
+import { fakeZenMux } from "../../tests/support/fake_zenmux.ts";
+import { ledgerOf } from "../../tests/support/ledger.ts";
 import { serve, type Server } from "../../tests/support/serve.ts";
 import { type Agent, AGENTS } from "./agents.ts";
 import { Home, type Result } from "./home.ts";
@@ -21,6 +22,7 @@ const MANAGEMENT_KEY = "sk-mgmt-made-up";
 export interface HookOptions {
   pause_at?: number;
   stop_at?: number;
+  max_wait?: string;
 }
 
 interface Options {
@@ -33,6 +35,8 @@ interface Options {
 export class Fixture implements AsyncDisposable {
   readonly home: Home = new Home();
   readonly calls: ModelCall[] = [];
+  /** The times of the model calls that are not the job's own. */
+  readonly sideCalls: number[] = [];
   readonly agent: Agent;
   readonly program: string;
   readonly command: string;
@@ -47,10 +51,19 @@ export class Fixture implements AsyncDisposable {
     const quota = this.quota = new Quota(plan);
     this.program = programOf(agent.package);
     this.command = command;
-    const { calls } = this;
-    const model = scriptedModel({ api: agent.api, script, quota, calls });
+    const { calls, sideCalls } = this;
+    const model = scriptedModel({
+      api: agent.api,
+      script,
+      quota,
+      calls,
+      sideCalls,
+    });
     const zenmux = fakeZenMux({
-      [MANAGEMENT_KEY]: { "subscription/detail": () => success(quota.read()) },
+      [MANAGEMENT_KEY]: {
+        "subscription/detail": () => quota.read(),
+        ledger: ledgerOf([[Date.now(), plan.chargedUsd ?? 0]]),
+      },
     });
     this.#server = serve((request) =>
       request.method === "POST" ? model(request) : zenmux(request)
@@ -67,11 +80,11 @@ export class Fixture implements AsyncDisposable {
     await this.home.output([this.command, "setup", this.name, ...flags]);
   }
 
-  /** The report of `doctor` on this agent. */
-  async doctor(): Promise<AgentReport> {
+  /** The report of `doctor` on this agent, and the incidents that it lists. */
+  async doctor(): Promise<AgentReport & Pick<DoctorReport, "incidents">> {
     const { stdout } = await this.home.run([this.command, "doctor", "--json"]);
-    const { agents }: DoctorReport = JSON.parse(stdout);
-    return agents.find(({ name }) => name === this.name)!;
+    const { agents, incidents }: DoctorReport = JSON.parse(stdout);
+    return { ...agents.find(({ name }) => name === this.name)!, incidents };
   }
 
   putOnPath(): void {
@@ -112,10 +125,10 @@ export class Fixture implements AsyncDisposable {
     return terminal;
   }
 
-  writeConfig(hook: HookOptions = {}): void {
+  writeConfig(hook: HookOptions = {}, budget?: { day: number }): void {
     const base_url = this.#server.url;
     this.home.write(".config/zenmux-usage/config.yaml", {
-      accounts: [{ name: "work", api_key: MANAGEMENT_KEY, base_url }],
+      accounts: [{ name: "work", api_key: MANAGEMENT_KEY, base_url, budget }],
       ...Object.keys(hook).length > 0 && { hook },
     });
   }

@@ -40,7 +40,20 @@ export class Home implements Disposable {
 
   /** Runs a program to its end, which must come within the time limit. */
   async run(command: string[]): Promise<Result> {
-    const { code, stdout, stderr } = await new Deno.Command("timeout", {
+    const { code, stdout, stderr } = await this.start(command).output();
+    const decoder = new TextDecoder();
+    return {
+      code,
+      stdout: decoder.decode(stdout),
+      stderr: decoder.decode(stderr),
+    };
+  }
+
+  start(
+    command: string[],
+    stdin: "null" | "piped" = "null",
+  ): Deno.ChildProcess {
+    return new Deno.Command("timeout", {
       args: [
         "--verbose",
         "--kill-after=5",
@@ -50,14 +63,10 @@ export class Home implements Disposable {
       cwd: this.project,
       clearEnv: true,
       env: this.env,
-      stdin: "null",
-    }).output();
-    const decoder = new TextDecoder();
-    return {
-      code,
-      stdout: decoder.decode(stdout),
-      stderr: decoder.decode(stderr),
-    };
+      stdin,
+      stdout: "piped",
+      stderr: "piped",
+    }).spawn();
   }
 
   /** Runs a program and gives its stdout. Throws if it fails. */
@@ -68,8 +77,12 @@ export class Home implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    // An agent that is still ending may write while its folder is removed.
-    rmSync(this.path, { recursive: true, force: true, maxRetries: 10 });
+    try {
+      rmSync(this.path, { recursive: true, force: true });
+    } catch {
+      // The agent is still writing. The task removes all homes at its end, when
+      // no process of the namespace is left.
+    }
   }
 }
 

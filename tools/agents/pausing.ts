@@ -2,7 +2,6 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { dirname } from "@std/path";
 import { MINUTE } from "../../tests/support/samples.ts";
-import { AGENTS } from "./agents.ts";
 import type { Fixture } from "./fixture.ts";
 import {
   assertEnded,
@@ -81,7 +80,7 @@ export const PAUSING: Scenario[] = [{
 }, {
   title: "waits before its first call if it starts on a spent window",
   quota: { percent: 100, resetsInMs: 8000 },
-  appliesTo: (agent) => agent !== AGENTS.gemini,
+  appliesTo: (agent) => agent.showsWhoIsThere,
   async run(fixture) {
     await fixture.installHook(PAUSE);
     await fixture.runJob();
@@ -90,7 +89,7 @@ export const PAUSING: Scenario[] = [{
     assertEquals(countPerCall(fixture.calls, PAUSE_WORDS), [1, 1, 1]);
   },
 }, {
-  title: "is held after a tool that fails or is still running",
+  title: "is paused after a tool that fails or is still running",
   quota: { ...FILLING, perCall: 12 },
   script: (agent) => ({ main: [[agent.failingTool], ["true"]] }),
   async run(fixture) {
@@ -115,7 +114,7 @@ export const PAUSING: Scenario[] = [{
   title: "keeps a paused sub-task for longer than its watchdog allows",
   quota: { percent: 87, perCall: 4, resetsInMs: 20_000 },
   script: subtaskScript,
-  appliesTo: (agent) => agent === AGENTS.claude,
+  agents: ["claude"],
   async run(fixture) {
     fixture.home.env.CLAUDE_ASYNC_AGENT_STALL_TIMEOUT_MS = "5000";
     await fixture.installHook(PAUSE);
@@ -123,10 +122,10 @@ export const PAUSING: Scenario[] = [{
     assertSubtaskSurvived(fixture);
   },
 }, {
-  title: "is held when a sub-task reports, since nobody typed that prompt",
+  title: "is paused when a sub-task reports, since nobody typed that prompt",
   quota: { percent: 85, perCall: 3, resetsInMs: 15_000 },
   script: subtaskScript,
-  appliesTo: (agent) => agent === AGENTS.claude,
+  agents: ["claude"],
   async run(fixture) {
     await fixture.installHook(PAUSE);
     await fixture.typeJob();
@@ -136,7 +135,7 @@ export const PAUSING: Scenario[] = [{
 }, {
   title: "takes a killed run as no permission to spend",
   quota: { ...FILLING, resetsInMs: 25_000 },
-  appliesTo: (agent) => agent !== AGENTS.gemini,
+  appliesTo: (agent) => agent.showsWhoIsThere,
   async run(fixture) {
     const { program, agent, home } = fixture;
     await fixture.installHook(PAUSE);
@@ -165,7 +164,7 @@ export const PAUSING: Scenario[] = [{
     await until(async () => !await isRunning(), "The hook is still waiting");
   },
 }, {
-  title: "is not held when it uses another provider",
+  title: "is not paused when it uses another provider",
   quota: OVER,
   appliesTo: (agent) => agent.otherProviderArgs !== undefined,
   async run(fixture) {
@@ -206,28 +205,6 @@ export const PAUSING: Scenario[] = [{
     assertPaused(fixture);
   },
 }, {
-  title: "goes on after Esc, and is paused once more when the window is spent",
-  quota: { percent: 93, perCall: 3, resetsInMs: 10 * MINUTE },
-  script: () => ({ main: [["pwd"], ["pwd"], ["pwd"], ["pwd"]] }),
-  appliesTo: (agent) => agent.interactive !== undefined,
-  async run(fixture) {
-    const { calls, agent } = fixture;
-    await fixture.installHook(PAUSE);
-    const terminal = await fixture.typeJob();
-    await until(() => calls.length > 0, "The job did not start");
-    for (const count of [1, 3]) {
-      await until(() => calls.length >= count, "The agent did not go on");
-      await sleep(5000);
-      assertEquals(calls.length, count, "The agent was not paused");
-      if (agent.pauseSign) await terminal.shows(agent.pauseSign);
-      await terminal.press(...agent.interactive!.interruptKeys);
-      await sleep(2000);
-      assertEquals(calls.length, count, "A call was sent after Esc");
-      if (count === 1) await terminal.type("Go on.");
-    }
-    assertEquals(countPerCall(calls, "was interrupted"), [0, 0, 1]);
-  },
-}, {
   title: "is paused by the plugin",
   quota: FILLING,
   appliesTo: (agent) => agent.pluginVerb !== undefined,
@@ -241,7 +218,7 @@ export const PAUSING: Scenario[] = [{
 }, {
   title: "has its dead plugin found by doctor",
   quota: LOW,
-  appliesTo: (agent) => agent === AGENTS.claude,
+  agents: ["claude"],
   async run(fixture) {
     await fixture.installPlugin(PAUSE);
     Deno.removeSync(fixture.copyPlugin(), { recursive: true });
@@ -256,25 +233,55 @@ export const PAUSING: Scenario[] = [{
 }, {
   title: "finds the plugin valid",
   quota: LOW,
-  appliesTo: (agent) => agent === AGENTS.claude,
+  agents: ["claude"],
   async run(fixture) {
     const folder = fixture.copyPlugin();
     await fixture.plugin("validate", folder);
     await fixture.plugin("validate", `${folder}/plugin`);
   },
 }, {
-  title: "is paused with the settings or the file of release 0.3",
-  quota: FILLING,
+  title: "is paused before a compaction",
+  quota: { percent: 91, perCall: 2, resetsInMs: 15_000 },
+  script: () => ({ main: [["seq 3000"]] }),
+  agents: ["pi"],
   async run(fixture) {
-    const { name, home, agent } = fixture;
-    const ending = agent.hookFile.split(".").at(-1);
-    home.copy(`testdata/agents_0.3/${name}.${ending}`, agent.hookFile);
-    fixture.putOnPath();
-    fixture.writeConfig(PAUSE);
+    // With these figures, every finished job is compacted.
+    const compaction = { reserveTokens: 128_000, keepRecentTokens: 1 };
+    fixture.home.write(".pi/agent/settings.json", { compaction });
+    await fixture.installHook(PAUSE);
     await fixture.runJob();
-    assertPaused(fixture);
+    assertEnded(fixture);
+    const resetsAt = fixture.quota.resetsAt ?? Infinity;
+    assert(fixture.sideCalls.some((at) => at >= resetsAt), "It did not wait");
   },
-}];
+}, {
+  title: "is paused after a tool call that is not valid",
+  quota: { ...FILLING, perCall: 12 },
+  script: () => ({ main: [[{ name: "Bash", input: {} }], ["true"]] }),
+  agents: ["claude"],
+  async run(fixture) {
+    await fixture.installHook(PAUSE);
+    await fixture.runJob();
+    assertEnded(fixture);
+    assertPausedAfter(fixture, 1);
+  },
+}, ...["0.3", "0.4"].map(earlierRelease)];
+
+function earlierRelease(version: string): Scenario {
+  return {
+    title: `is paused with the settings or the file of release ${version}`,
+    quota: FILLING,
+    async run(fixture) {
+      const { name, home, agent } = fixture;
+      const ending = agent.hookFile.split(".").at(-1);
+      home.copy(`testdata/agents_${version}/${name}.${ending}`, agent.hookFile);
+      fixture.putOnPath();
+      fixture.writeConfig(PAUSE);
+      await fixture.runJob();
+      assertPaused(fixture);
+    },
+  };
+}
 
 function assertSubtaskSurvived(fixture: Fixture): void {
   assertEnded(fixture);

@@ -1,5 +1,9 @@
 /** A ZenMux subscription whose 5-hour window the scripted model spends. */
+import { failure, success } from "../../tests/support/fake_zenmux.ts";
 import { DAY, HOUR, subscription } from "../../tests/support/samples.ts";
+
+/** On so small a plan, the hook never reuses a reading for a decision. */
+const FLOWS = 40;
 
 export interface QuotaPlan {
   /** The use of the 5-hour window at the start. */
@@ -11,6 +15,10 @@ export interface QuotaPlan {
   weekPercent?: number;
   /** What another machine spends after the hook's reading for this call. */
   spentBeforeCall?: number;
+  /** For how long readings fail after the first refused call. */
+  outageMs?: number;
+  /** If it is set, there is no subscription, and this was charged today. */
+  chargedUsd?: number;
 }
 
 export class Quota {
@@ -22,6 +30,7 @@ export class Quota {
   #percent: number;
   #hasReset = false;
   #calls = 0;
+  #refusedAt?: number;
 
   constructor(private readonly plan: QuotaPlan) {
     this.#percent = plan.percent;
@@ -31,14 +40,22 @@ export class Quota {
   spend(): boolean {
     this.#start();
     if (++this.#calls === this.plan.spentBeforeCall) this.#percent = 100;
-    if (this.#used() >= 100) return false;
+    if (this.#used() >= 100) {
+      this.#refusedAt ??= Date.now();
+      return false;
+    }
     this.#percent += this.plan.perCall ?? 0;
     return true;
   }
 
-  /** The data of ZenMux's reply. */
-  read(): object {
+  /** ZenMux's reply about the subscription. */
+  read(): Response {
     this.readings++;
+    const { outageMs = 0, chargedUsd } = this.plan;
+    if (chargedUsd !== undefined) return success(null);
+    if (Date.now() < (this.#refusedAt ?? 0) + outageMs) {
+      return failure(503, "Down");
+    }
     // A job that starts on a spent window makes no model call before the reset.
     if (this.plan.percent >= 100) this.#start();
     const now = Date.now();
@@ -46,7 +63,12 @@ export class Quota {
     const resetsAt = this.resetsAt ?? now + this.plan.resetsInMs;
     const leftMs = resetsAt - now + (this.#hasReset ? 5 * HOUR : 0);
     const week = (this.plan.weekPercent ?? 7) / 100;
-    return subscription(now, [used, leftMs], [week, this.#weekResetsAt - now]);
+    const data = subscription(now, [used, leftMs], [
+      week,
+      this.#weekResetsAt - now,
+    ]);
+    const short = { ...data.quota_5_hour as object, max_flows: FLOWS };
+    return success({ ...data, quota_5_hour: short });
   }
 
   #start(): void {

@@ -2,8 +2,8 @@
 import { assert, assertEquals } from "@std/assert";
 import { shellWord } from "../../lib/plain_text.ts";
 import { recipeWith } from "../../tests/support/manual.ts";
-import { type Agent, AGENTS } from "./agents.ts";
 import type { Fixture } from "./fixture.ts";
+import { Program } from "./program.ts";
 import type { QuotaPlan } from "./quota.ts";
 import {
   assertFinished,
@@ -18,15 +18,11 @@ import { sleep, until } from "./terminal.ts";
 const REFUSED_WORDS = "The job was refused at";
 
 /** Another machine spends the window just before the second model call. */
-const REFUSED: QuotaPlan = {
+export const REFUSED: QuotaPlan = {
   percent: 20,
   spentBeforeCall: 2,
   resetsInMs: 20_000,
 };
-
-function goesOnByItself(agent: Agent): boolean {
-  return agent === AGENTS.codex || agent === AGENTS.pi;
-}
 
 export const RESUMING: Scenario[] = [{
   title: "goes on after a refusal, at a terminal",
@@ -35,6 +31,37 @@ export const RESUMING: Scenario[] = [{
   async run(fixture) {
     await fixture.installHook(PAUSE);
     await assertResumesAtTerminal(fixture);
+  },
+}, {
+  title: "goes on after a refusal whose first readings fail",
+  quota: { ...REFUSED, outageMs: 8000, resetsInMs: 25_000 },
+  appliesTo: (agent) => agent.interactive !== undefined,
+  async run(fixture) {
+    await fixture.installHook(PAUSE);
+    await assertResumesAtTerminal(fixture);
+    const { incidents } = await fixture.doctor();
+    assertEquals(incidents.map(({ kind }) => kind), ["refusal", "resume"]);
+  },
+}, {
+  title: "goes on after a refusal, with stream-json input",
+  quota: REFUSED,
+  agents: ["claude"],
+  async run(fixture) {
+    await fixture.installHook(PAUSE);
+    await using program = new Program(fixture);
+    await program.prompt(PROMPT);
+    await until(() => served(fixture).length > 2, "The job did not go on");
+    assertResumed(fixture);
+  },
+}, {
+  title: "leaves a record of a refusal at which it exits",
+  quota: REFUSED,
+  agents: ["claude", "opencode"],
+  async run(fixture) {
+    await fixture.installHook(PAUSE);
+    await fixture.runJob();
+    const { incidents } = await fixture.doctor();
+    assertEquals(incidents.map(({ kind }) => kind), ["refusal"]);
   },
 }, {
   title: "goes on after a refusal, by the plugin",
@@ -47,7 +74,7 @@ export const RESUMING: Scenario[] = [{
 }, {
   title: "goes on after a refusal, without a terminal",
   quota: REFUSED,
-  appliesTo: goesOnByItself,
+  appliesTo: (agent) => agent.resumesByItself,
   async run(fixture) {
     await fixture.installHook(PAUSE);
     await fixture.runJob();
@@ -56,7 +83,7 @@ export const RESUMING: Scenario[] = [{
 }, {
   title: "goes on after a refusal, by the manual's recipe",
   quota: REFUSED,
-  appliesTo: (agent) => !goesOnByItself(agent),
+  appliesTo: (agent) => !agent.resumesByItself,
   async run(fixture) {
     const { program, agent, home } = fixture;
     const line = (...words: string[]) =>
@@ -82,10 +109,10 @@ export const RESUMING: Scenario[] = [{
     await until(() => calls.length > 1, "No call was refused");
     await sleep(3000);
     // In these two, the turn is still running while the hook waits.
-    if (goesOnByItself(agent)) await terminal.press("Escape");
+    if (agent.resumesByItself) await terminal.press("Escape");
     else await terminal.type("/clear");
     // opencode shows a plugin the new session only with its first prompt.
-    if (agent === AGENTS.opencode) await terminal.type("Hello.");
+    if (fixture.name === "opencode") await terminal.type("Hello.");
     await sleep(quota.resetsAt! + 8000 - Date.now());
     const own = served(fixture).filter(({ isSubtask }) => !isSubtask);
     assertEquals(own.length, 1, "The job went on");

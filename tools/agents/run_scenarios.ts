@@ -3,10 +3,12 @@ import { task } from "../task.ts";
 import { AGENTS } from "./agents.ts";
 import { Fixture } from "./fixture.ts";
 import { assertIsolated } from "./namespace.ts";
+import { PASSING } from "./passing.ts";
 import { PAUSING } from "./pausing.ts";
 import { RESUMING } from "./resuming.ts";
 import type { Scenario } from "./scenario.ts";
 import { USUAL_SCRIPT } from "./scripted_model.ts";
+import { SERVING } from "./serving.ts";
 import { transcriptOf } from "./transcript.ts";
 
 const [name = "", command = "", only = ""] = Deno.args;
@@ -43,9 +45,18 @@ function printIndented(text: string): void {
 
 await task(async () => {
   await assertIsolated();
-  for (const scenario of [...PAUSING, ...RESUMING]) {
+  for (const scenario of [...PAUSING, ...PASSING, ...RESUMING, ...SERVING]) {
     const isWanted = only ? scenario.title.includes(only) : !scenario.isLong;
-    if (!isWanted || scenario.appliesTo?.(agent) === false) continue;
-    if (!await runScenario(scenario)) Deno.exitCode = 1;
+    const applies = scenario.agents?.includes(name) ??
+      scenario.appliesTo?.(agent) ?? true;
+    if (!isWanted || !applies) continue;
+    const hasPassed = await runScenario(scenario).catch((error) => {
+      console.log(
+        `FAIL ${name} ${scenario.title}, while it was set up or cleaned up`,
+      );
+      printIndented(String(error));
+      return false;
+    });
+    if (!hasPassed) Deno.exitCode = 1;
   }
 });

@@ -16,7 +16,9 @@ export interface Scenario {
   quota: QuotaPlan;
   /** By default, the model runs two shell commands, one after the other. */
   script?(agent: Agent): Script;
-  /** By default it applies to every agent. */
+  /** The agents that it is written for. By default it is for all. */
+  agents?: string[];
+  /** Whether the agent can do what it needs. */
   appliesTo?(agent: Agent): boolean;
   /** Whether to print the transcript when it passes too. */
   showsTranscript?: boolean;

@@ -37,14 +37,22 @@ interface Options {
   quota: Quota;
   /** Each call of the job is appended to this. */
   calls: ModelCall[];
+  /** The time of each other call is appended to this. */
+  sideCalls: number[];
 }
 
-export function scriptedModel({ api, script, quota, calls }: Options): Handler {
+export function scriptedModel(
+  { api, script, quota, calls, sideCalls }: Options,
+): Handler {
   return async (request) => {
     const at = Date.now();
     const body = await request.json();
-    // A request without tools is not the job's. It asks for a title.
-    if (!body.tools?.length) return stream(api({ text: "Job" }, "title"));
+    // A request without tools is not the job's. It asks for a title, or for
+    // a summary.
+    if (!body.tools?.length) {
+      sideCalls.push(at);
+      return stream(api({ text: "Job" }, "title"));
+    }
 
     const texts = stringsIn(body);
     const isSubtask = !texts.some((text) => text.includes(PROMPT));
