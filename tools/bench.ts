@@ -23,7 +23,7 @@ interface Sample {
 const TARGETS: [string, keyof Sample, number, string?][] = [
   ["line, cached", "ms", 1.5, "empty Deno"],
   ["hook, cached", "ms", 1.5, "empty Deno"],
-  ["hook --pause-at", "ms", 1, "snapshot, 1 account"],
+  ["hook, far from limit", "ms", 1.1, "hook, cached"],
   ["snapshot, 1 account", "ms", 1.12, "one-line fetch"],
   ["snapshot, 5 accounts", "ms", 0.6, "curl, 5 accounts"],
   ["snapshot, 5, --parallel", "ms", 0.3, "curl, 5 accounts"],
@@ -56,6 +56,8 @@ async function measure(folder: string): Promise<Map<string, Sample[]>> {
     run: Run,
     isWarm: boolean,
   ): Promise<Sample> {
+    const [program, ...args] = run.before ?? [];
+    if (program) await output(program, { args, clearEnv: true, env });
     const before = server.count();
     const start = performance.now();
     const child = new Deno.Command("time", {

@@ -17,6 +17,8 @@ export interface Run {
   command: string[];
   env?: Record<string, string>;
   stdin?: string;
+  /** A command that runs before it each time, and is not measured. */
+  before?: string[];
   /**
    * How many requests one run makes. A run that makes others is not measured.
    */
@@ -153,8 +155,13 @@ export async function prepareRuns(stage: Stage): Promise<Record<string, Run>> {
     "snapshot, 50 accounts": snapshot(50),
     "line, cached": cached([installed], "line"),
     "hook, cached": hook(0, "--max-age", "1h"),
-    "hook --pause-at": {
-      ...hook(1, "--pause-at", "95"),
+    "hook, far from limit": {
+      ...hook(0, "--pause-at", "95"),
+      // A reading is reused for a minute, and the benchmark takes longer.
+      before: [installed, "line", "--max-age", "40s", ...config(1)],
+    },
+    "hook, near its limit": {
+      ...hook(1, "--pause-at", "8"),
       // It gets its own storage, because its writes would slow the cached runs.
       env: { DENO_DIR: join(folder, "cache") },
     },
