@@ -149,7 +149,7 @@ Deno.test("the skill is well formed, and every command in it runs", async () => 
   const { name, description } = parse(front, { schema: "failsafe" });
   assert(name === "zenmux-quota" && description.length <= 1024);
   const commands = body.match(/(?<=^zenmux-usage ).*/gm);
-  assertEquals(commands.length, 8);
+  assertEquals(commands.length, 10);
   await using box = new Sandbox({ a: {} });
   let printed = "";
   for (const args of commands) {
