@@ -22,16 +22,16 @@ const FLAGS = {
     choices: AGENTS.filter(({ hasCommandHooks }) => hasCommandHooks).map((
       { name },
     ) => name),
-    help: "Print this agent's settings for the hook, with the other flags",
+    help: "Only print this agent's settings, to add them by hand",
   },
 } as const satisfies Flags;
 
 export const command: Command<typeof FLAGS> = {
-  about:
-    "The agent runs it, and gives it an event on stdin. It reads the same " +
-    "accounts and cache as `line`. It exits 0, or 9 to wake a refused job.",
+  about: "To add it to an agent, run `zenmux-usage setup AGENT`. The agent " +
+    "then runs it, and gives it an event on stdin. It exits 0, or 9 to wake " +
+    "a refused job.",
   flags: FLAGS,
-  examples: ["--setup claude --pause-at 95", "--setup codex --account work"],
+  examples: ["--pause-at 95 < event.json", "--setup codex --account work"],
   run,
   async onUsageError(message, io) {
     const input = await io.stdin(SECOND);
