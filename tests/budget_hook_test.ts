@@ -241,3 +241,25 @@ Deno.test("a vendor's plan does not pause an agent that pays as it goes", async 
     );
   }
 });
+
+Deno.test("a person who goes on at pause_at is stopped again at the budget itself", async () => {
+  const charges = [[NOW, 9]];
+  await using box = new Sandbox(
+    { a: onBudget(charges) },
+    "hook: {pause_at: {1d: 90}}",
+  );
+  await hook(box, "", PROMPT);
+  assertMatch((await hook(box)).stopReason, /reached pause_at \(90%\)/);
+  await hook(box, "", PROMPT);
+  assertEquals(await hook(box), null);
+  charges.push([NOW, 1]);
+  box.now += MINUTE;
+  assertMatch((await hook(box)).stopReason, /reached the budget/);
+});
+
+Deno.test("an agent that pays as it goes hears that its budget is ignored", async () => {
+  await using box = new Sandbox({ a: { config: { budgit: { day: 10 } } } });
+  const { systemMessage } = await hook(box, "--pay-as-you-go");
+  assertMatch(systemMessage, /Ignoring "budgit"/);
+  assertEquals([await hook(box, "--pay-as-you-go"), box.requests], [null, []]);
+});

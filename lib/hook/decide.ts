@@ -203,15 +203,18 @@ function judgeForPause(
     severity === "critical"
   );
   if (threshold === null || isRefusedAnyway) return null;
-  const percent = isRefused ? 100 : percentFor(threshold, window);
+  // A person who went on at 90% of a budget has not agreed to exceed it.
+  const isSpentBudget = isBudget(window) && window.isSpent;
+  const percent = isRefused || isSpentBudget
+    ? 100
+    : percentFor(threshold, window);
   if (isRefused ? !window.blocks : !isAtOrOver(window, percent)) return null;
 
   const as = (kind: Kind) => ({ ...subject, kind, percent });
   if (endsAt === null) return as("too_far");
   const resetsInMs = endsAt - status.now;
   // Only a pause keeps an agent that cannot be stopped from spending more.
-  const mustWait = isBudget(window) && window.isSpent && !canStop;
-  const leftMs = mustWait ? Infinity : maxWaitMs - waitedMs;
+  const leftMs = isSpentBudget && !canStop ? Infinity : maxWaitMs - waitedMs;
   if (resetsInMs <= 0 && leftMs <= -LAST_READING) return null;
   // Without the slack, a small delay could end a wait just before its reset.
   const slackMs = waitedMs > 0 ? LAST_READING : 0;

@@ -102,20 +102,23 @@ async function readAgain(
     const hasMissedReset = run.statuses().some(({ now }) => now >= nextReset);
     if (!unread) return { hasWaited, hasMissedReset };
 
-    const { error } = unread;
-    const isOfNoUse = error?.isTransient === false ||
+    const isOfNoUse = unread.error?.isTransient === false ||
       wait.waitedMs >= limitMs || decideNow(run).action === "wait";
     if (isOfNoUse) return { hasWaited, hasMissedReset };
     nextReset = Math.min(nextReset, nextResetOf(unread));
-    const pauseMs = error?.kind === "rate_limit"
-      ? MINUTE
-      : hasWaited
-      ? ASK_EVERY
-      : SECOND;
-    if (!await wait.sleep(Math.min(pauseMs, limitMs - wait.waitedMs))) {
+    const delayMs = Math.min(
+      delayAfter(unread, count),
+      limitMs - wait.waitedMs,
+    );
+    if (!await wait.sleep(delayMs)) {
       return { isCancelled: true };
     }
   }
+}
+
+function delayAfter({ error }: AccountStatus, earlierCount: number): number {
+  if (error?.kind === "rate_limit") return MINUTE;
+  return earlierCount === 0 ? SECOND : ASK_EVERY;
 }
 
 function nextResetOf({ windows, now }: AccountStatus): number {

@@ -9,21 +9,18 @@ import {
 } from "../monitor/open_cached.ts";
 import { jsonText } from "../plain_text.ts";
 import { budgetOf } from "../providers/table.ts";
-import type { Threshold } from "../quota/threshold.ts";
 import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
-import { SECOND } from "../time.ts";
 import { answer } from "./answer.ts";
-import { applyDecision } from "./apply_decision.ts";
-import { bypassesPlan, canLimit, statusForAgent } from "./billing.ts";
+import { canLimit, statusForAgent } from "./billing.ts";
 import { canTell, composeAnswer, type Listener } from "./compose_answer.ts";
-import { Conversation, type ConversationState } from "./conversation.ts";
-import { type HookCall, isTypedPrompt } from "./hook_call.ts";
-import type { HookRun, Outcome } from "./hook_run.ts";
+import { Conversation } from "./conversation.ts";
+import type { HookCall } from "./hook_call.ts";
+import type { Outcome } from "./hook_run.ts";
 import { Journal } from "./journal.ts";
 import { noteCall } from "./last_call.ts";
 import { type LimitFlags, LiveLimits } from "./limits.ts";
-import { readForDecision } from "./read_quota.ts";
+import { readAndDecide } from "./read_and_decide.ts";
 import { answerRefusal } from "./refusal.ts";
 import { watchedAt } from "./watched_accounts.ts";
 
@@ -60,13 +57,16 @@ export async function runHook(
   const statuses = () =>
     monitor.statuses().map((status) => statusForAgent(status, call));
   const run = { call, conversation, turn, journal, cached, limits, statuses };
-  if (!selection.accounts.some((account) => canLimit(account, call))) {
-    if (canTell(call)) await noteCall(call, { statuses: [] }, { store, io });
-    return false;
+  let outcome: Outcome = {};
+  if (selection.accounts.some((account) => canLimit(account, call))) {
+    outcome = call.stage === "refusal"
+      ? await answerRefusal(run, io)
+      : await readAndDecide(run, options.maxAgeMs, io);
+  } else if (canTell(call)) {
+    await noteCall(call, { statuses: [] }, { store, io });
   }
-  const outcome = call.stage === "refusal"
-    ? await answerRefusal(run, io)
-    : await readAndDecide(run, options.maxAgeMs, io);
+  // An agent that pays as it goes must still hear of a budget that is ignored.
+  if (selection.accounts.length === 0) return false;
   if (outcome.isCancelled) return false;
   if (call.stage === "model_call" && !call.subtask) {
     conversation.noteModelCall();
@@ -85,25 +85,6 @@ export async function runHook(
   const ifSilent = outcome.hasWaited ? "{}\n" : "";
   await answer(call, { store, selection, compose, ifSilent }, io);
   return outcome.wakes ?? false;
-}
-
-async function readAndDecide(
-  run: HookRun,
-  maxAgeMs: number | undefined,
-  io: Io,
-): Promise<Outcome> {
-  const { call, conversation: { state }, cached } = run;
-  const { monitor, store } = cached;
-  const decides = hasLimit(run) && mayPauseAt(call, state) && store.works;
-  if (!decides && !canTell(call)) return {};
-  if (decides) {
-    const sharedMs = sharedAgeMs(call, state, io.now());
-    const thresholds = planThresholds(run);
-    await readForDecision(monitor, { thresholds, sharedMs, maxAgeMs }, io);
-  } else await monitor.refresh();
-  await noteCall(call, { statuses: monitor.statuses() }, { store, io });
-  // The storage may have failed meanwhile.
-  return decides && store.works ? await applyDecision(run, io) : {};
 }
 
 async function startTurn(
@@ -127,44 +108,4 @@ async function printFooter(cached: Cached, io: Io): Promise<void> {
   const style = { format: "plain", toCharset: io.toCharset } as const;
   const footer = renderLine(await readForLine(cached, io), style).trim();
   io.stdout(jsonText({ footer }, 0));
-}
-
-function hasLimit(run: HookRun): boolean {
-  return planThresholds(run).length > 0 ||
-    run.cached.selection.accounts.some(budgetOf);
-}
-
-/** The limits that apply to the plan's windows, if the agent spends those. */
-function planThresholds({ call, limits, cached }: HookRun): Threshold[] {
-  const { accounts } = cached.selection;
-  if (accounts.every((account) => bypassesPlan(account, call))) return [];
-  const { pauseAt, stopAt } = limits.current;
-  return [pauseAt, stopAt].filter((threshold) => threshold !== null);
-}
-
-/** Whether the agent may be paused or stopped at this call's stage. */
-function mayPauseAt(call: HookCall, state: ConversationState): boolean {
-  switch (call.stage) {
-    case "prompt":
-      return !isTypedPrompt(call);
-    case "after_tools":
-      return true;
-    case "model_call":
-      return call.subtask !== undefined || !state.hasTypedPrompt;
-    default:
-      return false;
-  }
-}
-
-/**
- * A model call usually follows another event at once. It then shares the
- * reading of that event, unless quota was spent in between.
- */
-function sharedAgeMs(
-  call: HookCall,
-  state: ConversationState,
-  now: number,
-): number {
-  if (call.stage !== "model_call" || call.subtask) return 0;
-  return Math.min(SECOND, now - (state.modelCallAt ?? 0));
 }
