@@ -166,7 +166,7 @@ Deno.test(
           const isSpent = [...Deno.readDirSync(box.home)]
             .some(({ name }) => name === "spent");
           if (isSpent && ++readings % 2 === 0) Deno.removeSync(path);
-          return success(subscription(Date.now(), [isSpent ? 1 : 0, 100]));
+          return success(subscription(Date.now(), [isSpent ? 1 : 0, 2000]));
         }),
       });
       box.putOnPath();
