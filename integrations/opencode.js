@@ -179,9 +179,9 @@ export function ZenMuxUsage({ client }) {
   }
 
   async function waitAfterRefusal(sessionID, { statusCode, responseBody }) {
-    // `opencode run` exits at once, and a sub-task's error goes to its parent.
-    if (isUnattended(sessionID) || mainSessions.has(sessionID)) return;
-    if (!statusCode) return;
+    // A sub-task's error goes to its parent. For `opencode run`, which exits at
+    // once, the hook only records the refusal.
+    if (!statusCode || mainSessions.has(sessionID)) return;
     refusalWaits.get(sessionID)?.abort();
     const wait = new AbortController();
     refusalWaits.set(sessionID, wait);

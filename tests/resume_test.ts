@@ -343,3 +343,25 @@ Deno.test("a storage that fails during the wait neither cancels the resume nor h
     ]);
   }
 });
+
+Deno.test("the end of claude -p records the refusal that its hook could not", async () => {
+  const reply = (text, isApiErrorMessage) => ({
+    type: "assistant",
+    isApiErrorMessage,
+    message: { content: [{ type: "text", text }] },
+  });
+  const refused = reply(REFUSAL.last_assistant_message, true);
+  const cases = [
+    [[refused, { type: "last-prompt" }], ["refusal a: 5h spent, resets 12:52"]],
+    [[refused, reply("The quota is back.", false)], []],
+    [[reply("API Error: 529 Overloaded", true)], []],
+  ];
+  for (const [rows, recorded] of cases) {
+    await using box = spent();
+    Object.assign(box.env, UNATTENDED);
+    const text = rows.map((row) => JSON.stringify(row)).join("\n");
+    const transcript_path = box.write("transcript.jsonl", text);
+    await hook(box, "", { hook_event_name: "SessionEnd", transcript_path });
+    assertEquals([await incidents(box), minutes(box)], [recorded, 0]);
+  }
+});

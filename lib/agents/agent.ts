@@ -77,6 +77,11 @@ export interface Agent {
   driverOf(input: AgentInput): Driver;
   /** At a `prompt`: whether the agent made it, as for a task on a schedule. */
   isAutomatic(input: AgentInput, clock: Clock): boolean | Promise<boolean>;
+  /**
+   * At the `end`: the error of the session's last model call, if the agent may
+   * have ended before the hook could hear of it. Otherwise it is `""`.
+   */
+  unheardErrorOf(input: AgentInput): string;
   /** The server that its model calls go to. */
   serverOf(input: AgentInput): AgentServer;
   /** The key of its model calls, or `""` if it does not show that. */

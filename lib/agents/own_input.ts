@@ -16,6 +16,7 @@ export const OWN_INPUT = {
   failuresOf: () => 0,
   driverOf: ({ fields }) =>
     fields.is_unattended === true ? "nobody" : "terminal",
+  unheardErrorOf: () => "",
   isAutomatic: ({ fields }) => fields.is_typed === false,
   serverOf,
   keyOf: () => "",

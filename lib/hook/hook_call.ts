@@ -21,6 +21,8 @@ export interface HookCall {
   isCompacted: boolean;
   /** At a `refusal`: whether the agent shows a cause that is not quota. */
   hasOtherCause: boolean;
+  /** At the `end`: whether the last model call may have been refused. */
+  endsOnRefusal: boolean;
   /** Whether the agent shows a line of JSON on stderr while the hook runs. */
   readsStderr: boolean;
   /**
@@ -69,6 +71,8 @@ export async function parseCall(
       !await agent.isAutomatic(input, io),
     isCompacted: fields.source === "compact",
     hasOtherCause: stage === "refusal" && hasOtherCause(fields),
+    endsOnRefusal: stage === "end" &&
+      isAboutQuota(agent.unheardErrorOf(input)) === true,
     readsStderr: fields.reads_stderr === true,
     retryCount,
     isAgentCertain: isCertain,
@@ -140,9 +144,16 @@ const OTHER_CAUSES =
 function hasOtherCause(fields: Fields): boolean {
   const error = textOf(fields.error_details) ||
     textOf(fields.last_assistant_message);
-  if (OTHER_CAUSES.test(error)) return true;
-  if (QUOTA_WORDS.test(error)) return false;
+  const isUnclear = ["", "unknown", "rate_limit"].includes(
+    textOf(fields.error),
+  );
+  return !(isAboutQuota(error) ?? isUnclear);
+}
+
+/** Whether spent quota can give this error, or `null` if it does not say. */
+function isAboutQuota(error: string): boolean | null {
+  if (OTHER_CAUSES.test(error)) return false;
+  if (QUOTA_WORDS.test(error)) return true;
   const status = error.match(/\b[45]\d\d\b/)?.[0];
-  if (status) return !QUOTA_STATUSES.includes(status);
-  return !["", "unknown", "rate_limit"].includes(textOf(fields.error));
+  return status ? QUOTA_STATUSES.includes(status) : null;
 }

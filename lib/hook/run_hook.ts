@@ -38,7 +38,11 @@ export async function runHook(
   const journal = new Journal(store, io);
   const conversation = await Conversation.open(call, { store, clock: io });
   await startTurn(call, { conversation, journal });
-  if (call.stage === "end") return false;
+  if (call.stage === "end") {
+    // Nothing can go on any more, but the refusal is still to be recorded.
+    const refusal = { ...call, stage: "refusal", driver: "nobody" } as const;
+    return call.endsOnRefusal && await runHook(refusal, options, io);
+  }
   const { turn } = conversation.state;
 
   const cached = await openCached({

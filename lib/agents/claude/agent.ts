@@ -1,7 +1,7 @@
-import { textOf } from "../../json.ts";
+import { recordOf, textOf } from "../../json.ts";
 import { PROVIDERS } from "../../providers/table.ts";
 import type { Clock } from "../../runtime/clock.ts";
-import type { Agent, AgentInput } from "../agent.ts";
+import type { Agent, AgentInput, Driver } from "../agent.ts";
 import { type AgentServer, serverAt } from "../agent_server.ts";
 import { isReadable, readRows } from "../transcript.ts";
 
@@ -36,16 +36,33 @@ export const CLAUDE: Agent = {
     return stage === "start" && !env("CLAUDECODE") ? "perhaps" : "yes";
   },
   failuresOf: () => 0,
-  // A plain `claude -p` looks like any other program. It sends only one prompt
-  // in a session, and ends a hook that waits after a refusal.
-  driverOf: ({ env }) =>
-    env("CLAUDE_CODE_SESSION_ATTENDED") === "0" ? "program" : "terminal",
+  driverOf,
   isAutomatic,
+  unheardErrorOf,
   serverOf,
   keyOf: ({ env }) =>
     env("ANTHROPIC_AUTH_TOKEN") ?? env("ANTHROPIC_API_KEY") ?? "",
   loadSetup: () => import("./setup.ts"),
 };
+
+/**
+ * A plain `claude -p` looks like any other program. It sends only one prompt in
+ * a session.
+ */
+function driverOf({ env }: AgentInput): Driver {
+  return env("CLAUDE_CODE_SESSION_ATTENDED") === "0" ? "program" : "terminal";
+}
+
+/** After a refusal, `claude -p` kills the hook before it has even started. */
+function unheardErrorOf(input: AgentInput): string {
+  if (driverOf(input) !== "program") return "";
+  for (const row of readRows(textOf(input.fields.transcript_path), "end")) {
+    if (row.type !== "assistant") continue;
+    const [block] = [recordOf(row.message).content].flat();
+    return row.isApiErrorMessage === true ? textOf(recordOf(block).text) : "";
+  }
+  return "";
+}
 
 async function isAutomatic(
   { fields }: AgentInput,

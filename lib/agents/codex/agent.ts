@@ -27,6 +27,7 @@ export const CODEX: Agent = {
     const [first] = readRows(textOf(fields.transcript_path), "start");
     return recordOf(first?.payload).source === "exec" ? "nobody" : "terminal";
   },
+  unheardErrorOf: () => "",
   isAutomatic: () => false,
   // Neither its input nor its environment shows the server.
   serverOf: () => "unknown",

@@ -26,6 +26,7 @@ export const GEMINI: Agent = {
   failuresOf: () => 0,
   // It gives no sign of a run without a person.
   driverOf: () => "terminal",
+  unheardErrorOf: () => "",
   isAutomatic: () => false,
   serverOf,
   keyOf: ({ env }) => env("GEMINI_API_KEY") ?? "",
