@@ -53,3 +53,11 @@ Deno.test("setup passes --pay-as-you-go on, and doctor accepts it", async () => 
   );
   assertEquals(problems.map(({ command }) => command), ["codex"]);
 });
+
+Deno.test("doctor finds a time limit that would end a pause for a budget", async () => {
+  await using box = withCommand({ a: { config: { ...EXTRA, ...BUDGET } } });
+  await box.run("setup claude");
+  const path = ".claude/settings.json";
+  box.write(path, box.read(path).replaceAll("604800", "600"));
+  assertMatch((await box.run("doctor")).stdout, /ends each pause after 10m/);
+});

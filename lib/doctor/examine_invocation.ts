@@ -3,6 +3,7 @@ import type { LoadedAgent } from "../agents/table.ts";
 import { type Env, homeFolder, statOf } from "../config/paths.ts";
 import { join } from "../path.ts";
 import { commandToPaste, wordToPaste } from "../plain_text.ts";
+import { budgetOf } from "../providers/table.ts";
 import type { Problem } from "../render/doctor.ts";
 import { roundSpan } from "../render/text/time.ts";
 import type { Io } from "../runtime/io.ts";
@@ -117,10 +118,10 @@ function modeProblems({ command, isWrapped }: FoundInvocation): Problem[] {
 
 function timeLimitFaults(
   { pauseLimitMs }: FoundInvocation,
-  { limits }: SettingsReport,
+  { limits, watched }: SettingsReport,
 ): string[] {
-  if (!limits || limits.pauseAt === null) return [];
-  if (pauseLimitMs >= limits.maxWaitMs) return [];
+  if (!limits || pauseLimitMs >= limits.maxWaitMs) return [];
+  if (limits.pauseAt === null && !watched.some(budgetOf)) return [];
   return [
     `The agent's time limit ends each pause after ${roundSpan(pauseLimitMs)}`,
   ];
