@@ -283,6 +283,7 @@ Deno.test(
     await succeed(box, "rm .deno/lib/zenmux-usage/all_commands.js");
     await assertSame("--json", "line --template {plan}", "hook");
     const built = box.read(".deno/lib/zenmux-usage/hook.js");
+    assertMatch(built, /=\(async function/);
     assertEquals(built.match(/asyncRewake|CLAUDE_CONFIG_DIR/), null);
   },
 );

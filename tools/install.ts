@@ -7,22 +7,26 @@ import { shellWord } from "../lib/plain_text.ts";
 import { REINSTALL_SCRIPT } from "../lib/runtime/installation.ts";
 import { MAP_FLAGS, ROOT } from "./deno.ts";
 import { installCommand } from "./install_command.ts";
+import { minifyEagerly } from "./minify_eagerly.ts";
 import { output, task, taskArguments, userPath } from "./task.ts";
 
-/** The source of each installed file, and its own flags for `deno bundle`. */
-const BUILDS = {
-  "all_commands.js": ["tools/installed/all_commands.ts"],
-  "snapshot.js": ["tools/installed/snapshot.ts"],
-  "line.js": ["tools/installed/line.ts"],
-  // The hook starts faster without the code of `setup`.
-  "hook.js": [
-    "--external=*/setup.ts",
-    "--external=*/print_settings.ts",
-    "tools/installed/hook.ts",
-  ],
-  "zenmux-usage.js": ["tools/installed/start.ts"],
-  "reinstall.js": ["tools/reinstall.ts"],
+/** The source of each installed file. */
+const SOURCES = {
+  "all_commands.js": "tools/installed/all_commands.ts",
+  "zenmux-usage.js": "tools/installed/start.ts",
+  "reinstall.js": "tools/reinstall.ts",
 };
+
+/** The same for the commands that run most often, and must start quickly. */
+const FREQUENT_SOURCES = {
+  "snapshot.js": "tools/installed/snapshot.ts",
+  "line.js": "tools/installed/line.ts",
+  "hook.js": "tools/installed/hook.ts",
+};
+const WITHOUT_SETUP = [
+  "--external=*/setup.ts",
+  "--external=*/print_settings.ts",
+];
 
 await task(async () => {
   const { options, grants } = taskArguments({ "--root": "value" });
@@ -53,13 +57,21 @@ await task(async () => {
 /** A build that fails leaves the files of an earlier release as they are. */
 async function buildInto(folder: string): Promise<void> {
   const files = new Map<string, string>();
-  for (const [name, source] of Object.entries(BUILDS)) {
-    const args = ["bundle", ...MAP_FLAGS, "--quiet", "--minify", ...source];
-    files.set(name, await output(Deno.execPath(), { args, cwd: ROOT }));
+  for (const [name, source] of Object.entries(SOURCES)) {
+    files.set(name, await bundle(source, ["--minify"]));
+  }
+  for (const [name, source] of Object.entries(FREQUENT_SOURCES)) {
+    const code = await bundle(source, WITHOUT_SETUP);
+    files.set(name, await minifyEagerly(code, WITHOUT_SETUP));
   }
   for (const [name, code] of files) {
     await Deno.writeTextFile(join(folder, name), code);
   }
+}
+
+function bundle(source: string, flags: string[]): Promise<string> {
+  const args = ["bundle", ...MAP_FLAGS, "--quiet", ...flags, source];
+  return output(Deno.execPath(), { args, cwd: ROOT });
 }
 
 /** A folder with Deno in it that will outlive the clone, and an upgrade. */
