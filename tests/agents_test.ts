@@ -186,7 +186,7 @@ Deno.test("it is silent for an agent that certainly spends other quota, even if 
   }
 });
 
-Deno.test("pi, opencode and Gemini CLI are held only for a server that may be ZenMux", async () => {
+Deno.test("pi, opencode and Gemini CLI are paused only for a server that may be ZenMux", async () => {
   const pi = (provider_id, base_url) => [{
     hook_event_name: "turn_end",
     provider_id,

@@ -22,7 +22,7 @@ const PAUSE = "--pause-at 95";
 const CONFIG = ".config/zenmux-usage/config.yaml";
 const CODEX = { hook_event_name: "PostToolUse", turn_id: "1" };
 
-Deno.test("it holds the agent until the reset, and then tells the model and the user", async () => {
+Deno.test("it pauses the agent until the reset, and then tells the model and the user", async () => {
   await using box = nearlySpent();
   for (const hook_event_name of ["SessionStart", "UserPromptSubmit"]) {
     await hook(box, PAUSE, { hook_event_name });
@@ -232,7 +232,7 @@ Deno.test("only a person ends a pause", async () => {
   }
 });
 
-Deno.test("the first call is held only if no person has typed its prompt", async () => {
+Deno.test("the first call is paused only if no person has typed its prompt", async () => {
   const codex = (source) => (box) => ({
     turn_id: "1",
     transcript_path: box.write(

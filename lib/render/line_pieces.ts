@@ -77,7 +77,7 @@ export function piecesOf(item: LineItem, template?: Template): Piece[] {
   ];
 }
 
-/** `paused until 15:04`, while the hook is holding an agent. */
+/** `paused until 15:04`, while the hook has paused an agent. */
 export function pauseText({ pausedUntil, now }: AccountStatus): string {
   if (pausedUntil === undefined) return "";
   // A reset can come late, and then its time is no longer known.
