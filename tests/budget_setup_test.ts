@@ -17,7 +17,7 @@ Deno.test("setup says what will happen to paid use", async () => {
       { ...EXTRA, ...BUDGET },
       "claude",
       false,
-      /a month.*6h away, the agent stops/,
+      /a month.*the budget's reset is more than 6h away, the agent stops/,
     ],
     [BUDGET, "claude", true, /5h window reaches 95%.*a month/],
     [EXTRA, "codex", true, /pays for Extra Usage without a limit.*a budget/],

@@ -38,7 +38,7 @@ function describePlan(agent: Agent, limits: HookLimits): string[] {
       `The agent pauses when ${
         levelText(pauseAt)
       }, and goes on after the reset.`,
-      `${ifResetIsFar(limits)}, ${otherwise}.`,
+      `If the reset is ${tooFar(limits)}, ${otherwise}.`,
     );
     if (agent.resumes !== "never") {
       const where = agent.resumes === "while_open"
@@ -65,7 +65,9 @@ function describeBudget(agent: Agent, { account, limits }: Subject): string[] {
   return [
     `While its calls cost money, the agent pauses when the account has spent ${amounts}.`,
     agent.canStop
-      ? `${ifResetIsFar(limits)}, the agent stops until you send a message.`
+      ? `If the budget's reset is ${
+        tooFar(limits)
+      }, the agent stops until you send a message.`
       : "That pause lasts until a reset, however far away that is.",
   ];
 }
@@ -91,8 +93,8 @@ function describeUnlimitedPay(agent: Agent, subject: Subject): string[] {
   return [`${when}, the agent pays for Extra Usage without a limit. ${advice}`];
 }
 
-function ifResetIsFar({ maxWaitMs }: HookLimits): string {
-  return `If the reset is more than ${roundSpan(maxWaitMs)} away`;
+function tooFar({ maxWaitMs }: HookLimits): string {
+  return `more than ${roundSpan(maxWaitMs)} away`;
 }
 
 function levelText(threshold: Threshold): string {
