@@ -28,6 +28,11 @@ export function recordOf(value: unknown): Record<string, unknown> {
   return isRecord(value) ? value : {};
 }
 
+/** The items of a value from outside. Anything but a list has none. */
+export function listOf(value: unknown): unknown[] {
+  return Array.isArray(value) ? value : [];
+}
+
 /** The text of a value from outside. Anything but a string has none. */
 export function textOf(value: unknown): string {
   return typeof value === "string" ? value : "";

@@ -1,5 +1,6 @@
 /** The folders that several agents find in the same way. */
 import {
+  changedAt,
   type Env,
   failWithoutHome,
   homeFolder,
@@ -22,7 +23,6 @@ export function sharedSkillsFolder(home: string): string {
 export function cachedPluginFolders(agentFolder: string): string[] {
   const cache = join(agentFolder, "plugins/cache/zenmux-usage/zenmux-quota");
   if (!statOf(cache)?.isDirectory) return [cache];
-  const changedAt = (path: string) => statOf(path)?.mtime?.getTime() ?? 0;
   const copies = [...Deno.readDirSync(cache)]
     .map(({ name }) => join(cache, name))
     .sort((a, b) => changedAt(b) - changedAt(a));

@@ -110,3 +110,8 @@ export function statOf(path: string): Deno.FileInfo | null {
     return null;
   }
 }
+
+/** When a file was last changed, or 0 if that is not known. */
+export function changedAt(path: string): number {
+  return statOf(path)?.mtime?.getTime() ?? 0;
+}

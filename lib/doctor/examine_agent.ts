@@ -4,7 +4,11 @@ import { lastCallOf } from "../hook/last_call.ts";
 import type { Account } from "../providers/account.ts";
 import type { AgentReport, Problem } from "../render/doctor.ts";
 import type { Io } from "../runtime/io.ts";
-import { findHook, type FoundInvocation } from "../setup/find_hook.ts";
+import {
+  findHook,
+  type FoundInvocation,
+  hookInUse,
+} from "../setup/find_hook.ts";
 import { COMMAND_NAME, findLauncher } from "../setup/launcher.ts";
 import { setupRecordOf } from "../setup/setup_record.ts";
 import type { WebStore } from "../store/web_store.ts";
@@ -33,7 +37,7 @@ export async function examineAgent(
   const { hookFile } = agent.filesOf(env);
   const found = findHook(agent, { ownPath, env });
   const { plugin, folder } = found;
-  const hook = found.hook ?? plugin?.hook;
+  const hook = hookInUse(found);
   const record = await setupRecordOf(hookFile, store);
   const lastCall = lastCallOf(agent.name, store);
   const report: AgentReport = {

@@ -1,5 +1,5 @@
 /** What an agent's last call of the hook shows about its present settings. */
-import { statOf } from "../config/paths.ts";
+import { changedAt } from "../config/paths.ts";
 import { digestOfFlags, type LastCall } from "../hook/last_call.ts";
 import { wordToPaste } from "../plain_text.ts";
 import type { Problem } from "../render/doctor.ts";
@@ -64,8 +64,8 @@ export function isChangedSince(
   { at }: LastCall,
   now: number,
 ): boolean {
-  const changedAt = statOf(path)?.mtime?.getTime() ?? 0;
-  return changedAt > at && changedAt <= now;
+  const time = changedAt(path);
+  return time > at && time <= now;
 }
 
 export function problemOfFailure(

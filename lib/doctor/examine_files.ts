@@ -4,7 +4,7 @@ import { type Env, statOf } from "../config/paths.ts";
 import type { LastCall } from "../hook/last_call.ts";
 import { recordOf } from "../json.ts";
 import type { Problem } from "../render/doctor.ts";
-import { type Findings, obstacleTo } from "../setup/find_hook.ts";
+import { type Findings, hookInUse, obstacleTo } from "../setup/find_hook.ts";
 import type { SetupRecord } from "../setup/setup_record.ts";
 import { isSkillShared, skillFileOf } from "../setup/skill.ts";
 import { problemFixedBy, problemInFile } from "./problems.ts";
@@ -58,7 +58,7 @@ export function fileProblems(
 /** A fault that `setup` ends. */
 function faultOf(agent: LoadedAgent, found: Findings): string | undefined {
   const { plugin, folder } = found;
-  const hook = found.hook ?? plugin?.hook;
+  const hook = hookInUse(found);
   if (!hook) {
     return plugin
       ? `The plugin's folder was deleted: ${plugin.folder}`

@@ -1,9 +1,9 @@
 /** What `doctor` finds in one command line that runs the hook. */
 import type { LoadedAgent } from "../agents/table.ts";
 import { type Env, homeFolder, statOf } from "../config/paths.ts";
+import { hasPauseLimit } from "../hook/limits.ts";
 import { join } from "../path.ts";
 import { commandToPaste, wordToPaste } from "../plain_text.ts";
-import { budgetOf } from "../providers/table.ts";
 import type { Problem } from "../render/doctor.ts";
 import { roundSpan } from "../render/text/time.ts";
 import type { Io } from "../runtime/io.ts";
@@ -121,7 +121,7 @@ function timeLimitFaults(
   { limits, watched }: SettingsReport,
 ): string[] {
   if (!limits || pauseLimitMs >= limits.maxWaitMs) return [];
-  if (limits.pauseAt === null && !watched.some(budgetOf)) return [];
+  if (!hasPauseLimit(limits, watched)) return [];
   return [
     `The agent's time limit ends each pause after ${roundSpan(pauseLimitMs)}`,
   ];

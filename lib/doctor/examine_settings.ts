@@ -5,10 +5,14 @@ import {
 } from "../accounts/select_accounts.ts";
 import type { HookSettings, Setup } from "../config/types.ts";
 import { ConfigError, UsageError } from "../errors.ts";
-import { type HookLimits, type LimitFlags, limitsOf } from "../hook/limits.ts";
+import {
+  hasPauseLimit,
+  type HookLimits,
+  type LimitFlags,
+  limitsOf,
+} from "../hook/limits.ts";
 import { watchedAt } from "../hook/watched_accounts.ts";
 import type { Account } from "../providers/account.ts";
-import { budgetOf } from "../providers/table.ts";
 import { thresholdText } from "../quota/threshold.ts";
 import type { AgentReport, Problem, Setting } from "../render/doctor.ts";
 import { roundSpan } from "../render/text/time.ts";
@@ -145,14 +149,13 @@ function withConfig(start: SettingsReport, facts: Facts): SettingsReport {
 
 function accountFaults(
   { flags, watched, error }: Facts,
-  { pauseAt }: HookLimits,
+  limits: HookLimits,
 ): string[] {
   if (error) {
     return flags.accountOptions.names.length > 0 ? [`--account: ${error}`] : [];
   }
   if (watched.length === 0) return ["The hook watches no account"];
-  const mayPause = pauseAt !== null || watched.some(budgetOf);
-  if (watched.length === 1 || !mayPause) return [];
+  if (watched.length === 1 || !hasPauseLimit(limits, watched)) return [];
   return [
     "The hook does not pause, because it watches several accounts",
   ];

@@ -7,9 +7,9 @@ import {
   decide,
   type Decision,
   type FullWindow,
+  hasRefusingWindow,
   type Mark,
   markOf,
-  refusingWindows,
   withoutPersonsMarks,
 } from "./decide.ts";
 import type { HookCall } from "./hook_call.ts";
@@ -92,9 +92,7 @@ async function pause(
     decision = decideNow(run, wait.waitedMs);
   }
 
-  const isStillSpent = run.statuses().some((one) =>
-    refusingWindows(one).length > 0
-  );
+  const isStillSpent = run.statuses().some(hasRefusingWindow);
   if (isRefusal && isStillSpent) return { decision, hasWaited: true };
   const marks = isRefusal ? marksOf(awaited, "resumed") : [];
   const isFirst = await conversation.endPause(record, marks);

@@ -38,7 +38,7 @@ export interface Facts {
   decision?: Decision;
   /** A pause that has ended, and of which the agent has not heard. */
   pause?: PauseRecord;
-  hasBudget: boolean;
+  hasPauseLimit: boolean;
   /** The warnings about the config's `hook` section, and its budgets. */
   warnings: string[];
 }
@@ -101,7 +101,7 @@ function withoutVanishedWindows(event: QuotaEvent): QuotaEvent[] {
 }
 
 function setupProblems(to: Listener, facts: Facts): string[] {
-  const pauses = facts.limits.pauseAt !== null || facts.hasBudget;
+  const pauses = facts.hasPauseLimit;
   const stops = facts.limits.stopAt !== null;
   return [
     pauses && facts.statuses.length > 1 &&

@@ -128,6 +128,10 @@ export function refusingWindows({ windows }: AccountStatus): WindowStatus[] {
   return windows.filter(({ kind, blocks }) => kind === "plan" && blocks);
 }
 
+export function hasRefusingWindow(status: AccountStatus): boolean {
+  return refusingWindows(status).length > 0;
+}
+
 export function withoutPersonsMarks(marks: Mark[]): Mark[] {
   return marks.filter(({ kind }) => kind === "resumed");
 }

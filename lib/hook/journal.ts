@@ -1,5 +1,5 @@
 /** The pauses, stops and refusals that `doctor` lists, without any prompt. */
-import { isRecord } from "../json.ts";
+import { isRecord, listOf } from "../json.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { withLock } from "../store/lock.ts";
 import type { WebStore } from "../store/web_store.ts";
@@ -31,8 +31,7 @@ export class Journal {
 
   /** The oldest comes first. */
   incidents(): Incident[] {
-    const stored = this.store.read(INCIDENTS);
-    return Array.isArray(stored) ? stored.filter(isIncident) : [];
+    return listOf(this.store.read(INCIDENTS)).filter(isIncident);
   }
 
   /**

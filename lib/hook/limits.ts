@@ -48,6 +48,14 @@ export function limitsOf(
   };
 }
 
+/** Whether `pause_at` or a budget gives the hook a reason to pause. */
+export function hasPauseLimit(
+  { pauseAt }: HookLimits,
+  accounts: Account[],
+): boolean {
+  return pauseAt !== null || accounts.some(budgetOf);
+}
+
 /** The limits of one call, which follow the config while a pause lasts. */
 export class LiveLimits {
   #hook: HookSettings;

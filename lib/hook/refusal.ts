@@ -11,7 +11,7 @@ import { useText, windowsText } from "../render/hook.ts";
 import type { Io } from "../runtime/io.ts";
 import { MINUTE, SECOND } from "../time.ts";
 import { applyDecision, decideNow } from "./apply_decision.ts";
-import { refusingWindows } from "./decide.ts";
+import { hasRefusingWindow, refusingWindows } from "./decide.ts";
 import { type HookRun, noteIncident, type Outcome } from "./hook_run.ts";
 import { NOT_READ } from "./journal.ts";
 import { Wait } from "./wait.ts";
@@ -31,7 +31,7 @@ export async function answerRefusal(run: HookRun, io: Io): Promise<Outcome> {
 
   const asking = await readAgain(run, canResume ? patienceMs(run) : 0, io);
   const statuses = run.statuses();
-  const isSpent = statuses.some((one) => refusingWindows(one).length > 0);
+  const isSpent = statuses.some(hasRefusingWindow);
   const reason = statuses.map(stateText).join("; ");
   // A call is also repeated after an outage, which is no refusal.
   if (!isRetry || isSpent || asking.hasWaited) {

@@ -8,7 +8,6 @@ import {
   readForLine,
 } from "../monitor/open_cached.ts";
 import { jsonText } from "../plain_text.ts";
-import { budgetOf } from "../providers/table.ts";
 import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
 import { answer } from "./answer.ts";
@@ -19,7 +18,7 @@ import type { HookCall } from "./hook_call.ts";
 import type { Outcome } from "./hook_run.ts";
 import { Journal } from "./journal.ts";
 import { noteCall } from "./last_call.ts";
-import { type LimitFlags, LiveLimits } from "./limits.ts";
+import { hasPauseLimit, type LimitFlags, LiveLimits } from "./limits.ts";
 import { readAndDecide } from "./read_and_decide.ts";
 import { answerRefusal } from "./refusal.ts";
 import { watchedAt } from "./watched_accounts.ts";
@@ -81,7 +80,7 @@ export async function runHook(
     statuses: statuses(),
     decision: outcome.decision,
     pause: canTell(call) ? await conversation.takeEndedPause() : undefined,
-    hasBudget: selection.accounts.some(budgetOf),
+    hasPauseLimit: hasPauseLimit(limits.current, selection.accounts),
     warnings: selection.setup.hookWarnings,
   };
   const compose = (to: Listener) => composeAnswer(to, facts);

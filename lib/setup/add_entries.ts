@@ -1,13 +1,8 @@
 /** Adds our entries to the text of an agent's settings. */
 import type { Variable } from "../agents/agent_setup.ts";
-import { recordOf } from "../json.ts";
+import { listOf, recordOf } from "../json.ts";
 import { withValue } from "./edit_json.ts";
-import {
-  type EntryOptions,
-  findEntries,
-  listOf,
-  pathOf,
-} from "./find_entries.ts";
+import { type EntryOptions, findEntries, pathOf } from "./find_entries.ts";
 import type { HookSettingsFile } from "./hook_settings.ts";
 import { withoutEntry } from "./remove_entries.ts";
 import {

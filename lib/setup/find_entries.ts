@@ -2,7 +2,7 @@
 import type { Agent } from "../agents/agent.ts";
 import type { PlacedEntry, SettingsFormat } from "../agents/agent_setup.ts";
 import { UsageError } from "../errors.ts";
-import { recordOf } from "../json.ts";
+import { listOf, recordOf } from "../json.ts";
 import { commandLine, hasKeyFlag, type Shell } from "./command_line.ts";
 import { exitCodeFilter, STATUS_MESSAGE } from "./hook_settings.ts";
 import { hasComment, type JsonPath, valueAt } from "./json_text.ts";
@@ -77,10 +77,6 @@ export function identityOf({ event, matcher, fields }: FoundEntry): string {
     matcher,
     names.map((key) => [key, fields[key]]),
   ]);
-}
-
-export function listOf(value: unknown): unknown[] {
-  return Array.isArray(value) ? value : [];
 }
 
 /** The flags decide the time limit, so any number may be ours. */

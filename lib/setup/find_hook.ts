@@ -101,12 +101,17 @@ export function findHook(
   return found;
 }
 
+/** The hook in the agent's own files, or else the one in our plugin. */
+export function hookInUse({ hook, plugin }: Findings): FoundHook | undefined {
+  return hook ?? plugin?.hook;
+}
+
 /** The setting that switches the hook off, if there is one. */
 export function obstacleTo(
   agent: LoadedAgent,
   found: Findings,
 ): Obstacle | null {
-  const hook = found.hook ?? found.plugin?.hook;
+  const hook = hookInUse(found);
   if (!hook) return null;
   const entries = hook.entries.map((entry) => ({ ...entry, file: hook.file }));
   return agent.obstacleIn(found.folder, entries);

@@ -1,5 +1,5 @@
 import { requireFolder } from "../../config/paths.ts";
-import { recordOf } from "../../json.ts";
+import { listOf, recordOf } from "../../json.ts";
 import { join } from "../../path.ts";
 import { MINUTE } from "../../time.ts";
 import type { AgentSetup } from "../agent_setup.ts";
@@ -41,10 +41,9 @@ export const setup: AgentSetup = {
     if (enabled === false) {
       return { cause: "hooksConfig.enabled switches all hooks off", file };
     }
-    const isListed = Array.isArray(disabled) &&
-      entries.some(({ fields }) =>
-        disabled.includes(fields.name || fields.command)
-      );
+    const isListed = entries.some(({ fields }) =>
+      listOf(disabled).includes(fields.name || fields.command)
+    );
     if (!isListed) return null;
     return { cause: "hooksConfig.disabled switches our hook off", file };
   },

@@ -1,5 +1,5 @@
 /** Makes an account to probe from an Anthropic-compatible entry of pi's. */
-import { isRecord } from "../../json.ts";
+import { isRecord, listOf } from "../../json.ts";
 import { isSecretHeader } from "../../keys/key_problem.ts";
 import { baseUrlProblem } from "../../keys/origin.ts";
 import { withoutKeys } from "../../keys/redact.ts";
@@ -62,8 +62,8 @@ function modelOf(
   entry: Record<string, unknown>,
 ): Record<string, unknown> {
   const api = entry.api ?? (name === BUILT_IN ? API : undefined);
-  const models = (Array.isArray(entry.models) ? entry.models : [])
-    .filter((model) => isRecord(model) && (model.api ?? api) === API);
+  const models = listOf(entry.models).filter(isRecord)
+    .filter((model) => (model.api ?? api) === API);
   if (api !== API && models.length === 0) {
     throw new SkippedEntry(
       api

@@ -1,5 +1,5 @@
 /** Makes an account from pi's key for GLM, MiniMax, DeepSeek or OpenRouter. */
-import { isRecord, recordOf } from "../../json.ts";
+import { isRecord, listOf, recordOf } from "../../json.ts";
 import type { VendorAccount } from "../../providers/account.ts";
 import { isInDomains, PROVIDERS, vendorOfHost } from "../../providers/table.ts";
 import { mayReach } from "../../runtime/permissions.ts";
@@ -30,9 +30,7 @@ export function vendorAccount(
   { entry, credential }: { entry: Entry; credential: Entry },
   env: Env,
 ): VendorAccount | null {
-  const models = (Array.isArray(entry.models) ? entry.models : []).filter(
-    isRecord,
-  );
+  const models = listOf(entry.models).filter(isRecord);
   const written = [entry, ...models].map(({ baseUrl }) => baseUrl)
     .filter((url) => typeof url === "string");
   const builtIn = BUILT_IN_URLS.get(name);
