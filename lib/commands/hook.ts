@@ -15,13 +15,13 @@ import {
   limitsInFlags,
 } from "./flags/hook.ts";
 
+const AGENTS_WITH_SETTINGS = AGENTS.filter((agent) => agent.hasCommandHooks);
+
 const FLAGS = {
   ...HOOK,
   ...CHOSEN_BY_SETUP,
   setup: {
-    choices: AGENTS.filter(({ hasCommandHooks }) => hasCommandHooks).map((
-      { name },
-    ) => name),
+    choices: AGENTS_WITH_SETTINGS.map(({ name }) => name),
     help: "Only print this agent's settings, to add them by hand",
   },
 } as const satisfies Flags;

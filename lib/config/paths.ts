@@ -49,7 +49,7 @@ function folderOf(
   return named ? expandHome(named, env) : underHome(env, usual);
 }
 
-/** The same, but it is an error if there is no home folder. */
+/** Like `folderOf`, but it throws if there is no home folder. */
 export function requireFolder(
   env: Env,
   variable: string,

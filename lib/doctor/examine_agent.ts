@@ -109,7 +109,7 @@ export async function examineAgent(
   return { report, watched: invocations.flatMap(({ watched }) => watched) };
 }
 
-/** It stands for a hook that is gone, so that the fix has the same flags. */
+/** Takes the place of a hook that is gone, so that the fix keeps its flags. */
 function lostInvocation(args?: string[] | null): FoundInvocation {
   return {
     command: COMMAND_NAME,

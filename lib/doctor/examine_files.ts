@@ -55,7 +55,7 @@ export function fileProblems(
   return fault ? [...problems, problemFixedBy(fault, fix)] : problems;
 }
 
-/** A fault that `setup` ends. */
+/** A fault that a new run of `setup` corrects. */
 function faultOf(agent: LoadedAgent, found: Findings): string | undefined {
   const { plugin, folder } = found;
   const hook = hookInUse(found);

@@ -48,7 +48,7 @@ export interface SettingsReport {
   keyVariable?: string;
   /** Whether the hook refuses its flags, or the name of its account. */
   isRefused: boolean;
-  /** What is wrong with the flags. `setup` with `setupArgs` ends all of it. */
+  /** What is wrong with the flags. `setup` with `setupArgs` corrects it all. */
   flagFaults: string[];
   setupArgs: string[];
   /** The words before that command, if it holds a guess. */
@@ -161,7 +161,7 @@ function accountFaults(
   ];
 }
 
-/** The flags with which `setup` keeps all that works, and mends the rest. */
+/** The flags with which `setup` keeps what works, and corrects the rest. */
 function repairOf(
   { flags, setup, watched }: Facts,
   hidingFlags: string[],

@@ -64,7 +64,8 @@ export class Conversation {
   static async open(call: HookCall, options: Options): Promise<Conversation> {
     const digest = await digestOf(call.conversation);
     const subtask = call.subtask ? await digestOf(call.subtask) : "main";
-    // Running conversations have entries under these names.
+    // These names must stay, so that a conversation that is running during an
+    // upgrade still finds its entries.
     const state = `history:${digest}`;
     const pause = `held:${digest}:${subtask}`;
     return new Conversation({ state, pause }, options);

@@ -22,7 +22,7 @@ interface CallOutcome {
 }
 
 export interface LastCall extends CallOutcome {
-  /** The local time. It is exact for a prompt, and else correct to a minute. */
+  /** The local time. After any event but a prompt, it may be a minute early. */
   at: number;
   /** What `digestOfFlags` gives for the call. Release 0.4 did not note it. */
   flags?: string;

@@ -84,7 +84,7 @@ interface Asking extends Outcome {
   hasMissedReset?: boolean;
 }
 
-/** Asks until there is a new reading, or asking is of no more use. */
+/** Asks until there is a new reading, or until asking again cannot help. */
 async function readAgain(
   run: HookRun,
   limitMs: number,
@@ -102,9 +102,9 @@ async function readAgain(
     const hasMissedReset = run.statuses().some(({ now }) => now >= nextReset);
     if (!unread) return { hasWaited, hasMissedReset };
 
-    const isOfNoUse = unread.error?.isTransient === false ||
+    const shouldStopAsking = unread.error?.isTransient === false ||
       wait.waitedMs >= limitMs || decideNow(run).action === "wait";
-    if (isOfNoUse) return { hasWaited, hasMissedReset };
+    if (shouldStopAsking) return { hasWaited, hasMissedReset };
     nextReset = Math.min(nextReset, nextResetOf(unread));
     const delayMs = Math.min(
       delayAfter(unread, count),

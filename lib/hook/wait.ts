@@ -41,7 +41,10 @@ export class Wait implements Disposable {
     return await this.#finish(poll);
   }
 
-  /** Waits so long, or less if something changes. Gives `false` likewise. */
+  /**
+   * Waits for `ms`, or less if something changes. Gives `false` if the wait was
+   * cancelled.
+   */
   sleep(ms: number): Promise<boolean> {
     return this.#finish(this.run.cached.monitor.wait(ms, () => this.#tick([])));
   }

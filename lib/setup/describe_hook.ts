@@ -19,10 +19,12 @@ export function describeHook(agent: Agent, subject: Subject): string[] {
   const ofPlan = bypassesPlan(account, subject)
     ? []
     : describePlan(agent, subject.limits);
-  const limited = [...ofPlan, ...describeBudget(agent, subject)];
+  const limitLines = [...ofPlan, ...describeBudget(agent, subject)];
   return [
     `The hook tells you and the model when the quota of "${account.name}" is low.`,
-    ...limited.length > 0 ? limited : ["The agent never pauses or stops."],
+    ...limitLines.length > 0
+      ? limitLines
+      : ["The agent never pauses or stops."],
     ...describeUnlimitedPay(agent, subject),
   ];
 }

@@ -109,7 +109,7 @@ function pauseLimitMs({ canStop }: Agent, command: HookCommand): number {
   const waitMs = maxWaitMs ?? configWaitMs;
   // Without `--max-wait` the config sets the real limit, which may change. An
   // agent that cannot be stopped waits for a budget whatever that limit is.
-  const isOpen = maxWaitMs === undefined || !canStop;
-  if (isOpen && waitMs <= 7 * DAY) return 7 * DAY;
+  const mayWaitLonger = maxWaitMs === undefined || !canStop;
+  if (mayWaitLonger && waitMs <= 7 * DAY) return 7 * DAY;
   return waitMs + KEEP_ASKING + 2 * callLimitMs(command) + MINUTE;
 }

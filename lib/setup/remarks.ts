@@ -83,11 +83,11 @@ export function remarksOnEarlierHook(
   { agent, args }: { agent: LoadedAgent; args: string[] },
 ): Text[] {
   const own = hook?.invocations.find(({ isOwn }) => isOwn);
-  const textOf = (words: string[]) =>
+  const flagsText = (words: string[]) =>
     words.filter((word) => !agentFlags(agent).includes(word))
       .map((word) => wordToPaste(word)).join(" ");
-  const earlier = textOf(own?.args ?? []);
-  const hasNewFlags = earlier && earlier !== textOf(args);
+  const earlier = flagsText(own?.args ?? []);
+  const hasNewFlags = earlier && earlier !== flagsText(args);
   const remarks: Text[] = [];
   if (hasNewFlags) {
     remarks.push(safeMessage(`These earlier flags were replaced: ${earlier}`));

@@ -66,7 +66,7 @@ export function hookArguments(
   const typed = new Map(io.typedFlags);
   // The agent runs the hook in another folder.
   if (flags.config) typed.set("config", [absolutePath(flags.config, io.env)]);
-  // The settings add --tool-batches where it is true.
+  // `hookSettings` adds --tool-batches for each agent that needs it.
   typed.delete("tool-batches");
   const args = [...argumentsOf(typed, { ...HOOK, ...CHOSEN_BY_SETUP }).values()]
     .flat();
