@@ -1,10 +1,14 @@
 /** From options to accounts: which ones, and how to reach them. */
 import { adviceToRun } from "../advice.ts";
-import { loadSetup } from "../config/load_config.ts";
+import { readConfig } from "../config/load_config.ts";
 import { type Env, piFolder } from "../config/paths.ts";
 import { isReadable } from "../config/read_part.ts";
-import { emptySetup, setupOfKey } from "../config/setup_of_key.ts";
-import type { AccountOutline, HookSettings, Setup } from "../config/types.ts";
+import { configOfKey, emptyConfig } from "../config/config_of_key.ts";
+import type {
+  AccountOutline,
+  HookSettings,
+  LoadedConfig,
+} from "../config/types.ts";
 import { cleanBaseUrl, cleanKey, type Refuse } from "../config/values.ts";
 import { ConfigError, type Permission, UsageError } from "../errors.ts";
 import { keyProblem } from "../keys/key_problem.ts";
@@ -57,7 +61,7 @@ function refuser(source: string): Refuse {
 export function selectAccounts(
   options: AccountOptions,
   io: Io,
-): Promise<{ accounts: Account[]; setup: Setup }> {
+): Promise<{ accounts: Account[]; config: LoadedConfig }> {
   const source = options.baseUrl ? "--base-url" : "ZENMUX_USAGE_BASE_URL";
   function later(): Permission[] {
     const url = URL.parse(
@@ -74,15 +78,15 @@ export function selectAccounts(
     async () => {
       const url = options.baseUrl ?? io.env(source);
       const baseUrl = url && cleanBaseUrl(url, true, refuser(source));
-      const setup = await loadAccounts(options, io.env);
-      for (const warning of setup.warnings) io.warn(warning);
-      const known = setup.accounts.map(({ name }) => name);
-      const wanted = matchNames(typedNames(options, setup.hook), known);
-      const accounts = chosen(setup.accounts, wanted, options)
+      const config = await loadAccounts(options, io.env);
+      for (const warning of config.warnings) io.warn(warning);
+      const known = config.accounts.map(({ name }) => name);
+      const wanted = matchNames(typedNames(options, config.hook), known);
+      const accounts = chosen(config.accounts, wanted, options)
         .map((account) =>
           baseUrl && isZenMux(account) ? { ...account, baseUrl } : account
         );
-      return { accounts, setup };
+      return { accounts, config };
     },
     later,
     io.askPermission,
@@ -109,7 +113,7 @@ export async function openAccounts(
   options: AccountOptions,
   io: Io,
 ): Promise<OpenSelection> {
-  const { accounts, setup } = await selectAccounts(options, io);
+  const { accounts, config } = await selectAccounts(options, io);
   if (accounts.length === 0 && !options.isForHook) {
     throw new ConfigError(
       "missing",
@@ -125,10 +129,10 @@ export async function openAccounts(
   }
   return {
     accounts,
-    setup,
-    warnAt: setup.warnAt,
+    config,
+    warnAt: config.warnAt,
     transport: { timeoutMs: options.timeoutMs, fetch: io.fetch },
-    concurrency: options.isParallel || setup.parallel ? MAX_PARALLEL : 1,
+    concurrency: options.isParallel || config.parallel ? MAX_PARALLEL : 1,
   };
 }
 
@@ -152,11 +156,14 @@ function isZenMux(account: Account): account is ZenMuxAccount {
   return account.provider === "zenmux";
 }
 
-async function loadAccounts(options: AccountOptions, env: Env): Promise<Setup> {
+async function loadAccounts(
+  options: AccountOptions,
+  env: Env,
+): Promise<LoadedConfig> {
   const config = await loadOwnAccounts(options, env).catch((error) => {
     const isAbsent = error instanceof ConfigError && error.kind === "missing";
     if (!isAbsent || options.configPath) throw error;
-    if (options.pi) return emptySetup();
+    if (options.pi) return emptyConfig();
     if (!hasPiModels(env)) throw error;
     const lead = `${error.message}. To read the providers of pi instead`;
     const { message } = adviceToRun(lead, "zenmux-usage status --pi");
@@ -179,12 +186,12 @@ function hasPiModels(env: Env): boolean {
 async function loadOwnAccounts(
   options: AccountOptions,
   env: Env,
-): Promise<Setup> {
+): Promise<LoadedConfig> {
   if (options.apiKey !== undefined) {
     const key = cleanKey(options.apiKey, refuser("--api-key"));
-    return setupOfKey(key, { kind: "flag", name: "--api-key" });
+    return configOfKey(key, { kind: "flag", name: "--api-key" });
   }
-  return await loadSetup(options.configPath, {
+  return await readConfig(options.configPath, {
     env,
     waitMs: options.fileWaitMs,
     hasOtherAccounts: options.pi !== undefined,

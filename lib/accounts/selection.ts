@@ -1,5 +1,5 @@
 import type { Transport } from "../client/send.ts";
-import type { Setup } from "../config/types.ts";
+import type { LoadedConfig } from "../config/types.ts";
 import type { Account } from "../providers/account.ts";
 import type { WarnAt } from "../quota/severity.ts";
 
@@ -16,5 +16,5 @@ export interface Selection<A extends Account = Account> {
 
 /** A selection, with the config that it was made from. */
 export type OpenSelection<A extends Account = Account> = Selection<A> & {
-  setup: Setup;
+  config: LoadedConfig;
 };

@@ -103,13 +103,13 @@ export class Memory {
     options: MemoryOptions,
   ): Promise<Memory> {
     const { store, selection } = options;
-    const { accounts = [], setup } = selection ?? {};
+    const { accounts = [], config } = selection ?? {};
     const told: Drafts["told"] = new Map();
     for (const { name } of accounts) {
       // An account is known by its name and its file's real path. Without a
       // file, it is known by its key.
-      const source = realPath(setup?.files.get(name)) ??
-        setup?.accounts.find((one) => one.name === name);
+      const source = realPath(config?.files.get(name)) ??
+        config?.accounts.find((one) => one.name === name);
       const ids = [await digestOf([reader, source]), name];
       told.set(name, new Draft(store, kind, ids));
     }

@@ -17,8 +17,8 @@ export const command: Command<typeof FLAGS> = {
   async run(flags, io) {
     const isJson = formatOf(flags) === "json";
     const options = accountOptions({ ...flags, timeout: 0 });
-    const { accounts, setup } = await selectAccounts(options, io);
-    const inventory = takeInventory(accounts, setup, io.env);
+    const { accounts, config } = await selectAccounts(options, io);
+    const inventory = takeInventory(accounts, config, io.env);
     if (isJson) io.stdout(jsonText(inventory));
     else io.print(renderInventory(inventory, io.view()));
     return EXIT.ok;

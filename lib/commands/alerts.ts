@@ -87,7 +87,7 @@ async function poll(
     { ...accountOptions(flags), fileWaitMs: timeoutMs },
     { ...io, warn },
   );
-  if (!isTerminal) selection.setup.budgetWarnings.forEach(io.warn);
+  if (!isTerminal) selection.config.budgetWarnings.forEach(io.warn);
   const store = new WebStore(io.storage, io.now);
   store.prune();
   const monitor = new Monitor(selection, io, {

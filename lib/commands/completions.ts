@@ -8,7 +8,7 @@ import {
   wordsAfter,
 } from "../cli/command.ts";
 import { COMPLETION_SCRIPTS } from "../cli/completion_scripts.ts";
-import { loadSetup } from "../config/load_config.ts";
+import { readConfig } from "../config/load_config.ts";
 import { EXIT } from "../exit_codes.ts";
 import type { Io } from "../runtime/io.ts";
 import { SECOND } from "../time.ts";
@@ -47,8 +47,11 @@ async function accountNames(
   path: string | undefined,
   io: Io,
 ): Promise<string[]> {
-  const setup = await loadSetup(path, { env: io.env, usedAccounts: () => [] });
-  return setup.accounts.map(({ name }) => name);
+  const config = await readConfig(path, {
+    env: io.env,
+    usedAccounts: () => [],
+  });
+  return config.accounts.map(({ name }) => name);
 }
 
 /**

@@ -52,7 +52,7 @@ export const command: Command<typeof FLAGS> = {
     try {
       const cached = await openCached(options, io);
       items = await readForLine(cached, io);
-      const [message] = cached.selection.setup.budgetWarnings;
+      const [message] = cached.selection.config.budgetWarnings;
       if (message) items.push(problemOf("budget ignored", message, io));
     } catch (error) {
       items = [problemOf(briefOf(error), messageOf(error), io)];

@@ -124,13 +124,13 @@ async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
   const launcher = findLauncher(io);
   if (!launcher) throw new Error(installAdvice().message);
   const typed = hookArguments(agent.name, flags, io);
-  const { account, setup, status, warnings } = await chooseAccount(
+  const { account, config, status, warnings } = await chooseAccount(
     accountOptions(flags),
     io,
   );
   const facts = {
     flags: { ...limitsInFlags(flags), defaultPauseAt: DEFAULT_PAUSE_AT },
-    config: setup.hook,
+    config: config.hook,
     account,
     status,
     agent: {

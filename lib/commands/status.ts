@@ -41,7 +41,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const format = formatOf(flags);
   const names = [...flags.account, ...flags.provider];
   const selection = await openAccounts({ ...accountOptions(flags), names }, io);
-  const isLogged = !flags.summary && shouldLog(flags, selection.setup);
+  const isLogged = !flags.summary && shouldLog(flags, selection.config);
   const log = isLogged ? openLog(io) : null;
   const monitor = new Monitor(selection, io, { showsCredit: true });
   await monitor.refresh();

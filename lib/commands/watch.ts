@@ -45,7 +45,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const intervalMs = flags.interval;
   const isJson = formatOf(flags) === "json";
   const selection = await openAccounts(accountOptions(flags), io);
-  const log = shouldLog(flags, selection.setup) ? openLog(io) : null;
+  const log = shouldLog(flags, selection.config) ? openLog(io) : null;
   const monitor = new Monitor(selection, io, { intervalMs, showsCredit: true });
 
   async function refresh(): Promise<Advice | null> {

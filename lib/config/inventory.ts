@@ -4,8 +4,8 @@ import type { Account, KeyProblem } from "../providers/account.ts";
 import { PROVIDERS, urlOf } from "../providers/table.ts";
 import { mayReach, permissionAdvice } from "../runtime/permissions.ts";
 import type { Env } from "./paths.ts";
-import { KEY_VARIABLES } from "./setup_of_key.ts";
-import type { KeySource, Place, Setup } from "./types.ts";
+import { KEY_VARIABLES } from "./config_of_key.ts";
+import type { KeySource, LoadedConfig, Place } from "./types.ts";
 
 /** What is set up: the document of `accounts --json`. It holds no key. */
 export interface Inventory {
@@ -24,7 +24,7 @@ export interface Inventory {
 
 export function takeInventory(
   accounts: Account[],
-  { sources, keys }: Setup,
+  { sources, keys }: LoadedConfig,
   env: Env,
 ): Inventory {
   const used = [...sources, ...[...keys.values()].map(({ from }) => from)];

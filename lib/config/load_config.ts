@@ -5,8 +5,8 @@ import { KEYS_PAGE } from "../providers/table.ts";
 import { readEnv } from "../runtime/permissions.ts";
 import { configPaths, expandHome } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
-import { KEY_VARIABLES, setupOfVariable } from "./setup_of_key.ts";
-import type { Config, ReadOptions, Setup } from "./types.ts";
+import { configOfVariable, KEY_VARIABLES } from "./config_of_key.ts";
+import type { Config, LoadedConfig, ReadOptions } from "./types.ts";
 
 /** Options for {@linkcode loadConfig}. */
 export interface LoadConfigOptions {
@@ -31,17 +31,17 @@ export async function loadConfig(
   options: LoadConfigOptions = {},
 ): Promise<Config> {
   const { path, env = readEnv } = options;
-  const { accounts, parallel, log, warnAt, warnings } = await loadSetup(path, {
+  const { accounts, parallel, log, warnAt, warnings } = await readConfig(path, {
     env,
   });
   return { accounts, parallel, log, warnAt, warnings };
 }
 
 /** The config, and where its parts came from. */
-export async function loadSetup(
+export async function readConfig(
   path: string | undefined,
   options: ReadOptions,
-): Promise<Setup> {
+): Promise<LoadedConfig> {
   const { env, waitMs } = options;
   const paths = path === undefined ? configPaths(env) : [expandHome(path, env)];
   for (const candidate of paths) {
@@ -58,7 +58,7 @@ export async function loadSetup(
     );
   }
 
-  const fromVariable = setupOfVariable(env);
+  const fromVariable = configOfVariable(env);
   if (fromVariable) return fromVariable;
   const file = paths[0] ?? "~/.config/zenmux-usage/config.yaml";
   throw new ConfigError(

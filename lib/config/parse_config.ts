@@ -12,8 +12,8 @@ import { misplacedHookSettings, parseHook } from "./parse_hook.ts";
 import { parseYaml } from "./parse_yaml.ts";
 import { percentIn } from "./percent.ts";
 import { exposureWarning, type TextFile } from "./read_text_file.ts";
-import { KEY_VARIABLES, setupOfVariable } from "./setup_of_key.ts";
-import type { Config, Place, ReadOptions, Setup } from "./types.ts";
+import { configOfVariable, KEY_VARIABLES } from "./config_of_key.ts";
+import type { Config, LoadedConfig, Place, ReadOptions } from "./types.ts";
 import { cleanName } from "./values.ts";
 
 const SHAPE =
@@ -24,23 +24,25 @@ export async function parseConfig(
   file: TextFile,
   path: string,
   options: ReadOptions,
-): Promise<Setup> {
+): Promise<LoadedConfig> {
   const typo = async () => (await import("./find_typo.ts")).findTypo(file.text);
-  const setup = await readSetup(file, path, options).catch(async (error) => {
-    const found = error instanceof ConfigError && await typo();
-    throw found ? invalidConfig(`${path}, ${found}`) : error;
-  });
+  const config = await configInFile(file, path, options).catch(
+    async (error) => {
+      const found = error instanceof ConfigError && await typo();
+      throw found ? invalidConfig(`${path}, ${found}`) : error;
+    },
+  );
   const hasOddQuote = [..."“”‘’＂「"].some((one) => file.text.includes(one));
-  const found = (setup.warnings.length > 0 || hasOddQuote) && await typo();
-  if (found) setup.warnings.unshift(safeMessage(`${path}, ${found}`));
-  return setup;
+  const found = (config.warnings.length > 0 || hasOddQuote) && await typo();
+  if (found) config.warnings.unshift(safeMessage(`${path}, ${found}`));
+  return config;
 }
 
-async function readSetup(
+async function configInFile(
   { text, exposed }: TextFile,
   path: string,
   options: ReadOptions,
-): Promise<Setup> {
+): Promise<LoadedConfig> {
   const document = parseYaml(text, path);
   const file = isRecord(document) ? new Fields(document, path, SHAPE) : null;
   const entries = file?.get("accounts") ?? [];
@@ -50,7 +52,7 @@ async function readSetup(
     const found = describeShape(file ? entries : document, file);
     throw invalidConfig(`${path}: Found ${found}. Expected ${SHAPE}`);
   }
-  const fromVariable = isEmpty && setupOfVariable(options.env);
+  const fromVariable = isEmpty && configOfVariable(options.env);
   if (fromVariable === null && !options.hasOtherAccounts) {
     throw new NoAccountsError(
       "invalid",

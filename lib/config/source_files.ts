@@ -1,16 +1,16 @@
 /** The files from which accounts were read. */
 import type { Account } from "../providers/account.ts";
 import { statOf } from "./paths.ts";
-import type { Setup } from "./types.ts";
+import type { LoadedConfig } from "./types.ts";
 
 /** The config file, and the key files of these accounts. */
 export function sourceFilesOf(
-  { setup, accounts }: { setup: Setup; accounts: Account[] },
+  { config, accounts }: { config: LoadedConfig; accounts: Account[] },
 ): string[] {
   const keyPlaces = accounts.flatMap(({ name }) =>
-    setup.keys.get(name)?.from ?? []
+    config.keys.get(name)?.from ?? []
   );
-  const paths = [...setup.sources, ...keyPlaces]
+  const paths = [...config.sources, ...keyPlaces]
     .filter(({ kind }) => kind === "file").map(({ name }) => name);
   return [...new Set(paths)];
 }

@@ -61,7 +61,7 @@ export interface ReadOptions {
 }
 
 /** A config, and where its parts came from. */
-export interface Setup extends Config {
+export interface LoadedConfig extends Config {
   hook: HookSettings;
   /** Those of the warnings that are about the `hook` section, or a budget. */
   hookWarnings: string[];

@@ -7,7 +7,7 @@ import type { OpenSelection } from "../accounts/selection.ts";
 import { takeInventory } from "../config/inventory.ts";
 import { configPaths, expandHome, statOf } from "../config/paths.ts";
 import { exposureWarning } from "../config/read_text_file.ts";
-import type { Setup } from "../config/types.ts";
+import type { LoadedConfig } from "../config/types.ts";
 import { ConfigError } from "../errors.ts";
 import { PauseMarker } from "../monitor/pause_marker.ts";
 import { wordToPaste } from "../plain_text.ts";
@@ -47,10 +47,10 @@ export async function examineAccounts(
     return { config: { sources: [], problems }, accounts: [], selected: [] };
   }
 
-  const { setup } = selection;
+  const { config } = selection;
   const file = configFile(options.configPath, io);
-  const statuses = await readings.of(selection.accounts, setup.warnAt);
-  const inventory = takeInventory(selection.accounts, setup, io.env);
+  const statuses = await readings.of(selection.accounts, config.warnAt);
+  const inventory = takeInventory(selection.accounts, config, io.env);
   const accounts = inventory.accounts.map(({ name, provider, problems }) => {
     const status = statuses.find((one) => one?.name === name);
     const known = problems.map(({ cause, fix, command }) =>
@@ -67,10 +67,10 @@ export async function examineAccounts(
       warnings: status ? warningsOf(status, file) : [],
     };
   });
-  const problems = setup.warnings.map((warning) =>
-    warningProblem(warning, { file, setup })
+  const problems = config.warnings.map((warning) =>
+    warningProblem(warning, { file, config })
   );
-  const sources = setup.sources.map(({ name }) => name);
+  const sources = config.sources.map(({ name }) => name);
   return {
     config: { sources, problems },
     accounts,
@@ -97,9 +97,9 @@ function warningsOf(status: AccountStatus, file: string): Problem[] {
 
 function warningProblem(
   warning: string,
-  { file, setup }: { file: string; setup: Setup },
+  { file, config }: { file: string; config: LoadedConfig },
 ): Problem {
-  const keyFiles = [...setup.keys.values()].map(({ from }) => from.name);
+  const keyFiles = [...config.keys.values()].map(({ from }) => from.name);
   const exposed = [file, ...keyFiles].find((path) =>
     warning === exposureWarning(path)
   );

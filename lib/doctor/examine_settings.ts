@@ -6,7 +6,7 @@ import {
 import type { Agent } from "../agents/agent.ts";
 import { type AgentServer, serverAt } from "../agents/agent_server.ts";
 import { sourceFilesOf } from "../config/source_files.ts";
-import type { Setup } from "../config/types.ts";
+import type { LoadedConfig } from "../config/types.ts";
 import { ConfigError, UsageError } from "../errors.ts";
 import type { LastCall } from "../hook/last_call.ts";
 import {
@@ -112,7 +112,7 @@ export async function examineSettings(
 }
 
 interface Facts extends Subject {
-  setup: Setup;
+  config: LoadedConfig;
   watched: Account[];
   /** One for each watched account. */
   statuses: (AccountStatus | undefined)[];
@@ -130,47 +130,47 @@ async function factsOf(subject: Subject, io: Io): Promise<Facts> {
     const usual = await selectAt("unknown");
     const atServer = lastCall?.origin &&
       await selectAt(serverAt(lastCall.origin));
-    const { setup, accounts: watched } =
+    const { config, accounts: watched } =
       atServer && atServer.accounts.length > 0 ? atServer : usual;
-    const statuses = await readings.of(watched, setup.warnAt);
+    const statuses = await readings.of(watched, config.warnAt);
     return {
       ...subject,
-      setup,
+      config,
       watched,
       statuses,
       foundBySetup: usual.accounts,
     };
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
-    const { setup } = await selectAccounts(
+    const { config } = await selectAccounts(
       { ...options, names: [], choose: () => [] },
       io,
     );
     const none = { watched: [], statuses: [], foundBySetup: [] };
-    return { ...subject, setup, ...none, error: error.message };
+    return { ...subject, config, ...none, error: error.message };
   }
 }
 
 function withConfig(start: SettingsReport, facts: Facts): SettingsReport {
-  const { flags, setup, watched, error } = facts;
+  const { flags, config, watched, error } = facts;
   const agent = {
     canStop: facts.agent.canStop,
     paysAsYouGo: flags.paysAsYouGo || (facts.lastCall?.paysAsYouGo ?? false),
     isAccountKnown: watched.length === 1,
   };
-  const sources = { flags: flags.limits, config: setup.hook };
+  const sources = { flags: flags.limits, config: config.hook };
   const limitFacts = watched.map((account, index) => ({
     ...sources,
     account,
     status: facts.statuses[index],
     agent,
   }));
-  const hidden = hiddenSettings(flags, setup);
+  const hidden = hiddenSettings(flags, config);
   const isNamedByFlag = flags.accountOptions.names.length > 0;
-  const warnings = [...setup.hookWarnings];
+  const warnings = [...config.hookWarnings];
   if (error && !isNamedByFlag) warnings.push(`hook.account: ${error}`);
   const places = watched.flatMap(({ name }) =>
-    setup.keys.get(name)?.from ?? []
+    config.keys.get(name)?.from ?? []
   );
   return {
     ...start,
@@ -180,7 +180,7 @@ function withConfig(start: SettingsReport, facts: Facts): SettingsReport {
     isRefused: start.isRefused || error !== undefined,
     sourceFiles: [
       ...start.sourceFiles,
-      ...sourceFilesOf({ setup, accounts: watched }),
+      ...sourceFilesOf({ config, accounts: watched }),
     ],
     keyVariable: places.find(({ kind }) => kind === "variable")?.name,
     flagFaults: [
@@ -208,7 +208,7 @@ function accountFaults(
 
 /** The flags with which `setup` keeps what works, and corrects the rest. */
 function repairOf(
-  { flags, setup, foundBySetup: found }: Facts,
+  { flags, config, foundBySetup: found }: Facts,
   hidingFlags: string[],
 ): Pick<SettingsReport, "setupArgs" | "lead"> {
   const args = new Map(flags.forSetup);
@@ -223,8 +223,8 @@ function repairOf(
   let lead: string | undefined;
   if (found.length !== 1) {
     args.delete("account");
-    const [guess, other] = found.length > 0 ? found : setup.accounts;
-    if (guess && !accountInConfig(setup)) {
+    const [guess, other] = found.length > 0 ? found : config.accounts;
+    if (guess && !accountInConfig(config)) {
       args.set("account", ["--account", guess.name]);
       if (other) lead = `If the agent uses the account "${guess.name}"`;
     }
@@ -233,11 +233,11 @@ function repairOf(
 }
 
 function settingsOf(
-  { flags, setup, watched }: Facts,
+  { flags, config, watched }: Facts,
   limitFacts: LimitFacts[],
 ): AgentReport["settings"] {
   const [account] = flags.accountOptions.names;
-  const sources = { flags: { ...flags.limits, account }, config: setup.hook };
+  const sources = { flags: { ...flags.limits, account }, config: config.hook };
   const usesDefault = limitFacts.flatMap(limitsFor)
     .some(({ from }) => from === "default");
   function level(

@@ -1,18 +1,18 @@
 /** The flags of the hook that hide a different value in the config. */
 import { lookUpNames } from "../accounts/match_names.ts";
 import type { AccountOptions } from "../accounts/select_accounts.ts";
-import type { HookSettings, Setup } from "../config/types.ts";
+import type { HookSettings, LoadedConfig } from "../config/types.ts";
 import { type Threshold, thresholdText } from "../quota/threshold.ts";
 import { roundSpan } from "../render/text/time.ts";
 
 export function hiddenSettings(
   flags: { limits: HookSettings; accountOptions: AccountOptions },
-  setup: Setup,
+  config: LoadedConfig,
 ): { flag: string; cause: string }[] {
   const { limits, accountOptions: { names } } = flags;
-  const { hook } = setup;
+  const { hook } = config;
   const pairs = {
-    account: [accountsNamed(names, setup).join(), accountInConfig(setup)],
+    account: [accountsNamed(names, config).join(), accountInConfig(config)],
     "pause-at": [limits.pauseAt, hook.pauseAt].map(optionalLevel),
     "stop-at": [limits.stopAt, hook.stopAt].map(optionalLevel),
     "max-wait": [limits.maxWaitMs, hook.maxWaitMs]
@@ -36,14 +36,14 @@ function optionalLevel(limit?: Threshold | null): string | undefined {
 }
 
 /** The hook's account in the config, if that names exactly one. */
-export function accountInConfig(setup: Setup): string | undefined {
-  const { account } = setup.hook;
-  const names = accountsNamed(account ? [account] : [], setup);
+export function accountInConfig(config: LoadedConfig): string | undefined {
+  const { account } = config.hook;
+  const names = accountsNamed(account ? [account] : [], config);
   return names.length === 1 ? names[0] : undefined;
 }
 
 /** The accounts that are meant. A name that matches none is left out. */
-function accountsNamed(typed: string[], { accounts }: Setup): string[] {
+function accountsNamed(typed: string[], { accounts }: LoadedConfig): string[] {
   return lookUpNames(typed, accounts.map(({ name }) => name))
     .flatMap(([, match]) => match ?? []);
 }

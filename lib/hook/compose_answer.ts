@@ -120,7 +120,7 @@ function setupProblems(to: Listener, watch: Watch): string[] {
     "It cannot pause or stop the agent, because Web Storage does not work.",
     stops && to.stage === "after_tools" && !to.canStop &&
     "A hook cannot stop the agent here, so --stop-at has no effect. Use --pause-at.",
-    ...watch.setup.hookWarnings,
+    ...watch.config.hookWarnings,
   ].flatMap((text) =>
     text && isUnheard(to, text) ? `zenmux-usage: ${text}` : []
   );
@@ -136,7 +136,7 @@ function spentBudgetNotice(to: Listener, watch: Watch): string[] {
     );
     if (windows.length === 0) return [];
     return `${oneCallText({ ...status, windows })} ${
-      raiseBudgetText(watch.setup)
+      raiseBudgetText(watch.config)
     }`;
   });
 }
@@ -167,7 +167,7 @@ function stopReason(
   return [
     "zenmux-usage stopped the agent.",
     stopText(decision.windows, maxWaitOf(watch.sources)),
-    needsBudget ? raiseBudgetText(watch.setup) : HOW_TO_GO_ON[to.driver],
+    needsBudget ? raiseBudgetText(watch.config) : HOW_TO_GO_ON[to.driver],
     ...watch.accounts.length > 1 ? [NAME_ONE] : [],
     ...mistake
       ? [`A mistake in the config does not end a stop: ${mistake}`]

@@ -8,7 +8,7 @@
  * script may start a new conversation for each job.
  */
 import { configPaths } from "../config/paths.ts";
-import { emptySetup } from "../config/setup_of_key.ts";
+import { emptyConfig } from "../config/config_of_key.ts";
 import type { HookSettings } from "../config/types.ts";
 import { isRecord, isTextList } from "../json.ts";
 import { type AccountStates, Monitor } from "../monitor/monitor.ts";
@@ -72,7 +72,7 @@ export class LastLimit {
 
   async remember(watch: Watch): Promise<void> {
     if (watch instanceof RecalledWatch) return;
-    const { hook, warnAt } = watch.setup;
+    const { hook, warnAt } = watch.config;
     const accounts = watch.accounts.flatMap((account) => {
       const states = watch.cached.monitor.statesOf(account);
       return states ? { fields: fieldsOf(account), states } : [];
@@ -107,7 +107,7 @@ class RecalledWatch extends Watch {
     const accounts = [...states.keys()];
     const selection = {
       accounts,
-      setup: { ...emptySetup(), accounts, hook },
+      config: { ...emptyConfig(), accounts, hook },
       warnAt,
       transport: { timeoutMs: options.timeoutMs },
       concurrency: 1,

@@ -1,5 +1,5 @@
 /** The hook's sentences about pauses and stops. They hold no server's words. */
-import type { Setup } from "../config/types.ts";
+import type { LoadedConfig } from "../config/types.ts";
 import { plainText, quotedPath } from "../plain_text.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
 import { isAtOrOver } from "../quota/reading.ts";
@@ -74,8 +74,8 @@ export function oneCallText(status: AccountStatus): string {
   }), so this prompt gets only one model call.`;
 }
 
-export function raiseBudgetText(setup?: Setup): string {
-  const file = setup?.sources.find(({ kind }) => kind === "file")?.name;
+export function raiseBudgetText(config?: LoadedConfig): string {
+  const file = config?.sources.find(({ kind }) => kind === "file")?.name;
   const place = file ? quotedPath(plainText(file)) : "the config file";
   return `To go on before the reset, raise the account's budget in ${place}.`;
 }

@@ -1,5 +1,5 @@
 /** The accounts that one config gives the hook, with their limits. */
-import type { Setup } from "../config/types.ts";
+import type { LoadedConfig } from "../config/types.ts";
 import { exposureWarning } from "../config/read_text_file.ts";
 import { contentOf, sourceFilesOf } from "../config/source_files.ts";
 import {
@@ -53,7 +53,7 @@ export class Watch {
 
   /** If the same file is missing now, that is an error. */
   reopen(io: Io): Promise<Watch> {
-    const [source] = this.setup.sources;
+    const [source] = this.config.sources;
     if (source?.kind !== "file") return Watch.open(this.options, io);
     return Watch.open({ ...this.options, configPath: source.name }, io);
   }
@@ -62,12 +62,12 @@ export class Watch {
     return this.cached.selection.accounts;
   }
 
-  get setup(): Setup {
-    return this.cached.selection.setup;
+  get config(): LoadedConfig {
+    return this.cached.selection.config;
   }
 
   get sources(): LimitSources {
-    return { flags: this.options.flags, config: this.setup.hook };
+    return { flags: this.options.flags, config: this.config.hook };
   }
 
   /** Whether an account has any window that this agent may spend. */
@@ -118,7 +118,7 @@ export class Watch {
   async mistakes(): Promise<Map<string, string>> {
     const { monitor, selection } = this.cached;
     const harmless = sourceFilesOf(selection).map(exposureWarning);
-    const texts = this.setup.warnings.filter((one) => !harmless.includes(one));
+    const texts = this.config.warnings.filter((one) => !harmless.includes(one));
     const needsFigures = this.limitsWith().length > 0;
     for (const account of needsFigures ? this.accounts : []) {
       const { quota, spending } = monitor.statesOf(account) ?? {};

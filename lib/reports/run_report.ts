@@ -70,7 +70,7 @@ export async function runReport<T>(
     answers.push(answer);
   }
   printer.end?.(answers);
-  const leftOut = selection.setup.accounts
+  const leftOut = selection.config.accounts
     .filter(({ provider }) => provider !== "zenmux").map(({ name }) => name);
   if (
     report.leftOutNotice && leftOut.length > 0 && options.names.length === 0

@@ -2,7 +2,7 @@ import {
   type AccountOptions,
   selectAccounts,
 } from "../accounts/select_accounts.ts";
-import type { Setup } from "../config/types.ts";
+import type { LoadedConfig } from "../config/types.ts";
 import { UsageError } from "../errors.ts";
 import { watchedAt } from "../hook/watched_accounts.ts";
 import { keyProblem } from "../keys/key_problem.ts";
@@ -15,7 +15,7 @@ import type { Io } from "../runtime/io.ts";
 
 interface Choice {
   account: Account;
-  setup: Setup;
+  config: LoadedConfig;
   /** It is absent if reading the account would cost money. */
   status?: AccountStatus;
   warnings: string[];
@@ -26,13 +26,13 @@ export async function chooseAccount(
   options: AccountOptions,
   io: Io,
 ): Promise<Choice> {
-  const { accounts, setup } = await selectAccounts({
+  const { accounts, config } = await selectAccounts({
     ...options,
     ...watchedAt("unknown"),
   }, io);
   const [account, second] = accounts;
   if (!account || second) {
-    const names = (second ? accounts : setup.accounts).map(({ name }) => name);
+    const names = (second ? accounts : config.accounts).map(({ name }) => name);
     throw new UsageError(
       "It is not known which account the agent uses",
       `Add --account with one of: ${
@@ -43,20 +43,20 @@ export async function chooseAccount(
 
   const monitor = new Monitor({
     accounts: isProbed(account) ? [] : [account],
-    warnAt: setup.warnAt,
+    warnAt: config.warnAt,
     transport: { timeoutMs: options.timeoutMs, fetch: io.fetch },
     concurrency: 1,
   }, io);
   await monitor.refresh();
   const [status] = monitor.statuses();
   const problem = keyProblem(account);
-  const from = setup.keys.get(account.name)?.from;
+  const from = config.keys.get(account.name)?.from;
   const warnings = [
     problem &&
     `The key cannot be used yet, because ${problem.cause}. ${problem.fix}`,
     from?.kind === "variable" && variableWarning(from.name),
   ].filter((text) => typeof text === "string");
-  return { account, setup, status, warnings };
+  return { account, config, status, warnings };
 }
 
 /** The warning for a key that is only in this variable. */

@@ -1,6 +1,6 @@
 /** The config's `hook` section, as people type it. */
 import { assertEquals, assertMatch } from "@std/assert";
-import { loadSetup } from "../../lib/config/load_config.ts";
+import { readConfig } from "../../lib/config/load_config.ts";
 import { hook, minutes, PROMPT } from "../support/agent.ts";
 import { assertRefused } from "../support/checks.ts";
 import { DAY, HOUR, MINUTE } from "../support/samples.ts";
@@ -32,9 +32,9 @@ Deno.test("values are read in the forms that people use", async () => {
   await using box = new Sandbox();
   for (const [lines, expected, warning = /^$/] of cases) {
     const path = box.config(`${ACCOUNT}hook:\n  ${lines}\n`);
-    const setup = await loadSetup(path, { env: () => undefined });
-    assertEquals(JSON.parse(JSON.stringify(setup.hook)), expected, lines);
-    assertMatch(setup.hookWarnings.join(), warning);
+    const config = await readConfig(path, { env: () => undefined });
+    assertEquals(JSON.parse(JSON.stringify(config.hook)), expected, lines);
+    assertMatch(config.hookWarnings.join(), warning);
   }
 });
 

@@ -8,7 +8,7 @@ import type { Account } from "../../providers/account.ts";
 import { MalformedJson, parseJsonWithComments } from "../json_with_comments.ts";
 import { besideFile, type Env, expandHome, piFolder } from "../paths.ts";
 import { readTextFile } from "../read_text_file.ts";
-import type { Setup } from "../types.ts";
+import type { LoadedConfig } from "../types.ts";
 import { API, probedAccount, withoutExposedKeys } from "./probed_account.ts";
 import { SkippedEntry } from "./values.ts";
 import { BUILT_IN_URLS, vendorAccount } from "./vendor_account.ts";
@@ -20,12 +20,12 @@ type Entries = Record<string, unknown>;
  * With `typedPath`, only that file is read, as a `models.json`.
  */
 export async function withPiAccounts(
-  config: Setup,
+  own: LoadedConfig,
   typedPath: string | undefined,
   env: Env,
-): Promise<Setup> {
-  const setup = structuredClone(config);
-  const { accounts, warnings, keys, files, sources } = setup;
+): Promise<LoadedConfig> {
+  const config = structuredClone(own);
+  const { accounts, warnings, keys, files, sources } = config;
   const path = typedPath
     ? expandHome(typedPath, env)
     : join(piFolder(env), "models.json");
@@ -79,7 +79,7 @@ export async function withPiAccounts(
     }
   }
   if (accounts.length > 0) {
-    return { ...setup, warnings: warnings.map(safeMessage) };
+    return { ...config, warnings: warnings.map(safeMessage) };
   }
   const advice = `Add an "${API}" provider, or a config of your own`;
   throw new ConfigError(
