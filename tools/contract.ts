@@ -2,7 +2,6 @@
  * Runs the contract tests against the server of one of the user's accounts:
  * `./dev contract [ACCOUNT]`.
  */
-import { parseArgs } from "@std/cli/parse-args";
 import { openZenMuxAccounts } from "../lib/accounts/select_accounts.ts";
 import { createIo } from "../lib/cli/create_io.ts";
 import { keyRefusal } from "../lib/client/key_refusal.ts";
@@ -19,7 +18,7 @@ await task(async () => {
   if (names.length > 1 || names[0]?.startsWith("-")) {
     throw new Error("Give only the name of one account, or no argument");
   }
-  const io = createIo(createContext(), { typedFlags: new Map(), parseArgs });
+  const io = createIo(createContext(), new Map());
   const { accounts, transport } = await openZenMuxAccounts(
     { names, timeoutMs: 30 * SECOND, isParallel: false },
     io,

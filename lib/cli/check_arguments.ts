@@ -1,4 +1,5 @@
 /** Reads a command's arguments as a run would, but does not run it. */
+import { parseArgs } from "@std/cli/parse-args";
 import { messageOf, UsageError } from "../errors.ts";
 import type { Io } from "../runtime/io.ts";
 import {
@@ -7,7 +8,7 @@ import {
   type FlagValues,
   load,
 } from "./command.ts";
-import { type CommandLine, parse } from "./parse.ts";
+import { parse } from "./parse.ts";
 import { readFlags, readOperand } from "./read_flags.ts";
 
 type Given = Io["typedFlags"];
@@ -25,7 +26,7 @@ interface CheckedArguments<F> {
 /** `args` has the words that follow the command's name. */
 export async function checkArguments<F extends Flags>(
   { name, command }: { name: string; command: AnyCommand & { flags: F } },
-  { args, parseArgs }: CommandLine,
+  args: string[],
 ): Promise<CheckedArguments<F>> {
   const entry = {
     name,

@@ -5,7 +5,7 @@ import type { Io } from "../runtime/io.ts";
 
 export function createIo(
   context: Context,
-  { typedFlags, parseArgs }: Pick<Io, "typedFlags" | "parseArgs">,
+  typedFlags: Io["typedFlags"],
 ): Io {
   const cache = new Map<string, string | undefined>();
   function optionalEnv(name: string): string | undefined {
@@ -27,7 +27,6 @@ export function createIo(
   const io: Io = {
     ...context,
     typedFlags,
-    parseArgs,
     allowsColor: () => !typedFlags.has("no-color") && !optionalEnv("NO_COLOR"),
     optionalEnv,
     toCharset,

@@ -1,8 +1,8 @@
 /** Splits a command line into words and flags, and finds its command. */
+import type { parseArgs } from "@std/cli/parse-args";
 import { UsageError } from "../errors.ts";
 import { redactArgument } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
-import type { Io } from "../runtime/io.ts";
 import {
   type CommandEntry,
   type Flag,
@@ -15,7 +15,7 @@ import {
 /** The arguments, and `parseArgs` of `@std/cli`. */
 export interface CommandLine {
   args: string[];
-  parseArgs: Io["parseArgs"];
+  parseArgs: typeof parseArgs;
 }
 
 export interface Parsed {

@@ -16,10 +16,7 @@ export async function run(
 ): Promise<number> {
   const parsed = await parse(line, table);
   const { words, given } = parsed;
-  const io = createIo(context, {
-    typedFlags: given,
-    parseArgs: line.parseArgs,
-  });
+  const io = createIo(context, given);
   let hasStarted = false;
   try {
     // In a cluster such as -kVALUE, the letters h and V do not ask for help or

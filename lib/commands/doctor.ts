@@ -15,7 +15,6 @@ import { jsonText } from "../plain_text.ts";
 import { renderDoctor } from "../render/doctor.ts";
 import { problemsIn } from "../render/doctor_report.ts";
 import { upgradeCommand } from "../runtime/installation.ts";
-import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
 import { isoTime } from "../time.ts";
 import { accountOptions, SOURCE } from "./flags/accounts.ts";
@@ -44,7 +43,7 @@ export const command: Command<typeof FLAGS> = {
     const options = {
       store,
       readings,
-      readHookFlags: (args: string[]) => readHookFlags(args, io),
+      readHookFlags,
       known: config.problems,
     };
     const agents = [];
@@ -71,10 +70,10 @@ export const command: Command<typeof FLAGS> = {
   },
 };
 
-async function readHookFlags(args: string[], io: Io): Promise<HookFlags> {
+async function readHookFlags(args: string[]): Promise<HookFlags> {
   const { typed, valid, values, error } = await checkArguments(
     { name: "hook", command: hookCommand },
-    { args, parseArgs: io.parseArgs },
+    args,
   );
   return {
     typed,

@@ -11,14 +11,6 @@ export interface View {
 export interface Io extends Context {
   /** The values of each flag that was given, as they were typed. */
   typedFlags: Map<string, string[]>;
-  /** `parseArgs` of `@std/cli`. */
-  parseArgs(args: string[], options: {
-    string: string[];
-    boolean: string[];
-    collect: string[];
-    alias: Record<string, string>;
-    unknown(arg: string, key?: string): boolean;
-  }): { _: (string | number)[]; [name: string]: unknown };
   /** Whether the user allows colour at all. */
   allowsColor(): boolean;
   /** How stdout wants its text. */
