@@ -71,8 +71,9 @@ export function invalidConfig(message: string): ConfigError {
 }
 
 /**
- * Why a request failed. `server` is an HTTP 5xx; `rejected` is any refusal that
- * has no kind of its own; `permission` means that Deno may not reach the host.
+ * Why a request failed. `server` is an HTTP 5xx; `rejected` is any error reply
+ * that has no kind of its own; `permission` means that Deno may not reach the
+ * host.
  */
 export type FailureKind =
   | "auth"

@@ -4,7 +4,7 @@
  */
 import { openZenMuxAccounts } from "../lib/accounts/select_accounts.ts";
 import { createIo } from "../lib/cli/create_io.ts";
-import { keyRefusal } from "../lib/client/key_refusal.ts";
+import { unsentKeyError } from "../lib/client/unsent_key_error.ts";
 import { urlOf } from "../lib/providers/table.ts";
 import { createContext } from "../lib/runtime/context.ts";
 import { SECOND } from "../lib/time.ts";
@@ -24,7 +24,7 @@ await task(async () => {
     io,
   );
   const account = accounts[0]!;
-  const refusal = keyRefusal(account);
+  const refusal = unsentKeyError(account);
   if (refusal) throw refusal;
 
   const which = names.length > 0 ? "the named" : "your first ZenMux";

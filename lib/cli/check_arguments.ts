@@ -39,16 +39,18 @@ export async function checkArguments<F extends Flags>(
   const read = (given: Given, unknown: string[] = []) =>
     readFlags(loaded, { words: [], given, unknown }, () => {});
   const valid = new Map(
-    [...parsed.given].filter((flag) => !refusalOf(() => read(new Map([flag])))),
+    [...parsed.given].filter((flag) =>
+      !usageErrorOf(() => read(new Map([flag])))
+    ),
   );
-  const error = refusalOf(() => read(parsed.given, parsed.unknown)) ??
-    refusalOf(() => readOperand(loaded, parsed.words));
+  const error = usageErrorOf(() => read(parsed.given, parsed.unknown)) ??
+    usageErrorOf(() => readOperand(loaded, parsed.words));
   // They were checked against the command's definition, so they have its types.
   const values = read(valid) as FlagValues<F>;
   return { typed: parsed.given, valid, values, error };
 }
 
-function refusalOf(action: () => unknown): string | undefined {
+function usageErrorOf(action: () => unknown): string | undefined {
   try {
     action();
     return undefined;

@@ -5,7 +5,7 @@ import { providerOfHost, PROVIDERS, urlOf } from "../providers/table.ts";
 import {
   failureKind,
   type HttpReply,
-  refusal,
+  replyError,
   send,
   type Transport,
 } from "./send.ts";
@@ -41,7 +41,11 @@ export async function askVendor(
   if (reply.status < 300) return reply;
   // With HTTP 408, the server has given up on its own request.
   const kind = reply.status === 408 ? "server" : failureKind(reply.status);
-  throw refusal(reply, kind, kind === "auth" ? keyAdvice(account) : undefined);
+  throw replyError(
+    reply,
+    kind,
+    kind === "auth" ? keyAdvice(account) : undefined,
+  );
 }
 
 export function keyAdvice({ provider }: VendorAccount): string {

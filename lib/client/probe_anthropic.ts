@@ -8,7 +8,7 @@ import { providerOfHost, PROVIDERS } from "../providers/table.ts";
 import {
   failureKind,
   type HttpReply,
-  refusal,
+  replyError,
   send,
   serverMessage,
   type Transport,
@@ -70,12 +70,12 @@ export async function probeAnthropic(
   if (status === 429 && /credits_required/.test(reply.body ?? "")) {
     const fix = "Add credit, or set the account's model";
     const step = `${withoutKeys(model)} needs credit, so waiting will not help`;
-    throw refusal(reply, "rejected", `${step}. ${fix}`);
+    throw replyError(reply, "rejected", `${step}. ${fix}`);
   }
   if (status === 400 && /extra usage/i.test(serverMessage(reply) ?? "")) {
     const step =
       "Anthropic tells third-party clients this even with plan quota left. See the quota in its own apps";
-    throw refusal(reply, "rejected", step);
+    throw replyError(reply, "rejected", step);
   }
   const shortage = shortageOf(reply);
   const rateLimited = status === 429;
@@ -98,10 +98,10 @@ export async function probeAnthropic(
     const step = status === 403 && isGateway
       ? `Either the quota is spent, or the key is refused. ${steps.auth}`
       : steps[kind];
-    throw refusal(reply, kind, step);
+    throw replyError(reply, kind, step);
   }
   if (status < 300 && reply.body === null && !hasQuota) {
-    throw refusal(reply, "unexpected_reply");
+    throw replyError(reply, "unexpected_reply");
   }
   const headers = Object.fromEntries(
     Object.entries(reply.headers).filter(([name]) => name.length <= 100)

@@ -205,7 +205,7 @@ export function failureKind(status: number): FailureKind {
 }
 
 /** An error that gives the server's message, then the next step. */
-export function refusal(
+export function replyError(
   reply: HttpReply,
   kind: FailureKind,
   nextStep?: string,

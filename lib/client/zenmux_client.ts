@@ -1,6 +1,6 @@
 import { baseUrlProblem } from "../keys/origin.ts";
 import { providerOfHost, PROVIDERS } from "../providers/table.ts";
-import { keyRefusal } from "./key_refusal.ts";
+import { unsentKeyError } from "./unsent_key_error.ts";
 import { send, type Transport } from "./send.ts";
 import type { Shape } from "./shape.ts";
 import * as account from "./zenmux_account.ts";
@@ -211,8 +211,8 @@ export class ZenMuxClient {
   ): Promise<Reply<T>> {
     const apiKey = this.#apiKey;
     const baseUrl = this.#root;
-    const refusal = keyRefusal({ provider: "zenmux", apiKey, baseUrl });
-    if (refusal) throw refusal;
+    const keyError = unsentKeyError({ provider: "zenmux", apiKey, baseUrl });
+    if (keyError) throw keyError;
     const url = new URL(`${this.#root}/api/v1/management/${path}`);
     for (const [name, value] of Object.entries(parameters)) {
       if (value !== undefined) url.searchParams.set(name, String(value));

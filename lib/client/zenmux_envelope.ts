@@ -3,7 +3,12 @@ import { ApiError } from "../errors.ts";
 import { recordOf } from "../json.ts";
 import { kindOf } from "../keys/key_kinds.ts";
 import { MAKE_KEY } from "../providers/table.ts";
-import { failureKind, type HttpReply, refusal, serverMessage } from "./send.ts";
+import {
+  failureKind,
+  type HttpReply,
+  replyError,
+  serverMessage,
+} from "./send.ts";
 import { type Shape, ShapeError } from "./shape.ts";
 
 /** `status` and `check` read these too, but their `--json` is not the reply. */
@@ -26,7 +31,7 @@ export function openEnvelope<T>(reply: HttpReply, request: Request<T>): T {
   const envelope = recordOf(reply.json);
   const isGeneration = path === "generation";
   const unknownId = () =>
-    refusal(
+    replyError(
       reply,
       "not_found",
       "Check the id. A request can take 3–5 minutes to be billed and appear",
@@ -38,7 +43,7 @@ export function openEnvelope<T>(reply: HttpReply, request: Request<T>): T {
       : failureKind(reply.status);
     if (isGeneration && kind === "not_found") throw unknownId();
     const step = kind === "auth" ? keyHint(reply, request) : undefined;
-    throw refusal(reply, kind, step);
+    throw replyError(reply, kind, step);
   }
   if (reply.body === null) {
     throw new ApiError(
@@ -50,7 +55,9 @@ export function openEnvelope<T>(reply: HttpReply, request: Request<T>): T {
   }
   const isBare = !("success" in envelope);
   const isError = isBare && "error" in envelope && serverMessage(reply);
-  if (envelope.success === false || isError) throw refusal(reply, "rejected");
+  if (envelope.success === false || isError) {
+    throw replyError(reply, "rejected");
+  }
   if (isGeneration && !isBare && !envelope.data) throw unknownId();
 
   try {

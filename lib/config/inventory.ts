@@ -39,12 +39,12 @@ export function takeInventory(
       const { name, provider } = account;
       const url = urlOf(account);
       const key = keys.get(name) ?? null;
-      const refusal = keyProblem(account);
+      const unsent = keyProblem(account);
       const { owner, flaw } = kindOf(account.apiKey ?? "");
       const may_reach_host = mayReach(url);
       const problems = [
-        refusal && { ...refusal, cause: `key not sent: ${refusal.cause}` },
-        !refusal && owner === PROVIDERS[provider].title && flaw,
+        unsent && { ...unsent, cause: `key not sent: ${unsent.cause}` },
+        !unsent && owner === PROVIDERS[provider].title && flaw,
         !may_reach_host && hostProblem(url, missingHosts),
       ].filter((problem) => !!problem);
       const { origin } = url;

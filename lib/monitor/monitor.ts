@@ -1,5 +1,5 @@
 import type { Selection } from "../accounts/selection.ts";
-import { keyRefusal } from "../client/key_refusal.ts";
+import { unsentKeyError } from "../client/unsent_key_error.ts";
 import { failureOf } from "../errors.ts";
 import type { Account } from "../providers/account.ts";
 import { budgetOf, PROVIDERS } from "../providers/table.ts";
@@ -169,9 +169,9 @@ export class Monitor {
     const now = this.#now();
     const known = states.get(source.account);
     if (known && !isDue(known, now, 0)) return false;
-    const refusal = keyRefusal(source.account);
-    const next = refusal
-      ? failedState(failureOf(refusal), now)
+    const keyError = unsentKeyError(source.account);
+    const next = keyError
+      ? failedState(failureOf(keyError), now)
       : await (this.options.fromCache?.(source, maxAge) ??
         this.#request(source));
     // A clock jump meanwhile must move the older states, and not this one.

@@ -105,7 +105,7 @@ export function judge(status: AccountStatus, limits: Limits): Verdict {
     lowBalance,
     clearsAt: hasOtherCause ? null : lastReset(over),
     now,
-    error: unknownSpending(status) ?? creditError ?? refusal(status) ??
+    error: unknownSpending(status) ?? creditError ?? rateLimitError(status) ??
       (isClear ? missingData(status, limits) : null),
     unpaid: needsPaidUse && !creditError ? unpaid : undefined,
   };
@@ -133,7 +133,7 @@ function unknownSpending(
 }
 
 /** Quota to spare is no pass if the request that read it was itself refused. */
-function refusal({ notices }: AccountStatus): VerdictError | undefined {
+function rateLimitError({ notices }: AccountStatus): VerdictError | undefined {
   if (!notices.some(({ topic }) => topic === "rate_limit")) return;
   const message =
     "The probe was rate limited (HTTP 429). Try again later, or use --wait";

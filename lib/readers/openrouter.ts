@@ -28,7 +28,7 @@ import {
 } from "./plan_parts.ts";
 
 /** For how long the credit is not asked for, after the key was refused it. */
-const AFTER_REFUSAL = 15 * MINUTE;
+const AFTER_DENIAL = 15 * MINUTE;
 
 const LIMIT = shape.object({
   limit_usd: shape.optional(shape.fraction),
@@ -121,7 +121,7 @@ function creditOf(
   { is_management_key }: Key,
   at: number,
 ): { amount?: number; missedCredit?: Reading["missedCredit"] } {
-  const refused = { at, error: null, cooldownMs: AFTER_REFUSAL };
+  const refused = { at, error: null, cooldownMs: AFTER_DENIAL };
   if (credits.status === "fulfilled") {
     const { total_credits: bought, total_usage: used } = credits.value;
     if (!is_management_key && bought <= 0) return { missedCredit: refused };

@@ -21,7 +21,7 @@ export async function readSpending(
   const { data, serverTime } = await client.cost({
     period,
     billTypes: CHARGED_TYPES,
-  }).catch(explainRefusal);
+  }).catch(explainForbidden);
   const takenAt = correctedTime(sentAt, serverTime);
   const today = apiDay(takenAt);
   if (!today.startsWith(period)) {
@@ -39,7 +39,7 @@ export async function readSpending(
  * A bad key gets HTTP 403 too, perhaps with the same words. But then the
  * subscription fails as well, and its error is the one that is shown.
  */
-function explainRefusal(error: unknown): never {
+function explainForbidden(error: unknown): never {
   const isRefused = error instanceof ApiError && error.kind === "auth" &&
     error.status === 403;
   if (!isRefused) throw error;

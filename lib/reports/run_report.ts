@@ -5,7 +5,7 @@ import {
   type AccountOptions,
   openZenMuxAccounts,
 } from "../accounts/select_accounts.ts";
-import { keyRefusal } from "../client/key_refusal.ts";
+import { unsentKeyError } from "../client/unsent_key_error.ts";
 import { ZenMuxClient } from "../client/zenmux_client.ts";
 import { ApiError } from "../errors.ts";
 import { exitCodeOfAccounts } from "../exit_codes.ts";
@@ -42,8 +42,8 @@ export async function runReport<T>(
       return waitForSlot();
     }
     try {
-      const refusal = keyRefusal(account);
-      if (refusal) throw refusal;
+      const keyError = unsentKeyError(account);
+      if (keyError) throw keyError;
       const reply = await report.ask(
         new ZenMuxClient(apiKey, { ...transport, baseUrl }),
         throttle,

@@ -5,7 +5,7 @@ import { safeMessage } from "../keys/redact.ts";
 /**
  * The error of an account whose key must not be sent, or `null` if it may be.
  */
-export function keyRefusal(account: Sender): ApiError | null {
+export function unsentKeyError(account: Sender): ApiError | null {
   const problem = keyProblem(account);
   return problem && new ApiError(
     "auth",
