@@ -79,7 +79,7 @@ export function selectAccounts(
       const url = options.baseUrl ?? io.env(source);
       const baseUrl = url && cleanBaseUrl(url, true, refuser(source));
       const config = await loadAccounts(options, io.env);
-      for (const warning of config.warnings) io.warn(warning);
+      for (const { message } of config.warnings) io.warn(message);
       const known = config.accounts.map(({ name }) => name);
       const wanted = matchNames(typedNames(options, config.hook), known);
       const accounts = chosen(config.accounts, wanted, options)

@@ -4,6 +4,7 @@ import { Memory, TOLD_BY_ALERTS } from "../alerts/memory.ts";
 import { duration, minimums } from "../cli/amounts.ts";
 import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { UsageError } from "../errors.ts";
+import { messagesAbout } from "../config/warnings.ts";
 import { EXIT } from "../exit_codes.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { pollCached } from "../monitor/poll_cached.ts";
@@ -87,7 +88,7 @@ async function poll(
     { ...accountOptions(flags), fileWaitMs: timeoutMs },
     { ...io, warn },
   );
-  if (!isTerminal) selection.config.budgetWarnings.forEach(io.warn);
+  if (!isTerminal) messagesAbout(selection.config, ["budget"]).forEach(io.warn);
   const store = new WebStore(io.storage, io.now);
   store.prune();
   const monitor = new Monitor(selection, io, {

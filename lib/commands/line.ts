@@ -2,6 +2,7 @@ import { namedOr } from "../accounts/select_accounts.ts";
 import type { Command, Flags } from "../cli/command.ts";
 import { parseTemplate } from "../cli/parse_template.ts";
 import { briefOf, messageOf } from "../errors.ts";
+import { messagesAbout } from "../config/warnings.ts";
 import { EXIT } from "../exit_codes.ts";
 import { openCached, readForLine } from "../monitor/open_cached.ts";
 import { isProbed } from "../providers/table.ts";
@@ -52,7 +53,7 @@ export const command: Command<typeof FLAGS> = {
     try {
       const cached = await openCached(options, io);
       items = await readForLine(cached, io);
-      const [message] = cached.selection.config.budgetWarnings;
+      const [message] = messagesAbout(cached.selection.config, ["budget"]);
       if (message) items.push(problemOf("budget ignored", message, io));
     } catch (error) {
       items = [problemOf(briefOf(error), messageOf(error), io)];

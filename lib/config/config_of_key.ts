@@ -18,8 +18,6 @@ export function emptyConfig(): LoadedConfig {
     ...origins,
     accounts: [],
     warnings: [],
-    hookWarnings: [],
-    budgetWarnings: [],
   };
 }
 

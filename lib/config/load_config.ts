@@ -34,7 +34,8 @@ export async function loadConfig(
   const { accounts, parallel, log, warnAt, warnings } = await readConfig(path, {
     env,
   });
-  return { accounts, parallel, log, warnAt, warnings };
+  const messages = warnings.map(({ message }) => message);
+  return { accounts, parallel, log, warnAt, warnings: messages };
 }
 
 /** The config, and where its parts came from. */

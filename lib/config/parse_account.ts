@@ -8,12 +8,7 @@ import {
   keyProblem,
   WITHHELD,
 } from "../keys/key_problem.ts";
-import {
-  mayBeKey,
-  REDACTED,
-  safeMessage,
-  withoutKeys,
-} from "../keys/redact.ts";
+import { mayBeKey, REDACTED, withoutKeys } from "../keys/redact.ts";
 import { quotedPath } from "../plain_text.ts";
 import type { Account, KeyProblem } from "../providers/account.ts";
 import {
@@ -28,7 +23,6 @@ import {
 import type { Fields, MisspelledField } from "./fields.ts";
 import { parseBudget, unusedBudgets } from "./parse_budget.ts";
 import { besideFile } from "./paths.ts";
-import { exposureWarning } from "./read_text_file.ts";
 import {
   expandPath,
   expandVariables,
@@ -40,8 +34,14 @@ import {
   variableIn,
   variableLabel,
 } from "./references.ts";
-import type { AccountOutline, KeySource, ReadOptions } from "./types.ts";
+import type {
+  AccountOutline,
+  ConfigWarning,
+  KeySource,
+  ReadOptions,
+} from "./types.ts";
 import { cleanBaseUrl, cleanHeaders, cleanKey } from "./values.ts";
+import { exposureWarning, warningsAbout } from "./warnings.ts";
 
 interface AccountContext extends ReadOptions {
   name: string;
@@ -60,9 +60,7 @@ interface Parsed {
   key?: KeySource;
   /** Whether the config file itself holds a secret of this account. */
   hasLiteral: boolean;
-  warnings: string[];
-  /** The warnings that a budget is ignored. They are not in `warnings`. */
-  budgetWarnings: string[];
+  warnings: ConfigWarning[];
 }
 
 /** A value that breaks a rule is left out here, and is reported later. */
@@ -93,7 +91,6 @@ export async function parseAccount(
     account: { name, provider: "zenmux", apiKey: WITHHELD },
     hasLiteral: false,
     warnings: [],
-    budgetWarnings: [],
   };
   let problem: KeyProblem | null;
   try {
@@ -105,14 +102,16 @@ export async function parseAccount(
       problem = { cause: "its merged fields break a rule", fix: error.message };
     } else throw error;
   }
-  parsed.budgetWarnings = unusedBudgets(fields, parsed.account);
-  parsed.warnings.unshift(...fields.unknown());
+  parsed.warnings.push(
+    ...warningsAbout("budget", unusedBudgets(fields, parsed.account)),
+  );
+  parsed.warnings.unshift(...warningsAbout("other", fields.unknown()));
   const vendor = isProbed(parsed.account) &&
     vendorOfHost(urlOf(parsed.account));
   if (vendor) {
-    parsed.warnings.push(safeMessage(
+    parsed.warnings.push(...warningsAbout("other", [
       `${fields.where}: A probe costs tokens, and may show no figures there. Write "provider: ${vendor}", which reads the quota for free`,
-    ));
+    ]));
   }
   if (!problem) return parsed;
   const headers = "headers" in parsed.account && { headers: {} };
@@ -177,7 +176,11 @@ function hasKey(fields: Fields): boolean {
  * The account with its provider's own fields, and no key yet. Its cache entry
  * is named by a digest of it, so the order of its fields must not change.
  */
-function accountIn(fields: Fields, name: string, warnings: string[]): Account {
+function accountIn(
+  fields: Fields,
+  name: string,
+  warnings: ConfigWarning[],
+): Account {
   const provider = providerIn(fields);
   const url = fields.text("base_url");
   const sendsKey = hasKey(fields);
@@ -200,7 +203,8 @@ function accountIn(fields: Fields, name: string, warnings: string[]): Account {
     ? fields.truth("extra_usage")
     : undefined;
   if (extraUsage === null) {
-    warnings.push(fields.ignoring("extra_usage. Write true or false"));
+    const message = fields.ignoring("extra_usage. Write true or false");
+    warnings.push({ topic: "other", message });
   }
   const budget = provider === "zenmux" && parseBudget(fields);
   return {
@@ -261,9 +265,8 @@ function keyInConfig(
   { path, env }: AccountContext,
 ): string {
   if (fields.get("api_key_file") !== undefined) {
-    parsed.warnings.push(
-      fields.ignoring("api_key_file, since api_key is given"),
-    );
+    const message = fields.ignoring("api_key_file, since api_key is given");
+    parsed.warnings.push({ topic: "other", message });
   }
   refuseForeignSyntax(fields.get("api_key"));
   const typed = fields.required("api_key");

@@ -2,7 +2,7 @@
 import { ConfigError, invalidConfig, NoAccountsError } from "../errors.ts";
 import { isRecord } from "../json.ts";
 import { isPlaceholder } from "../keys/key_kinds.ts";
-import { looksLikeKey, safeMessage } from "../keys/redact.ts";
+import { looksLikeKey } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
 import { isWindowName, USUAL_WINDOWS } from "../quota/window_names.ts";
 import { Fields } from "./fields.ts";
@@ -11,10 +11,11 @@ import { misplacedBudgets } from "./parse_budget.ts";
 import { misplacedHookSettings, parseHook } from "./parse_hook.ts";
 import { parseYaml } from "./parse_yaml.ts";
 import { percentIn } from "./percent.ts";
-import { exposureWarning, type TextFile } from "./read_text_file.ts";
+import type { TextFile } from "./read_text_file.ts";
 import { configOfVariable, KEY_VARIABLES } from "./config_of_key.ts";
 import type { Config, LoadedConfig, Place, ReadOptions } from "./types.ts";
 import { cleanName } from "./values.ts";
+import { exposureWarning, warningsAbout } from "./warnings.ts";
 
 const SHAPE =
   '"accounts:" and under it, for each account, "- name: work" with "api_key: KEY" on the next line';
@@ -34,7 +35,9 @@ export async function parseConfig(
   );
   const hasOddQuote = [..."“”‘’＂「"].some((one) => file.text.includes(one));
   const found = (config.warnings.length > 0 || hasOddQuote) && await typo();
-  if (found) config.warnings.unshift(safeMessage(`${path}, ${found}`));
+  if (found) {
+    config.warnings.unshift(...warningsAbout("other", [`${path}, ${found}`]));
+  }
   return config;
 }
 
@@ -87,7 +90,7 @@ async function configInFile(
   );
   const { hook, warnings: ofHook } = parseHook(file);
   for (const fields of [file, ...named.map(({ fields }) => fields)]) {
-    ofHook.push(...misplacedHookSettings(fields));
+    ofHook.push(...warningsAbout("hook", misplacedHookSettings(fields)));
   }
   const accounts = named.map(({ name, fields }) => outlineOf(name, fields));
   const used = options.usedAccounts?.({ accounts, hook }) ?? accounts;
@@ -100,14 +103,10 @@ async function configInFile(
     }),
   );
 
-  const budgetWarnings = [
+  const ofBudgets = warningsAbout("budget", [
     ...misplacedBudgets(file, merged),
     ...misplacedBudgets(limits),
-    // The `hook` section has already reported such a field as unknown.
-    ...ofHook.filter((warning) => warning.includes('"budget"')),
-    ...parsed.flatMap(({ budgetWarnings }) => budgetWarnings),
-  ];
-  const hookWarnings = [...new Set([...ofHook, ...budgetWarnings])];
+  ]);
 
   // A key in a comment, or one that no account uses, needs protection too.
   const holdsKeys = () =>
@@ -129,13 +128,12 @@ async function configInFile(
     log: file.boolean("log"),
     warnAt: parseWarnAt(limits),
     hook,
-    hookWarnings,
-    budgetWarnings,
     warnings: [
-      ...file.unknown(merged),
+      ...warningsAbout("other", file.unknown(merged)),
       ...parsed.flatMap(({ warnings }) => warnings),
-      ...limits.unknown(),
-      ...hookWarnings,
+      ...warningsAbout("other", limits.unknown()),
+      ...ofHook,
+      ...ofBudgets,
       ...exposed && holdsKeys() ? [exposureWarning(path)] : [],
     ],
     sources: [source, ...keyed.sources],

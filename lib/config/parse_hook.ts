@@ -4,14 +4,15 @@
  */
 import { ConfigError } from "../errors.ts";
 import { isRecord } from "../json.ts";
-import { safeMessage } from "../keys/redact.ts";
 import type { Threshold } from "../quota/threshold.ts";
 import { isWindowName } from "../quota/window_names.ts";
 import { DAY, MAX_DURATION, parseDuration, withShortUnits } from "../time.ts";
 import type { FieldName } from "./field_names.ts";
 import { Fields } from "./fields.ts";
+import { misplacedBudgets } from "./parse_budget.ts";
 import { percentIn } from "./percent.ts";
-import type { HookSettings } from "./types.ts";
+import type { ConfigWarning, HookSettings } from "./types.ts";
+import { warningsAbout } from "./warnings.ts";
 
 const OFF = /^(off|no|none|false)$/i;
 /** No agent's settings allow a longer pause. */
@@ -23,9 +24,10 @@ type Warn = (warning: string) => void;
 
 export function parseHook(
   file: Fields,
-): { hook: HookSettings; warnings: string[] } {
-  const warnings: string[] = [];
-  const warn: Warn = (warning) => warnings.push(safeMessage(warning));
+): { hook: HookSettings; warnings: ConfigWarning[] } {
+  const warnings: ConfigWarning[] = [];
+  const warn: Warn = (warning) =>
+    warnings.push(...warningsAbout("hook", [warning]));
   function attempt<T>(read: () => T): T | undefined {
     try {
       return read();
@@ -46,7 +48,11 @@ export function parseHook(
     stopAt: attempt(() => thresholdIn(fields, "stop_at", warn)),
     maxWaitMs: attempt(() => maxWaitIn(fields, warn)),
   };
-  return { hook, warnings: [...warnings, ...fields.unknown()] };
+  warnings.push(
+    ...warningsAbout("budget", misplacedBudgets(fields)),
+    ...warningsAbout("hook", fields.unknown()),
+  );
+  return { hook, warnings };
 }
 
 function thresholdIn(

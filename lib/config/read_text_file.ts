@@ -1,7 +1,6 @@
 /** The one place where a user's file becomes text. */
 import { invalidConfig, systemReason } from "../errors.ts";
-import { safeMessage } from "../keys/redact.ts";
-import { quotedPath, wordToPaste } from "../plain_text.ts";
+import { quotedPath } from "../plain_text.ts";
 import { withTimeout } from "../runtime/clock.ts";
 import { requirePermission } from "../runtime/permissions.ts";
 
@@ -52,13 +51,6 @@ export async function readTextFile(
   if (!text.trimStart().startsWith("```")) return { text, exposed };
   throw invalidConfig(
     `${path} starts with a Markdown fence. Remove the lines of backticks`,
-  );
-}
-
-/** The warning for a file of keys that others can read. */
-export function exposureWarning(path: string): string {
-  return safeMessage(
-    `Others can read your keys. Run: chmod 600 ${wordToPaste(path)}`,
   );
 }
 

@@ -60,16 +60,20 @@ export interface ReadOptions {
   usedAccounts?(file: FileFacts): AccountOutline[];
 }
 
-/** A config, and where its parts came from. */
-export interface LoadedConfig extends Config {
-  hook: HookSettings;
-  /** Those of the warnings that are about the `hook` section, or a budget. */
-  hookWarnings: string[];
+/** Something in the config that is wrong, but does not keep it from opening. */
+export type ConfigWarning =
   /**
-   * Those of the warnings that say that a budget is ignored. That can cost
-   * money, so even the commands that hide other warnings show these.
+   * A warning about a `budget` can cost money, so even the commands that hide
+   * other warnings show it. The hook also shows those about its own section.
    */
-  budgetWarnings: string[];
+  | { topic: "budget" | "hook" | "other"; message: string }
+  /** Others can read the keys in this file. */
+  | { topic: "exposure"; message: string; path: string };
+
+/** A config, and where its parts came from. */
+export interface LoadedConfig extends Omit<Config, "warnings"> {
+  hook: HookSettings;
+  warnings: ConfigWarning[];
   sources: Place[];
   /** The file that lists each account, by account name. */
   files: Map<string, string>;

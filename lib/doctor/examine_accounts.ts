@@ -6,8 +6,7 @@ import {
 import type { OpenSelection } from "../accounts/selection.ts";
 import { takeInventory } from "../config/inventory.ts";
 import { configPaths, expandHome, statOf } from "../config/paths.ts";
-import { exposureWarning } from "../config/read_text_file.ts";
-import type { LoadedConfig } from "../config/types.ts";
+import type { ConfigWarning } from "../config/types.ts";
 import { ConfigError } from "../errors.ts";
 import { PauseMarker } from "../monitor/pause_marker.ts";
 import { wordToPaste } from "../plain_text.ts";
@@ -68,7 +67,7 @@ export async function examineAccounts(
     };
   });
   const problems = config.warnings.map((warning) =>
-    warningProblem(warning, { file, config })
+    warningProblem(warning, file)
   );
   const sources = config.sources.map(({ name }) => name);
   return {
@@ -95,16 +94,9 @@ function warningsOf(status: AccountStatus, file: string): Problem[] {
   return [...warnings, problemInFile(cause, file)];
 }
 
-function warningProblem(
-  warning: string,
-  { file, config }: { file: string; config: LoadedConfig },
-): Problem {
-  const keyFiles = [...config.keys.values()].map(({ from }) => from.name);
-  const exposed = [file, ...keyFiles].find((path) =>
-    warning === exposureWarning(path)
-  );
-  if (!exposed) return problemInFile(warning, file);
-  const command = `chmod 600 ${wordToPaste(exposed)}`;
+function warningProblem(warning: ConfigWarning, file: string): Problem {
+  if (warning.topic !== "exposure") return problemInFile(warning.message, file);
+  const command = `chmod 600 ${wordToPaste(warning.path)}`;
   return problemFixedBy("Others can read your keys", { command });
 }
 

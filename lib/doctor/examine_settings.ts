@@ -7,6 +7,7 @@ import type { Agent } from "../agents/agent.ts";
 import { type AgentServer, serverAt } from "../agents/agent_server.ts";
 import { sourceFilesOf } from "../config/source_files.ts";
 import type { LoadedConfig } from "../config/types.ts";
+import { messagesAbout } from "../config/warnings.ts";
 import { ConfigError, UsageError } from "../errors.ts";
 import type { LastCall } from "../hook/last_call.ts";
 import {
@@ -167,7 +168,7 @@ function withConfig(start: SettingsReport, facts: Facts): SettingsReport {
   }));
   const hidden = hiddenSettings(flags, config);
   const isNamedByFlag = flags.accountOptions.names.length > 0;
-  const warnings = [...config.hookWarnings];
+  const warnings = messagesAbout(config, ["hook", "budget"]);
   if (error && !isNamedByFlag) warnings.push(`hook.account: ${error}`);
   const places = watched.flatMap(({ name }) =>
     config.keys.get(name)?.from ?? []

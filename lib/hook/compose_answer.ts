@@ -3,6 +3,7 @@ import type { Driver } from "../agents/agent.ts";
 import type { QuotaEvent } from "../alerts/events.ts";
 import { windowOf } from "../alerts/findings.ts";
 import type { Memory } from "../alerts/memory.ts";
+import { messagesAbout } from "../config/warnings.ts";
 import { eventMessage } from "../render/events.ts";
 import { factsForModel, type HookAnswer } from "../render/hook.ts";
 import type { PauseRecord } from "./conversation.ts";
@@ -120,7 +121,7 @@ function setupProblems(to: Listener, watch: Watch): string[] {
     "It cannot pause or stop the agent, because Web Storage does not work.",
     stops && to.stage === "after_tools" && !to.canStop &&
     "A hook cannot stop the agent here, so --stop-at has no effect. Use --pause-at.",
-    ...watch.config.hookWarnings,
+    ...messagesAbout(watch.config, ["hook", "budget"]),
   ].flatMap((text) =>
     text && isUnheard(to, text) ? `zenmux-usage: ${text}` : []
   );

@@ -1,6 +1,6 @@
 /** The accounts that one config gives the hook, with their limits. */
 import type { LoadedConfig } from "../config/types.ts";
-import { exposureWarning } from "../config/read_text_file.ts";
+import { messagesAbout } from "../config/warnings.ts";
 import { contentOf, sourceFilesOf } from "../config/source_files.ts";
 import {
   type Cached,
@@ -116,9 +116,8 @@ export class Watch {
    * without figures counts, because its key or its server may be mistyped.
    */
   async mistakes(): Promise<Map<string, string>> {
-    const { monitor, selection } = this.cached;
-    const harmless = sourceFilesOf(selection).map(exposureWarning);
-    const texts = this.config.warnings.filter((one) => !harmless.includes(one));
+    const { monitor } = this.cached;
+    const texts = messagesAbout(this.config, ["budget", "hook", "other"]);
     const needsFigures = this.limitsWith().length > 0;
     for (const account of needsFigures ? this.accounts : []) {
       const { quota, spending } = monitor.statesOf(account) ?? {};

@@ -34,7 +34,7 @@ Deno.test("values are read in the forms that people use", async () => {
     const path = box.config(`${ACCOUNT}hook:\n  ${lines}\n`);
     const config = await readConfig(path, { env: () => undefined });
     assertEquals(JSON.parse(JSON.stringify(config.hook)), expected, lines);
-    assertMatch(config.hookWarnings.join(), warning);
+    assertMatch(config.warnings.map(({ message }) => message).join(), warning);
   }
 });
 

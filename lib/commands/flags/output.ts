@@ -38,7 +38,7 @@ export const LOGGING = {
 
 export function shouldLog(
   flags: FlagValues<typeof LOGGING>,
-  { log }: Config,
+  { log }: Pick<Config, "log">,
 ): boolean {
   return !flags["no-log"] && (flags.log || log);
 }

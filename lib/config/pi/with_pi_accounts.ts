@@ -2,13 +2,14 @@
 import { ConfigError, invalidConfig, messageOf } from "../../errors.ts";
 import { isRecord, recordOf } from "../../json.ts";
 import { kindOf } from "../../keys/key_kinds.ts";
-import { safeMessage, withoutKeys } from "../../keys/redact.ts";
+import { withoutKeys } from "../../keys/redact.ts";
 import { join } from "../../path.ts";
 import type { Account } from "../../providers/account.ts";
 import { MalformedJson, parseJsonWithComments } from "../json_with_comments.ts";
 import { besideFile, type Env, expandHome, piFolder } from "../paths.ts";
 import { readTextFile } from "../read_text_file.ts";
 import type { LoadedConfig } from "../types.ts";
+import { warningsAbout } from "../warnings.ts";
 import { API, probedAccount, withoutExposedKeys } from "./probed_account.ts";
 import { SkippedEntry } from "./values.ts";
 import { BUILT_IN_URLS, vendorAccount } from "./vendor_account.ts";
@@ -25,7 +26,8 @@ export async function withPiAccounts(
   env: Env,
 ): Promise<LoadedConfig> {
   const config = structuredClone(own);
-  const { accounts, warnings, keys, files, sources } = config;
+  const { accounts, keys, files, sources } = config;
+  const warnings: string[] = [];
   const path = typedPath
     ? expandHome(typedPath, env)
     : join(piFolder(env), "models.json");
@@ -79,7 +81,8 @@ export async function withPiAccounts(
     }
   }
   if (accounts.length > 0) {
-    return { ...config, warnings: warnings.map(safeMessage) };
+    config.warnings.push(...warningsAbout("other", warnings));
+    return config;
   }
   const advice = `Add an "${API}" provider, or a config of your own`;
   throw new ConfigError(
