@@ -24,6 +24,15 @@ export interface ZenMuxAccount {
   extraUsage?: boolean;
   /** The most that it should be charged in a UTC day and month, in USD. */
   budget?: { day?: number; month?: number };
+  /**
+   * It is set if the config seems to give it a budget that cannot be
+   * understood. Its budget is then not known, and `budget` is absent.
+   */
+  budgetProblem?: { cause: string; fix: string };
+  /** The least credit that it should have, in each currency. */
+  minBalance?: { amount: number; currency: string }[];
+  /** The names that the user gave to its inference keys, by their ids. */
+  keyNames?: Record<string, string>;
   /** Why the key must not be sent. `apiKey` is then only a placeholder. */
   problem?: KeyProblem;
 }
@@ -58,6 +67,8 @@ export interface VendorAccount {
   baseUrl?: string;
   /** For MiniMax: whether bought credits take over from a spent plan. */
   extraUsage?: boolean;
+  /** The least credit that it should have, in each currency. */
+  minBalance?: { amount: number; currency: string }[];
   /** Why the key must not be sent. `apiKey` is then only a placeholder. */
   problem?: KeyProblem;
 }
