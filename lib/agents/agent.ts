@@ -1,7 +1,7 @@
 /** What the hook needs to know of a coding agent. */
 import type { Env } from "../config/paths.ts";
 import type { Clock } from "../runtime/clock.ts";
-import type { AgentServer } from "./agent_server.ts";
+import type { AgentServer, Billing } from "./agent_server.ts";
 import type { AgentSetup } from "./agent_setup.ts";
 
 /**
@@ -90,6 +90,7 @@ export interface Agent {
   unheardErrorOf(input: AgentInput): string;
   /** The server that its model calls go to. */
   serverOf(input: AgentInput): AgentServer;
+  billingOf(input: AgentInput): Billing;
   /** The key of its model calls, or `""` if it does not show that. */
   keyOf(input: AgentInput): string;
   /** Loads what only `setup` and `doctor` need. */

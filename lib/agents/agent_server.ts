@@ -1,9 +1,13 @@
-/** Which server an agent calls, and so whose quota it spends. */
+/** Which server an agent calls, and how those calls are paid for. */
+import { kindOf } from "../keys/key_kinds.ts";
 import { isLoopback } from "../keys/origin.ts";
 import { isInDomains, providerOfHost, PROVIDERS } from "../providers/table.ts";
 
 /** A URL, or `other` for a service whose quota no account of ours can be. */
 export type AgentServer = URL | "other" | "unknown";
+
+/** How an agent's calls are paid for, as far as its key and its server show. */
+export type Billing = "subscription" | "pay_as_you_go" | "unknown";
 
 /** Vendors that serve their own models, and never pass a call on to ZenMux. */
 const OTHER_DOMAINS = [
@@ -48,4 +52,16 @@ export function isPaidAsYouGo(server: AgentServer, key: string): boolean {
   const { keyPrefix, path } = provider && PROVIDERS[provider].payAsYouGo || {};
   return keyPrefix !== undefined && key.startsWith(keyPrefix) ||
     path !== undefined && server.pathname.startsWith(path);
+}
+
+/**
+ * A gateway may use another key than the agent's, so a key shows the billing
+ * only at its vendor's own server. The key's prefix is enough.
+ */
+export function billingAt(server: AgentServer, key: string): Billing {
+  if (isPaidAsYouGo(server, key)) return "pay_as_you_go";
+  const isZenMux = server instanceof URL && providerOfHost(server) === "zenmux";
+  const { kind, isLegacy } = kindOf(key);
+  const isSubscription = isZenMux && kind === "zenmux_inference" && !isLegacy;
+  return isSubscription ? "subscription" : "unknown";
 }

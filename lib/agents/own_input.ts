@@ -1,7 +1,8 @@
 /** Reads the input that our files in `integrations/` send to the hook. */
+import { textOf } from "../json.ts";
 import { PROVIDERS } from "../providers/table.ts";
 import type { Agent, AgentInput } from "./agent.ts";
-import { type AgentServer, serverAt } from "./agent_server.ts";
+import { type AgentServer, billingAt, serverAt } from "./agent_server.ts";
 
 /** The usual names of programs that run a model on this machine. */
 const LOCAL_NAMES = /llama|lm.?studio|vllm|mlx|^local(.?(model|llm|ai))?$/i;
@@ -21,11 +22,12 @@ export const OWN_INPUT = {
   unheardErrorOf: () => "",
   isAutomatic: ({ fields }) => fields.is_typed === false,
   serverOf,
+  billingOf: (input) =>
+    billingAt(serverOf(input), textOf(input.fields.key_prefix)),
   keyOf: () => "",
 } satisfies Partial<Agent>;
 
 function serverOf({ fields }: AgentInput): AgentServer {
-  // Our files from release 0.3 do not pass the server on.
   const { base_url: url, provider_id: id } = fields;
   if (typeof id !== "string") return "unknown";
   if (typeof url === "string" && url !== "") {

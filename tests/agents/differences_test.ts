@@ -122,13 +122,30 @@ Deno.test("Gemini CLI is stopped just before its model call, and keeps the tool'
     await using box = new Sandbox({ a: account });
     const stops = [];
     for (
-      const event of ["BeforeAgent", "BeforeModel", "AfterTool", "BeforeModel"]
+      const event of ["BeforeModel", "AfterTool", "BeforeModel"]
     ) {
       const fields = { hook_event_name: event };
       const answer = await hook(box, `--agent gemini ${args}`, fields);
       stops.push(answer?.continue === false);
     }
-    assertEquals([stops, minutes(box)], [[false, false, false, true], 0], args);
+    assertEquals([stops, minutes(box)], [[true, false, true], 0], args);
+  }
+});
+
+Deno.test("no run of a gemini -p loop gets a model call past a limit", async () => {
+  const cases = [
+    [quota(using(0.96, 0)), "--stop-at 95"],
+    [onBudget([[NOW, 10]]), ""],
+  ];
+  for (const [account, args] of cases) {
+    await using box = new Sandbox({ a: account });
+    const send = (fields) => hook(box, `--agent gemini ${args}`, fields);
+    for (const source of ["startup", "resume", "resume"]) {
+      await send({ hook_event_name: "SessionStart", source });
+      await send({ hook_event_name: "BeforeAgent" });
+      const answer = await send({ hook_event_name: "BeforeModel" });
+      assertEquals(answer?.continue, false, `${source} ${args}`);
+    }
   }
 });
 

@@ -4,7 +4,7 @@ import { recordOf, textOf } from "../../json.ts";
 import { PROVIDERS } from "../../providers/table.ts";
 import type { Clock } from "../../runtime/clock.ts";
 import type { Agent, AgentInput, Driver } from "../agent.ts";
-import { type AgentServer, serverAt } from "../agent_server.ts";
+import { type AgentServer, billingAt, serverAt } from "../agent_server.ts";
 import { readRows } from "../transcript.ts";
 
 /** Claude Code writes a row about 100 ms after it has started the hook. */
@@ -45,6 +45,7 @@ export const CLAUDE: Agent = {
   isAutomatic,
   unheardErrorOf,
   serverOf,
+  billingOf: (input) => billingAt(serverOf(input), CLAUDE.keyOf(input)),
   keyOf: ({ env }) =>
     env("ANTHROPIC_AUTH_TOKEN") ?? env("ANTHROPIC_API_KEY") ?? "",
   loadSetup: () => import("./setup.ts"),

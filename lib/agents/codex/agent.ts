@@ -3,7 +3,7 @@ import { readPart } from "../../config/read_part.ts";
 import { recordOf, textOf } from "../../json.ts";
 import { join } from "../../path.ts";
 import type { Agent, AgentInput } from "../agent.ts";
-import { type AgentServer, serverAt } from "../agent_server.ts";
+import { type AgentServer, billingAt, serverAt } from "../agent_server.ts";
 import { readRows } from "../transcript.ts";
 import { CONFIG, stringIn, tablesIn } from "./config_toml.ts";
 
@@ -45,6 +45,7 @@ export const CODEX: Agent = {
   unheardErrorOf: () => "",
   isAutomatic: () => false,
   serverOf,
+  billingOf: (input) => billingAt(serverOf(input), CODEX.keyOf(input)),
   keyOf(input) {
     const variable = stringIn("env_key", providerOf(input).table);
     return variable && input.env(variable) || "";

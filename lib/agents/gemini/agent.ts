@@ -1,7 +1,7 @@
 import { requireFolder } from "../../config/paths.ts";
 import { join } from "../../path.ts";
 import type { Agent, AgentInput } from "../agent.ts";
-import { type AgentServer, serverAt } from "../agent_server.ts";
+import { type AgentServer, billingAt, serverAt } from "../agent_server.ts";
 
 export const GEMINI: Agent = {
   name: "gemini",
@@ -32,11 +32,12 @@ export const GEMINI: Agent = {
       ? "yes"
       : "no",
   failuresOf: () => 0,
-  // It gives no sign of a run without a person.
-  driverOf: () => "terminal",
+  // It gives no sign of a person, so a script's prompt looks like a typed one.
+  driverOf: () => "program",
   unheardErrorOf: () => "",
   isAutomatic: () => false,
   serverOf,
+  billingOf: (input) => billingAt(serverOf(input), GEMINI.keyOf(input)),
   keyOf: ({ env }) => env("GEMINI_API_KEY") ?? "",
   loadSetup: () => import("./setup.ts"),
 };
