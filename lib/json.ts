@@ -1,4 +1,4 @@
-const MAX_DEPTH = 100;
+export const MAX_DEPTH = 100;
 
 /**
  * Parses JSON, but refuses deep nesting. `JSON.parse` takes any depth, and
@@ -6,16 +6,16 @@ const MAX_DEPTH = 100;
  */
 export function parseJson(text: string): unknown {
   const value: unknown = JSON.parse(text);
-  if (isDeeperThan(value, MAX_DEPTH)) {
+  if (isTooDeep(value)) {
     throw new SyntaxError(`It is nested more than ${MAX_DEPTH} levels deep`);
   }
   return value;
 }
 
-function isDeeperThan(value: unknown, levels: number): boolean {
+export function isTooDeep(value: unknown, levels = MAX_DEPTH): boolean {
   if (typeof value !== "object" || value === null) return false;
   return levels === 0 ||
-    Object.values(value).some((child) => isDeeperThan(child, levels - 1));
+    Object.values(value).some((child) => isTooDeep(child, levels - 1));
 }
 
 /** Whether the value is an object with named fields, and not a list. */

@@ -94,9 +94,9 @@ Deno.test("a pi file that is absent, broken or of no use is one line", async () 
     [
       '{"providers": {\n"a": {"apiKey": "SECRET" "b"}}}',
       7,
-      /^(?!.*SECRET).*line 2: Malformed JSON/,
+      /^(?!.*SECRET).*a syntax error at line 2/,
     ],
-    ['{"providers": SECRET}', 7, /^(?!.*SECRET).*Malformed JSON/],
+    ['{"providers": SECRET}', 7, /^(?!.*SECRET).*a syntax error at line 1/],
     ["[]", 7, /Expected \{"providers"/],
     ['{"providers": {"a": null}}', 3, /No account to read.*Skipping pi's "a"/],
   ];

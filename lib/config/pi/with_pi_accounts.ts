@@ -5,7 +5,7 @@ import { kindOf } from "../../keys/key_kinds.ts";
 import { withoutKeys } from "../../keys/redact.ts";
 import { join } from "../../path.ts";
 import type { Account } from "../../providers/account.ts";
-import { MalformedJson, parseJsonWithComments } from "../json_with_comments.ts";
+import { parseJsonc } from "../parse_jsonc.ts";
 import { besideFile, type Env, expandHome, piFolder } from "../paths.ts";
 import { readTextFile } from "../read_text_file.ts";
 import type { LoadedConfig } from "../types.ts";
@@ -119,11 +119,10 @@ async function readCredentials(
 async function readJson(path: string): Promise<unknown> {
   const file = await readTextFile(path);
   try {
-    return file ? parseJsonWithComments(file.text) : undefined;
+    return file ? parseJsonc(file.text) : undefined;
   } catch (error) {
-    if (!(error instanceof MalformedJson)) throw error;
     throw invalidConfig(
-      `${path}${error.line ? `, line ${error.line}` : ""}: Malformed JSON. ` +
+      `Cannot read ${path}, because ${messageOf(error)}. ` +
         "Check the quotes, commas and brackets",
     );
   }
