@@ -11,10 +11,7 @@ const MAX_ATTEMPTS = 12;
 
 /** One kind of record. docs/architecture.md lists them all. */
 export interface RecordKind<T> {
-  /**
-   * The start of its keys. The ids of a record follow, each after a colon. A
-   * key must not change, so that a running conversation survives an upgrade.
-   */
+  /** The start of its keys. The ids of a record follow, each after a colon. */
   key: string;
   /** For how long a record lives after it was last written. */
   lifetimeMs: number;
@@ -97,7 +94,9 @@ export class WebStore {
     const pruned = this.entry(PRUNED);
     if (pruned.read() !== undefined) return;
     pruned.write(this.now());
-    this.#removeExpired();
+    for (const key of this.#keys("")) {
+      if (this.#read(key) === undefined) this.#remove(key);
+    }
   }
 
   #entryAt<T>(kind: RecordKind<T>, key: string): Entry<T> {
@@ -121,38 +120,45 @@ export class WebStore {
   }
 
   #read(key: string): unknown {
+    return this.#liveRecord(key)?.value;
+  }
+
+  #liveRecord(key: string): { writtenAt: number; value: unknown } | undefined {
     try {
       const text = this.#use((all) => all.getItem(PREFIX + key));
-      const { until, value } = recordOf(JSON.parse(text ?? "null"));
-      const isLive = typeof until === "number" && until > this.now();
-      return isLive ? value : undefined;
+      const { at, until, value } = recordOf(JSON.parse(text ?? "null"));
+      if (typeof until !== "number" || until <= this.now()) return undefined;
+      return { writtenAt: typeof at === "number" ? at : 0, value };
     } catch {
       return undefined;
     }
   }
 
-  /** If the storage is full, the expired records are removed first. */
   #write(key: string, value: unknown, lifetimeMs: number): void {
-    const text = JSON.stringify({ until: this.now() + lifetimeMs, value });
+    const at = this.now();
+    const text = JSON.stringify({ at, until: at + lifetimeMs, value });
     this.#use((all) => {
       try {
         all.setItem(PREFIX + key, text);
       } catch (error) {
         if ((error as Error).name !== "QuotaExceededError") throw error;
-        this.#removeExpired();
+        this.#removeOlderHalf();
         all.setItem(PREFIX + key, text);
       }
     });
   }
 
-  #remove(key: string): void {
-    this.#use((all) => all.removeItem(PREFIX + key));
+  /** Makes room in a full storage. Expired records count as the oldest. */
+  #removeOlderHalf(): void {
+    const records = this.#keys("")
+      .map((key) => ({ key, at: this.#liveRecord(key)?.writtenAt ?? -1 }))
+      .sort((a, b) => a.at - b.at);
+    const older = records.slice(0, Math.ceil(records.length / 2));
+    for (const { key } of older) this.#remove(key);
   }
 
-  #removeExpired(): void {
-    for (const key of this.#keys("")) {
-      if (this.#read(key) === undefined) this.#remove(key);
-    }
+  #remove(key: string): void {
+    this.#use((all) => all.removeItem(PREFIX + key));
   }
 }
 

@@ -31,3 +31,26 @@ Deno.test("line shows no reading that has expired but is still stored", async ()
   box.now += 9 * DAY;
   assertEquals((await box.run("line")).stdout, "a: offline\n");
 });
+
+Deno.test("a full storage drops its oldest records, and nothing of another program", async () => {
+  await using box = new Sandbox();
+  const { setItem } = box.storage;
+  Object.getPrototypeOf(box.storage).setItem = function (key, value) {
+    if (Object.keys(this).length > 6) {
+      throw new DOMException("It is full", "QuotaExceededError");
+    }
+    setItem.call(this, key, value);
+  };
+  box.storage.setItem("theirs", "1");
+  const store = new WebStore(() => box.storage, () => box.now);
+  const ids = ["g", "f", "e", "d", "c", "b", "a"];
+  for (const id of ids) {
+    store.entry(COUNT, id).write(1);
+    box.now += 1;
+  }
+  assertEquals(
+    [ids.filter((id) => store.entry(COUNT, id).read()), box.storage.theirs],
+    [["d", "c", "b", "a"], "1"],
+  );
+  assertEquals(store.works, true);
+});
