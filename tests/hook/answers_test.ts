@@ -332,3 +332,17 @@ Deno.test("the key file of the config's hook.account is read", async () => {
 hook: {account: claude}`);
   assertMatch((await hook(box)).systemMessage, /^claude: 5h at 96%/);
 });
+
+Deno.test("an event that never ends is refused at 64 MiB", async () => {
+  await using box = new Sandbox({ a: {} });
+  const args = box.command("hook --timeout 1h");
+  const child = box.program(Deno.execPath(), args, "piped");
+  const mib = new Uint8Array(1024 * 1024).fill(0x20);
+  let sent = 0;
+  const endless = new ReadableStream({
+    pull: (controller) => controller.enqueue((sent++, mib)),
+  });
+  await endless.pipeTo(child.stdin).catch(() => {});
+  assertRefused(textOf(await child.output()), 0, /more than 64 MiB/);
+  assert(sent > 64 && sent < 70, `${sent} MiB were read`);
+});
