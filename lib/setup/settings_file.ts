@@ -1,12 +1,9 @@
 /** Reads an agent's file, and says what is wrong with it. */
 import type { SettingsFormat } from "../agents/agent_setup.ts";
-import {
-  MalformedJson,
-  parseJsonWithComments,
-} from "../config/json_with_comments.ts";
+import { parseJsonc } from "../config/parse_jsonc.ts";
 import { statOf } from "../config/paths.ts";
-import { systemReason } from "../errors.ts";
-import { isRecord, parseJson, recordOf } from "../json.ts";
+import { messageOf, systemReason } from "../errors.ts";
+import { isRecord, recordOf } from "../json.ts";
 import { requirePermission } from "../runtime/permissions.ts";
 import { isComment, membersAt, tokensOf } from "./json_text.ts";
 
@@ -64,24 +61,12 @@ export function parseSettings(text: string): Settings {
   let settings: unknown;
   try {
     const json = text.startsWith(BYTE_ORDER_MARK) ? text.slice(1) : text;
-    settings = parseLeniently(json.trimEnd() || "{}");
+    settings = parseJsonc(json.trimEnd() || "{}");
   } catch (error) {
-    const where = error instanceof MalformedJson && error.line
-      ? ` at line ${error.line}`
-      : "";
-    throw new UneditableFile(`it has a syntax error${where}`);
+    throw new UneditableFile(messageOf(error));
   }
   if (!isRecord(settings)) throw new UneditableFile("it is not a JSON object");
   return settings;
-}
-
-/** The plain parser is faster, and has no limit on the length of a string. */
-function parseLeniently(json: string): unknown {
-  try {
-    return parseJson(json);
-  } catch {
-    return parseJsonWithComments(json);
-  }
 }
 
 /** Whether `found` has just the fields of our flat object, in any order. */

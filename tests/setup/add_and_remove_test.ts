@@ -203,6 +203,7 @@ Deno.test("a file that the agent could not load stays unchanged, and the setting
     ],
     ['{"a": [1,\n]}', /a trailing comma at line 1/],
     ['{\n"a": 1\n"TOKEN": "secret"}', /syntax error at line 3/],
+    [`{"a": ${"[".repeat(200)}${"]".repeat(200)}}`, /nested more than 100/],
     ['{"hooks": {}, "hooks": {}}', /same key twice/],
     [" ".repeat(10_000_001), /larger than 10 MB/],
     ['{"hooks": []}', /"hooks" is not an object/],
