@@ -2,7 +2,7 @@
  * Reads an installed command's permissions from the script that starts it, and
  * gives the commands that install it again without losing them.
  */
-import { dirname, join } from "../path.ts";
+import { dirname, fromFileUrl, join } from "../path.ts";
 import { commandToPaste } from "../plain_text.ts";
 import { PROVIDERS } from "../providers/table.ts";
 import { isDenoAtLeast } from "../version.ts";
@@ -44,27 +44,22 @@ export function flagsInShim(shim: string): string[] {
  * without a scope allows everything, so it replaces the others.
  */
 export function mergeFlags(flags: string[]): string[] {
-  const kinds = Map.groupBy(
-    flags.map((flag) => flag.split(/=(.*)/)),
-    ([name]) => name!,
+  const scopesByName = new Map<string, string[]>();
+  for (const flag of flags) {
+    const [name = "", scopes = ""] = flag.split(/=(.*)/);
+    const earlier = scopesByName.get(name) ?? [];
+    scopesByName.set(name, [...earlier, ...scopes.split(",")]);
+  }
+  return [...scopesByName].map(([name, scopes]) =>
+    scopes.includes("") ? name : `${name}=${[...new Set(scopes)].join(",")}`
   );
-  return [...kinds].map(([name, own]) =>
-    own.every(([, scope]) => scope)
-      ? `${name}=${[...new Set(own.flatMap(([, scope]) => scope!.split(",")))]}`
-      : name
-  );
-}
-
-/** The path of a module that is a file. `/C:/x` becomes `C:/x`. */
-function pathOf(moduleUrl: string): string | undefined {
-  const path = moduleUrl.match(/^file:\/\/(?=\/)(?:\/(?=\w:))?(.*)/)?.[1];
-  return path && decodeURIComponent(path);
 }
 
 /** The folder that `./dev install` put this module under. */
 export function installRoot(moduleUrl: string): string | undefined {
-  const built = /^(.*)\/lib\/zenmux-usage\/zenmux-usage\.js$/;
-  return pathOf(moduleUrl)?.match(built)?.[1];
+  const built = /^file:.*\/lib\/zenmux-usage\/zenmux-usage\.js$/;
+  if (!built.test(moduleUrl)) return undefined;
+  return join(fromFileUrl(moduleUrl), "..", "..", "..");
 }
 
 /**
@@ -110,7 +105,7 @@ function replacingCommand(module: string, more: string[]): string | null {
 export function denoInstall(module: string, flags: string[]): string {
   const start = ["deno", "install", "-g", ...flags];
   if (!module.startsWith("jsr:")) {
-    const source = pathOf(module) ?? module;
+    const source = module.startsWith("file:") ? fromFileUrl(module) : module;
     return commandToPaste([...start, "--name", "zenmux-usage", source]);
   }
   // Deno 2.9 refuses a release that is less than a day old, and by then has
@@ -168,7 +163,8 @@ function readIfAllowed(path: string): string | null {
 /** A variable's value, if it is set and can be read without a prompt. */
 export function envIfAllowed(variable: string): string | undefined {
   const { state } = Deno.permissions.querySync({ name: "env", variable });
-  return state === "granted" && Deno.env.get(variable) || undefined;
+  if (state !== "granted") return undefined;
+  return Deno.env.get(variable) || undefined;
 }
 
 /** The home folder, if its variable can be read without a prompt. */

@@ -355,17 +355,18 @@ Deno.test(
   },
 );
 
+Deno.test("an installed command knows its root, as this system writes it", () => {
+  const [url, root] = IS_WINDOWS
+    ? ["file:///C:/My%20Tools", "C:\\My Tools"]
+    : ["file:///opt/My%20Tools", "/opt/My Tools"];
+  assertEquals(installRoot(`${url}/lib/zenmux-usage/zenmux-usage.js`), root);
+  assertEquals(installRoot(`${url}/main.ts`), undefined);
+});
+
 Deno.test(
-  "a Windows path keeps its drive, in an installed command and in ./dev",
+  "./dev keeps the drive of a Windows path",
   { ignore },
   async () => {
-    const built = "lib/zenmux-usage/zenmux-usage.js";
-    assertEquals(
-      [`file:///C:/My%20Tools/${built}`, `file:///opt/${built}`].map(
-        installRoot,
-      ),
-      ["C:/My Tools", "/opt"],
-    );
     await using box = new Sandbox();
     const programs = {
       cygpath: 'echo "C:/My Clone/map.json"',
