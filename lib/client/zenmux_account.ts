@@ -3,6 +3,7 @@ import { recordOf } from "../json.ts";
 import {
   anyObject,
   boolean,
+  currency,
   fraction,
   list,
   maybeNumber,
@@ -124,15 +125,18 @@ export const flowRate: Shape<FlowRate> = object<FlowRate>({
 
 /** Pay-as-you-go credit. */
 export interface Balance {
-  /** All credit, in USD. Negative when the account is overdue. */
+  /** The ISO 4217 code of the amounts. It is `USD` if the reply has none. */
+  currency: string;
+  /** All credit. Negative when the account is overdue. */
   total_credits: number;
-  /** The part that was paid for, in USD. */
+  /** The part that was paid for. */
   top_up_credits: number | null;
-  /** The part that was granted, in USD. */
+  /** The part that was granted. */
   bonus_credits: number | null;
 }
 
 export const balance: Shape<Balance> = object<Balance>({
+  currency: (value, path) => currency(value || "USD", path),
   total_credits: number,
   top_up_credits: maybeNumber,
   bonus_credits: maybeNumber,

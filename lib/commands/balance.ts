@@ -2,8 +2,9 @@ import type { Command } from "../cli/command.ts";
 import type { Balance } from "../client/zenmux_account.ts";
 import { accountsTotal } from "../render/account.ts";
 import { renderBalance } from "../render/balance.ts";
-import { money, orNoData } from "../render/text/numbers.ts";
+import { moneyList } from "../render/text/numbers.ts";
 import { runReport } from "../reports/run_report.ts";
+import { roundToCents } from "../spending/cents.ts";
 import { sum } from "../sums.ts";
 import { REPORT, reportOptions } from "./flags/output.ts";
 
@@ -19,6 +20,11 @@ export const command: Command<typeof REPORT> = {
   },
 };
 
+/** Each currency has a total of its own. */
 function totalOf(balances: Balance[]): string {
-  return orNoData(sum(balances.map((one) => one.total_credits)), money);
+  const byCurrency = Map.groupBy(balances, ({ currency }) => currency);
+  return moneyList([...byCurrency].map(([currency, group]) => ({
+    currency,
+    amount: sum(group.map((one) => roundToCents(one.total_credits)))!,
+  })));
 }

@@ -63,6 +63,21 @@ Deno.test("an overdue balance stands out, and balances are totalled", async () =
   assertMatch(stdout, /OVERDUE[^]*Total across 2 accounts: \$1,234.56/);
 });
 
+Deno.test("balances are totalled as they are shown, in each reply's currency", async () => {
+  const having = (total_credits, currency) => ({
+    "payg/balance": { total_credits, currency },
+  });
+  await using box = new Sandbox({
+    a: having(1.006, "usd"),
+    b: having(30, "cny"),
+    c: having(2.006),
+  });
+  assertMatch(
+    (await box.run("balance")).stdout,
+    /\$1.01\n[^]*Total +30.00 CNY\n[^]*\$2.01\n[^]*: \$3.02 \+ 30.00 CNY\n$/,
+  );
+});
+
 Deno.test("a rate that differs has a note", async () => {
   await using box = new Sandbox({ a: { flow_rate: flowRate(0.02) } });
   assertMatch(
