@@ -43,8 +43,8 @@ export interface SettingsFormat {
   windowsFields: Record<string, unknown>;
   /** The further fields of the entry that wakes a refused job. */
   wakeFields: Record<string, unknown>;
-  /** Fields that only our plugin or an earlier release gave to an entry. */
-  otherOwnFields: Record<string, unknown>[];
+  /** Nothing reads this any more. */
+  otherOwnFields?: unknown;
   /** Whether it shows an entry's `statusMessage` while the hook runs. */
   showsStatusMessage: boolean;
   hasStatusLine: boolean;
@@ -64,8 +64,6 @@ export interface OwnFile {
   kind: "own_file";
   /** The file's name in `integrations/`. */
   source: string;
-  /** What `fingerprintOf` gives for the file of each earlier release. */
-  earlierFingerprints: string[];
 }
 
 export interface Plugin {

@@ -2,18 +2,22 @@
 import type { LoadedAgent } from "../agents/table.ts";
 import type { Env } from "../config/paths.ts";
 import { recordOf } from "../json.ts";
+import { quotedPath } from "../plain_text.ts";
 import type { Problem } from "../render/doctor_report.ts";
 import { type Findings, hookInUse, obstacleTo } from "../setup/find_hook.ts";
+import { ownFilesOf } from "../setup/skill.ts";
 import { problemFixedBy, problemInFile } from "./problems.ts";
 
-/** `fix` is the command that sets the agent up again. */
+interface Subject {
+  found: Findings;
+  /** The command that sets the agent up again. */
+  fix: { command: string; lead?: string };
+  env: Env;
+}
+
 export function fileProblems(
   agent: LoadedAgent,
-  { found, fix, env }: {
-    found: Findings;
-    fix: { command: string; lead?: string };
-    env: Env;
-  },
+  { found, fix, env }: Subject,
 ): Problem[] {
   const { hook, plugin, flaw } = found;
   if (flaw) {
@@ -30,6 +34,21 @@ export function fileProblems(
   }
   const fault = faultOf(agent, found);
   return fault ? [...problems, problemFixedBy(fault, fix)] : problems;
+}
+
+/** A file of ours that has no checksum still works, but gets no upgrade. */
+export function fileWarnings(
+  agent: LoadedAgent,
+  { found, fix, env }: Subject,
+): Problem[] {
+  if (!found.hook) return [];
+  const { lead = "To replace such a file, and keep a backup", command } = fix;
+  return ownFilesOf(agent, "unknown", env).map((path) =>
+    problemFixedBy(
+      `${quotedPath(path)} has no checksum, so setup does not update it`,
+      { lead, command: `${command} --force` },
+    )
+  );
 }
 
 /** A fault that a new run of `setup` corrects. */

@@ -4,11 +4,9 @@ import { UsageError } from "../errors.ts";
 import { powerShellString, shellWord } from "../plain_text.ts";
 import type { Invocation } from "./launcher.ts";
 
-/**
- * A line for `any_windows` suits both PowerShell and `cmd`. Only earlier
- * releases wrote a line for `cmd` alone.
- */
-export type Shell = "sh" | "powershell" | "any_windows" | "cmd";
+/** A line for `any_windows` suits both PowerShell and `cmd`. */
+export const SHELLS = ["sh", "powershell", "any_windows"] as const;
+export type Shell = typeof SHELLS[number];
 
 /**
  * PowerShell takes a quoted first word as a string, and `cmd` refuses the `&`
@@ -40,28 +38,33 @@ const PLAIN_WORD = /^[\w-]+$/;
 const QUOTERS: Record<Shell, (word: string) => string> = {
   sh: shellWord,
   powershell: (word) => PLAIN_WORD.test(word) ? word : powerShellString(word),
-  any_windows(word) {
-    // PowerShell passes a word on in quotes only if it has a space.
-    const [unsafe] = word.match(/["$`^\u201c-\u201e]|%(?=.*%)/) ??
-      (word.includes(" ") ? null : word.match(/[&|<>]/)) ?? [];
-    if (unsafe === undefined) return cmdWord(word);
-    throw new UsageError(
-      `The agent's shell cannot pass on the ${unsafe} in ${word}`,
-      "Choose a name or a path without it",
-    );
-  },
-  cmd: cmdWord,
+  any_windows: anyWindowsWord,
 };
 
-function cmdWord(word: string): string {
+function anyWindowsWord(word: string): string {
+  const unsafeInQuotes = word.match(/["$`^\u201c-\u201e]|%(?=.*%)/);
+  // PowerShell passes a word on in quotes only if it has a space.
+  const operator = word.includes(" ") ? null : word.match(/[&|<>]/);
+  const unsafe = unsafeInQuotes ?? operator;
+  if (unsafe) {
+    throw new UsageError(
+      `The agent's shell cannot pass on the ${unsafe[0]} in ${word}`,
+      "Choose a name or a path without it",
+    );
+  }
   return PLAIN_WORD.test(word) ? word : `"${word}"`;
 }
 
-/** The values of a flag among the arguments, in either of its two forms. */
-export function flagValues(args: string[], name: string): string[] {
+/** Each flag among the arguments, with its value if it has one. */
+export function flagsIn(args: string[]): { name: string; words: string[] }[] {
   return args.flatMap((arg, index) => {
-    if (arg.startsWith(`--${name}=`)) return arg.slice(name.length + 3);
-    return arg === `--${name}` ? args[index + 1] ?? [] : [];
+    if (!arg.startsWith("--")) return [];
+    const next = args[index + 1];
+    const hasValue = next !== undefined && !next.startsWith("--");
+    return {
+      name: arg.replace(/=.*/s, ""),
+      words: hasValue ? [arg, next] : [arg],
+    };
   });
 }
 
@@ -70,9 +73,4 @@ export function withoutFlags(args: string[], flags: string[]): string[] {
   return args.filter((arg, index) =>
     !flags.includes(arg) && !flags.includes(args[index - 1] ?? "")
   );
-}
-
-/** No release writes a key, so a command that has one is the user's. */
-export function hasKeyFlag({ args }: Invocation): boolean {
-  return flagValues(args, "api-key").length > 0;
 }

@@ -3,18 +3,17 @@ import type { Agent } from "../agents/agent.ts";
 import type { PlacedEntry, SettingsFormat } from "../agents/agent_setup.ts";
 import { UsageError } from "../errors.ts";
 import { listOf, recordOf } from "../json.ts";
-import { commandLine, hasKeyFlag, type Shell } from "./command_line.ts";
+import { commandLine, flagsIn, SHELLS } from "./command_line.ts";
 import { exitCodeFilter, STATUS_MESSAGE } from "./hook_settings.ts";
 import { hasComment, type JsonPath, valueAt } from "./json_text.ts";
-import { COMMAND_NAME } from "./launcher.ts";
 import { type FoundCommand, parseCommandLine } from "./parse_command_line.ts";
 import { parseSettings, type Settings } from "./settings_file.ts";
 
 /** An entry of an agent's settings that runs the hook. */
 export interface FoundEntry extends FoundCommand, Omit<PlacedEntry, "file"> {
   /**
-   * Whether all of it has a form that one of our releases wrote or printed. If
-   * not, the user has adapted it, and it is not ours to change.
+   * Whether all of it is as `setup` writes it. If not, the user has adapted it,
+   * and it is not ours to change.
    */
   isOwn: boolean;
 }
@@ -24,9 +23,6 @@ export interface EntryOptions {
   format: SettingsFormat;
   ownPath?: string;
 }
-
-const STATUS_MESSAGE_OF_0_3 = "Checking ZenMux quota, and waiting if it is low";
-const SHELLS: Shell[] = ["sh", "powershell", "any_windows", "cmd"];
 
 /** The entries, in the order in which they stand in the text. */
 export function findEntries(
@@ -71,17 +67,13 @@ function hasOwnFields(
   { type, command: _, timeout, ...rest }: Settings,
   format: SettingsFormat,
 ): boolean {
-  const known: Settings[] = [
-    { statusMessage: STATUS_MESSAGE },
-    { statusMessage: STATUS_MESSAGE_OF_0_3 },
-    format.windowsFields,
-    format.wakeFields,
-    ...format.otherOwnFields,
-  ];
+  const known: Settings = {
+    statusMessage: STATUS_MESSAGE,
+    ...format.windowsFields,
+    ...format.wakeFields,
+  };
   return type === "command" && typeof timeout === "number" &&
-    Object.entries(rest).every(([name, value]) =>
-      known.some((fields) => fields[name] === value)
-    );
+    Object.entries(rest).every(([name, value]) => known[name] === value);
 }
 
 /**
@@ -90,22 +82,18 @@ function hasOwnFields(
  * line the user's.
  */
 function isOwnLine(line: string, found: FoundCommand): boolean {
-  if (hasKeyFlag(found)) return false;
-  const isPlainName = found.command === COMMAND_NAME;
-  // The plugin hides the shell's errors.
-  const compared = isPlainName
-    ? line.replace(/^(\S+ hook) 2>\/dev\/null/, "$1")
-    : line;
+  // `setup` never writes a key.
+  if (flagsIn(found.args).some(({ name }) => name === "--api-key")) {
+    return false;
+  }
   return SHELLS.some((shell) => {
     const endings = [
       exitCodeFilter(shell, "prompt"),
       exitCodeFilter(shell, "refusal"),
     ];
-    // On Windows, release 0.3 printed the command with no ending.
-    if (isPlainName && shell === "sh") endings.push("");
     try {
       const start = commandLine(found, { word: "hook", shell });
-      return endings.some((ending) => compared === start + ending);
+      return endings.some((ending) => line === start + ending);
     } catch (error) {
       if (error instanceof UsageError) return false;
       throw error;

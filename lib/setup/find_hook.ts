@@ -1,4 +1,5 @@
 /** Finds our hook in an agent's files: in its settings, or in our plugin. */
+import type { Agent } from "../agents/agent.ts";
 import type {
   AgentFolder,
   Obstacle,
@@ -7,16 +8,11 @@ import type {
 } from "../agents/agent_setup.ts";
 import type { LoadedAgent } from "../agents/table.ts";
 import { type Env, statOf } from "../config/paths.ts";
-import { textOf } from "../json.ts";
 import { join } from "../path.ts";
-import {
-  type EntryOptions,
-  findEntries,
-  type FoundEntry,
-} from "./find_entries.ts";
-import { exitCodeFilter, mayWaitAt } from "./hook_settings.ts";
+import { findEntries, type FoundEntry } from "./find_entries.ts";
+import { mayWaitAt } from "./hook_settings.ts";
 import { COMMAND_NAME } from "./launcher.ts";
-import { invocationIn, isFromThisRelease, isOwnFile } from "./own_files.ts";
+import { invocationIn, isCurrentFile, ownershipOf } from "./own_files.ts";
 import type { FoundCommand } from "./parse_command_line.ts";
 import {
   parseSettings,
@@ -30,7 +26,7 @@ import {
 
 /** A command line that runs the hook. Several entries may share it. */
 export interface FoundInvocation extends FoundCommand {
-  /** Whether it is as a release wrote it. If not, the user has adapted it. */
+  /** Whether it is as we wrote it. If not, the user has adapted it. */
   isOwn: boolean;
   /** The agent's time limit for a pause, which may be `Infinity`. */
   pauseLimitMs: number;
@@ -84,7 +80,8 @@ export function findHook(
     found.namesCommand = text.includes(COMMAND_NAME);
     if (format.kind === "settings") {
       found.folder.settings = parseSettings(text);
-      found.hook = hookIn(text, { agent, format, file, ownPath });
+      const entries = findEntries(text, { agent, format, ownPath });
+      found.hook = hookOf(entries, { agent, format, file });
       found.plugin = findPlugin({ agent, format }, found.folder);
       requireLoadable(text, format);
       requireLists(found.folder.settings, Object.keys(agent.events));
@@ -131,22 +128,24 @@ function hookInOwnFile(
   text: string,
   { format, file }: { format: OwnFile; file: string },
 ): FoundHook {
-  const isOwn = isOwnFile(format, text);
+  const isOwn = ownershipOf(text) === "own";
   const facts = { isOwn, isWrapped: false, pauseLimitMs: Infinity };
   return {
     file,
     entries: [],
     invocations: [{ ...invocationIn(text), ...facts }],
-    isCurrent: !isOwn || isFromThisRelease(format, text),
+    isCurrent: !isOwn || isCurrentFile(format, text),
   };
 }
 
-function hookIn(
-  text: string,
-  options: EntryOptions & { file: string },
+function hookOf(
+  entries: FoundEntry[],
+  { agent, format, file }: {
+    agent: Agent;
+    format: SettingsFormat;
+    file: string;
+  },
 ): FoundHook | undefined {
-  const { agent, format, file } = options;
-  const entries = findEntries(text, options);
   if (entries.length === 0) return undefined;
   const hasAllEvents = Object.keys(agent.events).every((event) => {
     const all = entries.filter((entry) => entry.event === event);
@@ -156,11 +155,7 @@ function hookIn(
     agent.events[event] === "after_tools";
   function pauseLimitOf(entry: FoundEntry): number {
     const stage = agent.events[entry.event];
-    // Release 0.3 never waited at a prompt, so a short limit there is no fault.
-    const mayWait = hasAllEvents
-      ? stage && mayWaitAt(stage)
-      : isAfterTools(entry);
-    return mayWait ? timeLimitMs(entry, format) : Infinity;
+    return stage && mayWaitAt(stage) ? timeLimitMs(entry, format) : Infinity;
   }
 
   const invocations = new Map<string, FoundInvocation>();
@@ -176,18 +171,8 @@ function hookIn(
     file,
     entries,
     invocations: [...invocations.values()],
-    isCurrent: hasAllEvents && !entries.some(needsCmd),
+    isCurrent: hasAllEvents,
   };
-}
-
-/** Whether it is an earlier release's line, which PowerShell cannot run. */
-function needsCmd({ isOwn, fields }: FoundEntry): boolean {
-  // Our plugin has a second line, which only Windows uses.
-  const lines = Deno.build.os === "windows"
-    ? Object.values(fields)
-    : [fields.command];
-  const ending = exitCodeFilter("cmd", "prompt");
-  return isOwn && lines.some((line) => textOf(line).endsWith(ending));
 }
 
 function timeLimitMs({ fields }: FoundEntry, format: SettingsFormat): number {
@@ -208,6 +193,9 @@ function findPlugin(
   const found = places.find((place) => statOf(join(place, hooksFile)));
   if (!found) return { folder: first, removal };
   const file = join(found, hooksFile);
-  const hook = hookIn(readIfPossible(file), { agent, format, file });
+  // The plugin's lines have a form of their own, but no user has adapted them.
+  const entries = findEntries(readIfPossible(file), { agent, format })
+    .map((entry) => ({ ...entry, isOwn: true }));
+  const hook = hookOf(entries, { agent, format, file });
   return { folder: found, removal, hook };
 }

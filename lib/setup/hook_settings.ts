@@ -76,8 +76,8 @@ function entryOf(
 }
 
 /**
- * Exit code 2 blocks or wakes an agent, and a shell or an old release can fail
- * with it. So no code of the hook reaches the agent, except the one for a wake.
+ * Exit code 2 blocks or wakes an agent, and a shell can fail with it too. So no
+ * exit code reaches the agent, except the one for a wake.
  */
 export function exitCodeFilter(shell: Shell, stage: Stage): string {
   const mayWake = stage === "refusal";
@@ -92,8 +92,6 @@ export function exitCodeFilter(shell: Shell, stage: Stage): string {
       // The two shells share no operator. But only the code 2 blocks an agent,
       // and neither the hook nor a missing command gives that.
       return "";
-    case "cmd":
-      return " || exit /b 0";
   }
 }
 

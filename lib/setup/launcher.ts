@@ -1,6 +1,7 @@
 /** How an agent can start this command, whatever its PATH is. */
 import { absolutePath, type Env, statOf } from "../config/paths.ts";
 import { dirname, join } from "../path.ts";
+import { commandToPaste } from "../plain_text.ts";
 import type { Context } from "../runtime/context.ts";
 import { ownShim, pathFolders } from "../runtime/installation.ts";
 
@@ -33,6 +34,16 @@ export function findLauncher({ env, binaryPath }: Context): Launcher | null {
   if (/^PATH=/m.test(shim.text)) return { command: path };
   const deno = findOnPath("deno", env) ?? Deno.execPath();
   return { command: path, denoFolder: dirname(deno) };
+}
+
+/** Our `setup` with these arguments, by its path if the PATH lacks it. */
+export function setupToPaste(
+  args: string[],
+  { ownPath, env }: { ownPath?: string; env: Env },
+): string {
+  const isOnPath = findOnPath(COMMAND_NAME, env) === ownPath;
+  const program = isOnPath || !ownPath ? COMMAND_NAME : ownPath;
+  return commandToPaste([program, "setup", ...args]);
 }
 
 export function findOnPath(name: string, env: Env): string | undefined {

@@ -1,17 +1,17 @@
 /** Our files for the agents and the skill, and how to recognise them. */
 import type { OwnFile } from "../agents/agent_setup.ts";
 import { recordOf } from "../json.ts";
-import { hasKeyFlag } from "./command_line.ts";
 import { COMMAND_NAME, type Invocation } from "./launcher.ts";
 import shipped from "./shipped_files.json" with { type: "json" };
 
 const SETUP_LINE = /^(const SETUP\b[^=]*= )(.*);$/m;
-/** The value in that line, in a file that was copied by hand. */
-const PLAIN_SETUP = `{ command: "${COMMAND_NAME}", args: [] }`;
+/** A comment in JavaScript or in Markdown. */
+const CHECKSUM_LINE = /^(?:\/\/|<!--) zenmux-usage checksum: (\w+)(?: -->)?$/m;
 
-export const SKILL_TEXT: string = shipped.skill;
-/** The fingerprints of the skill in releases 0.2 to 0.5. */
-const EARLIER_SKILLS = ["bcf1078d", "3522cdc6", "ff862453", "fd4316e2"];
+export const SKILL_TEXT: string =
+  `${shipped.skill}\n<!-- zenmux-usage checksum: ${
+    checksumOf(shipped.skill)
+  } -->\n`;
 
 function shippedText({ source }: OwnFile): string {
   const text = recordOf(shipped.integrations)[source];
@@ -19,15 +19,14 @@ function shippedText({ source }: OwnFile): string {
   throw new Error(`${source} is not built in. Run ./dev generate`);
 }
 
-export function ownFileText(file: OwnFile, invocation: Invocation): string {
-  return shippedText(file).replace(
-    SETUP_LINE,
-    (_, start) => `${start}${setupText(invocation)};`,
-  );
-}
-
-function setupText({ command, args, denoFolder }: Invocation): string {
-  return JSON.stringify({ command, args, denoFolder });
+export function ownFileText(
+  file: OwnFile,
+  { command, args, denoFolder }: Invocation,
+): string {
+  const setup = JSON.stringify({ command, args, denoFolder });
+  const code = shippedText(file)
+    .replace(SETUP_LINE, (_, start) => `${start}${setup};`);
+  return `${code}\n// zenmux-usage checksum: ${checksumOf(code)}\n`;
 }
 
 /** What a file starts. One that was copied by hand uses the command's name. */
@@ -50,33 +49,31 @@ export function invocationIn(text: string): Invocation {
   return { command: COMMAND_NAME, args: [] };
 }
 
-export function isFromThisRelease(file: OwnFile, text: string): boolean {
-  return fingerprintOf(text) === fingerprintOf(shippedText(file));
-}
-
-/** Whether all of the file is as one of our releases wrote it. */
-export function isOwnFile(file: OwnFile, text: string): boolean {
-  const value = text.match(SETUP_LINE)?.[2] ?? PLAIN_SETUP;
-  const invocation = invocationIn(text);
-  const hasOwnForm = [PLAIN_SETUP, setupText(invocation)].includes(value);
-  if (!hasOwnForm || hasKeyFlag(invocation)) return false;
-  return isFromThisRelease(file, text) ||
-    file.earlierFingerprints.includes(fingerprintOf(text));
-}
-
-export function isOwnSkill(text: string): boolean {
-  return [fingerprintOf(SKILL_TEXT), ...EARLIER_SKILLS]
-    .includes(fingerprintOf(text));
+/** Whether `setup` would write the same file for the same command. */
+export function isCurrentFile(file: OwnFile, text: string): boolean {
+  return checksumOf(text) === checksumOf(ownFileText(file, invocationIn(text)));
 }
 
 /**
- * A checksum (FNV-1a) by which a later release knows a file of ours. It leaves
- * out the line that `setup` fills in, and the kind of line end.
+ * A file is our `own` if it matches the checksum in it, whichever release wrote
+ * it. Without a checksum, it is `unknown` whether the user has edited it.
  */
-export function fingerprintOf(text: string): string {
-  const code = text.replaceAll("\r\n", "\n").replace(SETUP_LINE, "");
+export type Ownership = "own" | "edited" | "unknown";
+
+export function ownershipOf(text: string): Ownership {
+  const written = text.match(CHECKSUM_LINE)?.[1];
+  if (written === undefined) return "unknown";
+  return written === checksumOf(text) ? "own" : "edited";
+}
+
+/**
+ * FNV-1a of the text without its checksum line. It ignores the line ends and
+ * the white space at the end, because git and editors change those.
+ */
+function checksumOf(text: string): string {
+  const content = text.replace(CHECKSUM_LINE, "").replaceAll("\r\n", "\n");
   let hash = 0x811c9dc5;
-  for (const byte of new TextEncoder().encode(code)) {
+  for (const byte of new TextEncoder().encode(content.trimEnd())) {
     hash = Math.imul(hash ^ byte, 0x01000193);
   }
   return (hash >>> 0).toString(16);

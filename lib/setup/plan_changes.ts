@@ -6,7 +6,7 @@ import { withOurEntries } from "./add_entries.ts";
 import { backupsOf } from "./backups.ts";
 import { type EntryOptions, findEntries } from "./find_entries.ts";
 import { type HookCommand, hookSettings } from "./hook_settings.ts";
-import { isOwnFile, isOwnSkill, ownFileText, SKILL_TEXT } from "./own_files.ts";
+import { ownershipOf, ownFileText, SKILL_TEXT } from "./own_files.ts";
 import { withoutOurEntries } from "./remove_entries.ts";
 import {
   parseSettings,
@@ -21,9 +21,15 @@ export interface Change {
   path: string;
   /** What of ours it holds. */
   subject: string;
-  isSkill?: boolean;
+  /** Whether the old text is saved, if there is one. */
+  keepsBackup: boolean;
   before: string | null;
   after: string | null;
+}
+
+interface Options {
+  /** Whether a file of ours that has no checksum is changed too. */
+  force?: boolean;
 }
 
 /** What the hook's file gets, for a user who has to add it by hand. */
@@ -39,15 +45,15 @@ export function textToAdd(
 
 export function planSetup(
   agent: LoadedAgent,
-  hook: HookCommand,
+  { force, ...hook }: HookCommand & Options,
   env: Env,
 ): Change[] {
   const { format } = agent;
   const { hookFile } = agent.filesOf(env);
-  const skill = skillChange(skillFileOf(agent, env), SKILL_TEXT);
+  const skill = skillChange(skillFileOf(agent, env), SKILL_TEXT, { force });
   if (format.kind === "own_file") {
     const text = ownFileText(format, hook);
-    const change = replacement(hookFile, text, (old) => isOwnFile(format, old));
+    const change = replacement(hookFile, text, { force });
     return realChanges(change, skill);
   }
   const ours = {
@@ -61,13 +67,16 @@ export function planSetup(
 
 export function planRemoval(
   agent: LoadedAgent,
-  { ownPath, agents }: { ownPath?: string; agents: LoadedAgent[] },
+  { ownPath, agents, force }: Options & {
+    ownPath?: string;
+    agents: LoadedAgent[];
+  },
   env: Env,
 ): Change[] {
   const { format } = agent;
   const { hookFile } = agent.filesOf(env);
   const change = format.kind === "own_file"
-    ? replacement(hookFile, null, (old) => isOwnFile(format, old))
+    ? replacement(hookFile, null, { force })
     : edit(hookFile, (old) => {
       const options = { agent, format, ownPath };
       const original = textBeforeSetup(hookFile, options);
@@ -76,7 +85,8 @@ export function planRemoval(
   if (isSkillShared(agent, { agents, ownPath, env })) {
     return realChanges(change);
   }
-  return realChanges(change, skillChange(skillFileOf(agent, env), null));
+  const skill = skillChange(skillFileOf(agent, env), null, { force });
+  return realChanges(change, skill);
 }
 
 /** The text of the newest backup that has no entry of ours. */
@@ -98,20 +108,29 @@ function realChanges(...changes: Change[]): Change[] {
   return changes.filter(({ before, after }) => before !== after);
 }
 
-/** A file that is not as we wrote it stays as it is. */
+/** A file that the user may have edited stays as it is. */
 function replacement(
   path: string,
   wanted: string | null,
-  isOwn: (text: string) => boolean,
+  { force }: Options,
 ): Change {
   const before = naming(path, () => readAgentFile(path));
-  const after = !before || isOwn(before) ? wanted : before;
-  return { path, subject: "the hook", before, after };
+  const ownership = before ? ownershipOf(before) : "own";
+  const mayChange = ownership === "own" || (ownership === "unknown" && force);
+  const after = mayChange ? wanted : before;
+  return { path, subject: "the hook", keepsBackup: true, before, after };
 }
 
-function skillChange(path: string, wanted: string | null): Change {
-  const change = replacement(path, wanted, isOwnSkill);
-  return { ...change, subject: "the skill", isSkill: true };
+/** Our own skill needs no backup, because it holds nothing of the user's. */
+function skillChange(
+  path: string,
+  wanted: string | null,
+  options: Options,
+): Change {
+  const change = replacement(path, wanted, options);
+  const keepsBackup = change.before !== null &&
+    ownershipOf(change.before) !== "own";
+  return { ...change, subject: "the skill", keepsBackup };
 }
 
 function edit(path: string, change: (old: string) => string): Change {
@@ -124,7 +143,8 @@ function edit(path: string, change: (old: string) => string): Change {
     const subject = statusLineIn(old) === statusLineIn(changed)
       ? "the hook"
       : "the hook and the status line";
-    return { path, subject, before, after: changed === old ? before : changed };
+    const after = changed === old ? before : changed;
+    return { path, subject, keepsBackup: true, before, after };
   });
 }
 

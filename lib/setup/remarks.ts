@@ -5,13 +5,15 @@ import type { Env } from "../config/paths.ts";
 import { safeMessage } from "../keys/redact.ts";
 import { quotedPath, wordToPaste } from "../plain_text.ts";
 import type { Text } from "../render/text/words.ts";
-import { withoutFlags } from "./command_line.ts";
-import { type Findings, obstacleTo } from "./find_hook.ts";
-import type { Invocation } from "./launcher.ts";
-import { isOwnSkill } from "./own_files.ts";
-import { readIfPossible } from "./settings_file.ts";
-import { skillFileOf } from "./skill.ts";
+import { flagsIn, withoutFlags } from "./command_line.ts";
+import { type Findings, type FoundHook, obstacleTo } from "./find_hook.ts";
+import { type Invocation, setupToPaste } from "./launcher.ts";
+import type { Change } from "./plan_changes.ts";
+import { ownFilesOf } from "./skill.ts";
 import { statusLineKind, statusLineOf } from "./status_line.ts";
+
+/** The user does not type these flags, because `setup` adds them by itself. */
+const ADDED_BY_SETUP = ["--agent", "--default-pause-at"];
 
 interface Subject {
   agent: LoadedAgent;
@@ -25,34 +27,44 @@ interface Subject {
 export function remarksOnAdapted(
   { agent, found: { hook, folder }, ownPath, env }: Subject,
 ): string[] {
-  const remarks: string[] = [];
-  if (hook?.invocations.some(({ isOwn }) => !isOwn)) {
-    const events = hook.entries.filter(({ isOwn }) => !isOwn)
-      .map(({ event }) => event);
-    const where = events.length > 0
-      ? `The hook for ${[...new Set(events)].join(", ")} in `
-      : "";
-    remarks.push(
-      `${where}${
-        quotedPath(hook.file)
-      } is not as setup writes it, so it was left alone. It keeps its own command and flags.`,
-    );
-  }
+  const parts = ownFilesOf(agent, "edited", env).map(quotedPath);
   if (statusLineKind(folder.settings, ownPath) === "adapted") {
-    remarks.push(
-      "The status line is not as setup writes it, so it was left alone.",
-    );
+    parts.unshift("The status line");
   }
-  const skillFile = skillFileOf(agent, env);
-  const skill = readIfPossible(skillFile);
-  if (skill && !isOwnSkill(skill)) {
-    remarks.push(
-      `${
-        quotedPath(skillFile)
-      } is not as setup writes it, so it was left alone.`,
-    );
+  const adapted = hook?.entries.filter(({ isOwn }) => !isOwn) ?? [];
+  if (hook && adapted.length > 0) {
+    const events = [...new Set(adapted.map(({ event }) => event))].join(", ");
+    parts.unshift(`The hook for ${events} in ${quotedPath(hook.file)}`);
   }
-  return remarks.map(safeMessage);
+  const remarks = parts.map((part) =>
+    safeMessage(`${part} is not as setup writes it, so it was left alone.`)
+  );
+  if (hook?.invocations.some(({ isOwn }) => !isOwn)) {
+    remarks.push("A hook that is left alone keeps its own command and flags.");
+  }
+  return remarks;
+}
+
+/**
+ * Gives the command for the files that have no checksum. `forced` is what
+ * `setup` would still change with `--force` and these `args`.
+ */
+export function remarksOnUnknownFiles(
+  subject: Subject,
+  { forced, args }: { forced: Change[]; args: string[] },
+): Text[] {
+  if (forced.length === 0) return [];
+  const typed = withoutFlags(args, ADDED_BY_SETUP);
+  const command = setupToPaste(
+    [subject.agent.name, ...typed, "--force"],
+    subject,
+  );
+  return [
+    ...forced.map(({ path }) =>
+      safeMessage(`${quotedPath(path)} has no checksum, so it was left alone.`)
+    ),
+    adviceToRun("To change such a file too, and keep a backup", command),
+  ];
 }
 
 export function remarksOnObstacle({ agent, found }: Subject): string[] {
@@ -80,20 +92,14 @@ export function remarksOnStatusLine(
 /** What the user must still know or do, given what was there before. */
 export function remarksOnEarlierHook(
   { hook, plugin }: Findings,
-  { agent, args }: { agent: LoadedAgent; args: string[] },
+  { agent, found }: { agent: LoadedAgent; found?: Findings; args?: string[] },
 ): Text[] {
-  const own = hook?.invocations.find(({ isOwn }) => isOwn);
-  // The user did not type the flags that `setup` adds by itself.
-  const flagsText = (words: string[]) =>
-    withoutFlags(words, ["--agent", "--default-pause-at"])
-      .filter((word) => word !== "--tool-batches").map((word) =>
-        wordToPaste(word)
-      ).join(" ");
-  const earlier = flagsText(own?.args ?? []);
-  const hasNewFlags = earlier && earlier !== flagsText(args);
+  const kept = flagsOf(found ? found.hook : hook);
+  const replaced = flagsOf(hook).filter((flag) => !kept.includes(flag));
   const remarks: Text[] = [];
-  if (hasNewFlags) {
-    remarks.push(safeMessage(`These earlier flags were replaced: ${earlier}`));
+  if (replaced.length > 0) {
+    const flags = [...new Set(replaced)].join(" ");
+    remarks.push(safeMessage(`These earlier flags were replaced: ${flags}`));
   }
   if (agent.caveat) remarks.push(agent.caveat);
   if (plugin) {
@@ -103,4 +109,12 @@ export function remarksOnEarlierHook(
     ));
   }
   return remarks;
+}
+
+/** Each flag that the user has given the hook, but never a key. */
+function flagsOf(hook?: FoundHook): string[] {
+  const args = hook?.invocations.flatMap(({ args }) => args) ?? [];
+  return flagsIn(withoutFlags(args, ADDED_BY_SETUP))
+    .filter(({ name }) => name !== "--api-key")
+    .map(({ words }) => words.map((word) => wordToPaste(word)).join(" "));
 }

@@ -1,6 +1,6 @@
 /** The status line that `setup` adds, and whose status line an agent has. */
 import { recordOf } from "../json.ts";
-import { commandLine, flagValues } from "./command_line.ts";
+import { commandLine, flagsIn } from "./command_line.ts";
 import { COMMAND_NAME, type Invocation } from "./launcher.ts";
 import { parseCommandLine } from "./parse_command_line.ts";
 import { isSame, type Settings } from "./settings_file.ts";
@@ -14,11 +14,15 @@ interface StatusLine {
   refreshInterval: number;
 }
 
-/** A status line that shows the accounts that the hook was given. */
+/** The flags that choose an account. `line` gets no other flag of the hook. */
+const SHARED_FLAGS = ["--account", "--config", "--base-url"];
+
+/** A status line that shows the account that the hook was given. */
 export function statusLineOf(hook: Invocation): StatusLine {
-  const shared = ["account", "config", "base-url"].flatMap((name) =>
-    flagValues(hook.args, name).flatMap((value) => [`--${name}`, value])
-  );
+  const flags = flagsIn(hook.args);
+  const shared = SHARED_FLAGS
+    .flatMap((wanted) => flags.filter(({ name }) => name === wanted))
+    .flatMap(({ words }) => words);
   // A path with forward slashes works in Git Bash and in PowerShell.
   const path = Deno.build.os === "windows"
     ? hook.command.replaceAll("\\", "/")

@@ -21,21 +21,23 @@ interface Places {
 
 interface Step extends Change, Places {
   draft: string;
-  /** The skill needs none, because only our own text is ever replaced there. */
   backup: string | null;
 }
 
-function placesOf({ path, isSkill, after }: Change): Places {
+function placesOf({ path, keepsBackup, after }: Change): Places {
   // To remove a file that is a link, the link is removed.
   const target = after === null ? path : realPath(path) ?? path;
-  return { target, work: isSkill ? dirname(target) : backupFolderOf(target) };
+  return {
+    target,
+    work: keepsBackup ? backupFolderOf(target) : dirname(target),
+  };
 }
 
 /** The places that Deno must let us write to, and no others. */
 export function permissionsFor(changes: Change[]): Permission[] {
   return changes.flatMap((change) => {
     const { target, work } = placesOf(change);
-    return change.isSkill ? [work] : [target, work];
+    return change.keepsBackup ? [target, work] : [work];
   }).map((target) => ({ name: "write", target }));
 }
 
@@ -63,10 +65,10 @@ export function writeChanges(
   } catch (error) {
     throw new Error(`Cannot write the agent's files: ${systemReason(error)}`);
   } finally {
-    for (const { draft, backup, work, isSkill } of steps) {
+    for (const { draft, backup, work, keepsBackup } of steps) {
       removeIfPossible(draft);
       if (backup && !hasBegun) removeIfPossible(backup);
-      if (!isSkill) removeUnusedIgnoreFile(work);
+      if (keepsBackup) removeUnusedIgnoreFile(work);
       if (statOf(work)?.isDirectory && !isLink(work)) removeIfPossible(work);
     }
   }
@@ -75,7 +77,7 @@ export function writeChanges(
 function stepOf(change: Change, now: number): Step {
   const { target, work } = placesOf(change);
   const draft = join(work, `${basename(target)}.${crypto.randomUUID()}.new`);
-  const needsBackup = change.before !== null && !change.isSkill;
+  const needsBackup = change.keepsBackup && change.before !== null;
   const backup = needsBackup ? newBackupPath(target, now) : null;
   return { ...change, target, work, draft, backup };
 }
@@ -85,11 +87,11 @@ function isOutdated({ path, before }: Change): boolean {
 }
 
 function prepare(
-  { target, work, draft, backup, before, after, isSkill }: Step,
+  { target, work, draft, backup, before, after, keepsBackup }: Step,
   mayWrite: (path: string) => boolean,
 ): void {
   makeFolder(work, mayWrite);
-  if (!isSkill) hideFromGit(work);
+  if (keepsBackup) hideFromGit(work);
   if (after !== null) makeFile(draft, after, target);
   if (backup && before !== null) makeFile(backup, before, target);
 }

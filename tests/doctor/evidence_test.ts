@@ -6,7 +6,6 @@ import {
   doctor,
   editJson,
   HOOK_FILES,
-  released,
   withCommand,
 } from "../support/agent_files.ts";
 import { failure } from "../support/fake_zenmux.ts";
@@ -144,13 +143,6 @@ Deno.test("a key in a variable is a warning, and an organisation's is not told t
   assertMatch(problems[0].cause, /Use a personal key, or remove the budget/);
 });
 
-Deno.test("the upgrade from release 0.4 does not make its default the user's choice", async () => {
-  await using box = withCommand();
-  const old = released("0.4", "claude.json");
-  box.write(CLAUDE, old.replaceAll(" hook", " hook --pause-at 5h=95"));
-  assertEquals(await assertFixed(box, /not those of this release/), "claude");
-});
-
 Deno.test("a call that watched no account is no evidence", async () => {
   await using box = withCommand();
   await box.run("setup pi");
@@ -231,8 +223,8 @@ Deno.test("a flag that hides the config is a problem, and the fix ends that", as
       { a: {}, b: {} },
       `hook: {${account}${field}}`,
     );
-    const old = released("0.4", "gemini.json");
-    box.write(GEMINI, old.replaceAll(" hook ", ` hook ${flag} `));
+    await box.run("setup gemini");
+    replaceIn(box, GEMINI, " hook ", ` hook ${flag} `);
     const fix = await assertFixed(box, new RegExp(`${flag} hides .*${name}`));
     const { settings } = (await doctor(box)).agents[2];
     assertEquals([fix, settings[name]], ["gemini", { value, from: "config" }]);

@@ -2,7 +2,7 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { ROOT } from "../../tools/deno.ts";
 import { after, eventOf, hook, PROMPT } from "../support/agent.ts";
-import { doctor, released } from "../support/agent_files.ts";
+import { doctor, editJson } from "../support/agent_files.ts";
 import { assertFits, assertOutput, isInstalled } from "../support/checks.ts";
 import { failure, success } from "../support/fake_zenmux.ts";
 import { HOUR, MINUTE, subscription } from "../support/samples.ts";
@@ -67,21 +67,13 @@ Deno.test("it finds each silent fault, and its command fixes those that setup ca
       await setUp(box);
       editSettings(box, /bin(?=[/\\]+zenmux-usage)/g, "moved");
     }, true],
-    ...["0.3", "0.4"].map((version) => [
-      /not those of this release/,
-      (box) => box.write(SETTINGS, released(version, "claude.json")),
-      true,
-    ]),
+    [/not those of this release/, async (box) => {
+      await setUp(box);
+      editJson(box, SETTINGS, ({ hooks }) => delete hooks.StopFailure);
+    }, true],
     [/^The agent's time limit ends each pause after 10m/, async (box) => {
       await setUp(box);
       editSettings(box, "604800", "600");
-    }, true],
-    [/not those of this release/, async (box) => {
-      box.write(
-        ".pi/agent/extensions/zenmux-usage.ts",
-        released("0.3", "pi.ts"),
-      );
-      await hook(box, "", { hook_event_name: "turn_end" });
     }, true],
     [/hook.account: Unknown account "b". Use one of: a/, async (box) => {
       await setUp(box);
@@ -142,11 +134,9 @@ Deno.test("it finds each silent fault, and its command fixes those that setup ca
 Deno.test("a key among the hook's flags is not printed in a fix", async () => {
   await using box = new Sandbox({ a: {} }, PAUSE);
   box.putOnPath();
-  const flags = ` hook --api-key ${keyOf("a")} `;
-  box.write(
-    SETTINGS,
-    released("0.3", "claude.json").replaceAll(" hook ", flags),
-  );
+  await box.run("setup claude");
+  editSettings(box, " hook ", ` hook --api-key ${keyOf("a")} `);
+  editJson(box, SETTINGS, ({ hooks }) => delete hooks.StopFailure);
   const { problems } = await doctor(box);
   assert(problems.some(({ fix }) => fix.includes("setup claude")));
   const { stdout } = await box.run("doctor");

@@ -5,8 +5,8 @@ import { usualFlags } from "../../lib/runtime/installation.ts";
 import { shellOf } from "../../lib/setup/command_line.ts";
 import { hookSettings } from "../../lib/setup/hook_settings.ts";
 import { parseCommandLine } from "../../lib/setup/parse_command_line.ts";
-import { ROOT } from "../../tools/deno.ts";
 import { eventOf } from "../support/agent.ts";
+import { released } from "../support/agent_files.ts";
 import {
   assertFits,
   assertRefused,
@@ -168,10 +168,9 @@ Deno.test("--remove keeps a wait ceiling that the user chose", async () => {
   assertEquals(settingsOf(box), own);
 });
 
-Deno.test("it replaces the entries of earlier releases, and notices the plugin", async () => {
+Deno.test("it replaces its earlier entries, and notices the plugin", async () => {
   await using box = installed();
-  const old = Deno.readTextFileSync(`${ROOT}/testdata/agents_0.3/claude.json`)
-    .replaceAll(" hook ", " hook --stop-at 99 ");
+  const old = released("claude.json");
   const enabledPlugins = { "zenmux-quota@zenmux-usage": true };
   box.write(SETTINGS, JSON.stringify({ ...JSON.parse(old), enabledPlugins }));
   const { stdout } = await box.run("setup claude");
@@ -363,21 +362,6 @@ Deno.test("on Windows, each agent's command is quoted for its own shell", async 
       .catch(String);
     assertMatch(refusal, /shell cannot pass on/);
   }
-});
-
-Deno.test("Codex's earlier line for cmd alone is found, and is replaced", async () => {
-  await using box = installed();
-  await box.run("setup codex");
-  const path = ".codex/hooks.json";
-  const current = box.read(path);
-  const { hooks } = JSON.parse(current);
-  for (const [{ hooks: [entry] }] of Object.values(hooks)) {
-    entry.command = `"${box.path(COMMAND_FILE)}" hook || exit /b 0`;
-  }
-  box.write(path, `${JSON.stringify({ hooks }, null, 2)}\n`);
-  assertMatch((await box.run("doctor")).stdout, /not those of this release/);
-  await box.run("setup codex");
-  assertEquals(box.read(path), current);
 });
 
 Deno.test(

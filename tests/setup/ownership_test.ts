@@ -1,14 +1,6 @@
-/** `setup` changes only what one of our releases wrote. */
+/** `setup` changes only what it has written. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { join } from "@std/path";
-import { agentNamed } from "../../lib/agents/table.ts";
-import { ROOT } from "../../tools/deno.ts";
-import {
-  editJson,
-  HOOK_FILES,
-  released,
-  withCommand,
-} from "../support/agent_files.ts";
+import { editJson, HOOK_FILES, withCommand } from "../support/agent_files.ts";
 
 const { claude: CLAUDE, codex: CODEX } = HOOK_FILES;
 const SKILL = ".agents/skills/zenmux-quota/SKILL.md";
@@ -79,18 +71,14 @@ Deno.test("a command that only resembles ours stays, and ours is added", async (
   }
 });
 
-Deno.test("each command that a release wrote, for each shell, is ours", async () => {
+Deno.test("each command that setup writes, for each shell, is ours", async () => {
   for (
     const command of [
       "zenmux-usage hook --stop-at 95 || true",
-      "zenmux-usage hook --pause-at 95",
-      "zenmux-usage hook 2>/dev/null || true",
       `PATH='/my deno':"$PATH" '/a b/zenmux-usage' hook --account 'it'"'"'s' || true`,
       "/opt/zenmux-usage-aarch64-apple-darwin hook || true",
       String
         .raw`& 'C:\O''Neil\zenmux-usage.cmd' hook --pause-at '5h=95'; exit 0`,
-      String
-        .raw`"C:\a (b)\zenmux-usage.cmd" hook --pause-at "5h=95" || exit /b 0`,
       String.raw`cmd /d /c call "C:\a (b)\zenmux-usage.cmd" hook --agent codex`,
     ]
   ) {
@@ -101,40 +89,18 @@ Deno.test("each command that a release wrote, for each shell, is ours", async ()
   }
 });
 
-Deno.test("the files of each release are replaced, and can be removed", async () => {
-  const names = {
-    claude: "claude.json",
-    codex: "codex.json",
-    gemini: "gemini.json",
-    pi: "pi.ts",
-    opencode: "opencode.js",
-  };
-  for (const [agent, name] of Object.entries(names)) {
-    for (const version of ["0.3", "0.4"]) {
-      await using box = withCommand();
-      const path = HOOK_FILES[agent];
-      box.write(path, released(version, name));
-      await box.run(`setup ${agent} --remove`);
-      assertEquals(box.read(path) ?? "{}\n", "{}\n");
-
-      box.write(path, released(version, name));
-      const { stdout } = await box.run(`setup ${agent}`);
-      assert(!stdout.includes("left alone"), stdout);
-      const { events, hasCommandHooks } = agentNamed(agent);
-      assertEquals(
-        box.read(path).match(/--default-pause-at/g).length,
-        hasCommandHooks ? Object.keys(events).length : 1,
-      );
-    }
-  }
-});
-
-Deno.test("a copy of the plugin's hooks is ours", async () => {
+Deno.test("a file that matches its checksum is ours, whichever release wrote it", async () => {
   await using box = withCommand();
-  const plugin = join(ROOT, "plugin", ".codex-plugin", "hooks.json");
-  box.write(CODEX, Deno.readTextFileSync(plugin));
-  await box.run("setup codex --remove");
-  assertEquals(JSON.parse(box.read(CODEX)), {});
+  await box.run("setup pi");
+  const files = () => [HOOK_FILES.pi, SKILL].map((path) => box.read(path));
+  const current = files();
+  // This is the FNV-1a of "a". Git may have changed the line ends.
+  const checksum = "zenmux-usage checksum: e40c292c";
+  box.write(HOOK_FILES.pi, `a\r\n\r\n// ${checksum}\r\n`);
+  box.write(SKILL, `a\n\n<!-- ${checksum} -->`);
+  assertMatch((await box.run("doctor")).stdout, /not those of this release/);
+  await box.run("setup pi");
+  assertEquals(files(), current);
 });
 
 Deno.test("a file of ours that the user has edited stays", async () => {
@@ -185,6 +151,21 @@ Deno.test("it says how to show a pause in the user's own status line", async () 
     (await box.run("setup claude --account a")).stdout,
     /a pause will not be shown there.*: .*zenmux-usage\S* line --format ansi --account a\n/,
   );
+});
+
+Deno.test("the status line gets only the flags that choose an account", async () => {
+  await using box = withCommand({ "-work": {}, other: {} });
+  await box.run("setup claude --stop-at 99 --pay-as-you-go --account=-work");
+  const { command } = JSON.parse(box.read(CLAUDE)).statusLine;
+  const args = command.replace(/.* line /, "");
+  assertEquals(args, "--format ansi --account=-work");
+  assertMatch((await box.run(`line ${args}`)).stdout, /5h/);
+
+  // Release 0.6 wrote the name as a word of its own.
+  const settings = box.read(CLAUDE);
+  box.write(CLAUDE, settings.replace("ansi --account=", "ansi --account "));
+  await box.run("setup claude --stop-at 99 --pay-as-you-go --account=-work");
+  assertEquals(box.read(CLAUDE), settings);
 });
 
 Deno.test("no hook of the user's moves in Codex, which trusts it by its position", async () => {

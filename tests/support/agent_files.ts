@@ -27,10 +27,9 @@ export function withCommand(
   return box;
 }
 
-/** A file as an earlier release wrote or printed it. */
-export function released(version: string, name: string): string {
-  const folder = join(ROOT, "testdata", `agents_${version}`);
-  return Deno.readTextFileSync(join(folder, name));
+/** A file as `setup AGENT --stop-at 99` of release 0.6 wrote it. */
+export function released(name: string): string {
+  return Deno.readTextFileSync(join(ROOT, "testdata", "agents_0.6", name));
 }
 
 /** Changes the parsed JSON of a file, as another program would. */

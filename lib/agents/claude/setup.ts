@@ -30,10 +30,6 @@ export const setup: AgentSetup = {
       rewakeMessage:
         "The LLM quota was spent, and has now reset. If this conversation has unfinished work, go on with it. Otherwise do nothing.",
     },
-    otherOwnFields: [{
-      rewakeMessage:
-        "The LLM quota was spent, and has now reset. Go on with the job.",
-    }],
     showsStatusMessage: true,
     hasStatusLine: true,
     // Without it, `claude -p` gives up on a paused sub-task after 10 minutes.
@@ -68,6 +64,5 @@ function pluginFolders({ path, settings, readJson }: AgentFolder): string[] {
   if (typeof source.path !== "string" || source.source !== "directory") {
     return cachedPluginFolders(path);
   }
-  // Until release 0.4, the plugin was the whole repository.
-  return [source.path, join(source.path, "plugin")];
+  return [join(source.path, "plugin")];
 }

@@ -21,7 +21,6 @@ export const setup: AgentSetup = {
     windowsShell: "powershell",
     windowsFields: {},
     wakeFields: {},
-    otherOwnFields: [],
     showsStatusMessage: false,
     hasStatusLine: false,
     variable: null,

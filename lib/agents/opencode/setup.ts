@@ -8,11 +8,7 @@ export const setup: AgentSetup = {
     skillsFolder: sharedSkillsFolder(requireHome(env)),
   }),
   serverFiles: ["opencode.json", "opencode.jsonc"],
-  format: {
-    kind: "own_file",
-    source: "opencode.js",
-    earlierFingerprints: ["e64f1c5b", "d871f166"],
-  },
+  format: { kind: "own_file", source: "opencode.js" },
   plugin: null,
   caveat: null,
   trust: null,

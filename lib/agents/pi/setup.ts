@@ -8,11 +8,7 @@ export const setup: AgentSetup = {
     skillsFolder: sharedSkillsFolder(requireHome(env)),
   }),
   serverFiles: ["settings.json", "models.json"],
-  format: {
-    kind: "own_file",
-    source: "pi.ts",
-    earlierFingerprints: ["8c5e46b6", "396bebb7"],
-  },
+  format: { kind: "own_file", source: "pi.ts" },
   plugin: null,
   caveat: null,
   trust: null,

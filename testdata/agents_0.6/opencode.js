@@ -10,7 +10,7 @@ import { delimiter } from "node:path";
 import process from "node:process";
 
 /** `setup` writes the command's full path and the hook's flags in here. */
-const SETUP = { command: "zenmux-usage", args: [] };
+const SETUP = {"command":"/home/me/.deno/bin/zenmux-usage","args":["--stop-at","99","--agent","opencode","--default-pause-at","5h=95"]};
 
 /** The time limit of a call that never pauses. */
 const TIMEOUT_MS = 5000;
@@ -64,13 +64,33 @@ function serverOf(provider, model) {
   return { provider_id: provider.id, base_url: url };
 }
 
+/** Whether opencode was started with one of these commands, after any flags. */
+function isStartedWith(...commands) {
+  return process.argv.slice(2).some((word) => commands.includes(word));
+}
+
+/**
+ * Under `opencode run --attach`, this file runs in the server. All that shows
+ * such a run there is that its new session may ask no questions.
+ */
+function mayNotAsk({ permission: rules }) {
+  return Array.isArray(rules) &&
+    rules.some(({ permission, action }) =>
+      permission === "question" && action === "deny"
+    );
+}
+
 export function ZenMuxUsage({ client }) {
-  const isUnattended = process.argv[2] === "run";
+  const isRun = isStartedWith("run");
+  /** A server has many sessions at once, and a terminal shows only one. */
+  const isServer = isStartedWith("serve", "web", "acp");
+  /** Sessions that `opencode run --attach` has started. */
+  const attachedRuns = new Set();
   /** For each sub-task's session, the session of the main agent. */
   const mainSessions = new Map();
   /** For each session, the server that its model calls go to. */
   const servers = new Map();
-  /** For each session, the agent and the model of its last message. */
+  /** For each session, the agent, model and system of its last message. */
   const senders = new Map();
   /** Sessions that were compacted since the hook could last tell them. */
   const compacted = new Set();
@@ -80,9 +100,13 @@ export function ZenMuxUsage({ client }) {
   const waking = new Set();
   /** For each busy session, the controller that ends its pauses. */
   const pauses = new Map();
-  /** Ends the waits that follow a refusal. */
-  let refusalWaits = new AbortController();
+  /** For each refused session, the controller that ends its wait. */
+  const refusalWaits = new Map();
   let lastNotice;
+
+  function isUnattended(sessionID) {
+    return isRun || attachedRuns.has(mainSessions.get(sessionID) ?? sessionID);
+  }
 
   function showToast(message) {
     const body = { message, variant: "warning", duration: 15_000 };
@@ -92,7 +116,7 @@ export function ZenMuxUsage({ client }) {
   function tellUser(message) {
     if (!message) return;
     // `opencode run` shows no toasts.
-    if (isUnattended) console.error(message);
+    if (isRun) console.error(message);
     showToast(message);
   }
 
@@ -116,7 +140,7 @@ export function ZenMuxUsage({ client }) {
         ...servers.get(sessionID),
         session_id: mainSessions.get(sessionID) ?? sessionID,
         agent_id: mainSessions.has(sessionID) ? sessionID : undefined,
-        is_unattended: isUnattended,
+        is_unattended: isUnattended(sessionID),
         reads_stderr: true,
       },
       options,
@@ -155,33 +179,43 @@ export function ZenMuxUsage({ client }) {
   }
 
   async function waitAfterRefusal(sessionID, { statusCode, responseBody }) {
-    // `opencode run` exits at once, and a sub-task's error goes to its parent.
-    if (!statusCode || isUnattended || mainSessions.has(sessionID)) return;
+    // A sub-task's error goes to its parent. For `opencode run`, which exits at
+    // once, the hook only records the refusal.
+    if (!statusCode || mainSessions.has(sessionID)) return;
+    refusalWaits.get(sessionID)?.abort();
+    const wait = new AbortController();
+    refusalWaits.set(sessionID, wait);
     const { wakes } = await callHook(sessionID, {
       hook_event_name: "session.error",
       error_details: `${statusCode} ${responseBody ?? ""}`,
-    }, { signal: refusalWaits.signal });
-    if (!wakes) return;
+    }, { signal: wait.signal });
+    if (!wakes || wait.signal.aborted) return;
     waking.add(sessionID);
     const body = { ...senders.get(sessionID), parts: [] };
     await client.session.promptAsync({ path: { id: sessionID }, body })
       .catch(() => waking.delete(sessionID));
   }
 
-  function endRefusalWaits() {
-    refusalWaits.abort();
-    refusalWaits = new AbortController();
+  function noteNewSession(info) {
+    const { id, parentID } = info;
+    if (parentID) {
+      mainSessions.set(id, mainSessions.get(parentID) ?? parentID);
+      return;
+    }
+    if (mayNotAsk(info)) attachedRuns.add(id);
+    else if (!isServer) {
+      // This is all that a plugin sees of /clear.
+      for (const wait of refusalWaits.values()) wait.abort();
+    }
   }
 
   return {
     event({ event: { type, properties } }) {
       const { sessionID, info, error } = properties ?? {};
-      if (type === "session.created" && info.parentID) {
-        const main = mainSessions.get(info.parentID) ?? info.parentID;
-        mainSessions.set(info.id, main);
-      } else if (type === "session.created" || type === "session.deleted") {
-        // This is all that a plugin sees of /clear.
-        endRefusalWaits();
+      if (type === "session.created") noteNewSession(info);
+      const isUndone = type === "session.updated" && info.revert;
+      if (isUndone || type === "session.deleted") {
+        refusalWaits.get(info.id)?.abort();
       }
       if (type === "session.compacted") compacted.add(sessionID);
       if (type === "session.error") {
@@ -197,11 +231,12 @@ export function ZenMuxUsage({ client }) {
     },
 
     async "chat.message"({ sessionID }, { message, parts }) {
-      const { agent, model } = message;
-      senders.set(sessionID, { agent, model });
+      const { agent, model, system } = message;
+      senders.set(sessionID, { agent, model, system });
       await lookUpServer(sessionID, model);
-      const isTyped = !waking.delete(sessionID) && !isUnattended &&
-        !mainSessions.has(sessionID);
+      const isTyped = !waking.delete(sessionID) && !isUnattended(sessionID) &&
+        !mainSessions.has(sessionID) &&
+        parts.some(({ synthetic }) => !synthetic);
       const text = await textForModel(
         sessionID,
         { hook_event_name: "chat.message", is_typed: isTyped },

@@ -10,13 +10,14 @@ import { delimiter } from "node:path";
 import process from "node:process";
 
 /** `setup` writes the command's full path and the hook's flags in here. */
-const SETUP: Setup = { command: "zenmux-usage", args: [] };
+const SETUP: Setup = {"command":"/home/me/.deno/bin/zenmux-usage","args":["--stop-at","99","--agent","pi","--default-pause-at","5h=95"]};
 
 const NAME = "zenmux-usage";
 /** The time limit of a call that never pauses. */
 const TIMEOUT_MS = 5000;
 /** The exit code with which the hook lets a refused job go on. */
 const WAKE = 9;
+const MODEL_CALLS = ["before_provider_request", "session_before_compact"];
 
 interface Setup {
   command: string;
@@ -31,6 +32,13 @@ interface Pi {
 }
 
 interface PiEvent {
+  /** Where an input came from. */
+  source?: string;
+  /** It is set if an input joins a job that is running. */
+  streamingBehavior?: string;
+  /** Why a compaction starts, and what ends it. */
+  reason?: string;
+  signal?: AbortSignal;
   outcome?: string;
   message?: { errorMessage?: string };
   messageEntryId?: string;
@@ -149,6 +157,8 @@ function updateFooter(ctx: Context): void {
 
 export default function (pi: Pi): void {
   let wasCompacted = false;
+  /** Whether a person has typed a prompt whose job has not started yet. */
+  let hasTypedPrompt = false;
   /** Whether the agent is to be stopped before its next model call. */
   let isStopping = false;
   /** Ends the wait that follows a refusal. */
@@ -158,12 +168,16 @@ export default function (pi: Pi): void {
 
   /** The call lasts as long as a pause. An abort sends it SIGTERM. */
   async function callHook(
-    fields: { hook_event_name: string; error_details?: string },
+    fields: {
+      hook_event_name: string;
+      error_details?: string;
+      is_typed?: boolean;
+    },
     ctx: Context,
     options: RunOptions = { signal: ctx.signal },
   ): Promise<Answer> {
     // The answer to a model call cannot tell the model anything.
-    const mayTell = fields.hook_event_name !== "before_provider_request";
+    const mayTell = !MODEL_CALLS.includes(fields.hook_event_name);
     const source = wasCompacted && mayTell ? "compact" : undefined;
     if (mayTell) wasCompacted = false;
     const answer = await runHook({ ...fields, source }, ctx, options);
@@ -207,14 +221,34 @@ export default function (pi: Pi): void {
   pi.on("session_compact", () => {
     wasCompacted = true;
   });
-  pi.on("input", () => refusalWait?.abort());
+  pi.on("input", ({ source, streamingBehavior }, ctx) => {
+    // An extension can send a prompt too, for example on a schedule.
+    if (!streamingBehavior) {
+      hasTypedPrompt = ctx.hasUI && source !== "extension";
+    }
+    refusalWait?.abort();
+  });
   pi.on("session_shutdown", () => refusalWait?.abort());
 
   pi.on("before_agent_start", async (_event, ctx) => {
-    // A prompt that a person types is never held.
-    const options = ctx.hasUI ? { timeout: TIMEOUT_MS } : {};
-    const event = { hook_event_name: "before_agent_start" };
+    const event = {
+      hook_event_name: "before_agent_start",
+      is_typed: hasTypedPrompt,
+    };
+    // A prompt that a person types is never paused.
+    const options = hasTypedPrompt ? { timeout: TIMEOUT_MS } : {};
+    hasTypedPrompt = false;
     return { message: messageOf(await callHook(event, ctx, options)) };
+  });
+
+  // A compaction calls the model, but not through before_provider_request.
+  pi.on("session_before_compact", async ({ reason, signal }, ctx) => {
+    if (reason === "manual" || hasTypedPrompt) return;
+    const event = { hook_event_name: "session_before_compact" };
+    const answer = await callHook(event, ctx, { signal });
+    if (answer.continue !== false) return;
+    stopIfTold(ctx);
+    return { cancel: true };
   });
 
   pi.on("before_provider_request", async (_event, ctx) => {
