@@ -2,7 +2,6 @@
  * Builds the command, and installs it:
  * `./dev install [--root DIR] [--allow-*…]`.
  */
-import { rmSync } from "node:fs";
 import { DELIMITER, dirname, join, resolve } from "@std/path";
 import { shellWord } from "../lib/plain_text.ts";
 import { REINSTALL_SCRIPT } from "../lib/runtime/installation.ts";
@@ -10,15 +9,6 @@ import { BUILT_FILE, bundle } from "./bundle.ts";
 import { ROOT } from "./deno.ts";
 import { installCommand } from "./install_command.ts";
 import { task, taskArguments, userPath } from "./task.ts";
-
-/** Earlier releases installed these files too. */
-const OBSOLETE_FILES = [
-  "all_commands.js",
-  "frequent_commands.js",
-  "hook.js",
-  "line.js",
-  "snapshot.js",
-];
 
 await task(async () => {
   const { options, grants } = taskArguments({ "--root": "value" });
@@ -47,7 +37,7 @@ await task(async () => {
 });
 
 /**
- * A build that fails leaves the files of an earlier release as they are.
+ * A build that fails leaves the installed files as they are.
  *
  * The built file must keep its path from one release to the next, because an
  * older Deno finds the user's Web Storage by that path.
@@ -62,9 +52,6 @@ async function buildInto(folder: string): Promise<void> {
     const path = join(folder, name);
     await Deno.writeTextFile(`${path}.new`, code);
     await Deno.rename(`${path}.new`, path);
-  }
-  for (const name of OBSOLETE_FILES) {
-    rmSync(join(folder, name), { force: true });
   }
 }
 

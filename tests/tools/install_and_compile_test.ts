@@ -301,15 +301,8 @@ Deno.test(
     await succeed(box, `${install} --allow-net=${box.server.host}`);
     const permissions = granted(box);
 
-    // Release 0.5 installed a small file that imported one of four others.
-    const code = box.read(`${folder}/zenmux-usage.js`);
-    for (const name of ["all_commands", "snapshot", "line", "hook"]) {
-      box.write(
-        `${folder}/${name}.js`,
-        code.replace("import.meta.main", "true"),
-      );
-    }
-    box.write(`${folder}/zenmux-usage.js`, 'await import("./line.js");');
+    const built = `${folder}/zenmux-usage.js`;
+    box.write(built, `${box.read(built)}// An earlier release\n`);
     assertMatch(await succeed(box, line), /^personal 5h 7%/);
 
     await succeed(box, `${install}; "the clone/dev" build`);
