@@ -3,7 +3,7 @@ import { statOf } from "../config/paths.ts";
 import { basename, dirname, join } from "../path.ts";
 import { isoTime } from "../time.ts";
 import { makeFile } from "./make_files.ts";
-import { readIfPossible } from "./settings_file.ts";
+import { isLink, readIfPossible } from "./settings_file.ts";
 
 const IGNORE_FILE = ".gitignore";
 /** It names only our files, since the folder may be a link to a shared one. */
@@ -37,14 +37,25 @@ export function backupsOf(file: string): string[] {
     .map(({ name }) => join(folder, name));
 }
 
-/** Settings can hold a key, and people keep them in a dotfiles repository. */
-export function hideFromGit(folder: string): void {
-  const path = join(folder, IGNORE_FILE);
-  if (statOf(path)) return;
-  makeFile(path, IGNORE_TEXT);
+/**
+ * Settings can hold a key, so neither other users nor git may see a file's
+ * backups. People keep their settings in a dotfiles repository.
+ */
+export function protectBackupsOf(file: string): void {
+  const folder = backupFolderOf(file);
+  if (Deno.build.os !== "windows") {
+    // A link may lead to a folder that others need too.
+    if (!isLink(folder)) Deno.chmodSync(folder, 0o700);
+    for (const backup of backupsOf(file)) Deno.chmodSync(backup, 0o600);
+  }
+
+  const ignoreFile = join(folder, IGNORE_FILE);
+  // A run that was killed, or that found the disk full, can leave it empty.
+  if (statOf(ignoreFile)?.size === 0) Deno.removeSync(ignoreFile);
+  if (!statOf(ignoreFile)) makeFile(ignoreFile, IGNORE_TEXT);
 }
 
-/** Undoes `hideFromGit` if the folder has nothing to hide. */
+/** Removes our `.gitignore` if the folder has nothing to hide. */
 export function removeUnusedIgnoreFile(folder: string): void {
   const path = join(folder, IGNORE_FILE);
   const isAlone = namesIn(folder).length === 1;

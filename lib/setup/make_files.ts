@@ -47,7 +47,7 @@ export function makeFile(path: string, text: string, model?: string): void {
   Deno.chmodSync(path, mode);
   const made = file.statSync();
   const owner = old ?? ownerForNew(path);
-  if (!owner || owner.uid === made.uid && owner.gid === made.gid) return;
+  if (!owner || (owner.uid === made.uid && owner.gid === made.gid)) return;
   try {
     Deno.chownSync(path, owner.uid, owner.gid);
   } catch {
@@ -57,6 +57,20 @@ export function makeFile(path: string, text: string, model?: string): void {
       } would lose its owner or its group. Run setup as its owner`,
     );
   }
+}
+
+/**
+ * Writes over a file's text, and never empties the file first. Spaces cover the
+ * rest of a longer text until it is cut off. So the file has the old text or the
+ * new one between any two steps, in case the process is killed.
+ */
+export function overwriteFile(path: string, text: string): void {
+  using file = Deno.openSync(path, { write: true });
+  const size = new TextEncoder().encode(text).length;
+  const surplus = Math.max(file.statSync().size - size, 0);
+  writeAll(file, text + " ".repeat(surplus));
+  file.truncateSync(size);
+  file.syncSync();
 }
 
 /**

@@ -4,11 +4,11 @@ import { type Permission, systemReason } from "../errors.ts";
 import { basename, dirname, join } from "../path.ts";
 import {
   backupFolderOf,
-  hideFromGit,
   newBackupPath,
+  protectBackupsOf,
   removeUnusedIgnoreFile,
 } from "./backups.ts";
-import { makeFile, makeFolder } from "./make_files.ts";
+import { makeFile, makeFolder, overwriteFile } from "./make_files.ts";
 import type { Change } from "./plan_changes.ts";
 import { isLink, readAgentFile } from "./settings_file.ts";
 
@@ -91,9 +91,9 @@ function prepare(
   mayWrite: (path: string) => boolean,
 ): void {
   makeFolder(work, mayWrite);
-  if (keepsBackup) hideFromGit(work);
+  if (keepsBackup) protectBackupsOf(target);
   if (after !== null) makeFile(draft, after, target);
-  if (backup && before !== null) makeFile(backup, before, target);
+  if (backup && before !== null) makeFile(backup, before);
 }
 
 /**
@@ -109,10 +109,10 @@ function moveIntoPlace({ target, draft, before, after }: Step): void {
   } catch { /* Any other cause shows itself again below. */ }
   if (before === null) return makeFile(target, after);
   try {
-    Deno.writeTextFileSync(target, after);
+    overwriteFile(target, after);
   } catch (error) {
     // A full disk may have taken only a part, and the old text had room.
-    Deno.writeTextFileSync(target, before);
+    overwriteFile(target, before);
     throw error;
   }
 }

@@ -1,6 +1,7 @@
 /** How `setup` writes: beside other programs, links, git and other users. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { join } from "@std/path";
+import { usualFlags } from "../../lib/runtime/installation.ts";
 import { HOOK_FILES, withCommand } from "../support/agent_files.ts";
 import { canMakeLinks, isInstalled } from "../support/checks.ts";
 
@@ -14,6 +15,8 @@ const linkTest = (name, fn) => Deno.test(name, { ignore: !canMakeLinks() }, fn);
 const afterPlan = (write) => ({
   stderr: (text) => void (text.startsWith("Will") && write()),
 });
+
+const modeOf = (path) => Deno.statSync(path).mode & 0o777;
 
 function backupsIn(box) {
   return [...Deno.readDirSync(box.path(BACKUPS))]
@@ -61,7 +64,6 @@ Deno.test("a new file is private, and an old one keeps its mode and its link", {
   ignore: !isInstalled("chmod"),
 }, async () => {
   await using box = withCommand();
-  const modeOf = (path) => Deno.statSync(path).mode & 0o777;
   await box.run("setup claude");
   assertEquals(modeOf(box.path(SETTINGS)), 0o600);
 
@@ -71,9 +73,62 @@ Deno.test("a new file is private, and an old one keeps its mode and its link", {
   Deno.symlinkSync(real, box.path(SETTINGS));
   const { stderr } = await box.run("setup claude");
   const backup = stderr.match(/saved as (\S+)/)[1];
-  assertEquals([real, backup].map(modeOf), [0o640, 0o640]);
+  assertEquals([real, backup].map(modeOf), [0o640, 0o600]);
   assertEquals(Deno.readLinkSync(box.path(SETTINGS)), real);
 });
+
+Deno.test("only the user can read the backups, also the earlier ones", {
+  ignore: !isInstalled("chmod"),
+}, async () => {
+  await using box = withCommand();
+  const earlier = box.write(
+    `${BACKUPS}/settings.json.20260101T000000Z.bak`,
+    "{}",
+  );
+  for (const path of [earlier, box.write(SETTINGS, "{}")]) {
+    Deno.chmodSync(path, 0o644);
+  }
+  Deno.chmodSync(box.path(BACKUPS), 0o755);
+  const { stderr } = await box.run("setup claude");
+  const paths = [box.path(BACKUPS), earlier, stderr.match(/saved as (\S+)/)[1]];
+  assertEquals(paths.map(modeOf), [0o700, 0o600, 0o600]);
+});
+
+Deno.test("an empty .gitignore is repaired, and the user's own stays", async () => {
+  for (const [before, after] of [["", /^\/\*\.bak$/m], ["*\n", /^\*\n$/]]) {
+    await using box = withCommand();
+    box.write(SETTINGS, "{}");
+    box.write(`${BACKUPS}/.gitignore`, before);
+    await box.run("setup claude");
+    assertMatch(box.read(`${BACKUPS}/.gitignore`), after);
+  }
+});
+
+linkTest(
+  "a file with a hard link is never emptied, so a kill cannot leave it so",
+  async () => {
+    await using box = withCommand();
+    const text = JSON.stringify({ note: "x".repeat(2_000_000) });
+    Deno.linkSync(box.write(SETTINGS, text), box.path("copy.json"));
+    const grants = [
+      ...usualFlags(box.server.host),
+      `--allow-write=${box.home}`,
+    ];
+    for (const args of ["setup claude", "setup claude --remove"]) {
+      let result;
+      let leastSize = text.length;
+      box.spawn(args, grants).then((ended) => result = ended);
+      while (!result) {
+        leastSize = Math.min(
+          leastSize,
+          (await Deno.stat(box.path(SETTINGS))).size,
+        );
+      }
+      assertEquals([result.code, leastSize], [0, text.length]);
+    }
+    assert(box.read("copy.json") === text);
+  },
+);
 
 Deno.test("git does not take a backup", {
   ignore: !isInstalled("git"),
