@@ -1,8 +1,9 @@
 /** The problems that `doctor` reports, each with its fix. */
 import { adviceToRun } from "../advice.ts";
 import { safeMessage } from "../keys/redact.ts";
-import { wordToPaste } from "../plain_text.ts";
+import { plainText, wordToPaste } from "../plain_text.ts";
 import type { Problem } from "../render/doctor_report.ts";
+import { envIfAllowed } from "../runtime/installation.ts";
 
 export function problemFixedBy(
   cause: string,
@@ -16,9 +17,14 @@ export function problemFixedBy(
   };
 }
 
-/** A problem that the user mends in an editor. */
+/**
+ * A problem that the user corrects in an editor. The command holds the value of
+ * `EDITOR`, because zsh would not split a variable such as `code -w` into words.
+ */
 export function problemInFile(cause: string, path: string): Problem {
-  const editor = Deno.build.os === "windows" ? "notepad" : "${EDITOR:-vi}";
+  const editor = Deno.build.os === "windows"
+    ? "notepad"
+    : plainText(envIfAllowed("EDITOR") ?? "vi");
   const command = `${editor} ${wordToPaste(path)}`;
   return problemFixedBy(cause, { lead: "To edit the file", command });
 }

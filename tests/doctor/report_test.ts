@@ -143,6 +143,22 @@ Deno.test("a key among the hook's flags is not printed in a fix", async () => {
   assert(!(JSON.stringify(problems) + stdout).includes("secret-of"));
 });
 
+Deno.test(
+  "the advice to edit a file works in zsh, with an editor that has flags",
+  {
+    ignore: !isInstalled("zsh"),
+  },
+  async () => {
+    await using box = new Sandbox({ a: {} });
+    box.moveHome("my home");
+    const path = box.config("[");
+    box.env.EDITOR = "echo -n";
+    const { config } = JSON.parse((await box.spawn("doctor --json")).stdout);
+    box.write("pasted", config.problems[0].command);
+    assertEquals((await box.shell("zsh -f pasted")).stdout, path);
+  },
+);
+
 Deno.test("Gemini CLI's time limit is in milliseconds", async () => {
   await using box = new Sandbox({ a: {} }, PAUSE);
   box.putOnPath();
