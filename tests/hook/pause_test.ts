@@ -285,7 +285,7 @@ Deno.test("Claude Code's main agent waits after a batch, and a sub-task after a 
       await hook(box, "", { hook_event_name });
     }
     const requests = box.requests.length;
-    await hook(box, `${PAUSE} --tool-batches`, { hook_event_name, agent_id });
+    await hook(box, PAUSE, { hook_event_name, agent_id });
     assertEquals(
       [minutes(box), box.requests.length > requests],
       [end, end > 0],

@@ -41,9 +41,6 @@ export const CHOSEN_BY_SETUP = {
     help: "Like --pause-at, but the config's pause_at wins over it",
     parse: threshold,
   },
-  "tool-batches": {
-    help: "Has no effect. Older settings still have it",
-  },
 } as const satisfies Flags;
 
 export function limitsInFlags(
@@ -75,7 +72,6 @@ export function hookArguments(
   const typed = new Map(io.typedFlags);
   // The agent runs the hook in another folder.
   if (flags.config) typed.set("config", [absolutePath(flags.config, io.env)]);
-  typed.delete("tool-batches");
   typed.set("agent", [agentName]);
   const args = [...argumentsOf(typed, { ...HOOK, ...CHOSEN_BY_SETUP }).values()]
     .flat();
