@@ -34,6 +34,7 @@ import {
   remarksOnEarlierHook,
   remarksOnObstacle,
   remarksOnStatusLine,
+  remarksOnUnknownFiles,
 } from "../setup/remarks.ts";
 import { UneditableFile } from "../setup/settings_file.ts";
 import { setupEntry, type SetupRecord } from "../setup/setup_record.ts";
@@ -45,6 +46,9 @@ const { "api-key": _apiKey, ...HOOK_WITHOUT_KEY } = HOOK;
 
 const FLAGS = {
   remove: { help: "Take out what setup has added" },
+  force: {
+    help: "Also change our files that have no checksum, and keep a backup",
+  },
   ...HOOK_WITHOUT_KEY,
 } as const satisfies Flags;
 
@@ -81,7 +85,7 @@ export const command: Command<typeof FLAGS> = {
       io.askPermission,
     );
     if (name === "") return await listAgents(flags, io);
-    return await (isAdding ? add(agent, flags, io) : remove(agent, io));
+    return await (isAdding ? add(agent, flags, io) : remove(agent, flags, io));
   },
 };
 
@@ -152,9 +156,10 @@ async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
   // This is outside the `try`, because a flag that cannot be quoted for the
   // shell is a usage error.
   const text = textToAdd(agent, hook);
+  const plan = (force: boolean) => planSetup(agent, { ...hook, force }, io.env);
   let hasChanged: boolean;
   try {
-    const changes = applyChanges(() => planSetup(agent, hook, io.env), io);
+    const changes = applyChanges(() => plan(flags.force), io);
     hasChanged = changes.length > 0;
   } catch (error) {
     const { hookFile } = agent.filesOf(io.env);
@@ -172,16 +177,17 @@ async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
 
   const start = hasChanged
     ? `${agent.title} is set up. Start it again, so that it reads the change.`
-    : `${agent.title} is already set up, so nothing was changed.`;
+    : `${agent.title} already has the hook, and nothing was changed.`;
   const after = findHook(agent, search);
   await noteSetup(agent, { args: hook.args }, io);
   const subject = { agent, found: after, ...search };
   const notes: Text[] = [
     ...remarksOnObstacle(subject),
     ...warnings,
+    ...remarksOnUnknownFiles(subject, { forced: plan(true), args: hook.args }),
     ...remarksOnAdapted(subject),
     ...remarksOnStatusLine(subject, hook),
-    ...remarksOnEarlierHook(before, { agent, args: hook.args }),
+    ...remarksOnEarlierHook(before, subject),
     adviceToRun("To check that it works", "zenmux-usage doctor"),
   ];
   io.print(blocks(
@@ -194,13 +200,18 @@ async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
   return EXIT.ok;
 }
 
-async function remove(agent: LoadedAgent, io: Io): Promise<number> {
+async function remove(
+  agent: LoadedAgent,
+  flags: Values,
+  io: Io,
+): Promise<number> {
   const agents = await loadAgents();
   const ownPath = findLauncher(io)?.command;
+  const plan = (force: boolean) =>
+    planRemoval(agent, { ownPath, agents, force }, io.env);
   let changes: Change[];
   try {
-    const plan = () => planRemoval(agent, { ownPath, agents }, io.env);
-    changes = applyChanges(plan, io);
+    changes = applyChanges(() => plan(flags.force), io);
   } catch (error) {
     if (!(error instanceof UneditableFile)) throw error;
     throw new Error(
@@ -210,14 +221,19 @@ async function remove(agent: LoadedAgent, io: Io): Promise<number> {
   const found = findHook(agent, { ownPath, env: io.env });
   await noteSetup(agent, { args: null }, io);
   const { hook, plugin } = found;
+  const subject = { agent, found, ownPath, env: io.env };
   const result = hook
     ? `What setup added to ${agent.title} is taken out.`
     : `${agent.title} no longer has the hook.`;
   const texts: Text[] = [
     changes.length > 0
       ? `${result} Start it again, so that it reads the change.`
-      : `${agent.title} has nothing that setup added, so nothing was changed.`,
-    ...remarksOnAdapted({ agent, found, ownPath, env: io.env }),
+      : `${agent.title} has nothing that setup knows as its own, so nothing was changed.`,
+    ...remarksOnUnknownFiles(subject, {
+      forced: plan(true),
+      args: ["--remove"],
+    }),
+    ...remarksOnAdapted(subject),
   ];
   if (plugin) {
     const lead = "Our plugin is still installed. To remove it";

@@ -17,7 +17,7 @@ import { setupEntry } from "../setup/setup_record.ts";
 import type { WebStore } from "../store/web_store.ts";
 import { isoTime } from "../time.ts";
 import { type Evidence, evidenceOf, problemOfFailure } from "./examine_call.ts";
-import { fileProblems } from "./examine_files.ts";
+import { fileProblems, fileWarnings } from "./examine_files.ts";
 import {
   type ExaminedInvocation,
   examineInvocation,
@@ -123,6 +123,7 @@ export async function examineAgent(
   if (report.status !== "problem") {
     report.warnings = [...onlyWarns ? [onlyWarns] : [], ...keyWarnings(main)];
   }
+  report.warnings.push(...fileWarnings(agent, { found, fix, env }));
   const watched = invocations.flatMap(({ limitFacts }) =>
     limitFacts.map(({ account }) => account)
   );

@@ -4,13 +4,13 @@ import { type Env, homeFolder, statOf } from "../config/paths.ts";
 import type { LastCall } from "../hook/last_call.ts";
 import { maxWaitOf, wouldPause } from "../hook/limits.ts";
 import { join } from "../path.ts";
-import { commandToPaste, wordToPaste } from "../plain_text.ts";
+import { wordToPaste } from "../plain_text.ts";
 import type { Problem } from "../render/doctor_report.ts";
 import { roundSpan } from "../render/text/time.ts";
 import type { Io } from "../runtime/io.ts";
 import { withoutFlags } from "../setup/command_line.ts";
 import type { FoundInvocation, FoundPlugin } from "../setup/find_hook.ts";
-import { COMMAND_NAME, findLauncher, findOnPath } from "../setup/launcher.ts";
+import { findLauncher, findOnPath, setupToPaste } from "../setup/launcher.ts";
 import {
   examineSettings,
   type HookFlags,
@@ -93,9 +93,7 @@ function setupCommandOf(
   io: Io,
 ): string {
   const ownPath = findLauncher(io)?.command;
-  const isOnPath = findOnPath(COMMAND_NAME, io.env) === ownPath;
-  const own = isOnPath || !ownPath ? COMMAND_NAME : ownPath;
-  const setup = commandToPaste([own, "setup", agent.name, ...args]);
+  const setup = setupToPaste([agent.name, ...args], { ownPath, env: io.env });
   // Nothing joins two commands in both cmd and PowerShell. There, `setup` says
   // how to remove the plugin.
   if (!plugin || Deno.build.os === "windows") return setup;

@@ -215,11 +215,6 @@ function repairOf(
   const args = new Map(flags.forSetup);
   for (const name of hidingFlags) args.delete(name);
 
-  // Release 0.4 wrote its default as if the user had chosen it.
-  const [, pauseAt] = args.get("pause-at") ?? [];
-  const hasDefault = flags.limits.defaultPauseAt !== undefined;
-  if (pauseAt === "5h=95" && !hasDefault) args.delete("pause-at");
-
   // `setup` needs one account. If we must guess it, the advice says "if".
   let lead: string | undefined;
   if (found.length !== 1) {
