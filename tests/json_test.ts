@@ -75,7 +75,10 @@ Deno.test("a deep file of an agent's is refused by its name", async () => {
   box.write(".pi/agent/models.json", deepened({ providers }));
   const pi = await box.run("status --pi");
   assertEquals(pi.code, 7);
-  assertMatch(pi.stderr, /models.json: Malformed JSON/);
+  assertMatch(
+    pi.stderr,
+    /models.json, because it is nested more than 100 levels deep/,
+  );
 
   const hooks = [{ command: "zenmux-usage hook", timeout: "DEEP" }];
   const settings = { hooks: { PostToolUse: [{ hooks }] } };

@@ -24,8 +24,8 @@
  * only just under its threshold. See `isUndecided`. When a repeat is due, every
  * standing finding is `added` again. Only `added` and `ended` make an event.
  */
-import type { AccountStatus } from "../quota/account_status.ts";
-import { isBudget, type Money } from "../quota/reading.ts";
+import { isBudget } from "../quota/reading.ts";
+import type { Standing } from "../quota/standing.ts";
 import { MINUTE } from "../time.ts";
 import {
   type Finding,
@@ -43,7 +43,7 @@ const OUTAGE_MS = 15 * MINUTE;
 
 /** All that has changed for one account. It makes one message. */
 export interface QuotaEvent {
-  status: AccountStatus;
+  status: Standing;
   /**
    * The findings that are new, have become worse, or are due to be repeated.
    */
@@ -66,7 +66,6 @@ export interface Told {
 export interface EventOptions {
   /** The local time. */
   now: number;
-  minBalance?: Money[];
   /** Repeat an alert this often while the problem lasts. */
   repeatMs?: number;
 }
@@ -77,15 +76,16 @@ export interface EventOptions {
  */
 export function eventOf(
   before: Told,
-  status: AccountStatus,
+  status: Standing,
   options: EventOptions,
 ): { event: QuotaEvent | null; told: Told } {
-  const { now, minBalance } = options;
+  const { now } = options;
   if (isOutdated(status, before, now)) return { event: null, told: before };
   const event: QuotaEvent = { status, added: [], ended: [], standing: [] };
   const findings: Told["findings"] = [];
-  const hadPlan = before.hadPlan || !status.error && !status.isPlanless;
-  const current = findingsOf(status, minBalance)
+  const hadPlan = before.hadPlan || status.hasExpired ||
+    !status.error && !status.isPlanless;
+  const current = findingsOf(status)
     .filter((finding) =>
       isWorthTelling(finding, status, { ...before, hadPlan })
     );
@@ -101,7 +101,7 @@ export function eventOf(
     const change = finding.rank - (told?.rank ?? RANK.pending);
     let kept: Finding = finding;
     if (told && change < 0) {
-      if (isUndecided(told, status, minBalance)) kept = told;
+      if (isUndecided(told, status)) kept = told;
       else event.ended.push(told);
     }
     const isNew = change > 0 || change === 0 && finding.reason !== told?.reason;
@@ -113,7 +113,7 @@ export function eventOf(
 
   for (const told of before.findings) {
     if (current.some((one) => isSame(one, told))) continue;
-    if (isUndecided(told, status, minBalance)) findings.push(told);
+    if (isUndecided(told, status)) findings.push(told);
     else if (told.rank > RANK.pending) event.ended.push(told);
   }
   // Windows that went away with the plan have not recovered.
@@ -128,7 +128,7 @@ export function eventOf(
 
 function isWorthTelling(
   { topic, window }: Finding,
-  status: AccountStatus,
+  status: Standing,
   { findings, hadPlan }: Told,
 ): boolean {
   // An account that never had a subscription is not warned that it has none.
@@ -161,7 +161,7 @@ function isSame(a: Finding, b: Finding): boolean {
  * Whether a reading must not be told. It may be old, or have a window that has
  * reset since, or another run may have told a newer one.
  */
-function isOutdated(status: AccountStatus, told: Told, now: number): boolean {
+function isOutdated(status: Standing, told: Told, now: number): boolean {
   const { askedAt, error, isStale, ageMs, windows } = status;
   const { readAt } = told;
   // A time in the future means that the clock was set back.

@@ -1,24 +1,13 @@
 /** Each thing that is wrong with an account, by itself. */
 import type { Failure } from "../errors.ts";
+import { minimumFor } from "../quota/credit.ts";
+import { isBudget, type Notice, percentOf } from "../quota/reading.ts";
+import type { Standing } from "../quota/standing.ts";
 import {
-  type AccountStatus,
-  countedWindows,
-  forecastOf,
-} from "../quota/account_status.ts";
-import {
-  balancesOf,
-  isLowBalance,
-  minimumFor,
-  paysFromCredit,
-} from "../quota/credit.ts";
-import { isRunningOut } from "../quota/pace.ts";
-import {
-  isBudget,
-  type Money,
-  type Notice,
-  percentOf,
-} from "../quota/reading.ts";
-import type { WindowStatus } from "../quota/severity.ts";
+  ENOUGH_USED,
+  isCritical,
+  type WindowStanding,
+} from "../quota/window_standing.ts";
 import { MINUTE } from "../time.ts";
 
 /**
@@ -40,8 +29,7 @@ export interface Finding {
     | "pace"
     | "read"
     | "spending_read"
-    | "balance_read"
-    | "balance";
+    | "balance_read";
   rank: number;
   /** The name of the window that it is about. */
   window?: string;
@@ -53,12 +41,11 @@ export interface Finding {
 
 /** What is wrong now. After an error, only that and the budget are known. */
 export function findingsOf(
-  status: AccountStatus,
-  minBalance?: Money[],
+  status: Standing,
 ): Finding[] {
-  const { error, credit, spending, notices } = status;
-  const ofWindows = countedWindows(status)
-    .flatMap((window) => windowFindings(window, status));
+  const { error, credit, spending, notices, minBalance } = status;
+  const ofWindows = status.windows.filter((one) => !error || isBudget(one))
+    .flatMap(windowFindings);
   if (error) return [failed("read", error), ...ofWindows];
 
   const found: Finding[] = [];
@@ -70,8 +57,6 @@ export function findingsOf(
   if (spending?.error) found.push(failed("spending_read", spending.error));
   if (minBalance && credit?.error) {
     found.push(failed("balance_read", credit.error));
-  } else if (isLowBalance(status, minBalance)) {
-    found.push({ topic: "balance", rank: RANK.warning });
   }
   return found;
 }
@@ -81,18 +66,18 @@ function failed(topic: Finding["topic"], { isTransient }: Failure): Finding {
 }
 
 function windowFindings(
-  window: WindowStatus,
-  status: AccountStatus,
+  window: WindowStanding,
 ): Finding[] {
-  const { name, kind, severity, isSpent, blocks } = window;
+  const { name, kind, severity, isSpent } = window;
   const resetsAt = kind === "minute" ? null : reportedReset(window);
   const about = { window: name, resetsAt };
   const found: Finding[] = [];
   if (severity === "warning" || severity === "critical") {
-    const rank = blocks ? RANK.critical : isSpent ? RANK.serious : RANK.warning;
+    const lesser = isSpent ? RANK.serious : RANK.warning;
+    const rank = isCritical(window) ? RANK.critical : lesser;
     found.push({ topic: "window", rank, ...about });
   }
-  if (isRunningOut(window) && forecastOf(window, status)) {
+  if (window.isRunningOut) {
     found.push({ topic: "pace", rank: RANK.warning, ...about });
   }
   return found;
@@ -104,7 +89,7 @@ export function accountWide(notices: Notice[]): Notice[] {
 }
 
 /** The reset as the provider gave it, which is the same in every run. */
-export function reportedReset(window?: WindowStatus): number | null {
+export function reportedReset(window?: WindowStanding): number | null {
   return window?.claimedReset ?? window?.resetsAt ?? null;
 }
 
@@ -116,8 +101,8 @@ export function isSameReset(a?: number | null, b?: number | null): boolean {
 /** The finding's window in this status. It may have reset since. */
 export function windowOf(
   { window }: Finding,
-  { windows }: AccountStatus,
-): WindowStatus | undefined {
+  { windows }: Standing,
+): WindowStanding | undefined {
   return windows.find(({ name }) => name === window);
 }
 
@@ -128,27 +113,27 @@ export function windowOf(
  */
 export function isUndecided(
   told: Finding,
-  status: AccountStatus,
-  minBalance?: Money[],
+  status: Standing,
 ): boolean {
-  const { error, spending, windows, isPlanless } = status;
+  const { error, windows, isPlanless, credit, minBalance } = status;
   const window = windowOf(told, status);
   if (window && isBudget(window)) {
-    const isUnknown = Boolean(spending?.error) || window.usedRatio === null;
+    const isUnknown = window.error !== null || window.usedRatio === null;
     return isUnknown || isNearlyTrue(told, window);
   }
   if (error) return true;
   // A budget hides that there is no plan, but the plan has not come back.
   if (told.topic === "plan") return isPlanless === true;
+  const balances = credit?.error ? [] : credit?.balances;
   // Credit that had run out may still be gone, if it could not be read.
-  if (told.topic === "refusal") return status.missedCredit !== undefined;
+  if (told.topic === "shortage") return balances?.length === 0;
   if (told.topic === "credit") {
-    return paysFromCredit(status) && balancesOf(status).length === 0;
+    return status.payer === "credit" && !balances?.length;
   }
-  // Only a run with --min-balance tells of the balance.
+  // Only a run that has a minimum tells of the balance.
   if (told.topic === "balance_read") return minBalance === undefined;
   if (told.topic === "balance") {
-    return !balancesOf(status).some((balance) => {
+    return !balances?.some((balance) => {
       const least = minimumFor(balance, minBalance)?.amount;
       return least !== undefined &&
         balance.amount > least + Math.abs(least) * MARGIN / 100;
@@ -159,14 +144,15 @@ export function isUndecided(
 }
 
 /** Whether the window has not reset, and is still close to what was told. */
-function isNearlyTrue(told: Finding, window: WindowStatus): boolean {
-  const { kind, usedRatio, isSpent, warnAbove, pace } = window;
+function isNearlyTrue(told: Finding, window: WindowStanding): boolean {
+  const { kind, usedRatio, isSpent, warnAbove, forecast } = window;
   const hasReset = !isSameReset(reportedReset(window), told.resetsAt);
   if (kind !== "minute" && hasReset) return false;
   if (told.topic === "pace") {
-    if (!pace) return isSpent;
-    return pace.outlook !== "lasts" ||
-      percentOf(pace.finalRatio) > 100 - MARGIN;
+    // A window that has stopped filling is no emptier for that.
+    if (!forecast) return isSpent || (usedRatio ?? 0) >= ENOUGH_USED;
+    return forecast.outlook !== "lasts" ||
+      percentOf(forecast.finalRatio) > 100 - MARGIN;
   }
   const threshold = told.rank > RANK.warning ? 100 : warnAbove;
   if (isSpent || usedRatio === null) return false;

@@ -2,7 +2,7 @@
 import type { OpenSelection } from "../accounts/selection.ts";
 import { realPath } from "../config/paths.ts";
 import { isRecord } from "../json.ts";
-import type { AccountStatus } from "../quota/account_status.ts";
+import type { Standing } from "../quota/standing.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { withLock } from "../store/lock.ts";
 import {
@@ -151,7 +151,7 @@ export class Memory {
    * counts as new. Call it only inside `update`.
    */
   events(
-    statuses: AccountStatus[],
+    statuses: Standing[],
     options: Omit<EventOptions, "now"> & { forget?: boolean } = {},
   ): QuotaEvent[] {
     const now = this.options.clock.now();

@@ -10,10 +10,10 @@ import { Monitor } from "../monitor/monitor.ts";
 import { pollCached } from "../monitor/poll_cached.ts";
 import { minIntervalOf } from "../monitor/poll_state.ts";
 import { jsonText } from "../plain_text.ts";
-import { presentStatus } from "../quota/account_status.ts";
+import { uncomparedCredit } from "../quota/gate.ts";
+import { presentStanding } from "../quota/standing.ts";
 import { windowOfLength } from "../quota/window_names.ts";
 import { planWindow } from "../readers/plan_parts.ts";
-import { uncomparedWarnings } from "../render/check.ts";
 import { eventJson, eventMessage } from "../render/events.ts";
 import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
@@ -78,7 +78,6 @@ async function poll(
   io: Io,
 ): Promise<void> {
   const { timeout: timeoutMs, state = "" } = flags;
-  const rules = { minBalance: flags["min-balance"], repeatMs: flags.repeat };
   const intervalMs = flags.follow ? flags.interval ?? MINUTE : undefined;
   // Cron mails stderr too, so it would mail the config's warnings with every
   // run.
@@ -94,7 +93,7 @@ async function poll(
   const monitor = new Monitor(selection, io, {
     intervalMs,
     showsCredit: true,
-    needsCredit: rules.minBalance === undefined ? undefined : () => true,
+    minBalance: flags["min-balance"],
     fromCache(source) {
       // Only requests with a least interval are cached. Without storage,
       // --follow keeps them apart by itself.
@@ -105,10 +104,14 @@ async function poll(
   });
   const options = { store, clock: io, selection };
   const memory = await Memory.open(TOLD_BY_ALERTS, state, options);
-  const news = () => memory.events(monitor.statuses(), rules);
+  const news = () =>
+    memory.events(monitor.standings(), { repeatMs: flags.repeat });
 
   await monitor.refresh();
-  uncomparedWarnings(monitor.statuses(), rules.minBalance).forEach(warn);
+  for (const standing of monitor.standings()) {
+    const problem = flags["min-balance"] && uncomparedCredit(standing);
+    if (problem) warn(`${standing.name}: ${problem.message}`);
+  }
   for (let hasWarned = false;; hasWarned = !store.works) {
     const isRead = await memory.update(news, write);
     if (!store.works && !hasWarned) {
@@ -127,6 +130,6 @@ function sampleEvent(now: number): QuotaEvent {
     resetsAt: now + HOUR,
   })];
   const reading = { takenAt: now, windows, notices: [], details: {} };
-  const status = presentStatus({ name: "test", provider: "zenmux" }, reading);
+  const status = presentStanding({ name: "test", provider: "zenmux" }, reading);
   return eventOf({ findings: [] }, status, { now }).event!;
 }

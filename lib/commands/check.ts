@@ -7,11 +7,11 @@ import { Monitor } from "../monitor/monitor.ts";
 import { waitForPoll } from "../monitor/wait_for_poll.ts";
 import { jsonText } from "../plain_text.ts";
 import {
+  dependsOnCredit,
   isOverLimits,
   isPass,
   judge,
   type Limits,
-  needsCredit,
   type Verdict,
 } from "../quota/gate.ts";
 import { USUAL_WINDOWS } from "../quota/window_names.ts";
@@ -20,7 +20,6 @@ import {
   renderViolations,
   renderWaiting,
   renderWaitReason,
-  uncomparedWarnings,
   unpaidNote,
 } from "../render/check.ts";
 import type { Io } from "../runtime/io.ts";
@@ -73,24 +72,24 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   if (maxWait !== undefined && !flags.wait) {
     throw new UsageError("--max-wait needs --wait", "Add it");
   }
-  const limits = { max, window, minBalance, allowPaid: flags["allow-paid"] };
+  const limits = { max, window, allowPaid: flags["allow-paid"] };
   const isJson = formatOf(flags) === "json";
   const selection = await openAccounts(accountOptions(flags), io);
   const monitor = new Monitor(selection, io, {
     isWaiting: true,
-    needsCredit: (status) => needsCredit(status, limits),
+    minBalance,
+    needsCredit: (status) => dependsOnCredit(status, limits),
   });
   await monitor.refresh();
   const maxWaitMs = flags.wait ? maxWait ?? Infinity : 0;
   const verdicts = await waitForPass(monitor, { limits, maxWaitMs }, io);
   if (flags.wait) io.progress("");
-  uncomparedWarnings(monitor.statuses(), minBalance).forEach(io.warn);
 
   if (isJson) {
     io.stdout(jsonText(checkJson(verdicts, limits)));
   } else {
     io.print(renderViolations(verdicts, limits, io.view()));
-    for (const { name, error, unpaid } of verdicts) {
+    for (const { standing: { name }, error, unpaid } of verdicts) {
       if (error) io.tell(`${name}: ${error.message}${unpaidNote(unpaid)}`);
     }
   }
@@ -108,14 +107,14 @@ async function waitForPass(
   const deadline = io.steady() + maxWaitMs;
   let told: string[] = [];
   while (true) {
-    const verdicts = monitor.statuses().map((status) => judge(status, limits));
+    const verdicts = monitor.standings().map((status) => judge(status, limits));
     const failing = verdicts.filter((verdict) => !isPass(verdict));
     const isHopeless = failing.some(({ error }) => error && !error.isTransient);
     const limitMs = deadline - io.steady();
     if (failing.length === 0 || isHopeless || limitMs <= 0) return verdicts;
 
     await waitForPoll(monitor, {
-      awaited: failing,
+      awaited: failing.map((one) => ({ ...one, now: one.standing.now })),
       limitMs,
       onTick(times) {
         const columns = io.terminal("stderr")?.columns ?? 80;

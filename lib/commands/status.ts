@@ -4,7 +4,6 @@ import { EXIT, exitCodeOfAccounts } from "../exit_codes.ts";
 import { openLog } from "../monitor/log_status.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { jsonText } from "../plain_text.ts";
-import { errorOf } from "../quota/account_status.ts";
 import { statusDocument } from "../quota/status_document.ts";
 import { renderPrometheus } from "../render/prometheus.ts";
 import { renderStatus } from "../render/status.ts";
@@ -46,7 +45,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const monitor = new Monitor(selection, io, { showsCredit: true });
   await monitor.refresh();
 
-  const statuses = monitor.statuses();
+  const statuses = monitor.standings();
   if (format === "json") {
     io.stdout(jsonText(statusDocument(statuses, io.now())));
   } else if (format === "prometheus") {
@@ -58,5 +57,5 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const problem = log?.(statuses);
   if (problem) io.tell(problem.message);
   if (problem) return EXIT.other;
-  return exitCodeOfAccounts(statuses.map((one) => ({ error: errorOf(one) })));
+  return exitCodeOfAccounts(statuses.map((one) => ({ error: one.failure })));
 }

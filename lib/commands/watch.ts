@@ -9,7 +9,6 @@ import { EXIT } from "../exit_codes.ts";
 import { openLog } from "../monitor/log_status.ts";
 import { Monitor } from "../monitor/monitor.ts";
 import { jsonText } from "../plain_text.ts";
-import { type AccountStatus, freshnessOf } from "../quota/account_status.ts";
 import { statusDocumentWithAges } from "../quota/status_document.ts";
 import { type Dashboard, renderDashboard } from "../render/dashboard.ts";
 import { eventMessage, notification } from "../render/events.ts";
@@ -50,8 +49,9 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
 
   async function refresh(): Promise<Advice | null> {
     const polled = await monitor.refresh();
-    const fresh = monitor.statuses().filter(({ name }) => polled.includes(name))
-      .map(withoutOldFigures);
+    // The log must not record the figures of an earlier reading as new.
+    const fresh = monitor.standings({ ignoresOld: true })
+      .filter(({ name }) => polled.includes(name));
     return log && fresh.length > 0 ? log(fresh) : null;
   }
 
@@ -60,14 +60,6 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const show = hasScreen ? showDashboard : printReports;
   const watch = { monitor, selection, intervalMs, isJson, refresh };
   return await show(watch, io) ? EXIT.other : EXIT.ok;
-}
-
-/** The log must not record the figures of an earlier reading as new. */
-function withoutOldFigures(status: AccountStatus): AccountStatus {
-  const windows = status.windows
-    .filter((window) => !freshnessOf(window, status).error);
-  if (!status.error) return { ...status, windows };
-  return { ...status, windows, balances: undefined, details: {} };
 }
 
 /** What both displays of `watch` need. */
@@ -94,7 +86,7 @@ async function printReports(
     if (problem && problem.message !== told?.message) io.tell(problem.message);
     told = problem ?? told;
 
-    const statuses = monitor.statuses();
+    const statuses = monitor.standings();
     const now = io.now();
     const isRead = isJson
       ? io.stdout(jsonText(statusDocumentWithAges(statuses, now), 0))
@@ -122,7 +114,7 @@ async function showDashboard(
 
   const screen = await io.openScreen(({ columns, rows }) =>
     renderDashboard({
-      statuses: monitor.statuses(),
+      statuses: monitor.standings(),
       refreshInMs: refreshAt && refreshAt - io.steady(),
       problem,
       recent,
@@ -130,7 +122,7 @@ async function showDashboard(
     }, { columns, color }).map(io.toCharset)
   );
 
-  const news = () => memory.events(monitor.statuses());
+  const news = () => memory.events(monitor.standings());
   function announce(events: QuotaEvent[], hasBell: boolean): boolean {
     for (const event of events) {
       const message = eventMessage(event);

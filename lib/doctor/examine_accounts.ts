@@ -12,7 +12,7 @@ import { PauseMarker } from "../monitor/pause_marker.ts";
 import { wordToPaste } from "../plain_text.ts";
 import type { Account } from "../providers/account.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
-import { BUDGET_ADVICE, lacksPlan } from "../quota/gate.ts";
+import { BUDGET_ADVICE } from "../quota/gate.ts";
 import type { DoctorReport, Problem } from "../render/doctor_report.ts";
 import { renderLine } from "../render/line.ts";
 import type { Io } from "../runtime/io.ts";
@@ -88,7 +88,7 @@ function warningsOf(status: AccountStatus, file: string): Problem[] {
       cause: "Its credit has run out, so its calls may be refused",
       fix: "Add credit in ZenMux's console",
     }));
-  if (!lacksPlan(status)) return warnings;
+  if (!status.lacksPlan) return warnings;
   const cause =
     `It has no subscription and no budget. ${BUDGET_ADVICE.message}`;
   return [...warnings, problemInFile(cause, file)];

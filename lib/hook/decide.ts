@@ -15,9 +15,9 @@
 import { isSameReset, reportedReset } from "../alerts/findings.ts";
 import { type ProviderName, PROVIDERS } from "../providers/table.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
-import { lastReset } from "../quota/gate.ts";
-import { isAtOrOver, isBudget, type Window } from "../quota/reading.ts";
+import { isAtOrOver, isBudget } from "../quota/reading.ts";
 import type { WindowStatus } from "../quota/severity.ts";
+import { isCritical, lastReset } from "../quota/window_standing.ts";
 import { MINUTE, SECOND } from "../time.ts";
 import type { Limit } from "./limits.ts";
 import type { Watched } from "./watch.ts";
@@ -119,13 +119,13 @@ export function markOf({ kind, status, window, limit }: FullWindow): Mark {
   };
 }
 
-export function isSpentBudget(window: Window): boolean {
+export function isSpentBudget(window: WindowStatus): boolean {
   return isBudget(window) && window.isSpent;
 }
 
 /** The windows because of which the provider refuses calls. */
 export function refusingWindows({ windows }: AccountStatus): WindowStatus[] {
-  return windows.filter(({ kind, blocks }) => kind === "plan" && blocks);
+  return windows.filter((one) => one.kind === "plan" && isCritical(one));
 }
 
 export function hasRefusingWindow(status: AccountStatus): boolean {
@@ -218,7 +218,7 @@ function judgeForPause(
   const isRefusedAnyway = status.notices.some(({ severity }) =>
     severity === "critical"
   );
-  if (isRefusedAnyway || isRefused && !window.blocks) return null;
+  if (isRefusedAnyway || isRefused && !isCritical(window)) return null;
 
   const as = (kind: Kind) => ({ ...subject, kind });
   if (endsAt === null) return as("too_far");

@@ -42,7 +42,8 @@ export interface AgentFacts {
 
 /** What is known of an account's plan. A reading or a status has these. */
 export type PlanFacts =
-  & Pick<Reading, "windows" | "notices" | "isPlanless">
+  & Pick<Reading, "notices" | "isPlanless">
+  & { windows: Omit<Reading["windows"][number], "blocks">[] }
   & { error?: Failure | null };
 
 export interface LimitFacts extends LimitSources {

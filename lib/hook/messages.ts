@@ -50,12 +50,13 @@ export function comingPauseText(
 ): string[] {
   if (status.error) return [];
   const levels = status.windows.flatMap((window) => {
-    const { kind, resetsAt, severity, pace, ownLabel } = window;
+    const { kind, resetsAt, severity, forecast, ownLabel } = window;
     const percent = limits.find((limit) =>
       limit.window === window.name && limit.action === "pause"
     )?.percent;
     if (percent === undefined) return [];
-    const isFilling = severity === "warning" || pace?.outlook === "runs_out";
+    const isFilling = severity === "warning" ||
+      forecast?.outlook === "runs_out";
     const canWait = kind === "plan" &&
       resetsAt !== null && resetsAt - status.now <= maxWaitMs;
     return isFilling && canWait && ownLabel && !isAtOrOver(window, percent)

@@ -10,7 +10,6 @@ import {
 import type { Account } from "../providers/account.ts";
 import { budgetOf } from "../providers/table.ts";
 import type { AccountStatus } from "../quota/account_status.ts";
-import type { Known } from "../quota/full_status.ts";
 import type { Io } from "../runtime/io.ts";
 import { digestOf, type WebStore } from "../store/web_store.ts";
 import type { HookCall } from "./hook_call.ts";
@@ -95,9 +94,11 @@ export class Watch {
     const { monitor } = this.cached;
     return this.accounts.filter((one) => monitor.statesOf(one))
       .map((account) => {
-        const facts = this.factsOf(account, monitor.statusOf(account));
-        const select = (known: Known) => readingsForAgent(known, facts);
-        const status = monitor.statusOf(account, select);
+        const facts = this.factsOf(account, monitor.standingOf(account));
+        const status = monitor.standingOf(account, {
+          ignoresPlan: !spendsPlan(facts),
+          ignoresBudget: isCoveredByPlan(facts),
+        });
         return { status, limits: limitsFor(facts) };
       });
   }
@@ -140,23 +141,4 @@ export class Watch {
   #readFiles(): string {
     return JSON.stringify(sourceFilesOf(this.cached.selection).map(contentOf));
   }
-}
-
-/** The readings of the windows that the agent's next call may spend. */
-function readingsForAgent(known: Known, facts: LimitFacts): Known {
-  if (isCoveredByPlan(facts)) return { ...known, spending: undefined };
-  if (spendsPlan(facts)) return known;
-  // For this agent there is no plan, but a ban of the account still counts.
-  const { latest: { at, latencyMs }, lastGood } = known.spending ?? known.quota;
-  const skewMs = lastGood?.reading ? lastGood.reading.takenAt - lastGood.at : 0;
-  const { notices = [] } = known.quota.lastGood?.reading ?? {};
-  const reading = {
-    takenAt: at + skewMs,
-    windows: [],
-    notices: notices.filter(({ topic }) => topic === "account"),
-    isPlanless: true,
-    details: {},
-  };
-  const latest = { at, latencyMs, reading, error: null };
-  return { ...known, quota: { latest, lastGood: latest } };
 }

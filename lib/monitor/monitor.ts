@@ -3,9 +3,13 @@ import { unsentKeyError } from "../client/unsent_key_error.ts";
 import { failureOf } from "../errors.ts";
 import type { Account } from "../providers/account.ts";
 import { budgetOf, PROVIDERS } from "../providers/table.ts";
-import type { AccountStatus } from "../quota/account_status.ts";
-import { paysFromCredit } from "../quota/credit.ts";
-import { fullStatus, type Known } from "../quota/full_status.ts";
+import type { Money, Observations } from "../quota/reading.ts";
+import {
+  type Known,
+  type Standing,
+  standingOf,
+  type Viewpoint,
+} from "../quota/standing.ts";
 import type { Source } from "../readers/reader_of.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { SECOND } from "../time.ts";
@@ -44,13 +48,12 @@ interface MonitorOptions {
    * arrives.
    */
   freshMs?: number;
-  /**
-   * Whether an account with this status is also asked for its balance, if it
-   * has one.
-   */
-  needsCredit?(status: AccountStatus): boolean;
-  /** Whether an account that pays from its balance is asked for it. */
+  /** Whether an account's credit is read where it pays, or has a minimum. */
   showsCredit?: boolean;
+  /** Whether it is read for some other reason. */
+  needsCredit?(standing: Standing): boolean;
+  /** A minimum that replaces each account's own. */
+  minBalance?: Money[];
   /**
    * Gives the state from the cache, or `undefined` for a source that is not
    * cached.
@@ -102,11 +105,15 @@ export class Monitor {
     return (await Array.fromAsync(polls)).flat();
   }
 
-  /** The present status of each account that has been polled. */
-  statuses(): AccountStatus[] {
+  statuses(): Standing[] {
+    return this.standings();
+  }
+
+  /** The present standing of each account that has been polled. */
+  standings(viewpoint?: Viewpoint): Standing[] {
     return this.selection.accounts
       .filter((account) => this.#states.quota.has(account))
-      .map((account) => this.statusOf(account));
+      .map((account) => this.standingOf(account, viewpoint));
   }
 
   /** The state of each request for an account, if it has been polled. */
@@ -193,9 +200,14 @@ export class Monitor {
   #needsCredit(account: Account): boolean {
     if (!PROVIDERS[account.provider].hasBalance) return false;
     const { needsCredit, showsCredit } = this.options;
-    const status = this.statusOf(account);
-    if (showsCredit && paysFromCredit(status)) return true;
-    return !status.error && needsCredit?.(status) === true;
+    const standing = this.standingOf(account);
+    if (standing.error) {
+      // Credit that is on show stays there, with its age.
+      return showsCredit === true && standing.needsCredit &&
+        standing.ageMs !== null;
+    }
+    return showsCredit && standing.needsCredit ||
+      needsCredit?.(standing) === true;
   }
 
   async #request(source: Source): Promise<PollState> {
@@ -212,31 +224,27 @@ export class Monitor {
     });
   }
 
-  /**
-   * The present status of an account that has been polled. `select` chooses the
-   * readings that it is made from.
-   */
-  statusOf(
-    account: Account,
-    select = (known: Known): Known => known,
-  ): AccountStatus {
+  /** The present standing of an account that has been polled. */
+  standingOf(account: Account, viewpoint?: Viewpoint): Standing {
     const { warnAt, transport } = this.selection;
-    const { intervalMs = 0, freshMs = intervalMs + transport.timeoutMs } =
-      this.options;
-    const moment = { now: this.#now(), warnAt, freshMs };
-    const status = fullStatus(account, select(this.statesOf(account)!), moment);
-    status.hasBalance = PROVIDERS[account.provider].hasBalance;
-    return intervalMs ? withRestartAdvice(status) : status;
+    const { minBalance, intervalMs = 0 } = this.options;
+    const freshMs = this.options.freshMs ?? intervalMs + transport.timeoutMs;
+    const moment = { now: this.#now(), warnAt, freshMs, minBalance };
+    const known: Known = this.statesOf(account)!;
+    if (intervalMs) known.quota = withRestartAdvice(known.quota);
+    return standingOf(account, known, { ...moment, ...viewpoint });
   }
 }
 
 /** A command that keeps running has read its keys only once. */
-function withRestartAdvice(status: AccountStatus): AccountStatus {
-  const { error, cause } = status;
+function withRestartAdvice(known: Observations): Observations {
+  const { error } = known.latest;
   // If the message ends with a command to paste, nothing may follow it.
-  if (error?.kind !== "auth" || error.command) return status;
+  if (error?.kind !== "auth" || error.command) return known;
   const message =
     `${error.message} (restart this command after you change the key)`;
-  const reason = cause ? status.reason : message;
-  return { ...status, reason, error: { ...error, message } };
+  return {
+    ...known,
+    latest: { ...known.latest, error: { ...error, message } },
+  };
 }

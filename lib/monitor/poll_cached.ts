@@ -80,9 +80,15 @@ export async function pollCached(
 ): Promise<PollState> {
   const { store, strictAge, deadline } = options;
   const { now, steady } = context;
-  // No reply depends on the account's name or its budget.
-  const account = { ...source.account, name: undefined, budget: undefined };
-  const id = await digestOf([source.subject, account]);
+  // No reply depends on the settings that are left out here.
+  const id = await digestOf([source.subject, {
+    ...source.account,
+    name: undefined,
+    budget: undefined,
+    budgetProblem: undefined,
+    minBalance: undefined,
+    keyNames: undefined,
+  }]);
   const cache = store.entry(POLL_STATE, id);
   const adapted = (state: PollState) =>
     options.isUrgent ? withShortBackoff(state, source) : state;

@@ -4,9 +4,12 @@
 import type { Transport } from "../client/send.ts";
 import type { Failure } from "../errors.ts";
 import { PROVIDERS } from "../providers/table.ts";
-import { hasReset } from "../quota/account_status.ts";
 import { SPENDING_INTERVAL } from "../quota/budget.ts";
-import type { Observation, Observations } from "../quota/reading.ts";
+import {
+  hasReset,
+  type Observation,
+  type Observations,
+} from "../quota/reading.ts";
 import { readerOf, type Source } from "../readers/reader_of.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { DAY, MINUTE, SECOND } from "../time.ts";
@@ -171,8 +174,6 @@ export function isPollState(stored: unknown): stored is PollState {
     (error
       ? typeof error.kind === "string"
       : reading !== null && Number.isFinite(reading.takenAt) &&
-        // Release 0.5 kept the web chat's windows for the free tier.
-        !(reading.isPlanless && reading.windows.length > 0) &&
         reading.notices.every(({ reason }) => typeof reason === "string") &&
         reading.windows.every(({ name, usedRatio, resetsAt }) =>
           typeof name === "string" && isFigure(usedRatio) && isFigure(resetsAt)

@@ -30,5 +30,5 @@ export async function readStatus(
     { showsCredit: true },
   );
   await monitor.refresh();
-  return statusDocument(monitor.statuses(), Date.now());
+  return statusDocument(monitor.standings(), Date.now());
 }

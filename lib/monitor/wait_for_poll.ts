@@ -8,7 +8,10 @@ const POLL_INTERVAL = 3 * MINUTE;
 const RETRY_INTERVAL = 30 * SECOND;
 
 /** An account that someone is waiting for. */
-type Awaited = Pick<Verdict, "clearsAt" | "now" | "error">;
+interface Awaited extends Pick<Verdict, "clearsAt" | "error"> {
+  /** The present moment on the provider's clock. */
+  now: number;
+}
 
 interface WaitOptions {
   awaited: Awaited[];
@@ -27,7 +30,7 @@ export async function waitForPoll(
   // Counting from the last reply lets processes that share it poll together.
   const interval = Math.min(...awaited.map(intervalOf));
   const lastReply = Math.max(
-    ...monitor.statuses().map((one) => one.askedAt + one.latencyMs),
+    ...monitor.standings().map((one) => one.askedAt + one.latencyMs),
   );
   const ageMs = Math.max(0, clock.now() - lastReply);
   const ms = Math.min(interval - ageMs % interval, limitMs);

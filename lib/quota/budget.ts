@@ -1,14 +1,7 @@
 /** A user's own limits on spending, as two more windows of an account. */
 import type { Failure } from "../errors.ts";
 import { MINUTE } from "../time.ts";
-import {
-  type AccountStatus,
-  freshness,
-  type Moment,
-  summarize,
-} from "./account_status.ts";
-import type { Notice, Observations, Window } from "./reading.ts";
-import { windowStatus } from "./severity.ts";
+import type { Notice, Reading, Window } from "./reading.ts";
 import { calendarDay, calendarMonth } from "./window_names.ts";
 
 /** Bills arrive minutes late, so asking more often would tell little. */
@@ -46,48 +39,22 @@ export function spendingWindows(
   };
 }
 
-/**
- * Adds a budget to an account's status. `known` is what was read of its
- * spending. That is a request of its own, so either of the two can fail while
- * the other's figures still count.
- */
-export function withBudget(
-  status: AccountStatus,
-  { budget, known }: { budget: Budget; known: Observations },
-  moment: Moment,
-): AccountStatus {
-  const freshMs = moment.freshMs + SPENDING_INTERVAL;
-  const spending = freshness(known, { ...moment, freshMs });
-  const reading = known.lastGood?.reading;
-  const takenAt = reading?.takenAt ?? status.now;
-  const now = takenAt + (spending.ageMs ?? 0);
+/** The budget's windows at `now`, from a reading of what was spent. */
+export function budgetWindows(
+  budget: Budget,
+  reading: Reading | null | undefined,
+  now: number,
+): Window[] {
   const present = spendingWindows({}, now);
-  const budgets = BUDGET_WINDOWS.flatMap(({ name, period }) => {
+  return BUDGET_WINDOWS.flatMap(({ name, period }) => {
     const limitUsd = budget[period];
     if (limitUsd === undefined) return [];
     // After midnight, an earlier reading says nothing about the new day.
     const { resetsAt } = present[period];
     const window = reading?.windows
       .find((one) => one.name === name && one.resetsAt === resetsAt);
-    const limited = withLimit(window ?? present[period], limitUsd);
-    return [windowStatus(limited, takenAt, moment.warnAt)];
+    return withLimit(window ?? present[period], limitUsd);
   });
-
-  // An account with a budget is meant to pay as it goes, so it needs no plan.
-  const { isPlanless } = status;
-  const windows = [...status.windows, ...budgets];
-  const notices = [
-    ...unknownSpending(budgets, spending.error),
-    ...status.notices.filter(({ topic }) => !isPlanless || topic !== "plan"),
-  ];
-  return {
-    ...status,
-    ...summarize({ windows, notices, error: status.error }),
-    now: status.ageMs === null ? now : status.now,
-    windows,
-    notices,
-    spending,
-  };
 }
 
 function withLimit(window: Window, limitUsd: number): Window {
@@ -106,7 +73,10 @@ function ratioOf(spentUsd: number | null, limitUsd: number): number | null {
 }
 
 /** Without this notice, unknown spending would count as within limits. */
-function unknownSpending(budgets: Window[], error: Failure | null): Notice[] {
+export function unknownSpending(
+  budgets: Pick<Window, "name" | "usedRatio">[],
+  error: Failure | null,
+): Notice[] {
   const notice = { topic: "window", severity: "unknown" } as const;
   if (error) {
     const ownWords = "spending cannot be read";
@@ -119,4 +89,11 @@ function unknownSpending(budgets: Window[], error: Failure | null): Notice[] {
 
 export function spendingFailure({ message }: Failure): string {
   return `spending cannot be read: ${message}`;
+}
+
+/** The notice for a budget that the config gives in a way that we cannot read. */
+export function unknownBudget({ cause }: { cause: string }): Notice {
+  const ownWords = "the budget is not known";
+  const reason = `${ownWords}: ${cause}`;
+  return { topic: "budget", severity: "unknown", reason, ownWords };
 }

@@ -1,50 +1,42 @@
 /** Credit, which is compared only with a minimum in its own currency. */
-import {
-  type AccountStatus,
-  type Credit,
-  summarize,
-} from "./account_status.ts";
-import type { Money, Notice, Reading } from "./reading.ts";
-import { isOnCredit } from "./severity.ts";
+import type { Freshness } from "./freshness.ts";
+import type { Money, Notice } from "./reading.ts";
 
-/** It is not critical, because packs that no reply shows may still pay. */
-const RUN_OUT: Notice = {
-  topic: "credit",
-  severity: "warning",
-  reason: "credit has run out",
-};
-
-/** Whether no plan covers the account's calls, so that its credit pays. */
-export function paysFromCredit(
-  { isPlanless, windows }: Pick<Reading, "isPlanless" | "windows">,
-): boolean {
-  return isPlanless === true || windows.some(isOnCredit);
+export interface Credit extends Freshness {
+  /** The last credit that was read. It is empty if none ever was. */
+  balances: Money[];
+  /** Whether it pays for the calls, and is 0 or less. */
+  hasRunOut: boolean;
+  /**
+   * How it compares with the account's minimum. It is `enough` if it is so in
+   * one currency, and `low` if it is so in all. It is absent without a minimum,
+   * and if the two cannot be compared.
+   */
+  level?: "enough" | "low";
 }
 
-/**
- * Adds the credit that a request of its own has read. Where it pays for the
- * calls, it is what the account has left, so it is shown and judged.
- */
-export function withCredit(
-  status: AccountStatus,
-  credit: Credit,
-): AccountStatus {
-  const { balances } = credit;
-  if (!paysFromCredit(status) || balances.length === 0) {
-    return { ...status, credit };
-  }
-  const hasRunOut = balances.every(({ amount }) => amount <= 0);
-  const notices = hasRunOut ? [RUN_OUT, ...status.notices] : status.notices;
-  const summary = summarize({ ...status, notices, binding: undefined });
-  return { ...status, ...summary, notices, balances, credit };
+export function creditOf(
+  balances: Money[],
+  { freshness, pays, minBalance }: {
+    freshness: Freshness;
+    pays: boolean;
+    minBalance?: Money[];
+  },
+): Credit {
+  const hasRunOut = pays && balances.length > 0 &&
+    balances.every(({ amount }) => amount <= 0);
+  const level = freshness.error ? undefined : levelOf(balances, minBalance);
+  return { ...freshness, balances, hasRunOut, level };
 }
 
-/** The account's credit in each currency. It is empty if that is not known. */
-export function balancesOf(
-  { credit, error, balances }: AccountStatus,
-): Money[] {
-  if (credit) return credit.error ? [] : credit.balances;
-  return error ? [] : balances ?? [];
+function levelOf(balances: Money[], minBalance?: Money[]): Credit["level"] {
+  const margins = balances.flatMap((balance) => {
+    const minimum = minimumFor(balance, minBalance);
+    return minimum ? balance.amount - minimum.amount : [];
+  });
+  if (margins.some((margin) => margin >= 0)) return "enough";
+  const isCompared = margins.length > 0 && margins.length === balances.length;
+  return isCompared ? "low" : undefined;
 }
 
 export function minimumFor(
@@ -54,33 +46,36 @@ export function minimumFor(
   return minimums.find((minimum) => minimum.currency === currency);
 }
 
-/** Whether the account's credit is under its minimum in every currency. */
-export function isLowBalance(
-  status: AccountStatus,
-  minimums: Money[] | undefined,
-): boolean {
-  const balances = balancesOf(status);
-  return balances.length > 0 && balances.every((balance) => {
-    const minimum = minimumFor(balance, minimums);
-    return minimum !== undefined && balance.amount < minimum.amount;
-  });
+/** Credit that has run out is not critical, because a pack may still pay. */
+export function creditNotices({ hasRunOut, level }: Credit): Notice[] {
+  const notices: Notice[] = [];
+  const warn = (topic: Notice["topic"], reason: string) =>
+    notices.push({ topic, severity: "warning", reason });
+  if (hasRunOut) warn("credit", "credit has run out");
+  if (level === "low") warn("balance", "credit is under its minimum");
+  return notices;
 }
 
-/**
- * Whether the account gave windows, but no credit. A failed request, or a reply
- * without any figure, is an error of its own.
- */
-export function reportsNoCredit(status: AccountStatus): boolean {
-  const { error, credit, windows } = status;
-  return !error && !credit?.error && windows.length > 0 &&
-    balancesOf(status).length === 0;
+/** Without this notice, credit would seem to be above its `min_balance`. */
+export function uncomparedCredit(credit: Credit, minimums: Money[]): Notice[] {
+  if (credit.level) return [];
+  if (credit.error) {
+    const ownWords = "credit cannot be read";
+    const reason = `${ownWords}: ${credit.error.message}`;
+    return [{ topic: "window", severity: "unknown", reason, ownWords }];
+  }
+  const reason = whyUncompared(credit, { minimums, setting: "min_balance" });
+  const ownWords = "credit cannot be compared with min_balance";
+  return [{ topic: "minimum", severity: "unknown", reason, ownWords }];
 }
 
-/** The currencies of the account's credit for which no minimum is given. */
-export function uncomparedCurrencies(
-  status: AccountStatus,
-  minimums: Money[],
-): string[] {
-  return balancesOf(status).filter((balance) => !minimumFor(balance, minimums))
-    .map(({ currency }) => currency);
+/** Says why credit was not compared, although no request has failed. */
+export function whyUncompared(
+  credit: Credit | undefined,
+  { minimums, setting }: { minimums: Money[]; setting: string },
+): string {
+  const other = credit?.balances.find((one) => !minimumFor(one, minimums));
+  return other
+    ? `credit is in ${other.currency}, for which ${setting} gives no amount`
+    : `no credit is reported to this key, so ${setting} cannot be compared`;
 }

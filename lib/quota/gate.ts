@@ -1,20 +1,22 @@
 /** Whether an account has room for more work. */
 import type { Advice } from "../advice.ts";
 import type { Failure } from "../errors.ts";
-import { type AccountStatus, countedWindows } from "./account_status.ts";
 import { spendingFailure } from "./budget.ts";
-import { balancesOf, isLowBalance } from "./credit.ts";
-import { isAtOrOver, isBudget, type Money } from "./reading.ts";
-import type { WindowStatus } from "./severity.ts";
+import { whyUncompared } from "./credit.ts";
+import { isAtOrOver, isBudget, type Notice } from "./reading.ts";
+import type { Standing } from "./standing.ts";
 import { spanOf } from "./window_names.ts";
+import {
+  isCritical,
+  lastReset,
+  type WindowStanding,
+} from "./window_standing.ts";
 
 export interface Limits {
   /** A window fails at this percentage or above. */
   max: number;
   /** The only windows that `max` applies to. */
   window?: string;
-  /** The least credit, in each currency that is checked. */
-  minBalance?: Money[];
   /** Whether a full plan still passes if paid credit can take over. */
   allowPaid?: boolean;
 }
@@ -27,26 +29,29 @@ type VerdictError = Failure | {
 };
 
 export interface Verdict {
-  name: string;
+  standing: Standing;
   /** The windows that are over the limits. */
-  over: WindowStatus[];
-  /** Why the account itself is refused, if it is. */
-  refusedFor?: string;
-  /** The credit, if it is too low. */
-  lowBalance?: Money[];
+  over: WindowStanding[];
+  /** What else fails the check: a blocked account, or too little credit. */
+  notices: Notice[];
   /** When all of these will have ended, if time alone ends them. */
   clearsAt: number | null;
-  /** The present moment on the provider's clock. */
-  now: number;
   error: VerdictError | null;
   /** Why `allowPaid` did not help. */
   unpaid?: "no balance" | "no credit" | "no overage" | "overage not known";
 }
 
-export function isOverLimits(
-  { over, refusedFor, lowBalance }: Verdict,
-): boolean {
-  return over.length > 0 || (refusedFor ?? lowBalance) !== undefined;
+const SETTINGS = "budget: { day: 10, month: 200 }";
+
+/** What to do for an account that lacks a plan. */
+export const BUDGET_ADVICE: Advice = {
+  message:
+    `If it lives on credit, give it "min_balance: 5" in the config file, or a limit on its spending: ${SETTINGS}`,
+  command: SETTINGS,
+};
+
+export function isOverLimits({ over, notices }: Verdict): boolean {
+  return over.length + notices.length > 0;
 }
 
 export function isPass(verdict: Verdict): boolean {
@@ -54,169 +59,158 @@ export function isPass(verdict: Verdict): boolean {
 }
 
 /** Whether the verdict depends on the account's credit. */
-export function needsCredit(status: AccountStatus, limits: Limits): boolean {
-  if (limits.minBalance !== undefined) return true;
-  return Boolean(limits.allowPaid && status.hasOverage) &&
-    (lacksPlan(status) || overLimit(status, limits).length > 0);
+export function dependsOnCredit(standing: Standing, limits: Limits): boolean {
+  const { minBalance, isPlanless, hasOverage } = standing;
+  if (minBalance || isPlanless) return true;
+  return Boolean(limits.allowPaid && hasOverage) &&
+    overLimit(standing, limits).length > 0;
 }
 
-const BUDGET_LINE = "budget: { day: 10, month: 200 }";
-
-/** What to do for an account that {@linkcode lacksPlan}. */
-export const BUDGET_ADVICE: Advice = {
-  message:
-    `To limit its spending, add a line like this to the account in the config file: ${BUDGET_LINE}`,
-  command: BUDGET_LINE,
-};
-
-/** With a budget, an account needs no plan. */
-export function lacksPlan({ isPlanless, spending }: AccountStatus): boolean {
-  return isPlanless === true && spending === undefined;
-}
-
-export function judge(status: AccountStatus, limits: Limits): Verdict {
-  const { name, now, error, credit } = status;
-  // After an error, only a budget is known. It has a request of its own.
+export function judge(standing: Standing, limits: Limits): Verdict {
+  const { error, credit, block, lacksPlan } = standing;
+  const full = overLimit(standing, limits);
   if (error) {
-    const over = overLimit(status, limits);
-    return { name, now, error, over, clearsAt: lastReset(over) };
+    // Only a budget is known, because it has a request of its own.
+    const over = full.filter(isBudget);
+    return { standing, error, over, notices: [], clearsAt: lastReset(over) };
   }
 
-  const creditError = needsCredit(status, limits) ? credit?.error : null;
-  const unpaid = limits.allowPaid
-    ? whyCreditCannotPay(status, limits)
-    : undefined;
+  const creditError = dependsOnCredit(standing, limits) ? credit?.error : null;
+  const unpaid = limits.allowPaid ? whyCreditCannotPay(standing) : undefined;
   const isPaid = limits.allowPaid && !unpaid;
   // Credit does not refill a per-minute bucket, or raise a budget.
-  const over = overLimit(status, limits).filter(({ kind }) =>
-    !isPaid || kind !== "plan"
+  const over = full.filter(({ kind }) => !isPaid || kind !== "plan");
+  // With a minimum of 0, a user whose packs pay can accept an empty balance.
+  const notices = standing.notices.filter((notice) =>
+    isCritical(notice) || notice.topic === "balance" ||
+    notice.topic === "credit" && !credit?.level
   );
-  const lowBalance = isLowBalance(status, limits.minBalance)
-    ? balancesOf(status)
-    : undefined;
-  const hasOtherCause = lowBalance !== undefined || status.isAccountBlocked;
-  const isClear = over.length === 0 && !hasOtherCause && !isPaid;
-  const needsPaidUse = lacksPlan(status) ||
-    over.some(({ kind }) => kind === "plan");
+  const isEndless = block?.until === null || credit?.level === "low";
+  const isClear = over.length + notices.length === 0 && !isPaid;
+  const needsPaidUse = lacksPlan || over.some(({ kind }) => kind === "plan");
   return {
-    name,
+    standing,
     over,
-    refusedFor: status.isAccountBlocked ? status.reason : undefined,
-    lowBalance,
-    clearsAt: hasOtherCause ? null : lastReset(over),
-    now,
-    error: unknownSpending(status) ?? creditError ?? rateLimitError(status) ??
-      (isClear ? missingData(status, limits) : null),
+    notices,
+    clearsAt: isEndless ? null : lastReset(over),
+    error: unknownBudget(standing) ?? creditError ?? rateLimitError(standing) ??
+      uncomparedCredit(standing) ??
+      (isClear ? missingData(standing, limits) : null),
     unpaid: needsPaidUse && !creditError ? unpaid : undefined,
   };
 }
 
-/** When all of the windows will have reset, or `null` if that is not known. */
-export function lastReset(windows: WindowStatus[]): number | null {
-  const ends = windows.map(({ resetsAt }) => resetsAt ?? NaN);
-  return ends.length > 0 && Math.max(...ends) || null;
+function noData(message: string): VerdictError {
+  return { kind: "no_data", message, isTransient: false };
 }
 
-/** A spent budget fails every check, so no check passes without its figure. */
-function unknownSpending(
-  { spending, windows }: AccountStatus,
-): VerdictError | undefined {
+function outdated(problem: string): VerdictError {
+  const message = `${problem}. Check again`;
+  return { kind: "outdated", message, isTransient: true };
+}
+
+/** A spent budget fails every check, so no check passes without its figures. */
+function unknownBudget(standing: Standing): VerdictError | undefined {
+  const { budgetProblem, spending, windows } = standing;
+  if (budgetProblem) {
+    const { cause, fix } = budgetProblem;
+    return noData(`The budget is not known: ${cause}. ${fix}`);
+  }
   if (spending?.error) {
     return { ...spending.error, message: spendingFailure(spending.error) };
   }
   const unknown = windows.find((one) =>
     isBudget(one) && one.usedRatio === null
   );
-  if (!unknown) return;
-  const message = `${unknown.name} spending is not known yet. Check again`;
-  return { kind: "outdated", message, isTransient: true };
+  return unknown && outdated(`${unknown.name} spending is not known yet`);
 }
 
 /** Quota to spare is no pass if the request that read it was itself refused. */
-function rateLimitError({ notices }: AccountStatus): VerdictError | undefined {
+function rateLimitError({ notices }: Standing): VerdictError | undefined {
   if (!notices.some(({ topic }) => topic === "rate_limit")) return;
   const message =
     "The probe was rate limited (HTTP 429). Try again later, or use --wait";
   return { kind: "rate_limit", message, isTransient: true };
 }
 
+/** The error for credit that has a minimum, but cannot be compared with it. */
+export function uncomparedCredit(standing: Standing): VerdictError | undefined {
+  const { credit, minBalance: minimums, failure } = standing;
+  if (!minimums || credit?.level || failure) return;
+  const cause = whyUncompared(credit, { minimums, setting: "the minimum" });
+  const advice = credit?.balances.length
+    ? "Give one for each currency, like 5USD,30CNY"
+    : "In the config, give min_balance only to the accounts that report credit";
+  return noData(`It cannot be checked: ${cause}. ${advice}`);
+}
+
 /** The windows that `max` applies to. */
 function judged(
-  status: AccountStatus,
+  { windows }: Standing,
   { window: span }: Limits,
-): WindowStatus[] {
-  return countedWindows(status).filter((window) =>
-    window.kind !== "overage" &&
-    (!span || spanOf(window) === span)
+): WindowStanding[] {
+  return windows.filter((window) =>
+    window.kind !== "overage" && (!span || spanOf(window) === span)
   );
 }
 
-function overLimit(status: AccountStatus, limits: Limits): WindowStatus[] {
-  const within = judged(status, limits);
+function overLimit(standing: Standing, limits: Limits): WindowStanding[] {
+  const within = judged(standing, limits);
   // `--window` limits only what `--max` applies to. A spent window still fails
   // the check if further requests would be paid from the balance.
-  return countedWindows(status).filter((window) =>
-    window.blocks ||
-    status.hasBalance && window.isSpent ||
+  return standing.windows.filter((window) =>
+    isCritical(window) || standing.hasBalance && window.isSpent ||
     within.includes(window) && isAtOrOver(window, limits.max)
   );
 }
 
-function whyCreditCannotPay(
-  status: AccountStatus,
-  { minBalance }: Limits,
-): Verdict["unpaid"] {
-  const { hasOverage, hasBalance, windows } = status;
-  if (!hasOverage) {
+function whyCreditCannotPay(standing: Standing): Verdict["unpaid"] {
+  const { hasBalance, isPlanless, hasOverage, windows, credit } = standing;
+  if (!isPlanless && !hasOverage) {
     return hasOverage === false ? "no overage" : "overage not known";
   }
-  const [balance] = balancesOf(status);
-  if (hasBalance && balance?.amount === 0) return "no balance";
-  const hasCredit = hasBalance
-    ? balance && balance.amount > 0 && !isLowBalance(status, minBalance)
-    : windows.every(({ kind, usedRatio }) =>
-      kind !== "overage" || usedRatio === null || usedRatio < 1
+  if (!hasBalance) {
+    const isUsedUp = windows.some((window) =>
+      window.kind === "overage" && (window.usedRatio ?? 0) >= 1
     );
-  return hasCredit ? undefined : "no credit";
+    return isUsedUp ? "no credit" : undefined;
+  }
+  const amount = credit?.error ? undefined : credit?.balances[0]?.amount;
+  if (amount === 0) return "no balance";
+  if (amount === undefined || amount < 0) return "no credit";
+  return credit?.level === "low" ? "no credit" : undefined;
 }
 
 /**
  * Says why an account cannot pass although it is within the limits. Gives
  * `null` if it passes.
  */
-function missingData(
-  status: AccountStatus,
-  limits: Limits,
-): VerdictError | null {
-  const windows = judged(status, limits);
+function missingData(standing: Standing, limits: Limits): VerdictError | null {
+  const { notices, credit, lacksPlan, reason } = standing;
+  const windows = judged(standing, limits);
   const lapsed = windows.find(({ usedRatio }) => usedRatio === null);
   if (lapsed) {
-    const message =
-      `${lapsed.name} has reset since the last reading. Check again`;
-    return { kind: "outdated", message, isTransient: true };
+    return outdated(`${lapsed.name} has reset since the last reading`);
   }
-  const unknown = status.notices.find(({ topic }) => topic === "unknown_limit");
+  const unknown = notices.find(({ topic }) => topic === "unknown_limit");
   if (unknown) {
-    const message =
-      `It cannot be checked: ${unknown.reason}. A newer release may know this reply`;
-    return { kind: "no_data", message, isTransient: false };
+    return noData(
+      `It cannot be checked: ${unknown.reason}. A newer release may know this reply`,
+    );
   }
-  const hasCredit = status.credit
-    ? limits.minBalance !== undefined
-    : balancesOf(status).length > 0;
-  if (windows.length > 0 || hasCredit) return null;
+  // A balance beside a plan is a limit only if the user gives it a minimum.
+  const isCreditJudged = standing.hasBalance
+    ? credit?.level
+    : credit?.balances.length;
+  if (windows.length > 0 || isCreditJudged) return null;
 
-  const isNarrowed = judged(status, { max: limits.max }).length > 0;
-  const [missing, advice] = isNarrowed
-    ? [`no ${limits.window} window`, "Drop --window"]
-    : status.isPlanless && status.hasBalance
-    ? [
-      status.reason,
-      `To check its balance, add --min-balance. ${BUDGET_ADVICE.message}`,
-    ]
-    : status.notices.some(({ topic }) => topic === "overage")
-    ? [status.reason, "Add --allow-paid to accept that"]
-    : [status.reason, "This account reports no quota, so choose another"];
-  const message = `There is nothing to check: ${missing}. ${advice}`;
-  return { kind: "no_data", message, isTransient: false };
+  const nothing = (missing: string, advice: string) =>
+    noData(`There is nothing to check: ${missing}. ${advice}`);
+  if (judged(standing, { max: limits.max }).length > 0) {
+    return nothing(`no ${limits.window} window`, "Drop --window");
+  }
+  if (lacksPlan) return nothing(reason, BUDGET_ADVICE.message);
+  return notices.some(({ topic }) => topic === "overage")
+    ? nothing(reason, "Add --allow-paid to accept that")
+    : nothing(reason, "This account reports no quota, so choose another");
 }

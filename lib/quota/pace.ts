@@ -45,11 +45,3 @@ export function pace(window: Window, takenAt: number): Pace | null {
   const outlook = isClose ? "may_not_last" : "lasts";
   return { outlook, runsOutAt: null, finalRatio };
 }
-
-/**
- * Whether the window will run out, and enough of it is used to act on that.
- * Before half of it is used, one burst of work can decide the forecast.
- */
-export function isRunningOut(window: Window & { pace: Pace | null }): boolean {
-  return window.pace?.outlook === "runs_out" && (window.usedRatio ?? 0) >= 0.5;
-}

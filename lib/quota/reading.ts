@@ -42,9 +42,12 @@ export interface Window {
   capacity?: number;
   /** What is left of a per-minute bucket. */
   counts?: { remaining: number; limit: number };
-  /** For a budget: what was charged, in USD, or `null` if that is not known. */
+  /**
+   * Its use in USD, or `null` if that is not known. For a budget this is what
+   * was charged, and for a plan it is the value at the provider's prices.
+   */
   spentUsd?: number | null;
-  /** For a budget: the most that should be charged, in USD. */
+  /** Its size in USD, if that is known. */
   limitUsd?: number;
 }
 
@@ -57,17 +60,21 @@ export interface Money {
 /** Something the provider says that no window's figures show. */
 export interface Notice {
   /**
-   * What it is about. A notice with the topic `window` only explains a state
-   * that the window itself shows.
+   * What it is about. `shortage` is the provider's word that credit or quota
+   * has run out. A notice with the topic `window` only explains a state that a
+   * window or a failed request shows.
    */
   topic:
     | "account"
     | "plan"
-    | "refusal"
+    | "shortage"
     | "near_limit"
     | "rate_limit"
     | "overage"
     | "credit"
+    | "balance"
+    | "minimum"
+    | "budget"
     | "unknown_limit"
     | "window";
   severity: Exclude<Severity, "ok">;
@@ -86,10 +93,14 @@ export interface Reading {
   notices: Notice[];
   /** Whether paid credit takes over from a spent plan, if that is known. */
   hasOverage?: boolean;
+  /** Whether a second request gives a balance, which pays beyond the plan. */
+  hasBalance?: boolean;
   /** The name of the account's plan, if it has one. */
   planName?: string;
   /** Whether the account has no plan that serves API requests. */
   isPlanless?: boolean;
+  /** Whether that is so because its plan has expired. */
+  hasExpired?: boolean;
   /**
    * How many early resets are left. It is set only if one would free a spent
    * window now.
@@ -113,6 +124,8 @@ export interface Reading {
   missedCredit?: { error: Failure | null; at: number; cooldownMs: number };
   /** The provider's own fields, which go into the JSON unchanged. */
   details: Record<string, unknown>;
+  /** The reply itself, if a view shows more of it than these fields. */
+  reply?: unknown;
 }
 
 /** One attempt to read an account: a reading or an error, never both. */
@@ -130,12 +143,12 @@ export interface Observations {
   lastGood: Observation | null;
 }
 
-export function isBudget({ kind }: Window): boolean {
+export function isBudget({ kind }: Pick<Window, "kind">): boolean {
   return kind === "budget";
 }
 
 /** Whether the window fills until its reset, as a plan's or a budget does. */
-export function isLongTerm({ kind }: Window): boolean {
+export function isLongTerm({ kind }: Pick<Window, "kind">): boolean {
   return kind === "plan" || kind === "budget";
 }
 
@@ -156,8 +169,36 @@ export function percentOf(ratio: number): number {
 
 /** Whether the window is spent, or its use is this percentage or more. */
 export function isAtOrOver(
-  { isSpent, usedRatio }: Window,
+  { isSpent, usedRatio }: Pick<Window, "isSpent" | "usedRatio">,
   percent: number,
 ): boolean {
-  return percentOf(isSpent ? 1 : usedRatio ?? NaN) >= percent;
+  const used = isSpent ? 1 : usedRatio;
+  return used !== null && percentOf(used) >= percent;
+}
+
+/**
+ * Whether the window has reset since the reading. A reset that was already past
+ * when it was read does not count: a new reply is trusted as it is.
+ */
+export function hasReset(
+  window: Window,
+  { takenAt }: Reading,
+  ageMs: number,
+): boolean {
+  const { resetsAt } = window;
+  return isLongTerm(window) && resetsAt !== null && takenAt < resetsAt &&
+    resetsAt <= takenAt + ageMs;
+}
+
+/** The reading after `ageMs`. The use of a window that has reset is unknown. */
+export function agedReading(reading: Reading, ageMs: number): Reading {
+  const notices = [...reading.notices];
+  const windows = reading.windows.map((window) => {
+    if (!hasReset(window, reading, ageMs)) return window;
+    const reason = `${window.name} has reset`;
+    notices.push({ topic: "window", severity: "unknown", reason });
+    const unknown = { usedRatio: null, resetsAt: null };
+    return { ...window, ...unknown, isSpent: false, blocks: false };
+  });
+  return { ...reading, windows, notices };
 }

@@ -1,9 +1,9 @@
 /** The JSON of `status`, which is also a record of the history log. */
 import { errorJson, type FailureKind } from "../errors.ts";
 import { isoTime } from "../time.ts";
-import type { AccountStatus } from "./account_status.ts";
-import { isBudget } from "./reading.ts";
-import type { WindowStatus } from "./severity.ts";
+import { isBudget, type Money } from "./reading.ts";
+import type { Standing } from "./standing.ts";
+import { isCritical, type WindowStanding } from "./window_standing.ts";
 
 /** How every account stands. Later releases may add fields. */
 export interface StatusDocument {
@@ -31,35 +31,41 @@ export interface StatusDocument {
       limit_usd?: number;
     }[];
     credit: { amount: number; currency: string }[] | null;
+    /** Why the credit could not be read. It is absent from older records. */
+    credit_error?: StatusDocument["accounts"][number]["error"];
     details: Record<string, unknown>;
   }[];
 }
 
 /** The status's reason, with the end of a block that it names. */
-function datedReason({ reason, cause }: AccountStatus): string {
-  const end = cause?.blocks && isoTime(cause.resetsAt);
+function datedReason({ reason, cause }: Standing): string {
+  const end = cause && isCritical(cause) && isoTime(cause.resetsAt);
   return end ? `${reason} until ${end}` : reason;
 }
 
 function windowJson(
-  window: WindowStatus,
+  window: WindowStanding,
   now: number,
 ): StatusDocument["accounts"][number]["windows"][number] {
-  const { name, usedRatio, resetsAt, pace, spentUsd, limitUsd } = window;
+  const { name, usedRatio, resetsAt, forecast, spentUsd, limitUsd } = window;
   return {
     name,
     used_ratio: usedRatio,
     resets_at: isoTime(resetsAt),
     resets_in_seconds: resetsAt &&
       Math.max(0, Math.ceil((resetsAt - now) / 1000)),
-    runs_out_at: isoTime(pace?.runsOutAt),
-    pace: pace?.outlook ?? null,
+    runs_out_at: isoTime(forecast?.runsOutAt),
+    pace: forecast?.outlook ?? null,
     ...isBudget(window) && { spent_usd: spentUsd, limit_usd: limitUsd },
   };
 }
 
+function creditJson({ credit }: Standing): Money[] | null {
+  return credit?.balances.length && !credit.error ? credit.balances : null;
+}
+
 export function statusDocument(
-  statuses: AccountStatus[],
+  statuses: Standing[],
   now: number,
 ): StatusDocument {
   return {
@@ -74,7 +80,8 @@ export function statusDocument(
       ...status.spending &&
         { spending_error: errorJson(status.spending.error) },
       windows: status.windows.map((window) => windowJson(window, status.now)),
-      credit: status.credit?.error ? null : status.balances ?? null,
+      credit: creditJson(status),
+      credit_error: errorJson(status.credit?.error ?? null),
       details: status.details,
     })),
   };
@@ -82,7 +89,7 @@ export function statusDocument(
 
 /** The document for `watch`, whose readings may be older than the report. */
 export function statusDocumentWithAges(
-  statuses: AccountStatus[],
+  statuses: Standing[],
   now: number,
 ): unknown {
   const { timestamp, accounts } = statusDocument(statuses, now);

@@ -23,7 +23,7 @@ export function readAnthropic(probe: Probe, takenAt: number): Reading {
     const reason = probe.shortage === "credit"
       ? "out of credit"
       : "quota spent";
-    notices.push({ topic: "refusal", severity: "critical", reason });
+    notices.push({ topic: "shortage", severity: "critical", reason });
   }
   const isServed = !probe.rateLimited && !probe.shortage;
   const hasPlan = windows.some(({ kind }) => kind === "plan");

@@ -27,7 +27,7 @@ export const UNKNOWN_LIMIT: Notice = {
 };
 
 export const OUT_OF_CREDIT: Notice = {
-  topic: "refusal",
+  topic: "shortage",
   severity: "critical",
   reason: "out of credit",
 };

@@ -17,7 +17,10 @@ export function readZenMux(
   hasOverage?: boolean,
 ): Reading {
   const { account_status } = data;
-  const { plan, quota_5_hour, quota_7_day } = isFreeTier(data) ? NO_PLAN : data;
+  const isExpired = !isFreeTier(data) && hasExpired(data.plan, takenAt);
+  const { plan, quota_5_hour, quota_7_day } = isFreeTier(data) || isExpired
+    ? NO_PLAN
+    : data;
   const windows = [
     ...toWindow(5 * HOUR, quota_5_hour),
     ...toWindow(7 * DAY, quota_7_day),
@@ -25,11 +28,8 @@ export function readZenMux(
 
   const notices = accountNotices(account_status);
   if (!plan) {
-    const reason = "no subscription";
+    const reason = isExpired ? "plan expired" : "no subscription";
     notices.push({ topic: "plan", severity: "unknown", reason });
-  } else if (hasExpired(plan, takenAt)) {
-    const reason = "plan expired";
-    notices.push({ topic: "plan", severity: "warning", reason });
   }
 
   // An early reset frees only the 5h window, and lifts no restriction.
@@ -41,16 +41,19 @@ export function readZenMux(
     windows,
     notices,
     hasOverage,
-    planName: plan?.tier,
+    hasBalance: true,
+    planName: isExpired ? undefined : data.plan?.tier,
     isPlanless: !plan,
+    hasExpired: isExpired,
     usefulResets: wouldResetHelp && quota_5_hour?.remaining_resets || undefined,
     details: {
       plan: data.plan?.tier ?? null,
-      plan_expires_at: plan?.expires_at ?? null,
+      plan_expires_at: (isExpired ? data.plan : plan)?.expires_at ?? null,
       account_status,
       remaining_resets: quota_5_hour?.remaining_resets ?? null,
       counts: { "5h": flows(quota_5_hour), "7d": flows(quota_7_day) },
     },
+    reply: data,
   };
 }
 
@@ -82,7 +85,7 @@ export async function readCredit(
   now: () => number,
 ): Promise<Reading> {
   const { data } = await client.balance();
-  const balances = [{ amount: data.total_credits, currency: "USD" }];
+  const balances = [{ amount: data.total_credits, currency: data.currency }];
   return { takenAt: now(), windows: [], notices: [], balances, details: {} };
 }
 
@@ -93,6 +96,8 @@ function toWindow(lengthMs: number, quota: QuotaWindow | null): Window[] {
     usedRatio: quota.usage_percentage,
     resetsAt: quota.resets_at ? Date.parse(quota.resets_at) : null,
     capacity: quota.max_flows ?? undefined,
+    spentUsd: quota.used_value_usd,
+    limitUsd: quota.max_value_usd ?? undefined,
   })];
 }
 

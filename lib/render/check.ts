@@ -1,18 +1,11 @@
 /** The verdicts of `check`, in words and in JSON. */
 import { errorJson } from "../errors.ts";
-import type { AccountStatus } from "../quota/account_status.ts";
-import {
-  minimumFor,
-  reportsNoCredit,
-  uncomparedCurrencies,
-} from "../quota/credit.ts";
+import { minimumFor } from "../quota/credit.ts";
 import { isPass, type Limits, type Verdict } from "../quota/gate.ts";
-import { isBudget, type Money } from "../quota/reading.ts";
-import {
-  spentWord,
-  type WindowStatus,
-  windowTitle,
-} from "../quota/severity.ts";
+import { isBudget } from "../quota/reading.ts";
+import { spentWord, windowTitle } from "../quota/severity.ts";
+import type { Standing } from "../quota/standing.ts";
+import type { WindowStanding } from "../quota/window_standing.ts";
 import { isoTime } from "../time.ts";
 import { dotted, hanging, truncate } from "./text/layout.ts";
 import { moneyList, trimmed, usedPercent } from "./text/numbers.ts";
@@ -32,14 +25,14 @@ export function unpaidNote(unpaid: Verdict["unpaid"]): string {
   return unpaid ? `; ${UNPAID[unpaid]}` : "";
 }
 
-function nameOf(window: WindowStatus): string {
+function nameOf(window: WindowStanding): string {
   return isBudget(window) ? windowTitle(window) : window.name;
 }
 
 /** Each reason why an account is over the limits, as the JSON gives it. */
 function reasonsOf(
-  { over, refusedFor, lowBalance }: Verdict,
-  { max, minBalance }: Limits,
+  { standing, over, notices }: Verdict,
+  { max }: Limits,
 ): { kind: string; window: string | null; message: string }[] {
   const reasons = over.map((window) => {
     const { name, usedRatio, isSpent } = window;
@@ -50,15 +43,19 @@ function reasonsOf(
     const message = `${nameOf(window)} ${state}`;
     return { kind: "window", window: name, message };
   });
-  const other = (kind: string, message?: string | false) =>
-    message ? [{ kind, window: null, message }] : [];
-  const minimums = lowBalance?.flatMap((one) =>
-    minimumFor(one, minBalance) ?? []
-  );
-  const balance = lowBalance && minimums &&
-    `balance ${moneyList(lowBalance)} (min ${moneyList(minimums)})`;
-  const refused = other("critical", refusedFor);
-  return [...refused, ...reasons, ...other("balance", balance)];
+  const others = notices.map(({ topic, severity, reason }) => ({
+    kind: severity === "critical" ? "critical" : "balance",
+    window: null,
+    message: topic === "balance" ? lowBalanceText(standing) : reason,
+  }));
+  return [...others, ...reasons];
+}
+
+/** `balance $4.00 (min $5.00)`. */
+function lowBalanceText({ credit, minBalance }: Standing): string {
+  const balances = credit?.balances ?? [];
+  const minimums = balances.flatMap((one) => minimumFor(one, minBalance) ?? []);
+  return `balance ${moneyList(balances)} (min ${moneyList(minimums)})`;
 }
 
 /** One line for each account that is over the limits. */
@@ -68,7 +65,7 @@ export function renderViolations(
   view: View,
 ): string[] {
   return verdicts.flatMap((verdict) => {
-    const { name, clearsAt, now, unpaid } = verdict;
+    const { standing: { name, now }, clearsAt, unpaid } = verdict;
     const why = reasonsOf(verdict, limits).map(({ message }) => message);
     const when = clearsAt === null
       ? "it is not known when this will clear"
@@ -78,25 +75,9 @@ export function renderViolations(
   });
 }
 
-/** A warning for each account whose credit `--min-balance` did not compare. */
-export function uncomparedWarnings(
-  statuses: AccountStatus[],
-  minBalance: Money[] | undefined,
-): string[] {
-  if (!minBalance) return [];
-  return statuses.flatMap((status) => {
-    if (reportsNoCredit(status)) {
-      return `${status.name} reports no credit to this key, so --min-balance was not compared. To leave it out, use --account`;
-    }
-    return uncomparedCurrencies(status, minBalance).map((currency) =>
-      `${status.name} has its credit in ${currency}, for which --min-balance gives no amount. Add one, like --min-balance 5USD,30CNY`
-    );
-  });
-}
-
 export function checkJson(verdicts: Verdict[], limits: Limits): unknown {
   const accounts = verdicts.map((verdict) => ({
-    name: verdict.name,
+    name: verdict.standing.name,
     pass: isPass(verdict),
     reasons: reasonsOf(verdict, limits),
     clears_at: isoTime(verdict.clearsAt),
@@ -108,13 +89,12 @@ export function checkJson(verdicts: Verdict[], limits: Limits): unknown {
 
 /** What a wait is for, without the figures that change as it goes on. */
 export function renderWaitReason(verdict: Verdict): string {
-  const { name, over, refusedFor, lowBalance, error, clearsAt } = verdict;
+  const { standing: { name }, over, notices, error, clearsAt } = verdict;
   const causes = [
-    refusedFor,
+    ...notices.map(({ reason }) => reason),
     ...over.map((one) =>
       `${nameOf(one)} is ${one.isSpent ? "spent" : "over --max"}`
     ),
-    lowBalance !== undefined && "credit is under --min-balance",
     error?.message,
   ];
   const until = clearsAt === null ? "" : ` until ${localTime(clearsAt)}`;
@@ -127,15 +107,15 @@ export function renderWaiting(
   { waitedMs, leftMs }: { waitedMs: number; leftMs: number },
   columns: number,
 ): string {
-  const left = failing.map(({ clearsAt, now }) =>
-    clearsAt === null ? NaN : clearsAt - now - waitedMs
+  const left = failing.flatMap(({ clearsAt, standing }) =>
+    clearsAt === null ? [] : clearsAt - standing.now - waitedMs
   );
-  const longest = Math.max(...left);
+  const longest = left.length === failing.length ? Math.max(...left) : 0;
   const clears = longest > 0 && `clears ${countdown(longest, true)}`;
   const next = `next check ${countdown(leftMs, true)}`;
   // On a narrow terminal, the names matter more than the next check.
   const times = columns < 72 ? clears || next : dotted(clears, next);
-  const names = failing.map(({ name }) => name).join(", ");
+  const names = failing.map(({ standing }) => standing.name).join(", ");
   const room = Math.max(columns - `Waiting for : ${times}`.length - 1, 1);
   const line = `Waiting for ${truncate(names, room)}: ${times}`;
   return truncate(line, columns - 1);

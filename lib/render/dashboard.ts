@@ -1,9 +1,9 @@
 /** The screen of `watch`. */
 import type { Advice } from "../advice.ts";
-import { type AccountStatus, forecastOf } from "../quota/account_status.ts";
-import type { WindowStatus } from "../quota/severity.ts";
+import type { Standing } from "../quota/standing.ts";
+import type { WindowStanding } from "../quota/window_standing.ts";
 import { peak } from "../sums.ts";
-import { otherFailures } from "./phrases.ts";
+import { otherFailures, otherSpent, windowColor } from "./phrases.ts";
 import {
   age,
   badge,
@@ -25,7 +25,7 @@ import {
 } from "./text/layout.ts";
 import { plural, usedPercent } from "./text/numbers.ts";
 import { countdown } from "./text/time.ts";
-import { paint, type View } from "./text/view.ts";
+import { paint, SEVERITY_COLORS, type View } from "./text/view.ts";
 
 const MIN_GAUGE = 10;
 const MAX_GAUGE = 40;
@@ -33,7 +33,7 @@ const RESET_WIDTH = "resets in 23h 59m 59s".length;
 const PACE_WIDTH = "runs out ≈ 2026-04-22 14:05".length;
 
 export interface Dashboard {
-  statuses: AccountStatus[];
+  statuses: Standing[];
   /** The time to the next refresh, or `null` while one is under way. */
   refreshInMs: number | null;
   /** What went wrong apart from the accounts. */
@@ -56,10 +56,13 @@ export function renderDashboard(
     return { message: `${start} … (see zenmux-usage status)` };
   };
   const problem = dashboard.problem && fitted(dashboard.problem);
-  const statuses = dashboard.statuses.map((status) => ({
-    ...status,
-    reason: fitted({ ...status.error, message: status.reason }).message,
-  }));
+  const statuses = dashboard.statuses.map((status) => {
+    const { error, reason } = status;
+    if (!error) return status;
+    const { message } = fitted(error);
+    const shown = reason === error.message ? message : reason;
+    return { ...status, error: { ...error, message }, reason: shown };
+  });
   const recent = dashboard.recent.map((line) => firstLine(line, view));
   const activity = refreshInMs === null
     ? "refreshing"
@@ -102,7 +105,7 @@ function firstLine(text: Advice, { columns }: { columns: number }): string {
 
 /** One line for each of the most severe accounts, as many as fit. */
 function mostSevere(
-  statuses: AccountStatus[],
+  statuses: Standing[],
   room: number,
   view: View & { columns: number },
 ): string[] {
@@ -122,7 +125,7 @@ function mostSevere(
 }
 
 function accountBlock(
-  status: AccountStatus,
+  status: Standing,
   labelWidth: number,
   view: View & { columns: number },
 ): string[] {
@@ -130,7 +133,12 @@ function accountBlock(
   const name = paint(truncate(status.name, room), "bold", view);
   const problem = status.severity !== "ok" && status.reason;
   const { command } = status.error ?? {};
-  const message = dotted(problem, age(status), ...otherFailures(status));
+  const message = dotted(
+    problem,
+    ...otherSpent(status),
+    age(status),
+    ...otherFailures(status),
+  );
   const limits = headroom(status);
   return [
     ...hanging(`${name}  ${badge(status, view)}  `, { message, command }, view),
@@ -142,24 +150,27 @@ function accountBlock(
 }
 
 function windowRows(
-  window: WindowStatus,
-  { status, labelWidth }: { status: AccountStatus; labelWidth: number },
+  window: WindowStanding,
+  { status, labelWidth }: { status: Standing; labelWidth: number },
   view: View & { columns: number },
 ): string[] {
-  const { name, usedRatio, resetsAt } = window;
-  const pace = forecastOf(window, status);
+  const { name, usedRatio, resetsAt, forecast } = window;
   const lead = `  ${pad(name, labelWidth)} `;
   const room = view.columns - widthOf(`${lead}[] 100%`);
   const reset = resetsAt === null
     ? ""
     : `resets ${countdown(resetsAt - status.now, true)}`;
-  const cells = [pad(reset, RESET_WIDTH), pace ? paceText(pace, view) : ""];
+  const cells = [
+    pad(reset, RESET_WIDTH),
+    forecast ? paceText(forecast, view) : "",
+  ];
   // The cells that would leave the gauge too short go under it.
   const needs = [0, RESET_WIDTH + 2, RESET_WIDTH + PACE_WIDTH + 4];
   const fitting = needs.findLastIndex((need) => room - need >= MIN_GAUGE);
   const beside = Math.max(0, fitting);
   const width = Math.max(1, Math.min(room - needs[beside]!, MAX_GAUGE));
-  const bar = gauge(usedRatio, width, view);
+  const barColor = SEVERITY_COLORS[windowColor(window)];
+  const bar = gauge(usedRatio, width, { ...view, barColor });
   return [
     [
       `${lead}${bar} ${usedPercent(usedRatio).padStart(4)}`,

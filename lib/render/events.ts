@@ -8,17 +8,13 @@ import {
   windowOf,
 } from "../alerts/findings.ts";
 import { plainText } from "../plain_text.ts";
-import { type AccountStatus, forecastOf } from "../quota/account_status.ts";
-import { balancesOf, paysFromCredit } from "../quota/credit.ts";
 import { isBudget } from "../quota/reading.ts";
-import {
-  isOnCredit,
-  type WindowStatus,
-  windowTitle,
-} from "../quota/severity.ts";
+import { CONSEQUENCES, windowTitle } from "../quota/severity.ts";
+import type { Standing } from "../quota/standing.ts";
+import type { WindowStanding } from "../quota/window_standing.ts";
 import { isoTime } from "../time.ts";
-import { budgetDollars, isRefusing, UNLESS_TOKEN_PACK } from "./phrases.ts";
-import { moneyList, plural, usedPercent } from "./text/numbers.ts";
+import { budgetDollars, creditText, UNLESS_TOKEN_PACK } from "./phrases.ts";
+import { plural, usedPercent } from "./text/numbers.ts";
 import { clockTime } from "./text/time.ts";
 
 /** The events of the findings that are not simply a `warning`. */
@@ -34,11 +30,13 @@ const EVENTS: Partial<Record<Finding["topic"], string>> = {
 const ENDED: Partial<Record<Finding["topic"], string>> = {
   account: "the account is healthy again",
   plan: "the plan is active again",
-  refusal: "requests are served again",
+  shortage: "requests are served again",
   near_limit: "no longer near a limit",
   rate_limit: "no longer rate limited",
   overage: "no longer on paid overage",
   unknown_limit: "all its limits can be read again",
+  budget: "the budget is known again",
+  minimum: "the credit can be compared with its minimum again",
   read: "it can be read again",
   spending_read: "the spending can be read again",
   balance_read: "the balance can be read again",
@@ -46,23 +44,21 @@ const ENDED: Partial<Record<Finding["topic"], string>> = {
 
 /** `5h at 92%, runs out ≈ 14:20, resets 15:04`. */
 export function windowFacts(
-  window: WindowStatus,
-  status: AccountStatus,
+  window: WindowStanding,
+  status: Standing,
 ): string {
-  const { usedRatio, resetsAt, isSpent } = window;
-  const pace = forecastOf(window, status);
+  const { usedRatio, resetsAt, isSpent, forecast } = window;
   const { usefulResets, now } = status;
-  const state = isOnCredit(window)
-    ? "on paid credit"
-    : isRefusing(window, status) && "blocked";
-  const balance = isOnCredit(window) && moneyList(balancesOf(status));
+  const state = CONSEQUENCES[window.state];
+  const balance = window.state === "on_credit" && !status.credit?.error &&
+    creditText(status);
   const reset = resetsAt && clockTime(resetsAt, now);
   return [
     `${windowTitle(window)} ${
       isSpent ? "spent" : `at ${usedPercent(usedRatio)}`
     }`,
     budgetDollars(window),
-    pace?.runsOutAt && `runs out ≈ ${clockTime(pace.runsOutAt, now)}`,
+    forecast?.runsOutAt && `runs out ≈ ${clockTime(forecast.runsOutAt, now)}`,
     reset ? `${state ? `${state} until` : "resets"} ${reset}` : state,
     balance && `balance ${balance}`,
     isSpent && !isBudget(window) && usefulResets &&
@@ -72,16 +68,16 @@ export function windowFacts(
 
 /** The window's facts, and whether it will last. */
 export function windowOutlook(
-  window: WindowStatus,
-  status: AccountStatus,
+  window: WindowStanding,
+  status: Standing,
 ): string {
-  const { outlook = "runs_out" } = forecastOf(window, status) ?? {};
+  const { outlook = "runs_out" } = window.forecast ?? {};
   const ends = { lasts: ", lasts until then", may_not_last: ", may not last" };
   return windowFacts(window, status) +
     (outlook === "runs_out" ? "" : ends[outlook]);
 }
 
-function problemText(finding: Finding, status: AccountStatus): string {
+function problemText(finding: Finding, status: Standing): string {
   const { error, credit, spending } = status;
   const window = windowOf(finding, status);
   switch (finding.topic) {
@@ -92,9 +88,9 @@ function problemText(finding: Finding, status: AccountStatus): string {
     case "balance_read":
       return `the balance cannot be read. ${credit?.error?.message}`;
     case "balance":
-      return `the balance is down to ${moneyList(balancesOf(status))}`;
+      return `the balance is down to ${creditText(status)}`;
     case "credit": {
-      const balance = moneyList(status.balances ?? []);
+      const balance = creditText(status);
       return `the credit has run out (${balance}), ${UNLESS_TOKEN_PACK}`;
     }
     default:
@@ -111,16 +107,16 @@ function recoveryText(ended: Finding, event: QuotaEvent): string {
     one.window === ended.window && (hasReset || one.topic === ended.topic)
   );
   if (isReplaced) return "";
-  if (ended.topic === "credit" && !paysFromCredit(status)) {
+  if (ended.topic === "credit" && status.payer !== "credit") {
     return "calls are no longer paid from credit";
   }
   if (ended.topic === "balance" || ended.topic === "credit") {
-    return `the balance is back at ${moneyList(balancesOf(status))}`;
+    return `the balance is back at ${creditText(status)}`;
   }
   if (!window) {
     return ENDED[ended.topic] ?? `${ended.window} is no longer reported`;
   }
-  return ended.topic === "pace" && !hasReset && window.pace
+  return ended.topic === "pace" && !hasReset && window.forecast
     ? `${windowTitle(window)} now lasts until its reset`
     : `${windowTitle(window)} is back at ${usedPercent(window.usedRatio)}`;
 }
@@ -130,10 +126,10 @@ function headline(
   { status, added, ended, standing }: QuotaEvent,
 ): [string, Finding?] {
   const isBlock = ({ rank }: Finding) => rank === RANK.critical;
-  const [first] = worstFirst(added);
+  const [first] = worstFirst(added, status);
   // Programs go on with their work after `recovered`. So while requests are
   // still refused, the event is `critical`.
-  const block = (first ? added : worstFirst(standing)).find(isBlock);
+  const block = (first ? added : worstFirst(standing, status)).find(isBlock);
   if (block) return ["critical", first ?? block];
   const isUnblocked = ended.some(isBlock) && status.severity !== "critical";
   return !first || isUnblocked
@@ -141,13 +137,17 @@ function headline(
     : [EVENTS[first.topic] ?? "warning", first];
 }
 
-/** Of two blocks, the one that ends later is worse. */
-function worstFirst(findings: Finding[]): Finding[] {
+/**
+ * Of equal findings, those about the whole account come first, and then those
+ * about the window that limits it most.
+ */
+function worstFirst(findings: Finding[], { binding }: Standing): Finding[] {
   const weight = ({ rank, topic }: Finding) =>
     rank - Number(topic === "pace") / 2;
-  const end = ({ resetsAt }: Finding) => resetsAt ?? Number.MAX_SAFE_INTEGER;
+  const place = ({ window }: Finding) =>
+    window === undefined ? 0 : window === binding?.name ? 1 : 2;
   return findings.toSorted((a, b) =>
-    weight(b) - weight(a) || (a.rank === RANK.critical ? end(b) - end(a) : 0)
+    weight(b) - weight(a) || place(a) - place(b)
   );
 }
 
@@ -156,7 +156,7 @@ export function eventMessage(event: QuotaEvent): string {
   const { status, added, ended, standing } = event;
   const { name, severity, isStale, error, now, ageMs } = status;
   const texts = (findings: Finding[]) =>
-    worstFirst(findings).map((one) => problemText(one, status));
+    worstFirst(findings, status).map((one) => problemText(one, status));
   const news = texts(added);
   const still = texts(ended.length > 0 ? standing : [])
     .filter((text) => !news.includes(text)).map((text) =>

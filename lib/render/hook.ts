@@ -18,7 +18,7 @@ function withSafeName(window: WindowStatus): WindowStatus {
 export function windowsText(status: AccountStatus): string {
   const facts = status.windows
     .map((window) =>
-      windowFacts({ ...withSafeName(window), pace: null }, status)
+      windowFacts({ ...withSafeName(window), forecast: null }, status)
     );
   return `${status.name}: ${facts.join("; ")}`;
 }
@@ -38,7 +38,9 @@ export function factsForModel(status: AccountStatus): string {
   const facts = [
     ...accountWide(notices).map(({ ownWords, reason }) => ownWords ?? reason),
     ...windows.map((window) => windowOutlook(withSafeName(window), status)),
-    ...status.balances ? [`${moneyList(status.balances)} credit`] : [],
+    ...status.credit?.balances.length
+      ? [`${moneyList(status.credit.balances)} credit`]
+      : [],
   ];
   return `${name} (${severity}): ${facts.join("; ") || "no quota data"}.`;
 }

@@ -1,19 +1,18 @@
 /** What the line says of one account, before any markup. */
 import type { Failure, FailureKind } from "../errors.ts";
+import type { Freshness } from "../quota/freshness.ts";
+import { isLongTerm, type Severity } from "../quota/reading.ts";
+import { CONSEQUENCES } from "../quota/severity.ts";
+import type { Standing } from "../quota/standing.ts";
+import type { WindowStanding } from "../quota/window_standing.ts";
 import {
-  type AccountStatus,
-  type Freshness,
-  freshnessOf,
-} from "../quota/account_status.ts";
-import { isBudget, isLongTerm, type Severity } from "../quota/reading.ts";
-import {
-  isOnCredit,
-  longestSpent,
-  type WindowStatus,
-} from "../quota/severity.ts";
-import { isRefusing, otherFailures } from "./phrases.ts";
+  creditColor,
+  creditText,
+  otherFailures,
+  windowColor,
+} from "./phrases.ts";
 import { gauge } from "./text/chart.ts";
-import { moneyList, usedPercent } from "./text/numbers.ts";
+import { usedPercent } from "./text/numbers.ts";
 import { clockTime, span } from "./text/time.ts";
 import { SEVERITY_ORDER } from "./text/view.ts";
 
@@ -35,7 +34,7 @@ interface SetupProblem {
   message: string;
 }
 
-export type LineItem = AccountStatus | SetupProblem;
+export type LineItem = Standing | SetupProblem;
 
 /** Text, and the severity that colours it. */
 export type Piece = [text: string, severity?: Severity];
@@ -73,16 +72,19 @@ export function piecesOf(item: LineItem, template?: Template): Piece[] {
   if ("problem" in item) return failed(item.problem);
   const { error, ageMs, spending } = item;
   const hasFigures = ageMs !== null || spending && spending.ageMs !== null;
-  if (error && !hasFigures) return failed(shortError(error));
+  if (error && !hasFigures) {
+    return [...failed(shortError(error)), ...budgetPieces(item)];
+  }
   return [
     ...template ? templatePieces(item, template) : usualPieces(item),
+    ...budgetPieces(item),
     ...pausePieces(item),
     ...allStaleMarks(item),
   ];
 }
 
 /** `paused until 15:04`, while the hook has paused an agent. */
-export function pauseText({ pausedUntil, now }: AccountStatus): string {
+export function pauseText({ pausedUntil, now }: Standing): string {
   if (pausedUntil === undefined) return "";
   // A reset can come late, and then its time is no longer known.
   return pausedUntil > now
@@ -90,7 +92,11 @@ export function pauseText({ pausedUntil, now }: AccountStatus): string {
     : "paused until the reset";
 }
 
-function pausePieces(status: AccountStatus): Piece[] {
+function budgetPieces({ budgetProblem }: Standing): Piece[] {
+  return budgetProblem ? [[" · "], ["budget not known", "unknown"]] : [];
+}
+
+function pausePieces(status: Standing): Piece[] {
   const text = pauseText(status);
   return text ? [[" · "], [text, "warning"]] : [];
 }
@@ -108,7 +114,7 @@ function ageText({ isStale, ageMs }: Freshness): string {
  * An account's requests usually fail together. So if the main one has a mark,
  * the others get none.
  */
-function allStaleMarks(status: AccountStatus): Piece[] {
+function allStaleMarks(status: Standing): Piece[] {
   const ofSpending = staleMarks("spending ", status.spending);
   const isOnlyPlan = status.spending && ofSpending.length === 0;
   const main = staleMarks(isOnlyPlan ? "plan " : "", status);
@@ -128,12 +134,13 @@ function staleMarks(subject: string, freshness?: Freshness): Piece[] {
     : [];
 }
 
-function usualPieces(status: AccountStatus): Piece[] {
-  const { name, severity, cause, windows, balances } = status;
+function usualPieces(status: Standing): Piece[] {
+  const { name, severity, cause, windows } = status;
   const longTerm = windows.filter(isLongTerm);
   const shown = longTerm.length > 0 ? longTerm : windows;
   const groups = shown.map((window) => windowPieces(window, status));
-  if (balances) groups.push([[moneyList(balances), creditColor(status)]]);
+  const credit = creditText(status);
+  if (credit) groups.push([[credit, creditColor(status)]]);
   const isExplained = severity === "ok" ||
     shown.some((window) =>
       window === cause || severity === "unknown" && window.usedRatio === null
@@ -145,31 +152,25 @@ function usualPieces(status: AccountStatus): Piece[] {
   return [[`${name} `], ...joined(groups, " · ")];
 }
 
-/** Whether the reason is a failed request, which the stale marks tell. */
-function isUnread({ error, spending, severity }: AccountStatus): boolean {
-  return Boolean(error || spending?.error && severity === "unknown");
-}
-
-/** Credit that is old, or used up, is never green. */
-export function creditColor(status: AccountStatus): Severity {
-  const { credit, balances = [], isAccountBlocked } = status;
-  if ((credit ?? status).error) return "unknown";
-  if (isAccountBlocked) return "critical";
-  return balances.some(({ amount }) => amount > 0) ? "ok" : "warning";
+/** Whether the reason is something unread, which has a mark of its own. */
+function isUnread({ failure, budgetProblem, severity }: Standing): boolean {
+  return severity === "unknown" && Boolean(failure ?? budgetProblem);
 }
 
 /**
  * Fills in the template. A spent window or a problem is added after it, so that
  * no template can hide one.
  */
-function templatePieces(status: AccountStatus, template: Template): Piece[] {
-  const { severity, cause, spent, reason } = status;
+function templatePieces(status: Standing, template: Template): Piece[] {
+  const { severity, cause, countdowns, reason } = status;
   const groups = [
     template.map((part): Piece =>
       typeof part === "string" ? [part] : fieldPiece(part, status)
     ),
   ];
-  if (spent) groups.push(windowPieces(spent, status));
+  for (const window of countdowns) {
+    if (window.isSpent) groups.push(windowPieces(window, status));
+  }
   if (severity !== "ok" && !cause && !isUnread(status)) {
     groups.push([[reason, severity]]);
   }
@@ -178,12 +179,11 @@ function templatePieces(status: AccountStatus, template: Template): Piece[] {
 
 function fieldPiece(
   { field, window: wanted }: Exclude<Template[number], string>,
-  status: AccountStatus,
+  status: Standing,
 ): Piece {
-  const { balances = [] } = status.credit ?? status;
   if (field === "name") return [status.name];
   if (field === "plan") return [status.planName ?? "?"];
-  if (field === "balance") return [moneyList(balances) || "?"];
+  if (field === "balance") return [creditText(status) || "?"];
 
   const window = status.windows.find(({ name }) => name === wanted);
   if (!window || window.usedRatio === null && !window.isSpent) {
@@ -201,24 +201,17 @@ function fieldPiece(
     left: `${
       isSpent ? 0 : Math.max(1, 100 - parseInt(usedPercent(usedRatio)))
     }%`,
-    bar: gauge(usedRatio ?? 1, BAR_WIDTH, { columns: null, color: false })
+    bar: gauge(usedRatio ?? 1, BAR_WIDTH, {
+      columns: null,
+      color: false,
+    })
       .slice(1, -1),
   }[field];
-  return [text, colorOf(window, status)];
+  return [text, windowColor(window)];
 }
 
-/** An old figure is never green, but a spent window keeps its colour. */
-function colorOf(window: WindowStatus, status: AccountStatus): Severity {
-  const { error } = freshnessOf(window, status);
-  return error && !window.blocks && !window.isSpent
-    ? "unknown"
-    : window.severity;
-}
-
-/** The item's colour. A window still blocks after a refresh has failed. */
 export function severityOf(item: LineItem): Severity {
-  if ("problem" in item) return "unknown";
-  return item.spent?.blocks ? "critical" : item.severity;
+  return "problem" in item ? "unknown" : item.severity;
 }
 
 /** The worst severity. It is `ok` only if every account is. */
@@ -237,24 +230,14 @@ export function summaryOf(item: LineItem): string {
 }
 
 export function windowPieces(
-  window: WindowStatus,
-  status: AccountStatus,
+  window: WindowStanding,
+  status: Standing,
 ): Piece[] {
-  const { label, usedRatio, resetsAt } = window;
-  // While a window is spent, no other window's reset would change anything.
-  // But a plan and a budget limit different requests, so each counts alone.
-  const peers = status.windows
-    .filter((one) => isBudget(one) === isBudget(window));
-  const timed = longestSpent(peers) ?? status.binding;
-  const reset = resetsAt !== null && window === timed
+  const { label, usedRatio, resetsAt, state } = window;
+  const reset = resetsAt !== null && status.countdowns.includes(window)
     ? ` ↻${shortSpan(resetsAt - status.now)}`
     : "";
-  const use = usedPercent(usedRatio) + stateOf(window, status);
-  return [[`${label} `], [use, colorOf(window, status)], [reset]];
-}
-
-function stateOf(window: WindowStatus, status: AccountStatus): string {
-  if (isRefusing(window, status)) return " blocked";
-  if (isOnCredit(window)) return " on paid credit";
-  return window.isSpent ? " spent" : "";
+  const words = state === "open" ? "" : ` ${CONSEQUENCES[state] ?? "spent"}`;
+  const use = usedPercent(usedRatio) + words;
+  return [[`${label} `], [use, windowColor(window)], [reset]];
 }

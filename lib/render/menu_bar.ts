@@ -2,17 +2,9 @@
  * The output of a plugin for xbar, SwiftBar or Argos: a title in the bar, then
  * a menu.
  */
-import {
-  type AccountStatus,
-  forecastOf,
-  freshnessOf,
-} from "../quota/account_status.ts";
-import type { Severity } from "../quota/reading.ts";
-import type { WindowStatus } from "../quota/severity.ts";
 import { windowOutlook } from "./events.ts";
 import type { LineStyle } from "./line.ts";
 import {
-  creditColor,
   type LineItem,
   pauseText,
   type Piece,
@@ -21,7 +13,7 @@ import {
   worstOf,
 } from "./line_pieces.ts";
 import { menuTitle } from "./menu_title.ts";
-import { moneyList } from "./text/numbers.ts";
+import { creditColor, creditText, windowColor } from "./phrases.ts";
 
 const COLORS = {
   ok: "green",
@@ -64,31 +56,15 @@ function menuLine([text, severity]: Piece, style: LineStyle): string {
 function rowsOf(item: LineItem): Piece[] {
   const rows: Piece[] = [[summaryOf(item), severityOf(item)]];
   if ("problem" in item) return rows;
-  const { windows, balances, credit, isAccountBlocked } = item;
-  for (const window of windows) {
-    rows.push([windowOutlook(window, item), windowColor(window, item)]);
+  for (const window of item.windows) {
+    // The row holds the forecast too, which other views colour by itself.
+    const color = windowColor(window);
+    const isWarned = color === "ok" && window.isRunningOut;
+    rows.push([windowOutlook(window, item), isWarned ? "warning" : color]);
   }
-  if (balances) {
-    const { isStale } = credit ?? item;
-    const color = isAccountBlocked
-      ? "critical"
-      : isStale
-      ? "unknown"
-      : creditColor(item);
-    rows.push([`${moneyList(balances)} of credit`, color]);
-  }
+  const credit = creditText(item);
+  if (credit) rows.push([`${credit} of credit`, creditColor(item)]);
   const pause = pauseText(item);
   if (pause) rows.push([`An agent is ${pause}`, "warning"]);
   return rows;
-}
-
-function windowColor(
-  window: WindowStatus,
-  status: AccountStatus,
-): Severity {
-  const { severity, isSpent, blocks } = window;
-  if (isSpent || blocks) return severity;
-  if (freshnessOf(window, status).isStale) return "unknown";
-  const runsOut = forecastOf(window, status)?.outlook === "runs_out";
-  return severity === "ok" && runsOut ? "warning" : severity;
 }

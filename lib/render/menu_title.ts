@@ -1,5 +1,4 @@
 /** The title in the menu bar. macOS hides an item that is too wide. */
-import { freshnessOf } from "../quota/account_status.ts";
 import { peak } from "../sums.ts";
 import type { LineStyle } from "./line.ts";
 import {
@@ -12,8 +11,8 @@ import {
   windowPieces,
   worstOf,
 } from "./line_pieces.ts";
+import { creditText } from "./phrases.ts";
 import { truncate, widthOf } from "./text/layout.ts";
-import { moneyList } from "./text/numbers.ts";
 
 const MAX_WIDTH = 30;
 /** A name keeps this many columns, however long the rest is. */
@@ -49,20 +48,18 @@ function worstItem(items: LineItem[]): LineItem {
 /** The one thing that matters most about the item. */
 function mainFact(item: LineItem): string {
   if ("problem" in item) return item.problem;
-  const { error, severity, reason, cause, binding, windows, balances } = item;
+  const { error, severity, reason, cause, binding, windows } = item;
   if (item.pausedUntil !== undefined) return pauseText(item);
 
-  const block = item.spent?.blocks ? item.spent : undefined;
-  if (error && !block) return shortError(error);
+  if (error && severity !== "critical") return shortError(error);
+  const credit = creditText(item);
   // Without a plan the severity is unknown, and the credit says more than that.
-  const hasOnlyCredit = balances && severity === "unknown" &&
+  const hasOnlyCredit = credit && severity === "unknown" &&
     windows.length === 0;
-  if (severity !== "ok" && !cause && !error && !hasOnlyCredit) return reason;
-  const window = block ?? cause ?? binding ?? windows[0];
-  const figure = window
-    ? plainLine(windowPieces(window, item))
-    : moneyList(balances ?? []);
+  if (severity !== "ok" && !cause && !hasOnlyCredit) return reason;
+  const window = cause ?? binding ?? windows[0];
+  const figure = window ? plainLine(windowPieces(window, item)) : credit;
   // The mark of old data takes the place of the countdown.
-  const { isStale } = window ? freshnessOf(window, item) : item.credit ?? item;
+  const { isStale } = window ?? item.credit ?? item;
   return isStale ? `${figure.replace(/ \u21bb.*/, "")} (old)` : figure;
 }

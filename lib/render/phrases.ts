@@ -1,40 +1,61 @@
 /** What several views say about a window or an account. */
-import type { AccountStatus } from "../quota/account_status.ts";
 import { spendingFailure } from "../quota/budget.ts";
-import { isBudget, type Window } from "../quota/reading.ts";
-import { money } from "./text/numbers.ts";
+import { isBudget, type Severity } from "../quota/reading.ts";
+import { windowReason } from "../quota/severity.ts";
+import type { Standing } from "../quota/standing.ts";
+import type { WindowStanding } from "../quota/window_standing.ts";
+import { money, moneyList } from "./text/numbers.ts";
 
 /** What follows from credit that has run out. No reply shows a Token Pack. */
 export const UNLESS_TOKEN_PACK = "so requests fail unless a Token Pack pays";
 
 /** `$4.20 of $10.00`. It is empty unless it is a budget with a known figure. */
-export function budgetDollars({ spentUsd, limitUsd }: Window): string {
-  if (typeof spentUsd !== "number" || limitUsd === undefined) return "";
+export function budgetDollars(window: WindowStanding): string {
+  const { spentUsd, limitUsd } = window;
+  if (
+    !isBudget(window) || typeof spentUsd !== "number" || limitUsd === undefined
+  ) return "";
   return `${money(spentUsd)} of ${money(limitUsd)}`;
 }
 
 /**
- * The failures that the account's reason does not tell, because it is about
- * something more severe. When the main request fails, the others usually fail
- * for the same cause, so they are not told.
+ * What cannot be read, if the account's reason is about something else. When
+ * the main request fails, the others usually fail for the same cause, so they
+ * are not told.
  */
-export function otherFailures(status: AccountStatus): string[] {
-  const { error, cause, severity, spending, credit } = status;
-  if (error) return cause ? [error.message] : [];
-  const failures = [];
-  if (spending?.error && severity !== "unknown") {
-    failures.push(spendingFailure(spending.error));
-  }
-  if (credit?.error) {
-    failures.push(`credit cannot be read: ${credit.error.message}`);
-  }
-  return failures;
+export function otherFailures(standing: Standing): string[] {
+  const { error, reason, spending, credit, notices } = standing;
+  const ofRequests = error ? [error.message] : [
+    spending?.error && spendingFailure(spending.error),
+    credit?.error && `credit cannot be read: ${credit.error.message}`,
+  ];
+  const ofBudget = notices.find(({ topic }) => topic === "budget")?.reason;
+  return [...ofRequests, ofBudget].flatMap((text) =>
+    text && text !== reason ? text : []
+  );
 }
 
-/**
- * Whether the window is called "blocked". That is only if we know that requests
- * fail: credit does not take over, and the limit is not the user's own.
- */
-export function isRefusing(window: Window, status: AccountStatus): boolean {
-  return window.blocks && !isBudget(window) && status.hasOverage === false;
+/** The spent windows that the account's reason does not tell. */
+export function otherSpent({ countdowns, cause }: Standing): string[] {
+  return countdowns.filter((window) => window.isSpent && window !== cause)
+    .map(windowReason);
+}
+
+/** An old figure is never green, but a spent window keeps its colour. */
+export function windowColor(window: WindowStanding): Severity {
+  const { isStale, isSpent, severity } = window;
+  return isStale && !isSpent ? "unknown" : severity;
+}
+
+/** Credit that is old, low or used up is never green. */
+export function creditColor({ credit, block }: Standing): Severity {
+  if (block?.by === "account") return "critical";
+  if (!credit || credit.isStale) return "unknown";
+  const hasSome = credit.balances.some(({ amount }) => amount > 0);
+  return hasSome && credit.level !== "low" ? "ok" : "warning";
+}
+
+/** The last credit that was read. It is empty if there is none. */
+export function creditText({ credit }: Standing): string {
+  return moneyList(credit?.balances ?? []);
 }

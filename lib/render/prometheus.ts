@@ -1,5 +1,5 @@
 /** Gauges in Prometheus's text format. What is not known has no sample. */
-import { type AccountStatus, errorOf } from "../quota/account_status.ts";
+import type { Standing } from "../quota/standing.ts";
 import { SEVERITY_ORDER } from "./text/view.ts";
 
 type Sample = [labels: Record<string, string>, value: number | null];
@@ -10,13 +10,13 @@ function quoted(text: string): string {
 
 interface Gauge {
   help: string;
-  samples(status: AccountStatus): Sample[];
+  samples(status: Standing): Sample[];
 }
 
 const GAUGES: Record<string, Gauge> = {
   up: {
     help: "Whether the account could be read.",
-    samples: (status) => [[{}, errorOf(status) ? 0 : 1]],
+    samples: ({ failure }) => [[{}, failure ? 0 : 1]],
   },
   severity: {
     help: "1 for the account's severity, 0 for the others.",
@@ -30,8 +30,10 @@ const GAUGES: Record<string, Gauge> = {
   },
   credit: {
     help: "The account's credit, in the currency of the label.",
-    samples: ({ balances = [] }) =>
-      balances.map(({ amount, currency }) => [{ currency }, amount]),
+    samples: ({ credit }) =>
+      (credit?.balances ?? []).map((
+        { amount, currency },
+      ) => [{ currency }, amount]),
   },
   window_reset_timestamp_seconds: {
     help: "When the window resets, in seconds since the epoch.",
@@ -42,7 +44,7 @@ const GAUGES: Record<string, Gauge> = {
   },
 };
 
-export function renderPrometheus(statuses: AccountStatus[]): string[] {
+export function renderPrometheus(statuses: Standing[]): string[] {
   return Object.entries(GAUGES).flatMap(([suffix, { help, samples }]) => {
     const name = `zenmux_usage_${suffix}`;
     const lines = statuses.flatMap((status) =>

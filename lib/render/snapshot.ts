@@ -1,19 +1,20 @@
 /** The quota block of one ZenMux account. */
 import type { QuotaWindow, Subscription } from "../client/zenmux_account.ts";
-import { type AccountStatus, forecastOf } from "../quota/account_status.ts";
 import { spendingFailure } from "../quota/budget.ts";
-import { isBudget, type Window } from "../quota/reading.ts";
-import { longestSpent, windowTitle } from "../quota/severity.ts";
+import { isBudget } from "../quota/reading.ts";
+import { windowTitle } from "../quota/severity.ts";
+import type { Standing } from "../quota/standing.ts";
+import type { WindowStanding } from "../quota/window_standing.ts";
 import { peak } from "../sums.ts";
 import { DAY } from "../time.ts";
 import { accountFailure } from "./account.ts";
-import { UNLESS_TOKEN_PACK } from "./phrases.ts";
+import { creditText, UNLESS_TOKEN_PACK } from "./phrases.ts";
 import { paceText } from "./status.ts";
 import { gauge } from "./text/chart.ts";
 import { blocks, dotted, hanging, pad, widthOf } from "./text/layout.ts";
-import { moneyList, trimmed, usedPercent } from "./text/numbers.ts";
+import { trimmed, usedPercent } from "./text/numbers.ts";
 import { localTime, timeAndCountdown } from "./text/time.ts";
-import { paint, type View } from "./text/view.ts";
+import { type Color, paint, SEVERITY_COLORS, type View } from "./text/view.ts";
 
 const MIN_GAUGE = 5;
 const MAX_GAUGE = 30;
@@ -33,21 +34,22 @@ interface Row {
   dollars: string;
 }
 
-/** `data` is `null` if the subscription failed, but the spending was read. */
-export function renderSnapshot(
-  data: Subscription | null,
-  status: AccountStatus,
-  view: View,
-): string[] {
+export function renderSnapshot(status: Standing, view: View): string[] {
+  const { error, spending } = status;
+  // When both requests fail, they usually do so for the same cause.
+  if (error && (!spending || spending.error)) {
+    return accountFailure(error, view);
+  }
+  const data = status.reply as Subscription | undefined;
   const indented = (lines: string[]) =>
     lines.flatMap((line) => hanging("  ", line, view));
   const title = [
     ...data ? hanging("", titleOf(data, status, view), view) : [],
-    ...status.error ? accountFailure(status.error, view) : [],
+    ...error ? accountFailure(error, view) : [],
   ];
   const subscribed = status.isPlanless ? null : data;
   const remarks = indented([
-    ...subscribed ? planRemarks(subscribed, status, view) : [],
+    ...data ? planRemarks(data, status, view) : [],
     ...budgetRemarks(status, view),
     ...creditRemarks(status, view),
   ]);
@@ -67,11 +69,11 @@ function usd(value: number): string {
 
 function titleOf(
   data: Subscription,
-  status: AccountStatus,
+  status: Standing,
   view: View,
 ): string {
   const { plan, account_status: health, effective_usd_per_flow: rate } = data;
-  const color = status.isAccountBlocked ? "red" : "yellow";
+  const color = status.block?.by === "account" ? "red" : "yellow";
   const alarm = health && health !== "healthy"
     ? paint(paint(`⚠ ${health}`, color, view), "bold", view)
     : null;
@@ -113,7 +115,9 @@ function planRow(label: string, quota: QuotaWindow): Row {
   };
 }
 
-function budgetRow({ name, usedRatio, spentUsd, limitUsd }: Window): Row {
+function budgetRow(
+  { name, usedRatio, spentUsd, limitUsd }: WindowStanding,
+): Row {
   const dollars = [spentUsd, limitUsd]
     .map((amount) => typeof amount === "number" ? usd(amount) : "?");
   return {
@@ -128,7 +132,10 @@ function gaugeRows(rows: Row[], view: View): string[] {
   const detailWidth = peak(rows.map(({ detail }) => detail.length));
   const width = gaugeWidth(view);
   const parts = rows.map(({ label, ratio, detail, dollars }) => ({
-    bar: `  ${pad(label, LABEL_WIDTH)}${gauge(ratio, width, view)} ` +
+    bar:
+      `  ${pad(label, LABEL_WIDTH)}${
+        gauge(ratio, width, { ...view, barColor: bandOf(ratio ?? 0) })
+      } ` +
       usedPercent(ratio, 2).padStart(SHARE_WIDTH),
     detail,
     dollars,
@@ -142,6 +149,11 @@ function gaugeRows(rows: Row[], view: View): string[] {
     bar,
     ...hanging(pad("", 2 + LABEL_WIDTH), dotted(detail, dollars), view),
   ]);
+}
+
+/** The snapshot's bars have three bands of their own, whatever the severity. */
+function bandOf(ratio: number): Color {
+  return ratio < 0.6 ? "green" : ratio <= 0.85 ? "yellow" : "red";
 }
 
 /** It depends on the terminal alone, so every account gets the same width. */
@@ -167,15 +179,14 @@ function totals({ quota_7_day, quota_monthly }: Subscription): string[] {
   ].filter((line) => line !== false);
 }
 
-function resetsAndPace(status: AccountStatus, view: View): string[] {
+function resetsAndPace(status: Standing, view: View): string[] {
   const { windows, now } = status;
   const resets = windows.flatMap(({ name, resetsAt }) =>
     resetsAt === null ? [] : `${name} → ${timeAndCountdown(resetsAt, now)}`
   );
-  const paces = windows.flatMap((window) => {
-    const pace = forecastOf(window, status);
-    return pace ? `${window.name} ${paceText(pace, view)}` : [];
-  });
+  const paces = windows.flatMap(({ name, forecast }) =>
+    forecast ? `${name} ${paceText(forecast, view)}` : []
+  );
   return [
     ...perWindow("  Next reset: ", resets, view),
     ...perWindow("  Pace: ", paces, view),
@@ -194,67 +205,75 @@ function perWindow(lead: string, parts: string[], view: View): string[] {
 
 function planRemarks(
   data: Subscription,
-  status: AccountStatus,
+  status: Standing,
   view: View,
 ): string[] {
-  const { now, windows } = status;
+  const { now, countdowns } = status;
+  const end = Date.parse(data.plan?.expires_at ?? "");
+  if (status.hasExpired) {
+    return [paint(`Plan expired ${localTime(end)}`, "yellow", view)];
+  }
+  if (status.isPlanless) return [];
+
   const lines = [];
   const resets = data.quota_5_hour?.remaining_resets;
   if (resets) lines.push(`Early resets left: ${resets}`);
-
-  const end = Date.parse(data.plan?.expires_at ?? "");
-  if (end <= now) {
-    lines.push(paint(`Plan expired ${localTime(end)}`, "yellow", view));
-  } // We do not know whether the plan then renews, so this is not a warning.
-  else if (end - now <= CYCLE_NOTICE_MS) {
+  // We do not know whether the plan then renews, so this is not a warning.
+  if (end - now <= CYCLE_NOTICE_MS) {
     lines.push(`Cycle ends ${timeAndCountdown(end, now)}`);
   }
 
-  const spent = longestSpent(windows.filter((window) => !isBudget(window)));
+  const spent = countdowns.find((one) => one.isSpent && !isBudget(one));
   if (!spent) return lines;
   const until = spent.resetsAt === null
     ? "it resets"
     : timeAndCountdown(spent.resetsAt, now);
-  const text = status.hasOverage === undefined
-    ? `The ${spent.name} window is spent until ${until}. Requests fail unless Extra Usage is on`
-    : status.hasOverage
-    ? `The ${spent.name} window is spent: on paid credit until ${until}`
-    : `Blocked until ${until}: the ${spent.name} window is spent`;
-  lines.push(paint(text, spent.blocks ? "red" : "yellow", view));
+  const fact = `${spent.name} window is spent`;
+  const text = spent.state === "blocked"
+    ? `Blocked until ${until}: the ${fact}`
+    : spent.state === "on_credit"
+    ? `The ${fact}: on paid credit until ${until}`
+    : `The ${fact} until ${until}. Requests fail unless Extra Usage is on`;
+  lines.push(paint(text, SEVERITY_COLORS[spent.severity], view));
   if (status.usefulResets) {
     lines.push("An early reset would free the 5h window now");
   }
   return lines;
 }
 
-function budgetRemarks(status: AccountStatus, view: View): string[] {
-  const { windows, spending, now } = status;
-  const spent = longestSpent(windows.filter(isBudget));
+function budgetRemarks(status: Standing, view: View): string[] {
+  const { countdowns, spending, budgetProblem, now } = status;
+  const spent = countdowns.find((one) => one.isSpent && isBudget(one));
   const lines = [];
   if (spent?.resetsAt) {
     const until = timeAndCountdown(spent.resetsAt, now);
     lines.push(`The ${windowTitle(spent)} is spent until ${until}`);
   }
   if (spending?.error) lines.push(`The ${spendingFailure(spending.error)}`);
+  if (budgetProblem) {
+    const { cause, fix } = budgetProblem;
+    lines.push(`The budget is not known: ${cause}. ${fix}`);
+  }
   return lines.map((line) => paint(line, "red", view));
 }
 
-/** The credit, which is read only where it pays for the calls. */
-function creditRemarks(
-  { credit, notices }: AccountStatus,
-  view: View,
-): string[] {
+/** The credit, which is read only where it pays, or has a minimum. */
+function creditRemarks(status: Standing, view: View): string[] {
+  const { credit } = status;
   if (!credit) return [];
   if (credit.error) {
     const text = `The credit cannot be read: ${credit.error.message}`;
     return [paint(text, "yellow", view)];
   }
-  const text = `Pay-as-you-go credit: ${moneyList(credit.balances)}`;
+  const text = `Pay-as-you-go credit: ${creditText(status)}`;
   const isOverdue = credit.balances.some(({ amount }) => amount < 0);
-  const hasRunOut = notices.some(({ topic }) => topic === "credit");
-  const warning = `The credit has run out, ${UNLESS_TOKEN_PACK}`;
+  const ofMinimum = status.notices
+    .filter(({ topic }) => topic === "balance" || topic === "minimum");
+  const warnings = credit.hasRunOut
+    ? [`The credit has run out, ${UNLESS_TOKEN_PACK}`]
+    : ofMinimum.map(({ reason }) => `The ${reason}`);
   return [
     isOverdue ? paint(`${text}, overdue`, "red", view) : text,
-    ...hasRunOut ? [paint(warning, "yellow", view)] : [],
+    ...warnings.map((warning) => paint(warning, "yellow", view)),
   ];
 }

@@ -1,15 +1,17 @@
 /** The health of every account, a line each. */
-import {
-  type AccountStatus,
-  countedWindows,
-  forecastOf,
-  type Freshness,
-} from "../quota/account_status.ts";
-import { BUDGET_ADVICE, lacksPlan } from "../quota/gate.ts";
+import type { Freshness } from "../quota/freshness.ts";
+import { BUDGET_ADVICE } from "../quota/gate.ts";
 import type { Pace } from "../quota/pace.ts";
-import type { WindowStatus } from "../quota/severity.ts";
+import { windowReason } from "../quota/severity.ts";
+import type { Standing } from "../quota/standing.ts";
+import type { WindowStanding } from "../quota/window_standing.ts";
 import { peak } from "../sums.ts";
-import { budgetDollars, otherFailures } from "./phrases.ts";
+import {
+  budgetDollars,
+  creditText,
+  otherFailures,
+  windowColor,
+} from "./phrases.ts";
 import {
   blocks,
   dotted,
@@ -19,7 +21,7 @@ import {
   truncate,
   widthOf,
 } from "./text/layout.ts";
-import { compact, exactMoney, moneyList, usedPercent } from "./text/numbers.ts";
+import { compact, exactMoney, usedPercent } from "./text/numbers.ts";
 import { clockTime, countdown, localTime, span } from "./text/time.ts";
 import {
   paint,
@@ -28,10 +30,10 @@ import {
   type View,
 } from "./text/view.ts";
 
-export function renderStatus(statuses: AccountStatus[], view: View): string[] {
+export function renderStatus(statuses: Standing[], view: View): string[] {
   return blocks(
     statusRows(statuses, view),
-    statuses.filter(lacksPlan).flatMap(({ name }) =>
+    statuses.filter((one) => one.lacksPlan).flatMap(({ name }) =>
       hanging("", {
         ...BUDGET_ADVICE,
         message: `${name} has no subscription. ${BUDGET_ADVICE.message}`,
@@ -42,7 +44,7 @@ export function renderStatus(statuses: AccountStatus[], view: View): string[] {
 }
 
 /** The lines of each account. */
-export function statusRows(statuses: AccountStatus[], view: View): string[] {
+export function statusRows(statuses: Standing[], view: View): string[] {
   const names = statuses.map(({ name }) => name);
   const widest = peak(names.map(widthOf));
   let width = Math.min(widest, Math.floor((view.columns ?? Infinity) / 4));
@@ -58,15 +60,15 @@ export function statusRows(statuses: AccountStatus[], view: View): string[] {
 }
 
 /** The windows that are shown as a share. Per-minute buckets are headroom. */
-export function shareWindows({ windows }: AccountStatus): WindowStatus[] {
+export function shareWindows({ windows }: Standing): WindowStanding[] {
   return windows.filter(({ kind }) => kind !== "minute");
 }
 
-export function badge({ severity }: AccountStatus, view: View): string {
+export function badge({ severity }: Standing, view: View): string {
   return paint(severity.toUpperCase(), SEVERITY_COLORS[severity], view);
 }
 
-export function overall(statuses: AccountStatus[], view: View): string[] {
+export function overall(statuses: Standing[], view: View): string[] {
   const counts = SEVERITY_ORDER.flatMap((severity) => {
     const count = statuses.filter((one) => one.severity === severity).length;
     return count > 0 ? `${count} ${severity.toUpperCase()}` : [];
@@ -77,21 +79,20 @@ export function overall(statuses: AccountStatus[], view: View): string[] {
     : ["Overall:", ...hanging("", counts.join(", "), view)];
 }
 
-function use({ name, usedRatio, severity }: WindowStatus, view: View): string {
-  const text = `${name} ${usedPercent(usedRatio).padStart(4)}`;
+function use(window: WindowStanding, view: View): string {
+  const text = `${window.name} ${usedPercent(window.usedRatio).padStart(4)}`;
+  const severity = windowColor(window);
   return severity === "ok"
     ? text
     : paint(text, SEVERITY_COLORS[severity], view);
 }
 
-function remarks(status: AccountStatus, view: View): string {
-  const { severity, reason, binding, cause, now } = status;
-  const bindingIsCause = cause === binding;
-  const reset = binding?.resetsAt &&
-    `resets ${countdown(binding.resetsAt - now)}`;
+function remarks(status: Standing, view: View): string {
+  const { severity, reason, countdowns, cause } = status;
+  const isReasonTold = severity === "ok" || cause && countdowns.includes(cause);
   return dotted(
-    severity !== "ok" && reason + (bindingIsCause && reset ? `, ${reset}` : ""),
-    reset && !bindingIsCause ? `${binding.name} ${reset}` : null,
+    !isReasonTold && reason,
+    ...countdowns.map((window) => resetText(window, status)),
     ...forecasts(status, view),
     headroom(status),
     age(status),
@@ -99,13 +100,20 @@ function remarks(status: AccountStatus, view: View): string {
   );
 }
 
-/** The windows that will run out before their reset, each with the time. */
-function forecasts(status: AccountStatus, view: View): string[] {
-  return countedWindows(status).flatMap((window) => {
-    const runsOutAt = forecastOf(window, status)?.runsOutAt;
-    if (!runsOutAt) return [];
-    const time = clockTime(runsOutAt, status.now);
-    return paint(`${window.name} runs out ≈ ${time}`, "yellow", view);
+/** `5h resets in 2h 13m`, or `5h spent, on paid credit, resets in 47m`. */
+function resetText(window: WindowStanding, { cause, now }: Standing): string {
+  const { name, isSpent, resetsAt } = window;
+  const reset = resetsAt === null ? "" : `resets ${countdown(resetsAt - now)}`;
+  if (!isSpent && window !== cause) return reset && `${name} ${reset}`;
+  return windowReason(window) + (reset && `, ${reset}`);
+}
+
+/** The windows that are running out, each with the time. */
+function forecasts({ windows, now }: Standing, view: View): string[] {
+  return windows.flatMap(({ name, isRunningOut, forecast }) => {
+    if (!isRunningOut || !forecast?.runsOutAt) return [];
+    const time = clockTime(forecast.runsOutAt, now);
+    return paint(`${name} runs out ≈ ${time}`, "yellow", view);
   });
 }
 
@@ -113,8 +121,9 @@ function forecasts(status: AccountStatus, view: View): string[] {
  * A budget's dollars, the credit, what is left of per-minute limits, and what
  * the call cost.
  */
-export function headroom(status: AccountStatus): string {
-  const { windows, costUsd, balances } = status;
+export function headroom(status: Standing): string {
+  const { windows, costUsd } = status;
+  const credit = creditText(status);
   // Where there is a bucket for all tokens, it is the tightest of them.
   const hasTotal = windows.some(({ name }) => name === "tokens");
   const buckets = windows.flatMap(({ name, counts }) => {
@@ -131,21 +140,21 @@ export function headroom(status: AccountStatus): string {
   });
   return dotted(
     ...dollars,
-    balances && `${moneyList(balances)} credit`,
+    credit && `${credit} credit`,
     buckets.length > 0 && `${buckets.join(", ")} left per min`,
     costUsd !== undefined && `${exactMoney(costUsd)}/call`,
   );
 }
 
 /** A budget's day and month are UTC's, which may not be the user's own. */
-function budgetPeriod({ name, resetsAt }: WindowStatus): string {
+function budgetPeriod({ name, resetsAt }: WindowStanding): string {
   const period = name === "1d" ? "today" : "this month";
   const endsAtMidnight = resetsAt && localTime(resetsAt).endsWith("00:00");
   return endsAtMidnight ? period : `${period} (UTC)`;
 }
 
 /** The age of the stale figures, and nothing for current ones. */
-export function age(status: AccountStatus): string {
+export function age(status: Standing): string {
   const { spending, credit } = status;
   return ageOf("", status) ||
     dotted(ageOf("spending ", spending), ageOf("credit ", credit));

@@ -49,7 +49,7 @@ Deno.test("what the line says", async () => {
     ],
     [
       { ...using(0, 0), account_status: "banned" },
-      "a 5h 0% ↻1h0m · 7d 0% · account is banned",
+      "a 5h 0% · 7d 0% · account is banned",
     ],
     [() => failure(403, "No"), "a: key refused"],
     [offline, "a: offline"],

@@ -106,7 +106,7 @@ Deno.test("each set of quota headers is a reading", async () => {
     [
       plan({ status: "rejected", "5h-utilization": 1.04 }, rateLimited),
       "critical",
-      /5h spent until 2026-04-22T12:39/,
+      /5h spent, blocked until 2026-04-22T12:39/,
     ],
     [
       plan(
@@ -114,7 +114,7 @@ Deno.test("each set of quota headers is a reading", async () => {
         rateLimited,
       ),
       "critical",
-      /7d rejected until 2026-04-25/,
+      /7d rejected, blocked until 2026-04-25/,
     ],
     [
       plan(
@@ -122,12 +122,12 @@ Deno.test("each set of quota headers is a reading", async () => {
         rateLimited,
       ),
       "critical",
-      /7d_opus rejected until 2026-04-22T12:39/,
+      /7d_opus rejected, blocked until 2026-04-22T12:39/,
     ],
     [
       plan({ "7d_oi-status": "rejected" }, rateLimited),
       "critical",
-      /7d_oi rejected$/,
+      /7d_oi rejected, blocked$/,
     ],
     [plan({ "7d_opus-utilization": 1 }), "warning", /7d_opus spent$/],
     [
@@ -157,7 +157,7 @@ Deno.test("each set of quota headers is a reading", async () => {
     [
       minute({ "tokens-remaining": 0 }, rateLimited),
       "critical",
-      /tokens\/min spent until/,
+      /tokens\/min spent, blocked until/,
     ],
     [{}, "unknown", /no quota data/],
     ...[ERRORS.lowCredit, ERRORS.usageLimit, ERRORS.billing, ERRORS.spendLimit]

@@ -34,7 +34,6 @@ Deno.test("each view shows the credit, and the severity stays", async () => {
 
 Deno.test("the credit is not asked for where it is not shown", async () => {
   await using box = planless();
-  assertEquals((await box.run("check")).code, 1);
   await box.run("--json");
   await hook(box);
   assertEquals(creditRequests(box), 0);
@@ -80,7 +79,7 @@ const PAYING = [
   { ...quota(using(1, 0.5)), config: { extra_usage: true } },
 ];
 
-Deno.test("credit that has run out is a warning in each view, and fails no check", async () => {
+Deno.test("credit that has run out is a warning in each view, and fails the check", async () => {
   for (const account of PAYING) {
     for (const [usd, shown] of [[0, /\$0\.00/], [-0.37, /-\$0\.37/]]) {
       await using box = new Sandbox({
@@ -99,6 +98,7 @@ Deno.test("credit that has run out is a warning in each view, and fails no check
   await using box = new Sandbox({
     a: onBudget([], { "payg/balance": balance(0, 0) }),
   });
+  assertEquals((await box.run("check")).code, 8);
   assertEquals((await box.run("check --min-balance 0")).code, 0);
 });
 

@@ -144,11 +144,11 @@ Deno.test("--allow-paid passes an account that can go on with credit", async () 
   }
 });
 
-Deno.test("an expired plan is a warning, and a cycle's last week is none", async () => {
+Deno.test("an expired plan is named, and a cycle's last week is no warning", async () => {
   const expired = await views(
     quota(withPlan({ expires_at: new Date(NOW - 1) })),
   );
-  assertEquals([expired.severity, expired.reason], ["warning", "plan expired"]);
+  assertEquals([expired.severity, expired.reason], ["unknown", "plan expired"]);
   assertMatch(expired.snapshot + expired.line, /Plan expired[^]*plan expired/);
   const ending = await views(
     quota(withPlan({ expires_at: new Date(NOW + DAY) })),
@@ -269,16 +269,16 @@ Deno.test("advice fits the cause, and is not what the user has just done", async
     [
       box,
       "check --account a",
-      /no subscription. To check its balance, add --min-balance\. To limit/,
+      /no subscription. .*min_balance: 5.*budget: /,
     ],
     [
       gateway,
-      "check --window 5h --min-balance 1",
+      "check --window 5h",
       /no 5h window. Drop --window\n/,
     ],
     [
       silent,
-      "check --account claude --min-balance 1",
+      "check --account claude",
       /^(?!.*--).*reports no quota/,
     ],
     [box, "stats model openai/gtp-5", /ends yesterday[^]*check the slug/],

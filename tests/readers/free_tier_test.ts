@@ -10,7 +10,7 @@ const COMMANDS = [
   "status --format prometheus",
   "line",
   "line --format xbar",
-  "line --template {plan}:{5h.used}",
+  "line --template {5h.used}",
   "check",
   "check --json --min-balance 5",
   "alerts",
@@ -45,10 +45,12 @@ Deno.test("every command treats the free tier as no subscription", async () => {
   }
 });
 
-Deno.test("the JSON names the free tier, but has none of its windows", async () => {
+Deno.test("the JSON and the line name the free tier, but have none of its windows", async () => {
   await using box = new Sandbox({ a: quota(REPLIES[1]) });
   const { stdout } = await box.run("status --json");
   const [{ reason, windows, details }] = JSON.parse(stdout).accounts;
   assertEquals(reason, "no subscription");
   assertEquals([windows, details.plan], [[], "free"]);
+  const line = await box.run("line --template {plan}");
+  assertEquals(line.stdout, "free · no subscription\n");
 });

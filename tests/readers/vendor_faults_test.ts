@@ -136,7 +136,7 @@ Deno.test("credit that cannot be read is said, and is no recovery", async () => 
   assertEquals([code, stderr.includes("HTTP 503")], [1, true]);
 });
 
-Deno.test("check says when it had no credit to compare", async () => {
+Deno.test("check does not pass when it has no credit to compare", async () => {
   const cases = [
     { openrouter: openRouterKey() },
     { openrouter: openRouterKey(), credits: openRouterCredits(0, 0) },
@@ -146,7 +146,7 @@ Deno.test("check says when it had no credit to compare", async () => {
   for (const replies of cases) {
     await using box = vendor(replies);
     const { code, stderr } = await box.run("check --min-balance 10");
-    assertMatch(stderr, /warning: a reports no credit.*was not compared/);
-    assertEquals([code, (await box.run("check")).stderr], [0, ""]);
+    assertMatch(stderr, /a: It cannot be checked: no credit is reported/);
+    assertEquals([code, (await box.run("check")).stderr], [1, ""]);
   }
 });

@@ -264,7 +264,7 @@ Deno.test("a minimum balance applies only to its own currency", async () => {
     ["5,30CNY", 0, /^$/],
     ["5USD,¥50", 8, /^deepseek: balance 42.10 CNY \(min 50.00 CNY\)/],
     ["50,cny30", 8, /^z: balance \$9.00 \(min \$50.00\)[^\n]*\n$/],
-    ["8", 0, /deepseek has its credit in CNY.*5USD,30CNY/],
+    ["8", 1, /deepseek: .* credit is in CNY.*5USD,30CNY/],
     ["1,000", 2, /cannot be "1,000"/],
     ["$5CNY", 2, /cannot be/],
   ];
@@ -290,7 +290,7 @@ Deno.test("alerts follow credit as it falls, runs out and is topped up", async (
     "deepseek: the balance is down to 9.00 CNY",
     "",
     "deepseek: out of credit",
-    "deepseek: OK again; requests are served again; the balance is back at 100.00 CNY",
+    "deepseek: OK again; the balance is back at 100.00 CNY; requests are served again",
   ]);
 });
 

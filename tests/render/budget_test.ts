@@ -68,7 +68,7 @@ Deno.test("watch asks for spending once a minute, and logs no old figure", async
     .trim().split("\n").map((line) => JSON.parse(line).accounts[0]);
   assertEquals(
     records.map(({ windows }) => windows.map((one) => one.used_ratio)),
-    [[0, 0, 0.1, 0.105], [0.1, 0.105], [0.2, 0.11], [0.2, 0.11], []],
+    [[0, 0, 0.1, 0.105], [0.1, 0.105], [0.2, 0.11], [0.2, 0.11], [null, null]],
   );
   assertMatch((await box.run("history")).stdout, /1d .*peak +20%/);
 });

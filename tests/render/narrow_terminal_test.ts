@@ -133,7 +133,7 @@ Deno.test("a command, a path or a URL is never split", async () => {
 
 Deno.test("no line ends between a figure and its unit or its window's name", async () => {
   const broken =
-    /\b\d+[dh]\n +(\d+[hm%]|\?)|\d\n +(flows|tok|req|credit|\d\d:\d\d)|(≈|\(in| \/)\n|\n +\/ /;
+    /\b\d+[dh]\n +(\d+[hm%](?! spent)|\?)|\d\n +(flows|tok|req|credit|\d\d:\d\d)|(≈|\(in| \/)\n|\n +\/ /;
   await using usual = sample();
   await using budgets = new Sandbox(budgetScenes());
   for (const box of [usual, budgets]) {

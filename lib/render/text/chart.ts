@@ -1,17 +1,21 @@
 /** Gauges, bars and sparklines. */
-import { paint, type View } from "./view.ts";
+import { type Color, paint, type View } from "./view.ts";
 
 /**
- * `[██░░░]`: green below 60%, yellow through 85%, red above. An unknown ratio
- * gives only spaces, because an empty gauge would mean zero.
+ * `[██░░░]`. An unknown ratio gives only spaces, because an empty gauge would
+ * mean zero.
  */
-export function gauge(ratio: number | null, width: number, view: View): string {
+export function gauge(
+  ratio: number | null,
+  width: number,
+  view: View & { barColor?: Color },
+): string {
   if (ratio === null) return " ".repeat(width + 2);
   // Only a spent window fills its gauge.
   const most = ratio < 1 ? width - 1 : width;
   const full = Math.min(Math.round(ratio * width), most);
-  const color = ratio < 0.6 ? "green" : ratio <= 0.85 ? "yellow" : "red";
-  return `[${paint("█".repeat(full), color, view)}${"░".repeat(width - full)}]`;
+  const used = paint("█".repeat(full), view.barColor ?? "cyan", view);
+  return `[${used}${"░".repeat(width - full)}]`;
 }
 
 /** A bar in eighths of a column. Anything above zero shows. */
