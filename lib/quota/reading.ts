@@ -197,7 +197,7 @@ export function agedReading(reading: Reading, ageMs: number): Reading {
     if (!hasReset(window, reading, ageMs)) return window;
     const reason = `${window.name} has reset`;
     notices.push({ topic: "window", severity: "unknown", reason });
-    const unknown = { usedRatio: null, resetsAt: null };
+    const unknown = { usedRatio: null, spentUsd: null, resetsAt: null };
     return { ...window, ...unknown, isSpent: false, blocks: false };
   });
   return { ...reading, windows, notices };

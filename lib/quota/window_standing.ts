@@ -23,6 +23,8 @@ export interface WindowStanding extends Omit<Window, "blocks">, Freshness {
   severity: Severity;
   /** The percentage above which it is a warning. */
   warnAbove: number;
+  /** What is left of it in USD, or `null` if that is not known. */
+  leftUsd: number | null;
   /** It is `null` unless the window is known to be filling. */
   forecast: Pace | null;
   /** Whether it will run out, and enough of it is used to act on that. */
@@ -64,11 +66,18 @@ export function windowStandings(
       state: stateOf(window, context),
       severity: blocks ? "critical" : isHigh ? "warning" : calm,
       warnAbove,
+      leftUsd: leftUsdOf(window),
       forecast,
       isRunningOut: forecast?.outlook === "runs_out" &&
         (usedRatio ?? 0) >= ENOUGH_USED,
     };
   });
+}
+
+function leftUsdOf({ isSpent, spentUsd, limitUsd }: Window): number | null {
+  if (limitUsd === undefined) return null;
+  if (isSpent) return 0;
+  return typeof spentUsd === "number" ? Math.max(0, limitUsd - spentUsd) : null;
 }
 
 function stateOf(

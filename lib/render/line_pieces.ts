@@ -12,7 +12,7 @@ import {
   windowColor,
 } from "./phrases.ts";
 import { gauge } from "./text/chart.ts";
-import { usedPercent } from "./text/numbers.ts";
+import { money, usedPercent } from "./text/numbers.ts";
 import { clockTime, span } from "./text/time.ts";
 import { SEVERITY_ORDER } from "./text/view.ts";
 
@@ -22,7 +22,17 @@ const BAR_WIDTH = 10;
 export type Template = (
   | string
   | { field: "name" | "plan" | "balance"; window?: undefined }
-  | { field: "used" | "left" | "bar" | "reset" | "reset_at"; window: string }
+  | {
+    field:
+      | "used"
+      | "left"
+      | "bar"
+      | "reset"
+      | "reset_at"
+      | "used_usd"
+      | "left_usd";
+    window: string;
+  }
 )[];
 
 /** What stands in the line if no account could be loaded. */
@@ -195,6 +205,11 @@ function fieldPiece(
   }
   if (field === "reset_at") {
     return [resetsAt === null ? "-" : clockTime(resetsAt, status.now)];
+  }
+  if (field === "used_usd" || field === "left_usd") {
+    const usd = field === "used_usd" ? window.spentUsd : window.leftUsd;
+    if (typeof usd !== "number") return ["?", "unknown"];
+    return [money(usd), windowColor(window)];
   }
   const text = {
     used: usedPercent(usedRatio),
