@@ -1,9 +1,9 @@
 /** Stands in for `@std/jsonc/parse`. */
-import jsonc, { type ParseError } from "jsonc-parser";
+import { parse as parseJsonc, type ParseError } from "jsonc-parser";
 
 export function parse(text: string): unknown {
   const errors: ParseError[] = [];
-  const value = jsonc.parse(text, errors, { allowTrailingComma: true });
+  const value = parseJsonc(text, errors, { allowTrailingComma: true });
   const [error] = errors;
   if (!error) return value;
   const token = text.slice(error.offset, error.offset + error.length);
