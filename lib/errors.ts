@@ -23,6 +23,9 @@ export function badValue(what: string, typed: string, advice: string): Error {
   return new UsageError(`${what} cannot be "${typed}"`, advice);
 }
 
+/** Reports a broken rule, given as the end of a sentence about the value. */
+export type Refuse = (problem: string, advice?: string) => never;
+
 /** A permission of Deno's: for one path or host, or else for all. */
 export interface Permission {
   name: "read" | "write" | "env" | "net";

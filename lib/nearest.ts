@@ -2,6 +2,7 @@
 export function nearest(
   typed: string,
   candidates: string[],
+  maxEdits = 3,
 ): string | undefined {
   const word = typed.toLowerCase();
   if (word.length > 64) return undefined;
@@ -9,7 +10,7 @@ export function nearest(
     const isCut = word.length >= 3 && candidate.startsWith(word);
     return Math.min(edits(word, candidate), isCut ? 1 : Infinity);
   });
-  const least = Math.min(3, word.length / 2, ...distances);
+  const least = Math.min(maxEdits, word.length / 2, ...distances);
   return candidates[distances.indexOf(least)];
 }
 

@@ -57,10 +57,16 @@ export interface DayRange {
 
 const UNITS = { w: 7 * DAY, d: DAY, h: HOUR, m: MINUTE, s: SECOND, ms: 1 };
 const PART = /(\d+(?:\.\d+)?|\.\d+) *(ms|[wdhms]) */gy;
+const UNIT_WORD =
+  /(w)eeks?|(d)ays?|(h)(?:ou)?rs?|(m)in(?:ute)?s?|(s)ec(?:ond)?s?/g;
 
-/** Reads `500ms`, `1m30s`, `7d` or bare seconds as ms. `null` if it is none. */
+/**
+ * Reads `500ms`, `1m30s`, `7 days` or bare seconds as ms. Gives `null` if the
+ * text is no duration.
+ */
 export function parseDuration(text: string): number | null {
-  const spelled = text.trim().toLowerCase().replace(/^[\d.]+$/, "$&s");
+  const spelled = text.normalize("NFKC").trim().toLowerCase()
+    .replace(UNIT_WORD, "$1$2$3$4$5").replace(/^[\d.]+$/, "$&s");
   const parts = [...spelled.matchAll(PART)];
   if (!spelled || parts.map(([part]) => part).join("") !== spelled) return null;
   const ms = Math.round(parts.reduce(
@@ -71,15 +77,18 @@ export function parseDuration(text: string): number | null {
   return Number.isSafeInteger(ms) ? ms : null;
 }
 
-/** Rewrites units in words as letters: `6 hours` as `6h`, `90min` as `90m`. */
-export function withShortUnits(text: string): string {
-  const word =
-    /(w)eeks?|(d)ays?|(h)(?:ou)?rs?|(m)in(?:ute)?s?|(s)ec(?:ond)?s?/gi;
-  return text.normalize("NFKC").replace(word, "$1$2$3$4$5");
-}
-
 /**
- * The longest duration that a flag or the config may give. Timers overflow at
- * 25 days.
+ * Reads a duration that a timer will count, in ms. Timers overflow at 25 days.
  */
-export const MAX_DURATION = 24 * DAY;
+export function parseTimeLimit(
+  text: string,
+  refuse: (problem: string, advice: string) => never,
+  least = "0s",
+): number {
+  const ms = parseDuration(text);
+  if (ms !== null && ms >= parseDuration(least)! && ms <= 24 * DAY) return ms;
+  return refuse(
+    `must be a duration of at least ${least} and at most 24d`,
+    "Write it like 500ms, 30s or 1h30m",
+  );
+}

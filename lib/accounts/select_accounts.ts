@@ -9,8 +9,13 @@ import type {
   HookSettings,
   LoadedConfig,
 } from "../config/types.ts";
-import { cleanBaseUrl, cleanKey, type Refuse } from "../config/values.ts";
-import { ConfigError, type Permission, UsageError } from "../errors.ts";
+import { cleanBaseUrl, cleanKey } from "../config/values.ts";
+import {
+  ConfigError,
+  type Permission,
+  type Refuse,
+  UsageError,
+} from "../errors.ts";
 import { keyProblem } from "../keys/key_problem.ts";
 import { join } from "../path.ts";
 import type { Account, ZenMuxAccount } from "../providers/account.ts";

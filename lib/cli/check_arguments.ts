@@ -37,7 +37,7 @@ export async function checkArguments<F extends Flags>(
   const loaded = await load(entry);
   const parsed = await parse({ args: [name, ...args], parseArgs }, [entry]);
   const read = (given: Given, unknown: string[] = []) =>
-    readFlags(loaded, { words: [], given, unknown }, () => {});
+    readFlags(loaded, { words: [], given, unknown });
   const valid = new Map(
     [...parsed.given].filter((flag) =>
       !usageErrorOf(() => read(new Map([flag])))

@@ -15,7 +15,7 @@ export interface Flag {
   /** Whether it means the same in many commands. Help lists those apart. */
   isShared?: true;
   /** Turns the text into its value, or throws a `UsageError`. */
-  parse?(text: string, name: string, warn: Io["warn"]): unknown;
+  parse?(text: string, name: string): unknown;
 }
 
 export type Flags = Record<string, Flag>;
@@ -112,15 +112,15 @@ export function argumentsOf(
   for (const [name, values] of given) {
     const flag = flags[name];
     if (!flag) continue;
-    // By itself, a value with a leading dash would be read as a flag.
-    const withValue = (value: string) =>
-      value.startsWith("-") ? [`--${name}=${value}`] : [`--${name}`, value];
-    args.set(
-      name,
-      takesValue(flag) ? values.flatMap(withValue) : [`--${name}`],
-    );
+    const withValues = values.flatMap((value) => flagWithValue(name, value));
+    args.set(name, takesValue(flag) ? withValues : [`--${name}`]);
   }
   return args;
+}
+
+/** By itself, a value with a leading dash would be read as a flag. */
+export function flagWithValue(name: string, value: string): string[] {
+  return value.startsWith("-") ? [`--${name}=${value}`] : [`--${name}`, value];
 }
 
 /** The words that may follow these ones to name a command. */

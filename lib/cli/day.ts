@@ -68,8 +68,8 @@ export function parseSince(
       "Give days like 7d, hours like 24h, or a date",
     );
   }
-  const isWholeDays = ms % DAY === 0 && /[dw]\s*$/i.test(typed);
-  if (isWholeDays) return { from: dayOf(now - ms + DAY) };
+  const endsInDays = /\d *[dw][a-z]* *$/i.test(typed.normalize("NFKC"));
+  if (endsInDays && ms % DAY === 0) return { from: dayOf(now - ms + DAY) };
   const start = now - ms;
   return { from: dayOf(start), startsAt: start - start % HOUR };
 }

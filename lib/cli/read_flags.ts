@@ -3,7 +3,6 @@ import { badValue, UsageError } from "../errors.ts";
 import { kindOf } from "../keys/key_kinds.ts";
 import { looksLikeKey, redactArgument, withoutKeys } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
-import type { Io } from "../runtime/io.ts";
 import { permissionAdvice } from "../runtime/permissions.ts";
 import {
   type Flag,
@@ -17,13 +16,12 @@ import type { Parsed } from "./parse.ts";
 export function readFlags(
   command: LoadedCommand,
   parsed: Parsed,
-  warn: Io["warn"],
 ): Record<string, unknown> {
   refuseUnknownFlags(command, parsed);
   return Object.fromEntries(
     Object.entries(command.flags).map(([name, flag]) => [
       name,
-      valueOf(flag, { name, typed: parsed.given.get(name), warn }),
+      valueOf(flag, { name, typed: parsed.given.get(name) }),
     ]),
   );
 }
@@ -84,7 +82,7 @@ function refuseDenoFlag(flag: string, value?: string): void {
 
 function valueOf(
   flag: Flag,
-  { name, typed, warn }: { name: string; typed?: string[]; warn: Io["warn"] },
+  { name, typed }: { name: string; typed?: string[] },
 ): unknown {
   if (!takesValue(flag)) return typed !== undefined;
   const { choices, repeat, value, parse } = flag;
@@ -93,7 +91,7 @@ function valueOf(
   const values = choices
     ? texts.flatMap((text) => repeat ? text.split(",") : text)
       .map((text) => choose(`--${name}`, text, choices))
-    : texts.map((text) => parse ? parse(text, name, warn) : text);
+    : texts.map((text) => parse ? parse(text, name) : text);
   return repeat ? values : values.at(-1);
 }
 

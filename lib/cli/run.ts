@@ -36,7 +36,7 @@ export async function run(
     }
     const command = await load(findCommand(words, table));
     if (command.isUnattended) io.askPermission = () => false;
-    const flags = readFlags(command, parsed, io.warn);
+    const flags = readFlags(command, parsed);
     const operand = readOperand(command, words);
     hasStarted = true;
     // Both were checked against the command's definition, so they have its

@@ -12,6 +12,8 @@ export const FIELD_NAMES = [
   "budget",
   "day",
   "month",
+  "min_balance",
+  "key_names",
   "model",
   "headers",
   "parallel",

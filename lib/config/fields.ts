@@ -1,9 +1,8 @@
-import { invalidConfig } from "../errors.ts";
-import { isRecord } from "../json.ts";
+import { ConfigError, type Refuse } from "../errors.ts";
+import { isRecord, textOf } from "../json.ts";
 import { mayBeKey, safeMessage } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
 import type { FieldName } from "./field_names.ts";
-import type { Refuse } from "./values.ts";
 
 const MERGE = "<<";
 /** The most mappings and fields that one mapping may take in through merges. */
@@ -44,6 +43,28 @@ function misspellingsOf([name, value]: [string, unknown]): MisspelledField[] {
     .map((meant) => ({ typed, meant, value }));
 }
 
+/** A broken rule, whose parts can also be shown in another sentence. */
+export class FieldError extends ConfigError {
+  constructor(
+    where: string,
+    readonly problem: string,
+    readonly advice?: string,
+  ) {
+    super("invalid", `${where}: ${problem}${advice ? `. ${advice}` : ""}`);
+  }
+}
+
+/** A typing mistake can turn a key into a field's name. */
+function isShowable(name: string): boolean {
+  return /^\d{0,2}[\p{L}_< -]{1,24}\d?$/u.test(name) && !mayBeKey(name);
+}
+
+/** Names a field in a message. */
+export function fieldLabel(typed: string): string {
+  const name = typed.split(NAME_END)[0]!;
+  return isShowable(name) ? `"${name}"` : "a field";
+}
+
 /** One mapping of the config file, read however its field names are spelled. */
 export class Fields {
   /** Starts each message: the file, and the account if there is one. */
@@ -65,8 +86,13 @@ export class Fields {
     this.#entries = this.entriesOf(mapping, this.merged);
   }
 
-  fail(problem: string): never {
-    throw invalidConfig(`${this.where}: ${problem}`);
+  fail(problem: string, advice?: string): never {
+    throw new FieldError(this.where, problem, advice);
+  }
+
+  /** The mapping under a field. It is empty if the field is absent. */
+  section(name: FieldName, shape: string): Fields {
+    return new Fields(this.get(name) ?? {}, `${this.where}, ${name}`, shape);
   }
 
   /**
@@ -85,7 +111,7 @@ export class Fields {
       const isMerge = sources.every(isRecord);
       const entries = Object.entries(source);
       room -= sources.length + (source === mapping ? 0 : entries.length);
-      if (room < 0) this.fail("It has too many merges (<<). Use fewer");
+      if (room < 0) this.fail("there are too many merges (<<)", "Use fewer");
       const own = entries.filter(([name]) =>
         !(isMerge && name === MERGE) && !taken.has(topicOf(name))
       );
@@ -104,19 +130,24 @@ export class Fields {
   }
 
   refuser(name: FieldName): Refuse {
-    return (...words) => this.fail(`${name} ${words.join(". ")}`);
+    return (problem, advice) => this.fail(`${name} ${problem}`, advice);
   }
 
   /** A field's value. One that is left blank or null counts as absent. */
   get(name: FieldName): unknown {
     this.#asked.set(fold(name), name);
     const found = this.#entries.filter(([key]) => fold(key) === fold(name));
-    if (found.length > 1) this.fail(`${name} is given twice. Keep one`);
+    if (found.length > 1) this.fail(`${name} is given twice`, "Keep one");
     const value = found[0]?.[1] ?? undefined;
     // Only a name can be meant literally when it reads "null".
     const isNull = typeof value === "string" && name !== "name" &&
       /^(|~|null)$/i.test(value);
     return isNull ? undefined : value;
+  }
+
+  /** Whether the field is written, even if it is left blank. */
+  has(name: FieldName): boolean {
+    return this.names().some((typed) => fold(typed) === fold(name));
   }
 
   /** The names of the fields, as they were typed. */
@@ -134,37 +165,25 @@ export class Fields {
     return this.text(name) ?? this.fail(`${name} is missing. Add it`);
   }
 
-  /**
-   * Reads true or false. Gives `undefined` if the field is absent, and `null`
-   * if it has another value.
-   */
-  truth(name: FieldName): boolean | null | undefined {
+  boolean(name: FieldName): boolean | undefined {
     const value = this.get(name);
     if (value === undefined) return undefined;
-    const says = (words: RegExp) =>
-      typeof value === "string" && words.test(value.trim());
-    return says(/^(true|yes|on|1)$/i) ||
-      (says(/^(false|no|off|0)$/i) ? false : null);
+    const word = textOf(value).trim();
+    if (/^(true|yes|on|1)$/i.test(word)) return true;
+    if (/^(false|no|off|0)$/i.test(word)) return false;
+    this.fail(`${name} must be true or false`);
   }
 
-  boolean(name: FieldName): boolean {
-    const value = this.truth(name);
-    return value === null
-      ? this.fail(`${name} must be true or false`)
-      : value ?? false;
-  }
-
-  /** The unread fields, except those whose value a merge has used. */
-  #unasked(used?: Set<unknown>): [string, unknown][] {
-    return this.#entries.filter(([key, value]) =>
-      !this.#asked.has(fold(key)) && !this.#taken.has(key) && !used?.has(value)
+  #unasked(): [string, unknown][] {
+    return this.#entries.filter(([key]) =>
+      !this.#asked.has(fold(key)) && !this.#taken.has(key)
     );
   }
 
   /** The names of the unread fields that match. They then count as read. */
-  takeUnasked(pattern: Pick<RegExp, "test">, used?: Set<unknown>): string[] {
-    const names = this.#unasked(used).map(([name]) => name)
-      .filter((name) => pattern.test(name));
+  takeUnasked(matches: (name: string, value: unknown) => boolean): string[] {
+    const names = this.#unasked().filter((entry) => matches(...entry))
+      .map(([name]) => name);
     for (const name of names) this.#taken.add(name);
     return names;
   }
@@ -174,14 +193,13 @@ export class Fields {
     return this.#unasked().flatMap(misspellingsOf);
   }
 
-  /** A warning for each field that was not read, and that no merge has used. */
-  unknown(used?: Set<unknown>): string[] {
-    return this.#unasked(used).map((entry) => {
+  /** A warning for each field that was not read. */
+  unknown(): string[] {
+    return this.#unasked().map((entry) => {
       const key = entry[0].split(NAME_END)[0]!;
-      // A typing mistake can turn a key into a field name.
-      const isWord = /^\d{0,2}[\p{L}_< -]{1,24}\d?$/u.test(key) &&
-        !mayBeKey(key);
-      const field = isWord ? `the unknown field "${key}"` : "an unknown field";
+      const field = isShowable(key)
+        ? `the unknown field "${key}"`
+        : "an unknown field";
       const meant = misspellingsOf(entry)[0]?.meant ??
         nearest(key, [...this.#asked.values()]);
       if (!meant || meant === entry[0]) return this.ignoring(field);

@@ -1,6 +1,6 @@
 /** The rules of one account in the config file. */
 import { ConfigError } from "../errors.ts";
-import { isRecord } from "../json.ts";
+import { isRecord, textOf } from "../json.ts";
 import { isPlaceholder, isReference, kindOf } from "../keys/key_kinds.ts";
 import {
   credentialsOf,
@@ -20,8 +20,10 @@ import {
   urlOf,
   vendorOfHost,
 } from "../providers/table.ts";
+import { withSettings } from "./account_settings.ts";
 import type { Fields, MisspelledField } from "./fields.ts";
-import { parseBudget, unusedBudgets } from "./parse_budget.ts";
+
+import { misplacedHookSettings } from "./parse_hook.ts";
 import { besideFile } from "./paths.ts";
 import {
   expandPath,
@@ -97,14 +99,13 @@ export async function parseAccount(
     problem = await fillIn(parsed, fields, context);
   } catch (error) {
     if (error instanceof KeyUnavailable) problem = error.problem;
-    // Release 0.1 ignored merges and opened such a file, so it must still open.
+    // Earlier releases opened such a file, so it must still open.
     else if (error instanceof ConfigError && fields.merged.size > 0) {
       problem = { cause: "its merged fields break a rule", fix: error.message };
     } else throw error;
   }
-  parsed.warnings.push(
-    ...warningsAbout("budget", unusedBudgets(fields, parsed.account)),
-  );
+  parsed.account = withSettings(parsed.account, fields, parsed.warnings);
+  parsed.warnings.push(...warningsAbout("hook", misplacedHookSettings(fields)));
   parsed.warnings.unshift(...warningsAbout("other", fields.unknown()));
   const vendor = isProbed(parsed.account) &&
     vendorOfHost(urlOf(parsed.account));
@@ -128,7 +129,7 @@ async function fillIn(
   context: AccountContext,
 ): Promise<KeyProblem | null> {
   const { name, env } = context;
-  const account = parsed.account = accountIn(fields, name, parsed.warnings);
+  const account = parsed.account = accountIn(fields, name);
   const { hasGateways } = PROVIDERS[account.provider];
   const key = fields.get("api_key");
   const headers = "headers" in account ? account.headers : {};
@@ -172,15 +173,8 @@ function hasKey(fields: Fields): boolean {
   return Boolean(key || file);
 }
 
-/**
- * The account with its provider's own fields, and no key yet. Its cache entry
- * is named by a digest of it, so the order of its fields must not change.
- */
-function accountIn(
-  fields: Fields,
-  name: string,
-  warnings: ConfigWarning[],
-): Account {
+/** The account with the fields that its requests need, and no key yet. */
+function accountIn(fields: Fields, name: string): Account {
   const provider = providerIn(fields);
   const url = fields.text("base_url");
   const sendsKey = hasKey(fields);
@@ -199,26 +193,7 @@ function accountIn(
       ...server(sendsKey || hasSecret),
     };
   }
-  const extraUsage = provider === "zenmux" || provider === "minimax"
-    ? fields.truth("extra_usage")
-    : undefined;
-  if (extraUsage === null) {
-    const message = fields.ignoring("extra_usage. Write true or false");
-    warnings.push({ topic: "other", message });
-  }
-  const budget = provider === "zenmux" && parseBudget(fields);
-  return {
-    name,
-    provider,
-    ...typeof extraUsage === "boolean" && { extraUsage },
-    ...budget && { budget },
-    ...server(sendsKey),
-    apiKey: WITHHELD,
-  };
-}
-
-function textOf(value: unknown): string {
-  return typeof value === "string" ? value : "";
+  return { name, provider, ...server(sendsKey), apiKey: WITHHELD };
 }
 
 function headersOf(fields: Fields): Record<string, string> {

@@ -1,88 +1,131 @@
-/** An account's `budget`: the most that it may spend in a day or a month. */
-import { isRecord } from "../json.ts";
+/**
+ * An account's `budget`: the most that it may spend in a day or a month. A
+ * mistake in it never fails the config. It makes the budget unknown.
+ */
+import type { Refuse } from "../errors.ts";
+import { isRecord, recordOf, textOf } from "../json.ts";
 import { nearest } from "../nearest.ts";
 import type { Account, ZenMuxAccount } from "../providers/account.ts";
-import { budgetOf } from "../providers/table.ts";
-import type { FieldName } from "./field_names.ts";
-import { Fields } from "./fields.ts";
+import { parseMoney } from "../quota/parse_money.ts";
+import { isOff } from "../quota/threshold.ts";
+import { FieldError, fieldLabel, type Fields } from "./fields.ts";
+
+type Budget = NonNullable<ZenMuxAccount["budget"]>;
+
+/** A budget that cannot be understood, and where in the file it stands. */
+export interface BudgetMistake {
+  where: string;
+  cause: string;
+  fix: string;
+}
 
 const EXAMPLE = "budget: { day: 10, month: 200 }";
 const PERIODS = ["day", "month"] as const;
 
-/** "US dollars", before or after the number. The last form is Chinese. */
-const DOLLARS = /^(us\$|\$|usd) *| *(\$|usd|(us )?dollars?|\u7f8e\u5143)$/gi;
-const NUMBER = /^((\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d+)?|\.\d+)$/;
-/** A currency's sign, the Chinese for yuan, or letters beside the number. */
-const CURRENCY =
-  /[\u00a3\u00a5\u20a0-\u20bf\u5143]|^[a-z]{1,3}[$ ]*\d|\d *[a-z]{3,5}$/i;
-
-/** What people type for "budget" and its parts. It is too short for a key. */
-const BUDGET_NAME =
-  /^\s*[a-z_ -]{0,10}(bu?[dg]{1,2}[ej]{0,2}t|spend|daily|monthly|\u9884\u7b97)[a-z_ -]{0,10}$|^(day|month)$/i;
-
-/** Reads the budget of a ZenMux account, if it has one with an amount. */
-export function parseBudget(account: Fields): ZenMuxAccount["budget"] {
-  const mapping = account.get("budget");
-  if (!isRecord(mapping)) return undefined;
-  const fields = new Fields(mapping, `${account.where}, budget`, EXAMPLE);
-  const budget: ZenMuxAccount["budget"] = {};
-  const names = fields.names().map((name) => name.toLowerCase());
-  // A blank amount is refused too, because the user meant to give one.
-  for (const period of PERIODS.filter((period) => names.includes(period))) {
-    budget[period] = dollarsIn(fields, period);
+/** Reads an account's own `budget`. */
+export function parseBudget(
+  account: Fields,
+): { budget?: Budget; mistakes: BudgetMistake[] } {
+  try {
+    return { budget: budgetIn(account), mistakes: [] };
+  } catch (error) {
+    if (!(error instanceof FieldError)) throw error;
+    const cause = `in its budget, ${error.problem}`;
+    const fix = error.advice ?? `Write it like ${EXAMPLE}`;
+    return { mistakes: [{ where: account.where, cause, fix }] };
   }
-  const [other] = fields.takeUnasked(/^/);
-  if (other !== undefined) {
-    // Inside braces, the comma of 1,000 starts a field of its own.
-    fields.fail(
-      /^\d+$/.test(other)
-        ? "Write each amount without a comma, like 1000 or 2.50"
-        : `It takes only day and month. Write it like ${EXAMPLE}`,
-    );
-  }
-  return Object.keys(budget).length > 0 ? budget : undefined;
 }
 
-function dollarsIn(fields: Fields, period: FieldName): number {
-  const typed = fields.get(period);
-  const text = typeof typed === "string" ? typed.normalize("NFKC").trim() : "";
-  const digits = text.replace(DOLLARS, "");
-  const amount = NUMBER.test(digits) ? Number(digits.replaceAll(",", "")) : NaN;
-  if (amount >= 0 && amount < Infinity) return amount;
-  return fields.fail(
-    CURRENCY.test(digits)
-      ? `${period} must be in US dollars, because ZenMux bills in them. Write it like 10 or $10`
-      : `${period} must be an amount, like 10 or $10. For no limit, remove it`,
+function budgetIn(account: Fields): Budget | undefined {
+  const value = account.get("budget");
+  if (!account.has("budget") || isOff(textOf(value))) return undefined;
+  if (!isRecord(value)) account.fail("no day or month is named");
+
+  const fields = account.section("budget", EXAMPLE);
+  const budget: Budget = {};
+  // A blank amount is refused too, because the user meant to give one.
+  for (const period of PERIODS.filter((period) => fields.has(period))) {
+    const typed = textOf(fields.get(period));
+    budget[period] = dollarsIn(typed, fields.refuser(period));
+  }
+  const [other] = fields.takeUnasked(() => true);
+  // Inside braces, the comma of 1,000 starts a field of its own.
+  if (other && /^\d/.test(other)) {
+    fields.fail("an amount has a comma", "Write it like 1000 or 2.50");
+  }
+  if (other !== undefined) {
+    fields.fail(`${fieldLabel(other)} is neither day nor month`);
+  }
+  if (Object.keys(budget).length === 0) fields.fail("no day or month is named");
+  return budget;
+}
+
+function dollarsIn(typed: string, refuse: Refuse): number {
+  const money = parseMoney(typed, refuse);
+  if (money?.currency === "USD" && money.amount >= 0) return money.amount;
+  return refuse(
+    "is not an amount in US dollars, in which ZenMux bills",
+    "Write it like 10 or $10. For no limit, remove it",
   );
 }
 
-/** A warning for each field of this account that is not used as its budget. */
-export function unusedBudgets(fields: Fields, account: Account): string[] {
-  const isWritten = fields.names().some((name) => /^budget$/i.test(name));
-  if (!isWritten || budgetOf(account)) return misplacedBudgets(fields);
-  fields.takeUnasked(/^budget$/i);
-  const why = account.provider === "zenmux"
-    ? `it has no amount for a day or a month. Write it like ${EXAMPLE}`
-    : "only a ZenMux account can have one. Remove it";
-  return [
-    fields.ignoring(`budget, because ${why}`),
-    ...misplacedBudgets(fields),
-  ];
+/** Each unread field that looks like a budget. It then counts as read. */
+export function misplacedBudgets(fields: Fields): BudgetMistake[] {
+  return fields.takeUnasked(holdsBudget).map((name) => ({
+    where: fields.where,
+    cause: `${fieldLabel(name)} looks like a misspelled or misplaced budget`,
+    fix: `Write "${EXAMPLE}" under a ZenMux account, or remove the field`,
+  }));
 }
 
+/** With any mistake, the budget of a ZenMux account is not known. */
+export function withBudgetMistakes(
+  account: Account,
+  [mistake]: BudgetMistake[],
+): Account {
+  if (!mistake || account.provider !== "zenmux") return account;
+  const { budget: _, ...rest } = account;
+  const { cause, fix } = mistake;
+  return { budgetProblem: { cause, fix }, ...rest };
+}
+
+/** Whether a field, or one directly inside it, looks like a budget. */
+function holdsBudget(name: string, value: unknown): boolean {
+  return looksLikeBudget(name, value) ||
+    Object.entries(recordOf(value)).some((inner) => looksLikeBudget(...inner));
+}
+
+const SPENDING = /^(spend|spending|costs?|days?|daily|weekly|months?|monthly)$/;
+const LIMIT = /^(max|maximum|limits?|caps?|per|in|usd|dollars?|hard|soft)$/;
+
 /**
- * A warning for each unread field that was probably meant as a budget. `merged`
- * are the mappings that accounts have taken in, and so were not ignored.
+ * Whether a field was probably meant as a budget. A wrong yes makes an agent
+ * wait, so a name such as `budget_owner` or `daily_limit` counts only with an
+ * amount, and `daily_report` or `cost_center` never does.
  */
-export function misplacedBudgets(
-  fields: Fields,
-  merged?: Set<unknown>,
-): string[] {
-  const test = (name: string) =>
-    BUDGET_NAME.test(name) || nearest(name, ["budget"]) !== undefined;
-  return fields.takeUnasked({ test }, merged).map((typed) =>
-    fields.ignoring(
-      `"${typed}". For a budget, write "${EXAMPLE}" under a ZenMux account`,
-    )
+function looksLikeBudget(name: string, value: unknown): boolean {
+  // Without a space after its colon, a field's value is part of its name.
+  const [head = "", attached] = name.normalize("NFKC").split(/[:=]/);
+  const words = head.replace(/[a-z](?=[A-Z])/g, "$& ").toLowerCase()
+    .match(/[a-z]+|\u9884\u7b97|\p{L}/gu) ?? [];
+  if (isBudgetWord(words.join(""))) return !isOff(textOf(value));
+
+  const limitsSpending = words.some((word) => SPENDING.test(word)) &&
+    words.every((word) => SPENDING.test(word) || LIMIT.test(word));
+  if (!limitsSpending && !words.some(isBudgetWord)) return false;
+  const values = isRecord(value) ? Object.values(value) : [attached ?? value];
+  return values.some(mayBeAmount);
+}
+
+/** "Budget" with at most one typing mistake, or in Chinese. */
+function isBudgetWord(word: string): boolean {
+  return word === "\u9884\u7b97" ||
+    nearest(word.replace(/s$/, ""), ["budget"], 1) !== undefined;
+}
+
+/** Whether it is a number with at most a short unit, but no percentage. */
+function mayBeAmount(value: unknown): boolean {
+  return /^\D{0,4}\d[\d.,]*[^\d%:]{0,16}$/.test(
+    textOf(value).normalize("NFKC"),
   );
 }

@@ -4,18 +4,18 @@ import { isRecord } from "../json.ts";
 import { isPlaceholder } from "../keys/key_kinds.ts";
 import { looksLikeKey } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
+import { parsePercent } from "../quota/threshold.ts";
 import { isWindowName, USUAL_WINDOWS } from "../quota/window_names.ts";
 import { Fields } from "./fields.ts";
 import { outlineOf, parseAccount } from "./parse_account.ts";
-import { misplacedBudgets } from "./parse_budget.ts";
+import { misplacedBudgets, withBudgetMistakes } from "./parse_budget.ts";
 import { misplacedHookSettings, parseHook } from "./parse_hook.ts";
-import { parseYaml } from "./parse_yaml.ts";
-import { percentIn } from "./percent.ts";
+import { parseYaml, sharedFields } from "./parse_yaml.ts";
 import type { TextFile } from "./read_text_file.ts";
 import { configOfVariable, KEY_VARIABLES } from "./config_of_key.ts";
 import type { Config, LoadedConfig, Place, ReadOptions } from "./types.ts";
 import { cleanName } from "./values.ts";
-import { exposureWarning, warningsAbout } from "./warnings.ts";
+import { budgetWarnings, exposureWarning, warningsAbout } from "./warnings.ts";
 
 const SHAPE =
   '"accounts:" and under it, for each account, "- name: work" with "api_key: KEY" on the next line';
@@ -66,7 +66,6 @@ async function configInFile(
   }
 
   const names = new Set<string>();
-  const merged = new Set<unknown>();
   // The first of each kind is enough to keep a key back.
   const outerMisspelled = file.misspelled()
     .filter(({ value }) => typeof value === "string")
@@ -80,18 +79,20 @@ async function configInFile(
     fields.where = `${path}, account "${name}"`;
     if (names.has(name)) fields.fail("The name is used twice. Rename one");
     names.add(name);
-    for (const source of fields.merged) merged.add(source);
     return { name, fields };
   });
-  const limits = new Fields(
-    file.get("warn_at") ?? {},
-    `${path}, warn_at`,
-    "percentages, like {5h: 70, 7d: 85}",
-  );
-  const { hook, warnings: ofHook } = parseHook(file);
-  for (const fields of [file, ...named.map(({ fields }) => fields)]) {
-    ofHook.push(...warningsAbout("hook", misplacedHookSettings(fields)));
-  }
+  const limits = file.section("warn_at", "percentages, like {5h: 70, 7d: 85}");
+  const warnAt = parseWarnAt(limits);
+  const { hook, warnings: ofHook, budgets: budgetsInHook } = parseHook(file);
+  const shared = sharedFields(text);
+  file.takeUnasked((name) => shared.has(name));
+  // Outside an account, a budget may be meant for any of them.
+  const outerBudgets = [
+    ...misplacedBudgets(file),
+    ...misplacedBudgets(limits),
+    ...budgetsInHook,
+  ];
+  ofHook.push(...misplacedHookSettings(file));
   const accounts = named.map(({ name, fields }) => outlineOf(name, fields));
   const used = options.usedAccounts?.({ accounts, hook }) ?? accounts;
   const context = { ...options, path, outerMisspelled };
@@ -102,11 +103,6 @@ async function configInFile(
       return parseAccount(fields, { ...context, name, isUsed });
     }),
   );
-
-  const ofBudgets = warningsAbout("budget", [
-    ...misplacedBudgets(file, merged),
-    ...misplacedBudgets(limits),
-  ]);
 
   // A key in a comment, or one that no account uses, needs protection too.
   const holdsKeys = () =>
@@ -123,17 +119,19 @@ async function configInFile(
     ),
   };
   return {
-    accounts: keyed.accounts,
-    parallel: file.boolean("parallel"),
-    log: file.boolean("log"),
-    warnAt: parseWarnAt(limits),
+    accounts: keyed.accounts.map((account) =>
+      withBudgetMistakes(account, outerBudgets)
+    ),
+    parallel: file.boolean("parallel") ?? false,
+    log: file.boolean("log") ?? false,
+    warnAt,
     hook,
     warnings: [
-      ...warningsAbout("other", file.unknown(merged)),
+      ...warningsAbout("other", file.unknown()),
       ...parsed.flatMap(({ warnings }) => warnings),
       ...warningsAbout("other", limits.unknown()),
-      ...ofHook,
-      ...ofBudgets,
+      ...warningsAbout("hook", ofHook),
+      ...budgetWarnings(outerBudgets),
       ...exposed && holdsKeys() ? [exposureWarning(path)] : [],
     ],
     sources: [source, ...keyed.sources],
@@ -177,8 +175,8 @@ function parseWarnAt(fields: Fields): Config["warnAt"] {
   const typed = fields.names().map((name) => name.toLowerCase());
   // Asking for the usual names lets a warning suggest them.
   for (const window of [...USUAL_WINDOWS, ...typed].filter(isWindowName)) {
-    const percent = percentIn(fields, window, 0);
-    if (percent !== undefined) warnAt[window] = percent;
+    const text = fields.text(window);
+    if (text) warnAt[window] = parsePercent(text, fields.refuser(window));
   }
   return warnAt;
 }

@@ -64,3 +64,18 @@ function isTooDeep(text: string): boolean {
   const inline = `^ *([-?:] +){${MAX_DEPTH}}`;
   return new RegExp(`${indented}|${inline}`, "m").test(text);
 }
+
+/**
+ * The names of the top-level fields that hold an anchor to which an alias
+ * refers. The parsed document no longer shows that.
+ */
+export function sharedFields(text: string): Set<string> {
+  const code = text.replace(/(^|\s)#.*/g, "$1");
+  const aliases = new Set(code.match(/(?<=\*)[^\s,[\]{}]+/g));
+  const indent = code.match(/^ *(?=[^\s-])/m)?.[0] ?? "";
+  const shared = code.split(new RegExp(`^${indent}(?=[^\\s-])`, "m"))
+    .filter((field) =>
+      field.match(/(?<=\s&)[^\s,[\]{}]+/g)?.some((name) => aliases.has(name))
+    );
+  return new Set(shared.map((field) => field.split(":")[0]!.trim()));
+}

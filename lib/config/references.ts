@@ -1,12 +1,17 @@
 /** Keys that stand elsewhere: in a variable, or in a file of their own. */
-import { commandOf, ConfigError, PermissionError } from "../errors.ts";
+import {
+  commandOf,
+  ConfigError,
+  PermissionError,
+  type Refuse,
+} from "../errors.ts";
 import { isRecord } from "../json.ts";
 import { isReference } from "../keys/key_kinds.ts";
 import { mayBeKey, safeMessage } from "../keys/redact.ts";
 import type { KeyProblem } from "../providers/account.ts";
 import type { Env } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
-import { cleanKey, type Refuse } from "./values.ts";
+import { cleanKey } from "./values.ts";
 
 /** Why one account's key is unavailable. The others are not affected. */
 export class KeyUnavailable extends Error {

@@ -1,11 +1,9 @@
 /** Checks for the values that accounts are made of, wherever they come from. */
+import type { Refuse } from "../errors.ts";
 import { isRecord } from "../json.ts";
 import { baseUrlProblem } from "../keys/origin.ts";
 import { looksLikeKey, withoutKeys } from "../keys/redact.ts";
 import { plainText } from "../plain_text.ts";
-
-/** Reports a broken rule, given as the end of a sentence about the value. */
-export type Refuse = (problem: string, advice?: string) => never;
 
 const WRAPPING = new RegExp("[\\s\"'`“”‘’\u200b-\u200d\u2060]");
 
@@ -30,10 +28,10 @@ export function cleanKey(pasted: string, refuse: Refuse): string {
   return key;
 }
 
-/** Gives an account's name as it is shown and matched. */
+/** Gives a name as it is shown and matched. */
 export function cleanName(name: string, refuse: Refuse): string {
   const clean = plainText(name).trim().normalize();
-  if (clean === "") refuse("is empty", "Name the account");
+  if (clean === "") refuse("is empty", "Write a name");
   if (clean.length > 200) refuse("is too long", "Use at most 200 characters");
   if (looksLikeKey(clean)) {
     refuse("looks like a key, and names are printed", "Choose another");

@@ -1,6 +1,8 @@
 /** Makes and selects the config's warnings. */
+import { ConfigError } from "../errors.ts";
 import { safeMessage } from "../keys/redact.ts";
 import { wordToPaste } from "../plain_text.ts";
+import type { BudgetMistake } from "./parse_budget.ts";
 import type { ConfigWarning, LoadedConfig } from "./types.ts";
 
 export function warningsAbout(
@@ -8,6 +10,28 @@ export function warningsAbout(
   messages: string[],
 ): ConfigWarning[] {
   return messages.map((message) => ({ topic, message: safeMessage(message) }));
+}
+
+export function budgetWarnings(mistakes: BudgetMistake[]): ConfigWarning[] {
+  return warningsAbout(
+    "budget",
+    mistakes.map(({ where, cause, fix }) =>
+      `${where}: The budget is not known, because ${cause}. ${fix}`
+    ),
+  );
+}
+
+/** Reads a setting whose mistake is only a warning, and is then ignored. */
+export function readOrWarn<T>(
+  read: () => T,
+  warn: (message: string) => void,
+): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    warn(`${error.message}. Until then, it is ignored`);
+  }
 }
 
 /** The warning for a file of keys that others can read. */

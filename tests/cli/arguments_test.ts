@@ -35,8 +35,12 @@ Deno.test("a mistake is exit 2 with the fix, before any request", async () => {
     "status --json --format prometheus": /either --json or --format/,
     "watch --interval 9s": /at least 10s/,
     "check --max 0": /above 0, up to 100/,
-    "check --max 101": /above 0, up to 100/,
-    "check --min-balance 1,5": /Give USD/,
+    "check --max 101": /a percentage up to 100/,
+    "check --max $50": /a percentage up to 100/,
+    "check --max 0.8": /looks like a ratio. Write 80, or 0.8%/,
+    "check --min-balance 5%": /one amount for each currency/,
+    "check --min-balance 1.000": /ambiguous.*Write 1000 or 1.00/,
+    "check --min-balance 1,5": /one amount for each currency/,
     "check --max-wait 1h": /needs --wait/,
     "line --max-age old": /Write it like/,
     "history --since later": /Give a span/,
@@ -123,6 +127,8 @@ Deno.test("durations", () => {
     "1.5": 1500,
     "1H 30m": 5_400_000,
     "7d": 604_800_000,
+    "7 days": 604_800_000,
+    "１ hour 30 min": 5_400_000,
   };
   for (const [text, ms] of Object.entries(good)) {
     assertEquals(parseDuration(text), ms);

@@ -22,9 +22,10 @@ Deno.test("values are read in the forms that people use", async () => {
     ["pause_at: ９５％", { pauseAt: 95 }],
     ["pause_at: Off", { pauseAt: null }],
     ["stop_at: 5h=95, 7d=99", { stopAt: { "5h": 95, "7d": 99 } }],
+    ["pause_at: {5H: 0.5%, 7d: }", { pauseAt: { "5h": 0.5 } }],
     ["pause_at: 1%", { pauseAt: 1 }],
     ["pause_at: 1.0", { pauseAt: 1 }, /pause_at is 1%.*write 100/],
-    ["pause_at: 0.95", {}, /0.95 looks like a ratio. Write 95/],
+    ["pause_at: 0.95", {}, /looks like a ratio. Write 95/],
     ["pause_at: {week: 95}", {}, /Name each window/],
     ["pause_at: [95]\n  stop_at: 99", { stopAt: 99 }, /pause_at must be text/],
     ["max_wait: long", {}, /max_wait must be a duration/],
@@ -46,7 +47,7 @@ Deno.test("the hook says once why a setting has no effect, and other commands go
     ["    pause_at: 95", /account "a": Ignoring pause_at. Indent it under/],
     ["    hook:\n      pause_at: 95", /account "a": Ignoring hook. Write/],
     ["hook:\n\u3000\u3000pause_at: 95", /pause_at.*full-width space/],
-    ["hook:\n  pause_at: high", /must be a percentage.*hook ignores it/],
+    ["hook:\n  pause_at: high", /must be a percentage.*it is ignored/],
     ["hook: 95", /Expected settings/],
   ];
   for (const [lines, cause] of cases) {

@@ -151,7 +151,7 @@ Deno.test("a bad file is exit 7: the file, the place and the cause, and never a 
         ),
         "accounts: [{name: a, <<: *m4000}]",
       ].join("\n"),
-      /account 1: It has too many merges/,
+      /account 1: there are too many merges/,
     ],
     [`${CLEAN}---\n${CLEAN}`, /one document/],
     [`${CLEAN}    apiKey: SECRET\n`, /account "工作": api_key is given twice/],
@@ -180,7 +180,10 @@ Deno.test("a bad file is exit 7: the file, the place and the cause, and never a 
     [`${CLEAN}parallel: maybe`, /parallel must be true or false/],
     ...["101", "0.7", "high"].map((
       value,
-    ) => [`${CLEAN}warn_at: {5h: ${value}}`, /5h must be a percentage/]),
+    ) => [
+      `${CLEAN}warn_at: {5h: ${value}}`,
+      /5h (must be a percentage|looks like a ratio)/,
+    ]),
     [
       `${CLEAN}    provider: openai`,
       /provider must be one of: zenmux, anthropic, glm/,

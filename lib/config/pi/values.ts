@@ -1,7 +1,7 @@
 /** The values in pi's files, and why an entry is left out. */
+import type { Refuse } from "../../errors.ts";
 import type { Env } from "../paths.ts";
 import { variableLabel } from "../references.ts";
-import type { Refuse } from "../values.ts";
 
 /** Why one entry is left out. The others are still imported. */
 export class SkippedEntry extends Error {}
