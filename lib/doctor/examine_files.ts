@@ -64,7 +64,8 @@ function faultOf(agent: LoadedAgent, found: Findings): string | undefined {
   if (!hook.isCurrent) {
     return "The hook's entries are not those of this release";
   }
-  const variable = agent.format.kind === "settings" && agent.format.variable;
+  if (agent.format.kind !== "settings") return undefined;
+  const { variable } = agent.format;
   const hasOwnEntry = !plugin && hook.entries.some(({ isOwn }) => isOwn);
   if (!variable || !hasOwnEntry) return undefined;
   if (variable.name in recordOf(folder.settings.env)) return undefined;

@@ -22,10 +22,9 @@ export function examineTrust(
 ): Problem[] {
   const marked = entries
     .filter((entry) => trust.hasMark(folder, { ...entry, file }));
+  if (marked.length === entries.length) return [];
   // With only some of the marks, a call does not show that all entries run.
-  const isTrusted = marked.length === entries.length ||
-    marked.length === 0 && hasCalled;
-  if (isTrusted) return [];
+  if (marked.length === 0 && hasCalled) return [];
   const cause = "The agent skips a new or changed hook until you trust it";
   return [
     problemFixedBy(cause, { lead: "To be asked", command: trust.command }),

@@ -9,6 +9,9 @@ const IGNORE_FILE = ".gitignore";
 /** It names only our files, since the folder may be a link to a shared one. */
 const IGNORE_TEXT = `/*.bak\n/*.new\n/${IGNORE_FILE}\n`;
 
+/** A backup's name ends with its time, and perhaps a number. */
+const ENDING = /^(\d+T\d+)Z?(?:-(\d+))?\.bak$/;
+
 /** It is beside the file, because only a rename within one disk is atomic. */
 export function backupFolderOf(file: string): string {
   return join(dirname(file), "zenmux-usage-backup");
@@ -28,12 +31,12 @@ export function backupsOf(file: string): string[] {
   const folder = backupFolderOf(file);
   const start = `${basename(file)}.`;
   const backups = namesIn(folder).flatMap((name) => {
-    const [, stamp, count = "1"] =
-      name.slice(start.length).match(/^(\d+T\d+)Z?(?:-(\d+))?\.bak$/) ?? [];
-    if (!stamp || !name.startsWith(start)) return [];
-    return { name, order: stamp + count.padStart(6, "0") };
+    if (!name.startsWith(start)) return [];
+    const [, stamp, count = "1"] = name.slice(start.length).match(ENDING) ?? [];
+    return stamp ? { name, stamp, count: Number(count) } : [];
   });
-  return backups.sort((a, b) => a.order < b.order ? 1 : -1)
+  return backups
+    .sort((a, b) => b.stamp.localeCompare(a.stamp) || b.count - a.count)
     .map(({ name }) => join(folder, name));
 }
 

@@ -35,9 +35,9 @@ export interface FoundInvocation extends FoundCommand {
 /** The hook in one file. */
 export interface FoundHook {
   file: string;
-  /** A file of ours has none. */
+  /** It is empty for an agent that loads a file of ours. */
   entries: FoundEntry[];
-  /** The one at which the agent usually pauses comes first. */
+  /** The first is the line that runs after tools, where most pauses happen. */
   invocations: FoundInvocation[];
   /** Whether `setup` has no newer form of it, and no entry to add. */
   isCurrent: boolean;

@@ -8,8 +8,8 @@ import {
 import { isGranted } from "../runtime/permissions.ts";
 
 /**
- * Whether this is a plain `deno run jsr:…`. It shows that without a question
- * to the user, because a command that can serve as a hook has both permissions.
+ * Whether this is a plain `deno run jsr:…`. An installed command may read files
+ * and variables, so the permissions show the difference without a question.
  */
 export function isRunFromRegistry(): boolean {
   const hasPermissions = isGranted("env") && isGranted("read");

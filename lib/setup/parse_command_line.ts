@@ -76,9 +76,9 @@ function findIn(words: string[], options: Options): FoundCommand | null {
 
 function isOwnCommand(path: string, { ownPath }: Options): boolean {
   // The settings may be from another system, so either slash ends a folder.
-  const slashed = (text = "") => text.replaceAll("\\", "/");
-  return OWN_NAME.test(basename(slashed(path))) ||
-    path !== "" && slashed(path) === slashed(ownPath);
+  const slashed = (text: string) => text.replaceAll("\\", "/");
+  if (OWN_NAME.test(basename(slashed(path)))) return true;
+  return ownPath !== undefined && slashed(path) === slashed(ownPath);
 }
 
 /** PowerShell doubles each kind of single quote inside single quotes. */

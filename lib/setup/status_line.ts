@@ -44,7 +44,7 @@ export function statusLineKind(
   const { command } = recordOf(statusLine);
   const line = parseCommandLine(command, { word: "line", ownPath });
   if (!line) return "other";
-  // With the plain name, the user has chosen it, and it works without the hook.
+  // `setup` writes a full path, so a line with the plain name is the user's.
   const isOwn = line.command !== COMMAND_NAME &&
     isSame(statusLineOf(line), statusLine);
   return isOwn ? "own" : "adapted";
