@@ -29,7 +29,7 @@ export interface Change {
 
 interface Options {
   /** Whether a file of ours that has no checksum is changed too. */
-  force?: boolean;
+  force: boolean;
 }
 
 /** What the hook's file gets, for a user who has to add it by hand. */

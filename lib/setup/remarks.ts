@@ -92,9 +92,9 @@ export function remarksOnStatusLine(
 /** What the user must still know or do, given what was there before. */
 export function remarksOnEarlierHook(
   { hook, plugin }: Findings,
-  { agent, found }: { agent: LoadedAgent; found?: Findings; args?: string[] },
+  { agent, found }: Subject,
 ): Text[] {
-  const kept = flagsOf(found ? found.hook : hook);
+  const kept = flagsOf(found.hook);
   const replaced = flagsOf(hook).filter((flag) => !kept.includes(flag));
   const remarks: Text[] = [];
   if (replaced.length > 0) {
