@@ -1,60 +1,74 @@
 /** The charts and rankings of `cost` and `tokens`. */
-import type { Breakdown, Slice } from "../spending/breakdown.ts";
-import type { Split } from "../spending/charges.ts";
+import type { Breakdown } from "../spending/breakdown.ts";
 import type { Summary } from "../spending/spending.ts";
-import { splitFailure, splitRows } from "./charges.ts";
-import { blocks, dotted, heading, note } from "./text/layout.ts";
+import { sum } from "../sums.ts";
 import {
-  compact,
-  grouped,
-  type Metric,
-  METRICS,
-  orNoData,
-  percent,
-} from "./text/numbers.ts";
+  type FigureOptions,
+  NO_LABEL,
+  renderComparison,
+  showsCharges,
+  TITLES,
+} from "./comparison.ts";
+import { blocks, dotted, heading, note } from "./text/layout.ts";
+import { compact, grouped, money, orNoData, percent } from "./text/numbers.ts";
 import { type Column, table } from "./text/table.ts";
 import type { View } from "./text/view.ts";
 
 export function renderBreakdown(
-  { summary, parts }: Breakdown,
-  about: { metric: keyof typeof METRICS; scope: string; split?: Split },
+  { summary, lists, comparison }: Breakdown,
+  options: FigureOptions & { scope: string },
   view: View,
 ): string[] {
-  const metric = METRICS[about.metric];
   const columns: Column[] = [["", "text"], ["", "number"], ["", "remark"]];
-  const title = heading(`${metric.title} for ${about.scope}`, view);
-  const rows = summaryRows(summary, metric);
-  const tables = parts.map(({ by, slices }) =>
-    sliceTable(slices, { metric, by }, view)
+  const title = heading(`${options.metric.title} for ${options.scope}`, view);
+  const body = blocks(
+    table(columns, summaryRows(summary, options), view),
+    ...lists.map((list) => listTable(list, options, view)),
+    comparison ? renderComparison(comparison, options, view) : [],
   );
-  if (rows.length + tables.flat().length === 0) {
-    return blocks(title, noUsage(view));
-  }
-  const { split } = about;
-  return blocks(
-    title,
-    table(columns, [...split ? splitRows(split) : [], ...rows], view),
-    split ? splitFailure(split, view) : [],
-    ...tables,
-  );
+  return blocks(title, body.length > 0 ? body : noUsage(view));
 }
 
-/** What the reader must know of the figures. */
-export function renderBreakdownNotes(splits: Split[], view: View): string[] {
-  const both = "The tables count both charges and what a plan covered.";
+/** What the reader must know of the accounts' figures. */
+export function renderBreakdownNotes(
+  summaries: Summary[],
+  view: View,
+): string[] {
+  const aboutPlan =
+    "Cost includes what a plan covered. The plan's own fee is not in this report.";
   return [
     ...note("Hours are in UTC. ZenMux decides where a day ends.", view),
-    ...splits.some(({ covered }) => covered) ? note(both, view) : [],
+    ...summaries.some(({ covered }) => covered) ? note(aboutPlan, view) : [],
   ];
 }
 
-/** Rows of a name, a figure and a remark. */
-function summaryRows(summary: Summary, { format }: Metric): string[][] {
-  const { total, requests, tokens, successRate } = summary;
+/** The cost of several accounts. Charges are never added to other amounts. */
+export function costTotal(
+  summaries: Summary[],
+  { countsCharges }: FigureOptions,
+): string {
+  const charged = sum(summaries.map(({ charged = null }) => charged));
+  const covered = sum(summaries.map(({ covered = null }) => covered));
+  return dotted(
+    countsCharges && `${orNoData(charged, money)} charged`,
+    (!countsCharges || Boolean(covered)) &&
+      `${orNoData(covered, money)} covered by a plan`,
+  );
+}
+
+/**
+ * Rows of a name, a figure and a remark. There is no row for a plan that
+ * covered nothing: the account may have no plan, or ZenMux may not report it.
+ */
+function summaryRows(
+  summary: Summary,
+  { metric: { format }, countsCharges }: FigureOptions,
+): string[][] {
+  const { total, charged, covered, requests, tokens, successRate } = summary;
   if (typeof successRate === "number") {
     return [["Success rate", percent(successRate, 2)]];
   }
-  if (typeof total !== "number") return [];
+  if (typeof total !== "number" || total === 0 && !requests) return [];
   const remark = (figure: keyof Summary, after: string) =>
     typeof summary[figure] === "number"
       ? `${format(summary[figure])} ${after}`
@@ -63,6 +77,16 @@ function summaryRows(summary: Summary, { format }: Metric): string[][] {
     remark(side, side)
   );
   return [
+    ...countsCharges
+      ? [[
+        "Charged",
+        orNoData(charged, money),
+        charged ? "pay as you go and Extra Usage" : "",
+      ]]
+      : [],
+    ...covered
+      ? [["Plan covered", money(covered), "a reference price, not a charge"]]
+      : [],
     ["Total", format(total), dotted(...sides)],
     ...requests === undefined ? [] : [[
       "Requests",
@@ -81,29 +105,33 @@ export function noUsage(view: View): string[] {
   return note("No usage was recorded. Try another period or filter.", view);
 }
 
-function sliceTable(
-  rows: Slice[],
-  { metric, by }: { metric: Metric; by: Breakdown["parts"][number]["by"] },
+function listTable(
+  { by, slices }: Breakdown["lists"][number],
+  options: FigureOptions,
   view: View,
 ): string[] {
-  const hasRequests = rows.some(({ requests }) => requests !== null);
+  const { title, format } = options.metric;
+  const hasCharges = showsCharges(slices, options);
+  const hasRequests = slices.some(({ requests }) => requests !== null);
   const columns: Column[] = [
     [
-      by === "week" ? "Week from" : by[0]!.toUpperCase() + by.slice(1),
+      TITLES[by],
       ["time", "day", "week", "month"].includes(by) ? "text" : "name",
     ],
-    [metric.title, "number"],
+    [title, "number"],
+    [hasCharges ? "Charged" : "", "number"],
     ["Share", "number"],
     [hasRequests ? "Requests" : "", "number"],
     ["", "bar"],
   ];
-  const cells = rows.map(({ label, value, share, requests, isEmpty }) =>
-    isEmpty ? [label, "-"] : [
-      label ?? "(not given)",
-      orNoData(value, metric.format),
-      orNoData(share, percent),
-      hasRequests ? orNoData(requests, grouped) : "",
-      value,
+  const cells = slices.map((row) =>
+    row.isEmpty ? [row.label, "-"] : [
+      row.label ?? NO_LABEL,
+      orNoData(row.value, format),
+      hasCharges ? orNoData(row.charged, format) : "",
+      orNoData(row.share, percent),
+      hasRequests ? orNoData(row.requests, grouped) : "",
+      row.value,
     ]
   );
   return table(columns, cells, view);

@@ -55,8 +55,17 @@ function csvPrinter<T>(report: Report<T>, io: Io): Printer<T> {
   };
 }
 
-function jsonPrinter<T>({ document }: Report<T>, io: Io): Printer<T> {
+function jsonPrinter<T>(
+  { document, extraFields }: Report<T>,
+  io: Io,
+): Printer<T> {
   function alone({ reply, error }: Answer<T>): string {
+    if (reply && extraFields) {
+      return jsonText(
+        { ...JSON.parse(reply.body), ...extraFields(reply.data) },
+        0,
+      );
+    }
     const body = reply?.body ?? error?.body;
     return body
       ? plainJson(body).replace(/(?<!\n)$/, "\n")
@@ -67,6 +76,7 @@ function jsonPrinter<T>({ document }: Report<T>, io: Io): Printer<T> {
       account: name,
       success: error === null,
       data: reply && (JSON.parse(reply.body).data ?? null),
+      ...extraFields?.(reply && reply.data),
       error: error && error.message,
     };
   }

@@ -26,10 +26,16 @@ export interface Report<T> {
    * question about the `platform`, or one after another until `any` knows.
    */
   scope?: "each" | "platform" | "any";
+  /**
+   * The names or ids of the only keys to count. An account that has none of
+   * them is not asked, and each other account gets its own as `keyIds`.
+   */
+  keys?: readonly string[];
   ask(
     client: ZenMuxClient,
     throttle: Throttle,
     account: ZenMuxAccount,
+    keyIds: string[],
   ): Promise<Reply<T>>;
   render(data: T, view: View, context: ReplyContext): string[];
   /** The text after the last account. */
@@ -42,6 +48,8 @@ export interface Report<T> {
   csv?: CsvTable<T>;
   /** What `--json` prints, where that is not the server's own reply. */
   document?(results: Result<T>[]): unknown;
+  /** What `--json` adds to the server's reply, beside `data`. */
+  extraFields?(data: T | null): object;
   /**
    * Why a part of an answer is missing, if one is. It counts for the exit code.
    */

@@ -14,6 +14,7 @@ import type { ZenMuxAccount } from "../providers/account.ts";
 import { correctedTime } from "../quota/reading.ts";
 import { truncate } from "../render/text/layout.ts";
 import type { Io } from "../runtime/io.ts";
+import { keyIdsFor } from "../spending/key_names.ts";
 import { createThrottle } from "../spending/throttle.ts";
 import { PRINTERS } from "./printers.ts";
 import { type Answer, type Report, resultsOf } from "./report.ts";
@@ -28,7 +29,13 @@ export async function runReport<T>(
   report: Report<T>,
 ): Promise<number> {
   const selection = await openZenMuxAccounts(options, io);
-  const { accounts, transport, concurrency, warnAt } = selection;
+  const { transport, concurrency, warnAt } = selection;
+  const { keys = [] } = report;
+  const keyIdsOf = (account: ZenMuxAccount) =>
+    keyIdsFor(account, { typed: keys, accounts: selection.accounts });
+  const accounts = selection.accounts.filter((account) =>
+    keys.length === 0 || keyIdsOf(account).length > 0
+  );
   const waitForSlot = createThrottle(io);
   let isProgressShown = false;
 
@@ -48,6 +55,7 @@ export async function runReport<T>(
         new ZenMuxClient(apiKey, { ...transport, baseUrl }),
         throttle,
         account,
+        keyIdsOf(account),
       );
       const now = correctedTime(io.now(), reply.serverTime);
       return { name, reply, context: { account, warnAt, now }, error: null };

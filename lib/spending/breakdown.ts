@@ -1,7 +1,18 @@
-/** The sums over a period's rows. */
-import { share, sum } from "../sums.ts";
+/** Adds up a period's rows by time, by model, key or type, or by both. */
+import { share } from "../sums.ts";
 import { type DayRange, daysIn, eachDay, mondayOf } from "../time.ts";
-import type { By, Item, Spending, Step, Summary } from "./spending.ts";
+import { coveredOf, roundParts, roundRows, roundToCents } from "./cents.ts";
+import {
+  type By,
+  type Dimension,
+  grandTotal,
+  type Item,
+  type Spending,
+  type Step,
+  type Summary,
+  type Total,
+  totalOf,
+} from "./spending.ts";
 
 const TOP_MODELS = 10;
 
@@ -9,31 +20,21 @@ const TOP_MODELS = 10;
 const MOST_DAYS = 31;
 const MOST_WEEKS = 26;
 
-type Total = Omit<Item, "time">;
-
-/** A total, and its share of the whole. */
+/** A row of a table. */
 export interface Slice extends Total {
-  share: number | null;
   /** Whether it is a past time without use, for which the server has no row. */
   isEmpty?: boolean;
+  /** For a time: its totals by model, key or type. */
+  parts?: Total[];
 }
 
+/** What the text shows. Its amounts of money are rounded so that they add up. */
 export interface Breakdown {
   summary: Summary;
-  parts: { by: By; slices: Slice[] }[];
-}
-
-export function totalOf(label: string | null, items: Total[]): Total {
-  return {
-    label,
-    value: sum(items.map(({ value }) => value)),
-    requests: sum(items.map(({ requests }) => requests)),
-    share: sum(items.map(({ share }) => share ?? null)),
-  };
-}
-
-function isStep(by: By): by is Step {
-  return ["time", "day", "week", "month"].includes(by);
+  /** Tables of one step or dimension each. */
+  lists: { by: Step | Dimension; slices: Slice[] }[];
+  /** For a step with a dimension: each time, and all labels, largest first. */
+  comparison?: { by: Dimension; times: Slice[]; labels: Total["label"][] };
 }
 
 /**
@@ -48,18 +49,30 @@ function timeLabel(time: string, step: Step, from = ""): string {
   return mondayOf(day) < from ? from : mondayOf(day);
 }
 
-/** Totals in time order, or largest first. `from` is the period's first day. */
-function totals({ items }: Spending, by: By, from?: string): Total[] {
-  const groups = isStep(by)
-    ? Map.groupBy(
-      items.model ?? [],
-      ({ time }) => time && timeLabel(time, by, from),
-    )
-    : Map.groupBy(items[by] ?? [], ({ label }) => label);
-  const all = [...groups].map(([label, group]) => totalOf(label, group));
-  return isStep(by)
-    ? all.sort(byLabel)
-    : all.sort((a, b) => (b.value ?? -1e99) - (a.value ?? -1e99));
+/** The total of each label, largest first. */
+export function totalsByLabel(items: Item[] = []): Total[] {
+  return [...Map.groupBy(items, ({ label }) => label)]
+    .map(([label, group]) => totalOf(label, group))
+    .sort((a, b) => (b.value ?? -1e99) - (a.value ?? -1e99));
+}
+
+/**
+ * The total of each time, in order. With a dimension, each has its parts.
+ * `from` is the period's first day.
+ */
+export function totalsByTime(
+  { items }: Spending,
+  { step, dimension }: By & { step: Step },
+  from?: string,
+): Slice[] {
+  const groups = Map.groupBy(
+    items[dimension ?? "model"] ?? [],
+    ({ time }) => time && timeLabel(time, step, from),
+  );
+  return [...groups].map(([label, group]) => ({
+    ...totalOf(label, group),
+    parts: dimension && totalsByLabel(group),
+  })).sort(byLabel);
 }
 
 function byLabel(a: Total, b: Total): number {
@@ -73,17 +86,11 @@ function fittingStep({ from, to }: DayRange): Step {
   return count <= 7 * MOST_WEEKS ? "week" : "month";
 }
 
-/**
- * Gives the chart for whole days. A day before `today` has a row even if
- * nothing was used.
- */
-function totalsOverDays(
-  spending: Spending,
-  { from, to }: DayRange,
-  { step, today }: { step: Step; today: string },
-): (Total & Partial<Slice>)[] {
-  const used = totals(spending, step, from);
-  if (used.length === 0) return [];
+/** Adds a row for each time before `today` in which nothing was used. */
+function withEmptyTimes(
+  used: Slice[],
+  { from, to, step, today }: DayRange & { step: Step; today: string },
+): Slice[] {
   const past = eachDay(from, to).filter((day) => day < today)
     .map((day) => timeLabel(day, step, from));
   const unused = [...new Set(past)]
@@ -92,77 +99,61 @@ function totalsOverDays(
   return [...used, ...unused].sort(byLabel);
 }
 
-/** The server's total, or the sum of the rows if that is larger. */
-export function grandTotal(
-  spending: Spending,
-  by: By = "model",
-): number | null {
-  const { total = null } = spending.summary;
-  const { value } = totalOf(null, totals(spending, by));
-  return total === null || value === null
-    ? total ?? value
-    : Math.max(total, value);
+/** Rounds the amounts of a cost. A summary of tokens stays as it is. */
+export function roundSummary(summary: Summary): Summary {
+  if (typeof summary.total !== "number") return summary;
+  if (typeof summary.charged !== "number") return summary;
+  const total = roundToCents(summary.total);
+  const charged = roundToCents(summary.charged);
+  const covered = coveredOf({ value: total, charged });
+  const sides = [summary.input, summary.output, summary.other];
+  const [input, output, other] = roundParts(
+    sides.map((one) => one ?? null),
+    total,
+  );
+  return { ...summary, total, charged, covered, input, output, other };
 }
 
-/** One part in full or, without `by`, the time and the top models. */
+/** What `by` asks for in full or, without it, the times and the top models. */
 export function breakdownOf(
   spending: Spending,
-  { by, days, today }: { by?: By; days?: DayRange; today: string },
+  { by, days, today }: { by: By; days?: DayRange; today: string },
 ): Breakdown {
-  function part(asked: By, most = Infinity): Breakdown["parts"][number] {
-    const by = asked === "time" && days ? fittingStep(days) : asked;
-    const rows = isStep(by) && days
-      ? totalsOverDays(spending, days, { step: by, today })
-      : totals(spending, by);
-    const rest = rows.splice(most);
-    if (rest.length > 0) rows.push(totalOf(`Others (${rest.length})`, rest));
-    const whole = grandTotal(spending, by);
-    return {
-      by,
-      slices: rows.map((row) => ({
-        ...row,
-        share: row.share ?? share(row.value, whole),
-      })),
-    };
-  }
-  return {
-    summary: spending.summary,
-    parts: by ? [part(by)] : [part("time"), part("model", TOP_MODELS)],
-  };
-}
+  const summary = roundSummary(spending.summary);
+  const whole = { value: summary.total ?? null, charged: summary.charged };
+  const exactTotal = grandTotal(spending);
+  const asked = by.step ?? "time";
+  const step = asked === "time" && days ? fittingStep(days) : asked;
 
-/** A range's figures for `--json`, where `field` names the metric. */
-export function rangeJson(
-  spending: Spending | null,
-  { field, from }: { field: string; from: string },
-): object {
-  const list = (name: string, by: By) =>
-    spending &&
-    totals(spending, by, from).map(({ label, value, requests }) => ({
-      [name]: label,
-      [field]: value,
-      requests,
+  function slicesOf(rows: Slice[]): Slice[] {
+    const withShares = rows.map((row) => ({
+      ...row,
+      share: row.share ?? share(row.value, exactTotal),
     }));
-  // Where there is no row there was no use, which is a true zero.
-  const none = spending?.items.model?.length === 0 ? 0 : null;
-  return {
-    [field]: spending?.summary.total ?? none,
-    requests: spending?.summary.requests ?? none,
-    by_day: list("day", "time"),
-    by_week: list("week", "week"),
-    by_month: list("month", "month"),
-    by_model: list("model", "model"),
-    by_key: list("key", "key"),
-    by_type: list("type", "type"),
-  };
-}
+    return roundRows(withShares, whole).map((row) => ({
+      ...row,
+      parts: row.parts && roundRows(row.parts, row),
+    }));
+  }
+  function times(): Slice[] {
+    const used = totalsByTime(spending, { ...by, step }, days?.from);
+    if (!days || used.length === 0) return slicesOf(used);
+    return slicesOf(withEmptyTimes(used, { ...days, step, today }));
+  }
 
-/** One part's totals or, without `by`, the rows by time and model. */
-export function rowsOf(
-  spending: Spending,
-  { by, days }: { by?: By; days?: DayRange },
-): (string | number | null)[][] {
-  const cells = ({ label, value, requests }: Total) => [label, value, requests];
-  if (by) return totals(spending, by, days?.from).map(cells);
-  return (spending.items.model ?? []).map((one) => [one.time, ...cells(one)]);
+  const dimension = by.dimension ?? "model";
+  const totals = totalsByLabel(spending.items[dimension]);
+  if (by.step && by.dimension) {
+    const labels = totals.map(({ label }) => label);
+    const comparison = { by: dimension, times: times(), labels };
+    return { summary, lists: [], comparison };
+  }
+  const lists: Breakdown["lists"] = [];
+  if (!by.dimension) {
+    lists.push({ by: step, slices: times() });
+    const rest = totals.splice(TOP_MODELS);
+    if (rest.length > 0) totals.push(totalOf(`Others (${rest.length})`, rest));
+  }
+  if (!by.step) lists.push({ by: dimension, slices: slicesOf(totals) });
+  return { summary, lists };
 }

@@ -1,64 +1,100 @@
-/** Splits a cost into what was charged, and what a plan covered. */
+/** Finds out how much of a cost was charged. A plan covered the rest. */
+import type { Reply } from "../client/zenmux_client.ts";
 import { CHARGED_TYPES, type UsageQuery } from "../client/zenmux_usage.ts";
-import { type Failure, failureOf } from "../errors.ts";
-import { grandTotal } from "./breakdown.ts";
-import type { By, Spending } from "./spending.ts";
+import { ApiError } from "../errors.ts";
+import { sum } from "../sums.ts";
+import { coveredOf } from "./cents.ts";
+import {
+  type Dimension,
+  grandTotal,
+  type Item,
+  type Spending,
+  totalOf,
+} from "./spending.ts";
 
-export type BillTypes = UsageQuery["billTypes"];
+type BillTypes = NonNullable<UsageQuery["billTypes"]>;
 
-const NO_FIGURE: Failure = {
-  kind: "unexpected_reply",
-  message: "ZenMux reports use, but not its cost. Try again later",
-  isTransient: true,
-};
+const NO_USE: Spending = { summary: {}, items: {} };
 
-/** Amounts in USD. What a plan covered is a reference price. */
-export type Split =
-  | { charged: number; covered: number; error: null }
-  | { charged: null; covered: null; error: Failure };
-
-interface SplitOptions {
-  /** The kinds of billing that the cost counts. None is all of them. */
-  billTypes: BillTypes;
-  by?: By;
-  /** Asks the same question again, for only these kinds of billing. */
-  ask(billTypes: BillTypes): Promise<Spending>;
+/** Which of these kinds of billing cost money. An empty list is all kinds. */
+export function chargedTypesOf(billTypes: BillTypes = []): BillTypes {
+  return CHARGED_TYPES.filter((type) =>
+    billTypes.length === 0 || billTypes.includes(type)
+  );
 }
 
 /**
- * Rows do not say how they were billed, so the charges take a second question.
- * It is left out where the answer is known. Its failure does not reject.
+ * Asks for a cost, and gives its summary and each of its rows their charges.
+ * Rows do not say how they were billed, so the charges take a second request,
+ * unless the answer is known.
  */
-export async function askSplit(
-  whole: Spending,
-  { billTypes = [], by, ask }: SplitOptions,
-): Promise<Split> {
-  const total = amountOf(whole, by);
-  const counts = (type: NonNullable<BillTypes>[number]) =>
-    billTypes.length === 0 || billTypes.includes(type);
-  const chargedTypes = CHARGED_TYPES.filter(counts);
-  if (!total || !counts("subscription")) return splitOf(total, total);
-  if (chargedTypes.length === 0) return splitOf(total, 0);
-  try {
-    return splitOf(total, amountOf(await ask(chargedTypes), by));
-  } catch (error) {
-    return { charged: null, covered: null, error: failureOf(error) };
+export async function askWithCharges(
+  ask: (billTypes: BillTypes) => Promise<Reply<Spending>>,
+  billTypes: BillTypes = [],
+): Promise<Reply<Spending>> {
+  const reply = await ask(billTypes);
+  const whole = reply.data;
+  const total = amountOf(reply);
+  const chargedTypes = chargedTypesOf(billTypes);
+  let charges = reply;
+  if (total === 0 || chargedTypes.length === 0) {
+    charges = { ...reply, data: NO_USE };
+  } else if (chargedTypes.length !== billTypes.length) {
+    charges = await ask(chargedTypes);
   }
+
+  const items: Spending["items"] = {};
+  for (const dimension of Object.keys(whole.items) as Dimension[]) {
+    items[dimension] = rowsWithCharges(whole.items[dimension]!, {
+      charges,
+      dimension,
+    });
+  }
+  // A bill that arrived between the two replies is in none of these rows, so it
+  // is left out of the summary too.
+  const lateBills = (totalOf(null, charges.data.items.model ?? []).value ?? 0) -
+    (totalOf(null, items.model ?? []).charged ?? 0);
+  const charged = Math.min(total, sum([amountOf(charges), -lateBills])!);
+  const covered = coveredOf({ value: total, charged });
+  const summary = { ...whole.summary, total, charged, covered };
+  return { ...reply, data: { items, summary } };
 }
 
-/** It is 0 if nothing was used, and `null` if the cost of use is not given. */
-function amountOf(spending: Spending, by?: By): number | null {
-  const { summary, items } = spending;
-  const wasUsed = summary.requests || Object.values(items).flat().length > 0;
-  return grandTotal(spending, by) ?? (wasUsed ? null : 0);
+/** It is 0 if nothing was used. */
+function amountOf(reply: Reply<Spending>): number {
+  const { summary, items } = reply.data;
+  const wasUsed = summary.requests ||
+    Object.values(items).some((rows) => rows.length > 0);
+  const total = grandTotal(reply.data);
+  if (total === null && wasUsed) throw missingCost(reply);
+  return total ?? 0;
 }
 
-function splitOf(total: number | null, charged: number | null): Split {
-  if (total === null || charged === null) {
-    return { charged: null, covered: null, error: NO_FIGURE };
+/** Gives one row for each time and label. Its charges are at most its cost. */
+function rowsWithCharges(
+  rows: Item[],
+  { charges, dimension }: { charges: Reply<Spending>; dimension: Dimension },
+): Item[] {
+  const idOf = ({ time, label }: Item) => `${time} ${label}`;
+  const chargedRows = Map.groupBy(charges.data.items[dimension] ?? [], idOf);
+  if (rows.length > 0 && chargedRows.size === 0 && amountOf(charges) > 0) {
+    throw missingCost(charges);
   }
-  // A bill that arrives between the two replies makes the charges the larger.
-  // Rounding removes the noise of binary fractions.
-  const covered = Math.max(0, Number((total - charged).toFixed(10)));
-  return { charged, covered, error: null };
+  return [...Map.groupBy(rows, idOf)].map(([id, group]) => {
+    const { time, label } = group[0]!;
+    const row = { ...totalOf(label, group), time };
+    const own = chargedRows.get(id);
+    const charged = own ? sum(own.map(({ value }) => value)) : 0;
+    if (row.value === null) return { ...row, charged };
+    if (charged === null) throw missingCost(charges);
+    return { ...row, charged: own ? Math.min(charged, row.value) : 0 };
+  });
+}
+
+function missingCost({ body }: Reply<Spending>): ApiError {
+  return new ApiError(
+    "unexpected_reply",
+    "ZenMux reports use, but not its cost. Try again later",
+    { body, isTransient: true },
+  );
 }

@@ -10,8 +10,8 @@ import { hasExpired, readZenMux } from "../readers/zenmux.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { sum } from "../sums.ts";
 import { addMonths, DAY, dayOf, eachDay } from "../time.ts";
-import { totalOf } from "./breakdown.ts";
 import { askRange } from "./range.ts";
+import { totalOf } from "./spending.ts";
 import type { Throttle } from "./throttle.ts";
 import { flowsUntil, type Week, weekOf } from "./week.ts";
 

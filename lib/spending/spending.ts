@@ -12,26 +12,46 @@ import type {
   UsageQuery,
   UsageRow,
 } from "../client/zenmux_usage.ts";
+import { sum } from "../sums.ts";
 
-export type Dimension = "model" | "key" | "type" | "provider";
+export type Metric = "cost" | "tokens";
+
 /** What one row of a chart stands for. `time` picks a step for the period. */
-export type Step = "time" | "day" | "week" | "month";
-export type By = Dimension | Step;
+export const STEPS = ["time", "day", "week", "month"] as const;
+export const DIMENSIONS = ["model", "key", "type", "provider"] as const;
 
-/** What was spent on one model, key, type or provider, at one time. */
-export interface Item {
+export type Step = typeof STEPS[number];
+export type Dimension = typeof DIMENSIONS[number];
+
+/** How the rows are added up. With neither field, it is an overview. */
+export interface By {
+  step?: Step;
+  dimension?: Dimension;
+}
+
+/** What was spent on one model, key, type or provider, or at one time. */
+export interface Total {
   label: string | null;
+  value: number | null;
+  /** For a cost: the part of `value` that was charged. */
+  charged?: number | null;
+  requests: number | null;
+  /** Its share of the whole. */
+  share?: number | null;
+}
+
+/** One row of a reply. */
+export interface Item extends Total {
   /** `2026-09-14`, or `2026-09-14 13:00` within a day. */
   time: string | null;
-  value: number | null;
-  requests: number | null;
-  /** Its share of the whole, where the server gives that. */
-  share?: number | null;
 }
 
 /** The figures of a whole period. One that does not apply is absent. */
 export interface Summary {
   total?: number | null;
+  /** For a cost: the part of `total` that was charged, and the rest. */
+  charged?: number | null;
+  covered?: number | null;
   input?: number | null;
   output?: number | null;
   other?: number | null;
@@ -46,6 +66,28 @@ export interface Spending {
   summary: Summary;
   /** Views of the same usage. They are never added to one another. */
   items: Partial<Record<Dimension, Item[]>>;
+  /** The names that the user gave to the ids of the keys. */
+  keyNames?: Record<string, string>;
+}
+
+export function totalOf(label: string | null, rows: Total[]): Total {
+  return {
+    label,
+    value: sum(rows.map(({ value }) => value)),
+    charged: sum(rows.map(({ charged = null }) => charged)),
+    requests: sum(rows.map(({ requests }) => requests)),
+    share: sum(rows.map(({ share = null }) => share)),
+  };
+}
+
+/** The server's total, or the sum of the rows if that is larger. */
+export function grandTotal({ summary, items }: Spending): number | null {
+  const { total = null } = summary;
+  const rows = Object.values(items).find((list) => list.length > 0) ?? [];
+  const value = sum(rows.map((row) => row.value));
+  return total === null || value === null
+    ? total ?? value
+    : Math.max(total, value);
 }
 
 type Field = "billAmount" | "tokens";
@@ -54,9 +96,9 @@ type Field = "billAmount" | "tokens";
 export function askSpending(
   client: ZenMuxClient,
   query: UsageQuery,
-  { metric, by }: { metric: "cost" | "tokens"; by?: By },
+  { metric, dimension }: { metric: Metric; dimension?: Dimension },
 ): Promise<Reply<Spending>> {
-  if (by !== "provider") {
+  if (dimension !== "provider") {
     return metric === "cost"
       ? reshape(client.cost(query), costSpending)
       : reshape(client.usage(query), tokenSpending);

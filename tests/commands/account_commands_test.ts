@@ -209,11 +209,11 @@ Deno.test("CSV keeps every digit, quotes, and defuses formulas", async () => {
     ["+y", null],
   );
   assertEquals((await box.run("cost --by model --csv")).stdout.split("\r\n"), [
-    "account,model,cost_usd,requests",
-    "a,'=1+1,0.3,",
-    'a,"a,""b""",0.000000012345678901,',
-    "a,' @x,-2,",
-    "a,'+y,,",
+    "account,model,cost_usd,requests,charged_usd",
+    "a,'=1+1,0.3,,0.3",
+    'a,"a,""b""",0.000000012345678901,,0.000000012345678901',
+    "a,' @x,-2,,-2",
+    "a,'+y,,,",
     "",
   ]);
 });

@@ -40,12 +40,14 @@ Deno.test("a range is the rows inside it, from requests for whole months", async
       { from, to },
       hours,
       hours,
-      [...months, ...months],
+      months.flatMap((month) => [month, month]),
     ]);
     assertEquals(account.by_key, [{
       key: "k",
       cost_usd: hours,
       requests: hours,
+      charged_usd: 0,
+      key_name: null,
     }]);
     assertEquals(
       JSON.parse((await box.run(`tokens ${args} --json`)).stdout).accounts[0]
@@ -78,7 +80,7 @@ Deno.test("if a month fails or cannot be placed, the account has no total", asyn
       analysis: { costByModel: [{ bizTime: "20260331", billAmount: "9" }] },
     };
     await using box = new Sandbox({
-      a: { cost: inTurn(first, second) },
+      a: { cost: inTurn(first, first, second) },
       b: hourly,
     });
     const { code, stdout } = await box.run(
@@ -239,8 +241,8 @@ Deno.test("--by week and --by month add up the days, in each format", async () =
     const shown = [...(await run("")).matchAll(/^ +([\d-]+) +\$(\d+)/gm)];
     assertEquals(shown.map(([, label, usd]) => [label, Number(usd)]), rows);
     assertEquals((await run("--csv")).trim().split("\r\n"), [
-      `account,${by},cost_usd,requests`,
-      ...rows.map(([label, usd]) => `a,${label},${usd},${usd}`),
+      `account,${by},cost_usd,requests,charged_usd`,
+      ...rows.map(([label, usd]) => `a,${label},${usd},${usd},0`),
     ]);
     const [account] = JSON.parse(await run("--json")).accounts;
     assertEquals(

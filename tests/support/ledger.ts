@@ -60,15 +60,21 @@ export function sampleLedger(scale = 1, isOver = false): Ledger {
 }
 
 /** A charge in USD at a time. By default it is pay-as-you-go use. */
-export type Charge = [at: number, usd: number, billType?: string];
+export type Charge = [
+  at: number,
+  usd: number,
+  billType?: string,
+  key?: string,
+  model?: string,
+];
 
 /** A ledger of these charges. A test may add to the list while it runs. */
 export function ledgerOf(charges: Charge[]): Ledger {
   return () =>
-    charges.map(([at, cost, billType = "metered"]) => ({
+    charges.map(([at, cost, billType = "metered", key = "k", model = "m"]) => ({
       at,
-      model: "m",
-      key: "k",
+      model,
+      key,
       billType,
       tokens: 1000,
       cost,

@@ -12,7 +12,12 @@ import { UsageError } from "../../errors.ts";
 import { withoutKeys } from "../../keys/redact.ts";
 import { plainText } from "../../plain_text.ts";
 import type { SpendingOptions } from "../../reports/run_spending.ts";
-import { periodLabel } from "../../spending/spending.ts";
+import {
+  type By,
+  DIMENSIONS,
+  periodLabel,
+  STEPS,
+} from "../../spending/spending.ts";
 import { addDays, addMonths, DAY, dayOf, daysIn, isoTime } from "../../time.ts";
 import { reportOptions, TABLE_REPORT } from "./output.ts";
 import { RANGE } from "./platform.ts";
@@ -35,7 +40,11 @@ export const OWN_USAGE = {
     help: "Show an hour (UTC) by minute: 2026-09-14T13 or now",
   },
   model: { value: "SLUG", repeat: true, help: "Count only this model" },
-  "key-id": { value: "ID", repeat: true, help: "Count only this API key" },
+  "key-id": {
+    value: "ID",
+    repeat: true,
+    help: "Count only the API key with this id, or this name in key_names",
+  },
   "bill-type": {
     choices: ["metered", "subscription", "fallbackMetered"],
     repeat: true,
@@ -46,17 +55,10 @@ export const OWN_USAGE = {
 
 export const SPENDING = {
   by: {
-    choices: [
-      "time",
-      "day",
-      "week",
-      "month",
-      "model",
-      "key",
-      "type",
-      "provider",
-    ],
-    help: "Show one breakdown in full. For provider, give one --model",
+    choices: [...STEPS, ...DIMENSIONS],
+    repeat: true,
+    help:
+      "Show one breakdown in full, or a time with model, key or type: month,key. For provider, give one --model",
   },
   since: {
     value: "WHEN",
@@ -71,16 +73,16 @@ export function spendingOptions(
   flags: FlagValues<typeof SPENDING>,
   now: number,
 ): SpendingOptions {
-  const { by } = flags;
+  const by = byOf(flags.by);
   const filters = filtersOf(flags);
   const range = rangeOf(flags, now);
-  if (by === "provider" && range) {
+  if (by.dimension === "provider" && range) {
     throw new UsageError(
       "--by provider cannot cover a range, since providers come without dates to add up",
       ONE_PERIOD,
     );
   }
-  if (by === "provider" && filters.models?.length !== 1) {
+  if (by.dimension === "provider" && filters.models?.length !== 1) {
     throw new UsageError("--by provider needs exactly one --model", "Name one");
   }
   const options = { ...reportOptions(flags), filters, by };
@@ -96,6 +98,32 @@ export function spendingOptions(
     ? { from: `${label}-01`, to: dayOf(addMonths(Date.parse(label), 1) - DAY) }
     : undefined;
   return { ...options, period, days, scope: scopeOf(label, filters) };
+}
+
+function byOf(typed: FlagValues<typeof SPENDING>["by"]): By {
+  const [step, otherStep] = STEPS.filter((one) => typed.includes(one));
+  const [dimension, otherDimension] = DIMENSIONS.filter((one) =>
+    typed.includes(one)
+  );
+  const advice =
+    "Give one unit of time with model, key or type, like --by month,key";
+  if (otherStep) {
+    throw new UsageError(
+      `--by cannot take both ${step} and ${otherStep}`,
+      advice,
+    );
+  }
+  if (otherDimension || step && dimension === "provider") {
+    throw new UsageError(
+      `ZenMux does not report use by ${dimension} and ${
+        otherDimension ?? step
+      } together`,
+      otherDimension
+        ? "Give --by one of them. To see one key's models, use --key-id with --by model"
+        : advice,
+    );
+  }
+  return { step, dimension };
 }
 
 export function filtersOf(

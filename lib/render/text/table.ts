@@ -3,7 +3,7 @@ import { bar } from "./chart.ts";
 import { hanging, pad, staysDistinct, truncate, widthOf } from "./layout.ts";
 import { pageWidth, paint, type View } from "./view.ts";
 
-const GAP = "  ";
+export const GAP = "  ";
 const MIN_NAME = 16;
 /** With fewer columns than this, there is no bar. */
 const MIN_BAR = 4;
