@@ -4,7 +4,7 @@ import { join } from "../path.ts";
 import type { StatusDocument } from "../quota/status_document.ts";
 import { writeAll } from "../runtime/context.ts";
 import { requirePermission } from "../runtime/permissions.ts";
-import { dayOf } from "../time.ts";
+import { dayOf, SECOND } from "../time.ts";
 
 const VERSION = 1;
 const NEWLINE = 0x0a;
@@ -13,9 +13,46 @@ const MAX_LINE = 16 * 1024 * 1024;
 /** Stands for a line that is too long to keep, and is no record. */
 const TOO_LONG = "too long";
 
+/** A writer of ours holds the lock for much less time than this. */
+const MAX_LOCK_WAIT_MS = 2 * SECOND;
+const LOCK_RETRY_MS = 10;
+
+/** A fault of a file of the log. The message has its own next step. */
+class LogFileError extends Error {}
+
 function failure(path: string, error: unknown): Error {
-  return new Error(
-    `${path}: ${systemReason(error)}. Check the folder and its disk`,
+  const reason = error instanceof LogFileError
+    ? error.message
+    : `${systemReason(error)}. Check the folder and its disk`;
+  return new Error(`${path}: ${reason}`);
+}
+
+/** Opens a regular file, since a pipe or a device may never answer or end. */
+function openDay(path: string, options?: Deno.OpenOptions): Deno.FsFile {
+  let isRegular = true;
+  try {
+    isRegular = Deno.statSync(path).isFile;
+  } catch { /* Opening creates the file, or says what is wrong. */ }
+  if (isRegular) return Deno.openSync(path, options);
+  throw new LogFileError("It is not a regular file. Move or delete it");
+}
+
+/**
+ * Waits a short time for the file's lock. An old Deno cannot try for a lock, and
+ * goes on without one. On a local disk, appending is safe even so.
+ */
+function lock(file: Deno.FsFile): void {
+  const sleeper = new Int32Array(new SharedArrayBuffer(4));
+  for (let waited = 0; waited < MAX_LOCK_WAIT_MS; waited += LOCK_RETRY_MS) {
+    if (!("tryLockSync" in Deno.FsFile.prototype) || file.tryLockSync(true)) {
+      return;
+    }
+    Atomics.wait(sleeper, 0, 0, LOCK_RETRY_MS);
+  }
+  throw new LogFileError(
+    `Another process has kept it locked for ${
+      MAX_LOCK_WAIT_MS / SECOND
+    } seconds. End that process, and try again`,
   );
 }
 
@@ -28,8 +65,8 @@ export function appendRecord(folder: string, document: StatusDocument): void {
   try {
     Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
     const options = { read: true, append: true, create: true, mode: 0o600 };
-    using file = Deno.openSync(path, options);
-    file.lockSync(true);
+    using file = openDay(path, options);
+    lock(file);
     // A line that a crash left incomplete is ended first, so that only that
     // line is lost.
     writeAll(file, isTorn(file) ? `\n${line}` : line);
@@ -100,7 +137,7 @@ function* linesOf(path: string): Generator<string> {
   const decoder = new TextDecoder();
   let rest = "";
   try {
-    using file = Deno.openSync(path);
+    using file = openDay(path);
     for (let count; (count = file.readSync(buffer));) {
       const lines = decoder.decode(buffer.subarray(0, count), { stream: true })
         .split("\n");

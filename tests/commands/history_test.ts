@@ -97,6 +97,37 @@ Deno.test("twenty runs at once, each allowed that folder alone, lose nothing", a
   ]);
 });
 
+Deno.test("a locked log is given up, and is written again once it is free", async () => {
+  await using box = new Sandbox({ a: {} });
+  const path = box.write(`${LOG}/2026-04-22.jsonl`, "");
+  {
+    using file = Deno.openSync(path, { write: true });
+    file.lockSync(true);
+    const { code, stdout, stderr } = await box.run("status --log");
+    assertMatch(stderr, /^zenmux-usage: .*jsonl: Another .* locked .*\n$/);
+    assertMatch(stdout, /^a +OK/);
+    assertEquals(code, 1);
+  }
+  assertEquals((await box.run("status --log")).code, 0);
+  assertEquals(logText(box.logFolder).split("\n").length, 2);
+});
+
+Deno.test("a day of the log that is no regular file is refused by its name", {
+  ignore: IS_WINDOWS,
+}, async () => {
+  for (const make of ["mkfifo", "mkdir", "ln -s /dev/zero"]) {
+    await using box = new Sandbox({ a: {} });
+    await box.shell(`mkdir -p ${LOG}; ${make} ${LOG}/2026-04-22.jsonl`);
+    const message = /2026-04-22.jsonl: It is not a regular file. Move or/;
+    for (const args of ["history", "history --csv", "history --account a"]) {
+      assertRefused(await box.run(args), 1, message);
+    }
+    const { code, stderr } = await box.run("status --log");
+    assertMatch(stderr, message);
+    assertEquals(code, 1);
+  }
+});
+
 Deno.test("only an incomplete or foreign line is skipped", async () => {
   await using box = new Sandbox({ a: {} });
   await box.run("status --log");
