@@ -1,13 +1,13 @@
 import type { Advice } from "../advice.ts";
 import { stateFolder } from "../config/paths.ts";
 import { commandOf, messageOf } from "../errors.ts";
-import type { AccountStatus } from "../quota/account_status.ts";
+import type { Standing } from "../quota/standing.ts";
 import { statusDocument } from "../quota/status_document.ts";
 import type { Context } from "../runtime/context.ts";
 import { appendRecord } from "../store/history_log.ts";
 
 /** Appends statuses to the history log. Gives the reason if it could not. */
-type Log = (statuses: AccountStatus[]) => Advice | null;
+type Log = (statuses: Standing[]) => Advice | null;
 
 /**
  * Deno asks for the log's folder now, before a report or the dashboard covers

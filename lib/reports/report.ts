@@ -5,7 +5,6 @@
 import type { Reply, ZenMuxClient } from "../client/zenmux_client.ts";
 import { type ApiError, errorJson, type Failure } from "../errors.ts";
 import type { ZenMuxAccount } from "../providers/account.ts";
-import type { WarnAt } from "../quota/severity.ts";
 import type { CsvTable } from "../render/text/csv.ts";
 import type { View } from "../render/text/view.ts";
 import type { Throttle } from "../spending/throttle.ts";
@@ -16,7 +15,6 @@ import type { Throttle } from "../spending/throttle.ts";
  */
 interface ReplyContext {
   account: ZenMuxAccount;
-  warnAt: WarnAt;
   now: number;
 }
 

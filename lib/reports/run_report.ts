@@ -29,7 +29,7 @@ export async function runReport<T>(
   report: Report<T>,
 ): Promise<number> {
   const selection = await openZenMuxAccounts(options, io);
-  const { transport, concurrency, warnAt } = selection;
+  const { transport, concurrency } = selection;
   const { keys = [] } = report;
   const keyIdsOf = (account: ZenMuxAccount) =>
     keyIdsFor(account, { typed: keys, accounts: selection.accounts });
@@ -58,7 +58,7 @@ export async function runReport<T>(
         keyIdsOf(account),
       );
       const now = correctedTime(io.now(), reply.serverTime);
-      return { name, reply, context: { account, warnAt, now }, error: null };
+      return { name, reply, context: { account, now }, error: null };
     } catch (error) {
       if (error instanceof ApiError) return { name, reply: null, error };
       throw error;

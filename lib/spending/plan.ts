@@ -4,9 +4,9 @@ import type { ZenMuxClient } from "../client/zenmux_client.ts";
 import type { UsageQuery } from "../client/zenmux_usage.ts";
 import { type Failure, failureOf } from "../errors.ts";
 import type { ZenMuxAccount } from "../providers/account.ts";
-import { type AccountStatus, presentStatus } from "../quota/account_status.ts";
+import { presentStanding, type Standing } from "../quota/standing.ts";
 import { correctedTime } from "../quota/reading.ts";
-import { hasExpired, readZenMux } from "../readers/zenmux.ts";
+import { readZenMux } from "../readers/zenmux.ts";
 import type { Clock } from "../runtime/clock.ts";
 import { sum } from "../sums.ts";
 import { addMonths, DAY, dayOf, eachDay } from "../time.ts";
@@ -40,7 +40,7 @@ interface Value {
 }
 
 export interface Plan {
-  status: AccountStatus;
+  status: Standing;
   subscription: Subscription;
   /** Why there is no cycle to estimate, if there is none. */
   noCycle: "no subscription" | "expired" | "no dates" | null;
@@ -65,7 +65,7 @@ export async function askPlan(
   const now = correctedTime(clock.now(), serverTime);
   const reading = readZenMux(subscription, now, account.extraUsage);
   const plan: Plan = {
-    status: presentStatus(account, reading),
+    status: presentStanding(account, reading),
     subscription,
     noCycle: null,
     cycle: null,
@@ -74,10 +74,8 @@ export async function askPlan(
     week: null,
     error: null,
   };
+  if (reading.hasExpired) return { ...plan, noCycle: "expired" };
   if (reading.isPlanless) return { ...plan, noCycle: "no subscription" };
-  if (hasExpired(subscription.plan, now)) {
-    return { ...plan, noCycle: "expired" };
-  }
 
   plan.week = weekOf(subscription, plan.status);
   const endsAt = Date.parse(subscription.plan?.expires_at ?? "");
@@ -148,7 +146,7 @@ function valueOf(
 
   const cap = quota_monthly?.max_value_usd || Infinity;
   const elapsed = (status.now - startsAt) / (endsAt - startsAt);
-  const flows = status.isAccountBlocked
+  const flows = status.block?.by === "account"
     ? 0
     : flowsUntil(subscription, status.now, endsAt);
   const allowed = flows && flows * (subscription.effective_usd_per_flow ?? NaN);

@@ -1,6 +1,6 @@
 /** What the two windows still allow, in Flows. Early resets are not counted. */
 import type { QuotaWindow, Subscription } from "../client/zenmux_account.ts";
-import type { AccountStatus } from "../quota/account_status.ts";
+import type { Standing } from "../quota/standing.ts";
 import { DAY, HOUR } from "../time.ts";
 
 const SHORT = 5 * HOUR;
@@ -71,12 +71,12 @@ export function flowsUntil(
  */
 export function weekOf(
   data: Subscription,
-  { now, isAccountBlocked }: AccountStatus,
+  { now, block }: Standing,
 ): Week | null {
   const { quota_5_hour: short, quota_7_day: long } = data;
   if (!short || !long) return null;
   const known = (value: number) =>
-    isAccountBlocked ? 0 : Number.isFinite(value) ? value : null;
+    block?.by === "account" ? 0 : Number.isFinite(value) ? value : null;
   const end = resetOf(long, LONG, now);
   const flows = flowsUntil(data, now, end);
   const perDay = end > now ? flows / Math.max((end - now) / DAY, 1) : NaN;
