@@ -21,17 +21,19 @@ export function withKeyNames(spending: Spending): Spending {
 /**
  * Turns the names and ids that the user typed into the ids for one account.
  * ZenMux refuses the id of another account's key, so a key that only one of
- * the other `accounts` lists is left out. Any other text is taken for an id.
+ * the other `accounts` lists is left out. Any other text is split at commas, and
+ * taken for ids.
  */
 export function keyIdsFor(
   account: ZenMuxAccount,
   { typed, accounts }: { typed: readonly string[]; accounts: ZenMuxAccount[] },
 ): string[] {
-  const ids = typed.flatMap((text) =>
-    accounts.some((one) => listedIds(text, one).length > 0)
-      ? listedIds(text, account)
-      : [text]
-  );
+  const isListed = (text: string) =>
+    accounts.some((one) => listedIds(text, one).length > 0);
+  const ids = typed
+    .flatMap((text) => isListed(text) ? [text] : text.split(","))
+    .map((text) => text.trim()).filter(Boolean)
+    .flatMap((text) => isListed(text) ? listedIds(text, account) : [text]);
   return [...new Set(ids)];
 }
 

@@ -77,11 +77,12 @@ Deno.test("the CSV and the JSON have a row for each pair, with each key's id and
 });
 
 Deno.test("--key-id takes a name, and asks only the accounts that can have the key", async () => {
-  const other = { config: { key_names: { c1: "shop" } } };
+  const other = { config: { key_names: { c1: "shop", c2: "b0,shop" } } };
   await using box = new Sandbox({ team: TEAM, other });
   const cases = {
     "Website": ["007,1e3"],
     "b0": ["b0"],
+    "b0,shop": ["c2"],
     "shop,website": ["007,1e3", "c1"],
     "unlisted,shop": ["unlisted", "unlisted,c1"],
   };

@@ -131,7 +131,8 @@ export function filtersOf(
 ): SpendingOptions["filters"] {
   return {
     models: listOf(flags.model),
-    keyIds: listOf(flags["key-id"]),
+    // A name may have a comma, so these are split once the names are known.
+    keyIds: flags["key-id"].filter((text) => listOf([text]).length > 0),
     billTypes: [...new Set(flags["bill-type"])],
   };
 }
