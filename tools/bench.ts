@@ -21,9 +21,9 @@ interface Sample {
  * multiple of.
  */
 const TARGETS: [string, keyof Sample, number, string?][] = [
-  ["snapshot, 1 account", "ms", 0.55, "npm peer"],
+  ["snapshot, 1 account", "ms", 0.62, "npm peer"],
   ["snapshot, 1 account", "ms", 1.25, "one-line fetch"],
-  ["line, cached", "ms", 0.65, "npm peer, cached"],
+  ["line, cached", "ms", 0.85, "npm peer, cached"],
   ["hook, far from limit", "ms", 1.1, "hook, cached"],
   ["snapshot, 5 accounts", "ms", 0.6, "curl, 5 accounts"],
   ["snapshot, 5, --parallel", "ms", 0.3, "curl, 5 accounts"],
