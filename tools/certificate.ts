@@ -10,16 +10,33 @@ interface Certificate {
   path: string;
 }
 
-/** Makes a self-signed certificate in the folder. It needs openssl. */
+/**
+ * Makes a self-signed certificate in the folder. It needs openssl.
+ *
+ * The key is RSA, because Deno refuses the EC keys of a Mac's LibreSSL. The
+ * extensions come from a file of our own, because OpenSSL 1.1 would add those
+ * of its default file to them, and make the certificate an authority's.
+ */
 export async function makeCertificate(
   hostname: string,
   folder: string,
 ): Promise<Certificate> {
-  const name = `${isIP(hostname) ? "IP" : "DNS"}:${hostname}`;
+  const config = `[req]
+prompt = no
+distinguished_name = subject
+x509_extensions = extensions
+
+[subject]
+CN = test
+
+[extensions]
+subjectAltName = ${isIP(hostname) ? "IP" : "DNS"}:${hostname}
+basicConstraints = CA:FALSE
+`;
+  Deno.writeTextFileSync(join(folder, "openssl.cnf"), config);
   const args = [
-    "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1",
-    "-subj /CN=test -keyout key.pem -out cert.pem",
-    `-addext subjectAltName=${name} -addext basicConstraints=CA:FALSE`,
+    "req -x509 -newkey rsa:2048 -sha256 -nodes -days 1",
+    "-config openssl.cnf -keyout key.pem -out cert.pem",
   ].flatMap((words) => words.split(" "));
   await output("openssl", { args, cwd: folder });
   const path = join(folder, "cert.pem");
