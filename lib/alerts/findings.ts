@@ -1,7 +1,12 @@
 /** Each thing that is wrong with an account, by itself. */
 import type { Failure } from "../errors.ts";
 import { minimumFor } from "../quota/credit.ts";
-import { isBudget, type Notice, percentOf } from "../quota/reading.ts";
+import {
+  isBudget,
+  type Notice,
+  NOTICE_TOPICS,
+  percentOf,
+} from "../quota/reading.ts";
 import type { Standing } from "../quota/standing.ts";
 import {
   ENOUGH_USED,
@@ -22,14 +27,17 @@ const MARGIN = 5;
  */
 export const RANK = { pending: 0, warning: 1, serious: 2, critical: 3 };
 
+export const TOPICS = [
+  ...NOTICE_TOPICS,
+  "pace",
+  "read",
+  "spending_read",
+  "balance_read",
+] as const;
+
 /** Plain data, since it is stored once it is told. */
 export interface Finding {
-  topic:
-    | Notice["topic"]
-    | "pace"
-    | "read"
-    | "spending_read"
-    | "balance_read";
+  topic: typeof TOPICS[number];
   rank: number;
   /** The name of the window that it is about. */
   window?: string;

@@ -18,7 +18,7 @@ import {
   type QuotaEvent,
   type Told,
 } from "./events.ts";
-import { isSameReset } from "./findings.ts";
+import { isSameReset, TOPICS } from "./findings.ts";
 
 /** Something that is said once, or once for each reset of a window. */
 type Said = { what: string; resetsAt?: number | null };
@@ -179,7 +179,10 @@ export class Memory {
   }
 }
 
+/** A record with a topic of another release is dropped, and not misread. */
 function isTold(stored: unknown): stored is Told {
   return isRecord(stored) && Array.isArray(stored.findings) &&
-    stored.findings.every(isRecord);
+    stored.findings.every((one) =>
+      isRecord(one) && TOPICS.some((topic) => topic === one.topic)
+    );
 }

@@ -42,7 +42,7 @@ const LEASE_MS = 500;
 
 /** Its id is a digest of the source. */
 const POLL_STATE: RecordKind<PollState> = {
-  key: "track",
+  key: "reading",
   lifetimeMs: 8 * DAY,
   isValid: isPollState,
 };

@@ -57,26 +57,29 @@ export interface Money {
   currency: string;
 }
 
-/** Something the provider says that no window's figures show. */
+/**
+ * What a notice can be about. `shortage` is the provider's word that credit or
+ * quota has run out. `window` only explains a state that a window or a failed
+ * request shows.
+ */
+export const NOTICE_TOPICS = [
+  "account",
+  "plan",
+  "shortage",
+  "near_limit",
+  "rate_limit",
+  "overage",
+  "credit",
+  "balance",
+  "minimum",
+  "budget",
+  "unknown_limit",
+  "window",
+] as const;
+
+/** Something about an account that no window's figures show. */
 export interface Notice {
-  /**
-   * What it is about. `shortage` is the provider's word that credit or quota
-   * has run out. A notice with the topic `window` only explains a state that a
-   * window or a failed request shows.
-   */
-  topic:
-    | "account"
-    | "plan"
-    | "shortage"
-    | "near_limit"
-    | "rate_limit"
-    | "overage"
-    | "credit"
-    | "balance"
-    | "minimum"
-    | "budget"
-    | "unknown_limit"
-    | "window";
+  topic: typeof NOTICE_TOPICS[number];
   severity: Exclude<Severity, "ok">;
   reason: string;
   /**

@@ -134,7 +134,7 @@ Deno.test("an entry belongs to a key and an origin, not to a name", async () => 
   box.now += 9 * 24 * 60 * MINUTE;
   await line(box);
   const readings = Object.keys(box.storage).filter((name) =>
-    /track/.test(name)
+    /reading/.test(name)
   );
   assertEquals(readings.length, 1);
 });
