@@ -46,6 +46,9 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   await monitor.refresh();
 
   const statuses = monitor.standings();
+  // The log comes first, so that a failure of stdout cannot lose its record.
+  const problem = log?.(statuses);
+  if (problem) io.tell(problem.message);
   if (format === "json") {
     io.stdout(jsonText(statusDocument(statuses, io.now())));
   } else if (format === "prometheus") {
@@ -54,8 +57,6 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
     io.print(renderStatus(statuses, io.view()));
   }
 
-  const problem = log?.(statuses);
-  if (problem) io.tell(problem.message);
   if (problem) return EXIT.other;
   return exitCodeOfAccounts(statuses.map((one) => ({ error: one.failure })));
 }
