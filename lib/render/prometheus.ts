@@ -1,4 +1,5 @@
 /** Gauges in Prometheus's text format. What is not known has no sample. */
+import { isBudget } from "../quota/reading.ts";
 import type { Standing } from "../quota/standing.ts";
 import { SEVERITY_ORDER } from "./text/view.ts";
 
@@ -38,9 +39,23 @@ const GAUGES: Record<string, Gauge> = {
   window_reset_timestamp_seconds: {
     help: "When the window resets, in seconds since the epoch.",
     samples: ({ windows }) =>
-      windows.map(({ name, resetsAt }) => {
-        return [{ window: name }, resetsAt && resetsAt / 1000];
-      }),
+      windows.map((
+        { name, resetsAt },
+      ) => [{ window: name }, resetsAt === null ? null : resetsAt / 1000]),
+  },
+  budget_spent_usd: {
+    help: "What was charged in the budget's window, in US dollars.",
+    samples: ({ windows }) =>
+      windows.filter(isBudget).map((
+        { name, spentUsd = null },
+      ) => [{ window: name }, spentUsd]),
+  },
+  budget_limit_usd: {
+    help: "The budget for the window, in US dollars.",
+    samples: ({ windows }) =>
+      windows.filter(isBudget).map((
+        { name, limitUsd = null },
+      ) => [{ window: name }, limitUsd]),
   },
 };
 
