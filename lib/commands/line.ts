@@ -14,9 +14,9 @@ import { CACHED, cachedOptions } from "./flags/accounts.ts";
 
 const FLAGS = {
   format: {
-    choices: ["plain", "ansi", "tmux", "waybar", "xbar"],
+    choices: ["plain", "ansi", "tmux", "zsh", "waybar", "xbar"],
     default: "plain",
-    help: "The status bar to colour and escape the line for",
+    help: "The prompt or bar to colour and escape the line for",
   },
   template: {
     value: "TEXT",
@@ -54,7 +54,12 @@ export const command: Command<typeof FLAGS> = {
       const cached = await openCached(options, io);
       items = await readForLine(cached, io);
       const [message] = messagesAbout(cached.selection.config, ["budget"]);
-      if (message) items.push(problemOf("budget ignored", message, io));
+      // A budget that is not known is shown with its account.
+      const isShown = items.some((one) =>
+        "budgetProblem" in one && one.budgetProblem
+      );
+      if (message && isShown) io.tell(message);
+      else if (message) items.push(problemOf("budget ignored", message, io));
     } catch (error) {
       items = [problemOf(briefOf(error), messageOf(error), io)];
     }

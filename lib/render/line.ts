@@ -15,7 +15,7 @@ import {
 import { usedPercent } from "./text/numbers.ts";
 import { paint, SEVERITY_COLORS } from "./text/view.ts";
 
-type LineFormat = "plain" | "ansi" | "tmux" | "waybar";
+type LineFormat = "plain" | "ansi" | "tmux" | "zsh" | "waybar";
 
 export interface LineStyle {
   template?: Template;
@@ -35,6 +35,9 @@ const TMUX_STYLES: Partial<Record<Severity, string>> = {
   unknown: "dim",
 };
 
+/** zsh has no dim text, and its colour 8 is grey. */
+const ZSH_COLORS = { ...SEVERITY_COLORS, unknown: "8" };
+
 /** The line, with its line end. */
 export function renderLine(
   items: LineItem[],
@@ -48,7 +51,7 @@ export function renderLine(
     const tooltip = toCharset(items.map(summaryOf).join("\n"));
     return waybar(items, plainLine(pieces), tooltip);
   }
-  return { plain: plainLine, ansi, tmux }[format](pieces) + "\n";
+  return { plain: plainLine, ansi, tmux, zsh }[format](pieces) + "\n";
 }
 
 function ansi(pieces: Piece[]): string {
@@ -69,6 +72,20 @@ function tmux(pieces: Piece[]): string {
     return style
       ? `#[push-default]#[${style}]${text}#[default]#[pop-default]`
       : text;
+  }).join("");
+}
+
+/**
+ * In a zsh prompt, `%` starts an escape. With PROMPT_SUBST, so do `$`, `\` and
+ * a backtick, and with PROMPT_BANG so does `!`. We cannot see those options, so
+ * the line must be right with and without them. `%{%}` prints nothing, and parts
+ * a character from what follows it. Nothing does that for a backtick.
+ */
+function zsh(pieces: Piece[]): string {
+  return pieces.map(([raw, severity]) => {
+    const text = raw.replaceAll("%", "%%").replace(/[$\\]/g, "$&%{%}")
+      .replaceAll("!", "%D{!}").replaceAll("`", "'");
+    return severity ? `%F{${ZSH_COLORS[severity]}}${text}%f` : text;
   }).join("");
 }
 
