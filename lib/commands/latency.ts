@@ -21,7 +21,9 @@ export const command: Command<typeof OWN_USAGE> = {
     const query = { ...filtersOf(flags), period: periodOf(flags, io.now()) };
     const scope = scopeOf(periodLabel(query.period), query);
     return runReport(reportOptions(flags), io, {
-      ask: (client) => client.latency(query),
+      keys: query.keyIds,
+      ask: (client, _throttle, _account, keyIds) =>
+        client.latency({ ...query, keyIds }),
       render: (data, view) => renderLatency(data, scope, view),
       csv: LATENCY_CSV,
     });
