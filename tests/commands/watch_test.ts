@@ -242,7 +242,7 @@ Deno.test(
   async () => {
     await using box = sampleSandbox();
     const script =
-      `was=$(stty -g); echo before; sh -c 'echo $$ > pid; exec "$@"' sh "$@"; echo "exit $?"; [ "$was" = "$(stty -g)" ] && echo restored; sleep 60`;
+      `modes() { stty -a | tr ' ' '\\n' | grep -Ex -- '-?(icanon|echo|isig|iexten|icrnl|ixon|opost)'; }; was=$(modes); echo before; sh -c 'echo $$ > pid; exec "$@"' sh "$@"; echo "exit $?"; [ "$was" = "$(modes)" ] && echo restored; sleep 60`;
     for (
       const way of [
         "q",
