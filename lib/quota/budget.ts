@@ -94,6 +94,6 @@ export function spendingFailure({ message }: Failure): string {
 /** The notice for a budget that the config gives in a way that we cannot read. */
 export function unknownBudget({ cause }: { cause: string }): Notice {
   const ownWords = "the budget is not known";
-  const reason = `${ownWords}: ${cause}`;
+  const reason = `${ownWords}, because ${cause}`;
   return { topic: "budget", severity: "unknown", reason, ownWords };
 }

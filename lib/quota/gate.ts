@@ -114,7 +114,7 @@ function unknownBudget(standing: Standing): VerdictError | undefined {
   const { budgetProblem, spending, windows } = standing;
   if (budgetProblem) {
     const { cause, fix } = budgetProblem;
-    return noData(`The budget is not known: ${cause}. ${fix}`);
+    return noData(`The budget is not known, because ${cause}. ${fix}`);
   }
   if (spending?.error) {
     return { ...spending.error, message: spendingFailure(spending.error) };

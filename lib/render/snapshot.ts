@@ -252,7 +252,7 @@ function budgetRemarks(status: Standing, view: View): string[] {
   if (spending?.error) lines.push(`The ${spendingFailure(spending.error)}`);
   if (budgetProblem) {
     const { cause, fix } = budgetProblem;
-    lines.push(`The budget is not known: ${cause}. ${fix}`);
+    lines.push(`The budget is not known, because ${cause}. ${fix}`);
   }
   return lines.map((line) => paint(line, "red", view));
 }

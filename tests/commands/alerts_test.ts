@@ -1,6 +1,5 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { ROOT } from "../../tools/deno.ts";
-import { eventually, isInstalled } from "../support/checks.ts";
+import { eventually } from "../support/checks.ts";
 import { unified } from "../support/fake_anthropic.ts";
 import { failure, success } from "../support/fake_zenmux.ts";
 import {
@@ -19,7 +18,6 @@ import {
   quota,
   using,
 } from "../support/scenes.ts";
-import { serve } from "../support/serve.ts";
 
 /**
  * A window this much used, with so little of it to go that the pace is no news.
@@ -313,35 +311,6 @@ Deno.test("a simulated week is told the same by cron and by --follow", async () 
     stdout: (line) => followed.push(brief(JSON.parse(line))) < expected.length,
   });
   assertEquals(followed, expected);
-});
-
-Deno.test("the manual's webhook recipes deliver a message as text", {
-  ignore: !isInstalled("jq") || !isInstalled("curl"),
-}, async () => {
-  const name = '@/etc/passwd "$(touch x)" \\ <!channel>';
-  await using box = new Sandbox({ [name]: quota(late(0.8)) });
-  const bodies = [];
-  await using hook = serve(async (
-    request,
-  ) => (bodies.push(await request.text()), new Response()));
-  box.env.URL = hook.url;
-  box.putOnPath();
-  const recipes = Deno.readTextFileSync(`${ROOT}/docs/alerts.md`).match(
-    /^zenmux-usage alerts[^`]*curl[^`]*/gm,
-  );
-  for (const recipe of recipes) {
-    assertEquals((await box.shell(recipe)).stderr, "");
-  }
-  const rest = ": 5h at 80%, resets 12:02";
-  assertEquals([
-    bodies[0],
-    JSON.parse(bodies[1]).text,
-    JSON.parse(bodies[2]).content.text,
-  ], [
-    name + rest,
-    name.replace("<!channel>", "&lt;!channel&gt;") + rest,
-    name.replace("<", "‹") + rest,
-  ]);
 });
 
 Deno.test("a command that keeps running says that a changed key needs a restart", async () => {

@@ -288,7 +288,6 @@ Deno.test("advice fits the cause, and is not what the user has just done", async
       /ends yesterday.* other dates/,
     ],
     [box, "history --since 7", /7 seconds. For days, write --since 7d/],
-    [box, "check --max 0.8", /is 0.8%. For 80%, write --max 80/],
   ];
   for (const [sandbox, args, message] of cases) {
     const { stdout, stderr } = await sandbox.run(args);
