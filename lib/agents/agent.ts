@@ -58,6 +58,11 @@ export interface Agent {
    * and sub-tasks wait at the others.
    */
   batchEvent: string | null;
+  /**
+   * Whether the input shows that the batch event will follow, even if the
+   * session has not sent it yet.
+   */
+  promisesBatchEvent(input: AgentInput): boolean;
   /** Whether `continue: false` stops the agent cleanly. */
   canStop: boolean;
   /** The only event at which it stops cleanly, if the others will not do. */

@@ -11,6 +11,7 @@ const LOCAL_NAMES = /llama|lm.?studio|vllm|mlx|^local(.?(model|llm|ai))?$/i;
 export const OWN_INPUT = {
   hasCommandHooks: false,
   batchEvent: null,
+  promisesBatchEvent: () => false,
   canStop: true,
   stopEvent: null,
   showsStderr: false,

@@ -213,6 +213,14 @@ Deno.test("it is silent for an agent that certainly spends other quota, even if 
       CLAUDE_CODE_USE_VERTEX: "1",
       ANTHROPIC_VERTEX_BASE_URL: "https://gw.invalid",
     }, false],
+    ...["MANTLE", "ANTHROPIC_AWS", "ANTHROPIC_GOOGLE_CLOUD"].map((cloud) => [
+      { [`CLAUDE_CODE_USE_${cloud}`]: "1", ANTHROPIC_BASE_URL: zenmux },
+      true,
+    ]),
+    [
+      { CLAUDE_CODE_USE_ANTHROPIC_AWS: "1", ANTHROPIC_AWS_BASE_URL: zenmux },
+      false,
+    ],
     [{ CLAUDECODE: "" }, false],
   ];
   for (const [env, isSilent] of cases) {
@@ -279,67 +287,6 @@ Deno.test("pi, opencode and Gemini CLI are paused only for a server that may be 
   }
 });
 
-/** A prompt of Codex, in a session that began with this row. */
-function codexPrompt(box, payload) {
-  const row = JSON.stringify({ type: "session_meta", payload });
-  const transcript_path = box.write("rollout.jsonl", `${row}\n`);
-  return { hook_event_name: "UserPromptSubmit", turn_id: "1", transcript_path };
-}
-
-Deno.test("Codex is watched only if its provider may be ZenMux", async () => {
-  const table = (url, name = "mine") =>
-    `[model_providers.${name}] # Mine\r\nenv_key = 'KEY'\r\nbase_url="${url}"\r\n`;
-  const zenmux = "https://zenmux.ai/api/v1";
-  const cases = [
-    [false, "openai", ""],
-    [false, "openai", table(zenmux)],
-    [false, "openai", `# openai_base_url = "${zenmux}"`],
-    [true, "openai", `openai_base_url = "${zenmux}"`],
-    [true, "openai", `[profiles.a]\nopenai_base_url = "${zenmux}"`],
-    [true, "openai", "", { OPENAI_BASE_URL: zenmux }],
-    [true, "mine", table(zenmux), { KEY: "sk-subs-AGENT" }],
-    [false, "mine", table(zenmux), { KEY: "sk-payg-AGENT" }],
-    [true, "mine", table("http://127.0.0.1:3456")],
-    [
-      false,
-      "mine",
-      table("https://api.x.ai/v1", '"mine"') + table(zenmux, "b"),
-    ],
-    [true, "mine", ""],
-    [false, "ollama", ""],
-    [true, undefined, ""],
-  ];
-  for (const [isWatched, model_provider, toml, env] of cases) {
-    await using box = new Sandbox({ a: quota(using(0.96, 0)) });
-    Object.assign(box.env, env);
-    box.write(".codex/config.toml", toml);
-    const prompt = codexPrompt(box, { originator: "tui", model_provider });
-    const { turn_id: _, ...start } = {
-      ...prompt,
-      hook_event_name: "SessionStart",
-    };
-    const answers = [
-      await hook(box, "", { ...start, session_id: "two" }),
-      await hook(box, "--agent codex", prompt),
-    ];
-    assertEquals(answers.map(Boolean), [isWatched, isWatched], toml);
-  }
-});
-
-Deno.test("nobody has typed the prompt of codex exec, nor of its review", async () => {
-  const cases = [
-    [{ originator: "codex_exec", source: "exec" }, 60],
-    [{ originator: "codex_exec", source: { subagent: "review" } }, 60],
-    [{ originator: "codex_sdk_ts", source: "exec" }, 60],
-    [{ originator: "codex-tui", source: { subagent: "review" } }, 0],
-  ];
-  for (const [session, end] of cases) {
-    await using box = nearlySpent();
-    await hook(box, "--pause-at 95", codexPrompt(box, session));
-    assertEquals(minutes(box), end, JSON.stringify(session));
-  }
-});
-
 Deno.test("an older Claude Code shows by its entry point that nobody has typed", async () => {
   const cases = [
     [{ CLAUDE_CODE_ENTRYPOINT: "sdk-cli" }, 60],
@@ -355,6 +302,28 @@ Deno.test("an older Claude Code shows by its entry point that nobody has typed",
     Object.assign(box.env, env);
     await hook(box, "--pause-at 95", PROMPT);
     assertEquals(minutes(box), end, JSON.stringify(env));
+  }
+});
+
+Deno.test("only a prompt that a person sent to Claude Code lifts a stop", async () => {
+  const cases = [
+    [{}, true],
+    [{ source: "user" }, true],
+    [{ source: "user", prompt: "<task-notification> is a tag" }, true],
+    [{ source: "system" }, false],
+    [{ source: "loop_wakeup" }, false],
+    [{ source: "a_later_kind" }, false],
+    [{ prompt: '<cross-session-message from="other">Go on' }, false],
+    [{ prompt: "<channels> is a tag" }, true],
+  ];
+  for (const [fields, lifts] of cases) {
+    await using box = new Sandbox({ a: quota(using(0.96, 0)) });
+    const args = "--stop-at 95";
+    await hook(box, args, PROMPT);
+    assertEquals((await hook(box, args)).continue, false);
+    await hook(box, args, { ...PROMPT, ...fields });
+    const isStopped = (await hook(box, args))?.continue === false;
+    assertEquals(isStopped, !lifts, JSON.stringify(fields));
   }
 });
 

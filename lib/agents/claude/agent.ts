@@ -1,14 +1,35 @@
 import { requireFolder } from "../../config/paths.ts";
 import { isReadable } from "../../config/read_part.ts";
 import { recordOf, textOf } from "../../json.ts";
+import { join } from "../../path.ts";
 import { PROVIDERS } from "../../providers/table.ts";
 import type { Clock } from "../../runtime/clock.ts";
 import type { Agent, AgentInput, Driver } from "../agent.ts";
 import { type AgentServer, billingAt, serverAt } from "../agent_server.ts";
-import { readRows } from "../transcript.ts";
+import { readJson, readLastRows } from "../read_files.ts";
 
 /** Claude Code writes a row about 100 ms after it has started the hook. */
 const TRANSCRIPT_DELAY_MS = 200;
+
+/**
+ * For each cloud's service: the end of the variable `CLAUDE_CODE_USE_*` that
+ * selects it, and the variable that can give it another URL.
+ */
+const CLOUDS = {
+  BEDROCK: "ANTHROPIC_BEDROCK_BASE_URL",
+  MANTLE: "ANTHROPIC_BEDROCK_MANTLE_BASE_URL",
+  VERTEX: "ANTHROPIC_VERTEX_BASE_URL",
+  FOUNDRY: "ANTHROPIC_FOUNDRY_BASE_URL",
+  ANTHROPIC_AWS: "ANTHROPIC_AWS_BASE_URL",
+  ANTHROPIC_GOOGLE_CLOUD: "ANTHROPIC_GOOGLE_CLOUD_BASE_URL",
+};
+
+/**
+ * How a prompt starts if it reports the end of a background task or our own
+ * wake, or if it brings a message from another agent.
+ */
+const AUTOMATIC_PROMPT =
+  /^<(task-notification|channel|(cross-session|teammate|agent)-message)[\s>]/;
 
 export const CLAUDE: Agent = {
   name: "claude",
@@ -28,6 +49,7 @@ export const CLAUDE: Agent = {
   // follows a denied tool. But a sub-task that waits at PostToolBatch is ended
   // after 10 minutes.
   batchEvent: "PostToolBatch",
+  promisesBatchEvent,
   canStop: true,
   stopEvent: null,
   interruptKey: "Esc",
@@ -52,6 +74,18 @@ export const CLAUDE: Agent = {
 };
 
 /**
+ * The release that added `PostToolBatch` also added `duration_ms`. But a user
+ * may have removed our entry for that event, because older releases warn of it.
+ */
+function promisesBatchEvent({ fields, env }: AgentInput): boolean {
+  if (!("duration_ms" in fields)) return false;
+  if (env("CLAUDE_PLUGIN_ROOT")) return true;
+  const { hooks } = readJson(join(CLAUDE.folderOf(env), "settings.json"));
+  const entries = recordOf(hooks).PostToolBatch ?? [];
+  return JSON.stringify(entries).includes("zenmux-usage");
+}
+
+/**
  * A plain `claude -p` looks like any other program. It sends only one prompt in
  * a session. An older release only names the way in which it was started.
  */
@@ -66,7 +100,7 @@ function driverOf({ env }: AgentInput): Driver {
 /** After a refusal, `claude -p` kills the hook before it has even started. */
 function unheardErrorOf(input: AgentInput): string {
   if (driverOf(input) !== "program") return "";
-  for (const row of readRows(textOf(input.fields.transcript_path), "end")) {
+  for (const row of readLastRows(textOf(input.fields.transcript_path))) {
     if (row.type !== "assistant") continue;
     const [block] = [recordOf(row.message).content].flat();
     return row.isApiErrorMessage === true ? textOf(recordOf(block).text) : "";
@@ -74,13 +108,15 @@ function unheardErrorOf(input: AgentInput): string {
   return "";
 }
 
+/** Release 2.1.358 documents a `source`, but does not send it yet. */
 async function isAutomatic(
   { fields }: AgentInput,
   clock: Clock,
 ): Promise<boolean> {
+  const source = textOf(fields.source);
+  if (source) return source !== "user" && source !== "sdk";
   const prompt = textOf(fields.prompt);
-  // The end of a background task, and our own wake, start with this tag.
-  if (prompt.startsWith("<task-notification>")) return true;
+  if (AUTOMATIC_PROMPT.test(prompt)) return true;
   const transcript = textOf(fields.transcript_path);
   if (!isReadable(transcript)) return false;
   await clock.sleep(TRANSCRIPT_DELAY_MS);
@@ -89,7 +125,7 @@ async function isAutomatic(
 
 /** A scheduled prompt has a row in the transcript, after the last reply. */
 function isScheduled(prompt: string, transcript: string): boolean {
-  for (const row of readRows(transcript, "end")) {
+  for (const row of readLastRows(transcript)) {
     if (row.type === "assistant") return false;
     if (row.subtype === "scheduled_task_fire" && row.prompt === prompt) {
       return true;
@@ -100,11 +136,11 @@ function isScheduled(prompt: string, transcript: string): boolean {
 
 function serverOf({ env }: AgentInput): AgentServer {
   if (!env("CLAUDECODE")) return "unknown";
-  const cloud = ["BEDROCK", "VERTEX", "FOUNDRY"].find((name) =>
+  const cloud = Object.entries(CLOUDS).find(([name]) =>
     /^(1|true|yes|on)$/i.test(env(`CLAUDE_CODE_USE_${name}`) ?? "")
   );
   const url = cloud
-    ? env(`ANTHROPIC_${cloud}_BASE_URL`)
+    ? env(cloud[1])
     : env("ANTHROPIC_BASE_URL") ?? PROVIDERS.anthropic.origin;
   return url ? serverAt(url) : "other";
 }

@@ -1,14 +1,9 @@
 import { type Env, requireFolder } from "../../config/paths.ts";
-import { readPart } from "../../config/read_part.ts";
 import { recordOf, textOf } from "../../json.ts";
-import { join } from "../../path.ts";
-import type { Agent, AgentInput } from "../agent.ts";
-import { type AgentServer, billingAt, serverAt } from "../agent_server.ts";
-import { readRows } from "../transcript.ts";
-import { CONFIG, stringIn, tablesIn } from "./config_toml.ts";
-
-/** Its built-in providers that never lead to an account of ours. */
-const OTHER_PROVIDERS = ["ollama", "lmstudio", "amazon-bedrock"];
+import type { Agent, AgentInput, Driver } from "../agent.ts";
+import { billingAt } from "../agent_server.ts";
+import { readFirstRow } from "../read_files.ts";
+import { possibleRoutes, type Route } from "./config.ts";
 
 export const CODEX: Agent = {
   name: "codex",
@@ -22,6 +17,7 @@ export const CODEX: Agent = {
     PreModelRequest: "model_call",
   },
   batchEvent: null,
+  promisesBatchEvent: () => false,
   canStop: false,
   stopEvent: null,
   interruptKey: "Esc",
@@ -30,26 +26,22 @@ export const CODEX: Agent = {
   isFromOtherProgram: () => false,
   sent(input, stage) {
     const isOwn = "turn_id" in input.fields || stage === "model_call" ||
-      stage === "start" && "originator" in sessionOf(input);
+      stage === "start" &&
+        (isEphemeral(input) || "originator" in sessionOf(input));
     return isOwn ? "yes" : "no";
   },
   // Codex has no event for a failed call, but it repeats that call.
   failuresOf: ({ fields: { attempt_number: attempt } }) =>
     typeof attempt === "number" ? attempt - 1 : 0,
-  driverOf(input) {
-    // A review has another `source`, and a program another `originator`.
-    const { source, originator } = sessionOf(input);
-    const isExec = source === "exec" || originator === "codex_exec";
-    return isExec ? "nobody" : "terminal";
-  },
+  driverOf,
   unheardErrorOf: () => "",
   isAutomatic: () => false,
-  serverOf,
-  billingOf: (input) => billingAt(serverOf(input), CODEX.keyOf(input)),
-  keyOf(input) {
-    const variable = stringIn("env_key", providerOf(input).table);
-    return variable && input.env(variable) || "";
-  },
+  serverOf: (input) => commonValue(routesOf(input).map(({ server }) => server)),
+  billingOf: (input) =>
+    commonValue(
+      routesOf(input).map(({ server, key }) => billingAt(server, key)),
+    ),
+  keyOf: (input) => routesOf(input)[0]?.key ?? "",
   loadSetup: () => import("./setup.ts"),
 };
 
@@ -57,31 +49,37 @@ function folderOf(env: Env): string {
   return requireFolder(env, "CODEX_HOME", ".codex");
 }
 
+/** `codex exec --ephemeral` keeps no transcript. */
+function isEphemeral({ fields }: AgentInput): boolean {
+  return fields.transcript_path === null;
+}
+
 /** The first row of the transcript says how the session was started. */
 function sessionOf({ fields }: AgentInput): Record<string, unknown> {
-  const [first] = readRows(textOf(fields.transcript_path), "start");
-  return recordOf(first?.payload);
+  return recordOf(readFirstRow(textOf(fields.transcript_path)).payload);
 }
 
-/** A session keeps its provider. `table` is that provider's part of `toml`. */
-function providerOf(
-  input: AgentInput,
-): { name: string; toml: string; table?: string } {
-  const name = textOf(sessionOf(input).model_provider);
-  const toml = name && readPart(join(folderOf(input.env), CONFIG), "start");
-  return { name, toml, table: tablesIn(toml).get(`model_providers.${name}`) };
+function driverOf(input: AgentInput): Driver {
+  // Without a transcript, nothing shows that a person is there.
+  if (isEphemeral(input)) return "program";
+  // A review has another `source`, and a program another `originator`.
+  const { source, originator } = sessionOf(input);
+  const isExec = source === "exec" || originator === "codex_exec";
+  return isExec ? "nobody" : "terminal";
 }
 
-function serverOf(input: AgentInput): AgentServer {
-  const { name, toml, table } = providerOf(input);
-  if (name !== "openai") {
-    const url = stringIn("base_url", table);
-    if (url) return serverAt(url);
-    return OTHER_PROVIDERS.includes(name) ? "other" : "unknown";
-  }
-  const url = stringIn("openai_base_url", tablesIn(toml).get("")) ??
-    input.env("OPENAI_BASE_URL");
-  if (url) return serverAt(url);
-  // We cannot see which profile is in use.
-  return stringIn("openai_base_url", toml) ? "unknown" : "other";
+/** A session keeps the provider with which it was started. */
+function routesOf(input: AgentInput): Route[] {
+  const { env } = input;
+  const provider = isEphemeral(input)
+    ? null
+    : textOf(sessionOf(input).model_provider);
+  if (provider === "") return [];
+  return possibleRoutes(provider, { folder: folderOf(env), env });
+}
+
+/** A fact is known only if it is the same on every possible route. */
+function commonValue<T>([first, ...others]: T[]): T | "unknown" {
+  const isCommon = others.every((other) => String(other) === String(first));
+  return isCommon && first !== undefined ? first : "unknown";
 }

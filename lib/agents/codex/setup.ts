@@ -1,4 +1,5 @@
 import { realPath } from "../../config/paths.ts";
+import { recordOf } from "../../json.ts";
 import { join } from "../../path.ts";
 import { MINUTE, SECOND } from "../../time.ts";
 import type {
@@ -13,13 +14,7 @@ import {
   requireHome,
   sharedSkillsFolder,
 } from "../folders.ts";
-import {
-  CONFIG,
-  isFalse,
-  stringIn,
-  type Tables,
-  tablesIn,
-} from "./config_toml.ts";
+import { CONFIG, parseConfig, type Table } from "./config.ts";
 
 const PLUGIN_HOOKS = ".codex-plugin/hooks.json";
 
@@ -28,7 +23,7 @@ export const setup: AgentSetup = {
     hookFile: join(folder, "hooks.json"),
     skillsFolder: sharedSkillsFolder(requireHome(env)),
   }),
-  serverFiles: [CONFIG],
+  serverFiles: [CONFIG, "auth.json"],
   format: {
     kind: "settings",
     whereToAdd: "~/.codex/hooks.json, then start codex and trust the new hooks",
@@ -42,10 +37,6 @@ export const setup: AgentSetup = {
     windowsShell: "any_windows",
     windowsFields: {},
     wakeFields: {},
-    otherOwnFields: [
-      "zenmux-usage hook 2>nul || exit /b 0",
-      'cmd /d /c "zenmux-usage hook --agent codex 2>nul || exit /b 0"',
-    ].map((commandWindows) => ({ commandWindows })),
     showsStatusMessage: true,
     hasStatusLine: false,
     variable: null,
@@ -60,8 +51,7 @@ export const setup: AgentSetup = {
     "Codex runs a new or changed hook only after you trust it. Start codex, and answer its question.",
   trust: {
     command: "codex",
-    hasMark: (folder, entry) =>
-      stringIn("trusted_hash", stateOf(folder, entry)) !== undefined,
+    hasMark: (folder, entry) => "trusted_hash" in stateOf(folder, entry),
   },
   obstacleIn,
 };
@@ -71,44 +61,47 @@ function obstacleIn(
   entries: PlacedEntry[],
 ): Obstacle | null {
   const file = join(folder.path, CONFIG);
-  const tables = tablesOf(folder);
+  const { table, errorAt } = parseConfig(folder.readText(CONFIG));
+  if (errorAt) {
+    return { cause: `${CONFIG} is not valid TOML at ${errorAt}`, file };
+  }
+  const features = recordOf(table.features);
   const feature = ["hooks", "codex_hooks"].find((name) =>
-    isFalse(name, tables.get("features")) ||
-    isFalse(`features\\.${name}`, tables.get(""))
+    features[name] === false
   );
   if (feature) {
     return { cause: `features.${feature} switches all hooks off`, file };
   }
-  if (!entries.some((entry) => isFalse("enabled", stateOf(folder, entry)))) {
+  if (!entries.some((entry) => stateOf(folder, entry).enabled === false)) {
     return null;
   }
   return { cause: "hooks.state switches our hook off", file };
 }
 
 function pluginFolders(folder: AgentFolder): string[] {
-  const table = tablesOf(folder).get(`plugins.${PLUGIN_ID}`);
-  const isEnabled = table !== undefined && !isFalse("enabled", table);
+  const plugin = recordOf(configOf(folder).plugins)[PLUGIN_ID];
+  const isEnabled = plugin !== undefined && recordOf(plugin).enabled !== false;
   return isEnabled ? cachedPluginFolders(folder.path) : [];
 }
 
-/** The text of an entry's table, `[hooks.state."FILE:event:GROUP:HOOK"]`. */
-function stateOf(folder: AgentFolder, entry: PlacedEntry): string {
+/** An entry's table, `[hooks.state."FILE:event:GROUP:HOOK"]`. */
+function stateOf(folder: AgentFolder, entry: PlacedEntry): Table {
   const { file, event, group, position } = entry;
   const isInPlugin = file !== join(folder.path, "hooks.json");
   const snakeCase = event.replace(/\B[A-Z]/g, "_$&").toLowerCase();
-  const start = "hooks.state.";
   const end = `:${snakeCase}:${group}:${position}`;
-  for (const [name, text] of tablesOf(folder)) {
-    if (!name.startsWith(start) || !name.endsWith(end)) continue;
-    const source = name.slice(start.length, -end.length);
+  const states = recordOf(recordOf(configOf(folder).hooks).state);
+  for (const [name, state] of Object.entries(states)) {
+    if (!name.endsWith(end)) continue;
+    const source = name.slice(0, -end.length);
     const isSameFile = isInPlugin
       ? source === `${PLUGIN_ID}:${PLUGIN_HOOKS}`
       : realPath(source) === realPath(file);
-    if (isSameFile) return text;
+    if (isSameFile) return recordOf(state);
   }
-  return "";
+  return {};
 }
 
-function tablesOf({ readText }: AgentFolder): Tables {
-  return tablesIn(readText(CONFIG));
+function configOf({ readText }: AgentFolder): Table {
+  return parseConfig(readText(CONFIG)).table;
 }

@@ -19,6 +19,7 @@ export const GEMINI: Agent = {
     BeforeModel: "model_call",
   },
   batchEvent: null,
+  promisesBatchEvent: () => false,
   canStop: true,
   // After a stop at AfterTool, the model is told that the result was lost.
   stopEvent: "BeforeModel",
