@@ -3,7 +3,7 @@ import { ROOT } from "../../tools/deno.ts";
 
 export function blocksOf(page: string, language: string): string[] {
   const text = Deno.readTextFileSync(`${ROOT}/${page}`);
-  return [...text.matchAll(/^```(\w*)\n([^]*?)^```/gm)]
+  return [...text.matchAll(/^ *```(\w*)\n([^]*?)^ *```/gm)]
     .filter((block) => block[1] === language).map((block) => block[2]!);
 }
 

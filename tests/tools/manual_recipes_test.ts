@@ -1,5 +1,6 @@
 /** The manual's commands, run as they are printed. */
 import { assertEquals, assertMatch } from "@std/assert";
+import { ROOT } from "../../tools/deno.ts";
 import { eventOf } from "../support/agent.ts";
 import { HOOK_FILES, withCommand } from "../support/agent_files.ts";
 import { IS_WINDOWS, isInstalled } from "../support/checks.ts";
@@ -12,6 +13,7 @@ import { keyOf, NOW, Sandbox } from "../support/sandbox.ts";
 import { inTurn, quota, using } from "../support/scenes.ts";
 
 const ignore = IS_WINDOWS;
+const CONFIG = "~/.config/zenmux-usage/config.yaml";
 const BARE_PATH = "PATH=/usr/bin:/bin";
 
 /** The block of installing.md that starts with these words. */
@@ -37,7 +39,7 @@ Deno.test(
     // The reader puts in a key, and answers Deno's questions about writing. The
     // fake server also needs a permission.
     const grants = `--allow-net=${box.server.host} --allow-write=$HOME`;
-    const [, install, ...steps] = blocksOf("README.md", "sh");
+    const [, , install, ...steps] = blocksOf("README.md", "sh");
     const [config] = blocksOf("README.md", "yaml");
     box.write(
       "edited.yaml",
@@ -45,13 +47,12 @@ Deno.test(
     );
     const script = [
       install.replace("./dev install", `$& ${grants}`),
-      "mv ~/edited.yaml ~/.config/zenmux-usage/config.yaml\n",
-      ...steps,
+      ...steps.toSpliced(1, 0, `mv ~/edited.yaml ${CONFIG}\n`),
     ].join("echo STEP\n");
-    const [, , , snapshot, selected, setup, doctor] =
+    const [, , , , snapshot, selected, setup, doctor] =
       (await succeed(box, `cd "the clone"\n${script}`)).split("STEP\n");
-    assertMatch(snapshot, /━ personal ━[^]*█░+\] +80\.00%[^]*━ team ━/);
-    assertMatch(selected, /^(?![^]*━ team ━)[^]*\n0\.8\n$/);
+    assertMatch(snapshot, /━ personal ━[^]*█░+\] +80\.00%/);
+    assertMatch(selected, /^━+ personal ━[^]*\n0\.8\n$/);
     assertMatch(setup, /^Claude Code is set up/);
     assertMatch(doctor, /\nClaude Code is not checked yet\.\n/);
 
@@ -61,7 +62,7 @@ Deno.test(
 
     const job = blocksOf("docs/alerts.md", "crontab")[0].split(" ").slice(5)
       .join(" ");
-    assertMatch(await bare(job), /^personal: 5h at 80%.*\nteam: .*\n$/);
+    assertMatch(await bare(job), /^personal: 5h at 80%.*\n$/);
     assertEquals(await bare(job), "");
 
     // With a cache folder of its own, the storage is this test's alone.
@@ -86,6 +87,21 @@ Deno.test(
     assertEquals(await box.shell(rest), { code: 1, stdout: "", stderr: "" });
   },
 );
+
+Deno.test("no shell block has a comment, which zsh would take for arguments", () => {
+  const pages = [...Deno.readDirSync(`${ROOT}/docs`)]
+    .map(({ name }) => `docs/${name}`).filter((page) => page.endsWith(".md"));
+  const quoted = /<<-?'?(\w+)'?.*\n[^]*?^\1$|\\.|'[^']*'|"(\\.|[^"\\])*"/gm;
+  const commentsIn = (block) =>
+    block.replace(quoted, "x").match(/(?<=^|[\s;])#.*/gm) ?? [];
+  assertEquals(commentsIn(`a '# b' "c's # d" e#f # g\n# h`), ["# g", "# h"]);
+  const comments = ["README.md", "README.zh-CN.md", ...pages].flatMap((page) =>
+    ["sh", "bash", "zsh", "shell"]
+      .flatMap((language) => blocksOf(page, language)).flatMap(commentsIn)
+      .map((comment) => `${page}: ${comment}`)
+  );
+  assertEquals(comments, []);
+});
 
 Deno.test("the recipe for Excel puts a byte-order mark before the CSV", {
   ignore,
