@@ -20,8 +20,12 @@ export async function withClone(): Promise<Sandbox> {
   Object.assign(box.env, {
     ROOT,
     TZ: "UTC",
-    PATH: `${dirname(Deno.execPath())}:/usr/bin:/bin`,
   });
+  // On a Mac, these two come from Homebrew, and are not in /usr/bin.
+  const found = await box.shell("command -v tmux || :; command -v jq || :");
+  const programs = [Deno.execPath(), ...found.stdout.match(/.+/g) ?? []];
+  box.env.PATH = [...programs.map((path) => dirname(path)), "/usr/bin", "/bin"]
+    .join(":");
   Object.assign(box.env, DEV_ENV);
   await succeed(
     box,

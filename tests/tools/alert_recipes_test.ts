@@ -15,7 +15,7 @@ async function cronIn(box, url) {
     .find((block) => block.includes("curl"));
   box.write("send-alerts.sh", script);
   box.putOnPath();
-  await box.shell("mkdir .deno; mv bin .deno");
+  await box.shell('ln -s "$(command -v jq)" bin; mkdir .deno; mv bin .deno');
   box.env.PATH = "/usr/bin:/bin";
   box.env.URL = url;
   const job = blocksOf("docs/alerts.md", "crontab")[1].match(/\* (sh .*)/)[1];
