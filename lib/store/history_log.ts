@@ -180,18 +180,8 @@ function parseRecord(line: string): StatusDocument | null {
           isText(resets_at ?? "")
         )
       );
-    return isValid ? withPresentNames(record) : null;
+    return isValid ? record : null;
   } catch {
     return null;
   }
-}
-
-/** Release 0.4 named MiniMax's `5h` window `4h` while it had four hours. */
-function withPresentNames(record: StatusDocument): StatusDocument {
-  for (const { provider, windows } of record.accounts) {
-    for (const window of provider === "minimax" ? windows : []) {
-      if (window.name === "4h") window.name = "5h";
-    }
-  }
-  return record;
 }
