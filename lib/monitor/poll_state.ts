@@ -66,6 +66,10 @@ export function nextState(
   const rateLimitCount = error?.kind === "rate_limit"
     ? (before?.rateLimitCount ?? 0) + 1
     : 0;
+  const backoffMs = Math.min(
+    intervalMs * 2 ** Math.min(rateLimitCount, 16),
+    MAX_BACKOFF,
+  );
   return {
     latest,
     lastGood: error ? before?.lastGood ?? null : latest,
@@ -74,8 +78,7 @@ export function nextState(
     cooldownMs: Math.max(
       error?.isUnsent || isWaiting && retryAfterMs ? 0 : minIntervalMs,
       Math.min(retryAfterMs, DAY),
-      rateLimitCount &&
-        Math.min(intervalMs * 2 ** Math.min(rateLimitCount, 16), MAX_BACKOFF),
+      rateLimitCount > 0 ? backoffMs : 0,
     ),
   };
 }

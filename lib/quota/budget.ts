@@ -1,8 +1,14 @@
 /** A user's own limits on spending, as two more windows of an account. */
 import type { Failure } from "../errors.ts";
 import { MINUTE } from "../time.ts";
-import type { Notice, Reading, Window } from "./reading.ts";
+import { type Freshness, freshnessOf, providerTime } from "./freshness.ts";
+import type { Notice, Observations, Window } from "./reading.ts";
 import { calendarDay, calendarMonth } from "./window_names.ts";
+import {
+  type WarnAt,
+  type WindowStanding,
+  windowStandings,
+} from "./window_standing.ts";
 
 /** Bills arrive minutes late, so asking more often would tell little. */
 export const SPENDING_INTERVAL = MINUTE;
@@ -39,19 +45,43 @@ export function spendingWindows(
   };
 }
 
-/** The budget's windows at `now`, from a reading of what was spent. */
-export function budgetWindows(
+interface BudgetContext {
+  /** The local time. */
+  now: number;
+  freshMs: number;
+  warnAt: WarnAt;
+  isAccountBlocked: boolean;
+}
+
+/**
+ * `known` is what was read of the spending. That is a request of its own, so
+ * its figures can count while the plan's do not, and the other way round.
+ */
+export function budgetStanding(
   budget: Budget,
-  reading: Reading | null | undefined,
-  now: number,
-): Window[] {
+  known: Observations,
+  context: BudgetContext,
+): { windows: WindowStanding[]; notices: Notice[]; freshness: Freshness } {
+  const freshMs = context.freshMs + SPENDING_INTERVAL;
+  const freshness = freshnessOf(known, { ...context, freshMs });
+  const now = providerTime(context.now, known.lastGood);
+  const { windows: read = [], takenAt = now } = known.lastGood?.reading ?? {};
+  const windows = budgetWindows(budget, read, now);
+  return {
+    windows: windowStandings(windows, { ...context, takenAt, freshness }),
+    notices: unknownSpending(windows, freshness.error),
+    freshness,
+  };
+}
+
+function budgetWindows(budget: Budget, read: Window[], now: number): Window[] {
   const present = spendingWindows({}, now);
   return BUDGET_WINDOWS.flatMap(({ name, period }) => {
     const limitUsd = budget[period];
     if (limitUsd === undefined) return [];
     // After midnight, an earlier reading says nothing about the new day.
     const { resetsAt } = present[period];
-    const window = reading?.windows
+    const window = read
       .find((one) => one.name === name && one.resetsAt === resetsAt);
     return withLimit(window ?? present[period], limitUsd);
   });
@@ -73,10 +103,7 @@ function ratioOf(spentUsd: number | null, limitUsd: number): number | null {
 }
 
 /** Without this notice, unknown spending would count as within limits. */
-export function unknownSpending(
-  budgets: Pick<Window, "name" | "usedRatio">[],
-  error: Failure | null,
-): Notice[] {
+function unknownSpending(budgets: Window[], error: Failure | null): Notice[] {
   const notice = { topic: "window", severity: "unknown" } as const;
   if (error) {
     const ownWords = "spending cannot be read";

@@ -1,6 +1,6 @@
 /** Credit, which is compared only with a minimum in its own currency. */
-import type { Freshness } from "./freshness.ts";
-import type { Money, Notice } from "./reading.ts";
+import { type Freshness, freshnessOf } from "./freshness.ts";
+import type { Money, Notice, Observations, Reading } from "./reading.ts";
 
 export interface Credit extends Freshness {
   /** The last credit that was read. It is empty if none ever was. */
@@ -15,18 +15,36 @@ export interface Credit extends Freshness {
   level?: "enough" | "low";
 }
 
+type Balances = Omit<Credit, "hasRunOut" | "level">;
+
+/** The credit from a request of its own. */
+export function requestedBalances(
+  known: Observations,
+  moment: { now: number; freshMs: number },
+): Balances {
+  const balances = known.lastGood?.reading?.balances ?? [];
+  return { balances, ...freshnessOf(known, moment) };
+}
+
+/** The credit that a reading of the quota has, or has failed to get. */
+export function includedBalances(
+  { balances, missedCredit }: Reading,
+  freshness: Freshness,
+): Balances | undefined {
+  if (!missedCredit) return balances && { balances, ...freshness };
+  const { error } = missedCredit;
+  return { balances: [], error, ageMs: null, isStale: false };
+}
+
 export function creditOf(
-  balances: Money[],
-  { freshness, pays, minBalance }: {
-    freshness: Freshness;
-    pays: boolean;
-    minBalance?: Money[];
-  },
+  found: Balances,
+  { pays, minBalance }: { pays: boolean; minBalance?: Money[] },
 ): Credit {
+  const { balances, error } = found;
   const hasRunOut = pays && balances.length > 0 &&
     balances.every(({ amount }) => amount <= 0);
-  const level = freshness.error ? undefined : levelOf(balances, minBalance);
-  return { ...freshness, balances, hasRunOut, level };
+  const level = error ? undefined : levelOf(balances, minBalance);
+  return { ...found, hasRunOut, level };
 }
 
 function levelOf(balances: Money[], minBalance?: Money[]): Credit["level"] {
@@ -57,7 +75,7 @@ export function creditNotices({ hasRunOut, level }: Credit): Notice[] {
 }
 
 /** Without this notice, credit would seem to be above its `min_balance`. */
-export function uncomparedCredit(credit: Credit, minimums: Money[]): Notice[] {
+export function uncomparedNotices(credit: Credit, minimums: Money[]): Notice[] {
   if (credit.level) return [];
   if (credit.error) {
     const ownWords = "credit cannot be read";

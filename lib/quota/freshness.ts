@@ -1,5 +1,5 @@
 import type { Failure } from "../errors.ts";
-import type { Observations } from "./reading.ts";
+import type { Observation, Observations } from "./reading.ts";
 
 /** How far the figures of one request can be trusted. */
 export interface Freshness {
@@ -19,4 +19,9 @@ export function freshnessOf(
   const ageMs = lastGood && Math.max(0, now - lastGood.at);
   const isStale = ageMs !== null && (error !== null || ageMs > freshMs);
   return { error, ageMs, isStale };
+}
+
+/** Turns the local time into the provider's, by a reading if there is one. */
+export function providerTime(now: number, by?: Observation | null): number {
+  return by?.reading ? by.reading.takenAt + Math.max(0, now - by.at) : now;
 }

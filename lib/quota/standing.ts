@@ -3,36 +3,32 @@
  * from here, so they cannot disagree.
  */
 import type { Failure } from "../errors.ts";
-import {
-  type Budget,
-  budgetWindows,
-  SPENDING_INTERVAL,
-  unknownBudget,
-  unknownSpending,
-} from "./budget.ts";
+import { type Budget, budgetStanding, unknownBudget } from "./budget.ts";
 import {
   type Credit,
   creditNotices,
   creditOf,
-  uncomparedCredit,
+  includedBalances,
+  requestedBalances,
+  uncomparedNotices,
 } from "./credit.ts";
-import { type Freshness, freshnessOf } from "./freshness.ts";
+import { type Freshness, freshnessOf, providerTime } from "./freshness.ts";
 import { type Block, blockOf, type Payer, payerOf } from "./payer.ts";
 import {
   agedReading,
-  isLongTerm,
   type Money,
+  type Observation,
   type Observations,
   type Reading,
 } from "./reading.ts";
 import { assess, type Assessment } from "./severity.ts";
 import {
+  bindingOf,
+  countdownsOf,
   isCritical,
-  tightest,
   type WarnAt,
   type WindowStanding,
   windowStandings,
-  worstWindow,
 } from "./window_standing.ts";
 
 /** The fields of an account that its standing depends on. */
@@ -96,11 +92,7 @@ export interface Standing extends
   windows: WindowStanding[];
   /** The window that limits the user most. */
   binding?: WindowStanding;
-  /**
-   * The windows whose resets matter: the binding one, and the worst of the
-   * other kind, because a plan and a budget limit different calls. No reset
-   * matters to an account that is itself blocked.
-   */
+  /** The windows whose resets matter. None does while the account is blocked. */
   countdowns: WindowStanding[];
   /** It is absent unless the credit was asked for, or came with the quota. */
   credit?: Credit;
@@ -127,81 +119,71 @@ export function standingOf(
   const known = moment.ignoresOld ? withoutOld(allKnown) : allKnown;
   const { reading, freshness, latest } = quotaOf(known, moment);
   const { takenAt, binding: claim, balances: _, ...facts } = reading;
-  const { error, ageMs } = freshness;
+  const { error } = freshness;
   const isAccountBlocked = reading.notices.some(isCritical);
-  const context = { warnAt: moment.warnAt, isAccountBlocked };
+  const context = { ...moment, isAccountBlocked };
+
   const ofProvider = windowStandings(reading.windows, {
     ...context,
     takenAt,
     freshness,
     hasOverage: reading.hasOverage,
   });
-  const { budget, budgetProblem }: Partial<Settings> = moment.ignoresBudget
-    ? {}
-    : account;
-  const now = takenAt + (ageMs ?? 0);
-  const spending = budget && known.spending &&
-    spendingOf(known.spending, moment, now);
-  const budgets = budget && spending
-    ? windowStandings(budgetWindows(budget, spending.reading, spending.now), {
-      ...context,
-      ...spending,
-    })
-    : [];
-  const windows = [...ofProvider, ...budgets];
+  const budget = !moment.ignoresBudget && account.budget && known.spending
+    ? budgetStanding(account.budget, known.spending, context)
+    : undefined;
+  const budgetProblem = moment.ignoresBudget
+    ? undefined
+    : account.budgetProblem;
+  const windows = [...ofProvider, ...budget?.windows ?? []];
 
   const payer = payerOf(reading, ofProvider);
   const minBalance = moment.minBalance ?? account.minBalance;
-  const found = balancesOf(known, { reading, freshness }, moment);
-  const credit = found &&
-    creditOf(found.balances, {
-      ...found,
-      pays: payer === "credit",
-      minBalance,
-    });
+  const balances = known.credit
+    ? requestedBalances(known.credit, moment)
+    : includedBalances(reading, freshness);
+  const credit = balances &&
+    creditOf(balances, { pays: payer === "credit", minBalance });
 
-  // These settings show that the account is meant to pay as it goes.
-  const needsNoPlan = reading.isPlanless === true &&
-    Boolean(budget ?? budgetProblem ?? account.minBalance);
+  const isPlanless = reading.isPlanless === true;
+  const needsNoPlan = isPlanless && isMeantToPay(account);
+  // A flag's minimum is for every account, also one that has no such credit.
   const ownMinimum = moment.minBalance ? undefined : account.minBalance;
   const notices = [
     ...budgetProblem ? [unknownBudget(budgetProblem)] : [],
-    ...unknownSpending(budgets, spending?.freshness.error ?? null),
+    ...budget?.notices ?? [],
     ...credit ? creditNotices(credit) : [],
-    ...credit && ownMinimum ? uncomparedCredit(credit, ownMinimum) : [],
+    ...credit && ownMinimum ? uncomparedNotices(credit, ownMinimum) : [],
     ...reading.notices.filter(({ topic }) => !needsNoPlan || topic !== "plan"),
   ];
 
-  const binding = bindingOf(windows, claim);
-  const worst = [ofProvider, budgets].map((some) => bindingOf(some, claim))
-    .filter((one) => one?.severity === "warning" || one?.isSpent);
-  const countdowns = [...new Set([binding, ...worst])]
-    .filter((window) => window !== undefined);
+  const creditError = minBalance && credit?.error;
   return {
     ...facts,
     ...freshness,
     ...assess({ windows, notices, error, credit }),
     name: account.name,
     provider: account.provider,
-    now: ageMs === null && spending ? spending.now : now,
+    now: providerTime(
+      moment.now,
+      known.quota.lastGood ?? known.spending?.lastGood,
+    ),
     askedAt: latest.at - latest.latencyMs,
     latencyMs: latest.latencyMs,
     payer: error ? "unknown" : payer,
     block: blockOf({ windows, notices, credit }, error === null),
     isAccountBlocked,
     windows,
-    binding,
-    countdowns: isAccountBlocked ? [] : countdowns,
+    binding: bindingOf(windows, claim),
+    countdowns: isAccountBlocked ? [] : countdownsOf(windows, claim),
     notices,
     credit,
     minBalance,
-    needsCredit: payer === "credit" || reading.isPlanless === true ||
-      minBalance !== undefined,
-    spending: spending?.freshness,
+    needsCredit: payer === "credit" || isPlanless || minBalance !== undefined,
+    spending: budget?.freshness,
     budgetProblem,
-    lacksPlan: reading.isPlanless === true && !needsNoPlan,
-    failure: error ?? spending?.freshness.error ??
-      (minBalance ? credit?.error : null) ?? null,
+    lacksPlan: isPlanless && !needsNoPlan,
+    failure: error ?? budget?.freshness.error ?? creditError ?? null,
   };
 }
 
@@ -229,16 +211,11 @@ function withoutOld({ quota, credit, spending }: Known): Known {
   };
 }
 
-interface Quota {
-  reading: Reading;
-  freshness: Freshness;
-}
-
 /** What counts of the quota's last reading, and the request that dates it. */
 function quotaOf(
   { quota, spending }: Known,
   moment: Moment,
-): Quota & Pick<Observations, "latest"> {
+): { reading: Reading; freshness: Freshness; latest: Observation } {
   const empty = { takenAt: moment.now, windows: [], notices: [], details: {} };
   const freshness = freshnessOf(quota, moment);
   const reading = agedReading(
@@ -247,67 +224,17 @@ function quotaOf(
   );
   if (!moment.ignoresPlan) return { reading, freshness, latest: quota.latest };
 
-  const { latest, lastGood } = spending ?? quota;
-  const skewMs = lastGood?.reading ? lastGood.reading.takenAt - lastGood.at : 0;
   const notices = reading.notices.filter(({ topic }) => topic === "account");
   return {
-    reading: {
-      ...empty,
-      takenAt: moment.now + skewMs,
-      notices,
-      isPlanless: true,
-    },
+    reading: { ...empty, notices, isPlanless: true },
     freshness: { error: null, ageMs: 0, isStale: false },
-    latest,
+    latest: (spending ?? quota).latest,
   };
 }
 
-interface Spending {
-  reading: Reading | null | undefined;
-  freshness: Freshness;
-  takenAt: number;
-  /** The present moment on the clock of this reading. */
-  now: number;
-}
-
-/** `now` is the quota's time, which serves while there is no reading. */
-function spendingOf(
-  known: Observations,
-  moment: Moment,
-  now: number,
-): Spending {
-  const freshMs = moment.freshMs + SPENDING_INTERVAL;
-  const freshness = freshnessOf(known, { ...moment, freshMs });
-  const reading = known.lastGood?.reading;
-  const takenAt = reading?.takenAt ?? now;
-  return { reading, freshness, takenAt, now: takenAt + (freshness.ageMs ?? 0) };
-}
-
-/** The credit has a request of its own, or else comes with the quota. */
-function balancesOf(
-  { credit }: Known,
-  { reading: { balances, missedCredit }, freshness }: Quota,
-  moment: Moment,
-): { balances: Money[]; freshness: Freshness } | undefined {
-  if (credit) {
-    const balances = credit.lastGood?.reading?.balances ?? [];
-    return { balances, freshness: freshnessOf(credit, moment) };
-  }
-  if (!missedCredit) return balances && { balances, freshness };
-  const { error } = missedCredit;
-  return { balances: [], freshness: { error, ageMs: null, isStale: false } };
-}
-
-/**
- * Gives the worst window. If none is at a warning, it gives the one that the
- * provider names in `claim`, or else the tightest.
- */
-function bindingOf(
-  windows: WindowStanding[],
-  claim?: string,
-): WindowStanding | undefined {
-  const lasting = windows.filter((one) => isLongTerm(one) || one.isSpent);
-  const running = lasting.filter(({ resetsAt }) => resetsAt !== null);
-  return worstWindow(lasting) ?? running.find(({ name }) => name === claim) ??
-    tightest(running);
+/** Whether the account's settings show that it is meant to pay as it goes. */
+function isMeantToPay(
+  { budget, budgetProblem, minBalance }: Settings,
+): boolean {
+  return Boolean(budget ?? budgetProblem ?? minBalance);
 }

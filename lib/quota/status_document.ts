@@ -52,8 +52,9 @@ function windowJson(
     name,
     used_ratio: usedRatio,
     resets_at: isoTime(resetsAt),
-    resets_in_seconds: resetsAt &&
-      Math.max(0, Math.ceil((resetsAt - now) / 1000)),
+    resets_in_seconds: resetsAt === null
+      ? null
+      : Math.max(0, Math.ceil((resetsAt - now) / 1000)),
     runs_out_at: isoTime(forecast?.runsOutAt),
     pace: forecast?.outlook ?? null,
     ...isBudget(window) && { spent_usd: spentUsd, limit_usd: limitUsd },
@@ -93,7 +94,9 @@ export function statusDocumentWithAges(
   now: number,
 ): unknown {
   const { timestamp, accounts } = statusDocument(statuses, now);
-  const ages = statuses.map(({ ageMs }) => ageMs && Math.round(ageMs / 1000));
+  const ages = statuses.map(({ ageMs }) =>
+    ageMs === null ? null : Math.round(ageMs / 1000)
+  );
   const aged = accounts.map((one, i) => ({ ...one, age_seconds: ages[i] }));
   return { timestamp, accounts: aged };
 }

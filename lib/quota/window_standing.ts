@@ -1,7 +1,13 @@
 /** How each window stands, and which of several limits the user most. */
 import type { Freshness } from "./freshness.ts";
 import { type Pace, pace } from "./pace.ts";
-import { percentOf, type Severity, type Window } from "./reading.ts";
+import {
+  isBudget,
+  isLongTerm,
+  percentOf,
+  type Severity,
+  type Window,
+} from "./reading.ts";
 import { isShort, spanOf } from "./window_names.ts";
 
 /** The percentages above which a window is a warning, by the window's name. */
@@ -115,8 +121,38 @@ export function worstWindow(
     tightest(windows.filter(({ severity }) => severity === "warning"));
 }
 
+/**
+ * Gives the window that limits the user most. If none is at a warning, that is
+ * the one that the provider names in `claim`, or else the tightest.
+ */
+export function bindingOf(
+  windows: WindowStanding[],
+  claim?: string,
+): WindowStanding | undefined {
+  const lasting = windows.filter((one) => isLongTerm(one) || one.isSpent);
+  const running = lasting.filter(({ resetsAt }) => resetsAt !== null);
+  return worstWindow(lasting) ?? running.find(({ name }) => name === claim) ??
+    tightest(running);
+}
+
+/**
+ * Gives the binding window, and the worst of the other kind, because a plan and
+ * a budget limit different calls.
+ */
+export function countdownsOf(
+  windows: WindowStanding[],
+  claim?: string,
+): WindowStanding[] {
+  const binding = bindingOf(windows, claim);
+  if (!binding) return [];
+  const other = worstWindow(
+    windows.filter((one) => isBudget(one) !== isBudget(binding)),
+  );
+  return other ? [binding, other] : [binding];
+}
+
 /** Gives the first window to run out, or else the fullest. */
-export function tightest(
+function tightest(
   windows: WindowStanding[],
 ): WindowStanding | undefined {
   const end = ({ isRunningOut, forecast }: WindowStanding) =>

@@ -127,7 +127,7 @@ function planWindows(headers: Probe["headers"], binding?: string): Window[] {
       ...describeWindow(name),
       kind: name === "overage" ? "overage" : "plan",
       usedRatio,
-      resetsAt: new Date((amount(reset) ?? NaN) * SECOND).getTime() || null,
+      resetsAt: epochTime(amount(reset)),
       isSpent,
       blocks: isSpent,
     };
@@ -159,8 +159,16 @@ function bucket(name: string, { headers, rateLimited }: Probe): Window[] {
   }];
 }
 
+/** The time in ms, or `null` for one that is missing, 0 or too far away. */
+function epochTime(seconds: number | null): number | null {
+  if (seconds === null || seconds === 0) return null;
+  const time = new Date(seconds * SECOND).getTime();
+  return Number.isNaN(time) ? null : time;
+}
+
 /** A header's number. A blank or garbled one is no data, not zero. */
 function amount(text: string | null | undefined): number | null {
-  const value = text?.trim() ? Number(text) : NaN;
+  if (!text?.trim()) return null;
+  const value = Number(text);
   return value >= 0 && value < Infinity ? value : null;
 }

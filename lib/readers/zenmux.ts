@@ -34,6 +34,7 @@ export function readZenMux(
 
   // An early reset frees only the 5h window, and lifts no restriction.
   const spent = windows.findLast(({ isSpent }) => isSpent);
+  const resetsLeft = quota_5_hour?.remaining_resets ?? 0;
   const wouldResetHelp = spent?.name === "5h" &&
     !RESTRICTED.includes(account_status ?? "");
   return {
@@ -45,7 +46,7 @@ export function readZenMux(
     planName: isExpired ? undefined : data.plan?.tier,
     isPlanless: !plan,
     hasExpired: isExpired,
-    usefulResets: wouldResetHelp && quota_5_hour?.remaining_resets || undefined,
+    usefulResets: wouldResetHelp && resetsLeft > 0 ? resetsLeft : undefined,
     details: {
       plan: data.plan?.tier ?? null,
       plan_expires_at: (isExpired ? data.plan : plan)?.expires_at ?? null,

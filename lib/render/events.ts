@@ -142,8 +142,9 @@ function headline(
  * about the window that limits it most.
  */
 function worstFirst(findings: Finding[], { binding }: Standing): Finding[] {
+  // A forecast counts for less than a window that is already high.
   const weight = ({ rank, topic }: Finding) =>
-    rank - Number(topic === "pace") / 2;
+    topic === "pace" ? rank - 0.5 : rank;
   const place = ({ window }: Finding) =>
     window === undefined ? 0 : window === binding?.name ? 1 : 2;
   return findings.toSorted((a, b) =>
