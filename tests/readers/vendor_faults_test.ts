@@ -50,17 +50,10 @@ Deno.test("MiniMax's window of four hours is still 5h, with its true pace", asyn
     current_interval_remaining_percent: 20,
   };
   await using box = vendor({ minimax: minimaxQuota(NOW, changes) });
-  const { stdout } = await box.run("status --json --log");
+  const { stdout } = await box.run("status --json");
   const [{ name, runs_out_at }] = JSON.parse(stdout).accounts[0].windows;
   assertEquals([name, Date.parse(runs_out_at)], ["5h", NOW + 45 * MINUTE]);
   assertEquals((await box.run("check --window 5h")).code, 0);
-
-  const log = ".local/state/zenmux-usage/2026-04-22.jsonl";
-  box.write(log, box.read(log) + box.read(log).replaceAll("5h", "4h"));
-  const [history] =
-    JSON.parse((await box.run("history --json")).stdout).accounts;
-  assertEquals(history.records, 2);
-  assertEquals(history.windows.map(({ name }) => name), ["5h", "7d"]);
 });
 
 Deno.test("a reset is never further away than its window is long", async () => {

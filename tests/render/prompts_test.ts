@@ -20,6 +20,8 @@ function hostileBox() {
     },
   });
   box.env.LC_ALL = Deno.build.os === "darwin" ? "en_US.UTF-8" : "C.UTF-8";
+  // bash would write its history while the home folder is being removed.
+  box.env.HISTFILE = "/dev/null";
   box.putOnPath();
   return box;
 }
