@@ -45,7 +45,7 @@ export interface AccountOptions {
   isParallel: boolean;
   /** Adds the pi agent's providers, from `path` or from their usual place. */
   pi?: { path?: string };
-  /** The limit for a config or a key file that is a named pipe, in ms. */
+  /** The limit for a file that is a named pipe. The default is `timeoutMs`. */
   fileWaitMs?: number;
   /** Chooses the accounts to use. By default: the named ones, or else all. */
   choose?: Chooser;
@@ -176,7 +176,8 @@ async function loadAccounts(
   });
   if (!options.pi) return config;
   const { withPiAccounts } = await import("../config/pi/with_pi_accounts.ts");
-  return withPiAccounts(config, options.pi.path, env);
+  const waitMs = options.fileWaitMs ?? options.timeoutMs;
+  return withPiAccounts(config, options.pi.path, { env, waitMs });
 }
 
 /** It only leads to advice, so it asks for no permission and never fails. */
@@ -198,7 +199,7 @@ async function loadOwnAccounts(
   }
   return await readConfig(options.configPath, {
     env,
-    waitMs: options.fileWaitMs,
+    waitMs: options.fileWaitMs ?? options.timeoutMs,
     hasOtherAccounts: options.pi !== undefined,
     usedAccounts({ accounts, hook }) {
       const known = accounts.map(({ name }) => name);

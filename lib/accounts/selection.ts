@@ -1,7 +1,7 @@
 import type { Transport } from "../client/send.ts";
 import type { LoadedConfig } from "../config/types.ts";
 import type { Account } from "../providers/account.ts";
-import type { WarnAt } from "../quota/severity.ts";
+import type { WarnAt } from "../quota/window_standing.ts";
 
 export const MAX_PARALLEL = 8;
 

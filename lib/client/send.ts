@@ -48,7 +48,6 @@ export interface HttpReply {
 /** Sends one request. Redirects are not followed: they would carry the key. */
 export async function send(url: URL, options: SendOptions): Promise<HttpReply> {
   const { timeoutMs = 10_000, fetch = globalThis.fetch, secrets } = options;
-  // Unlike setTimeout, this does not load Deno's Node layer (about 20 ms).
   const signal = AbortSignal.timeout(timeoutMs);
   try {
     const response = await fetch(url, {

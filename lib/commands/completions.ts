@@ -49,6 +49,7 @@ async function accountNames(
 ): Promise<string[]> {
   const config = await readConfig(path, {
     env: io.env,
+    waitMs: SECOND,
     usedAccounts: () => [],
   });
   return config.accounts.map(({ name }) => name);

@@ -50,9 +50,7 @@ export interface FileFacts {
 /** What reading a config needs to know of the run. */
 export interface ReadOptions {
   env: Env;
-  /**
-   * The limit for a file that is a named pipe, in ms. By default there is none.
-   */
+  /** The limit for a file that is a named pipe, in ms. */
   waitMs?: number;
   /** Whether accounts come from elsewhere too, so the file needs none. */
   hasOtherAccounts?: boolean;

@@ -30,16 +30,10 @@ export function repeat(action: () => void, ms: number): () => void {
   return () => void (isStopped = true);
 }
 
-/**
- * Rejects if the promise is still pending after `ms`. Without `ms`, there is no
- * limit.
- */
-export function withTimeout<T>(pending: Promise<T>, ms?: number): Promise<T> {
-  if (ms === undefined) return pending;
+/** Rejects with `TimedOut` if the promise is still pending after `ms`. */
+export function withTimeout<T>(pending: Promise<T>, ms: number): Promise<T> {
   return new Promise((resolve, reject) => {
-    // Unlike setTimeout, this does not load Deno's Node layer (about 20 ms).
-    AbortSignal.timeout(ms).onabort = () =>
-      reject(new Error("No data came in time"));
+    AbortSignal.timeout(ms).onabort = () => reject(new Deno.errors.TimedOut());
     pending.then(resolve, reject);
   });
 }

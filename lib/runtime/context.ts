@@ -1,6 +1,6 @@
 /** The outside world as one value, so that tests can replace it. */
 import { type Permission, systemReason } from "../errors.ts";
-import { type Clock, repeat, SYSTEM_CLOCK } from "./clock.ts";
+import { type Clock, SYSTEM_CLOCK } from "./clock.ts";
 import { guardedFetch } from "./guarded_fetch.ts";
 import { readEnv, requestPermission } from "./permissions.ts";
 import { readStdin } from "./read_stdin.ts";
@@ -78,7 +78,10 @@ function watchForStop(parent: number): Promise<void> {
   return new Promise((resolve) => {
     for (const signal of signals) Deno.addSignalListener(signal, resolve);
     // Some agents signal only the shell that started us.
-    repeat(() => Deno.ppid !== parent && resolve(), 250);
+    const timer = setInterval(() => {
+      if (Deno.ppid !== parent) resolve();
+    }, 250);
+    Deno.unrefTimer(timer);
   });
 }
 

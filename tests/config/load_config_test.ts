@@ -77,8 +77,6 @@ Deno.test("a file as people save it reads as a clean one", async () => {
     `\ufeff${CLEAN}`,
     utf16(`\ufeff${CLEAN}`, true),
     utf16(`\ufeff${CLEAN}`, false),
-    utf16(CLEAN, true),
-    utf16(CLEAN, false),
     ...["\r\n", "\r", "\r\r\n"].map((end) => CLEAN.replaceAll("\n", end)),
     ...["API_KEY", "api-key", "apiKey", "Api Key"].map((field) =>
       CLEAN.replace("api_key", field)
@@ -175,8 +173,9 @@ Deno.test("a bad file is exit 7: the file, the place and the cause, and never a 
         "accounts:\n- name: caf\xe9",
         (char) => char.charCodeAt(0),
       ),
-      /line 2: .*legacy code page/,
+      /line 2: .*Save the file as UTF-8/,
     ],
+    [utf16(CLEAN, true), /line 1: .*Save the file as UTF-8/],
     [`${CLEAN}parallel: maybe`, /parallel must be true or false/],
     ...["101", "0.7", "high"].map((
       value,

@@ -6,9 +6,9 @@ import { withoutKeys } from "../../keys/redact.ts";
 import { join } from "../../path.ts";
 import type { Account } from "../../providers/account.ts";
 import { parseJsonc } from "../parse_jsonc.ts";
-import { besideFile, type Env, expandHome, piFolder } from "../paths.ts";
+import { besideFile, expandHome, piFolder } from "../paths.ts";
 import { readTextFile } from "../read_text_file.ts";
-import type { LoadedConfig } from "../types.ts";
+import type { LoadedConfig, ReadOptions } from "../types.ts";
 import { warningsAbout } from "../warnings.ts";
 import { API, probedAccount, withoutExposedKeys } from "./probed_account.ts";
 import { SkippedEntry } from "./values.ts";
@@ -23,7 +23,7 @@ type Entries = Record<string, unknown>;
 export async function withPiAccounts(
   own: LoadedConfig,
   typedPath: string | undefined,
-  env: Env,
+  { env, waitMs }: ReadOptions,
 ): Promise<LoadedConfig> {
   const config = structuredClone(own);
   const { accounts, keys, files, sources } = config;
@@ -32,11 +32,14 @@ export async function withPiAccounts(
     ? expandHome(typedPath, env)
     : join(piFolder(env), "models.json");
   const authPath = besideFile("auth.json", path, env);
-  const providers = await readProviders(path);
-  const credentials = typedPath
-    ? null
-    : await readCredentials(authPath, warnings);
-  if (!providers && !credentials) {
+  const providers = providersIn(await readJson(path, waitMs), path);
+  const credentials = typedPath ? undefined : await readJson(authPath, waitMs)
+    // A fault in this file must not fail a command that works without it.
+    .catch((error) => {
+      warnings.push(`Skipping pi's auth.json: ${messageOf(error)}`);
+      return {};
+    });
+  if (!providers && credentials === undefined) {
     throw new ConfigError(
       "missing",
       `Cannot find pi's ${withoutKeys(path)}. Name the file with --pi-models`,
@@ -44,12 +47,12 @@ export async function withPiAccounts(
   }
   if (providers) sources.push({ kind: "file", name: path });
 
-  const loggedIn = Object.keys(credentials ?? {})
+  const loggedIn = Object.keys(recordOf(credentials))
     .filter((name) => BUILT_IN_URLS.has(name));
   if (loggedIn.length > 0) sources.push({ kind: "file", name: authPath });
   for (const name of new Set([...Object.keys(providers ?? {}), ...loggedIn])) {
     const entry = recordOf(providers?.[name]);
-    const credential = recordOf(credentials?.[name]);
+    const credential = recordOf(recordOf(credentials)[name]);
     const label = `pi's "${withoutKeys(name)}"`;
     let account: Account;
     try {
@@ -91,8 +94,7 @@ export async function withPiAccounts(
   );
 }
 
-async function readProviders(path: string): Promise<Entries | null> {
-  const document = await readJson(path);
+function providersIn(document: unknown, path: string): Entries | null {
   if (document === undefined) return null;
   if (isRecord(document) && isRecord(document.providers)) {
     return document.providers;
@@ -102,22 +104,8 @@ async function readProviders(path: string): Promise<Entries | null> {
   );
 }
 
-/** A fault in this file must not fail a command that worked without it. */
-async function readCredentials(
-  path: string,
-  warnings: string[],
-): Promise<Entries | null> {
-  try {
-    const document = await readJson(path);
-    return document === undefined ? null : recordOf(document);
-  } catch (error) {
-    warnings.push(`Skipping pi's auth.json: ${messageOf(error)}`);
-    return {};
-  }
-}
-
-async function readJson(path: string): Promise<unknown> {
-  const file = await readTextFile(path);
+async function readJson(path: string, waitMs?: number): Promise<unknown> {
+  const file = await readTextFile(path, waitMs);
   try {
     return file ? parseJsonc(file.text) : undefined;
   } catch (error) {
