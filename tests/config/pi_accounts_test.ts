@@ -164,6 +164,45 @@ Deno.test("the four vendors' keys come from both files, and nothing else does", 
   assert(!stderr.includes("SECRET"));
 });
 
+Deno.test("a gateway's key in auth.json wins over the one in models.json", async () => {
+  const gateway = (host) => ({
+    api: "anthropic-messages",
+    baseUrl: `https://${host}.invalid`,
+    apiKey: "$UNUSED_PLACEHOLDER",
+    authHeader: true,
+  });
+  await using box = withPi(JSON.stringify({
+    providers: {
+      a: gateway("a"),
+      b: { ...gateway("b"), apiKey: "own" },
+      c: gateway("c"),
+      anthropic: { headers: {} },
+    },
+  }));
+  const path = box.write(
+    ".pi/agent/auth.json",
+    JSON.stringify({
+      a: login("from-login"),
+      b: { type: "oauth", access: "SECRET" },
+      c: login("!pass SECRET"),
+      anthropic: login("sk-ant-SECRET"),
+    }),
+  );
+  box.handler = () => Response.json({});
+  const { stderr } = await box.run("status --pi");
+  assertEquals(
+    box.requests.map(({ url, headers }) =>
+      [url.host, headers.get("x-api-key"), headers.get("authorization")].join()
+    ),
+    ["a.invalid,from-login,Bearer from-login", "b.invalid,own,Bearer own"],
+  );
+  assertMatch(stderr, /"c": its key in auth.json is a !command/);
+  const { accounts } = JSON.parse(
+    (await box.run("accounts --pi --json")).stdout,
+  );
+  assertEquals(accounts[0].key.from.name, path);
+});
+
 Deno.test("check --pi keeps passing beside a host that is not permitted, or a broken auth.json", async () => {
   const cases = [
     [JSON.stringify({ zai: login("k") }), /"zai".*--allow-net=api.z.ai/],

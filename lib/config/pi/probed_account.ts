@@ -5,8 +5,14 @@ import { baseUrlProblem } from "../../keys/origin.ts";
 import { withoutKeys } from "../../keys/redact.ts";
 import type { AnthropicAccount } from "../../providers/account.ts";
 import type { Env } from "../paths.ts";
-import { cleanBaseUrl, cleanHeaders, cleanKey, cleanName } from "../values.ts";
-import { expand, skipEntry, SkippedEntry } from "./values.ts";
+import { cleanBaseUrl, cleanHeaders, cleanName } from "../values.ts";
+import {
+  expand,
+  keyOf,
+  type PiProvider,
+  skipEntry,
+  SkippedEntry,
+} from "./values.ts";
 
 export const API = "anthropic-messages";
 /** The one built-in provider of pi that is probed at its usual host. */
@@ -14,7 +20,7 @@ const BUILT_IN = "anthropic";
 
 export function probedAccount(
   name: string,
-  entry: Record<string, unknown>,
+  { entry, credential }: PiProvider,
   env: Env,
 ): AnthropicAccount {
   const model = modelOf(name, entry);
@@ -23,14 +29,14 @@ export function probedAccount(
     return typeof value === "string" ? value : skipEntry(field)("is not text");
   };
   const url = read("baseUrl", model) || read("baseUrl");
-  const key = read("apiKey");
   if (!url && name !== BUILT_IN) {
     throw new SkippedEntry("its host is not known here. Give it a baseUrl");
   }
-  if (!url && !key) throw new SkippedEntry("it has no baseUrl and no apiKey");
+  if (!url && !entry.apiKey) {
+    throw new SkippedEntry("it has no baseUrl and no apiKey");
+  }
 
-  const refuseKey = skipEntry("apiKey");
-  const apiKey = key && cleanKey(expand(key, env, refuseKey), refuseKey);
+  const apiKey = keyOf({ entry, credential }, env);
   const refuseHeader = skipEntry("headers");
   const headers = {
     ...cleanHeaders(entry.headers ?? undefined, refuseHeader),

@@ -1,7 +1,17 @@
 /** The values in pi's files, and why an entry is left out. */
 import type { Refuse } from "../../errors.ts";
+import { recordOf } from "../../json.ts";
 import type { Env } from "../paths.ts";
 import { variableLabel } from "../references.ts";
+import { cleanKey } from "../values.ts";
+
+/** What pi's files say of one provider. */
+export interface PiProvider {
+  /** From `models.json`. */
+  entry: Record<string, unknown>;
+  /** From `auth.json`, where `/login` puts a key. */
+  credential: Record<string, unknown>;
+}
 
 /** Why one entry is left out. The others are still imported. */
 export class SkippedEntry extends Error {}
@@ -10,6 +20,25 @@ export function skipEntry(field: string): Refuse {
   return (...words) => {
     throw new SkippedEntry(`${field} ${words.join(". ")}`);
   };
+}
+
+export function hasLoginKey({ credential }: PiProvider): boolean {
+  return credential.type === "api_key" && Boolean(credential.key);
+}
+
+/** As in pi, `auth.json` wins, and its own variables win over the process's. */
+export function keyOf(provider: PiProvider, env: Env): string | undefined {
+  const { entry, credential } = provider;
+  const isFromLogin = hasLoginKey(provider);
+  const typed = isFromLogin ? credential.key : entry.apiKey;
+  if (!typed) return undefined;
+  const refuse = skipEntry(isFromLogin ? "its key in auth.json" : "apiKey");
+  if (typeof typed !== "string") return refuse("is not text");
+  const lookUp: Env = (name) => {
+    const own = recordOf(credential.env)[name];
+    return typeof own === "string" ? own : env(name);
+  };
+  return cleanKey(expand(typed, lookUp, refuse), refuse);
 }
 
 /** Resolves a value as pi does, except that a command is never run. */

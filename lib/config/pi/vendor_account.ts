@@ -1,14 +1,12 @@
 /** Makes an account from pi's key for GLM, MiniMax, DeepSeek or OpenRouter. */
-import { isRecord, listOf, recordOf } from "../../json.ts";
+import { isRecord, listOf } from "../../json.ts";
 import type { VendorAccount } from "../../providers/account.ts";
 import { isInDomains, PROVIDERS, vendorOfHost } from "../../providers/table.ts";
 import { mayReach } from "../../runtime/permissions.ts";
 import type { Env } from "../paths.ts";
-import { cleanBaseUrl, cleanKey, cleanName } from "../values.ts";
+import { cleanBaseUrl, cleanName } from "../values.ts";
 import { API } from "./probed_account.ts";
-import { expand, skipEntry, SkippedEntry } from "./values.ts";
-
-type Entry = Record<string, unknown>;
+import { keyOf, type PiProvider, skipEntry, SkippedEntry } from "./values.ts";
 
 /** The hosts of pi's built-in providers, which its files leave out. */
 export const BUILT_IN_URLS: Map<string, string> = new Map([
@@ -21,13 +19,10 @@ export const BUILT_IN_URLS: Map<string, string> = new Map([
   ["kimi-coding", "https://api.kimi.com"],
 ]);
 
-/**
- * `entry` is from `models.json`, and `credential` from `auth.json`. Gives
- * `null` if the entry is for none of these vendors.
- */
+/** Gives `null` if the entry is for none of these vendors. */
 export function vendorAccount(
   name: string,
-  { entry, credential }: { entry: Entry; credential: Entry },
+  { entry, credential }: PiProvider,
   env: Env,
 ): VendorAccount | null {
   const models = listOf(entry.models).filter(isRecord);
@@ -76,19 +71,4 @@ export function vendorAccount(
     baseUrl,
     apiKey,
   };
-}
-
-/** As in pi, `auth.json` wins, and its own variables win over the process's. */
-function keyOf(
-  { entry, credential }: { entry: Entry; credential: Entry },
-  env: Env,
-): string | undefined {
-  const typed = credential.type === "api_key" ? credential.key : entry.apiKey;
-  if (typeof typed !== "string" || typed === "") return undefined;
-  const lookUp: Env = (name) => {
-    const own = recordOf(credential.env)[name];
-    return typeof own === "string" ? own : env(name);
-  };
-  const refuse = skipEntry("its key");
-  return cleanKey(expand(typed, lookUp, refuse), refuse);
 }

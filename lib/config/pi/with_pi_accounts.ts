@@ -11,7 +11,7 @@ import { readTextFile } from "../read_text_file.ts";
 import type { LoadedConfig, ReadOptions } from "../types.ts";
 import { warningsAbout } from "../warnings.ts";
 import { API, probedAccount, withoutExposedKeys } from "./probed_account.ts";
-import { SkippedEntry } from "./values.ts";
+import { hasLoginKey, SkippedEntry } from "./values.ts";
 import { BUILT_IN_URLS, vendorAccount } from "./vendor_account.ts";
 
 type Entries = Record<string, unknown>;
@@ -48,7 +48,7 @@ export async function withPiAccounts(
   if (providers) sources.push({ kind: "file", name: path });
 
   const loggedIn = Object.keys(recordOf(credentials))
-    .filter((name) => BUILT_IN_URLS.has(name));
+    .filter((name) => BUILT_IN_URLS.has(name) || providers?.[name]);
   if (loggedIn.length > 0) sources.push({ kind: "file", name: authPath });
   for (const name of new Set([...Object.keys(providers ?? {}), ...loggedIn])) {
     const entry = recordOf(providers?.[name]);
@@ -57,7 +57,7 @@ export async function withPiAccounts(
     let account: Account;
     try {
       account = vendorAccount(name, { entry, credential }, env) ??
-        probedAccount(name, entry, env);
+        probedAccount(name, { entry, credential }, env);
     } catch (error) {
       if (!(error instanceof SkippedEntry)) throw error;
       warnings.push(`Skipping ${label}: ${error.message}`);
@@ -74,11 +74,10 @@ export async function withPiAccounts(
     while (accounts.some((one) => one.name === account.name)) {
       account.name = `pi/${account.name}`;
     }
-    const isFromLogin = account.provider !== "anthropic" &&
-      credential.type === "api_key";
+    const isFromLogin = hasLoginKey({ entry, credential });
     const from = { kind: "file", name: isFromLogin ? authPath : path } as const;
     accounts.push(account);
-    files.set(account.name, from.name);
+    files.set(account.name, providers?.[name] ? path : authPath);
     if (account.apiKey) {
       keys.set(account.name, { from, kind: kindOf(account.apiKey).kind });
     }
