@@ -1,7 +1,7 @@
 /** Asks an Anthropic-compatible endpoint for one token, to read its headers. */
 import { recordOf } from "../json.ts";
 import { kindOf } from "../keys/key_kinds.ts";
-import { credentialsOf, isSecretHeader } from "../keys/key_problem.ts";
+import { credentialsOf } from "../keys/key_problem.ts";
 import { withoutKeys } from "../keys/redact.ts";
 import { serverText } from "../plain_text.ts";
 import { providerOfHost, PROVIDERS } from "../providers/table.ts";
@@ -88,8 +88,8 @@ export async function probeAnthropic(
     const steps: Record<string, string> = {
       auth: target.apiKey
         ? "Check the account's api_key. Tokens expire"
-        : Object.keys(target.headers).some(isSecretHeader)
-        ? "Check the key in the account's headers"
+        : Object.keys(target.headers).length > 0
+        ? "Check the key in the account's headers, or give it an api_key"
         : "No key was sent. Give the account an api_key",
       not_found: `If ${withoutKeys(model)} is retired, set the account's model`,
     };

@@ -1,13 +1,13 @@
 /** The rules of one account in the config file. */
 import { ConfigError } from "../errors.ts";
 import { isRecord, textOf } from "../json.ts";
-import { isPlaceholder, isReference, kindOf } from "../keys/key_kinds.ts";
 import {
-  credentialsOf,
-  isSecretHeader,
-  keyProblem,
-  WITHHELD,
-} from "../keys/key_problem.ts";
+  isJson,
+  isPlaceholder,
+  isReference,
+  kindOf,
+} from "../keys/key_kinds.ts";
+import { credentialsOf, keyProblem, WITHHELD } from "../keys/key_problem.ts";
 import { mayBeKey, REDACTED, withoutKeys } from "../keys/redact.ts";
 import { quotedPath } from "../plain_text.ts";
 import type { Account, KeyProblem } from "../providers/account.ts";
@@ -33,6 +33,7 @@ import {
   readKeyFile,
   refuseForeignSyntax,
   refuserOf,
+  requireKey,
   variableIn,
   variableLabel,
 } from "./references.ts";
@@ -133,10 +134,9 @@ async function fillIn(
   const { hasGateways } = PROVIDERS[account.provider];
   const key = fields.get("api_key");
   const headers = "headers" in account ? account.headers : {};
-  parsed.hasLiteral = credentialsOf({ apiKey: textOf(key), headers })
-    .some(({ key }) =>
-      !variableIn(key) && !isReference(key) && !isPlaceholder(key)
-    );
+  const keysInHeaders = credentialsOf({ headers }).map(({ key }) => key)
+    .filter(mayBeKey);
+  parsed.hasLiteral = [textOf(key), ...keysInHeaders].some(isLiteralKey);
 
   const misspelled = [...fields.misspelled(), ...context.outerMisspelled]
     .find(({ meant }) => meant === "<<" || fields.get(meant) === undefined);
@@ -151,7 +151,7 @@ async function fillIn(
     fields.fail("api_key is missing. Add it, or api_key_file");
   }
   for (const [header, value] of Object.entries(headers)) {
-    if (isSecretHeader(header)) refuseForeignSyntax(value);
+    if (!isJson(value)) refuseForeignSyntax(value);
     headers[header] = expandVariables(value, env);
   }
   Object.assign(headers, cleanHeaders(headers, refuserOf("headers")));
@@ -167,6 +167,11 @@ async function fillIn(
   return isGateway ? typo : keyProblem(account, typo);
 }
 
+function isLiteralKey(text: string): boolean {
+  return text !== "" && !variableIn(text) && !isReference(text) &&
+    !isPlaceholder(text);
+}
+
 function hasKey(fields: Fields): boolean {
   const key = fields.get("api_key");
   const file = fields.get("api_key_file");
@@ -177,23 +182,14 @@ function hasKey(fields: Fields): boolean {
 function accountIn(fields: Fields, name: string): Account {
   const provider = providerIn(fields);
   const url = fields.text("base_url");
-  const sendsKey = hasKey(fields);
-  const server = (sendsKey: boolean) =>
-    url && { baseUrl: cleanBaseUrl(url, sendsKey, fields.refuser("base_url")) };
-
-  if (provider === "anthropic") {
-    const model = fields.text("model")?.trim();
-    const headers = headersOf(fields);
-    const hasSecret = Object.keys(headers).some(isSecretHeader);
-    return {
-      name,
-      provider,
-      ...model && { model },
-      headers,
-      ...server(sendsKey || hasSecret),
-    };
+  const server = url &&
+    { baseUrl: cleanBaseUrl(url, hasKey(fields), fields.refuser("base_url")) };
+  if (provider !== "anthropic") {
+    return { name, provider, ...server, apiKey: WITHHELD };
   }
-  return { name, provider, ...server(sendsKey), apiKey: WITHHELD };
+  const model = fields.text("model")?.trim();
+  const headers = headersOf(fields);
+  return { name, provider, ...model && { model }, headers, ...server };
 }
 
 function headersOf(fields: Fields): Record<string, string> {
@@ -251,8 +247,7 @@ function keyInConfig(
     from: name ? { kind: "variable", name } : { kind: "file", name: path },
     kind: null,
   };
-  return cleanKey(
-    expandVariables(typed, env),
-    variable ? refuserOf(variableLabel(variable)) : fields.refuser("api_key"),
-  );
+  const place = variable ? variableLabel(variable) : quotedPath(path);
+  const refuse = variable ? refuserOf(place) : fields.refuser("api_key");
+  return requireKey(cleanKey(expandVariables(typed, env), refuse), place);
 }

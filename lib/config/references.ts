@@ -6,7 +6,8 @@ import {
   type Refuse,
 } from "../errors.ts";
 import { isRecord } from "../json.ts";
-import { isReference } from "../keys/key_kinds.ts";
+import { isJson, isReference } from "../keys/key_kinds.ts";
+import { valueProblem } from "../keys/key_problem.ts";
 import { mayBeKey, safeMessage } from "../keys/redact.ts";
 import type { KeyProblem } from "../providers/account.ts";
 import type { Env } from "./paths.ts";
@@ -112,12 +113,20 @@ export async function readKeyFile(
       "Check api_key_file, which is relative to the config's folder",
     );
   const refuse = refuserOf(label);
+  if (isJson(file.text)) refuse("holds JSON", "Keep only the key in it");
   const [line = "", ...more] = file.text.split("\n").map((line) => line.trim())
     .filter((line) => line && !line.startsWith("#"));
   if (more.length > 0) {
     refuse("has more than one line", "Keep only the key in it, on one line");
   }
-  return { key: cleanKey(dotenvValue(line), refuse), exposed: file.exposed };
+  const key = requireKey(cleanKey(dotenvValue(line), refuse), label);
+  return { key, exposed: file.exposed };
+}
+
+/** Refuses a placeholder and the like, and names the place that holds it. */
+export function requireKey(value: string, place: string): string {
+  const problem = valueProblem(value, { place });
+  return problem ? keyUnavailable(problem.cause, problem.fix) : value;
 }
 
 /**

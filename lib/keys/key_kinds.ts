@@ -79,3 +79,8 @@ export function isReference(key: string): boolean {
   return /^(\$[{(]|\$(?=\w+$)\w+_\w|![^!]|%\w+%$|\{|(env|file|cmd|op|vault|keychain):|os\.environ|process\.env)/i
     .test(key);
 }
+
+/** Whether it starts as JSON does: with a bracket, and then a string. */
+export function isJson(text: string): boolean {
+  return /^\s*[{[][\s{[]*"/.test(text);
+}

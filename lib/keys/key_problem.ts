@@ -16,7 +16,6 @@ import {
   NOT_KEYS,
 } from "./key_kinds.ts";
 import { baseUrlProblem } from "./origin.ts";
-import { mayBeKey } from "./redact.ts";
 
 /** The parts of an account that the rule reads. */
 export type Sender =
@@ -26,28 +25,24 @@ export type Sender =
 /** Takes the place of a key that must not be sent. */
 export const WITHHELD = "<withheld>";
 
-/** Whether a header, by its name, carries a credential. */
-export function isSecretHeader(name: string): boolean {
-  return /auth|key|token|secret|cookie|password/.test(name);
-}
-
 /**
- * Gives the key, and every other value that may be a key, each with the header
- * that carries it.
+ * Gives every value that may be a key, each with the header that carries it. A
+ * gateway can take a token in a header of any name, so every header counts.
  */
 export function credentialsOf(
-  { apiKey, model, headers = {} }: Omit<Sender, "provider">,
+  { apiKey = "", model = "", headers = {} }: Omit<Sender, "provider">,
 ): { header: string; key: string }[] {
-  return [["x-api-key", apiKey], ["", model], ...Object.entries(headers)]
-    .map(([header = "", value = ""]) => ({
+  const values: [string, string][] = [
+    ["x-api-key", apiKey],
+    ...Object.entries(headers),
+  ];
+  if (kindsInside(model).length > 0) values.push(["", model]);
+  return values
+    .map(([header, value]) => ({
       header,
       key: value.replace(/^(bearer|basic) +/i, ""),
     }))
-    .filter(({ header, key }) =>
-      key &&
-      (isSecretHeader(header) || kindsInside(key).length > 0 ||
-        header && mayBeKey(key))
-    );
+    .filter(({ key }) => key !== "");
 }
 
 /**
@@ -66,7 +61,7 @@ export function keyProblem(
   // A gateway has no provider, and its keys may look like anyone's.
   const host = hostName ? PROVIDERS[hostName] : own.hasGateways ? null : own;
   for (const { header, key } of credentialsOf(account)) {
-    const problem = valueProblem(key, key === account.apiKey);
+    const problem = valueProblem(key, { isApiKey: key === account.apiKey });
     if (problem) return problem;
     const { owner } = kindOf(key);
     if (typo && (!owner || owner !== host?.title)) return typo;
@@ -84,9 +79,7 @@ export function keyProblem(
         fix: foreignKeyFix(account, foreign) ?? host.foreignKeyFix,
       };
     }
-    if (inside.length > 0 && baseUrlProblem(url.href, true)) {
-      return { cause: "it would travel over plain http", fix: "Use https" };
-    }
+    if (baseUrlProblem(url.href, true)) return plainHttpProblem(header);
   }
   // A probe works at any provider's host. Any other request has a path that
   // only the account's own provider knows.
@@ -96,6 +89,16 @@ export function keyProblem(
   return {
     cause: `its base_url is ${PROVIDERS[hostName].title}'s`,
     fix: providerFix(hostName),
+  };
+}
+
+function plainHttpProblem(header: string): KeyProblem {
+  if (header === "x-api-key" || header === "") {
+    return { cause: "it would travel over plain http", fix: "Use https" };
+  }
+  return {
+    cause: "a header may hold one, and would travel over plain http",
+    fix: "Use https, or remove the headers",
   };
 }
 
@@ -114,8 +117,17 @@ function foreignKeyFix(account: Sender, owner?: string): string | undefined {
   return isProbed(account) ? undefined : providerFix(meant);
 }
 
-/** Says why a value is no key at all. A header may hold more kinds of text. */
-function valueProblem(value: string, isApiKey: boolean): KeyProblem | null {
+/**
+ * Says why a value is no key at all. A header may hold more kinds of text.
+ * `place` names the file or the variable that holds the value.
+ */
+export function valueProblem(
+  value: string,
+  { isApiKey = true, place = "its place" }: {
+    isApiKey?: boolean;
+    place?: string;
+  },
+): KeyProblem | null {
   if (value === WITHHELD) {
     return {
       cause: "the config has a problem with it",
@@ -125,12 +137,13 @@ function valueProblem(value: string, isApiKey: boolean): KeyProblem | null {
   if (isPlaceholder(value)) {
     return {
       cause: "it is a placeholder",
-      fix: "Put your own key in its place",
+      fix: `Put your own key in ${place}`,
     };
   }
   if (!isApiKey) return null;
   const [what] = NOT_KEYS.find(([, pattern]) => pattern.test(value)) ?? [];
   if (!what && !isReference(value)) return null;
-  const fix = "Give the key itself. A file that holds it goes in api_key_file";
+  const fix =
+    `Put the key itself in ${place}. A file that holds it goes in api_key_file`;
   return { cause: `it is ${what ?? "a reference"}, not a key`, fix };
 }

@@ -47,7 +47,7 @@ Deno.test("--pi probes the compatible providers, and names the rest with why", a
       "claude-haiku-4-5-20251001",
     ]);
     assertEquals(stderr.replaceAll("zenmux-usage: warning: ", "").split("\n"), [
-      `Probing pi's "inside" without its key: it is plain http`,
+      `Probing pi's "inside" without its key or headers: it is plain http`,
       `Skipping pi's "vault": apiKey is a !command, which is never run. Use a $VARIABLE`,
       `Skipping pi's "unset": apiKey needs the variable NO_SUCH_KEY. Set it`,
       `Skipping pi's "local": its api is not "anthropic-messages"`,

@@ -4,7 +4,6 @@ import { IS_WINDOWS } from "../support/checks.ts";
 import { Sandbox } from "../support/sandbox.ts";
 
 const KEY_FILE = "accounts: [{name: a, api_key_file: ~/silent}]";
-const COMMANDS = ["", "status", "check", "alerts", "accounts", "cost"];
 
 Deno.test("no command waits for a silent pipe for longer than --timeout", {
   ignore: IS_WINDOWS,
@@ -13,7 +12,9 @@ Deno.test("no command waits for a silent pipe for longer than --timeout", {
   await box.shell("mkdir -p .pi/agent; mkfifo silent .pi/agent/auth.json");
   box.config(KEY_FILE);
   const cases = [
-    ...COMMANDS.map((command) => [command, command === "accounts" ? 0 : 4]),
+    ...["", "status", "check", "cost"].map((command) => [command, 4]),
+    ...["alerts", "accounts"].map((command) => [command, 0]),
+    ["doctor", 1],
     ["status --config silent", 7],
     ["status --account b --pi-models silent", 7],
   ];

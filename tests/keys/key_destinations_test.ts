@@ -66,10 +66,12 @@ Deno.test("a key that would go astray is not sent, and fails its account alone",
       { ...probe, base_url: GATEWAY, headers: { "x-up": `Bearer ${MGMT}` } },
       /never used for a probe/,
     ],
-    [
-      { ...probe, base_url: "http://gw.invalid", headers: { "x-up": ANT } },
-      /plain http/,
-    ],
+    ...[{ "x-up": ANT }, { "x-jwt": "a.b.c" }, { authorization: "k" }].map((
+      headers,
+    ) => [
+      { ...probe, base_url: "http://gw.invalid", headers },
+      /plain http. Use https, or remove the headers/,
+    ]),
     [{ ...probe, api_key: GW, url: GATEWAY }, /"url".*base_url: /],
     [{ ...probe, baseulr: GATEWAY }, /"baseulr".*base_url: /],
     [
@@ -111,7 +113,7 @@ Deno.test("a key that would go astray is not sent, and fails its account alone",
     [{ api_key_file: "absent" }, /cannot find .*zenmux-usage.absent/],
     [{ api_key_file: "." }, /cannot read/],
     [{ api_key_file: GW }, /cannot find its api_key_file/],
-    [{ api_key: "sk-mgmt-replace-me" }, /placeholder/],
+    [{ api_key: "sk-mgmt-replace-me" }, /placeholder.*key in .*config\.yaml/],
     ...[
       "!pass show zenmux",
       "$(cat key)",
@@ -350,6 +352,23 @@ Deno.test("a key file is read as people save it, beside the config or under ~", 
   }
 });
 
+Deno.test("a key file that holds no key is named", async () => {
+  await using box = world([{ name: "a", api_key_file: "~/my.key" }]);
+  const cases = [
+    [`{"key":"${MGMT}"}`, /my\.key holds JSON/],
+    [`[\n  {\n    "key": "${MGMT}"\n  }\n]`, /my\.key holds JSON/],
+    ["KEY=sk-mgmt-replace-me", /placeholder. Put your own key in .*my\.key/],
+    ["op://vault/key", /not a key. Put the key itself in .*my\.key/],
+  ];
+  for (const [content, message] of cases) {
+    box.write("my.key", content);
+    const { code, stdout } = await box.run("status");
+    assertMatch(stdout, message);
+    assertEquals([code, stdout.includes("SECRET")], [4, false]);
+  }
+  assertEquals(box.requests, []);
+});
+
 Deno.test("a key file's path may name a variable, and its key may end with =", async () => {
   await using box = world([
     { name: "a", api_key_file: "${CREDENTIALS_DIRECTORY}/key" },
@@ -439,10 +458,10 @@ Deno.test("a key of any prefix is not echoed, wherever it is typed", async () =>
   }
 });
 
-Deno.test("a harmless header's value is not redacted, and a secret one's is", async () => {
+Deno.test("a header's value is redacted, unless it is too short to be a secret", async () => {
   const headers = {
-    "x-team": "platform",
-    "x-auth": "opensesame",
+    "x-team": "red",
+    "x-jwt": "opensesame",
     "x-other": GW,
   };
   await using box = world([{
@@ -452,12 +471,12 @@ Deno.test("a harmless header's value is not redacted, and a secret one's is", as
     headers,
   }]);
   box.handler = () =>
-    Response.json({ message: `Team platform may not opensesame ${GW}` }, {
+    Response.json({ message: `Team red may not opensesame ${GW}` }, {
       status: 400,
     });
   assertStringIncludes(
     (await box.run("status")).stdout,
-    "Team platform may not [redacted] [redacted]",
+    "Team red may not [redacted] [redacted]",
   );
 });
 

@@ -1,6 +1,5 @@
 /** Makes an account to probe from an Anthropic-compatible entry of pi's. */
 import { isRecord, listOf } from "../../json.ts";
-import { isSecretHeader } from "../../keys/key_problem.ts";
 import { baseUrlProblem } from "../../keys/origin.ts";
 import { withoutKeys } from "../../keys/redact.ts";
 import type { AnthropicAccount } from "../../providers/account.ts";
@@ -85,18 +84,15 @@ function modelOf(
 }
 
 /**
- * Removes the keys of an account that would send them over plain http. pi
+ * Removes the key and the headers that would travel over plain http. pi
  * requires a key even for a gateway that needs none.
  */
 export function withoutExposedKeys(
   account: AnthropicAccount,
 ): AnthropicAccount {
   const { apiKey, headers, ...rest } = account;
-  const open = Object.entries(headers).filter(([name]) =>
-    !isSecretHeader(name)
-  );
-  const sendsKey = Boolean(apiKey) || open.length < Object.keys(headers).length;
+  const sendsKey = Boolean(apiKey) || Object.keys(headers).length > 0;
   return account.baseUrl && baseUrlProblem(account.baseUrl, sendsKey)
-    ? { ...rest, headers: Object.fromEntries(open) }
+    ? { ...rest, headers: {} }
     : account;
 }

@@ -67,7 +67,9 @@ export async function withPiAccounts(
     if (account.provider === "anthropic") {
       const safe = withoutExposedKeys(account);
       if (safe !== account) {
-        warnings.push(`Probing ${label} without its key: it is plain http`);
+        warnings.push(
+          `Probing ${label} without its key or headers: it is plain http`,
+        );
       }
       account = safe;
     }
