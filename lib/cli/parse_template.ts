@@ -5,7 +5,15 @@ import { isWindowName, spanOf, USUAL_WINDOWS } from "../quota/window_names.ts";
 import type { Template } from "../render/line_pieces.ts";
 
 const ACCOUNT_FIELDS = ["name", "plan", "balance"] as const;
-const WINDOW_FIELDS = ["used", "left", "bar", "reset", "reset_at"] as const;
+const WINDOW_FIELDS = [
+  "used",
+  "left",
+  "used_usd",
+  "left_usd",
+  "bar",
+  "reset",
+  "reset_at",
+] as const;
 const OTHER_WINDOW = /^(overage|requests|(input_|output_)?tokens)$/;
 
 /**
