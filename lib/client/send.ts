@@ -49,17 +49,22 @@ export interface HttpReply {
 export async function send(url: URL, options: SendOptions): Promise<HttpReply> {
   const { timeoutMs = 10_000, fetch = globalThis.fetch, secrets } = options;
   const signal = AbortSignal.timeout(timeoutMs);
+  // The command's own `fetch` says which proxy it uses. Others ignore this.
+  let proxy = "";
+  const onProxy = (description: string) => proxy = `. ${description}`;
+  const init = {
+    method: options.body ? "POST" : "GET",
+    headers: { ...options.headers, "user-agent": `zenmux-usage/${VERSION}` },
+    body: options.body ? JSON.stringify(options.body) : undefined,
+    redirect: "manual",
+    signal,
+    onProxy,
+  } as const;
   try {
-    const response = await fetch(url, {
-      method: options.body ? "POST" : "GET",
-      headers: { ...options.headers, "user-agent": `zenmux-usage/${VERSION}` },
-      body: options.body ? JSON.stringify(options.body) : undefined,
-      redirect: "manual",
-      signal,
-    });
+    const response = await fetch(url, init);
     const text = await readBody(response);
     const reply = toReply(response, text, secrets);
-    if (isIntercepted(reply, text)) throw interception(reply, url);
+    if (isIntercepted(reply, text)) throw interception(reply, url, proxy);
     return reply;
   } catch (error) {
     if (error instanceof ApiError) throw error;
@@ -73,16 +78,16 @@ export async function send(url: URL, options: SendOptions): Promise<HttpReply> {
       throw new ApiError(
         "timeout",
         `No reply from ${url.host} within ${timeoutMs / 1000}s. ` +
-          "Try again, or raise --timeout",
+          `Try again, or raise --timeout${proxy}`,
       );
     }
     const causes = messageOf((error as Error).cause ?? error);
-    throw networkFailure(url, redact(causes, secrets));
+    throw networkFailure(url, redact(causes, secrets), proxy);
   }
 }
 
 /** `chain` is the runtime's list of causes, with the outermost first. */
-function networkFailure(url: URL, chain: string): ApiError {
+function networkFailure(url: URL, chain: string, proxy: string): ApiError {
   const reason = systemReason(chain.split(": ").at(-1));
   if (/certificate|UnknownIssuer/i.test(chain)) {
     const step = /UnknownIssuer/.test(chain)
@@ -90,7 +95,7 @@ function networkFailure(url: URL, chain: string): ApiError {
       : "Check the clock, the base URL and the proxy";
     return new ApiError(
       "network",
-      `Cannot trust the certificate of ${url.host}: ${reason}. ${step}`,
+      `Cannot trust the certificate of ${url.host}: ${reason}. ${step}${proxy}`,
       { brief: "untrusted certificate", isUnsent: true },
     );
   }
@@ -99,7 +104,7 @@ function networkFailure(url: URL, chain: string): ApiError {
       .test(chain);
   return new ApiError(
     "network",
-    `Cannot reach ${url.host}: ${reason}. Check the network and the proxy`,
+    `Cannot reach ${url.host}: ${reason}. Check the network and the proxy${proxy}`,
     { isUnsent },
   );
 }
@@ -120,11 +125,11 @@ function isIntercepted(
       status >= 400 && status < 500 && status !== 404 && status !== 429);
 }
 
-function interception(reply: HttpReply, url: URL): ApiError {
+function interception(reply: HttpReply, url: URL, proxy: string): ApiError {
   return new ApiError(
     "unexpected_reply",
     `An HTML page came in place of ${url.host}'s reply (HTTP ${reply.status}), ` +
-      "as from a proxy or a firewall. Check the network, the proxy and the base URL",
+      `as from a proxy or a firewall. Check the network, the proxy and the base URL${proxy}`,
     { ...reply, brief: "proxy page", isTransient: true },
   );
 }

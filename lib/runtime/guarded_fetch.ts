@@ -6,13 +6,17 @@ import { ApiError } from "../errors.ts";
 import { isLoopback } from "../keys/origin.ts";
 import { isDenoAtLeast } from "../version.ts";
 import { envIfAllowed } from "./installation.ts";
-import { mayReach, readEnv, requirePermission } from "./permissions.ts";
+import { mayReach, requirePermission } from "./permissions.ts";
+import { describeProxy, hasRemoteProxy, isExempt } from "./proxy.ts";
 
 const directClients = new Map<string, Deno.HttpClient>();
 
+/** `onProxy` is told which proxy the request goes through, if any. */
+type Init = RequestInit & { onProxy?(description: string): void };
+
 export async function guardedFetch(
   url: URL,
-  init: RequestInit,
+  init: Init,
 ): Promise<Response> {
   if (!mayReach(url)) requirePermission("net", url.host);
   return await fetchSafely(url, init).catch((error) => {
@@ -25,17 +29,19 @@ export async function guardedFetch(
   });
 }
 
-function fetchSafely(url: URL, init: RequestInit): Promise<Response> {
-  if (url.protocol === "https:" || !isLoopback(url) || !hasRemoteProxy()) {
-    return fetch(url, init);
+function fetchSafely(url: URL, init: Init): Promise<Response> {
+  if (url.protocol === "http:" && isLoopback(url) && hasRemoteProxy(url)) {
+    // Through that proxy, a key meant for loopback would leave in the clear.
+    return fetchDirectly(url, init);
   }
-  // Through that proxy, a key meant for loopback would leave in the clear.
+  const proxy = describeProxy(url);
+  if (proxy) init.onProxy?.(proxy);
+  return fetch(url, init);
+}
+
+function fetchDirectly(url: URL, init: RequestInit): Promise<Response> {
   if (!isDenoAtLeast(2, 5, 1)) {
-    const exempt = (readEnv("NO_PROXY") ?? readEnv("no_proxy") ?? "").split(",")
-      .map((host) => host.trim());
-    if (exempt.includes(url.hostname) || exempt.includes("*")) {
-      return fetch(url, init);
-    }
+    if (isExempt(url)) return fetch(url, init);
     throw new ApiError(
       "network",
       `Before 2.5.1, Deno cannot bypass the proxy for ${url.host}. Add ${url.hostname} to NO_PROXY, or upgrade Deno`,
@@ -48,12 +54,4 @@ function fetchSafely(url: URL, init: RequestInit): Promise<Response> {
     Deno.createHttpClient({ proxy: { transport: "tcp", hostname, port } });
   directClients.set(url.host, client);
   return fetch(url, { ...init, client });
-}
-
-function hasRemoteProxy(): boolean {
-  return ["HTTP_PROXY", "http_proxy", "ALL_PROXY", "all_proxy"].some((name) => {
-    const proxy = readEnv(name)?.replace(/^(\w+:\/\/)?/, "http://");
-    const url = proxy && URL.parse(proxy);
-    return url && !isLoopback(url);
-  });
 }

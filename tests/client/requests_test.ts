@@ -284,6 +284,26 @@ Deno.test("the proxy variables work, but a key in the clear stays on this machin
   assertEquals([(await box.spawn("")).code, proxy.requests.length], [0, 1]);
 });
 
+Deno.test("a failed request names its proxy, and never the proxy's password", async () => {
+  await using box = new Sandbox({ a: {} });
+  const closed = serve(() => new Response());
+  await closed[Symbol.asyncDispose]();
+  await using page = serve(() => new Response("<html>", { status: 407 }));
+  const said = async () => (await box.spawn("status")).stdout;
+
+  box.env.http_proxy = `me:SECRET@${page.host}`;
+  const intercepted = await said();
+  assertStringIncludes(intercepted, `http_proxy sets the proxy ${page.host}\n`);
+  box.env.ALL_PROXY = `http://me:SECRET@${closed.host}`;
+  const refused = await said();
+  assertStringIncludes(refused, `ALL_PROXY sets the proxy ${closed.host}\n`);
+  assertEquals((intercepted + refused).includes("SECRET"), false);
+
+  box.env.NO_PROXY = "example.com, 127.0.0.1";
+  box.handler = () => new Response("<html>", { status: 403 });
+  assertMatch(await said(), /An HTML page.*the base URL\n/);
+});
+
 Deno.test("the origin is the flag, else the variable, else the account's, else ZenMux", async () => {
   await using box = new Sandbox({ a: {} });
   await box.run("");
