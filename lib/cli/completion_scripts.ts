@@ -8,6 +8,8 @@ const ASK = "zenmux-usage completions next 2>/dev/null";
 /**
  * Bash breaks words at `@`, `:` and `=`, so the script splits the line itself.
  * A reply is the part that bash replaces, `$2`, and then the rest of the offer.
+ * Without a reply, bash offers files: a Mac's bash 3.2 has no `compopt` with
+ * which to ask for them.
  */
 const bash = `_zenmux_usage() {
   local line=\${COMP_LINE:0:COMP_POINT} cur= quote= char word i
@@ -23,7 +25,7 @@ const bash = `_zenmux_usage() {
   done
   COMPREPLY=()
   while IFS= read -r word; do
-    [[ $word == files ]] && { compopt -o default 2>/dev/null; break; }
+    [[ $word == files ]] && break
     word=\${word%%$'\\t'*}
     [[ $word == "$cur"* ]] || continue
     word=\${word:\${#cur}}
@@ -33,7 +35,7 @@ const bash = `_zenmux_usage() {
   done < <(printf '%s\\n' "\${typed[@]}" "$cur" | ${ASK})
   return 0
 }
-complete -F _zenmux_usage zenmux-usage
+complete -o default -F _zenmux_usage zenmux-usage
 `;
 
 const zsh = `#compdef zenmux-usage
@@ -51,6 +53,7 @@ _zenmux_usage() {
 if [[ $funcstack[1] == _zenmux-usage ]]; then
   _zenmux_usage
 else
+  (( $+functions[compdef] )) || { autoload -Uz compinit && compinit -i }
   compdef _zenmux_usage zenmux-usage
 fi
 `;

@@ -4,9 +4,10 @@ import { eventually, isInstalled } from "../support/checks.ts";
 import { Sandbox } from "../support/sandbox.ts";
 import { Tmux } from "../support/tmux.ts";
 
+/** As on a Mac, bash has no `compopt`, and zsh has not run `compinit`. */
 const SHELLS = {
-  bash: ["bash --norc", "source ./script"],
-  zsh: ["zsh -f", "autoload compinit && compinit -u -D && source ./script"],
+  bash: ["bash --norc", "enable -n compopt; source ./script"],
+  zsh: ["zsh -f", "source ./script"],
   fish: ["fish --no-config", "source ./script"],
 };
 
