@@ -3,6 +3,7 @@ import type { parseArgs } from "@std/cli/parse-args";
 import { UsageError } from "../errors.ts";
 import { redactArgument } from "../keys/redact.ts";
 import { nearest } from "../nearest.ts";
+import { wordToPaste } from "../plain_text.ts";
 import {
   type CommandEntry,
   type Flag,
@@ -89,11 +90,35 @@ export function findCommand(
   const entry = table.find((entry) => entry.name === name);
   if (entry) return entry;
 
-  const lastWord = ({ name }: CommandEntry) => name.split(" ").at(-1)!;
-  const guess = nearest(typed, known) ?? nearest(typed, table.map(lastWord));
-  const meant = table.find((entry) => lastWord(entry) === guess);
   throw new UsageError(
     `Unknown command "${`${group} ${redactArgument(typed)}`.trim()}"`,
-    guess ? `Did you mean "${meant?.name ?? guess}"?` : seeHelp(""),
+    adviceFor(typed, { group, table }),
   );
+}
+
+/** What people type to give other tools a key. */
+const LOGIN = /^(log-?(in|out)|sign-?in|auth|init|config(ure)?)$/i;
+
+function adviceFor(
+  typed: string,
+  { group, table }: { group: string; table: CommandEntry[] },
+): string {
+  if (LOGIN.test(typed)) {
+    return "Keys go in the config file, which is usually ~/.config/zenmux-usage/config.yaml. To see what is set up, run: zenmux-usage accounts";
+  }
+  // With more edits, the account "work" would be taken for the command "hook".
+  const maxEdits = Math.min(3, Math.ceil(typed.length / 2) - 1);
+  const lastWord = ({ name }: CommandEntry) => name.split(" ").at(-1)!;
+  const guess = nearest(typed, wordsAfter(group, table), maxEdits) ??
+    nearest(typed, table.map(lastWord), maxEdits);
+  if (!guess) return group ? seeHelp("") : accountAdvice(typed, "");
+  const meant = table.find((entry) => lastWord(entry) === guess);
+  return `Did you mean "${meant?.name ?? guess}"?`;
+}
+
+/** The advice for a word that the command does not take. */
+export function accountAdvice(typed: string, command: string): string {
+  const isShown = redactArgument(typed) === typed;
+  const name = isShown ? wordToPaste(typed) : "NAME";
+  return `For an account, write --account ${name}. ${seeHelp(command)}`;
 }

@@ -10,7 +10,7 @@ import {
   seeHelp,
   takesValue,
 } from "./command.ts";
-import type { Parsed } from "./parse.ts";
+import { accountAdvice, type Parsed } from "./parse.ts";
 
 /** The value of each of the command's flags, as `FlagValues` describes it. */
 export function readFlags(
@@ -114,7 +114,7 @@ function refuseKeys(taker: string, values: string[]): void {
 
 /** The command's argument, or `""` if it takes none. */
 export function readOperand(
-  { name, operand }: LoadedCommand,
+  { name, operand, flags }: LoadedCommand,
   words: string[],
 ): string {
   const [given, ...extra] = words.slice(name.split(" ").length);
@@ -122,7 +122,7 @@ export function readOperand(
   if (surplus !== undefined) {
     throw new UsageError(
       `Unexpected argument "${redactArgument(surplus)}"`,
-      seeHelp(name),
+      flags.account ? accountAdvice(surplus, name) : seeHelp(name),
     );
   }
   if (!operand) return "";
