@@ -66,6 +66,21 @@ export class ConfigError extends Error {
   }
 }
 
+/** There is no config file, and no variable holds a key. */
+export class NoConfigError extends ConfigError {
+  /** Another way to get accounts, with which the message then ends. */
+  alternative?: Advice;
+
+  /** `path` is where the file belongs, and `keysPage` where keys are made. */
+  constructor(
+    message: string,
+    readonly path: string,
+    readonly keysPage: string,
+  ) {
+    super("missing", message);
+  }
+}
+
 /** The config has only settings, and no variable holds a key. */
 export class NoAccountsError extends ConfigError {}
 

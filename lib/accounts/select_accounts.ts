@@ -12,6 +12,7 @@ import type {
 import { cleanBaseUrl, cleanKey } from "../config/values.ts";
 import {
   ConfigError,
+  NoConfigError,
   type Permission,
   type Refuse,
   UsageError,
@@ -166,13 +167,14 @@ async function loadAccounts(
   env: Env,
 ): Promise<LoadedConfig> {
   const config = await loadOwnAccounts(options, env).catch((error) => {
-    const isAbsent = error instanceof ConfigError && error.kind === "missing";
-    if (!isAbsent || options.configPath) throw error;
+    if (!(error instanceof NoConfigError)) throw error;
     if (options.pi) return emptyConfig();
-    if (!hasPiModels(env)) throw error;
-    const lead = `${error.message}. To read the providers of pi instead`;
-    const { message } = adviceToRun(lead, "zenmux-usage status --pi");
-    throw new ConfigError("missing", message);
+    if (hasPiModels(env)) {
+      const lead = "To read the providers of pi instead";
+      error.alternative = adviceToRun(lead, "zenmux-usage status --pi");
+      error.message += `. ${error.alternative.message}`;
+    }
+    throw error;
   });
   if (!options.pi) return config;
   const { withPiAccounts } = await import("../config/pi/with_pi_accounts.ts");

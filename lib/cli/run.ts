@@ -1,4 +1,4 @@
-import { messageOf } from "../errors.ts";
+import { messageOf, NoConfigError } from "../errors.ts";
 import { EXIT, exitCodeOfError } from "../exit_codes.ts";
 import { redact } from "../keys/redact.ts";
 import type { Context } from "../runtime/context.ts";
@@ -44,7 +44,6 @@ export async function run(
     return await command.run(flags as never, io, operand as never);
   } catch (error) {
     const message = redact(messageOf(error), given.get("api-key") ?? []);
-    io.tell(message);
     // An unknown flag may have taken the command's name for its value.
     const meant = words.length === 0 && parsed.unknown.length > 0
       ? line.args
@@ -52,6 +51,12 @@ export async function run(
     const quiet = table.find(({ name, neverFails }) =>
       neverFails && meant.includes(name)
     );
+    const columns = io.terminal("stderr")?.columns;
+    if (error instanceof NoConfigError && columns && !quiet) {
+      const { firstConfigGuide } = await import("./first_config.ts");
+      const home = io.optionalEnv("HOME");
+      io.stderr(`${firstConfigGuide(error, { columns, home }).join("\n")}\n`);
+    } else io.tell(message);
     if (!quiet) return exitCodeOfError(error);
     const { onUsageError } = await load(quiet);
     if (!hasStarted) await onUsageError?.(message, io).catch(() => {});

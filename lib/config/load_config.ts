@@ -1,5 +1,5 @@
 /** Finds the user's accounts. */
-import { ConfigError } from "../errors.ts";
+import { ConfigError, NoConfigError } from "../errors.ts";
 import { withoutKeys } from "../keys/redact.ts";
 import { KEYS_PAGE } from "../providers/table.ts";
 import { readEnv } from "../runtime/permissions.ts";
@@ -62,11 +62,12 @@ export async function readConfig(
   const fromVariable = configOfVariable(env);
   if (fromVariable) return fromVariable;
   const file = paths[0] ?? "~/.config/zenmux-usage/config.yaml";
-  throw new ConfigError(
-    "missing",
+  throw new NoConfigError(
     `No account is set up. Make a key at ${KEYS_PAGE} and put it in ${
       KEY_VARIABLES[0]
     } or in the config file. ` +
       `Cron and coding agents may not see an exported variable, so they may need the file: ${file}`,
+    file,
+    KEYS_PAGE,
   );
 }
