@@ -1,6 +1,7 @@
 /** Where the user's files are. */
 import { ConfigError } from "../errors.ts";
 import { dirname, format, isAbsolute, join } from "../path.ts";
+import { isGranted } from "../runtime/permissions.ts";
 
 /** Reads an environment variable. */
 export type Env = (name: string) => string | undefined;
@@ -109,6 +110,12 @@ export function statOf(path: string): Deno.FileInfo | null {
   } catch {
     return null;
   }
+}
+
+/** Whether it is a regular file that Deno may read without asking. */
+export function isReadable(path: string): boolean {
+  return path !== "" && isGranted("read", path) &&
+    statOf(path)?.isFile === true;
 }
 
 /** When a file was last changed, or 0 if that is not known. */

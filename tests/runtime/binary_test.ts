@@ -22,7 +22,7 @@ for (const [agent, file] of Object.entries(HOOK_FILES)) {
     const run = binaryAt(box, `my downloads/${name}`);
     assertEquals((await run(`setup ${agent}`)).code, 0);
     assertMatch(box.read(file), new RegExp(`my downloads[/\\\\]+${name}`));
-    assertMatch((await run(`setup ${agent}`)).stdout, /already set up/);
+    assertMatch((await run(`setup ${agent}`)).stdout, /already has the hook/);
     await run(`setup ${agent} --remove`);
     assertEquals(box.read(file)?.match(/zenmux-usage/) ?? null, null);
   });
