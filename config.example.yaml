@@ -3,14 +3,18 @@
 accounts:
   - name: personal
     api_key: sk-mgmt-replace-me
-  - name: work
-    api_key: sk-mgmt-replace-me-too
     # Or keep the key out of this file, with one of:
-    # api_key: ${ZENMUX_WORK_KEY}
-    # api_key_file: ~/.secrets/zenmux-work
+    # api_key: ${ZENMUX_KEY}
+    # api_key_file: ~/.secrets/zenmux
+
     # extra_usage: true # a spent window goes on with paid credit
     # budget: { day: 10, month: 200 } # the most to pay, in US dollars
+    # min_balance: 5 # with less credit, the account is a warning
+    # key_names: { 77b0e2c4d1aa4c0f9e21: website } # ids from `cost --by key`
     # base_url: https://zenmux.dev # the host for mainland China
+
+  # - name: work
+  #   api_key: sk-mgmt-replace-me-too
 
   # Also minimax, deepseek and openrouter. Each host needs its own --allow-net.
   # - name: glm
@@ -24,7 +28,7 @@ accounts:
 
 # For a coding agent: pause it at 95% of the 5-hour window, until the reset.
 # hook:
-#   account: work
+#   account: personal
 #   pause_at: { 5h: 95 }
 
 # parallel: true # fetch up to 8 accounts at once
