@@ -7,9 +7,8 @@ export const command: Command<typeof SPENDING> = {
   examples: [
     "",
     "--since 7d",
-    "--since 90d --by week",
     "--month last --by key",
-    "--from 2026-08-01 --by month,key",
+    "--since 90d --by month,key",
     "--day today --csv",
   ],
   run(flags, io) {

@@ -131,7 +131,7 @@ async function askQuestion(
     : ask(filters.billTypes);
 }
 
-/** Whether JSON gets a list for it. ZenMux's reply has no names and no pairs. */
+/** Whether JSON gets a list for it. A reply has no names and no pairs. */
 function needsOwnList({ step, dimension }: By): boolean {
   return dimension === "key" || Boolean(step && dimension);
 }

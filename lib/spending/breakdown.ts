@@ -1,7 +1,7 @@
 /** Adds up a period's rows by time, by model, key or type, or by both. */
 import { share } from "../sums.ts";
 import { type DayRange, daysIn, eachDay, mondayOf } from "../time.ts";
-import { coveredOf, roundParts, roundRows, roundToCents } from "./cents.ts";
+import { difference, roundParts, roundRows, roundToCents } from "./cents.ts";
 import {
   type By,
   type Dimension,
@@ -28,7 +28,7 @@ export interface Slice extends Total {
   parts?: Total[];
 }
 
-/** What the text shows. Its amounts of money are rounded so that they add up. */
+/** What the text shows. Amounts of money are rounded so that they add up. */
 export interface Breakdown {
   summary: Summary;
   /** Tables of one step or dimension each. */
@@ -105,7 +105,7 @@ export function roundSummary(summary: Summary): Summary {
   if (typeof summary.charged !== "number") return summary;
   const total = roundToCents(summary.total);
   const charged = roundToCents(summary.charged);
-  const covered = coveredOf({ value: total, charged });
+  const covered = difference(total, charged);
   const sides = [summary.input, summary.output, summary.other];
   const [input, output, other] = roundParts(
     sides.map((one) => one ?? null),

@@ -2,6 +2,8 @@
 import { sum } from "../sums.ts";
 
 const CENT = 0.01;
+/** More than the error of a binary fraction: 0.29 * 100 is just under 29. */
+const NOISE = 1e-7;
 
 /** An amount under one cent is shown with its digits, so it stays as it is. */
 export function roundToCents(amount: number): number {
@@ -14,10 +16,15 @@ interface Cost {
   charged?: number | null;
 }
 
-/** What a plan covered of a cost, without the noise of binary fractions. */
+/** Subtracts without the noise of binary fractions. */
+export function difference(amount: number, other: number): number {
+  return Number((amount - other).toFixed(9));
+}
+
+/** What a plan covered of a cost. */
 export function coveredOf({ value, charged }: Cost): number | null {
   if (value === null || typeof charged !== "number") return null;
-  return Number((value - charged).toFixed(10));
+  return difference(value, charged);
 }
 
 /**
@@ -29,7 +36,7 @@ export function roundParts(
   total: number,
 ): (number | null)[] {
   const rounded = parts.map((part) =>
-    part === null || part < CENT ? part : Math.floor(part * 100 + 1e-6) / 100
+    part === null || part < CENT ? part : Math.floor(part * 100 + NOISE) / 100
   );
   const missingCents = Math.round((total - (sum(rounded) ?? 0)) * 100);
   const losses = parts
@@ -37,7 +44,7 @@ export function roundParts(
       index,
       loss: (part ?? 0) - (rounded[index] ?? 0),
     }))
-    .filter(({ loss }) => loss > 1e-8)
+    .filter(({ loss }) => loss > NOISE)
     .sort((a, b) => b.loss - a.loss);
   for (const { index } of losses.slice(0, Math.max(0, missingCents))) {
     rounded[index] = roundToCents(rounded[index]! + CENT);

@@ -3,7 +3,7 @@ import type { Reply } from "../client/zenmux_client.ts";
 import { CHARGED_TYPES, type UsageQuery } from "../client/zenmux_usage.ts";
 import { ApiError } from "../errors.ts";
 import { sum } from "../sums.ts";
-import { coveredOf } from "./cents.ts";
+import { difference } from "./cents.ts";
 import {
   type Dimension,
   grandTotal,
@@ -36,6 +36,7 @@ export async function askWithCharges(
   const whole = reply.data;
   const total = amountOf(reply);
   const chargedTypes = chargedTypesOf(billTypes);
+  // If only charged kinds were asked for, the reply is its own list of charges.
   let charges = reply;
   if (total === 0 || chargedTypes.length === 0) {
     charges = { ...reply, data: NO_USE };
@@ -52,10 +53,11 @@ export async function askWithCharges(
   }
   // A bill that arrived between the two replies is in none of these rows, so it
   // is left out of the summary too.
-  const lateBills = (totalOf(null, charges.data.items.model ?? []).value ?? 0) -
-    (totalOf(null, items.model ?? []).charged ?? 0);
+  const reported = totalOf(null, charges.data.items.model ?? []).value ?? 0;
+  const kept = totalOf(null, items.model ?? []).charged ?? 0;
+  const lateBills = difference(reported, kept);
   const charged = Math.min(total, sum([amountOf(charges), -lateBills])!);
-  const covered = coveredOf({ value: total, charged });
+  const covered = difference(total, charged);
   const summary = { ...whole.summary, total, charged, covered };
   return { ...reply, data: { items, summary } };
 }

@@ -21,8 +21,8 @@ export function withKeyNames(spending: Spending): Spending {
 /**
  * Turns the names and ids that the user typed into the ids for one account.
  * ZenMux refuses the id of another account's key, so a key that only one of
- * the other `accounts` lists is left out. Any other text is split at commas, and
- * taken for ids.
+ * the other `accounts` lists is left out. Any other text is split at commas,
+ * and a part that no account lists is taken for an id.
  */
 export function keyIdsFor(
   account: ZenMuxAccount,

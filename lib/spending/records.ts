@@ -1,4 +1,4 @@
-/** The figures of `cost` and `tokens` for CSV and JSON. They are not rounded. */
+/** The figures of `cost` and `tokens` for CSV and JSON, without rounding. */
 import { totalsByLabel, totalsByTime } from "./breakdown.ts";
 import { keyNameOf } from "./key_names.ts";
 import type { By, Metric, Spending, Total } from "./spending.ts";

@@ -38,8 +38,8 @@ function openDay(path: string, options?: Deno.OpenOptions): Deno.FsFile {
 }
 
 /**
- * Waits a short time for the file's lock. An old Deno cannot try for a lock, and
- * goes on without one. On a local disk, appending is safe even so.
+ * Waits a short time for the file's lock. An old Deno cannot try for a lock,
+ * and goes on without one. On a local disk, appending is safe even so.
  */
 function lock(file: Deno.FsFile): void {
   const sleeper = new Int32Array(new SharedArrayBuffer(4));
@@ -49,10 +49,9 @@ function lock(file: Deno.FsFile): void {
     }
     Atomics.wait(sleeper, 0, 0, LOCK_RETRY_MS);
   }
+  const seconds = MAX_LOCK_WAIT_MS / SECOND;
   throw new LogFileError(
-    `Another process has kept it locked for ${
-      MAX_LOCK_WAIT_MS / SECOND
-    } seconds. End that process, and try again`,
+    `Another process has kept it locked for ${seconds} seconds. End that process, and try again`,
   );
 }
 

@@ -152,9 +152,9 @@ Deno.test("the figures add up as they are shown", async () => {
     const text = await run("--account a --by key");
     const [[charged], [covered], [total, ...sides]] = centsIn(
       text,
-      /^  (Charged|Plan|Total)/,
+      /^ +(Charged|Plan|Total)/,
     );
-    const rows = centsIn(text, /^  key/);
+    const rows = centsIn(text, /^ +key/);
     assertEquals([charged + covered, add(sides)], [total, total]);
     assertEquals([0, 1].map((column) => add(rows.map((row) => row[column]))), [
       total,
@@ -166,8 +166,8 @@ Deno.test("the figures add up as they are shown", async () => {
     assert(Math.abs(charged - add(paid.map(([, usd]) => usd * 100))) < 0.501);
 
     const pairs = await run("--account a --since 40d --by month,key");
-    const [[whole], months] = centsIn(pairs, /^  Total/);
-    const cells = centsIn(pairs, /^  key/);
+    const [[whole], months] = centsIn(pairs, /^ +Total/);
+    const cells = centsIn(pairs, /^ +key/);
     assertEquals(
       months.map((_, column) => add(cells.map((row) => row[column]))),
       months,
@@ -176,7 +176,7 @@ Deno.test("the figures add up as they are shown", async () => {
 
     const both = await run("");
     assertEquals(centsIn(both, /^Total across/), [
-      [/^  Charged/, /^  Plan/].map((line) => add(centsIn(both, line).flat())),
+      [/^ +Charged/, /^ +Plan/].map((line) => add(centsIn(both, line).flat())),
     ]);
   }
 });
