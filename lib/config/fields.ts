@@ -7,8 +7,11 @@ import type { FieldName } from "./field_names.ts";
 const MERGE = "<<";
 /** The most mappings and fields that one mapping may take in through merges. */
 const MAX_MERGED = 256;
+
 /** Without a space after its colon, a field's value is part of its name. */
-const NAME_END = new RegExp("[:：=]");
+function withoutValue(name: string): string {
+  return name.replace(/[:\uff1a=].*/s, "");
+}
 
 function fold(name: string): string {
   return name.toLowerCase().replace(/[\s_-]/g, "");
@@ -35,7 +38,7 @@ export interface MisspelledField {
 
 function misspellingsOf([name, value]: [string, unknown]): MisspelledField[] {
   if (name === MERGE) return [{ typed: name, meant: MERGE, value }];
-  const typed = name.split(NAME_END)[0]!;
+  const typed = withoutValue(name);
   return (["provider", "base_url"] as const)
     .filter((meant) =>
       SYNONYMS[meant].test(fold(typed)) || nearest(fold(typed), [fold(meant)])
@@ -61,7 +64,7 @@ function isShowable(name: string): boolean {
 
 /** Names a field in a message. */
 export function fieldLabel(typed: string): string {
-  const name = typed.split(NAME_END)[0]!;
+  const name = withoutValue(typed);
   return isShowable(name) ? `"${name}"` : "a field";
 }
 
@@ -196,7 +199,7 @@ export class Fields {
   /** A warning for each field that was not read. */
   unknown(): string[] {
     return this.#unasked().map((entry) => {
-      const key = entry[0].split(NAME_END)[0]!;
+      const key = withoutValue(entry[0]);
       const field = isShowable(key)
         ? `the unknown field "${key}"`
         : "an unknown field";

@@ -100,7 +100,7 @@ export async function parseAccount(
     problem = await fillIn(parsed, fields, context);
   } catch (error) {
     if (error instanceof KeyUnavailable) problem = error.problem;
-    // Earlier releases opened such a file, so it must still open.
+    // A released version ignored merges, and what it opened must still open.
     else if (error instanceof ConfigError && fields.merged.size > 0) {
       problem = { cause: "its merged fields break a rule", fix: error.message };
     } else throw error;
@@ -130,7 +130,8 @@ async function fillIn(
   context: AccountContext,
 ): Promise<KeyProblem | null> {
   const { name, env } = context;
-  const account = parsed.account = accountIn(fields, name);
+  const account = accountIn(fields, name);
+  parsed.account = account;
   const { hasGateways } = PROVIDERS[account.provider];
   const key = fields.get("api_key");
   const headers = "headers" in account ? account.headers : {};

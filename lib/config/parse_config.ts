@@ -7,6 +7,7 @@ import { nearest } from "../nearest.ts";
 import { parsePercent } from "../quota/threshold.ts";
 import { isWindowName, USUAL_WINDOWS } from "../quota/window_names.ts";
 import { Fields } from "./fields.ts";
+import { findTypo } from "./find_typo.ts";
 import { outlineOf, parseAccount } from "./parse_account.ts";
 import { misplacedBudgets, withBudgetMistakes } from "./parse_budget.ts";
 import { misplacedHookSettings, parseHook } from "./parse_hook.ts";
@@ -26,17 +27,19 @@ export async function parseConfig(
   path: string,
   options: ReadOptions,
 ): Promise<LoadedConfig> {
-  const typo = async () => (await import("./find_typo.ts")).findTypo(file.text);
-  const config = await configInFile(file, path, options).catch(
-    async (error) => {
-      const found = error instanceof ConfigError && await typo();
-      throw found ? invalidConfig(`${path}, ${found}`) : error;
-    },
-  );
+  let config: LoadedConfig;
+  try {
+    config = await configInFile(file, path, options);
+  } catch (error) {
+    // A typing mistake explains the failure better than its effect does.
+    const typo = error instanceof ConfigError && findTypo(file.text);
+    throw typo ? invalidConfig(`${path}, ${typo}`) : error;
+  }
   const hasOddQuote = [..."“”‘’＂「"].some((one) => file.text.includes(one));
-  const found = (config.warnings.length > 0 || hasOddQuote) && await typo();
-  if (found) {
-    config.warnings.unshift(...warningsAbout("other", [`${path}, ${found}`]));
+  if (config.warnings.length === 0 && !hasOddQuote) return config;
+  const typo = findTypo(file.text);
+  if (typo) {
+    config.warnings.unshift(...warningsAbout("other", [`${path}, ${typo}`]));
   }
   return config;
 }
@@ -51,12 +54,12 @@ async function configInFile(
   const entries = file?.get("accounts") ?? [];
   const isList = Array.isArray(entries);
   const isEmpty = isList && entries.length === 0;
-  if (!file || !isList || isEmpty && !hasOnlySettings(file)) {
+  if (!file || !isList || (isEmpty && !hasOnlySettings(file))) {
     const found = describeShape(file ? entries : document, file);
     throw invalidConfig(`${path}: Found ${found}. Expected ${SHAPE}`);
   }
-  const fromVariable = isEmpty && configOfVariable(options.env);
-  if (fromVariable === null && !options.hasOtherAccounts) {
+  const fromVariable = isEmpty ? configOfVariable(options.env) : null;
+  if (isEmpty && !fromVariable && !options.hasOtherAccounts) {
     throw new NoAccountsError(
       "invalid",
       `${path}: Found no accounts. Expected ${SHAPE}, or a key in ${
@@ -84,6 +87,7 @@ async function configInFile(
   const limits = file.section("warn_at", "percentages, like {5h: 70, 7d: 85}");
   const warnAt = parseWarnAt(limits);
   const { hook, warnings: ofHook, budgets: budgetsInHook } = parseHook(file);
+  // A field that only defines an anchor is neither unknown nor a budget.
   const shared = sharedFields(text);
   file.takeUnasked((name) => shared.has(name));
   // Outside an account, a budget may be meant for any of them.
@@ -111,7 +115,7 @@ async function configInFile(
       looksLikeKey(word) && !isPlaceholder(word)
     );
   const source: Place = { kind: "file", name: path };
-  const keyed = fromVariable || {
+  const keyed = fromVariable ?? {
     accounts: parsed.map(({ account }) => account),
     sources: [],
     keys: new Map(

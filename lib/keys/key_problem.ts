@@ -64,7 +64,8 @@ export function keyProblem(
     const problem = valueProblem(key, { isApiKey: key === account.apiKey });
     if (problem) return problem;
     const { owner } = kindOf(key);
-    if (typo && (!owner || owner !== host?.title)) return typo;
+    const belongsToHost = owner !== undefined && owner === host?.title;
+    if (typo && !belongsToHost) return typo;
 
     const inside = kindsInside(key);
     const reserved = inside.find((one) =>
@@ -73,7 +74,7 @@ export function keyProblem(
     if (own.hasGateways && reserved?.notForOthers) return reserved.notForOthers;
     const foreign = inside.find((one) => one.owner !== host?.title)?.owner;
     const isUnknown = !owner && ["x-api-key", "authorization"].includes(header);
-    if (host && (foreign || isUnknown && !host.takesUnknownKeys)) {
+    if (host && (foreign || (isUnknown && !host.takesUnknownKeys))) {
       return {
         cause: `it is ${foreign ? `${foreign}'s, ` : ""}not ${host.title}'s`,
         fix: foreignKeyFix(account, foreign) ?? host.foreignKeyFix,
