@@ -7,7 +7,7 @@ const account = (name) => `  - name: ${name}\n    api_key: ${keyOf(name)}\n`;
 const ACCOUNT = `accounts:\n${account("a")}`;
 const GLM = "  - name: g\n    provider: glm\n    api_key: k\n";
 
-/** The budgets, the accounts whose budget is unknown, and what is said of it. */
+/** The budgets, the accounts whose budget is unknown, and the warnings. */
 async function read(box, text, env = {}) {
   const { accounts, warnings } = await readConfig(box.config(`${text}\n`), {
     env: (name) => env[name],
