@@ -1,4 +1,5 @@
 /** Credit, which is compared only with a minimum in its own currency. */
+import type { Failure } from "../errors.ts";
 import { type Freshness, freshnessOf } from "./freshness.ts";
 import type { Money, Notice, Observations, Reading } from "./reading.ts";
 
@@ -79,7 +80,7 @@ export function uncomparedNotices(credit: Credit, minimums: Money[]): Notice[] {
   if (credit.level) return [];
   if (credit.error) {
     const ownWords = "credit cannot be read";
-    const reason = `${ownWords}: ${credit.error.message}`;
+    const reason = creditFailure(credit.error);
     return [{ topic: "window", severity: "unknown", reason, ownWords }];
   }
   const reason = whyUncompared(credit, { minimums, setting: "min_balance" });
@@ -96,4 +97,8 @@ export function whyUncompared(
   return other
     ? `credit is in ${other.currency}, for which ${setting} gives no amount`
     : `no credit is reported to this key, so ${setting} cannot be compared`;
+}
+
+export function creditFailure({ message }: Failure): string {
+  return `credit cannot be read: ${message}`;
 }

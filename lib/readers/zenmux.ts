@@ -69,7 +69,7 @@ function accountNotices(status: string | null): Notice[] {
   }];
 }
 
-export function hasExpired(plan: Subscription["plan"], now: number): boolean {
+function hasExpired(plan: Subscription["plan"], now: number): boolean {
   return Date.parse(plan?.expires_at ?? "") <= now;
 }
 

@@ -1,5 +1,6 @@
 /** What several views say about a window or an account. */
 import { spendingFailure } from "../quota/budget.ts";
+import { creditFailure } from "../quota/credit.ts";
 import { isBudget, type Severity } from "../quota/reading.ts";
 import { windowReason } from "../quota/severity.ts";
 import type { Standing } from "../quota/standing.ts";
@@ -27,7 +28,7 @@ export function otherFailures(standing: Standing): string[] {
   const { error, reason, spending, credit, notices } = standing;
   const ofRequests = error ? [error.message] : [
     spending?.error && spendingFailure(spending.error),
-    credit?.error && `credit cannot be read: ${credit.error.message}`,
+    credit?.error && creditFailure(credit.error),
   ];
   const ofBudget = notices.find(({ topic }) => topic === "budget")?.reason;
   return [...ofRequests, ofBudget].flatMap((text) =>

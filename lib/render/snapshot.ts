@@ -1,6 +1,7 @@
 /** The quota block of one ZenMux account. */
 import type { QuotaWindow, Subscription } from "../client/zenmux_account.ts";
 import { spendingFailure } from "../quota/budget.ts";
+import { creditFailure } from "../quota/credit.ts";
 import { isBudget } from "../quota/reading.ts";
 import { windowTitle } from "../quota/severity.ts";
 import type { Standing } from "../quota/standing.ts";
@@ -262,7 +263,7 @@ function creditRemarks(status: Standing, view: View): string[] {
   const { credit } = status;
   if (!credit) return [];
   if (credit.error) {
-    const text = `The credit cannot be read: ${credit.error.message}`;
+    const text = `The ${creditFailure(credit.error)}`;
     return [paint(text, "yellow", view)];
   }
   const text = `Pay-as-you-go credit: ${creditText(status)}`;

@@ -57,6 +57,17 @@ Deno.test("what blocked calls is still critical after a failure, until its reset
   assertEquals(records.match(/critical/g).length, 1);
 });
 
+Deno.test("a spent budget stays spent until its reset, however old its figure is", async () => {
+  const account = onBudget([[NOW, 10]]);
+  await using box = new Sandbox({ a: account });
+  await box.run("line");
+  account.cost = offline;
+  box.now += 12 * HOUR;
+  assertMatch(await stdoutOf(box, "line"), /^a 1d 100% spent ↻8m .*12h0m old/);
+  box.now += 8 * MINUTE;
+  assertMatch(await stdoutOf(box, "line"), /^a 1d \? /);
+});
+
 Deno.test("an expired plan is told, and its calls are paid from credit", async () => {
   const data = using(0.1, 0.1);
   data.plan.expires_at = "2026-04-01T00:00:00Z";
