@@ -7,7 +7,7 @@ import { renderInventory } from "../render/inventory.ts";
 import { accountOptions, PI, SOURCE } from "./flags/accounts.ts";
 import { AS_JSON, formatOf } from "./flags/output.ts";
 
-const { timeout: _, ...FLAGS } = { ...SOURCE, ...PI, ...AS_JSON };
+const FLAGS = { ...SOURCE, ...PI, ...AS_JSON };
 
 export const command: Command<typeof FLAGS> = {
   about: "It names each account's provider and origin, where its key comes " +
@@ -16,7 +16,7 @@ export const command: Command<typeof FLAGS> = {
   examples: ["", "--pi --json"],
   async run(flags, io) {
     const isJson = formatOf(flags) === "json";
-    const options = accountOptions({ ...flags, timeout: 0 });
+    const options = accountOptions(flags);
     const { accounts, config } = await selectAccounts(options, io);
     const inventory = takeInventory(accounts, config, io.env);
     if (isJson) io.stdout(jsonText(inventory));

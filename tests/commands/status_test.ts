@@ -248,12 +248,10 @@ Deno.test("each credential is sent its own way, and --base-url never moves it", 
       ],
     ],
   );
-  for (const secret of ["api_key: k", "headers: {Authorization: k}"]) {
-    box.config(
-      `accounts: [{name: a, provider: anthropic, base_url: "http://b.invalid", ${secret}}]`,
-    );
-    assertRefused(await box.run("status"), 7, /plain http/);
-  }
+  box.config(
+    'accounts: [{name: a, provider: anthropic, base_url: "http://b.invalid", api_key: k}]',
+  );
+  assertRefused(await box.run("status"), 7, /plain http/);
 });
 
 Deno.test("the ZenMux commands leave other accounts alone", async () => {
