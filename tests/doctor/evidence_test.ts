@@ -223,8 +223,7 @@ Deno.test("a flag that hides the config is a problem, and the fix ends that", as
       { a: {}, b: {} },
       `hook: {${account}${field}}`,
     );
-    await box.run("setup gemini");
-    replaceIn(box, GEMINI, " hook ", ` hook ${flag} `);
+    await box.run(`setup gemini ${flag}`);
     const fix = await assertFixed(box, new RegExp(`${flag} hides .*${name}`));
     const { settings } = (await doctor(box)).agents[2];
     assertEquals([fix, settings[name]], ["gemini", { value, from: "config" }]);

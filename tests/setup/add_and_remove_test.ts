@@ -6,7 +6,7 @@ import { shellOf } from "../../lib/setup/command_line.ts";
 import { hookSettings } from "../../lib/setup/hook_settings.ts";
 import { parseCommandLine } from "../../lib/setup/parse_command_line.ts";
 import { eventOf } from "../support/agent.ts";
-import { released } from "../support/agent_files.ts";
+import { HOOK_FILES, released } from "../support/agent_files.ts";
 import {
   assertFits,
   assertRefused,
@@ -14,6 +14,7 @@ import {
   isInstalled,
 } from "../support/checks.ts";
 import { succeed, withClone } from "../support/clone.ts";
+import { MINUTE } from "../support/samples.ts";
 import { COMMAND_FILE, keyOf, Sandbox, terminal } from "../support/sandbox.ts";
 import { quota, using } from "../support/scenes.ts";
 import { Tmux } from "../support/tmux.ts";
@@ -260,6 +261,21 @@ Deno.test("a limit comes from a flag, else the config, else it is 5h=95", async 
         ? `& '${path}' hook${flags.replace(/\w+=\d+/g, "'$&'")}; exit 0`
         : `${path} hook${flags} || true`,
     ]);
+  }
+});
+
+Deno.test("each event that can pause has minutes to decide, even with --max-wait 0s", async () => {
+  for (const agent of await loadAgents()) {
+    const { format, events } = agent;
+    if (format.kind !== "settings") continue;
+    await using box = installed();
+    await box.run(`setup ${agent.name} --max-wait 0s`);
+    const { hooks } = settingsOf(box, HOOK_FILES[agent.name]);
+    for (const [event, stage] of Object.entries(events)) {
+      if (stage === "start" || stage === "end") continue;
+      const { timeout } = hooks[event][0].hooks[0];
+      assert(timeout * format.timeoutUnitMs > 5 * MINUTE, event);
+    }
   }
 });
 
