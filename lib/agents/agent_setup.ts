@@ -43,8 +43,6 @@ export interface SettingsFormat {
   windowsFields: Record<string, unknown>;
   /** The further fields of the entry that wakes a refused job. */
   wakeFields: Record<string, unknown>;
-  /** Nothing reads this any more. */
-  otherOwnFields?: unknown;
   /** Whether it shows an entry's `statusMessage` while the hook runs. */
   showsStatusMessage: boolean;
   hasStatusLine: boolean;

@@ -19,7 +19,7 @@ export function problemFixedBy(
 
 /**
  * A problem that the user corrects in an editor. The command holds the value of
- * `EDITOR`, because zsh would not split a variable such as `code -w` into words.
+ * `EDITOR`, because zsh would take `code -w` in a variable as one word.
  */
 export function problemInFile(cause: string, path: string): Problem {
   const editor = Deno.build.os === "windows"

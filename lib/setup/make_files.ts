@@ -61,8 +61,8 @@ export function makeFile(path: string, text: string, model?: string): void {
 
 /**
  * Writes over a file's text, and never empties the file first. Spaces cover the
- * rest of a longer text until it is cut off. So the file has the old text or the
- * new one between any two steps, in case the process is killed.
+ * rest of a longer text until it is cut off. So if the process is killed
+ * between two steps, the file has the old text or the new one.
  */
 export function overwriteFile(path: string, text: string): void {
   using file = Deno.openSync(path, { write: true });

@@ -10,7 +10,7 @@ export function skillFileOf(agent: LoadedAgent, env: Env): string {
   return join(agent.filesOf(env).skillsFolder, "zenmux-quota", "SKILL.md");
 }
 
-/** The files that `setup` writes whole for an agent, if they are in this state. */
+/** An agent's files that `setup` writes whole, if they have this ownership. */
 export function ownFilesOf(
   agent: LoadedAgent,
   ownership: Ownership,
