@@ -39,7 +39,7 @@
  * import { assertEquals } from "@std/assert";
  *
  * const { accounts } = await loadConfig({ path: "config.example.yaml" });
- * assertEquals(accounts.map(({ name }) => name), ["personal", "work"]);
+ * assertEquals(accounts.map(({ name }) => name), ["personal"]);
  * ```
  *
  * @example Read the status of each account in a config.

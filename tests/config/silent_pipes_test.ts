@@ -13,7 +13,7 @@ Deno.test("no command waits for a silent pipe for longer than --timeout", {
   box.config(KEY_FILE);
   const cases = [
     ...["", "status", "check", "cost"].map((command) => [command, 4]),
-    ["alerts", 0],
+    ...["alerts", "accounts"].map((command) => [command, 0]),
     ["doctor", 1],
     ["status --config silent", 7],
     ["status --account b --pi-models silent", 7],
