@@ -17,6 +17,8 @@ const NAME = "zenmux-usage";
 const TIMEOUT_MS = 5000;
 /** The exit code with which the hook lets a refused job go on. */
 const WAKE = 9;
+/** The prefixes that show how a key's calls are paid for. */
+const KEY_PREFIX = /^sk-(subs|payg|api)-/;
 const MODEL_CALLS = ["before_provider_request", "session_before_compact"];
 
 interface Setup {
@@ -50,6 +52,9 @@ interface Context {
   hasUI: boolean;
   signal?: AbortSignal;
   model?: { provider: string; baseUrl?: string };
+  modelRegistry: {
+    getApiKeyAndHeaders(model: object): Promise<{ apiKey?: string }>;
+  };
   sessionManager: { getSessionId(): string };
   ui: {
     notify(text: string, level: "warning"): void;
@@ -130,6 +135,16 @@ function parseAnswer(text: string): Answer {
   }
 }
 
+/** The hook gets only this much of the key. */
+async function keyPrefixOf(ctx: Context): Promise<string | undefined> {
+  try {
+    const auth = await ctx.modelRegistry.getApiKeyAndHeaders(ctx.model ?? {});
+    return auth.apiKey?.match(KEY_PREFIX)?.[0];
+  } catch {
+    return undefined;
+  }
+}
+
 function tellUser(ctx: Context, text?: string): void {
   if (!text) return;
   if (ctx.hasUI) ctx.ui.notify(text, "warning");
@@ -165,6 +180,8 @@ export default function (pi: Pi): void {
   let refusalWait: AbortController | undefined;
   /** The entries with which a refused job goes on, once it may. */
   let resumeEntries: object[] | undefined;
+  /** A key can come from a slow command, so it is read once for each job. */
+  const keyPrefixes = new Map<string | undefined, string | undefined>();
 
   /** The call lasts as long as a pause. An abort sends it SIGTERM. */
   async function callHook(
@@ -180,7 +197,12 @@ export default function (pi: Pi): void {
     const mayTell = !MODEL_CALLS.includes(fields.hook_event_name);
     const source = wasCompacted && mayTell ? "compact" : undefined;
     if (mayTell) wasCompacted = false;
-    const answer = await runHook({ ...fields, source }, ctx, options);
+    const provider = ctx.model?.provider;
+    if (!keyPrefixes.has(provider)) {
+      keyPrefixes.set(provider, await keyPrefixOf(ctx));
+    }
+    const input = { ...fields, source, key_prefix: keyPrefixes.get(provider) };
+    const answer = await runHook(input, ctx, options);
     if (options.signal?.aborted) return {};
     tellUser(ctx, answer.systemMessage);
     tellUser(ctx, answer.stopReason);
@@ -238,6 +260,7 @@ export default function (pi: Pi): void {
     // A prompt that a person types is never paused.
     const options = hasTypedPrompt ? { timeout: TIMEOUT_MS } : {};
     hasTypedPrompt = false;
+    keyPrefixes.clear();
     return { message: messageOf(await callHook(event, ctx, options)) };
   });
 

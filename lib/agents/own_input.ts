@@ -1,7 +1,7 @@
 /** Reads the input that our files in `integrations/` send to the hook. */
 import { textOf } from "../json.ts";
 import { PROVIDERS } from "../providers/table.ts";
-import type { Agent, AgentInput } from "./agent.ts";
+import type { Agent, AgentInput, Driver } from "./agent.ts";
 import { type AgentServer, billingAt, serverAt } from "./agent_server.ts";
 
 /** The usual names of programs that run a model on this machine. */
@@ -18,8 +18,7 @@ export const OWN_INPUT = {
   isFromOtherProgram: () => false,
   sent: () => "yes",
   failuresOf: () => 0,
-  driverOf: ({ fields }) =>
-    fields.is_unattended === true ? "nobody" : "terminal",
+  driverOf,
   unheardErrorOf: () => "",
   isAutomatic: ({ fields }) => fields.is_typed === false,
   serverOf,
@@ -27,6 +26,11 @@ export const OWN_INPUT = {
     billingAt(serverOf(input), textOf(input.fields.key_prefix)),
   keyOf: () => "",
 } satisfies Partial<Agent>;
+
+function driverOf({ fields }: AgentInput): Driver {
+  if (fields.is_unattended === true) return "nobody";
+  return fields.is_program === true ? "program" : "terminal";
+}
 
 function serverOf({ fields }: AgentInput): AgentServer {
   const { base_url: url, provider_id: id } = fields;

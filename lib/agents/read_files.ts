@@ -2,7 +2,7 @@
  * Reads an agent's files during a call of the hook. It never asks for a
  * permission, and never fails.
  */
-import { isReadable } from "../config/read_part.ts";
+import { isReadable } from "../config/paths.ts";
 import { recordOf } from "../json.ts";
 
 type Fields = Record<string, unknown>;

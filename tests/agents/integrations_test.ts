@@ -1,66 +1,18 @@
 /** The files for pi and opencode, with a fake agent and a fake command. */
 import process from "node:process";
 import { assert, assertEquals } from "@std/assert";
-import { ZenMuxUsage } from "../../integrations/opencode.js";
+import opencode from "../../integrations/opencode.js";
 import piExtension from "../../integrations/pi.ts";
-import { eventually, IS_WINDOWS } from "../support/checks.ts";
-
-const TELL = {
-  systemMessage: "For the user",
-  hookSpecificOutput: { additionalContext: "For the model" },
-};
-const STOP = { ...TELL, continue: false, stopReason: "Stopped" };
-
-const answering = (answer) => `echo '${JSON.stringify(answer)}'`;
-const WAITING = `trap 'echo TERM > signal; exit' TERM; echo > waiting
-  for _ in $(seq 200); do sleep 0.05; done`;
-
-/** A `zenmux-usage` that logs the hook's input and then runs a script. */
-class FakeCommand {
-  folder = Deno.makeTempDirSync();
-  #env = process.env;
-
-  /** Without a script, the command is missing. */
-  constructor(script, atModelCall = ":") {
-    // Deno.env is shared with the test files that run in parallel, and this is
-    // not.
-    process.env = { PATH: this.folder };
-    if (script === undefined) return;
-    Deno.writeTextFileSync(
-      `${this.folder}/zenmux-usage`,
-      `#!/bin/sh
-      PATH='${this.#env.PATH}'
-      cd '${this.folder}'
-      input=$(cat)
-      case $input in *'"footer"'*) echo '{"footer": "5h 92%"}'; exit ;; esac
-      echo "$input" >> inputs
-      case $input in *'"before_provider_request"'* | *'"chat.params"'*)
-        ${atModelCall}; exit ;;
-      esac
-      ${script}`,
-      { mode: 0o700 },
-    );
-  }
-
-  read(file) {
-    try {
-      return Deno.readTextFileSync(`${this.folder}/${file}`);
-    } catch {
-      return "";
-    }
-  }
-
-  get inputs() {
-    return this.read("inputs").split("\n").filter(Boolean).map((line) =>
-      JSON.parse(line)
-    );
-  }
-
-  [Symbol.dispose]() {
-    process.env = this.#env;
-    Deno.removeSync(this.folder, { recursive: true });
-  }
-}
+import { eventually } from "../support/checks.ts";
+import {
+  answering,
+  FakeCommand,
+  KEY,
+  STOP,
+  TELL,
+  test,
+  WAITING,
+} from "./fake_command.ts";
 
 // Each fake agent's `prompt` and `useTool` give the text that was added for the
 // model.
@@ -72,6 +24,7 @@ function fakePi() {
   const ctx = {
     hasUI: true,
     model: { provider: "mine", baseUrl: "https://gw.invalid" },
+    modelRegistry: { getApiKeyAndHeaders: () => ({ apiKey: KEY }) },
     signal: controller.signal,
     sessionManager: { getSessionId: () => "one" },
     ui: {
@@ -116,7 +69,11 @@ function fakePi() {
 }
 
 function fakeOpencode(...args) {
-  const provider = { options: { baseURL: "https://gw.invalid" }, models: {} };
+  const provider = {
+    options: { baseURL: "https://gw.invalid" },
+    key: KEY,
+    models: {},
+  };
   const providers = [{ id: "mine", ...provider }];
   const model = { providerID: "mine" };
   const client = {
@@ -132,7 +89,7 @@ function fakeOpencode(...args) {
   };
   const { argv } = process;
   process.argv = ["bun", "opencode", ...args];
-  const hooks = ZenMuxUsage({ client });
+  const hooks = opencode.server({ client });
   process.argv = argv;
   const input = { sessionID: "one", args: "PRIVATE", provider, model };
   const agent = {
@@ -174,17 +131,6 @@ function fakeOpencode(...args) {
   return agent;
 }
 
-/** Nothing waits for pi's footer, so its process may outlive a test. */
-function test(name, fn) {
-  Deno.test({
-    name,
-    fn,
-    ignore: IS_WINDOWS,
-    sanitizeOps: false,
-    sanitizeResources: false,
-  });
-}
-
 for (const [name, fakeAgent] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
   test(`${name} tells the model and the user, and sends nothing private`, async () => {
     using command = new FakeCommand(answering(TELL));
@@ -204,6 +150,7 @@ for (const [name, fakeAgent] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
         reads_stderr: true,
         provider_id: "mine",
         base_url: "https://gw.invalid",
+        key_prefix: "sk-payg-",
       })),
     );
     assert(!command.read("inputs").includes("PRIVATE"));
@@ -265,9 +212,8 @@ for (const [name, fakeAgent] of [["pi", fakePi], ["opencode", fakeOpencode]]) {
     });
     const platform = Object.getOwnPropertyDescriptor(process, "platform");
     Object.defineProperty(process, "platform", { get: () => "win32" });
-    const step = fakeAgent().modelCall();
-    Object.defineProperty(process, "platform", platform);
-    await step;
+    await fakeAgent().modelCall()
+      .finally(() => Object.defineProperty(process, "platform", platform));
     assertEquals(command.read("arguments"), '/d /s /c "zenmux-usage hook"\n');
   });
 

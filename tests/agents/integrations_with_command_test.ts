@@ -16,7 +16,7 @@ const AGENTS = {
     console.log(message.content);`,
   opencode: `
     const client = { tui: { showToast: () => Promise.resolve() } };
-    const hooks = await file.ZenMuxUsage({ client });
+    const hooks = await file.default.server({ client });
     const result = { output: "" };
     await hooks["tool.execute.after"]({ sessionID: "one" }, result);
     console.log(result.output);`,

@@ -1,5 +1,4 @@
-import { requireFolder } from "../../config/paths.ts";
-import { isReadable } from "../../config/read_part.ts";
+import { isReadable, requireFolder } from "../../config/paths.ts";
 import { recordOf, textOf } from "../../json.ts";
 import { join } from "../../path.ts";
 import { PROVIDERS } from "../../providers/table.ts";

@@ -16,6 +16,10 @@ export const OPENCODE: Agent = {
     "tool.execute.after": "after_tools",
     "chat.params": "model_call",
     "session.error": "refusal",
+    // opencode 2 sends these in place of the first three.
+    "session.prompt": "prompt",
+    "session.context": "after_tools",
+    "session.compaction": "model_call",
   },
   interruptKey: "Esc twice",
   resumes: "while_open",
