@@ -1,19 +1,30 @@
-/** Tests the hook in the real agents: `./dev agents [NAME] [--only WORDS]`. */
+/**
+ * Tests the hook in the real agents:
+ * `./dev agents [NAME] [--only WORDS] [--newest]`.
+ */
 import { cpSync } from "node:fs";
 import { join } from "@std/path";
 import { denoDir, MAP_FLAGS, ROOT } from "./deno.ts";
 import { AGENTS, releaseOf } from "./agents/agents.ts";
-import { install, NODE } from "./agents/install.ts";
+import { install, newestVersionOf, NODE } from "./agents/install.ts";
 import { runIsolated, whyNotIsolated } from "./agents/namespace.ts";
 import { output, task } from "./task.ts";
 
 const RUNNER = join(ROOT, "tools", "agents", "run_scenarios.ts");
 const DENO_FLAGS = [`--config=${join(ROOT, "deno.json")}`, ...MAP_FLAGS];
 
+interface Selection {
+  /** The words in the titles of the scenarios to run. */
+  only: string;
+  /** Whether to take the newest release in place of the fixed ones. */
+  isNewest: boolean;
+}
+
 await task(async () => {
-  const names = [...Deno.args];
+  const names = Deno.args.filter((word) => word !== "--newest");
   const flag = names.indexOf("--only");
   const [, only = ""] = flag === -1 ? [] : names.splice(flag, 2);
+  const selection = { only, isNewest: Deno.args.includes("--newest") };
   const known = Object.keys(AGENTS);
   const unknown = names.find((name) => !known.includes(name));
   if (unknown !== undefined) {
@@ -26,7 +37,11 @@ await task(async () => {
   }
 
   const folder = Deno.realPathSync(Deno.makeTempDirSync());
-  const failed = await runAgents(names.length > 0 ? names : known, only, folder)
+  const failed = await runAgents(
+    names.length > 0 ? names : known,
+    selection,
+    folder,
+  )
     .finally(() => Deno.removeSync(folder, { recursive: true }));
   if (failed.length > 0) {
     throw new Error(`Scenarios failed in ${failed.join(", ")}`);
@@ -36,7 +51,7 @@ await task(async () => {
 /** Gives the agents in which a scenario failed. All files go in the folder. */
 async function runAgents(
   names: string[],
-  only: string,
+  { only, isNewest }: Selection,
   folder: string,
 ): Promise<string[]> {
   // Nothing can be downloaded inside the namespace.
@@ -51,12 +66,15 @@ async function runAgents(
   const run = [Deno.execPath(), "run", ...DENO_FLAGS, "-RWNE", "--allow-run"];
   const failed: string[] = [];
   for (const name of names) {
-    for (const release of ["present", "older"]) {
-      const pinned = releaseOf(name, release === "older").package;
-      await install(pinned);
-      const words = [...run, RUNNER, name, release, command, only];
-      const hasPassed = await runIsolated(words, env);
-      if (!hasPassed) failed.push(`${name} ${pinned.version}`);
+    const { package: present, older } = AGENTS[name]!;
+    const releases = isNewest
+      ? [["basic", await newestVersionOf(present)]]
+      : [["all", present.version], ["basic", older?.package.version]];
+    for (const [scope = "", version] of releases) {
+      if (!version) continue;
+      await install(releaseOf(name, version).package);
+      const words = [...run, RUNNER, name, version, scope, command, only];
+      if (!await runIsolated(words, env)) failed.push(`${name} ${version}`);
     }
   }
   return failed;

@@ -10,10 +10,12 @@ import {
 } from "./model_apis.ts";
 
 export interface Agent {
+  /** The word for it in `setup`, if that is not its key in `AGENTS`. */
+  setupName?: string;
   package: Package;
   /** A release that is about six months older, and how it differs. */
-  older:
-    & { package: Partial<Package> }
+  older?:
+    & { package: Partial<Package> & { version: string } }
     & Partial<Omit<Agent, "older" | "package">>;
   api: ModelApi;
   /** Points the agent at the scripted model, with updates and telemetry off. */
@@ -37,8 +39,8 @@ export interface Agent {
   /** The word after `plugin` in the command that installs one. */
   pluginVerb?: string;
   canStop: boolean;
-  /** Whether the hook can tell that no person has typed a run's prompt. */
-  showsWhoIsThere: boolean;
+  /** The arguments that end its background service, if it has one. */
+  stopServiceArgs?: string[];
   /** Whether its turn lasts through a refusal, even without a terminal. */
   resumesByItself: boolean;
   /** It is set if a refused job does not even go on at a terminal. */
@@ -47,7 +49,7 @@ export interface Agent {
   hearsOnlyAtPrompts?: true;
 }
 
-const KEY = "made-up-key";
+export const KEY = "sk-subs-made-up";
 
 const claude: Agent = {
   package: {
@@ -86,7 +88,6 @@ const claude: Agent = {
   hookFile: ".claude/settings.json",
   pluginVerb: "install",
   canStop: true,
-  showsWhoIsThere: true,
   resumesByItself: false,
 };
 
@@ -136,7 +137,6 @@ const codex: Agent = {
   hookFile: ".codex/hooks.json",
   pluginVerb: "add",
   canStop: false,
-  showsWhoIsThere: true,
   resumesByItself: true,
 };
 
@@ -171,7 +171,6 @@ const gemini: Agent = {
   failingTool: { name: "read_file", input: { file_path: "/absent" } },
   hookFile: ".gemini/settings.json",
   canStop: true,
-  showsWhoIsThere: false,
   resumesByItself: false,
 };
 
@@ -216,7 +215,6 @@ const pi: Agent = {
   otherProviderArgs: ["--model", "ollama/scripted", "--print"],
   hookFile: ".pi/agent/extensions/zenmux-usage.ts",
   canStop: true,
-  showsWhoIsThere: true,
   resumesByItself: true,
 };
 
@@ -261,8 +259,23 @@ const opencode: Agent = {
   otherProviderArgs: ["run", "--title", "Job", "--model", "ollama/scripted"],
   hookFile: ".config/opencode/plugins/zenmux-usage.js",
   canStop: true,
-  showsWhoIsThere: true,
   resumesByItself: false,
+};
+
+const opencode2: Agent = {
+  ...opencode,
+  setupName: "opencode",
+  package: {
+    name: "@opencode/cli",
+    version: "2.2.5",
+    program: `@opencode/cli-${PLATFORM}/bin/opencode`,
+  },
+  older: undefined,
+  api: messagesApi("shell"),
+  interactive: { ...opencode.interactive!, ready: /Build · scripted/ },
+  failingTool: { name: "read", input: { path: "absent" } },
+  stopServiceArgs: ["service", "stop"],
+  resumesByItself: true,
 };
 
 export const AGENTS: Record<string, Agent> = {
@@ -271,12 +284,13 @@ export const AGENTS: Record<string, Agent> = {
   gemini,
   pi,
   opencode,
+  opencode2,
 };
 
-/** The agent in its present release, or in its older one. */
-export function releaseOf(name: string, isOlder: boolean): Agent {
+/** The agent as it is in this version. */
+export function releaseOf(name: string, version: string): Agent {
   const agent = AGENTS[name]!;
-  if (!isOlder) return agent;
-  const pinned = { ...agent.package, ...agent.older.package };
-  return { ...agent, ...agent.older, package: pinned };
+  const older = version === agent.older?.package.version ? agent.older : null;
+  const pinned = { ...agent.package, ...older?.package, version };
+  return { ...agent, ...older, package: pinned };
 }

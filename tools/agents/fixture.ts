@@ -133,10 +133,10 @@ export class Fixture implements AsyncDisposable {
   }
 
   /** Starts the agent at a terminal, and types the job's prompt. */
-  async typeJob(): Promise<Terminal> {
+  async typeJob(flags: string[] = []): Promise<Terminal> {
     const { args, ready } = this.agent.interactive!;
     const terminal = this.terminal = new Terminal(this.home);
-    await terminal.start(["env", this.program, ...args]);
+    await terminal.start(["env", this.program, ...args, ...flags]);
     if (this.agent.startQuestion) {
       await terminal.shows(this.agent.startQuestion);
       await terminal.press("Enter");
@@ -156,6 +156,10 @@ export class Fixture implements AsyncDisposable {
 
   async [Symbol.asyncDispose](): Promise<void> {
     await this.terminal?.[Symbol.asyncDispose]();
+    const { stopServiceArgs } = this.agent;
+    if (stopServiceArgs) {
+      await this.home.run([this.program, ...stopServiceArgs]);
+    }
     await this.#server[Symbol.asyncDispose]();
     this.home[Symbol.dispose]();
   }

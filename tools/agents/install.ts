@@ -32,6 +32,10 @@ export function programOf(pinned: Package): string {
   return join(folderOf(pinned), "node_modules", pinned.program);
 }
 
+export async function newestVersionOf({ name }: Package): Promise<string> {
+  return (await output("npm", { args: ["view", name, "version"] })).trim();
+}
+
 export async function install(pinned: Package): Promise<void> {
   const folder = folderOf(pinned);
   // npm writes this file last, so an interrupted installation is repeated.

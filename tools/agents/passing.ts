@@ -55,7 +55,7 @@ export const PASSING: Scenario[] = [{
       assertEquals(calls.length, count, "A call was sent after Esc");
       if (count === 1) await terminal.type("Go on.");
     }
-    assertEquals(countPerCall(calls, "was interrupted"), [0, 0, 1]);
+    assertEquals(countPerCall(calls, "was interrupted").at(-1), 1);
   },
 }, {
   title: "keeps the result of a finished tool after Esc",
@@ -92,6 +92,37 @@ export const PASSING: Scenario[] = [{
     await fixture.home.output(["test", "-e", "ended"]);
     await terminal.type("Go on.");
     await untilFinished(fixture);
+  },
+}, {
+  title: "stays stopped when another session sends it a message",
+  quota: FULL_WEEK,
+  script() {
+    const input = { to: "first", message: "Go on.", summary: "Go on" };
+    return { main: [["pwd"]], subtask: [[{ name: "SendMessage", input }]] };
+  },
+  agents: ["claude"],
+  async run(fixture) {
+    const { home, program, calls } = fixture;
+    await fixture.installHook(PAUSE);
+    const terminal = await fixture.typeJob(["--name", "first"]);
+    await terminal.shows(/stopped the agent/);
+    const sender = ["env", "ZENMUX_USAGE_HOOK=off", program, "--print"];
+    await home.output([...sender, "Write.", "--allowedTools", "SendMessage"]);
+    await terminal.shows(/stopped the agent[^]*stopped the agent/);
+    assertEquals(calls.filter(({ isSubtask }) => !isSubtask).length, 1);
+  },
+}, {
+  title: "shows a stop at its first prompt, and passes it at the second",
+  quota: FULL_WEEK,
+  agents: ["opencode2"],
+  async run(fixture) {
+    await fixture.installHook(PAUSE);
+    const terminal = await fixture.typeJob();
+    await terminal.shows(/stopped the agent/);
+    await assertWaitsAfter(fixture, 0);
+    await terminal.type("Go on.");
+    await untilFinished(fixture);
+    await assertWaitsAfter(fixture, 3);
   },
 }, {
   title: "is paused at a scheduled prompt",
@@ -140,8 +171,9 @@ export const PASSING: Scenario[] = [{
   },
 }, {
   title: "is stopped again when a script goes on with the conversation",
+  isBasic: true,
   quota: FULL_WEEK,
-  appliesTo: (agent) => agent.canStop && agent.showsWhoIsThere,
+  appliesTo: (agent) => agent.canStop,
   async run(fixture) {
     await fixture.installHook(PAUSE);
     await fixture.runJob();

@@ -84,7 +84,6 @@ export const PAUSING: Scenario[] = [{
   title: "waits before its first call if it starts on a spent window",
   isBasic: true,
   quota: { percent: 100, resetsInMs: 8000 },
-  appliesTo: (agent) => agent.showsWhoIsThere,
   async run(fixture) {
     await fixture.installHook(PAUSE);
     await fixture.runJob();
@@ -128,6 +127,23 @@ export const PAUSING: Scenario[] = [{
     assertSubtaskSurvived(fixture);
   },
 }, {
+  title: "keeps a paused sub-task",
+  quota: { percent: 87, perCall: 4, resetsInMs: 20_000 },
+  script() {
+    const input = {
+      agent: "general",
+      description: "Part",
+      prompt: SUBTASK_PROMPT,
+    };
+    return { main: [[{ name: "subagent", input }]], subtask: [["pwd"]] };
+  },
+  agents: ["opencode2"],
+  async run(fixture) {
+    await fixture.installHook(PAUSE);
+    await fixture.runJob();
+    assertSubtaskSurvived(fixture);
+  },
+}, {
   title: "is paused when a sub-task reports, since nobody typed that prompt",
   quota: { percent: 85, perCall: 3, resetsInMs: 15_000 },
   script: subtaskScript,
@@ -141,7 +157,6 @@ export const PAUSING: Scenario[] = [{
 }, {
   title: "takes a killed run as no permission to spend",
   quota: { ...FILLING, resetsInMs: 25_000 },
-  appliesTo: (agent) => agent.showsWhoIsThere,
   async run(fixture) {
     const { program, agent, home } = fixture;
     await fixture.installHook(PAUSE);
@@ -153,6 +168,8 @@ export const PAUSING: Scenario[] = [{
 }, {
   title: "leaves no hook behind when it is killed during a pause",
   quota: { ...FILLING, resetsInMs: 10 * MINUTE },
+  // A background service goes on with the job.
+  appliesTo: (agent) => !agent.stopServiceArgs,
   async run(fixture) {
     const { program, agent, home } = fixture;
     const isRunning = async () =>
@@ -164,9 +181,12 @@ export const PAUSING: Scenario[] = [{
     await until(() => fixture.calls.length > 0, "The job did not start");
     await sleep(5000);
     assert(await isRunning(), "The hook is not waiting");
-    // Some agents rename their process, and others start a second one.
-    await home.run(["pkill", "-KILL", "--pidfile", "pid"]);
-    await home.run(["pkill", "-KILL", "-f", PROMPT.replace(".", "[.]")]);
+    const pid = (await home.output(["cat", "pid"])).trim();
+    // Some agents run in a second process, which has the prompt too.
+    const second = await home.run(["pgrep", "--parent", pid, "-f", PROMPT]);
+    for (const id of `${pid} ${second.stdout}`.trim().split(/\s+/)) {
+      Deno.kill(Number(id), "SIGKILL");
+    }
     await until(async () => !await isRunning(), "The hook is still waiting");
   },
 }, {
@@ -195,7 +215,7 @@ export const PAUSING: Scenario[] = [{
 }, {
   title: "is stopped before its first call if the week is nearly spent",
   quota: { ...LOW, weekPercent: 96 },
-  appliesTo: (agent) => agent.canStop && agent.showsWhoIsThere,
+  appliesTo: (agent) => agent.canStop,
   async run(fixture) {
     await fixture.installHook(PAUSE);
     await fixture.runJob();

@@ -111,11 +111,12 @@ export const RESUMING: Scenario[] = [{
     const terminal = await fixture.typeJob();
     await until(() => calls.length > 1, "No call was refused");
     await sleep(3000);
-    // In these two, the turn is still running while the hook waits.
-    if (agent.resumesByItself) await terminal.press("Escape");
-    else await terminal.type("/clear");
-    // opencode shows a plugin the new session only with its first prompt.
-    if (fixture.name === "opencode") await terminal.type("Hello.");
+    // In these, the turn is still running while the hook waits.
+    if (agent.resumesByItself) {
+      await terminal.press(...agent.interactive!.interruptKeys);
+    } else await terminal.type("/clear");
+    // opencode 1 shows a plugin the new session only with its first prompt.
+    if (agent.package.name === "opencode-ai") await terminal.type("Hello.");
     await sleep(quota.resetsAt! + 8000 - Date.now());
     const own = served(fixture).filter(({ isSubtask }) => !isSubtask);
     assertEquals(own.length, 1, "The job went on");

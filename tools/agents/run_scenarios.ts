@@ -12,22 +12,21 @@ import { USUAL_SCRIPT } from "./scripted_model.ts";
 import { SERVING } from "./serving.ts";
 import { transcriptOf } from "./transcript.ts";
 
-const [name = "", release, command = "", only = ""] = Deno.args;
-const isOlder = release === "older";
-const agent = releaseOf(name, isOlder);
+const [name = "", version = "", scope, command = "", only = ""] = Deno.args;
+const agent = releaseOf(name, version);
 
 /** Prints one line for the scenario, and says whether it passed. */
 async function runScenario(scenario: Scenario): Promise<boolean> {
   const start = performance.now();
   const script = scenario.script?.(agent) ?? USUAL_SCRIPT;
   const options = { agent, command, plan: scenario.quota, script };
-  await using fixture = new Fixture(name, options);
+  await using fixture = new Fixture(agent.setupName ?? name, options);
   const error = await scenario.run(fixture).then(
     () => null,
     (error: Error) => error,
   );
   const seconds = Math.round((performance.now() - start) / 1000);
-  const subject = `${name} ${agent.package.version} ${scenario.title}`;
+  const subject = `${name} ${version} ${scenario.title}`;
   console.log(`${error ? "FAIL" : "ok  "} ${subject} (${seconds} s)`);
   if (error || scenario.showsTranscript) {
     printIndented(transcriptOf(fixture).join("\n"));
@@ -60,7 +59,7 @@ await task(async () => {
     const applies = scenario.agents?.includes(name) ??
       scenario.appliesTo?.(agent) ?? true;
     if (!isWanted || !applies) continue;
-    if (isOlder && !only && !scenario.isBasic) continue;
+    if (scope === "basic" && !only && !scenario.isBasic) continue;
     const hasPassed = await runScenario(scenario).catch((error) => {
       console.log(
         `FAIL ${name} ${scenario.title}, while it was set up or cleaned up`,
