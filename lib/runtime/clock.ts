@@ -13,23 +13,6 @@ export const SYSTEM_CLOCK: Clock = {
   sleep: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
 };
 
-/**
- * Runs the action every `ms`, until the returned function is called. Unlike
- * setInterval, it neither loads Deno's Node layer nor keeps the process alive.
- */
-export function repeat(action: () => void, ms: number): () => void {
-  let isStopped = false;
-  function schedule(): void {
-    AbortSignal.timeout(ms).onabort = () => {
-      if (isStopped) return;
-      schedule();
-      action();
-    };
-  }
-  schedule();
-  return () => void (isStopped = true);
-}
-
 /** Rejects with `TimedOut` if the promise is still pending after `ms`. */
 export function withTimeout<T>(pending: Promise<T>, ms: number): Promise<T> {
   return new Promise((resolve, reject) => {

@@ -9,7 +9,7 @@
  *    killed.
  */
 import { isRecord } from "../json.ts";
-import { type Clock, repeat } from "../runtime/clock.ts";
+import type { Clock } from "../runtime/clock.ts";
 import { MINUTE, SECOND } from "../time.ts";
 import type { Entry, RecordKind, WebStore } from "./web_store.ts";
 
@@ -30,7 +30,7 @@ const CLAIM: RecordKind<Claim> = {
 
 export class Lock implements Disposable {
   readonly #mine: Entry<Claim>;
-  #stopRenewing?: () => void;
+  #renewal?: ReturnType<typeof setInterval>;
 
   constructor(
     private readonly store: WebStore,
@@ -59,7 +59,7 @@ export class Lock implements Disposable {
       return isLive ? [claim.isHeld || entry.key < this.#mine.key] : [];
     });
     if (others.length === 0) {
-      this.#stopRenewing ??= repeat(() => this.#write(true), RENEW_EVERY_MS);
+      this.#renewal ??= setInterval(() => this.#write(true), RENEW_EVERY_MS);
       this.#write(true);
       return "acquired";
     }
@@ -73,7 +73,7 @@ export class Lock implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    this.#stopRenewing?.();
+    clearInterval(this.#renewal);
     this.#mine.remove();
   }
 }
