@@ -1,1 +1,0 @@
-export { isReadable } from "./paths.ts";
