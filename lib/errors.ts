@@ -18,6 +18,9 @@ export class UsageError extends Error {
   }
 }
 
+/** A name that is no account's. */
+export class UnknownAccountError extends UsageError {}
+
 /** The error for a flag or an argument whose value is refused. */
 export function badValue(what: string, typed: string, advice: string): Error {
   return new UsageError(`${what} cannot be "${typed}"`, advice);

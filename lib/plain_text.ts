@@ -76,3 +76,8 @@ export function quotedPath(path: string): string {
 export function jsonText(value: unknown, indent = 2): string {
   return plainJson(JSON.stringify(value, null, indent)) + "\n";
 }
+
+/** By itself, a value with a leading dash would be read as a flag. */
+export function flagWithValue(name: string, value: string): string[] {
+  return value.startsWith("-") ? [`--${name}=${value}`] : [`--${name}`, value];
+}

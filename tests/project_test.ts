@@ -202,7 +202,7 @@ Deno.test("a misspelt flag or choice in a command's code is a type error", async
     `import type { FlagValues } from "${url("cli/command.ts")}";
     import type { SPENDING } from "${url("commands/flags/usage.ts")}";
     export const run = (flags: FlagValues<typeof SPENDING>) =>
-      [flags.timeout * 2, flags.by === "model", flags.mnth, flags.by === "modle"];`,
+      [flags.timeout * 2, flags.by[0] === "model", flags.mnth, flags.by[0] === "modle"];`,
   );
   const config = `--config=${ROOT}/deno.json`;
   // It may download types, so it keeps the user's proxy and npm settings.

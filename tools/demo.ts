@@ -26,7 +26,11 @@ async function demo(home: string): Promise<number> {
     [PAY_AS_YOU_GO],
   );
   writeSampleLog(folder, { end: now, days: 7, names: ["personal", "team"] });
-  Deno.writeTextFileSync(join(folder, "config.yaml"), config, { mode: 0o600 });
+  const text = JSON.stringify({
+    ...JSON.parse(config),
+    hook: { account: "team" },
+  });
+  Deno.writeTextFileSync(join(folder, "config.yaml"), text, { mode: 0o600 });
 
   const [name, next = "-"] = Deno.args;
   const args = name === "generation" && next.startsWith("-")

@@ -1,6 +1,7 @@
 /** The files that are made from others. A test keeps them up to date. */
 import { join } from "@std/path";
 import { loadAgents, type LoadedAgent } from "../lib/agents/table.ts";
+import { DEFAULT_PAUSE_ARGS } from "../lib/hook/limits.ts";
 import {
   hookSettings,
   type HookSettingsFile,
@@ -35,16 +36,18 @@ export async function generatedFiles(): Promise<Record<string, unknown>> {
 function pluginHooks(agent: LoadedAgent): HookSettingsFile["hooks"] {
   const { format, name, plugin } = agent;
   if (format.kind !== "settings") return {};
+  const args = ["--agent", name, ...DEFAULT_PAUSE_ARGS];
   const { hooks } = hookSettings({ agent, format }, {
     command: "zenmux-usage",
-    args: ["--agent", name],
+    args,
     timeoutMs: 2000,
     shell: "sh",
   });
   const field = plugin?.windowsCommandField;
   // PowerShell and cmd both pass the quoted line on as one word.
-  const forWindows =
-    `cmd /d /c "zenmux-usage hook --agent ${name} 2>nul || exit /b 0"`;
+  const forWindows = `cmd /d /c "zenmux-usage hook ${
+    args.join(" ")
+  } 2>nul || exit /b 0"`;
   const entries = Object.values(hooks).flat().flatMap((group) => group.hooks);
   for (const entry of entries) {
     entry.command = entry.command.replace(" hook", " hook 2>/dev/null");

@@ -1,10 +1,10 @@
-import { UsageError } from "../errors.ts";
+import { UnknownAccountError } from "../errors.ts";
 
 /** The known names that were meant. Any other name is an error. */
 export function matchNames(typed: string[], known: string[]): string[] {
   return lookUpNames(typed, known).map(([name, match]) => {
     if (match !== undefined) return match;
-    throw new UsageError(
+    throw new UnknownAccountError(
       `Unknown account "${name}"`,
       `Use one of: ${known.join(", ")}`,
     );

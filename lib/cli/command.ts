@@ -1,4 +1,5 @@
 /** What a command is, and how its flags become typed values. */
+import { flagWithValue } from "../plain_text.ts";
 import type { Io } from "../runtime/io.ts";
 
 /** A flag takes a value if it has `value` or `choices`, in every command. */
@@ -116,11 +117,6 @@ export function argumentsOf(
     args.set(name, takesValue(flag) ? withValues : [`--${name}`]);
   }
   return args;
-}
-
-/** By itself, a value with a leading dash would be read as a flag. */
-export function flagWithValue(name: string, value: string): string[] {
-  return value.startsWith("-") ? [`--${name}=${value}`] : [`--${name}`, value];
 }
 
 /** The words that may follow these ones to name a command. */

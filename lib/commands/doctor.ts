@@ -18,7 +18,7 @@ import { upgradeCommand } from "../runtime/installation.ts";
 import { WebStore } from "../store/web_store.ts";
 import { isoTime } from "../time.ts";
 import { accountOptions, SOURCE } from "./flags/accounts.ts";
-import { limitsInFlags } from "./flags/hook.ts";
+import { hookOptions } from "./flags/hook.ts";
 import { AS_JSON, formatOf } from "./flags/output.ts";
 import { command as hookCommand } from "./hook.ts";
 import { command as setupCommand } from "./setup.ts";
@@ -35,7 +35,7 @@ export const command: Command<typeof FLAGS> = {
   async run(flags, io) {
     const isJson = formatOf(flags) === "json";
     const readings = new Readings(flags.timeout, io);
-    const { config, accounts, selected } = await examineAccounts(
+    const { config, accounts } = await examineAccounts(
       accountOptions(flags),
       { readings, io },
     );
@@ -47,13 +47,10 @@ export const command: Command<typeof FLAGS> = {
       known: config.problems,
     };
     const agents = [];
-    const watched = [];
     for (const agent of await loadAgents()) {
-      const examined = await examineAgent(agent, options, io);
-      agents.push(examined.report);
-      watched.push(...examined.watched);
+      agents.push(await examineAgent(agent, options, io));
     }
-    const pauses = await examinePauses([...selected, ...watched], store, io);
+    const pauses = examinePauses(store, io);
     const incidents = new Journal(store, io).incidents()
       .map((incident) => ({ ...incident, at: isoTime(incident.at) }));
     const storage = examineStorage(store, io);
@@ -78,9 +75,7 @@ async function readHookFlags(args: string[]): Promise<HookFlags> {
   return {
     typed,
     error,
-    accountOptions: accountOptions(values),
-    limits: limitsInFlags(values),
-    paysAsYouGo: values["pay-as-you-go"],
+    options: hookOptions(values),
     forSetup: argumentsOf(valid, setupCommand.flags),
   };
 }

@@ -1,18 +1,21 @@
 import { agentNamed, AGENTS } from "../agents/table.ts";
-import type { Command, Flags, FlagValues } from "../cli/command.ts";
-import { ConfigError } from "../errors.ts";
+import { checkArguments } from "../cli/check_arguments.ts";
+import {
+  argumentsOf,
+  type Command,
+  type Flags,
+  type FlagValues,
+} from "../cli/command.ts";
 import { EXIT } from "../exit_codes.ts";
-import { reportProblem } from "../hook/answer.ts";
-import { parseCall } from "../hook/hook_call.ts";
+import { type HookCall, parseCall } from "../hook/hook_call.ts";
+import { isSwitchedOff, withAccountVariable } from "../hook/policy.ts";
 import { runHook } from "../hook/run_hook.ts";
 import type { Io } from "../runtime/io.ts";
-import { SECOND } from "../time.ts";
-import { cachedOptions } from "./flags/accounts.ts";
 import {
   CHOSEN_BY_SETUP,
   HOOK,
   hookArguments,
-  limitsInFlags,
+  hookOptions,
 } from "./flags/hook.ts";
 
 const AGENTS_WITH_SETTINGS = AGENTS.filter((agent) => agent.hasCommandHooks);
@@ -32,36 +35,39 @@ export const command: Command<typeof FLAGS> = {
     "a refused job.",
   flags: FLAGS,
   examples: ["--pause-at 95 < event.json", "--setup codex --account work"],
-  run,
-  async onUsageError(message, io) {
-    const input = await io.stdin(SECOND);
-    const [agentName] = io.typedFlags.get("agent") ?? [];
-    const call = input && await parseCall(input, agentName, io);
-    if (call) await reportProblem(new Error(message), call, io);
+  run: (flags, io) =>
+    flags.setup ? showSettings(flags, io) : answerEvent(flags, io),
+  // A wrong flag must not lift the other limits, so the hook runs without it.
+  async onUsageError(mistake, io) {
+    if (io.typedFlags.has("setup")) return;
+    const args = [...argumentsOf(io.typedFlags, FLAGS).values()].flat();
+    const { values } = await checkArguments({ name: "hook", command }, args);
+    await answerEvent({ ...values, mistake }, io);
   },
 };
 
-async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
-  const input = flags.setup ? null : await io.stdin(flags.timeout);
-  if (input === null) return await showSettings(flags, io);
-  const call = await parseCall(input, flags.agent, io);
-  if (!call) return EXIT.ok;
-  const limits = limitsInFlags(flags);
-  try {
-    const options = { ...cachedOptions(flags), flags: limits };
-    const paysAsYouGo = call.paysAsYouGo || flags["pay-as-you-go"];
-    const wakes = await runHook({ ...call, paysAsYouGo }, options, io);
-    // An agent that repeats the call takes any other code than 0 as a failure.
-    if (wakes && call.retryCount === 0) return EXIT.wake;
-  } catch (error) {
-    // People may install the plugin, which names no config and no limit, before
-    // they have an account.
-    const isQuiet = error instanceof ConfigError && error.kind === "missing" &&
-      !flags.config && !Object.values(limits).some(Boolean);
-    await reportProblem(error, { ...call, isQuiet }, io);
-    if (!call.agent.showsStderr) throw error;
+async function answerEvent(
+  flags: FlagValues<typeof FLAGS> & { mistake?: string },
+  io: Io,
+): Promise<number> {
+  const call = await readCall(flags, io);
+  if (call === "terminal") {
+    return flags.mistake ? EXIT.ok : await showSettings(flags, io);
   }
-  return EXIT.ok;
+  if (!call) return EXIT.ok;
+  const options = { ...hookOptions(flags), mistake: flags.mistake };
+  const wakes = await runHook(call, withAccountVariable(options, io), io);
+  return wakes ? EXIT.wake : EXIT.ok;
+}
+
+/** The input can be large, and is not kept beyond this function. */
+async function readCall(
+  { timeout, agent }: FlagValues<typeof FLAGS>,
+  io: Io,
+): Promise<HookCall | "terminal" | null> {
+  const input = await io.stdin(timeout);
+  if (input === null) return "terminal";
+  return isSwitchedOff(io) ? null : await parseCall(input, agent, io);
 }
 
 async function showSettings(

@@ -5,6 +5,7 @@ import { briefOf, messageOf } from "../errors.ts";
 import { messagesAbout } from "../config/warnings.ts";
 import { EXIT } from "../exit_codes.ts";
 import { openCached, readForLine } from "../monitor/open_cached.ts";
+import { pausesAt } from "../monitor/pauses.ts";
 import { isProbed } from "../providers/table.ts";
 import { renderLine } from "../render/line.ts";
 import type { LineItem } from "../render/line_pieces.ts";
@@ -62,6 +63,13 @@ export const command: Command<typeof FLAGS> = {
       else if (message) items.push(problemOf("budget ignored", message, io));
     } catch (error) {
       items = [problemOf(briefOf(error), messageOf(error), io)];
+    }
+    // A pause that is for no account has no other place in the line.
+    const pause = pausesAt(io.now(), store)
+      .find(({ account, cause }) => account === null && cause !== null);
+    if (pause) {
+      const problem = `paused: ${pause.cause}`;
+      items.push({ name: "agent", problem, message: problem });
     }
     const style = {
       template,

@@ -10,8 +10,7 @@ import type { Command, Flags, FlagValues } from "../cli/command.ts";
 import { statOf } from "../config/paths.ts";
 import { messageOf, UsageError } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
-import { maxWaitOf } from "../hook/limits.ts";
-import { thresholdText } from "../quota/threshold.ts";
+import { DEFAULT_PAUSE_AT, maxWaitOf } from "../hook/limits.ts";
 import { plainText, quotedPath } from "../plain_text.ts";
 import { blocks, hanging } from "../render/text/layout.ts";
 import type { Text } from "../render/text/words.ts";
@@ -39,8 +38,7 @@ import {
 import { UneditableFile } from "../setup/settings_file.ts";
 import { setupEntry, type SetupRecord } from "../setup/setup_record.ts";
 import { WebStore } from "../store/web_store.ts";
-import { accountOptions } from "./flags/accounts.ts";
-import { HOOK, hookArguments, limitsInFlags } from "./flags/hook.ts";
+import { HOOK, hookArguments, hookOptions } from "./flags/hook.ts";
 
 const { "api-key": _apiKey, ...HOOK_WITHOUT_KEY } = HOOK;
 
@@ -53,9 +51,6 @@ const FLAGS = {
 } as const satisfies Flags;
 
 type Values = FlagValues<typeof FLAGS & typeof HOOK>;
-
-/** The week's reset is rarely near enough to wait for, so it gets no level. */
-const DEFAULT_PAUSE_AT = { "5h": 95 };
 
 const AGENT_NAMES = AGENTS.map(({ name }) => name);
 
@@ -127,29 +122,20 @@ async function listAgents(flags: Values, io: Io): Promise<number> {
 async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
   const launcher = findLauncher(io);
   if (!launcher) throw new Error(installAdvice().message);
-  const typed = hookArguments(agent.name, flags, io);
-  const { account, config, status, warnings } = await chooseAccount(
-    accountOptions(flags),
-    io,
-  );
-  const facts = {
-    flags: { ...limitsInFlags(flags), defaultPauseAt: DEFAULT_PAUSE_AT },
-    config: config.hook,
-    account,
-    status,
-    agent: {
-      canStop: agent.canStop,
-      paysAsYouGo: flags["pay-as-you-go"],
-      isAccountKnown: true,
-    },
-  };
-  // The default is always written, because the config may lose its own limits.
-  const defaultArgs = ["--default-pause-at", thresholdText(DEFAULT_PAUSE_AT)];
+  const options = hookOptions({
+    ...flags,
+    "default-pause-at": DEFAULT_PAUSE_AT,
+  });
+  const choice = await chooseAccount(agent, options, io);
+  const { account, policy } = choice;
+  // Without a name, a second account in the config would leave the hook unsure.
+  const isNamed = flags.account.length > 0 || policy.section.account;
+  const typedFlags = new Map(io.typedFlags);
+  if (!isNamed) typedFlags.set("account", [account.name]);
   const hook = {
     ...launcher,
-    ...typed,
-    args: [...typed.args, ...defaultArgs],
-    configWaitMs: maxWaitOf(facts).value,
+    ...hookArguments(agent.name, flags, { ...io, typedFlags }),
+    configWaitMs: maxWaitOf(policy).value,
   };
   const search = { ownPath: hook.command, env: io.env };
   const before = findHook(agent, search);
@@ -183,18 +169,19 @@ async function add(agent: LoadedAgent, flags: Values, io: Io): Promise<number> {
   const subject = { agent, found: after, ...search };
   const notes: Text[] = [
     ...remarksOnObstacle(subject),
-    ...warnings,
+    ...choice.warnings,
     ...remarksOnUnknownFiles(subject, { forced: plan(true), args: hook.args }),
     ...remarksOnAdapted(subject),
     ...remarksOnStatusLine(subject, hook),
     ...remarksOnEarlierHook(before, subject),
     adviceToRun("To check that it works", "zenmux-usage doctor"),
   ];
+  // A file that was left alone keeps its own flags.
+  const hasOurFlags = after.hook?.invocations.some(({ isOwn }) => isOwn);
+  const description = hasOurFlags ? describeHook(agent, choice) : [];
   io.print(blocks(
     paragraphs([start], io),
-    describeHook(agent, facts).flatMap((line) =>
-      hanging("- ", line, io.view())
-    ),
+    description.flatMap((line) => hanging("- ", line, io.view())),
     paragraphs(notes, io),
   ));
   return EXIT.ok;

@@ -8,10 +8,14 @@ import { takeInventory } from "../config/inventory.ts";
 import { configPaths, expandHome, statOf } from "../config/paths.ts";
 import type { ConfigWarning } from "../config/types.ts";
 import { ConfigError } from "../errors.ts";
-import { PauseMarker } from "../monitor/pause_marker.ts";
+import {
+  ACCOUNT_VARIABLE,
+  isSwitchedOff,
+  SWITCH_VARIABLE,
+} from "../hook/policy.ts";
+import { pausesAt } from "../monitor/pauses.ts";
 import { wordToPaste } from "../plain_text.ts";
-import type { Account } from "../providers/account.ts";
-import type { AccountStatus } from "../quota/account_status.ts";
+import type { Standing } from "../quota/standing.ts";
 import { BUDGET_ADVICE } from "../quota/gate.ts";
 import type { DoctorReport, Problem } from "../render/doctor_report.ts";
 import { renderLine } from "../render/line.ts";
@@ -31,9 +35,8 @@ export function configFile(typed: string | undefined, io: Io): string {
 export async function examineAccounts(
   options: AccountOptions,
   { readings, io }: { readings: Readings; io: Io },
-): Promise<
-  Pick<DoctorReport, "config" | "accounts"> & { selected: Account[] }
-> {
+): Promise<Pick<DoctorReport, "config" | "accounts">> {
+  const warnings = variableWarnings(io);
   let selection: OpenSelection;
   try {
     const quiet = { ...io, warn() {} };
@@ -43,15 +46,15 @@ export async function examineAccounts(
     const problems = [
       problemInFile(error.message, configFile(options.configPath, io)),
     ];
-    return { config: { sources: [], problems }, accounts: [], selected: [] };
+    return { config: { sources: [], problems, warnings }, accounts: [] };
   }
 
   const { config } = selection;
   const file = configFile(options.configPath, io);
-  const statuses = await readings.of(selection.accounts, config.warnAt);
+  const standings = await readings.of(selection);
   const inventory = takeInventory(selection.accounts, config, io.env);
   const accounts = inventory.accounts.map(({ name, provider, problems }) => {
-    const status = statuses.find((one) => one?.name === name);
+    const standing = standings.find((one) => one?.name === name);
     const known = problems.map(({ cause, fix, command }) =>
       command
         ? { cause, fix, command }
@@ -60,38 +63,46 @@ export async function examineAccounts(
     return {
       name,
       provider,
-      is_readable: status ? !status.error : null,
-      state: status && !status.error ? stateOf(status) : null,
-      problems: known.length > 0 ? known : readingProblems(status, file),
-      warnings: status ? warningsOf(status, file) : [],
+      is_readable: standing ? !standing.error : null,
+      state: standing && !standing.error ? stateOf(standing) : null,
+      problems: known.length > 0 ? known : readingProblems(standing, file),
+      warnings: standing ? warningsOf(standing, file) : [],
     };
   });
   const problems = config.warnings.map((warning) =>
     warningProblem(warning, file)
   );
   const sources = config.sources.map(({ name }) => name);
-  return {
-    config: { sources, problems },
-    accounts,
-    selected: selection.accounts,
-  };
+  return { config: { sources, problems, warnings }, accounts };
 }
 
-function stateOf(status: AccountStatus): string {
+function stateOf(standing: Standing): string {
   const style = { format: "plain", toCharset: String } as const;
-  return renderLine([{ ...status, name: "" }], style).trim();
+  return renderLine([{ ...standing, name: "" }], style).trim();
 }
 
-function warningsOf(status: AccountStatus, file: string): Problem[] {
-  const warnings = status.notices.filter(({ topic }) => topic === "credit")
-    .map(() => ({
+function warningsOf(standing: Standing, file: string): Problem[] {
+  const { block, credit, lacksPlan, reason } = standing;
+  const warnings: Problem[] = [];
+  if (block?.by === "account") {
+    warnings.push({
+      cause:
+        `Its calls are refused (${reason}). No reset ends that, so the hook does not wait for one`,
+      fix: "See the provider's console",
+    });
+  }
+  if (credit?.hasRunOut) {
+    warnings.push({
       cause: "Its credit has run out, so its calls may be refused",
-      fix: "Add credit in ZenMux's console",
-    }));
-  if (!status.lacksPlan) return warnings;
-  const cause =
-    `It has no subscription and no budget. ${BUDGET_ADVICE.message}`;
-  return [...warnings, problemInFile(cause, file)];
+      fix: "Add credit in the provider's console",
+    });
+  }
+  if (lacksPlan) {
+    const cause =
+      `It has no subscription and no budget. ${BUDGET_ADVICE.message}`;
+    warnings.push(problemInFile(cause, file));
+  }
+  return warnings;
 }
 
 function warningProblem(warning: ConfigWarning, file: string): Problem {
@@ -100,21 +111,25 @@ function warningProblem(warning: ConfigWarning, file: string): Problem {
   return problemFixedBy("Others can read your keys", { command });
 }
 
-/** The pauses that are going on. An account may be in the list twice. */
-export async function examinePauses(
-  accounts: Account[],
-  store: WebStore,
-  io: Io,
-): Promise<DoctorReport["pauses"]> {
-  const ends = new Map<string, number>();
-  for (const account of accounts) {
-    const until = await new PauseMarker(account, store).until(io.now());
-    if (until !== undefined) ends.set(account.name, until);
-  }
-  return [...ends].map(([account, until]) => ({
-    account,
+/** What the variables in this environment do to the hook. */
+function variableWarnings(io: Io): Problem[] {
+  const fix = "It counts for each agent that starts in this environment";
+  const account = io.optionalEnv(ACCOUNT_VARIABLE);
+  return [
+    isSwitchedOff(io) && `${SWITCH_VARIABLE} is off, so the hook does nothing`,
+    account !== undefined &&
+    `${ACCOUNT_VARIABLE} is set, and wins over --account and the config`,
+  ].filter((cause) => cause !== false).map((cause) => ({ cause, fix }));
+}
+
+/** The pauses that are going on. Those that look alike are listed once. */
+export function examinePauses(store: WebStore, io: Io): DoctorReport["pauses"] {
+  const pauses = pausesAt(io.now(), store).map(({ account, until, cause }) => ({
+    account: account?.name ?? null,
     until: isoTime(until),
+    cause,
   }));
+  return [...new Map(pauses.map((one) => [JSON.stringify(one), one])).values()];
 }
 
 const TRIAL: RecordKind<true> = {
@@ -142,7 +157,8 @@ const DATA_FOLDERS: Record<string, string> = {
 };
 
 function storageProblem({ binaryPath }: Io): Problem {
-  const cause = "Without Web Storage, the hook cannot pause or stop an agent";
+  const cause =
+    "Without Web Storage, each step of an agent makes a request, and no message lets it pass a limit";
   const check = "Check that the disk has space, and that";
   if (binaryPath) {
     const folder = DATA_FOLDERS[Deno.build.os] ??

@@ -2,8 +2,8 @@
 import type { LoadedAgent } from "../agents/table.ts";
 import { statOf } from "../config/paths.ts";
 import { lastCallEntry } from "../hook/last_call.ts";
+import { isSwitchedOff, SWITCH_VARIABLE } from "../hook/policy.ts";
 import { join } from "../path.ts";
-import type { Account } from "../providers/account.ts";
 import type { AgentReport, Problem } from "../render/doctor_report.ts";
 import type { Io } from "../runtime/io.ts";
 import { variableWarning } from "../setup/choose_account.ts";
@@ -36,12 +36,11 @@ interface Options {
   known: Problem[];
 }
 
-/** Gives the report, and the accounts that the agent's hook watches. */
 export async function examineAgent(
   agent: LoadedAgent,
   options: Options,
   io: Io,
-): Promise<{ report: AgentReport; watched: Account[] }> {
+): Promise<AgentReport> {
   const { env } = io;
   const { store, known } = options;
   const { hookFile } = agent.filesOf(env);
@@ -68,7 +67,7 @@ export async function examineAgent(
   // After `--remove`, the record has no flags.
   const hadHook = statOf(folder.path) && (record ? record.args : lastCall);
   const isSetUp = hook || plugin || found.flaw && found.namesCommand || hadHook;
-  if (!isSetUp) return { report, watched: [] };
+  if (!isSetUp) return report;
 
   const file = hook?.file ?? hookFile;
   const subject = { ...options, agent, file, plugin, lastCall };
@@ -83,7 +82,7 @@ export async function examineAgent(
   const fix = { command: setupCommand, lead };
   const problems = fileProblems(agent, { found, fix, env });
   if (!hook) {
-    return { report: { ...report, status: "problem", problems }, watched: [] };
+    return { ...report, status: "problem", problems };
   }
 
   const serverFiles = agent.serverFiles.map((name) => join(folder.path, name));
@@ -101,15 +100,16 @@ export async function examineAgent(
   // A wrong flag or an account that fails now explains a failed call, and has
   // its own fix.
   const isExplained = ofAccounts.length > 0 ||
-    invocations.some(({ isRefused }) => isRefused);
+    invocations.some(({ hasWrongValue }) => hasWrongValue);
   if (lastCall && evidence === "failed" && !isExplained) {
     problems.push(problemOfFailure(lastCall, main));
   }
 
   const onlyWarns = whyOnlyWarns(main);
-  const isChecked = evidence === "works" && main.settings !== null;
+  const isChecked = evidence === "works" && main.settings !== null &&
+    !isSwitchedOff(io);
   report.settings = main.settings;
-  report.limits = main.limitFacts.flatMap(limitReports);
+  report.limits = limitReports(main);
   report.problems = problems.filter(({ cause }, index) =>
     ![...known, ...problems.slice(0, index)].some((one) => one.cause === cause)
   );
@@ -118,27 +118,26 @@ export async function examineAgent(
   else if (isChecked && problems.length === 0) report.status = "ok";
   else {
     report.status = "not_checked";
-    report.how_to_check = howToCheck(evidence, { ...first, ...main });
+    report.how_to_check = isSwitchedOff(io)
+      ? `Unset ${SWITCH_VARIABLE}, and run doctor again.`
+      : howToCheck(evidence, { ...first, ...main });
   }
   if (report.status !== "problem") {
     report.warnings = [...onlyWarns ? [onlyWarns] : [], ...keyWarnings(main)];
   }
   report.warnings.push(...fileWarnings(agent, { found, fix, env }));
-  const watched = invocations.flatMap(({ limitFacts }) =>
-    limitFacts.map(({ account }) => account)
-  );
-  return { report, watched };
+  return report;
 }
 
 /** The hook cannot pause the agent for an account that it cannot read. */
 function accountProblems(
-  { limitFacts, configFile }: ExaminedInvocation,
+  { standings, configFile }: ExaminedInvocation,
 ): Problem[] {
-  return limitFacts.flatMap(({ account, status }) =>
-    readingProblems(status, configFile).map((problem) => ({
+  return standings.filter((one) => one !== undefined).flatMap((standing) =>
+    readingProblems(standing, configFile).map((problem) => ({
       ...problem,
       cause:
-        `The account "${account.name}" cannot be watched. ${problem.cause}`,
+        `The account "${standing.name}" cannot be watched. ${problem.cause}`,
     }))
   );
 }

@@ -52,7 +52,7 @@ function changeTimesOf(path: string): number[] {
 }
 
 export function problemOfFailure(
-  { problem, lackedKey, wasKeyRefused }: LastCall,
+  { lackedConfig, lackedKey, wasKeyRefused }: LastCall,
   { keyVariable, configFile, settings, setupCommand, isOwn }:
     ExaminedInvocation,
 ): Problem {
@@ -65,7 +65,7 @@ export function problemOfFailure(
       configFile,
     );
   }
-  const missedConfig = problem === "no account" && settings !== null;
+  const missedConfig = lackedConfig && settings !== null;
   if (missedConfig && isOwn && !setupCommand.includes(" --config ")) {
     return problemFixedBy("The agent looks for the config in another place", {
       command: `${setupCommand} --config ${wordToPaste(configFile)}`,

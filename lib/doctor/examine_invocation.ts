@@ -2,7 +2,7 @@
 import type { LoadedAgent } from "../agents/table.ts";
 import { type Env, homeFolder, statOf } from "../config/paths.ts";
 import type { LastCall } from "../hook/last_call.ts";
-import { maxWaitOf, wouldPause } from "../hook/limits.ts";
+import { limitsFor, maxWaitOf } from "../hook/limits.ts";
 import { join } from "../path.ts";
 import { wordToPaste } from "../plain_text.ts";
 import type { Problem } from "../render/doctor_report.ts";
@@ -80,7 +80,9 @@ export async function examineInvocation(
     setupWithDefault,
     problems,
   };
-  if (hasVariable) return { ...examined, settings: null, limitFacts: [] };
+  if (hasVariable) {
+    return { ...examined, settings: null, policy: undefined, standings: [] };
+  }
   const faults = [...timeLimitFaults(invocation, report), ...report.flagFaults];
   problems.push(...faults.map(problemOf), ...report.problems);
   return { ...examined, typedFlags: flags.typed };
@@ -137,12 +139,10 @@ function modeProblems({ command, isWrapped }: FoundInvocation): Problem[] {
 
 function timeLimitFaults(
   { pauseLimitMs }: FoundInvocation,
-  { limitFacts }: SettingsReport,
+  { policy }: SettingsReport,
 ): string[] {
-  const isTooShort = limitFacts.some((facts) =>
-    wouldPause(facts) && pauseLimitMs < maxWaitOf(facts).value
-  );
-  if (!isTooShort) return [];
+  if (!policy || pauseLimitMs >= maxWaitOf(policy).value) return [];
+  if (!limitsFor(policy).some(({ action }) => action === "pause")) return [];
   return [
     `The agent's time limit ends each pause after ${roundSpan(pauseLimitMs)}`,
   ];

@@ -1,47 +1,77 @@
 /** Which limits apply to an agent, or why none does. */
+import { endOf } from "../hook/decide.ts";
 import {
+  actionAt,
   chosen,
+  hasExtraUsage,
+  hasLimitableWindow,
   hasNoPlan,
-  isCoveredByPlan,
-  isOfBudget,
-  type LimitFacts,
+  type Limit,
   limitsFor,
-  limitsForJob,
+  maxWaitOf,
 } from "../hook/limits.ts";
+import type { Policy } from "../hook/policy.ts";
 import { BUDGET_ADVICE } from "../quota/gate.ts";
+import type { Standing } from "../quota/standing.ts";
 import type { LimitReport, Problem } from "../render/doctor_report.ts";
 import type { ExaminedInvocation } from "./examine_invocation.ts";
 import { problemFixedBy, problemInFile } from "./problems.ts";
 
 const ONLY_WARNS = "The hook only warns, because";
 
-export function limitReports(facts: LimitFacts): LimitReport[] {
-  return limitsForJob(facts).map((limit) => ({
-    account: facts.account.name,
+export function limitReports(
+  { policy, standings: [standing] }: ExaminedInvocation,
+): LimitReport[] {
+  if (!policy?.account) return [];
+  const account = policy.account.name;
+  return limitsFor(policy, standing).map((limit) => ({
+    account,
     window: limit.window,
     action: limit.action,
     percent: limit.percent,
     from: limit.from,
     budget_usd: limit.budgetUsd ?? null,
-    applies_now: !isOfBudget(limit) || !isCoveredByPlan(facts),
+    applies_now: limit.appliesNow,
+    action_now: actionAt(limit, policy, {
+      endsInTime: wouldEndInTime(limit, { policy, standing }),
+    }),
   }));
+}
+
+/** Whether the hook could wait for the window, if it reached the limit now. */
+function wouldEndInTime(
+  limit: Limit,
+  { policy, standing }: { policy: Policy; standing?: Standing },
+): boolean {
+  const window = standing?.windows.find(({ name }) => name === limit.window);
+  // Without a reading, only what the user asked for is known.
+  if (!standing || !window) return true;
+  const endsAt = endOf(window, standing, policy);
+  // A window that has not started has its whole length left.
+  const leftMs = endsAt === null ? window.lengthMs : endsAt - standing.now;
+  return leftMs !== undefined && leftMs <= maxWaitOf(policy).value;
 }
 
 /** Why no limit applies, with the fix. It is absent if one does. */
 export function whyOnlyWarns(
   invocation: ExaminedInvocation,
 ): Problem | undefined {
-  const { limitFacts, configFile } = invocation;
-  const [facts] = limitFacts;
-  if (!facts || limitFacts.some(hasLimit)) return undefined;
-  const { account } = facts;
-  if (account.provider === "zenmux" && hasNoPlan(facts) && !account.budget) {
+  const { policy, standings: [standing], configFile } = invocation;
+  if (!policy?.account) return undefined;
+  const { account } = policy;
+  // While the plan covers the calls, a budget counts only with Extra Usage.
+  // Without that, a spent window refuses calls, and the budget is never reached.
+  const hasLimit = limitsFor(policy, standing)
+    .some(({ appliesNow }) => appliesNow || hasExtraUsage(account));
+  if (hasLimit) return undefined;
+
+  if (account.provider === "zenmux" && hasNoPlan(policy, standing)) {
     return problemInFile(
       `${ONLY_WARNS} the agent pays as it goes, and the account "${account.name}" has no budget. ${BUDGET_ADVICE.message}`,
       configFile,
     );
   }
-  if (limitsFor({ ...facts, flags: { pauseAt: 100 } }).length === 0) {
+  if (!hasLimitableWindow(policy, standing)) {
     return {
       cause:
         `${ONLY_WARNS} no window of the account "${account.name}" limits the agent`,
@@ -49,25 +79,14 @@ export function whyOnlyWarns(
         "If the agent uses another account, name that one with account in the config's hook section",
     };
   }
-  return missingLevel(facts, invocation);
-}
-
-/**
- * While the plan covers the calls, a budget counts only with Extra Usage.
- * Without that, a spent window refuses calls, and the budget is never reached.
- */
-function hasLimit(facts: LimitFacts): boolean {
-  const { account } = facts;
-  const hasExtraUsage = account.provider === "zenmux" && account.extraUsage;
-  const limits = hasExtraUsage ? limitsForJob(facts) : limitsFor(facts);
-  return limits.length > 0;
+  return missingLevel(policy, invocation);
 }
 
 function missingLevel(
-  facts: LimitFacts,
+  policy: Policy,
   { isOwn, lead, setupWithDefault, configFile, hookFile }: ExaminedInvocation,
 ): Problem {
-  const from = chosen("pauseAt", facts)?.from;
+  const from = chosen("pauseAt", policy)?.from;
   const cause = {
     flag: `${ONLY_WARNS} its flags have --pause-at off`,
     config: `${ONLY_WARNS} the config has pause_at: off`,

@@ -1,26 +1,22 @@
 /** Which account an agent's hook watches, at which limits, and who set them. */
-import {
-  type AccountOptions,
-  selectAccounts,
-} from "../accounts/select_accounts.ts";
+import { matchNames } from "../accounts/match_names.ts";
 import type { Agent } from "../agents/agent.ts";
 import { type AgentServer, serverAt } from "../agents/agent_server.ts";
 import { sourceFilesOf } from "../config/source_files.ts";
 import type { LoadedConfig } from "../config/types.ts";
 import { messagesAbout } from "../config/warnings.ts";
-import { ConfigError, UsageError } from "../errors.ts";
+import { messageOf, UnknownAccountError, UsageError } from "../errors.ts";
 import type { LastCall } from "../hook/last_call.ts";
+import { chosen, limitsFor, maxWaitOf } from "../hook/limits.ts";
 import {
-  chosen,
-  type LimitFacts,
-  type LimitFlags,
-  limitsFor,
-  maxWaitOf,
-  wouldPause,
-} from "../hook/limits.ts";
-import { watchedAt } from "../hook/watched_accounts.ts";
-import type { Account } from "../providers/account.ts";
-import type { AccountStatus } from "../quota/account_status.ts";
+  ACCOUNT_VARIABLE,
+  type HookOptions,
+  loadPolicy,
+  type Policy,
+  withAccountVariable,
+} from "../hook/policy.ts";
+import { flagWithValue } from "../plain_text.ts";
+import type { Standing } from "../quota/standing.ts";
 import type { Threshold } from "../quota/threshold.ts";
 import type { AgentReport, Problem, Setting } from "../render/doctor_report.ts";
 import { roundSpan } from "../render/text/time.ts";
@@ -37,11 +33,9 @@ import type { Readings } from "./readings.ts";
 /** A command line of the hook, as the hook itself reads it. */
 export interface HookFlags {
   typed: Io["typedFlags"];
-  /** Why the hook refuses it. The other fields then leave out the bad flags. */
+  /** Why a flag is wrong. The other fields then leave out the wrong flags. */
   error?: string;
-  accountOptions: AccountOptions;
-  limits: LimitFlags;
-  paysAsYouGo: boolean;
+  options: HookOptions;
   /** The arguments for each flag that `setup` takes too, by the flag's name. */
   forSetup: Map<string, string[]>;
 }
@@ -49,15 +43,17 @@ export interface HookFlags {
 export interface SettingsReport {
   /** It is `null` if the config cannot be read. */
   settings: AgentReport["settings"];
-  /** For each watched account, what its limits depend on. */
-  limitFacts: (LimitFacts & { status?: AccountStatus })[];
+  /** It is absent if the flags depend on the agent's shell. */
+  policy?: Policy;
+  /** One for each of the policy's accounts. It is absent if it was not read. */
+  standings: (Standing | undefined)[];
   configFile: string;
   /** The files from which the hook reads its accounts and keys. */
   sourceFiles: string[];
   /** The variable that holds a watched account's key, if one does. */
   keyVariable?: string;
-  /** Whether the hook refuses its flags, or the name of its account. */
-  isRefused: boolean;
+  /** Whether a flag, or the name of the account, is wrong. */
+  hasWrongValue: boolean;
   /** What is wrong with the flags. `setup` with `setupArgs` corrects it all. */
   flagFaults: string[];
   setupArgs: string[];
@@ -76,152 +72,119 @@ interface Subject {
 }
 
 export async function examineSettings(
-  subject: Subject,
+  { agent: { canStop }, flags, lastCall, readings }: Subject,
   io: Io,
 ): Promise<SettingsReport> {
-  const { flags } = subject;
-  const options = flags.accountOptions;
-  const file = configFile(options.configPath, io);
   const quiet = { ...io, warn() {} };
-  const report: SettingsReport = {
-    settings: null,
-    limitFacts: [],
-    configFile: file,
-    sourceFiles: [file],
-    isRefused: flags.error !== undefined,
-    flagFaults: flags.error ? [flags.error] : [],
-    setupArgs: [...flags.forSetup.values()].flat(),
-    problems: [],
-  };
-  try {
-    return withConfig(report, await factsOf(subject, quiet));
-  } catch (error) {
-    if (error instanceof ConfigError) {
-      return { ...report, problems: [problemInFile(error.message, file)] };
-    }
-    if (!(error instanceof UsageError)) throw error;
-    // The hook checks the form of --base-url and --api-key only now.
-    const rest = [...flags.forSetup].filter(([name]) => name !== "base-url");
-    const setupArgs = rest.flatMap(([, args]) => args);
-    return {
-      ...report,
-      isRefused: true,
-      flagFaults: [error.message],
-      setupArgs,
-    };
-  }
-}
+  const billing = lastCall?.billing ?? "unknown";
+  const load = (options: HookOptions, server: AgentServer) =>
+    loadPolicy(options, { canStop, billing, server }, quiet);
+  // `setup` knows neither the agent's server nor the variable.
+  const forSetup = await load(flags.options, "unknown");
+  const options = withAccountVariable(flags.options, io);
+  const atServer = await load(options, serverAt(lastCall?.origin ?? ""));
+  const isIdle = atServer.selection.accounts.length === 0 && !atServer.problem;
+  const policy = isIdle ? await load(options, "unknown") : atServer;
 
-interface Facts extends Subject {
-  config: LoadedConfig;
-  watched: Account[];
-  /** One for each watched account. */
-  statuses: (AccountStatus | undefined)[];
-  /** The accounts that `setup` would find, which knows no server. */
-  foundBySetup: Account[];
-  /** It says that a name is no account's. */
-  error?: string;
-}
-
-async function factsOf(subject: Subject, io: Io): Promise<Facts> {
-  const { flags: { accountOptions: options }, lastCall, readings } = subject;
-  const selectAt = (server: AgentServer) =>
-    selectAccounts({ ...options, ...watchedAt(server) }, io);
-  try {
-    const usual = await selectAt("unknown");
-    const atServer = lastCall?.origin &&
-      await selectAt(serverAt(lastCall.origin));
-    const { config, accounts: watched } =
-      atServer && atServer.accounts.length > 0 ? atServer : usual;
-    const statuses = await readings.of(watched, config.warnAt);
-    return {
-      ...subject,
-      config,
-      watched,
-      statuses,
-      foundBySetup: usual.accounts,
-    };
-  } catch (error) {
-    if (!(error instanceof UsageError)) throw error;
-    const { config } = await selectAccounts(
-      { ...options, names: [], choose: () => [] },
-      io,
-    );
-    const none = { watched: [], statuses: [], foundBySetup: [] };
-    return { ...subject, config, ...none, error: error.message };
-  }
-}
-
-function withConfig(start: SettingsReport, facts: Facts): SettingsReport {
-  const { flags, config, watched, error } = facts;
-  const agent = {
-    canStop: facts.agent.canStop,
-    paysAsYouGo: flags.paysAsYouGo || (facts.lastCall?.paysAsYouGo ?? false),
-    isAccountKnown: watched.length === 1,
-  };
-  const sources = { flags: flags.limits, config: config.hook };
-  const limitFacts = watched.map((account, index) => ({
-    ...sources,
-    account,
-    status: facts.statuses[index],
-    agent,
-  }));
-  const hidden = hiddenSettings(flags, config);
-  const isNamedByFlag = flags.accountOptions.names.length > 0;
-  const warnings = messagesAbout(config, ["hook", "budget"]);
-  if (error && !isNamedByFlag) warnings.push(`hook.account: ${error}`);
-  const places = watched.flatMap(({ name }) =>
+  const { selection, problem } = policy;
+  const { config, accounts } = selection;
+  const file = configFile(options.configPath, io);
+  const standings = await readings.of(selection);
+  const accountFrom = options === flags.options
+    ? namedBy(options, policy)
+    : "variable";
+  const hidden = hiddenSettings(flags.options, config);
+  const places = accounts.flatMap(({ name }) =>
     config.keys.get(name)?.from ?? []
   );
+  const { faults = [], problems = [] } = problem
+    ? explain(problem.error, { accountFrom, file })
+    : { faults: accountFaults(policy) };
+  const hasConfig = !problem || problem.error instanceof UnknownAccountError;
   return {
-    ...start,
-    ...repairOf(facts, hidden.map(({ flag }) => flag)),
-    settings: settingsOf(facts, limitFacts),
-    limitFacts,
-    isRefused: start.isRefused || error !== undefined,
-    sourceFiles: [
-      ...start.sourceFiles,
-      ...sourceFilesOf({ config, accounts: watched }),
-    ],
+    ...repairOf(flags, { forSetup, hiding: hidden.map(({ flag }) => flag) }),
+    settings: hasConfig ? settingsOf(policy, { standings, accountFrom }) : null,
+    policy,
+    standings,
+    configFile: file,
+    sourceFiles: [file, ...sourceFilesOf(selection)],
     keyVariable: places.find(({ kind }) => kind === "variable")?.name,
+    hasWrongValue: flags.error !== undefined ||
+      problem?.error instanceof UsageError,
     flagFaults: [
-      ...start.flagFaults,
-      ...accountFaults(facts, limitFacts),
+      ...flags.error ? [flags.error] : [],
+      ...faults,
       ...hidden.map(({ cause }) => cause),
     ],
-    problems: warnings.map((text) => problemInFile(text, start.configFile)),
+    problems: [
+      ...[...messagesAbout(config, ["hook", "budget"]), ...wrongName(config)]
+        .map((text) => problemInFile(text, file)),
+      ...problems,
+    ],
   };
 }
 
-function accountFaults(
-  { flags, watched, error }: Facts,
-  limitFacts: LimitFacts[],
-): string[] {
-  if (error) {
-    return flags.accountOptions.names.length > 0 ? [`--account: ${error}`] : [];
+function namedBy({ names }: HookOptions, { section }: Policy): Setting["from"] {
+  if (names.length > 0) return "flag";
+  return section.account === undefined ? "default" : "config";
+}
+
+/** Why no account could be selected: for a fault of a flag, or another cause. */
+function explain(
+  error: unknown,
+  { accountFrom, file }: { accountFrom: Setting["from"]; file: string },
+): { faults?: string[]; problems?: Problem[] } {
+  const message = messageOf(error);
+  if (!(error instanceof UnknownAccountError)) {
+    // The hook checks the form of --base-url and --api-key only now.
+    if (error instanceof UsageError) return { faults: [message] };
+    return { problems: [problemInFile(message, file)] };
   }
-  if (watched.length === 0) return ["The hook watches no account"];
-  if (watched.length === 1 || !limitFacts.some(wouldPause)) return [];
+  if (accountFrom === "flag") return { faults: [`--account: ${message}`] };
+  if (accountFrom === "config") return {};
+  const cause = `${ACCOUNT_VARIABLE}: ${message}`;
+  return { problems: [{ cause, fix: "Correct the variable, or unset it" }] };
+}
+
+/** A wrong name in the config is a mistake even while a flag wins over it. */
+function wrongName({ hook, accounts }: LoadedConfig): string[] {
+  try {
+    matchNames(
+      hook.account ? [hook.account] : [],
+      accounts.map(({ name }) => name),
+    );
+    return [];
+  } catch (error) {
+    return [`hook.account: ${messageOf(error)}`];
+  }
+}
+
+function accountFaults({ selection: { accounts } }: Policy): string[] {
+  if (accounts.length === 0) return ["The hook watches no account"];
+  if (accounts.length === 1) return [];
   return [
-    "The hook does not pause, because it watches several accounts",
+    "The hook does not know which account the agent uses. So no limit applies, and the agent waits if a budget is at stake",
   ];
 }
 
 /** The flags with which `setup` keeps what works, and corrects the rest. */
 function repairOf(
-  { flags, config, foundBySetup: found }: Facts,
-  hidingFlags: string[],
+  flags: HookFlags,
+  { forSetup, hiding }: { forSetup: Policy; hiding: string[] },
 ): Pick<SettingsReport, "setupArgs" | "lead"> {
+  const { account, selection: { accounts, config }, problem } = forSetup;
   const args = new Map(flags.forSetup);
-  for (const name of hidingFlags) args.delete(name);
+  for (const name of hiding) args.delete(name);
 
   // `setup` needs one account. If we must guess it, the advice says "if".
   let lead: string | undefined;
-  if (found.length !== 1) {
+  if (problem && !(problem.error instanceof UnknownAccountError)) {
+    if (problem.error instanceof UsageError) args.delete("base-url");
+  } else if (!account) {
     args.delete("account");
-    const [guess, other] = found.length > 0 ? found : config.accounts;
+    const [guess, other] = accounts.length > 0 ? accounts : config.accounts;
     if (guess && !accountInConfig(config)) {
-      args.set("account", ["--account", guess.name]);
+      args.set("account", flagWithValue("account", guess.name));
       if (other) lead = `If the agent uses the account "${guess.name}"`;
     }
   }
@@ -229,29 +192,28 @@ function repairOf(
 }
 
 function settingsOf(
-  { flags, config, watched }: Facts,
-  limitFacts: LimitFacts[],
+  policy: Policy,
+  { standings: [standing], accountFrom }: {
+    standings: SettingsReport["standings"];
+    accountFrom: Setting["from"];
+  },
 ): AgentReport["settings"] {
-  const [account] = flags.accountOptions.names;
-  const sources = { flags: { ...flags.limits, account }, config: config.hook };
-  const usesDefault = limitFacts.flatMap(limitsFor)
+  const usesDefault = limitsFor(policy, standing)
     .some(({ from }) => from === "default");
   function level(
     key: "pauseAt" | "stopAt",
     usual: Threshold | null = null,
   ): Setting {
-    const { value = usual, from = "default" } = chosen(key, sources) ?? {};
+    const { value = usual, from = "default" } = chosen(key, policy) ?? {};
     return { value: levelText(value), from };
   }
-  const maxWait = maxWaitOf(sources);
+  const names = policy.selection.accounts.map(({ name }) => name);
+  const maxWait = maxWaitOf(policy);
   return {
-    account: {
-      value: watched.map(({ name }) => name).join(", ") || "none",
-      from: chosen("account", sources)?.from ?? "default",
-    },
+    account: { value: names.join(", ") || "none", from: accountFrom },
     pause_at: level(
       "pauseAt",
-      usesDefault ? flags.limits.defaultPauseAt : null,
+      usesDefault ? policy.flags.defaultPauseAt : null,
     ),
     stop_at: level("stopAt"),
     max_wait: { ...maxWait, value: roundSpan(maxWait.value) },

@@ -1,15 +1,14 @@
 /** The flags of the hook that hide a different value in the config. */
 import { lookUpNames } from "../accounts/match_names.ts";
-import type { AccountOptions } from "../accounts/select_accounts.ts";
-import type { HookSettings, LoadedConfig } from "../config/types.ts";
+import type { LoadedConfig } from "../config/types.ts";
+import type { HookOptions } from "../hook/policy.ts";
 import { type Threshold, thresholdText } from "../quota/threshold.ts";
 import { roundSpan } from "../render/text/time.ts";
 
 export function hiddenSettings(
-  flags: { limits: HookSettings; accountOptions: AccountOptions },
+  { flags: limits, names }: HookOptions,
   config: LoadedConfig,
 ): { flag: string; cause: string }[] {
-  const { limits, accountOptions: { names } } = flags;
   const { hook } = config;
   const pairs = {
     account: [accountsNamed(names, config).join(), accountInConfig(config)],

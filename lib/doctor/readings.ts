@@ -1,63 +1,45 @@
 /** Reads accounts for `doctor`, and says why one cannot be watched. */
-import { MAX_PARALLEL } from "../accounts/selection.ts";
+import { MAX_PARALLEL, type Selection } from "../accounts/selection.ts";
 import type { Failure } from "../errors.ts";
-import { keyProblem } from "../keys/key_problem.ts";
-import { Monitor } from "../monitor/monitor.ts";
+import { readOnce } from "../monitor/read_once.ts";
 import { inOrder } from "../monitor/in_order.ts";
-import { wordToPaste } from "../plain_text.ts";
+import { commandToPaste, flagWithValue } from "../plain_text.ts";
 import type { Account } from "../providers/account.ts";
-import { isProbed } from "../providers/table.ts";
-import type { AccountStatus } from "../quota/account_status.ts";
-import type { WarnAt } from "../quota/severity.ts";
+import type { Standing } from "../quota/standing.ts";
 import type { Problem } from "../render/doctor_report.ts";
 import type { Io } from "../runtime/io.ts";
 import { problemFixedBy, problemInFile } from "./problems.ts";
 
 /** Each account is read once, however many agents use it. */
 export class Readings {
-  readonly #statuses = new Map<string, AccountStatus | undefined>();
+  readonly #standings = new Map<string, Promise<Standing | undefined>>();
 
   constructor(private readonly timeoutMs: number, private readonly io: Io) {}
 
-  /** An account whose reading would cost money has no status. */
-  of(
-    accounts: Account[],
-    warnAt: WarnAt,
-  ): Promise<(AccountStatus | undefined)[]> {
-    const read = (account: Account) => this.#read(account, warnAt);
-    return Array.fromAsync(inOrder(accounts, MAX_PARALLEL, read));
+  /** An account whose reading would cost money has no standing. */
+  of(selection: Selection): Promise<(Standing | undefined)[]> {
+    const read = (account: Account) => this.#read(account, selection);
+    return Array.fromAsync(inOrder(selection.accounts, MAX_PARALLEL, read));
   }
 
-  async #read(
-    account: Account,
-    warnAt: WarnAt,
-  ): Promise<AccountStatus | undefined> {
-    // A key that has a problem is not sent, so its failure costs nothing.
-    if (isProbed(account) && !keyProblem(account)) return undefined;
-    const id = JSON.stringify(account);
-    if (this.#statuses.has(id)) return this.#statuses.get(id);
+  #read(account: Account, from: Selection): Promise<Standing | undefined> {
     const transport = { timeoutMs: this.timeoutMs, fetch: this.io.fetch };
-    const selection = {
-      accounts: [account],
-      warnAt,
-      transport,
-      concurrency: 1,
-    };
-    const monitor = new Monitor(selection, this.io, { showsCredit: true });
-    await monitor.refresh();
-    const [status] = monitor.statuses();
-    this.#statuses.set(id, status);
-    return status;
+    const options = { selection: { ...from, transport }, showsCredit: true };
+    const id = JSON.stringify(account);
+    const standing = this.#standings.get(id) ??
+      readOnce(account, options, this.io);
+    this.#standings.set(id, standing);
+    return standing;
   }
 }
 
 /** `file` is the config. */
 export function readingProblems(
-  status: AccountStatus | undefined,
+  standing: Standing | undefined,
   file: string,
 ): Problem[] {
-  if (!status) return [];
-  const { name, error, spending, notices } = status;
+  if (!standing) return [];
+  const { name, error, spending, notices } = standing;
   if (error) return [problemOfRequest(error, { name, file })];
   // The hook cannot pause for a limit or a budget that it cannot read.
   const problems: Problem[] = notices
@@ -67,7 +49,8 @@ export function readingProblems(
       fix: "A newer release of zenmux-usage may know the vendor's reply",
     }));
   if (!spending?.error) return problems;
-  const message = `The budget cannot be watched. ${spending.error.message}`;
+  const message =
+    `The budget cannot be watched, so an agent waits if its call may cost money. ${spending.error.message}`;
   const failure = { ...spending.error, message };
   return [...problems, problemOfRequest(failure, { name, file })];
 }
@@ -77,6 +60,10 @@ function problemOfRequest(
   { name, file }: { name: string; file: string },
 ): Problem {
   if (!isTransient) return problemInFile(message, file);
-  const command = `zenmux-usage status --account ${wordToPaste(name)}`;
+  const command = commandToPaste([
+    "zenmux-usage",
+    "status",
+    ...flagWithValue("account", name),
+  ]);
   return problemFixedBy(message, { lead: "To try again", command });
 }

@@ -1,29 +1,31 @@
 /**
  * The hook's one decision: whether the agent goes on, waits or is stopped.
  *
- * Each window is judged by itself against the limits that apply to it, and
- * gives at most one finding for a pause and one for a stop. The findings then
- * combine in this order:
+ * 1. The agent is stopped for a full window that it cannot wait for.
+ * 2. Otherwise it waits for every full window that it can wait for.
+ * 3. It also waits while a budget is at stake, and the hook does not know
+ *    whether that allows the call. After `max_wait`, it is stopped.
+ * 4. Otherwise it goes on, also if the hook does not know the quota. The worst
+ *    result is then a refusal, which is free and can be resumed.
  *
- * 1. The agent is stopped for a window that it cannot wait for, unless a
- *    person has let it go on after a stop for that window, reset and limit.
- * 2. Otherwise it will go on, so it first waits for every window that it can.
- * 3. Otherwise it goes on now.
- *
- * A person can let an agent pass every limit but a spent budget.
+ * A person can let an agent pass every limit but a budget itself.
  */
-import { isSameReset, reportedReset } from "../alerts/findings.ts";
+import { reportedReset } from "../alerts/findings.ts";
+import type { Failure } from "../errors.ts";
+import type { Account, ZenMuxAccount } from "../providers/account.ts";
 import { type ProviderName, PROVIDERS } from "../providers/table.ts";
-import type { AccountStatus } from "../quota/account_status.ts";
+import { spentPlanWindows } from "../quota/payer.ts";
 import { isAtOrOver, isBudget } from "../quota/reading.ts";
-import type { WindowStatus } from "../quota/severity.ts";
-import { isCritical, lastReset } from "../quota/window_standing.ts";
+import type { Standing } from "../quota/standing.ts";
+import { lastReset, type WindowStanding } from "../quota/window_standing.ts";
 import { MINUTE, SECOND } from "../time.ts";
-import type { Limit } from "./limits.ts";
-import type { Watched } from "./watch.ts";
+import { actionAt, isBudgetAtStake, type Limit, limitsFor } from "./limits.ts";
+import type { Policy } from "./policy.ts";
 
-/** For how long a reading still counts after later requests have failed. */
+/** For how long a reading of the plan counts after later requests failed. */
 const RECENT = 5 * MINUTE;
+/** The same for a figure of the spending. */
+const RECENT_SPENDING = 15 * MINUTE;
 
 /** For how long a window is waited for if it is still full after its reset. */
 const LATE_RESET = 2 * MINUTE;
@@ -36,220 +38,240 @@ const LATE_RESET_IF_SPENT = 15 * MINUTE;
  */
 const LAST_READING = 30 * SECOND;
 
-/**
- * - `waits`: the window is at a limit for a pause, and resets in time.
- * - `interrupted`: the same, but a person has ended the pause for it.
- * - `resumed`: the same, but a refused job has been woken for this reset.
- * - `too_far`: it is at such a limit, and is not known to reset in time.
- * - `at_stop`: it is at `stop_at`, and the agent does not wait for it.
- */
-type Kind = "waits" | "interrupted" | "resumed" | "too_far" | "at_stop";
+/** One limit of one window, until that window resets. */
+export interface LimitKey {
+  id: string;
+  resetsAt: number | null;
+}
 
+/** A window that has reached a limit. */
 export interface FullWindow {
-  kind: Kind;
-  status: AccountStatus;
-  window: WindowStatus;
-  /** The limit that the window has reached. */
+  standing: Standing;
+  window: WindowStanding;
   limit: Limit;
   /** When it stops limiting the agent. That is usually its reset. */
   endsAt: number | null;
+  action: ReturnType<typeof actionAt>;
+  key: LimitKey;
+  /** Whether a person has let the conversation pass it. */
+  isPassed: boolean;
 }
 
-/** What a conversation has been through, for one reset of one window. */
-export interface Mark {
-  kind: Kind;
-  account: string;
-  window: string;
-  resetsAt: number | null;
-  percent: number;
-  wasSpent: boolean;
-  /** For a budget: its amount. Release 0.5 did not store it. */
-  budgetUsd?: number;
-}
+/** What the hook would have to know, because a budget is at stake. */
+export type Unknown =
+  | { what: "config"; error: unknown }
+  | { what: "account" }
+  | { what: "budget"; account: ZenMuxAccount }
+  | { what: "spending" | "plan"; account: Account; error: Failure | null };
 
 export interface Situation {
-  marks: Mark[];
-  canStop: boolean;
-  maxWaitMs: number;
-  /** Whether a model call has just failed. Only spent windows count then. */
-  isRefused?: boolean;
-  /** Whether the last decision found a window at its limit. */
-  wasAtLimit?: boolean;
-  /** For how long this call has waited. It is absent before the wait begins. */
-  waitedMs?: number;
+  policy: Policy;
+  /** One for each of the policy's accounts, if they were read. */
+  standings: Standing[];
+  isPassed(key: LimitKey): boolean;
+  /** Whether the agent is paused or stopped already. */
+  isHeld: boolean;
+  /** Whether this call has begun to wait. */
+  isWaiting: boolean;
+  /** How much of `max_wait` this call has not used yet. */
+  waitLeftMs: number;
 }
 
 export interface Decision {
   action: "go_on" | "wait" | "stop";
   /** Why it waits or stops. If it goes on, the full windows that it passes. */
   windows: FullWindow[];
+  unknown?: Unknown;
 }
 
-export function decide(watched: Watched[], situation: Situation): Decision {
-  const full = watched.flatMap(({ status, limits }) =>
-    status.windows
-      .filter((window) => isKnown(window, status, situation))
-      .map((window) => ({ status, window, endsAt: endOf(window, status) }))
-      .flatMap((subject) => judge(subject, limits, situation))
-  );
+export function decide(situation: Situation): Decision {
+  const { policy, standings: [standing], waitLeftMs } = situation;
+  const { account, agent } = policy;
+  const full = account && standing ? fullWindows(standing, situation) : [];
+  const withAction = (wanted: FullWindow["action"]) =>
+    full.filter(({ action, isPassed }) => action === wanted && !isPassed);
+  let stops = withAction("stop");
+  let unknown = unknownOf(situation);
 
-  const stops = full.filter((one) =>
-    (one.kind === "too_far" || one.kind === "at_stop") &&
-    !isPassed(one, situation)
-  );
-  if (stops.length > 0 && situation.canStop) {
-    return { action: "stop", windows: stops };
+  // A plan that cannot be read may cover the call, so no budget stops it yet.
+  if (account && standing?.error && stops.some(isOfBudget)) {
+    stops = stops.filter((one) => !isOfBudget(one));
+    unknown ??= { what: "plan", account, error: standing.error };
   }
-  const waits = full.filter(({ kind }) => kind === "waits");
-  // A refused job can go on only when every spent window has reset.
-  const isUseful = !situation.isRefused || waits.length === full.length;
-  if (waits.length > 0 && isUseful) return { action: "wait", windows: waits };
+
+  const hasWaitedInVain = unknown && waitLeftMs <= 0 && agent.canStop;
+  if (stops.length > 0 || hasWaitedInVain) {
+    return { action: "stop", windows: stops, unknown };
+  }
+  const pauses = withAction("pause");
+  if (pauses.length > 0 || unknown) {
+    return { action: "wait", windows: pauses, unknown };
+  }
   return { action: "go_on", windows: full };
 }
 
-export function markOf({ kind, status, window, limit }: FullWindow): Mark {
-  return {
-    kind,
-    account: status.name,
-    window: window.name,
-    resetsAt: reportedReset(window),
-    percent: limit.percent,
-    wasSpent: window.isSpent,
-    budgetUsd: limit.budgetUsd,
-  };
+/**
+ * Whether a job that was refused waits. That helps only if every spent window
+ * resets in time, and it happens only once for a reset.
+ */
+export function decideAfterRefusal(situation: Situation): Decision {
+  const { standings: [standing] } = situation;
+  if (!standing || standing.block?.by === "account") {
+    return { action: "go_on", windows: [] };
+  }
+  const windows = spentPlanWindows(standing)
+    .filter((window) => isTrusted(window, standing, situation))
+    .map((window): FullWindow => {
+      const id = JSON.stringify(["refused", standing.name, window.name]);
+      const key = { id, resetsAt: reportedReset(window) };
+      const endsAt = window.resetsAt;
+      const inTime = endsInTime(endsAt, standing, situation);
+      return {
+        standing,
+        window,
+        limit: { ...WHEN_SPENT, window: window.name },
+        endsAt,
+        action: inTime ? "pause" : "warn",
+        key,
+        isPassed: situation.isPassed(key),
+      };
+    });
+  const isUseful = windows.length > 0 &&
+    windows.every(({ action, isPassed }) => action === "pause" && !isPassed);
+  return { action: isUseful ? "wait" : "go_on", windows };
 }
 
-export function isSpentBudget(window: WindowStatus): boolean {
-  return isBudget(window) && window.isSpent;
+const WHEN_SPENT = {
+  action: "pause",
+  percent: 100,
+  from: "default",
+  appliesNow: true,
+} as const;
+
+/** Whether the figure of a budget's window is new enough to count. */
+export function isKnownSpending(window: WindowStanding): boolean {
+  const { isSpent, usedRatio, ageMs } = window;
+  // Spending never falls, so a spent budget stays spent until its reset.
+  if (isSpent) return true;
+  return usedRatio !== null && ageMs !== null && ageMs <= RECENT_SPENDING;
 }
 
-/** The windows because of which the provider refuses calls. */
-export function refusingWindows({ windows }: AccountStatus): WindowStatus[] {
-  return windows.filter((one) => one.kind === "plan" && isCritical(one));
+function isOfBudget({ window }: FullWindow): boolean {
+  return isBudget(window);
 }
 
-export function hasRefusingWindow(status: AccountStatus): boolean {
-  return refusingWindows(status).length > 0;
+function unknownOf({ policy, standings }: Situation): Unknown | undefined {
+  const { problem, selection, account, agent } = policy;
+  if (problem?.mayHideBudget) return { what: "config", error: problem.error };
+  const isAtStake = selection.accounts
+    .some((one, index) => isBudgetAtStake(one, agent, standings[index]));
+  if (!isAtStake) return undefined;
+  if (account?.provider !== "zenmux") return { what: "account" };
+  if (account.budgetProblem) return { what: "budget", account };
+  const unread = standings[0]?.windows
+    .find((window) => isBudget(window) && !isKnownSpending(window));
+  return unread && { what: "spending", account, error: unread.error };
 }
 
-export function withoutPersonsMarks(marks: Mark[]): Mark[] {
-  return marks.filter(({ kind }) => kind === "resumed");
+function fullWindows(standing: Standing, situation: Situation): FullWindow[] {
+  const limits = limitsFor(situation.policy, standing)
+    .filter(({ appliesNow }) => appliesNow);
+  return standing.windows
+    .filter((window) => isTrusted(window, standing, situation))
+    .flatMap((window) => {
+      // A budget can have two limits for a pause, and the higher one is last.
+      const reached = (action: Limit["action"]) =>
+        limits.findLast((limit) =>
+          limit.window === window.name && limit.action === action &&
+          isAtOrOver(window, limit.percent)
+        );
+      const at = (limit: Limit) =>
+        fullWindow({ standing, window, limit }, situation);
+      const pauseLimit = reached("pause");
+      const stopLimit = reached("stop");
+
+      // No reset helps a banned account, so nothing waits for its plan.
+      const isWorthWaiting = isBudget(window) ||
+        standing.block?.by !== "account";
+      const atPause = pauseLimit && isWorthWaiting ? [at(pauseLimit)] : [];
+      const waits = atPause
+        .some(({ action, isPassed }) => action === "pause" && !isPassed);
+      if (!stopLimit || waits || hasReset(window, standing)) return atPause;
+      return [...atPause, at(stopLimit)];
+    });
 }
 
-/** Whether the window's figure can be trusted for a decision. */
-function isKnown(
-  window: WindowStatus,
-  status: AccountStatus,
-  { waitedMs, wasAtLimit, isRefused }: Situation,
+function fullWindow(
+  subject: Pick<FullWindow, "standing" | "window" | "limit">,
+  situation: Situation,
+): FullWindow {
+  const { standing, window, limit } = subject;
+  const endsAt = endOf(window, standing, situation.policy);
+  const action = actionAt(limit, situation.policy, {
+    endsInTime: endsInTime(endsAt, standing, situation),
+  });
+  const id = JSON.stringify([
+    action,
+    standing.name,
+    limit.window,
+    limit.action,
+    limit.percent,
+    limit.budgetUsd,
+    // A person who ended a pause at 96% still wants one at 100%.
+    action === "pause" && window.isSpent,
+  ]);
+  const key = { id, resetsAt: reportedReset(window) };
+  const isPassed = limit.from !== "budget" && situation.isPassed(key);
+  return { ...subject, endsAt, action, key, isPassed };
+}
+
+/** Whether the window's figure can hold the agent. */
+function isTrusted(
+  window: WindowStanding,
+  standing: Standing,
+  { isHeld, waitLeftMs }: Situation,
 ): boolean {
+  // Spending never falls, so it is at least what an old figure says.
+  if (isBudget(window)) return true;
   const { resetsAt, isSpent } = window;
-  // Spending never falls, and no provider refuses a call for our budget.
-  if (isBudget(window)) return !isRefused;
-  const lateMs = isSpent ? LATE_RESET_IF_SPENT : LATE_RESET;
-  if (resetsAt !== null && status.now >= resetsAt + lateMs) return false;
+  const { now, isStale, ageMs, provider } = standing;
+  if (resetsAt !== null && resetsAt <= now) {
+    const lateMs = isSpent ? LATE_RESET_IF_SPENT : LATE_RESET;
+    if (now >= resetsAt + lateMs || waitLeftMs <= -LAST_READING) return false;
+  }
+  if (!isStale || ageMs !== null && ageMs <= RECENT) return true;
 
   // Use falls before the reset only through an early reset. An agent that is
   // paused or stopped assumes that there was none, so that an outage does not
   // release it.
-  const { canResetEarly } = PROVIDERS[status.provider as ProviderName];
-  const cannotHaveFallen = !canResetEarly || waitedMs !== undefined ||
-    wasAtLimit === true;
-  return isRecent(status) || resetsAt !== null && cannotHaveFallen;
+  const { canResetEarly } = PROVIDERS[provider as ProviderName];
+  return resetsAt !== null && (isHeld || !canResetEarly);
 }
 
-function isRecent({ isStale, ageMs }: AccountStatus): boolean {
-  return !isStale || ageMs !== null && ageMs <= RECENT;
+function hasReset({ resetsAt }: WindowStanding, { now }: Standing): boolean {
+  return resetsAt !== null && resetsAt <= now;
 }
 
-/** A budget also stops limiting the agent when the plan covers its calls. */
-function endOf(window: WindowStatus, status: AccountStatus): number | null {
-  const { resetsAt } = window;
-  if (!isBudget(window) || resetsAt === null) return resetsAt;
-  return Math.min(resetsAt, whenPlanMayCover(status) ?? resetsAt);
-}
-
-/** When the plan is expected to cover the agent's calls again, if it is. */
-function whenPlanMayCover(status: AccountStatus): number | null {
-  const { windows, error, ageMs, now } = status;
-  const ofPlan = windows.filter(({ kind }) => kind === "plan");
-  const spent = ofPlan.filter(({ isSpent }) => isSpent);
-  if (spent.length > 0) {
-    const reset = lastReset(spent);
-    return reset !== null && now < reset + LATE_RESET_IF_SPENT ? reset : null;
-  }
-  // A short outage must not end a job that the plan has covered so far.
-  const isShortOutage = error && ageMs !== null && ageMs < RECENT;
-  return isShortOutage && ofPlan.length > 0 ? now - ageMs + RECENT : null;
-}
-
-type Subject = Pick<FullWindow, "status" | "window" | "endsAt">;
-
-function judge(
-  subject: Subject,
-  limits: Limit[],
-  situation: Situation,
-): FullWindow[] {
-  const { status, window } = subject;
-  // A budget can have two limits for a pause, and the higher one comes last.
-  const reached = (action: Limit["action"]) =>
-    limits.findLast((limit) =>
-      limit.window === window.name && limit.action === action &&
-      isAtOrOver(window, limit.percent)
-    );
-  const pause = reached("pause");
-  const forPause = pause &&
-    judgeForPause({ ...subject, limit: pause }, situation);
-  const found = forPause ? [forPause] : [];
-
-  const stop = reached("stop");
-  const hasReset = window.resetsAt !== null && window.resetsAt <= status.now;
-  if (!stop || situation.isRefused) return found;
-  if (forPause?.kind === "waits" || hasReset) return found;
-  return [...found, { ...subject, kind: "at_stop", limit: stop }];
-}
-
-function judgeForPause(
-  subject: Omit<FullWindow, "kind">,
-  situation: Situation,
-): FullWindow | null {
-  const { status, window, endsAt } = subject;
-  const { isRefused, canStop, maxWaitMs, waitedMs = 0 } = situation;
-  // A reset does not help an account that is refused for another reason.
-  const isRefusedAnyway = status.notices.some(({ severity }) =>
-    severity === "critical"
-  );
-  if (isRefusedAnyway || isRefused && !isCritical(window)) return null;
-
-  const as = (kind: Kind) => ({ ...subject, kind });
-  if (endsAt === null) return as("too_far");
-  // Only a pause keeps an agent that cannot be stopped from spending more.
-  if (isSpentBudget(window) && !canStop) return as("waits");
-  const resetsInMs = endsAt - status.now;
-  const leftMs = maxWaitMs - waitedMs;
-  if (resetsInMs <= 0 && leftMs <= -LAST_READING) {
-    return isSpentBudget(window) ? as("too_far") : null;
-  }
+function endsInTime(
+  endsAt: number | null,
+  { now }: Standing,
+  { waitLeftMs, isWaiting }: Situation,
+): boolean {
   // Without the slack, a small delay could end a wait just before its reset.
-  const slackMs = waitedMs > 0 ? LAST_READING : 0;
-  if (resetsInMs > leftMs + slackMs) return as("too_far");
-
-  const passed = as(isRefused ? "resumed" : "interrupted");
-  return isPassed(passed, situation) ? passed : as("waits");
+  const slackMs = isWaiting ? LAST_READING : 0;
+  return endsAt !== null && Math.max(0, endsAt - now) <= waitLeftMs + slackMs;
 }
 
-/** Whether the conversation has a mark that lets it pass this finding. */
-function isPassed(full: FullWindow, { marks }: Situation): boolean {
-  if (isSpentBudget(full.window)) return false;
-  const wanted = markOf(full);
-  const isSameLimit = ({ percent, budgetUsd = wanted.budgetUsd }: Mark) =>
-    percent === wanted.percent && budgetUsd === wanted.budgetUsd;
-  return marks.some((mark) =>
-    mark.kind === wanted.kind && mark.account === wanted.account &&
-    mark.window === wanted.window &&
-    isSameReset(mark.resetsAt, wanted.resetsAt) &&
-    // A job is resumed only once for a reset, whatever the limit is.
-    (mark.kind === "resumed" || isSameLimit(mark)) &&
-    // A person who ended a pause at 96% still wants one at 100%.
-    (mark.kind !== "interrupted" || mark.wasSpent || !wanted.wasSpent)
-  );
+/** A budget also stops limiting a subscription's key when the plan resets. */
+export function endOf(
+  window: WindowStanding,
+  standing: Standing,
+  { agent }: Policy,
+): number | null {
+  const { resetsAt } = window;
+  const isUntilPlan = isBudget(window) && agent.billing === "subscription";
+  const planReset = isUntilPlan ? lastReset(spentPlanWindows(standing)) : null;
+  if (resetsAt === null || planReset === null) return resetsAt;
+  const isOverdue = standing.now >= planReset + LATE_RESET_IF_SPENT;
+  return isOverdue ? resetsAt : Math.min(resetsAt, planReset);
 }

@@ -1,6 +1,6 @@
 /** Reads the input of one call of the hook. */
 import type { Agent, AgentInput, Driver, Stage } from "../agents/agent.ts";
-import { type AgentServer, isPaidAsYouGo } from "../agents/agent_server.ts";
+import type { AgentServer, Billing } from "../agents/agent_server.ts";
 import { AGENTS } from "../agents/table.ts";
 import { UsageError } from "../errors.ts";
 import { recordOf, textOf } from "../json.ts";
@@ -17,6 +17,8 @@ export interface HookCall {
   driver: Driver;
   /** Whether the call is for a prompt that the driver sent, not the agent. */
   isDriversPrompt: boolean;
+  /** Whether the agent shows that its event for a batch of tools will come. */
+  promisesBatchEvent: boolean;
   /** Whether the model has just lost what it was told. */
   isCompacted: boolean;
   /** At a `refusal`: whether the agent shows a cause that is not quota. */
@@ -35,8 +37,7 @@ export interface HookCall {
   /** Whether `agent` is surely right. Two agents may send the same input. */
   isAgentCertain: boolean;
   server: AgentServer;
-  /** Whether its key or its server shows that it spends no plan. */
-  paysAsYouGo: boolean;
+  billing: Billing;
 }
 
 type Fields = AgentInput["fields"];
@@ -64,7 +65,6 @@ export async function parseCall(
   if (!sender) return null;
   const { agent, stage, isCertain } = sender;
   const subtask = textOf(fields.agent_id) || undefined;
-  const server = agent.serverOf(input);
   const retryCount = stage === "model_call" ? agent.failuresOf(input) : 0;
   return {
     agent,
@@ -75,6 +75,7 @@ export async function parseCall(
     driver: agent.driverOf(input),
     isDriversPrompt: stage === "prompt" && !subtask &&
       !await agent.isAutomatic(input, io),
+    promisesBatchEvent: agent.promisesBatchEvent(input),
     isCompacted: fields.source === "compact",
     hasOtherCause: stage === "refusal" && hasOtherCause(fields),
     endsOnRefusal: stage === "end" &&
@@ -83,8 +84,8 @@ export async function parseCall(
     retryCount,
     canStop: agent.canStop,
     isAgentCertain: isCertain,
-    server,
-    paysAsYouGo: isPaidAsYouGo(server, agent.keyOf(input)),
+    server: agent.serverOf(input),
+    billing: agent.billingOf(input),
   };
 }
 
@@ -93,17 +94,24 @@ export function isTypedPrompt({ isDriversPrompt, driver }: HookCall): boolean {
   return isDriversPrompt && driver === "terminal";
 }
 
+/** Whether the agent passes on the text of this call's answer. */
+export function canTell({ stage }: HookCall): boolean {
+  return stage === "start" || stage === "prompt" || stage === "after_tools";
+}
+
 /**
  * Whether another call of the hook answers for this one. Some versions of an
  * agent, and some settings, lack one of the two kinds of event. So that other
- * event must be among those that the session was seen to send.
+ * event must be promised, or be among those that the session has sent.
  */
 export function isLeftToAnotherEvent(call: HookCall, seen: string[]): boolean {
   const { agent: { batchEvent, events }, event, stage, subtask } = call;
   if (stage !== "after_tools" || batchEvent === null) return false;
   const isPreferred = (name: string) =>
-    events[name] === "after_tools" && (name === batchEvent) === !subtask;
-  return !isPreferred(event) && seen.some(isPreferred);
+    events[name] === "after_tools" &&
+    (subtask ? name !== batchEvent : name === batchEvent);
+  const coming = call.promisesBatchEvent ? [...seen, batchEvent] : seen;
+  return !isPreferred(event) && coming.some(isPreferred);
 }
 
 /**
@@ -155,10 +163,13 @@ function findSender(
 
 /** Vendors refuse a call with one of these statuses when quota is spent. */
 const QUOTA_STATUSES = ["402", "403", "429"];
-const QUOTA_WORDS = /quota|budget|usage limit/i;
+/**
+ * With Extra Usage on and no credit left, a spent window gives an error about
+ * credit, which the window's reset ends too.
+ */
+const QUOTA_WORDS = /quota|budget|usage limit|credit/i;
 /** These causes come with the same statuses, and no reset ends them. */
-const OTHER_CAUSES =
-  /insufficient_credit|reject_no_credit|invalid.{0,10}(key|token)|moderation/i;
+const OTHER_CAUSES = /invalid.{0,10}(key|token)|moderation/i;
 
 /**
  * Whether the error clearly names another cause than spent quota. If it does

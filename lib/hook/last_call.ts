@@ -1,9 +1,10 @@
 /** How an agent's last call of the hook went, which `doctor` shows. */
 import type { Agent } from "../agents/agent.ts";
+import type { Billing } from "../agents/agent_server.ts";
 import { type Env, realPath } from "../config/paths.ts";
 import { briefOf, ConfigError, NoAccountsError } from "../errors.ts";
 import { isRecord } from "../json.ts";
-import type { AccountStatus } from "../quota/account_status.ts";
+import type { Standing } from "../quota/standing.ts";
 import { shortError } from "../render/line_pieces.ts";
 import type { Io } from "../runtime/io.ts";
 import {
@@ -20,6 +21,8 @@ interface CallOutcome {
   hasRead?: boolean;
   /** Why the hook could not read the quota, in a few words. */
   problem?: string;
+  /** Whether that was because it found no config. */
+  lackedConfig?: boolean;
   /** Whether that was because it had no key. */
   lackedKey?: boolean;
   /** Whether that was because the server refused its key. */
@@ -33,7 +36,7 @@ export interface LastCall extends CallOutcome {
   flags: string;
   /** The origin of the agent's server, if it showed one. */
   origin?: string;
-  paysAsYouGo: boolean;
+  billing: Billing;
 }
 
 const LAST_CALL: RecordKind<LastCall> = {
@@ -41,6 +44,7 @@ const LAST_CALL: RecordKind<LastCall> = {
   lifetimeMs: 100 * DAY,
   isValid: (stored): stored is LastCall =>
     isRecord(stored) && Number.isFinite(stored.at) &&
+    typeof stored.billing === "string" &&
     typeof (stored.problem ?? "") === "string",
 };
 
@@ -59,10 +63,10 @@ export function digestOfFlags(flags: Io["typedFlags"]): Promise<string> {
   return digestOf([...flags].sort());
 }
 
-/** Notes a call with the statuses that it read, or the error that ended it. */
+/** Notes a call with the standings that it read, or the error that ended it. */
 export async function noteCall(
-  { agent, stage, server, paysAsYouGo, isAgentCertain }: HookCall,
-  result: { statuses: AccountStatus[] } | { error: unknown },
+  { agent, stage, server, billing, isAgentCertain }: HookCall,
+  result: { standings: Standing[] } | { error: unknown },
   { store, io }: { store: WebStore; io: Io },
 ): Promise<void> {
   if (!isAgentCertain) return;
@@ -70,8 +74,8 @@ export async function noteCall(
   const entry = await lastCallEntry(agent, { store, env: io.optionalEnv })
     .catch(() => null);
   if (!entry) return;
-  const outcome = "statuses" in result
-    ? outcomeOfReading(result.statuses)
+  const outcome = "standings" in result
+    ? outcomeOfReading(result.standings)
     : outcomeOfError(result.error);
   const call: LastCall = {
     ...outcome,
@@ -80,7 +84,7 @@ export async function noteCall(
     at: io.now(),
     flags: await digestOfFlags(io.typedFlags),
     origin: server instanceof URL ? server.origin : undefined,
-    paysAsYouGo,
+    billing,
   };
   // Most calls are like the last, and then need not pay for a write. A prompt
   // is always noted, because `doctor` asks the user to send one.
@@ -90,8 +94,8 @@ export async function noteCall(
   if (!isAlike || stage === "prompt") entry.write(call);
 }
 
-function outcomeOfReading(statuses: AccountStatus[]): CallOutcome {
-  const error = statuses.find(({ error }) => error)?.error;
+function outcomeOfReading(standings: Standing[]): CallOutcome {
+  const error = standings.find(({ error }) => error)?.error;
   if (error) {
     const isAboutKey = error.kind === "auth";
     return {
@@ -101,15 +105,15 @@ function outcomeOfReading(statuses: AccountStatus[]): CallOutcome {
     };
   }
   // A prompt gives the spending less time than a decision does.
-  const ofSpending = statuses.map(({ spending }) => spending?.error)
+  const ofSpending = standings.map(({ spending }) => spending?.error)
     .find((error) => error && error.kind !== "timeout");
   if (ofSpending) return { problem: shortError(ofSpending) };
-  const hasFigures = statuses.every(({ ageMs }) => ageMs !== null);
-  return { hasRead: statuses.length > 0 && hasFigures };
+  const hasFigures = standings.every(({ ageMs }) => ageMs !== null);
+  return { hasRead: standings.length > 0 && hasFigures };
 }
 
 function outcomeOfError(error: unknown): CallOutcome {
-  const lackedKey = error instanceof NoAccountsError ||
-    error instanceof ConfigError && error.kind === "missing";
-  return { problem: briefOf(error), lackedKey };
+  const lackedConfig = error instanceof ConfigError && error.kind === "missing";
+  const lackedKey = lackedConfig || error instanceof NoAccountsError;
+  return { problem: briefOf(error), lackedConfig, lackedKey };
 }

@@ -1,29 +1,45 @@
 /**
- * Which limits apply to an agent's next model call. The hook, a pause, `setup`
+ * Which limits apply to an agent, and what happens at each. The hook, `setup`
  * and `doctor` all ask {@linkcode limitsFor}, so they cannot disagree.
  */
+import type { Billing } from "../agents/agent_server.ts";
 import type { HookSettings } from "../config/types.ts";
-import type { Failure } from "../errors.ts";
 import type { Account } from "../providers/account.ts";
 import { budgetOf, PROVIDERS } from "../providers/table.ts";
 import { BUDGET_WINDOWS } from "../quota/budget.ts";
-import type { Reading } from "../quota/reading.ts";
-import { percentFor, type Threshold, windowsIn } from "../quota/threshold.ts";
+import type { Window } from "../quota/reading.ts";
+import type { Standing } from "../quota/standing.ts";
+import {
+  percentFor,
+  type Threshold,
+  thresholdText,
+  windowsIn,
+} from "../quota/threshold.ts";
 import { USUAL_WINDOWS } from "../quota/window_names.ts";
 import { HOUR } from "../time.ts";
 
 const DEFAULT_MAX_WAIT = 6 * HOUR;
 
+/** The week's reset is rarely near enough to wait for, so it gets no level. */
+export const DEFAULT_PAUSE_AT: Threshold = { "5h": 95 };
+
+/** Every line that we write for the hook ends with these arguments. */
+export const DEFAULT_PAUSE_ARGS: string[] = [
+  "--default-pause-at",
+  thresholdText(DEFAULT_PAUSE_AT),
+];
+
 /** The limits that the command line gives. */
 export interface LimitFlags extends HookSettings {
-  /** The default of `setup`, which the user did not choose. */
+  /** Our own default, which the user did not choose. */
   defaultPauseAt?: Threshold | null;
 }
 
 /** The two places in which limits are set. */
 export interface LimitSources {
   flags: LimitFlags;
-  config: HookSettings;
+  /** The config's `hook` section. */
+  section: HookSettings;
 }
 
 /** A setting's value, and where it came from. */
@@ -34,99 +50,117 @@ export interface Chosen<T> {
 
 export interface AgentFacts {
   canStop: boolean;
-  /** Whether its key, its server or a flag shows that it pays as it goes. */
-  paysAsYouGo: boolean;
-  /** Whether it surely uses this account, and not another that is watched. */
-  isAccountKnown: boolean;
+  billing: Billing;
 }
 
-/** What is known of an account's plan. A reading or a status has these. */
-export type PlanFacts =
-  & Pick<Reading, "notices" | "isPlanless">
-  & { windows: Omit<Reading["windows"][number], "blocks">[] }
-  & { error?: Failure | null };
-
 export interface LimitFacts extends LimitSources {
-  account: Account;
-  /** It is absent if the account has not been read. */
-  status?: PlanFacts;
   agent: AgentFacts;
+  /** The account that the agent uses. If that is not known, no limit applies. */
+  account: Account | undefined;
 }
 
 export interface Limit {
   /** The name of the window. */
   window: string;
-  /** At `pause`, an agent is stopped if the reset is too far away. */
+  /** What the user asked for. {@linkcode actionAt} says what happens. */
   action: "pause" | "stop";
   percent: number;
   /** `budget` is the budget itself, which needs no other setting. */
   from: Chosen<unknown>["from"] | "budget";
   /** For a budget's window: the whole budget, in USD. */
   budgetUsd?: number;
+  /** A budget does not apply while the plan covers the agent's calls. */
+  appliesNow: boolean;
 }
 
-export function limitsFor(facts: LimitFacts): Limit[] {
-  const { canStop, isAccountKnown } = facts.agent;
-  // Only the agent's own account shows which reset to wait for.
-  const canFollow = { pause: isAccountKnown, stop: canStop };
-  return [...planLimits(facts), ...budgetLimits(facts)]
-    .filter(({ action }) => canFollow[action]);
+/** `standing` is absent if the account has not been read. */
+export function limitsFor(facts: LimitFacts, standing?: Standing): Limit[] {
+  return [
+    ...planWindowsOf(facts, standing).flatMap((name) =>
+      planLimits(facts, name)
+    ),
+    ...budgetLimits(facts, standing),
+  ];
 }
 
 /**
- * The limits that a long job can meet: those that apply now, and the budget's,
- * which apply whenever the plan stops covering its calls.
+ * What happens at a limit. `endsInTime` says whether the window is known to
+ * stop limiting the agent within `max_wait`.
  */
-export function limitsForJob(facts: LimitFacts): Limit[] {
-  const ofPlan = limitsFor(facts).filter((limit) => !isOfBudget(limit));
-  const withoutPlan = limitsFor({ ...facts, status: undefined });
-  return [...ofPlan, ...withoutPlan.filter(isOfBudget)];
+export function actionAt(
+  limit: Limit,
+  facts: LimitFacts,
+  { endsInTime }: { endsInTime: boolean },
+): "pause" | "stop" | "warn" {
+  if (limit.action === "pause" && endsInTime) return "pause";
+  if (facts.agent.canStop) return "stop";
+  // Only a pause keeps an agent that cannot be stopped from spending money.
+  const costsMoney = limit.from === "budget" || hasExtraUsage(facts.account);
+  return costsMoney ? "pause" : "warn";
 }
 
-export function isOfBudget({ budgetUsd }: Limit): boolean {
-  return budgetUsd !== undefined;
-}
-
-/** Whether the agent would pause if it were known to use this account. */
-export function wouldPause(facts: LimitFacts): boolean {
-  const agent = { ...facts.agent, isAccountKnown: true };
-  return limitsForJob({ ...facts, agent }).some(({ action }) =>
-    action === "pause"
-  );
-}
-
-/** Whether the agent's calls count towards the windows of this provider. */
-export function spendsPlan(
-  { account, agent }: Pick<LimitFacts, "account" | "agent">,
+/**
+ * Whether the account has a budget, and the agent's next call may cost money.
+ * Without a standing, it says whether any of its calls may.
+ */
+export function isBudgetAtStake(
+  account: Account,
+  { billing }: AgentFacts,
+  standing?: Standing,
 ): boolean {
-  return !agent.paysAsYouGo || !PROVIDERS[account.provider].payAsYouGo;
+  if (account.provider !== "zenmux") return false;
+  if (!account.budget && !account.budgetProblem) return false;
+  if (billing !== "subscription") return true;
+  return account.extraUsage !== false && standing?.payer !== "plan";
+}
+
+/** Whether the agent's calls may count towards the windows of this account. */
+export function spendsPlan(account: Account, { billing }: AgentFacts): boolean {
+  return billing !== "pay_as_you_go" || !PROVIDERS[account.provider].payAsYouGo;
 }
 
 /** Whether no plan ever covers the agent's calls, so that each costs money. */
-export function hasNoPlan(facts: LimitFacts): boolean {
-  return !spendsPlan(facts) || facts.status?.isPlanless === true;
+export function hasNoPlan(facts: LimitFacts, standing?: Standing): boolean {
+  const { account, agent } = facts;
+  if (!account) return false;
+  return !spendsPlan(account, agent) || standing?.isPlanless === true;
 }
 
-/**
- * Whether the plan is known to cover the next call, which then costs no money.
- * No reply shows whether Extra Usage is on, so any spent window may cost money.
- */
-export function isCoveredByPlan(facts: LimitFacts): boolean {
-  const { status } = facts;
-  if (!status || status.error || !spendsPlan(facts)) return false;
-  const windows = status.windows.filter(({ kind }) => kind === "plan");
-  const hasEnded = status.notices.some(({ topic }) => topic === "plan");
-  return !hasEnded && windows.length > 0 &&
-    windows.every(({ isSpent }) => !isSpent);
+/** Whether this is a window of the plan that limits every model. */
+export function limitsEveryModel(
+  { kind, isForOneModel }: Pick<Window, "kind" | "isForOneModel">,
+): boolean {
+  return kind === "plan" && !isForOneModel;
+}
+
+/** Whether the agent spends any window for which the user could set a level. */
+export function hasLimitableWindow(
+  facts: LimitFacts,
+  standing?: Standing,
+): boolean {
+  return !hasNoPlan(facts, standing) &&
+    planWindowsOf(facts, standing).length > 0;
+}
+
+/** Whether a refused job waits for the reset of a spent window. */
+export function waitsAfterRefusal(facts: LimitFacts): boolean {
+  const { account, agent } = facts;
+  if (!account || !spendsPlan(account, agent)) return false;
+  return (pauseWithDefault(facts)?.value ?? null) !== null;
+}
+
+export function hasExtraUsage(account: Account | undefined): boolean {
+  return account !== undefined && "extraUsage" in account &&
+    account.extraUsage === true;
 }
 
 /** What the user has set. A flag wins over the config. */
 export function chosen<Key extends keyof HookSettings>(
   key: Key,
-  { flags, config }: LimitSources,
+  { flags, section }: LimitSources,
 ): Chosen<Exclude<HookSettings[Key], undefined>> | undefined {
   const from = flags[key] === undefined ? "config" : "flag";
-  const value = (from === "flag" ? flags : config)[key];
+  const value = (from === "flag" ? flags : section)[key];
   if (value === undefined) return undefined;
   return { value: value as Exclude<HookSettings[Key], undefined>, from };
 }
@@ -139,62 +173,57 @@ export function maxWaitOf(sources: LimitSources): Chosen<number> {
 /** The thresholds for each action. One that is absent or `null` is off. */
 type Thresholds = Record<Limit["action"], Chosen<Threshold | null> | undefined>;
 
-function planLimits(facts: LimitFacts): Limit[] {
-  if (!spendsPlan(facts)) return [];
-  const { account } = facts;
+/** The limits for one window of the plan. */
+export function planLimits(facts: LimitFacts, window: string): Limit[] {
+  const { account, agent } = facts;
+  if (!account || !spendsPlan(account, agent)) return [];
   const own = ownThresholds(facts);
-  const windows = planWindowsOf(facts, own);
   // This user has chosen to pay beyond the plan, up to the budget. So a window
   // limits the agent only if the user has set a limit for it.
-  const paysUpToBudget = account.provider === "zenmux" &&
-    account.extraUsage === true && account.budget !== undefined;
-  if (paysUpToBudget) return windows.flatMap((name) => limitsAt(name, own));
-
-  const pause = own.pause ?? defaultPause(facts, windows);
-  return windows.flatMap((name) =>
-    limitsAt(name, { ...own, pause }, { otherwise: 100 })
-  );
+  if (hasExtraUsage(account) && budgetOf(account)) return limitsAt(window, own);
+  const pause = pauseWithDefault(facts);
+  return limitsAt(window, { ...own, pause }, { otherwise: 100 });
 }
 
-function budgetLimits(facts: LimitFacts): Limit[] {
-  const budget = budgetOf(facts.account);
-  if (!budget || isCoveredByPlan(facts)) return [];
-  const own = ownThresholds(facts);
+function budgetLimits(facts: LimitFacts, standing?: Standing): Limit[] {
+  const { account, agent } = facts;
+  if (!account || !isBudgetAtStake(account, agent)) return [];
+  const appliesNow = isBudgetAtStake(account, agent, standing);
   return BUDGET_WINDOWS.flatMap(({ name, period }) => {
-    const budgetUsd = budget[period];
+    const budgetUsd = budgetOf(account)?.[period];
     if (budgetUsd === undefined) return [];
-    // A pause for the budget itself takes the place of any limit at 100%.
-    const limits: Limit[] = [
-      ...limitsAt(name, own, { otherwise: 100 })
-        .filter(({ percent }) => percent < 100 || !facts.agent.isAccountKnown),
-      { window: name, action: "pause", percent: 100, from: "budget" },
-    ];
-    return limits.map((limit) => ({ ...limit, budgetUsd }));
+    // The budget itself takes the place of any limit at 100%.
+    const levels = limitsAt(name, ownThresholds(facts))
+      .filter(({ percent }) => percent < 100);
+    const whole = { action: "pause", percent: 100, from: "budget" } as const;
+    return [...levels, whole]
+      .map((limit) => ({ ...limit, window: name, budgetUsd, appliesNow }));
   });
 }
 
-function ownThresholds(sources: LimitSources): Thresholds {
-  return { pause: chosen("pauseAt", sources), stop: chosen("stopAt", sources) };
+function ownThresholds(facts: LimitFacts): Thresholds {
+  const followsStop = facts.agent.canStop || hasExtraUsage(facts.account);
+  return {
+    pause: chosen("pauseAt", facts),
+    stop: followsStop ? chosen("stopAt", facts) : undefined,
+  };
 }
 
 /**
- * The default of `setup`, unless the user has asked for a stop in its place:
- * with a flag for `setup` itself, or at a level that comes no later.
+ * The user's threshold for a pause, or else our default. A stop replaces the
+ * default if a flag asks for it, or if its level comes no later.
  */
-function defaultPause(
-  facts: LimitFacts,
-  windows: string[],
-): Thresholds["pause"] {
-  const value = facts.flags.defaultPauseAt ?? null;
-  const { value: stopAt = null, from } = chosen("stopAt", facts) ?? {};
-  if (value === null) return undefined;
-  if (stopAt === null || !facts.agent.canStop) {
-    return { value, from: "default" };
-  }
-  const comesFirst = windows.some((name) =>
+function pauseWithDefault(facts: LimitFacts): Thresholds["pause"] {
+  const { pause, stop } = ownThresholds(facts);
+  const { defaultPauseAt: value = null } = facts.flags;
+  if (pause || value === null) return pause;
+  const stopAt = stop?.value ?? null;
+  if (stopAt === null) return { value, from: "default" };
+  const comesFirst = USUAL_WINDOWS.some((name) =>
     (percentFor(value, name) ?? 100) < (percentFor(stopAt, name) ?? 100)
   );
-  return comesFirst && from !== "flag" ? { value, from: "default" } : undefined;
+  if (!comesFirst || stop?.from === "flag") return undefined;
+  return { value, from: "default" };
 }
 
 /** `otherwise` is the level for a window that a threshold does not name. */
@@ -208,7 +237,7 @@ function limitsAt(
     if (!threshold || threshold.value === null) return [];
     const percent = percentFor(threshold.value, window) ?? otherwise;
     if (percent === undefined) return [];
-    return { window, action, percent, from: threshold.from };
+    return { window, action, percent, from: threshold.from, appliesNow: true };
   });
 }
 
@@ -216,19 +245,15 @@ function limitsAt(
  * The names of the plan's windows that limit every model. Before there is a
  * reading, they are the usual ones, and those that the user has named.
  */
-function planWindowsOf(
-  { status, account }: LimitFacts,
-  { pause, stop }: Thresholds,
-): string[] {
-  const windows = status?.windows.filter(({ kind }) => kind === "plan") ?? [];
-  if (windows.length > 0 || status && !status.error) {
-    return windows.filter(({ isForOneModel }) => !isForOneModel)
-      .map(({ name }) => name);
+function planWindowsOf(facts: LimitFacts, standing?: Standing): string[] {
+  if (standing && standing.ageMs !== null) {
+    return standing.windows.filter(limitsEveryModel).map(({ name }) => name);
   }
-  const isBudgets = (name: string) =>
-    account.provider === "zenmux" &&
+  const isBudgetWindow = (name: string) =>
+    facts.account?.provider === "zenmux" &&
     BUDGET_WINDOWS.some((window) => window.name === name);
-  const named = [pause, stop].flatMap((one) => windowsIn(one?.value ?? {}));
+  const named = Object.values(ownThresholds(facts))
+    .flatMap((threshold) => windowsIn(threshold?.value ?? {}));
   return [...new Set([...USUAL_WINDOWS, ...named])]
-    .filter((name) => !isBudgets(name));
+    .filter((name) => !isBudgetWindow(name));
 }

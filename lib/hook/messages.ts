@@ -1,87 +1,173 @@
 /** The hook's sentences about pauses and stops. They hold no server's words. */
-import type { LoadedConfig } from "../config/types.ts";
+import type { Driver } from "../agents/agent.ts";
+import { messageOf, UsageError } from "../errors.ts";
+import type { Pause } from "../monitor/pauses.ts";
 import { plainText, quotedPath } from "../plain_text.ts";
-import type { AccountStatus } from "../quota/account_status.ts";
-import { isAtOrOver } from "../quota/reading.ts";
+import { isAtOrOver, isBudget } from "../quota/reading.ts";
+import type { Standing } from "../quota/standing.ts";
 import { windowsText } from "../render/hook.ts";
+import { shortError } from "../render/line_pieces.ts";
 import { trimmed } from "../render/text/numbers.ts";
 import { clockTime, countdown, roundSpan } from "../render/text/time.ts";
-import type { PauseRecord } from "./conversation.ts";
-import { type FullWindow, isSpentBudget } from "./decide.ts";
+import type { Decision, FullWindow, Unknown } from "./decide.ts";
 import type { HookCall } from "./hook_call.ts";
-import type { Chosen } from "./limits.ts";
-import type { Watched } from "./watch.ts";
+import {
+  type Chosen,
+  limitsEveryModel,
+  maxWaitOf,
+  planLimits,
+} from "./limits.ts";
+import type { Policy } from "./policy.ts";
 
 export const NAME_ONE =
   "Name the account that the agent uses, with --account NAME or in the config's hook section.";
 
-/** `work: 5h at 96%, resets 15:04`. */
-export function fullWindowsText(full: FullWindow[]): string {
-  return [...Map.groupBy(full, ({ status }) => status)]
-    .map(([status, own]) => {
-      const windows = [...new Set(own.map(({ window }) => window))];
-      return windowsText({ ...status, windows });
-    })
-    .join("; ");
+export const NO_STORAGE =
+  "Web Storage does not work. The limits still apply, but no message lets the agent pass one. To see why, run: zenmux-usage doctor";
+
+const HOW_TO_GO_ON: Record<Driver, string> = {
+  terminal: "Send a message to go on.",
+  program: "To go on, send a message in this session, or raise the limit.",
+  nobody: "To go on before the reset, raise the limit.",
+};
+
+/** What the hook knows besides its decision. */
+interface Known {
+  policy: Policy;
+  standings: Standing[];
 }
 
-/**
- * What a person sees when a pause starts, so that it does not look like a hang.
- */
-export function pauseNotice(full: FullWindow[], call: HookCall): string {
-  const facts = fullWindowsText(full);
-  const isRefusal = call.stage === "refusal";
-  const notice = isRefusal
-    ? `The job was refused (${facts}). zenmux-usage will let it go on after the reset.`
-    : `zenmux-usage is pausing the agent until the reset (${facts}).`;
-  if (full.some(({ window }) => isSpentBudget(window))) {
-    return `${notice} ${raiseBudgetText()}`;
+/** Why the agent waits or is stopped, in a few words. */
+export function reasonText({ windows, unknown }: Decision): string {
+  const [first] = windows;
+  return [
+    ...first ? [fullWindowsText(first.standing, windows)] : [],
+    ...unknown ? [causeText(unknown)] : [],
+  ].join("; ");
+}
+
+/** `work: 5h at 96%, resets 15:04`. */
+function fullWindowsText(standing: Standing, full: FullWindow[]): string {
+  const windows = [...new Set(full.map(({ window }) => window))];
+  return windowsText({ ...standing, windows });
+}
+
+/** What the hook does not know. It is stored, so it names no file. */
+export function causeText(unknown: Unknown): string {
+  switch (unknown.what) {
+    case "config":
+      return unknown.error instanceof UsageError
+        ? "the hook's account or server has a wrong name"
+        : "the config cannot be read";
+    case "account":
+      return "the agent's account is not known";
+    case "budget":
+      return "the budget cannot be understood";
+    default: {
+      const { what, error } = unknown;
+      return error
+        ? `the ${what} cannot be read: ${shortError(error)}`
+        : `the ${what} is not known yet`;
+    }
   }
-  if (call.driver === "nobody") return notice;
-  return isRefusal
-    ? `${notice} A new message cancels that.`
-    : `${notice} ${call.agent.interruptKey} ends the pause, and the agent then goes on with your next message.`;
+}
+
+/** What the user can do so that the hook knows. */
+export function cureText(unknown: Unknown, known: Known): string {
+  const place = configText(known.policy);
+  switch (unknown.what) {
+    case "config":
+      return `${messageOf(unknown.error)}.`;
+    case "account":
+      return NAME_ONE;
+    case "budget": {
+      const { cause, fix } = unknown.account.budgetProblem!;
+      return `In ${place}, ${cause}. ${fix}.`;
+    }
+    default:
+      return sentences(
+        unknown.error?.isTransient === false
+          ? `Correct the account's key, or remove its budget, in ${place}.`
+          : `The hook keeps asking. To go on without the budget, remove it in ${place}.`,
+        subscriptionText(known),
+      );
+  }
+}
+
+/** What a person sees when a pause starts, so that it does not look like a hang. */
+export function pauseNotice(
+  decision: Decision,
+  { call, isRefusal, ...known }: Known & { call: HookCall; isRefusal: boolean },
+): string {
+  const { windows, unknown } = decision;
+  const reason = reasonText(decision);
+  const hasPerson = call.driver !== "nobody";
+  if (isRefusal) {
+    return sentences(
+      `The job was refused (${reason}). zenmux-usage will let it go on after the reset.`,
+      hasPerson && "A new message cancels that.",
+    );
+  }
+  if (unknown) {
+    return sentences(
+      `zenmux-usage is pausing the agent until it knows that no budget is spent (${reason}).`,
+      cureText(unknown, known),
+    );
+  }
+  const notice =
+    `zenmux-usage is pausing the agent until the reset (${reason}).`;
+  if (windows.some(isSpentBudget)) {
+    return sentences(notice, raiseBudgetText(known));
+  }
+  return sentences(
+    notice,
+    hasPerson &&
+      `${call.agent.interruptKey} ends the pause, and the agent then goes on with your next message.`,
+  );
 }
 
 /** Says at what level a window that is filling will pause the agent. */
-export function comingPauseText(
-  { status, limits }: Watched,
-  maxWaitMs: number,
-): string[] {
-  if (status.error) return [];
-  const levels = status.windows.flatMap((window) => {
-    const { kind, resetsAt, severity, forecast, ownLabel } = window;
-    const percent = limits.find((limit) =>
-      limit.window === window.name && limit.action === "pause"
-    )?.percent;
-    if (percent === undefined) return [];
+export function comingPauseText(standing: Standing, policy: Policy): string[] {
+  if (standing.error || standing.block?.by === "account") return [];
+  const latestReset = standing.now + maxWaitOf(policy).value;
+  const levels = standing.windows.filter(limitsEveryModel).flatMap((window) => {
+    const { resetsAt, severity, forecast, ownLabel } = window;
+    const { pause: [pause] = [], stop: [stop] = [] } = Object.groupBy(
+      planLimits(policy, window.name),
+      ({ action }) => action,
+    );
+    if (!pause || !ownLabel || isAtOrOver(window, pause.percent)) return [];
+    const stopsFirst = stop !== undefined && stop.percent < pause.percent;
     const isFilling = severity === "warning" ||
       forecast?.outlook === "runs_out";
-    const canWait = kind === "plan" &&
-      resetsAt !== null && resetsAt - status.now <= maxWaitMs;
-    return isFilling && canWait && ownLabel && !isAtOrOver(window, percent)
-      ? `${trimmed(percent)}% of ${ownLabel}`
-      : [];
+    const canWait = resetsAt !== null && resetsAt <= latestReset;
+    if (!isFilling || !canWait || stopsFirst) return [];
+    return `${trimmed(pause.percent)}% of ${ownLabel}`;
   });
   if (levels.length === 0) return [];
   const level = levels.join(" or ");
   return [`At ${level}, zenmux-usage will pause the agent until the reset.`];
 }
 
-/** What a typed prompt gets while these budgets are spent. */
-export function oneCallText(status: AccountStatus): string {
-  return `The budget is spent (${
-    windowsText(status)
-  }), so this prompt gets only one model call.`;
+/** Tells a person who types a prompt that it does not lift a budget. */
+export function oneCallText({ unknown }: Decision, known: Known): string[] {
+  const oneCall = "so this prompt gets only one model call.";
+  if (unknown) {
+    const cause = causeText(unknown);
+    const start = `A budget may be spent (${cause}), ${oneCall}`;
+    return [sentences(start, cureText(unknown, known))];
+  }
+  return known.standings.flatMap((standing) => {
+    const windows = standing.windows
+      .filter((window) => isBudget(window) && window.isSpent);
+    if (windows.length === 0) return [];
+    const facts = windowsText({ ...standing, windows });
+    const start = `The budget is spent (${facts}), ${oneCall}`;
+    return sentences(start, raiseBudgetText(known));
+  });
 }
 
-export function raiseBudgetText(config?: LoadedConfig): string {
-  const file = config?.sources.find(({ kind }) => kind === "file")?.name;
-  const place = file ? quotedPath(plainText(file)) : "the config file";
-  return `To go on before the reset, raise the account's budget in ${place}.`;
-}
-
-export function endedPauseText(pause: PauseRecord, now: number): string {
+export function endedPauseText(pause: Pause, now: number): string {
   const from = clockTime(pause.startedAt, now);
   const until = clockTime(pause.endedAt ?? now, now);
   return pause.isRefusal
@@ -89,10 +175,10 @@ export function endedPauseText(pause: PauseRecord, now: number): string {
     : `zenmux-usage paused the agent at ${from} (${pause.reason}), and let it go on at ${until}.`;
 }
 
-/** Why the agent goes on, although this window has reached `pause_at`. */
+/** Why the agent goes on, although this window has reached a limit. */
 export function passedText(full: FullWindow, maxWait: Chosen<number>): string {
-  const facts = fullWindowsText([full]);
-  if (full.kind === "too_far") {
+  const facts = fullWindowsText(full.standing, [full]);
+  if (full.action === "warn") {
     const cause = full.window.resetsAt === null
       ? "The time of the reset is not known"
       : `The reset is later than ${maxWaitText(maxWait)} allows`;
@@ -104,34 +190,91 @@ export function passedText(full: FullWindow, maxWait: Chosen<number>): string {
   return `The pause was interrupted (${facts}). zenmux-usage ${next}.`;
 }
 
-/** Why the agent is stopped. Each window gives the settings that it exceeds. */
-export function stopText(full: FullWindow[], maxWait: Chosen<number>): string {
-  return [...Map.groupBy(full, ({ window }) => window).values()]
-    .map((own) => stopReasonOf(own.at(-1)!, maxWait))
-    .join(" ");
+/** Why the agent is stopped, and how it can go on. */
+export function stopText(
+  { windows, unknown }: Decision,
+  facts: Known & {
+    driver: Driver;
+    maxWait: Chosen<number>;
+    hasStorage: boolean;
+  },
+): string {
+  const { driver, maxWait, hasStorage } = facts;
+  // Of a window's limits, the last is the highest.
+  const byWindow = new Map(windows.map((full) => [full.window, full]));
+  const reasons = [...byWindow.values()]
+    .map((full) => stopReasonOf(full, maxWait));
+  const mayCostMoney = windows.some(({ window, standing }) =>
+    limitsEveryModel(window) && window.isSpent && standing.payer !== "nobody"
+  );
+  const start = sentences("zenmux-usage stopped the agent.", ...reasons);
+  if (unknown) {
+    const cause = `A budget may be spent (${causeText(unknown)})`;
+    const end = windows.length > 0
+      ? "."
+      : `, and ${maxWaitText(maxWait)} has passed.`;
+    return sentences(start, cause + end, cureText(unknown, facts));
+  }
+  if (windows.some(isSpentBudget)) {
+    return sentences(start, raiseBudgetText(facts));
+  }
+  return sentences(
+    start,
+    HOW_TO_GO_ON[hasStorage ? driver : "nobody"],
+    mayCostMoney && "Going on may cost money, because credit may take over.",
+    !hasStorage && NO_STORAGE,
+  );
 }
 
 function stopReasonOf(full: FullWindow, maxWait: Chosen<number>): string {
-  const { kind, window, endsAt, status } = full;
-  const reached = `${fullWindowsText([full])}. It has reached ${
-    limitText(full)
-  }`;
+  const { window, limit, endsAt, standing } = full;
+  const facts = fullWindowsText(standing, [full]);
+  const reached = `${facts}. It has reached ${limitText(full)}`;
   if (endsAt === null) return `${reached}, and its reset is not known.`;
   const what = endsAt === window.resetsAt ? "resets" : "the plan resets";
-  const reset = `${reached}, and ${what} ${countdown(endsAt - status.now)}`;
-  return kind === "too_far"
+  const reset = `${reached}, and ${what} ${countdown(endsAt - standing.now)}`;
+  return limit.action === "pause"
     ? `${reset}, which is later than ${maxWaitText(maxWait)} allows.`
     : `${reset}.`;
 }
 
+function isSpentBudget({ window }: FullWindow): boolean {
+  return isBudget(window) && window.isSpent;
+}
+
+function raiseBudgetText(known: Known): string {
+  const place = configText(known.policy);
+  return sentences(
+    `To go on before the reset, raise the account's budget in ${place}.`,
+    subscriptionText(known),
+  );
+}
+
+/** A budget may hold an agent only because the hook cannot see its key. */
+function subscriptionText({ policy, standings }: Known): string | false {
+  const mayHavePlan = standings.some(({ isPlanless }) => !isPlanless);
+  return policy.agent.billing === "unknown" && mayHavePlan &&
+    "If the agent has a subscription's key, run setup again with --subscription. The budget then applies only to Extra Usage.";
+}
+
+function configText({ selection: { config } }: Policy): string {
+  const file = config.sources.find(({ kind }) => kind === "file")?.name;
+  return file ? quotedPath(plainText(file)) : "the config file";
+}
+
 /** A setting is named as the user wrote it: as a flag, or as a field. */
-function limitText({ window, limit }: FullWindow): string {
-  if (isSpentBudget(window)) return "the budget";
-  const { action, percent, from } = limit;
+function limitText(full: FullWindow): string {
+  if (isSpentBudget(full)) return "the budget";
+  const { action, percent, from } = full.limit;
   const name = from === "flag" ? `--${action}-at` : `${action}_at`;
   return `${name} (${trimmed(percent)}%)`;
 }
 
 function maxWaitText({ value, from }: Chosen<number>): string {
   return `${from === "flag" ? "--max-wait" : "max_wait"} (${roundSpan(value)})`;
+}
+
+/** Joins the sentences. One that does not apply is `false`. */
+function sentences(...parts: (string | false)[]): string {
+  return parts.filter(Boolean).join(" ");
 }

@@ -6,135 +6,149 @@
  * that reading may fail too, and the hook then keeps asking for some minutes.
  */
 import { PROVIDERS } from "../providers/table.ts";
-import type { AccountStatus } from "../quota/account_status.ts";
+import { spentPlanWindows } from "../quota/payer.ts";
+import type { Standing } from "../quota/standing.ts";
 import { useText, windowsText } from "../render/hook.ts";
 import type { Io } from "../runtime/io.ts";
 import { MINUTE, SECOND } from "../time.ts";
-import { applyDecision, decideNow } from "./apply_decision.ts";
-import { hasRefusingWindow, refusingWindows } from "./decide.ts";
-import { type HookRun, noteIncident, type Outcome } from "./hook_run.ts";
+import { decideAfterRefusal } from "./decide.ts";
 import { NOT_READ } from "./journal.ts";
-import { isOfBudget } from "./limits.ts";
-import { Wait } from "./wait.ts";
+import { waitsAfterRefusal } from "./limits.ts";
+import type { Step, Wait } from "./wait.ts";
 
 export const KEEP_ASKING = 5 * MINUTE;
 const ASK_EVERY = 15 * SECOND;
 /** The two clocks are read one after the other, and are rounded. */
 const CLOCK_SLACK = 10;
 
-export async function answerRefusal(run: HookRun, io: Io): Promise<Outcome> {
-  const { call, conversation } = run;
-  const canResume = mayResume(run);
+/** Records the refusal, and waits. Gives `true` if the job is to go on now. */
+export async function waitAfterRefusal(
+  step: Step,
+  wait: Wait,
+  io: Io,
+): Promise<boolean> {
+  const { call, conversation } = step;
+  const canResume = mayResume(step);
   const isRetry = call.retryCount > 0;
-  if (call.hasOtherCause || isRetry && !canResume) return {};
+  if (call.hasOtherCause || !step.quota.isWorthReading) return false;
+  if (isRetry && !canResume) return false;
   const startedAt = io.now();
-  if (!isRetry) await noteIncident(run, "refusal", NOT_READ);
+  if (!isRetry) await conversation.noteIncident("refusal", NOT_READ);
 
-  const asking = await readAgain(run, canResume ? patienceMs(run) : 0, io);
-  const statuses = run.watch.statuses();
-  const isSpent = statuses.some(hasRefusingWindow);
-  const reason = statuses.map(stateText).join("; ");
+  const limitMs = canResume ? patienceMs(step) : 0;
+  const { hasMissedReset } = await readAgain(step, { wait, limitMs }, io);
+  const standings = step.quota.standings();
+  const isSpent = standings.some(hasSpentWindow);
   // A call is also repeated after an outage, which is no refusal.
-  if (!isRetry || isSpent || asking.hasWaited) {
-    const incident = {
-      agent: call.agent.name,
-      kind: "refusal",
-      reason,
-    } as const;
-    await run.journal.add(incident, { isUpdate: !isRetry });
+  if (!isRetry || isSpent || wait.hasBegun) {
+    const reason = standings.map(stateText).join("; ");
+    await conversation.noteIncident("refusal", reason, { isUpdate: !isRetry });
   }
-  if (!canResume || asking.isCancelled) return asking;
-  if (isSpent || !asking.hasMissedReset) {
-    return { ...asking, ...await applyDecision(run, io) };
-  }
+  if (!canResume || wait.isCancelled) return false;
 
-  const pause = {
-    startedAt,
-    isRefusal: true,
-    reason: "the quota could not be read before its reset",
-    marks: [],
-  };
-  const wakes = await conversation.endPause(pause, []);
-  if (wakes) await noteIncident(run, "resume", reason);
-  return { ...asking, wakes };
+  const isFirst = hasMissedReset && !isSpent
+    ? await conversation.endPause({
+      startedAt,
+      renewedAt: startedAt,
+      isRefusal: true,
+      reason: "the quota could not be read before its reset",
+      account: null,
+      until: null,
+      cause: null,
+    })
+    : await waitForReset(step, wait);
+  if (!isFirst) return false;
+  const uses = step.quota.standings().map(useText);
+  await conversation.noteIncident("resume", uses.join());
+  return true;
 }
 
-function mayResume({ call, watch, store }: HookRun): boolean {
+/** Gives `true` if the plan has room again, and no other call wakes the job. */
+async function waitForReset(step: Step, wait: Wait): Promise<boolean> {
+  const first = decideAfterRefusal(wait.situation());
+  if (first.action !== "wait") return false;
+  const ended = await wait.pause(first, {
+    isRefusal: true,
+    decide: decideAfterRefusal,
+  });
+  if (!ended) return false;
+  // After an edit of the config, the account may have no reading.
+  const hasRoom = step.quota.standings()
+    .some((standing) => standing.ageMs !== null && !hasSpentWindow(standing));
+  if (!hasRoom) {
+    step.conversation.dropPause();
+    return false;
+  }
+  const woken = ended.awaited.windows.map(({ key }) => key);
+  return await step.conversation.endPause(ended.record, woken);
+}
+
+function mayResume({ call, quota }: Step): boolean {
   // A sub-task's wake would go to the main agent.
   const cannotWake = call.agent.resumes === "while_open" &&
     (call.driver === "nobody" || call.subtask !== undefined);
-  const pausesForPlan = watch.limitsWith().some((limit) =>
-    limit.action === "pause" && !isOfBudget(limit)
-  );
-  return !cannotWake && pausesForPlan && store.works;
+  return !cannotWake && waitsAfterRefusal(quota.policy);
 }
 
 /**
  * For how long to keep asking. An agent that repeats a call does so after any
  * failure, and several times, so it waits only once and never for a probe.
  */
-function patienceMs({ call, watch }: HookRun): number {
-  const intervalMs = Math.max(
-    ...watch.accounts
-      .map(({ provider }) => PROVIDERS[provider].minIntervalMs),
-  );
+function patienceMs({ call, quota: { policy: { account } } }: Step): number {
+  const intervalMs = account ? PROVIDERS[account.provider].minIntervalMs : 0;
   if (call.retryCount === 0) return KEEP_ASKING + intervalMs;
   return call.retryCount === 1 && intervalMs === 0 ? KEEP_ASKING : 0;
 }
 
-interface Asking extends Outcome {
-  /** Whether a window has reset while it could not be read. */
-  hasMissedReset?: boolean;
-}
-
-/** Asks until there is a new reading, or until asking again cannot help. */
+/**
+ * Asks until there is a new reading, or until asking again cannot help. It
+ * says whether a window has reset while it could not be read.
+ */
 async function readAgain(
-  run: HookRun,
-  limitMs: number,
+  step: Step,
+  { wait, limitMs }: { wait: Wait; limitMs: number },
   io: Io,
-): Promise<Asking> {
-  using wait = new Wait(run, io);
+): Promise<{ hasMissedReset: boolean }> {
+  const startedAt = io.steady();
   let nextReset = Infinity;
-  for (let count = 0;; count++) {
-    await run.watch.cached.monitor.refresh(0);
-    const hasWaited = count > 0;
-    const refusedAt = io.now() - wait.waitedMs;
-    const unread = run.watch.statuses().find(({ error, askedAt }) =>
+  while (true) {
+    await step.quota.monitor.refresh(0);
+    const askingMs = io.steady() - startedAt;
+    const refusedAt = io.now() - askingMs;
+    const standings = step.quota.standings();
+    const unread = standings.find(({ error, askedAt }) =>
       error || askedAt < refusedAt - CLOCK_SLACK
     );
-    const hasMissedReset = run.watch.statuses().some(({ now }) =>
-      now >= nextReset
-    );
-    if (!unread) return { hasWaited, hasMissedReset };
+    const hasMissedReset = standings.some(({ now }) => now >= nextReset);
+    const isSettled = !unread || unread.error?.isTransient === false ||
+      askingMs >= limitMs ||
+      decideAfterRefusal(wait.situation()).action === "wait";
+    if (isSettled) return { hasMissedReset };
 
-    const shouldStopAsking = unread.error?.isTransient === false ||
-      wait.waitedMs >= limitMs || decideNow(run).action === "wait";
-    if (shouldStopAsking) return { hasWaited, hasMissedReset };
     nextReset = Math.min(nextReset, nextResetOf(unread));
-    const delayMs = Math.min(
-      delayAfter(unread, count),
-      limitMs - wait.waitedMs,
-    );
-    if (!await wait.sleep(delayMs)) {
-      return { isCancelled: true };
-    }
+    await wait.sleep(Math.min(delayAfter(unread, wait), limitMs - askingMs));
+    if (wait.isCancelled) return { hasMissedReset };
   }
 }
 
-function delayAfter({ error }: AccountStatus, earlierCount: number): number {
+function delayAfter({ error }: Standing, { hasBegun }: Wait): number {
   if (error?.kind === "rate_limit") return MINUTE;
-  return earlierCount === 0 ? SECOND : ASK_EVERY;
+  return hasBegun ? ASK_EVERY : SECOND;
 }
 
-function nextResetOf({ windows, now }: AccountStatus): number {
+function nextResetOf({ windows, now }: Standing): number {
   const resets = windows.filter(({ kind }) => kind === "plan")
     .map(({ resetsAt }) => resetsAt ?? Infinity);
   return Math.min(...resets.filter((reset) => reset > now));
 }
 
-function stateText(status: AccountStatus): string {
-  const windows = refusingWindows(status);
+function hasSpentWindow(standing: Standing): boolean {
+  return spentPlanWindows(standing).length > 0;
+}
+
+function stateText(standing: Standing): string {
+  const windows = spentPlanWindows(standing);
   return windows.length > 0
-    ? windowsText({ ...status, windows })
-    : useText(status);
+    ? windowsText({ ...standing, windows })
+    : useText(standing);
 }

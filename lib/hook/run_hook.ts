@@ -1,121 +1,159 @@
-/**
- * One call of the hook: it reads the quota, may pause the agent, and answers.
- */
-import {
-  type Cached,
-  type CachedOptions,
-  readForLine,
-} from "../monitor/open_cached.ts";
+/** One call of the hook, from top to bottom: read, decide, wait, answer. */
+import { readForLine } from "../monitor/open_cached.ts";
 import { jsonText } from "../plain_text.ts";
+import { useText } from "../render/hook.ts";
 import type { Io } from "../runtime/io.ts";
 import { WebStore } from "../store/web_store.ts";
+import { SECOND } from "../time.ts";
+import { AgentQuota } from "./agent_quota.ts";
 import { answer } from "./answer.ts";
-import { canTell, composeAnswer, type Listener } from "./compose_answer.ts";
 import { Conversation } from "./conversation.ts";
+import { decide, type Decision, type Situation } from "./decide.ts";
 import {
+  canTell,
   type HookCall,
   isLeftToAnotherEvent,
+  isTypedPrompt,
   withSeenEvents,
 } from "./hook_call.ts";
-import type { HookRun, HookStart, Outcome } from "./hook_run.ts";
-import { Journal } from "./journal.ts";
-import { LastLimit } from "./last_limit.ts";
-import type { LimitFlags } from "./limits.ts";
-import { readAndDecide } from "./read_and_decide.ts";
-import { answerRefusal } from "./refusal.ts";
-import { Watch, type WatchOptions } from "./watch.ts";
+import { noteCall } from "./last_call.ts";
+import { isBudgetAtStake, limitsFor } from "./limits.ts";
+import { reasonText } from "./messages.ts";
+import type { HookOptions } from "./policy.ts";
+import { waitAfterRefusal } from "./refusal.ts";
+import { type Step, Wait } from "./wait.ts";
 
-interface HookOptions extends CachedOptions {
-  flags: LimitFlags;
-}
+/**
+ * The least time limit of a request on which a decision depends. Other calls
+ * keep the hook's own limit, because the agent ends some of them after 5
+ * seconds.
+ */
+const DECISION_TIMEOUT = 10 * SECOND;
 
-/** Answers the call. Gives `true` if a refused job is to go on now. */
+/** Answers the call. Gives `true` if a refused job is to be woken now. */
 export async function runHook(
   received: HookCall,
   options: HookOptions,
   io: Io,
 ): Promise<boolean> {
   const store = new WebStore(io.storage, io.now);
-  const journal = new Journal(store, io);
   const conversation = await Conversation.open(received, { store, clock: io });
-  await conversation.noteEvent(received);
-  const { seenEvents = [] } = conversation.state;
+  const { seenEvents } = conversation.state;
   if (isLeftToAnotherEvent(received, seenEvents)) return false;
   const call = withSeenEvents(received, seenEvents);
-  await startTurn(call, { conversation, journal });
   if (call.stage === "end") {
     // Nothing can go on any more, but the refusal is still to be recorded.
     const refusal = { ...call, stage: "refusal", driver: "nobody" } as const;
     return call.endsOnRefusal && await runHook(refusal, options, io);
   }
-  const watchOptions = { ...options, call, store };
+
+  const isUrgent = call.stage === "refusal";
+  const mayHold = mayHoldAt(call, conversation);
+  const timeoutMs = mayHold || isUrgent
+    ? Math.max(options.timeoutMs, DECISION_TIMEOUT)
+    : options.timeoutMs;
+  const quota = await AgentQuota.open(
+    { ...options, timeoutMs, isUrgent, call, store },
+    io,
+  );
+  const step = { call, store, conversation, quota };
   if (call.stage === "footer") {
-    await printFooter((await Watch.open(watchOptions, io)).cached, io);
+    await printFooter(step, io);
     return false;
   }
 
-  const { turn } = conversation.state;
-  const lastLimit = await LastLimit.open(watchOptions, io);
-  const start = { call, store, conversation, turn, journal, lastLimit };
-  const respond = call.stage === "refusal" ? respondToRefusal : readAndDecide;
-  const { run, outcome } = await respond(start, watchOptions, io);
-  if (outcome.isCancelled) return false;
-  await tell(run, outcome, io);
-  return outcome.wakes ?? false;
-}
+  const wait = new Wait(step, io);
+  const wakes = isUrgent && await waitAfterRefusal(step, wait, io);
+  if (!isUrgent) await read(step, { mayHold }, io);
 
-async function respondToRefusal(
-  start: HookStart,
-  options: WatchOptions,
-  io: Io,
-): Promise<{ run: HookRun; outcome: Outcome }> {
-  const watch = await Watch.open({ ...options, isUrgent: true }, io);
-  const run = { ...start, watch };
-  const outcome = watch.isWorthReading ? await answerRefusal(run, io) : {};
-  return { run, outcome };
-}
+  // An agent that repeats a refused call makes that call when we answer.
+  const holds = mayHold || wakes && call.retryCount > 0;
+  const decision = holds
+    ? await decideAndWait(step, wait)
+    : decide(wait.situation());
+  if (!decision || wait.isCancelled) return false;
 
-async function tell(run: HookRun, outcome: Outcome, io: Io): Promise<void> {
-  const { call, conversation, store, watch, mistake } = run;
-  const { decision, hasWaited } = outcome;
   if (call.stage === "model_call" && !call.subtask) {
     conversation.noteModelCall();
   }
-  if (watch.accounts.length === 0 && !hasWaited) return;
-
-  const isStopped = decision?.action === "stop";
-  const ended = canTell(call) || isStopped
-    ? await conversation.takeEndedPause()
-    : undefined;
-  // After a pause that ends in a stop, the agent does not go on.
-  const pause = isStopped ? undefined : ended;
-  const compose = (to: Listener) =>
-    composeAnswer(to, { watch, decision, pause, mistake });
-  // A pause prints spaces, and those alone would be no JSON.
-  const ifSilent = hasWaited ? "{}\n" : "";
-  const { selection } = watch.cached;
-  await answer(call, { store, selection, compose, ifSilent }, io);
+  await answer({ ...step, wait, decision, holds, options }, io);
+  return wakes && call.retryCount === 0;
 }
 
-async function startTurn(
-  call: HookCall,
-  { conversation, journal }: { conversation: Conversation; journal: Journal },
-): Promise<void> {
-  const { stage, subtask, agent, driver, isCompacted } = call;
-  if (stage === "start" && driver === "program" && !isCompacted) {
-    conversation.forgetPerson();
+/** Whether the agent may be paused or stopped at this call's stage. */
+function mayHoldAt(call: HookCall, conversation: Conversation): boolean {
+  switch (call.stage) {
+    case "prompt":
+      return !isTypedPrompt(call);
+    case "after_tools":
+      return true;
+    case "model_call":
+      return call.subtask !== undefined || !conversation.state.hasTypedPrompt;
+    default:
+      return false;
   }
-  if (subtask || stage !== "prompt" && stage !== "end") return;
-  const pause = await conversation.startTurn(call);
-  if (!pause) return;
-  // A hook that was killed without a signal could not note this itself.
-  const { reason } = pause;
-  await journal.add({ agent: agent.name, kind: "interruption", reason });
 }
 
-async function printFooter(cached: Cached, io: Io): Promise<void> {
+/** Reads the quota, and notes for `doctor` how that went. */
+async function read(
+  { call, conversation, quota, store }: Step,
+  { mayHold }: { mayHold: boolean },
+  io: Io,
+): Promise<void> {
+  const { policy } = quota;
+  const isLimited = limitsFor(policy).length > 0 ||
+    policy.selection.accounts.some((one) => isBudgetAtStake(one, policy.agent));
+  if (mayHold && isLimited) {
+    // A model call usually follows another event at once. It then shares the
+    // reading of that event, unless quota was spent in between.
+    const sinceCallMs = io.now() - (conversation.state.modelCallAt ?? 0);
+    const isShared = call.stage === "model_call" && !call.subtask;
+    const sharedMs = isShared ? Math.min(SECOND, sinceCallMs) : 0;
+    await quota.readForDecision({ sharedMs });
+  } else if (canTell(call)) await quota.read();
+  else if (!policy.problem) return;
+  const result = policy.problem ?? { standings: quota.monitor.standings() };
+  await noteCall(call, result, { store, io });
+}
+
+/** Gives the last decision, or `undefined` if the wait was cancelled. */
+async function decideAndWait(
+  step: Step,
+  wait: Wait,
+): Promise<Decision | undefined> {
+  const { call, conversation } = step;
+  const mayInterrupt = call.agent.interruptKey !== null;
+  function decideAndOffer(situation: Situation): Decision {
+    const decision = decide(situation);
+    const { action, windows } = decision;
+    const mayPass = action === "stop" || action === "wait" && mayInterrupt;
+    conversation.offer(mayPass ? windows.map(({ key }) => key) : []);
+    return decision;
+  }
+
+  let decision = decideAndOffer(wait.situation());
+  if (decision.action === "wait") {
+    await conversation.noteIncident("pause", reasonText(decision));
+    const options = { isRefusal: false, decide: decideAndOffer };
+    const ended = await wait.pause(decision, options);
+    if (!ended) return undefined;
+    decision = ended.decision;
+    const isFirst = await conversation.endPause(ended.record);
+    if (isFirst && decision.action === "go_on") {
+      const uses = step.quota.standings().map(useText);
+      await conversation.noteIncident("resume", uses.join());
+    }
+  }
+  if (decision.action === "stop") {
+    await conversation.noteIncident("stop", reasonText(decision));
+  }
+  return decision;
+}
+
+async function printFooter({ quota, store }: Step, io: Io): Promise<void> {
   const { renderLine } = await import("../render/line.ts");
+  const { monitor, policy: { selection } } = quota;
+  const items = await readForLine({ monitor, selection, store }, io);
   const style = { format: "plain", toCharset: io.toCharset } as const;
-  const footer = renderLine(await readForLine(cached, io), style).trim();
-  io.stdout(jsonText({ footer }, 0));
+  io.stdout(jsonText({ footer: renderLine(items, style).trim() }, 0));
 }

@@ -1,74 +1,173 @@
-/** The waiting of a pause, and all that can cut it short. */
-import type { Monitor } from "../monitor/monitor.ts";
-import { PauseMarker } from "../monitor/pause_marker.ts";
+/** The wait of one call of the hook, and all that can cut it short. */
+import { idOf, type Pause } from "../monitor/pauses.ts";
 import { waitForPoll } from "../monitor/wait_for_poll.ts";
+import { jsonText } from "../plain_text.ts";
+import { lastReset } from "../quota/window_standing.ts";
 import type { Io } from "../runtime/io.ts";
+import type { WebStore } from "../store/web_store.ts";
 import { SECOND } from "../time.ts";
-import type { FullWindow } from "./decide.ts";
-import type { HookRun } from "./hook_run.ts";
+import type { AgentQuota } from "./agent_quota.ts";
+import type { Conversation } from "./conversation.ts";
+import type { Decision, Situation } from "./decide.ts";
+import type { HookCall } from "./hook_call.ts";
+import { type Chosen, maxWaitOf } from "./limits.ts";
+import { causeText, pauseNotice, reasonText } from "./messages.ts";
 
 /** How often a pause looks at its agent and at the config. */
 const CHECK_INTERVAL = 5 * SECOND;
 
-export class Wait implements Disposable {
-  readonly #startedAt: number;
-  readonly #signal: Promise<unknown>;
-  #markers: PauseMarker[];
-  #checkedAt: number;
+/** All that one call of the hook works with. */
+export interface Step {
+  call: HookCall;
+  store: WebStore;
+  conversation: Conversation;
+  /** A wait replaces it when the user edits the config. */
+  quota: AgentQuota;
+}
+
+/** How a pause ended. */
+interface EndedPause {
+  /** The last decision to wait, and the decision that followed it. */
+  awaited: Decision;
+  decision: Decision;
+  record: Pause;
+}
+
+export class Wait {
+  /** A config that cannot be read does not shorten a wait that has begun. */
+  maxWait: Chosen<number>;
+  /** On the steady clock. It is absent until the call first waits. */
+  #startedAt?: number;
+  #checkedAt = 0;
+  #signal?: Promise<unknown>;
   #isCancelled = false;
 
-  constructor(private readonly run: HookRun, private readonly io: Io) {
-    this.#startedAt = this.#checkedAt = io.steady();
-    this.#markers = markersOf(run);
-    this.#signal = io.stopRequest().then(() => this.#isCancelled = true);
+  constructor(private readonly step: Step, private readonly io: Io) {
+    this.maxWait = maxWaitOf(step.quota.policy);
   }
 
-  get #monitor(): Monitor {
-    return this.run.watch.cached.monitor;
+  get hasBegun(): boolean {
+    return this.#startedAt !== undefined;
   }
 
   get waitedMs(): number {
+    if (this.#startedAt === undefined) return 0;
     return this.io.steady() - this.#startedAt;
   }
 
-  /**
-   * Waits until there is a new reading, or the config has changed. Gives
-   * `false` if the wait was cancelled.
-   */
-  async untilNextReading(windows: FullWindow[]): Promise<boolean> {
-    const clearsAt = endOfPause(windows);
-    const awaited = windows.map(({ status }) => ({ ...status, clearsAt }));
-    await this.showPause(windows);
-    const step = { awaited, onTick: () => this.#tick(windows) };
-    const poll = waitForPoll(this.#monitor, step, this.io);
-    return await this.#finish(poll);
+  /** Whether the agent has ended the call, so that nobody reads its answer. */
+  get isCancelled(): boolean {
+    return this.#isCancelled;
+  }
+
+  /** What a decision depends on, at this moment. */
+  situation(): Situation {
+    const { quota, conversation } = this.step;
+    return {
+      policy: quota.policy,
+      standings: quota.standings(),
+      isPassed: (key) => conversation.isPassed(key),
+      isHeld: this.hasBegun || conversation.isHeld,
+      isWaiting: this.hasBegun,
+      waitLeftMs: this.maxWait.value - this.waitedMs,
+    };
   }
 
   /**
-   * Waits for `ms`, or less if something changes. Gives `false` if the wait was
-   * cancelled.
+   * Waits, and decides again after each new reading, until the decision is not
+   * to wait. Gives `undefined` if the wait was cancelled.
    */
-  sleep(ms: number): Promise<boolean> {
-    return this.#finish(this.#monitor.wait(ms, () => this.#tick([])));
+  async pause(
+    first: Decision,
+    { isRefusal, decide }: {
+      isRefusal: boolean;
+      decide(situation: Situation): Decision;
+    },
+  ): Promise<EndedPause | undefined> {
+    const { step: { call, conversation }, io } = this;
+    const start = { startedAt: io.now(), isRefusal, reason: reasonText(first) };
+    let awaited = first;
+    while (true) {
+      const record = { ...start, ...await this.#stateOf(awaited) };
+      conversation.recordPause(record);
+      // The footer that follows the notice must already show the pause.
+      if (awaited === first && call.readsStderr) {
+        const notice = pauseNotice(first, {
+          ...this.situation(),
+          call,
+          isRefusal,
+        });
+        io.stderr(jsonText({ notice }, 0));
+      }
+      await this.#untilNextReading(awaited, record.until);
+      if (this.#isCancelled) {
+        conversation.dropPause();
+        await conversation.noteIncident("interruption", start.reason);
+        return undefined;
+      }
+      const decision = decide(this.situation());
+      if (decision.action !== "wait") return { awaited, decision, record };
+      awaited = decision;
+    }
   }
 
-  async #finish(step: Promise<void>): Promise<boolean> {
-    await Promise.race([this.#signal, step]);
-    this.run.store.retry();
-    return !this.#isCancelled && this.#isWanted();
+  /** Waits for `ms`, or less if something changes. */
+  sleep(ms: number): Promise<void> {
+    const { monitor } = this.step.quota;
+    return this.#unlessCancelled(() => monitor.wait(ms, () => this.#tick()));
+  }
+
+  /** What `line` and `doctor` show of the pause. */
+  async #stateOf(
+    { windows, unknown }: Decision,
+  ): Promise<Pick<Pause, "renewedAt" | "account" | "until" | "cause">> {
+    const { account } = this.step.quota.policy;
+    return {
+      account: account ? { name: account.name, id: await idOf(account) } : null,
+      until: lastReset(windows.map(({ endsAt }) => ({ resetsAt: endsAt }))),
+      cause: unknown ? causeText(unknown) : null,
+      renewedAt: this.io.now(),
+    };
+  }
+
+  #untilNextReading(
+    { windows, unknown }: Decision,
+    clearsAt: number | null,
+  ): Promise<void> {
+    const { monitor } = this.step.quota;
+    const onTick = () => this.#tick();
+    const awaited = unknown
+      ? []
+      : windows.map(({ standing }) => ({ ...standing, clearsAt }));
+    return this.#unlessCancelled(() =>
+      waitForPoll(monitor, { awaited, onTick }, this.io)
+    );
+  }
+
+  async #unlessCancelled(wait: () => Promise<void>): Promise<void> {
+    const { io } = this;
+    if (this.#startedAt === undefined) {
+      this.#startedAt = io.steady();
+      this.#checkedAt = this.#startedAt;
+    }
+    this.#signal ??= io.stopRequest().then(() => this.#isCancelled = true);
+    await Promise.race([this.#signal, wait()]);
+    this.#checkTurn();
   }
 
   /** Nobody wants a refused job to go on after a new prompt, or `/clear`. */
-  #isWanted(): boolean {
-    const { call, conversation, turn } = this.run;
-    return call.stage !== "refusal" || !conversation.hasLeft(turn);
+  #checkTurn(): void {
+    const { call, conversation, store } = this.step;
+    store.retry();
+    if (call.stage === "refusal" && conversation.hasNewTurn) {
+      this.#isCancelled = true;
+    }
   }
 
   /** Gives `true` if there is a reason not to wait for the next poll. */
-  async #tick(windows: FullWindow[]): Promise<boolean> {
-    const { io, run } = this;
-    run.store.retry();
-    if (!this.#isWanted()) this.#isCancelled = true;
+  async #tick(): Promise<boolean> {
+    const { io, step } = this;
+    this.#checkTurn();
     if (this.#isCancelled) return true;
     if (io.steady() - this.#checkedAt < CHECK_INTERVAL) return false;
     this.#checkedAt = io.steady();
@@ -79,47 +178,11 @@ export class Wait implements Disposable {
       this.#isCancelled = true;
       return true;
     }
-    await this.showPause(windows);
-    return run.watch.isOutdated() && await this.#followConfig();
-  }
-
-  /** Changes to the edited config, unless that has a new mistake. */
-  async #followConfig(): Promise<boolean> {
-    const { run, io } = this;
-    const edited = await run.watch.reopen(io).catch(() => null);
+    step.conversation.renewPause();
+    const edited = await step.quota.ifEdited();
     if (!edited) return false;
-    if (edited.isWorthReading) await edited.cached.monitor.refresh();
-    if (await edited.mistakeSince(run.watch)) return false;
-    this.#hidePause();
-    run.watch = edited;
-    run.mistake = undefined;
-    this.#markers = markersOf(run);
+    step.quota = edited;
+    if (!edited.policy.problem) this.maxWait = maxWaitOf(edited.policy);
     return true;
   }
-
-  /** Lets `line` show the pause for the next few seconds. */
-  async showPause(windows: FullWindow[]): Promise<void> {
-    const until = endOfPause(windows);
-    if (until === null) return;
-    for (const marker of this.#markers) {
-      await marker.renew(until, this.io.now());
-    }
-  }
-
-  #hidePause(): void {
-    for (const marker of this.#markers) marker.remove();
-  }
-
-  [Symbol.dispose](): void {
-    this.#hidePause();
-  }
-}
-
-function markersOf({ watch, store }: HookRun): PauseMarker[] {
-  return watch.accounts.map((account) => new PauseMarker(account, store));
-}
-
-function endOfPause(windows: FullWindow[]): number | null {
-  const ends = windows.flatMap(({ endsAt }) => endsAt ?? []);
-  return ends.length > 0 ? Math.max(...ends) : null;
 }

@@ -1,24 +1,13 @@
 /** Which accounts the hook watches. */
-import type { AccountOptions } from "../accounts/select_accounts.ts";
 import type { AgentServer } from "../agents/agent_server.ts";
 import type { AccountOutline } from "../config/types.ts";
 import { isProbed, providerOfHost, urlOf } from "../providers/table.ts";
-
-/** The options that select the accounts of an agent that calls this server. */
-export function watchedAt(
-  server: AgentServer,
-): Pick<AccountOptions, "isForHook" | "choose"> {
-  return {
-    isForHook: true,
-    choose: (named, all) => accountsOfServer(server, { named, all }),
-  };
-}
 
 /**
  * Chooses the accounts whose quota the agent may spend. A server that we do
  * not know may be a gateway or a local router, which may lead to any of them.
  */
-function accountsOfServer<A extends AccountOutline>(
+export function accountsOfServer<A extends AccountOutline>(
   server: AgentServer,
   { named, all }: { named: A[]; all: A[] },
 ): A[] {

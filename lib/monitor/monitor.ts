@@ -105,10 +105,6 @@ export class Monitor {
     return (await Array.fromAsync(polls)).flat();
   }
 
-  statuses(): Standing[] {
-    return this.standings();
-  }
-
   /** The present standing of each account that has been polled. */
   standings(viewpoint?: Viewpoint): Standing[] {
     return this.selection.accounts
@@ -122,12 +118,6 @@ export class Monitor {
     const credit = this.#states.credit.get(account);
     const spending = this.#states.spending.get(account);
     return quota && { quota, credit, spending };
-  }
-
-  /** Takes over the states that another monitor had for this account. */
-  restore(account: Account, { quota, spending }: AccountStates): void {
-    this.#states.quota.set(account, quota);
-    if (spending) this.#states.spending.set(account, spending);
   }
 
   /**

@@ -3,13 +3,12 @@ import {
   openAccounts,
 } from "../accounts/select_accounts.ts";
 import type { OpenSelection } from "../accounts/selection.ts";
-import type { AccountStatus } from "../quota/account_status.ts";
-import type { Source } from "../readers/reader_of.ts";
+import type { Standing } from "../quota/standing.ts";
 import type { Io } from "../runtime/io.ts";
 import type { WebStore } from "../store/web_store.ts";
 import { MINUTE } from "../time.ts";
 import { Monitor } from "./monitor.ts";
-import { PauseMarker } from "./pause_marker.ts";
+import { idOf, pausesAt } from "./pauses.ts";
 import { pollCached } from "./poll_cached.ts";
 
 const DEFAULT_MAX_AGE = MINUTE;
@@ -18,14 +17,11 @@ export interface CachedOptions extends AccountOptions {
   /** For how long a reading is reused, if the user said so. */
   maxAgeMs?: number;
   /**
-   * Whether to read the credit too. By default, it is read for an account
-   * that pays from it, except by the hook.
+   * Whether to read the credit too. By default, it is read where it matters.
    */
   withCredit?: boolean;
   /** Whether a refused job depends on the reading, so it backs off less. */
   isUrgent?: boolean;
-  /** The least time limit for the spending, which may be slow to read. */
-  spendingTimeoutMs?: number;
 }
 
 export interface Cached {
@@ -42,28 +38,38 @@ export async function openCached(
   options: CachedOptions & { store: WebStore },
   io: Io,
 ): Promise<Cached> {
-  const { maxAgeMs = DEFAULT_MAX_AGE, timeoutMs, store } = options;
   const startedAt = io.steady();
-  // One account's idle pipe must leave the others time for their requests.
-  const fileWaitMs = Math.ceil(timeoutMs / 3);
   const selection = await openAccounts(
-    { ...options, isParallel: true, fileWaitMs },
+    { ...withFileWait(options), isParallel: true },
     // The config's warnings would come back with every prompt.
     { ...io, warn() {} },
   );
-  const timeoutOf = ({ subject }: Source) =>
-    subject === "spending"
-      ? Math.max(timeoutMs, options.spendingTimeoutMs ?? 0)
-      : timeoutMs;
-  const monitor = new Monitor(selection, io, {
+  const monitor = cachedMonitor(selection, { ...options, startedAt }, io);
+  return { monitor, selection, store: options.store };
+}
+
+/** One account's idle pipe must leave the others time for their requests. */
+export function withFileWait<T extends CachedOptions>(options: T): T {
+  return { ...options, fileWaitMs: Math.ceil(options.timeoutMs / 3) };
+}
+
+/** The time limit of a usual refresh counts from `startedAt`, or from now. */
+export function cachedMonitor(
+  selection: OpenSelection,
+  options: CachedOptions & { store: WebStore; startedAt?: number },
+  io: Io,
+): Monitor {
+  const { maxAgeMs = DEFAULT_MAX_AGE, timeoutMs, store } = options;
+  const { startedAt = io.steady() } = options;
+  return new Monitor(selection, io, {
     needsCredit: options.withCredit ? () => true : undefined,
-    showsCredit: options.withCredit ?? !options.isForHook,
+    showsCredit: options.withCredit ?? true,
     freshMs: Math.max(maxAgeMs, timeoutMs),
     fromCache: (source, strictAge) =>
       pollCached(source, {
         store,
-        timeoutMs: timeoutOf(source),
-        deadline: timeoutOf(source) +
+        timeoutMs,
+        deadline: timeoutMs +
           (strictAge === undefined ? startedAt : io.steady()),
         intervalMs: maxAgeMs,
         strictAge,
@@ -73,20 +79,18 @@ export async function openCached(
         onDue: io.stopRequest,
       }, io),
   });
-  return { monitor, selection, store };
 }
 
-/** The statuses for a status bar, each with the end of its agents' pause. */
+/** The standings for a status bar, each with its agents' pause. */
 export async function readForLine(
   { monitor, selection, store }: Cached,
   io: Io,
-): Promise<AccountStatus[]> {
+): Promise<Standing[]> {
   await monitor.refresh();
-  const pauses = await Promise.all(
-    selection.accounts.map((account) =>
-      new PauseMarker(account, store).until(io.now())
-    ),
-  );
-  return monitor.statuses()
-    .map((status, index) => ({ ...status, pausedUntil: pauses[index] }));
+  const pauses = pausesAt(io.now(), store);
+  return await Promise.all(selection.accounts.map(async (account) => {
+    const id = pauses.length > 0 ? await idOf(account) : undefined;
+    const pause = pauses.find((one) => one.account?.id === id);
+    return { ...monitor.standingOf(account), pause };
+  }));
 }

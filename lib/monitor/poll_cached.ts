@@ -106,8 +106,7 @@ export async function pollCached(
   const maxAge = strictAge ?? options.intervalMs;
   if (first && !isDue(first, now(), maxAge)) return first;
 
-  // Spending is always minutes late, so a newer figure is not worth a wait.
-  const acceptsOld = strictAge === undefined || source.subject === "spending";
+  const acceptsOld = strictAge === undefined;
   options.onDue?.();
   // Loading code would delay the renewal of the lease, so it comes before the
   // lock.

@@ -14,6 +14,7 @@ interface Awaited extends Pick<Verdict, "clearsAt" | "error"> {
 }
 
 interface WaitOptions {
+  /** Without any, the wait is for something that could not be read. */
   awaited: Awaited[];
   /** The longest that this step may wait. */
   limitMs?: number;
@@ -28,8 +29,11 @@ export async function waitForPoll(
   clock: Clock,
 ): Promise<void> {
   // Counting from the last reply lets processes that share it poll together.
-  const interval = Math.min(...awaited.map(intervalOf));
+  const interval = awaited.length > 0
+    ? Math.min(...awaited.map(intervalOf))
+    : RETRY_INTERVAL;
   const lastReply = Math.max(
+    0,
     ...monitor.standings().map((one) => one.askedAt + one.latencyMs),
   );
   const ageMs = Math.max(0, clock.now() - lastReply);

@@ -8,11 +8,6 @@ import {
   worstWindow,
 } from "./window_standing.ts";
 
-export type {
-  WarnAt,
-  WindowStanding as WindowStatus,
-} from "./window_standing.ts";
-
 export interface Assessment {
   severity: Severity;
   reason: string;

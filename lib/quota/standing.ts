@@ -87,7 +87,6 @@ export interface Standing extends
   latencyMs: number;
   payer: Payer;
   block: Block | null;
-  isAccountBlocked: boolean;
   /** The provider's windows, and then the budget's. */
   windows: WindowStanding[];
   /** The window that limits the user most. */
@@ -107,8 +106,11 @@ export interface Standing extends
   lacksPlan: boolean;
   /** Why its limits could not all be read, if that is so. */
   failure: Failure | null;
-  /** When a paused agent will go on. It is set only for a status bar. */
-  pausedUntil?: number;
+  /**
+   * An agent's pause, with the reset that it waits for, or with what the hook
+   * does not know. It is set only for a status bar.
+   */
+  pause?: { until: number | null; cause: string | null };
 }
 
 export function standingOf(
@@ -172,7 +174,6 @@ export function standingOf(
     latencyMs: latest.latencyMs,
     payer: error ? "unknown" : payer,
     block: blockOf({ windows, notices, credit }, error === null),
-    isAccountBlocked,
     windows,
     binding: bindingOf(windows, claim),
     countdowns: isAccountBlocked ? [] : countdownsOf(windows, claim),

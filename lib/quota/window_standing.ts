@@ -162,7 +162,7 @@ function tightest(
 }
 
 /** When all of the windows will have reset, or `null` if that is not known. */
-export function lastReset(windows: WindowStanding[]): number | null {
+export function lastReset(windows: Pick<Window, "resetsAt">[]): number | null {
   const resets = windows.flatMap(({ resetsAt }) => resetsAt ?? []);
   if (resets.length === 0 || resets.length < windows.length) return null;
   return Math.max(...resets);

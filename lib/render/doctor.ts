@@ -24,6 +24,7 @@ const INCIDENTS_SHOWN = 8;
 const INDENT = "    ";
 
 const ORIGINS = {
+  variable: "a variable",
   flag: "a flag in that file",
   config: "the config",
   default: "the default",
@@ -183,25 +184,32 @@ function detailsOf(agent: AgentReport, now: number): string[] {
         })`,
       ]
       : [];
+  const isTooFar = limits.some(({ action, action_now }) =>
+    action === "pause" && action_now !== "pause"
+  );
   const pauses = limits.some(({ action }) => action === "pause");
   return [
     ...setting("account"),
     ...limitLines(limits),
     ...pauses ? setting("max_wait") : [],
+    ...isTooFar
+      ? ["It pauses instead, once the reset is within max_wait."]
+      : [],
     `last call ${lastCallText(agent, now)}`,
     ...advice ? [advice] : [],
     ...caveat && status !== "problem" ? [caveat] : [],
   ];
 }
 
-/** `pauses at 95% of 5h or 100% of 7d (the default)`. */
+/** `pauses at 95% of 5h (the default)`. */
 function limitLines(limits: LimitReport[]): string[] {
   const groups = Map.groupBy(
     limits,
-    ({ action, from, applies_now }) => [action, from, applies_now].join(),
+    ({ action_now, from, applies_now }) =>
+      [action_now, from, applies_now].join(),
   );
   return [...groups.values()].map((group) => {
-    const { action, from, applies_now } = group[0]!;
+    const { action_now: action, from, applies_now } = group[0]!;
     const levels = [...new Set(group.map(levelText))].join(" or ");
     const when = applies_now ? "" : ", once the plan is spent";
     return `${pad(`${action}s at`, 9)} ${levels}${when} (${ORIGINS[from]})`;
@@ -218,9 +226,13 @@ function pauseLines(
   now: number,
   view: View,
 ): string[] {
-  return pauses.flatMap(({ account, until }) => {
-    const end = clockTime(Date.parse(until), now);
-    const text = `An agent is paused until ${end}, for the account ${account}`;
+  return pauses.flatMap(({ account, until, cause }) => {
+    const text = [
+      "An agent is paused",
+      until === null ? "" : ` until ${clockTime(Date.parse(until), now)}`,
+      account === null ? "" : `, for the account ${account}`,
+      cause === null ? "" : `, because ${cause}`,
+    ].join("");
     return hanging(paint("..  ", "yellow", view), safeMessage(text), view);
   });
 }

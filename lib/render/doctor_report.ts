@@ -19,13 +19,16 @@ export interface AccountReport {
 /** One of the hook's settings, and where it was set. */
 export interface Setting {
   value: string;
-  from: "flag" | "config" | "default";
+  from: "variable" | "flag" | "config" | "default";
 }
 
 export interface LimitReport {
   account: string;
   window: string;
+  /** What the user asked for. */
   action: "pause" | "stop";
+  /** What the hook would do at this limit now, given the time to the reset. */
+  action_now: "pause" | "stop" | "warn";
   percent: number;
   from: Setting["from"] | "budget";
   /** It is `null` for a window of the plan. */
@@ -59,12 +62,16 @@ export interface AgentReport {
 
 export interface DoctorReport {
   ok: boolean;
-  config: { sources: string[]; problems: Problem[] };
+  config: { sources: string[]; problems: Problem[]; warnings: Problem[] };
   storage: { works: boolean; problems: Problem[] };
   accounts: AccountReport[];
   agents: AgentReport[];
   /** The pauses that are going on. */
-  pauses: { account: string; until: string }[];
+  pauses: {
+    account: string | null;
+    until: string | null;
+    cause: string | null;
+  }[];
   /** The oldest comes first. */
   incidents: { at: string; agent: string; kind: string; reason: string }[];
   /** It is `null` unless the command was installed from JSR. */

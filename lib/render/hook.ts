@@ -1,30 +1,30 @@
 /** What `hook` says to a coding agent and to its user. */
 import { accountWide } from "../alerts/findings.ts";
 import { jsonText } from "../plain_text.ts";
-import type { AccountStatus } from "../quota/account_status.ts";
+import type { Standing } from "../quota/standing.ts";
 import { BUDGET_WINDOWS } from "../quota/budget.ts";
-import type { WindowStatus } from "../quota/severity.ts";
+import type { WindowStanding } from "../quota/window_standing.ts";
 import { windowFacts, windowOutlook } from "./events.ts";
 import { shortError } from "./line_pieces.ts";
 import { money, moneyList, usedPercent } from "./text/numbers.ts";
 import { localTime } from "./text/time.ts";
 
 /** The window without any word that a server chose, for a model to read. */
-function withSafeName(window: WindowStatus): WindowStatus {
+function withSafeName(window: WindowStanding): WindowStanding {
   return { ...window, label: window.ownLabel ?? "another window" };
 }
 
 /** `work: 5h at 96%, resets 15:04`, in our own words alone. */
-export function windowsText(status: AccountStatus): string {
-  const facts = status.windows
+export function windowsText(standing: Standing): string {
+  const facts = standing.windows
     .map((window) =>
-      windowFacts({ ...withSafeName(window), forecast: null }, status)
+      windowFacts({ ...withSafeName(window), forecast: null }, standing)
     );
-  return `${status.name}: ${facts.join("; ")}`;
+  return `${standing.name}: ${facts.join("; ")}`;
 }
 
 /** `work: 5h at 0%, 7d at 30%`, in our own words alone. */
-export function useText({ name, error, windows }: AccountStatus): string {
+export function useText({ name, error, windows }: Standing): string {
   if (error) return `${name} cannot be read (${shortError(error)})`;
   const uses = windows.map(withSafeName)
     .map(({ label, usedRatio }) => `${label} at ${usedPercent(usedRatio)}`);
@@ -32,14 +32,14 @@ export function useText({ name, error, windows }: AccountStatus): string {
 }
 
 /** All that is known of an account, in our own words alone. */
-export function factsForModel(status: AccountStatus): string {
-  const { name, error, severity, notices, windows } = status;
-  if (error) return `${useText(status)}.`;
+export function factsForModel(standing: Standing): string {
+  const { name, error, severity, notices, windows } = standing;
+  if (error) return `${useText(standing)}.`;
   const facts = [
     ...accountWide(notices).map(({ ownWords, reason }) => ownWords ?? reason),
-    ...windows.map((window) => windowOutlook(withSafeName(window), status)),
-    ...status.credit?.balances.length
-      ? [`${moneyList(status.credit.balances)} credit`]
+    ...windows.map((window) => windowOutlook(withSafeName(window), standing)),
+    ...standing.credit?.balances.length
+      ? [`${moneyList(standing.credit.balances)} credit`]
       : [],
   ];
   return `${name} (${severity}): ${facts.join("; ") || "no quota data"}.`;

@@ -83,7 +83,11 @@ export function piecesOf(item: LineItem, template?: Template): Piece[] {
   const { error, ageMs, spending } = item;
   const hasFigures = ageMs !== null || spending && spending.ageMs !== null;
   if (error && !hasFigures) {
-    return [...failed(shortError(error)), ...budgetPieces(item)];
+    return [
+      ...failed(shortError(error)),
+      ...budgetPieces(item),
+      ...pausePieces(item),
+    ];
   }
   return [
     ...template ? templatePieces(item, template) : usualPieces(item),
@@ -94,11 +98,13 @@ export function piecesOf(item: LineItem, template?: Template): Piece[] {
 }
 
 /** `paused until 15:04`, while the hook has paused an agent. */
-export function pauseText({ pausedUntil, now }: Standing): string {
-  if (pausedUntil === undefined) return "";
+export function pauseText({ pause, now }: Standing): string {
+  if (!pause) return "";
+  const { until, cause } = pause;
+  if (cause !== null) return `paused: ${cause}`;
   // A reset can come late, and then its time is no longer known.
-  return pausedUntil > now
-    ? `paused until ${clockTime(pausedUntil, now)}`
+  return until !== null && until > now
+    ? `paused until ${clockTime(until, now)}`
     : "paused until the reset";
 }
 

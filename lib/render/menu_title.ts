@@ -38,7 +38,7 @@ function worstItem(items: LineItem[]): LineItem {
   const worst = worstOf(items);
   const urgency = (item: LineItem) => {
     if ("problem" in item) return 0;
-    if (item.pausedUntil !== undefined) return Infinity;
+    if (item.pause) return Infinity;
     return peak([0, ...item.windows.map(({ usedRatio }) => usedRatio ?? 0)]);
   };
   return items.filter((item) => severityOf(item) === worst)
@@ -49,7 +49,7 @@ function worstItem(items: LineItem[]): LineItem {
 function mainFact(item: LineItem): string {
   if ("problem" in item) return item.problem;
   const { error, severity, reason, cause, binding, windows } = item;
-  if (item.pausedUntil !== undefined) return pauseText(item);
+  if (item.pause) return pauseText(item);
 
   if (error && severity !== "critical") return shortError(error);
   const credit = creditText(item);

@@ -2,47 +2,67 @@
 import type { Agent } from "../agents/agent.ts";
 import {
   chosen,
+  hasExtraUsage,
   hasNoPlan,
-  isOfBudget,
   type Limit,
-  type LimitFacts,
-  limitsForJob,
+  limitsFor,
   maxWaitOf,
 } from "../hook/limits.ts";
 import { budgetLevelText } from "../render/hook.ts";
 import { roundSpan } from "../render/text/time.ts";
+import type { Choice } from "./choose_account.ts";
 
-export function describeHook(agent: Agent, facts: LimitFacts): string[] {
-  const limits = limitsForJob(facts);
-  const ofPlan = limits.filter((limit) => !isOfBudget(limit));
-  const tooFar = `more than ${roundSpan(maxWaitOf(facts).value)} away`;
-  const hasUselessStop = !agent.canStop && chosen("stopAt", facts)?.value;
+export function describeHook(agent: Agent, choice: Choice): string[] {
+  const { account, policy, standing } = choice;
+  const limits = limitsFor(policy, standing);
+  const { ofPlan = [], ofBudget = [] } = Object.groupBy(
+    limits,
+    ({ budgetUsd }) => budgetUsd === undefined ? "ofPlan" : "ofBudget",
+  );
+  const subject = {
+    tooFar: `more than ${roundSpan(maxWaitOf(policy).value)} away`,
+    isHeldAtStop: agent.canStop || hasExtraUsage(account),
+  };
+  const hasUselessStop = !subject.isHeldAtStop &&
+    chosen("stopAt", policy)?.value;
+  const needsKeyKind = ofBudget.length > 0 && !hasNoPlan(policy, standing) &&
+    policy.agent.billing === "unknown";
   return [
-    `The hook tells you and the model when the quota of "${facts.account.name}" is low.`,
+    `The hook tells you and the model when the quota of "${account.name}" is low.`,
     ...limits.length === 0 ? ["The agent never pauses or stops."] : [],
-    ...describePlan(agent, { limits: ofPlan, tooFar }),
-    ...describeBudget(agent, { limits: limits.filter(isOfBudget), tooFar }),
+    ...describePlan(agent, { ...subject, limits: ofPlan }),
+    ...describeBudget(agent, { ...subject, limits: ofBudget }),
+    ...needsKeyKind ? [KEY_KIND] : [],
     ...hasUselessStop
       ? [
         `${agent.title} cannot be stopped, so the limit for that has no effect.`,
       ]
       : [],
-    ...describeUnlimitedPay(ofPlan, facts),
+    ...describeUnlimitedPay(ofPlan, choice),
   ];
 }
+
+const KEY_KIND = "Any call may cost money, unless the hook sees that the " +
+  "agent has a subscription's key. It cannot see that behind a gateway, so " +
+  "add --subscription there.";
 
 interface Subject {
   limits: Limit[];
   /** The words for a reset that the hook does not wait for. */
   tooFar: string;
+  /** Whether the agent is stopped, or else waits in place of a stop. */
+  isHeldAtStop: boolean;
 }
 
-function describePlan(agent: Agent, { limits, tooFar }: Subject): string[] {
+function describePlan(
+  agent: Agent,
+  { limits, tooFar, isHeldAtStop }: Subject,
+): string[] {
   const { pause, stop } = Object.groupBy(limits, ({ action }) => action);
   const lines = [];
   if (pause) {
-    const otherwise = agent.canStop
-      ? "the agent stops until you send a message"
+    const otherwise = isHeldAtStop
+      ? `the agent ${stopWord(agent)} until you send a message`
       : "the hook only tells you";
     lines.push(
       `The agent pauses when ${
@@ -57,7 +77,9 @@ function describePlan(agent: Agent, { limits, tooFar }: Subject): string[] {
       lines.push(`A refused job goes on after the reset too${where}.`);
     }
   }
-  if (stop) lines.push(`The agent stops when ${levelsText(stop)}.`);
+  if (stop) {
+    lines.push(`The agent ${stopWord(agent)} when ${levelsText(stop)}.`);
+  }
   return lines;
 }
 
@@ -73,31 +95,37 @@ function describeBudget(agent: Agent, { limits, tooFar }: Subject): string[] {
       ? `If the budget's reset is ${tooFar}, the agent stops, and does not go on by itself.`
       : "That pause lasts until a reset, however far away that is.",
     ...stop.length > 0
-      ? [`It stops when the account has spent ${amounts(stop)}.`]
+      ? [`It ${stopWord(agent)} when the account has spent ${amounts(stop)}.`]
       : [],
+    "The agent also pauses while the spending cannot be read.",
     "Only a higher budget lets the agent pass a spent one.",
   ];
 }
 
 /** Says what happens to paid use if the account has no budget. */
-function describeUnlimitedPay(limits: Limit[], facts: LimitFacts): string[] {
-  const { account, agent } = facts;
+function describeUnlimitedPay(
+  limits: Limit[],
+  { account, policy, standing }: Choice,
+): string[] {
   if (account.provider !== "zenmux" || account.budget) return [];
   const advice = "To limit that, give the account a budget in the config.";
-  if (hasNoPlan(facts)) {
+  if (hasNoPlan(policy, standing)) {
     return [`The agent pays as it goes, without a limit. ${advice}`];
   }
   if (!account.extraUsage) return [];
-  if (agent.canStop && limits.length > 0) {
+  if (limits.length > 0) {
     return [
       "The agent pays for Extra Usage only if you let it go on past a limit. " +
       `It then pays without a limit. ${advice}`,
     ];
   }
-  const when = limits.length === 0
-    ? "When a window is spent"
-    : "When it does not wait for a spent window";
-  return [`${when}, the agent pays for Extra Usage without a limit. ${advice}`];
+  return [
+    `When a window is spent, the agent pays for Extra Usage without a limit. ${advice}`,
+  ];
+}
+
+function stopWord({ canStop }: Agent): string {
+  return canStop ? "stops" : "waits";
 }
 
 function levelsText(limits: Limit[]): string {

@@ -108,7 +108,11 @@ Deno.test("only an agent that stops cleanly is sent a stop, and the others say s
       ],
       [canStop, !canStop, event.hook_event_name],
     );
-    assertEquals(await hook(box, "--stop-at 95", fields), null);
+    const again = await hook(box, "--stop-at 95", fields);
+    assertEquals(
+      Object.keys(again ?? {}),
+      canStop ? ["continue", "stopReason"] : [],
+    );
   }
 });
 

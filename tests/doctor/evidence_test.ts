@@ -206,7 +206,10 @@ Deno.test("the fix of a bad flag keeps the good ones", async () => {
     await box.run("setup claude --stop-at 99");
     replaceIn(box, CLAUDE, " --default", ` ${typed} --default`);
     await start(box)();
-    assertEquals(await assertFixed(box, cause), "claude --stop-at 99");
+    assertEquals(
+      await assertFixed(box, cause),
+      "claude --stop-at 99 --account a",
+    );
   }
 });
 
@@ -246,7 +249,7 @@ Deno.test("with several accounts, the fix names one and says that it guesses", a
   await box.run("setup claude --account b");
   replaceIn(box, CLAUDE, " --account b", "");
   assertMatch((await doctor(box)).problems[0].fix, /^If the agent uses .*"a"/);
-  await assertFixed(box, /watches several accounts/);
+  await assertFixed(box, /does not know which account/);
 });
 
 Deno.test("a hook that another program took out comes back with its flags", async () => {

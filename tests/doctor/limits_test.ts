@@ -13,26 +13,34 @@ const PAYG_KEY = {
   ANTHROPIC_BASE_URL: "https://zenmux.ai/api/anthropic",
   ANTHROPIC_AUTH_TOKEN: "sk-payg-AGENT",
 };
+const SUBSCRIPTION_KEY = { ...PAYG_KEY, ANTHROPIC_AUTH_TOKEN: "sk-subs-AGENT" };
 
+/** Adds settings that lack our default, as `hook --setup` of 0.6 gave them. */
 async function addByHand(box) {
-  box.write(HOOK_FILES.claude, (await box.run("hook --setup claude")).stdout);
+  const { stdout } = await box.run("hook --setup claude");
+  box.write(
+    HOOK_FILES.claude,
+    stdout.replaceAll(/ --default-pause-at [^ ;]+/g, ""),
+  );
 }
 
 Deno.test("an agent's row has the limits that apply to it", async () => {
   const extraUsage = { ...PLAN, config: { ...BUDGET, extra_usage: true } };
   const cases = [
-    [PLAN, {}, ["pauses at 95% of 5h or 100% of 7d (the default)"]],
+    [PLAN, {}, [
+      "pauses at 95% of 5h (the default)",
+      "stops at  100% of 7d (the default)",
+    ]],
     [onBudget([]), {}, [
-      "pauses at $10.00 a day or $200.00 a month (the budget)",
+      "stops at  $10.00 a day or $200.00 a month (the budget)",
     ]],
-    [
-      onBudget([], extraUsage),
-      {},
-      ["pauses at $10.00 a day, once the plan is spent (the budget)"],
-    ],
+    [onBudget([], extraUsage), SUBSCRIPTION_KEY, [
+      "stops at  $10.00 a day, once the plan is spent (the budget)",
+    ]],
     [onBudget([], extraUsage), PAYG_KEY, [
-      "pauses at $10.00 a day (the budget)",
+      "stops at  $10.00 a day (the budget)",
     ]],
+    [onBudget([], extraUsage), {}, ["stops at  $10.00 a day (the budget)"]],
   ];
   for (const [account, env, lines] of cases) {
     await using box = withCommand({ a: account });
@@ -55,7 +63,11 @@ Deno.test("without a limit it says why the hook only warns, and the fix ends tha
   const cases = [
     [{ add: addByHand }, /no level for a pause is set/, paste],
     [
-      { add: addByHand, account: { ...PLAN, config: BUDGET } },
+      {
+        add: addByHand,
+        account: { ...PLAN, config: BUDGET },
+        env: SUBSCRIPTION_KEY,
+      },
       /no level for a pause is set/,
       paste,
     ],
@@ -86,7 +98,7 @@ Deno.test("without a limit it says why the hook only warns, and the fix ends tha
   }
 });
 
-Deno.test("the plugin only warns until the config sets a level", async () => {
+Deno.test("the plugin has the default limits", async () => {
   await using box = withCommand();
   const source = { source: "directory", path: ROOT };
   box.write(
@@ -96,18 +108,52 @@ Deno.test("the plugin only warns until the config sets a level", async () => {
       extraKnownMarketplaces: { "zenmux-usage": { source } },
     }),
   );
-  const { status, warnings } = await reportOf(box);
-  assertEquals(status, "only_warns");
-  assertMatch(warnings[0].command, /setup claude$/);
-  box.config(`${box.read(CONFIG)}hook: {pause_at: 95}`);
-  assertEquals(await statusOf(box), "not_checked");
+  const { status, limits } = await reportOf(box);
+  assertEquals(
+    [status, limits.map(({ window, percent }) => [window, percent])],
+    ["not_checked", [["5h", 95], ["7d", 100]]],
+  );
 });
 
-Deno.test("an account that only pays as it goes is told of a budget, and of credit that has run out", async () => {
+Deno.test("each limit says what the hook would do there now", async () => {
+  const cases = [
+    ["claude", {}, "", ["pause", "stop"]],
+    ["claude", {}, "hook: {max_wait: 2d}", ["pause", "pause"]],
+    ["codex", {}, "", ["pause", "warn"]],
+    ["codex", { extra_usage: true }, "", ["pause", "pause"]],
+  ];
+  for (const [agent, config, settings, actions] of cases) {
+    await using box = withCommand({ a: { ...PLAN, config } }, settings);
+    await box.run(`setup ${agent}`);
+    const { limits } = await reportOf(box, agent);
+    assertEquals(limits.map(({ action_now }) => action_now), actions);
+  }
+});
+
+Deno.test("it says when a variable switches the hook off, or names its account", async () => {
+  await using box = withCommand({ a: PLAN, b: PLAN });
+  await box.run("setup claude --account a");
+  await start(box)();
+  box.env.ZENMUX_USAGE_HOOK_ACCOUNT = "b";
+  const { settings } = await reportOf(box);
+  assertEquals(settings.account, { value: "b", from: "variable" });
+  box.env.ZENMUX_USAGE_HOOK = "off";
+  assertMatch(
+    (await box.run("doctor")).stdout,
+    /ZENMUX_USAGE_HOOK is off[^]*ZENMUX_USAGE_HOOK_ACCOUNT is set/,
+  );
+  assertEquals(await statusOf(box), "not_checked");
+  box.env.ZENMUX_USAGE_HOOK_ACCOUNT = "c";
+  const { problems } = await reportOf(box);
+  assertMatch(problems[0].cause, /^ZENMUX_USAGE_HOOK_ACCOUNT: Unknown account/);
+});
+
+Deno.test("an account that only pays as it goes is told of a budget, of credit that has run out, and of a ban", async () => {
   const balance = { "payg/balance": { total_credits: 0 } };
   const cases = [
     [quota(null), [/no subscription and no budget.*budget: { day/]],
     [onBudget([]), []],
+    [quota({ ...using(1, 0), account_status: "banned" }), [/refused.*banned/]],
     [onBudget([], balance), [/credit has run out/]],
   ];
   for (const [account, causes] of cases) {

@@ -37,7 +37,7 @@ Deno.test("it shows the accounts, each agent's settings and last call, and the n
   await box.run("setup claude");
   await box.run("setup pi --stop-at 7d=30 --account a");
   const batch = { hook_event_name: "PostToolBatch" };
-  await hook(box, "--agent claude --default-pause-at 5h=95", batch);
+  await hook(box, "--account a --agent claude --default-pause-at 5h=95", batch);
   await hook(
     box,
     "--stop-at 7d=30 --account a --agent pi --default-pause-at 5h=95",
@@ -91,9 +91,11 @@ Deno.test("it finds each silent fault, and its command fixes those that setup ca
       .map((
         config,
       ) => [/only in the variable ZENMUX_MANAGEMENT_KEY/, async (box) => {
-        await setUp(box);
         const path = box.config(config);
         if (!config) Deno.removeSync(path);
+        box.env.ZENMUX_MANAGEMENT_KEY = keyOf("a");
+        await setUp(box);
+        delete box.env.ZENMUX_MANAGEMENT_KEY;
         await call(box);
         box.env.ZENMUX_MANAGEMENT_KEY = keyOf("a");
       }]),

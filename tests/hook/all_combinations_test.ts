@@ -1,6 +1,6 @@
 /**
  * The hook's answer in every state of the plan and of the budget, for each form
- * of the limits and each kind of agent.
+ * of the limits, each kind of agent and key, and each thing that can be unknown.
  */
 import { assertEquals } from "@std/assert";
 import { eventOf, UNATTENDED } from "../support/agent.ts";
@@ -8,7 +8,13 @@ import { failure, fakeZenMux, success } from "../support/fake_zenmux.ts";
 import { ledgerOf } from "../support/ledger.ts";
 import { DAY, HOUR, subscription } from "../support/samples.ts";
 import { keyOf, NOW, Sandbox } from "../support/sandbox.ts";
-import { limitsReached, SECTIONS, useOfBudget } from "./rules.ts";
+import {
+  KEY_FLAGS,
+  limitsReached,
+  mayCostMoney,
+  SECTIONS,
+  useOfBudget,
+} from "./rules.ts";
 
 /** The 5h window resets in an hour. The week and the budget are too far. */
 const PLANS = {
@@ -46,23 +52,43 @@ const AGENTS = {
   Codex: { event: "PreModelRequest", fields: { turn_id: "1" }, canStop: false },
 };
 
+/** What the hook cannot know because of the config, or of its storage. */
+const FAULTS = {
+  none: (config) => config,
+  "no storage": (config) => config,
+  "a broken config": (config) => `[${config}`,
+  "a misspelled budget": (config) => config.replace('"budget"', '"budgets"'),
+  "a second account": (config) =>
+    config.replace("[", `[{"name":"b","api_key":"${keyOf("b")}"},`),
+};
+
 function expectedAnswer(one) {
   const { canStop } = AGENTS[one.agent];
-  const uses = one.paysAsYouGo ? {} : PLANS[one.plan];
-  const budgetUse = useOfBudget(...BUDGETS[one.budget] ?? [null]);
+  const uses = one.key === "pay as you go" ? {} : PLANS[one.plan];
   const hasBudget = one.budget !== "none";
+  const isAtStake = hasBudget && mayCostMoney({ ...one, uses });
+  if (one.fault === "a broken config") return "wait";
+  if (one.fault === "a second account") return isAtStake ? "wait" : "go on";
+
+  const isUnderstood = hasBudget && one.fault !== "a misspelled budget";
+  const budgetUse = isUnderstood
+    ? useOfBudget(...BUDGETS[one.budget])
+    : undefined;
   const { pause, stop } = limitsReached(
-    { ...one, uses, hasBudget, budgetUse, canStop },
+    { ...one, uses, hasBudget: isUnderstood, budgetUse, canStop },
   );
-  // The budget stops limiting the agent when a spent window resets. An agent
-  // that cannot be stopped waits for a spent budget however long that takes.
-  const waitsForBudget = uses["5h"] === 100 || budgetUse >= 100 && !canStop;
+  // A budget stops limiting a subscription's key when a spent window resets.
+  const waitsForBudget = one.key === "subscription" && uses["5h"] === 100;
+  const isPlanUnread = one.plan === "unreadable" && one.key !== "pay as you go";
   const awaited = pause.filter((window) =>
     window === "5h" || window === "1d" && waitsForBudget
   );
-  const mustStop = [...pause, ...stop].some((one) => !awaited.includes(one));
-  if (mustStop && canStop) return "stop";
-  return awaited.length > 0 ? "wait" : "go on";
+  const tooFar = [...pause, ...stop].filter((one) => !awaited.includes(one));
+  if (tooFar.length > 0 && canStop) return isPlanUnread ? "wait" : "stop";
+  // An agent that cannot be stopped waits wherever going on costs money.
+  const wouldPay = one.extraUsage || isAtStake && budgetUse >= 100;
+  if (awaited.length > 0 || tooFar.length > 0 && wouldPay) return "wait";
+  return isAtStake && budgetUse === undefined ? "wait" : "go on";
 }
 
 function serverOf({ plan, budget }) {
@@ -76,19 +102,19 @@ function serverOf({ plan, budget }) {
     ledger: ledgerOf([[NOW, BUDGETS[budget]?.[0] ?? 0]]),
     ...budget === "unreadable" && { cost: down },
   };
-  return fakeZenMux({ [keyOf("a")]: account }, () => NOW);
+  return fakeZenMux({ [keyOf("a")]: account, [keyOf("b")]: {} }, () => NOW);
 }
 
 async function answerOf(box, one) {
   const { event, fields, env } = AGENTS[one.agent];
   const stop = Promise.withResolvers();
   let hasWaited = false;
-  const payer = one.paysAsYouGo ? "--pay-as-you-go" : "";
   const { stdout, stderr } = await box.run(
-    `hook --default-pause-at 5h=95 ${payer}`,
+    `hook --default-pause-at 5h=95 ${KEY_FLAGS[one.key]}`,
     {
       env: (name) => env?.[name] ?? box.env[name],
       stdin: () => eventOf({ hook_event_name: event, ...fields }),
+      storage: () => one.fault === "no storage" ? undefined : box.storage,
       stopRequest: () => stop.promise,
       sleep() {
         hasWaited = true;
@@ -110,39 +136,59 @@ function* combinations(choices) {
   }
 }
 
-Deno.test("every combination of plan, budget, limits and agent gets the right answer", async () => {
+/** Gives the combinations for which the hook's answer is not the expected one. */
+async function wrongAnswers(choices) {
   await using box = new Sandbox();
+  const wrong = [];
   const configs = combinations({
     budget: Object.keys(BUDGETS),
-    section: SECTIONS,
-    hasExtraUsage: [undefined, true],
+    extraUsage: [undefined, true, false],
+    section: choices.section,
+    fault: choices.fault,
   });
-  const wrong = [];
   for (const config of configs) {
     const day = BUDGETS[config.budget]?.[1];
     const account = {
       name: "a",
       api_key: keyOf("a"),
-      extra_usage: config.hasExtraUsage,
+      extra_usage: config.extraUsage,
       budget: day === undefined ? undefined : { day },
     };
-    box.config(JSON.stringify({ accounts: [account], hook: config.section }));
+    const text = JSON.stringify({ accounts: [account], hook: config.section });
+    box.config(FAULTS[config.fault](text));
     const calls = combinations({
       plan: Object.keys(PLANS),
-      agent: Object.keys(AGENTS),
-      paysAsYouGo: [false, true],
+      key: Object.keys(KEY_FLAGS),
+      agent: choices.agent,
     });
     for (const call of calls) {
       const one = { ...config, ...call };
       // Each combination starts with an empty storage.
       box.storage = box.copyOfStorage(/^$/);
       box.handler = serverOf(one);
-      const [answer, expected] = [
-        await answerOf(box, one),
-        expectedAnswer(one),
-      ];
+      const answer = await answerOf(box, one);
+      const expected = expectedAnswer(one);
       if (answer !== expected) wrong.push({ ...one, answer, expected });
     }
   }
-  assertEquals(wrong, []);
+  return wrong;
+}
+
+Deno.test("every combination of plan, budget, key and limits gets the right answer", async () => {
+  const agent = ["Claude Code", "Codex"];
+  const wrong = await wrongAnswers({
+    agent,
+    section: SECTIONS,
+    fault: ["none"],
+  });
+  assertEquals(wrong.slice(0, 5), []);
+});
+
+Deno.test("so does every agent, with each fault of the config or the storage", async () => {
+  const wrong = await wrongAnswers({
+    agent: Object.keys(AGENTS),
+    section: [{}],
+    fault: Object.keys(FAULTS),
+  });
+  assertEquals(wrong.slice(0, 5), []);
 });

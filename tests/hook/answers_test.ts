@@ -1,6 +1,7 @@
 /** The hook, and the skill and the plugin that carry it. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { parse } from "@std/yaml/parse";
+import { FIELD_NAMES } from "../../lib/config/field_names.ts";
 import { ROOT } from "../../tools/deno.ts";
 import { eventOf, hook } from "../support/agent.ts";
 import { assertRefused, eventually, IS_WINDOWS } from "../support/checks.ts";
@@ -77,7 +78,7 @@ Deno.test("--stop-at stops until a prompt, and again after the reset", async () 
   );
 });
 
-Deno.test("it never stops on old or missing data, nor without a memory", async () => {
+Deno.test("it never stops on old or missing data", async () => {
   await using box = new Sandbox({
     a: quota(inTurn(using(1, 0), ...Array(4).fill(offline), using(1, 0))),
   });
@@ -88,11 +89,7 @@ Deno.test("it never stops on old or missing data, nor without a memory", async (
     await hook(box, "--stop-at 50 --base-url https://other.invalid"),
     null,
   );
-  assertEquals(
-    await hook(box, "--stop-at 50", {}, { storage: () => undefined }),
-    null,
-  );
-  assertEquals(box.requests.length, 6);
+  assertEquals(box.requests.length, 5);
 });
 
 Deno.test("it always exits 0, with the reason on stderr and nothing of stdin", async () => {
@@ -124,7 +121,10 @@ Deno.test(
   "the plugin's hook takes megabytes, and is harmless where the command is missing or old",
   { ignore: IS_WINDOWS },
   async () => {
-    await using box = new Sandbox({ a: quota(using(1, 0)) });
+    await using box = new Sandbox(
+      { a: quota(using(1, 0)) },
+      "hook: {pause_at: off}",
+    );
     box.write(
       "event",
       eventOf({
@@ -151,7 +151,7 @@ Deno.test("the skill is well formed, and every command in it runs", async () => 
   const { name, description } = parse(front, { schema: "failsafe" });
   assert(name === "zenmux-quota" && description.length <= 1024);
   const commands = body.match(/(?<=^zenmux-usage ).*/gm);
-  assertEquals(commands.length, 10);
+  assertEquals(commands.length, 12);
   await using box = new Sandbox({ a: {} });
   let printed = "";
   for (const args of commands) {
@@ -162,7 +162,10 @@ Deno.test("the skill is well formed, and every command in it runs", async () => 
     printed += stdout;
   }
   for (const field of body.match(/(?<=[`.])[a-z]+(_[a-z]+)+(?=`)/g)) {
-    assert(printed.includes(`"${field}"`), field);
+    assert(
+      printed.includes(`"${field}"`) || FIELD_NAMES.includes(field),
+      field,
+    );
   }
 });
 
@@ -189,7 +192,7 @@ Deno.test("it does not wait for a stdin that stays open", async () => {
   }
 });
 
-Deno.test("a stale reading stops nothing, and an old one tells nothing", async () => {
+Deno.test("a stale reading is still told, and an old one is not", async () => {
   await using box = new Sandbox({ a: quota(inTurn(using(1, 0), never)) });
   await box.run("line");
   for (
@@ -204,11 +207,12 @@ Deno.test("a stale reading stops nothing, and an old one tells nothing", async (
     const storage = box.storage;
     box.run("line --timeout 1h", { storage: () => storage });
     await eventually(() => box.requests.length > count);
-    const answer = await hook(box, "--stop-at 50 --timeout 300ms", {
+    const answer = await hook(box, "--timeout 300ms", {
+      hook_event_name: "UserPromptSubmit",
       session_id: `${minutes}`,
     });
     assertEquals(Object.keys(answer ?? {}), fields);
-    box.storage = box.copyOfStorage(/track/);
+    box.storage = box.copyOfStorage(/reading/);
   }
 });
 
@@ -216,6 +220,7 @@ Deno.test("after compaction the model is told again, and is not stopped again", 
   await using box = new Sandbox({ a: quota(using(0.96, 0)) });
   const start = (source) => ({ hook_event_name: "SessionStart", source });
   assertEquals((await hook(box, "--stop-at 95")).continue, false);
+  await hook(box, "--stop-at 95", { hook_event_name: "UserPromptSubmit" });
   assertEquals(await hook(box, "", start("resume")), null);
   assertMatch(
     (await hook(box, "", start("compact"))).hookSpecificOutput
@@ -227,9 +232,7 @@ Deno.test("after compaction the model is told again, and is not stopped again", 
 
 Deno.test("the user hears once per conversation why the hook does not work", async () => {
   const cases = [
-    ["[", "", /Malformed YAML/],
     ["accounts: [{name: a, api_key: k}]", "--account b", /Unknown account "b"/],
-    ["accounts: [{name: a, api_key: k}]", "--stop-at high", /percentage/],
     [null, "--config absent", /Cannot find the config/],
     [null, "", null],
   ];

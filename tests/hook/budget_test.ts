@@ -25,6 +25,7 @@ const PAYG_KEY = {
   ANTHROPIC_BASE_URL: "https://zenmux.ai/api/anthropic",
   ANTHROPIC_AUTH_TOKEN: "sk-payg-AGENT",
 };
+const SUBSCRIPTION_KEY = { ...PAYG_KEY, ANTHROPIC_AUTH_TOKEN: "sk-subs-AGENT" };
 const EXTRA_USAGE = {
   config: { budget: { day: 10, month: 200 }, extra_usage: true },
 };
@@ -47,8 +48,15 @@ Deno.test("a spent budget stops only an agent whose calls cost money", async () 
     "the flag": [plan(0, 0), "--pay-as-you-go", {}, true],
     "the flag, in an outage": [quota(offline), "--pay-as-you-go", {}, true],
     "Extra Usage": [{ ...plan(0, 1), ...EXTRA_USAGE }, "", {}, true],
-    "a subscription": [plan(0, 0), "--pause-at 95", {}, false],
-    "Extra Usage to come": [{ ...plan(0, 0.5), ...EXTRA_USAGE }, "", {}, false],
+    "a wrong flag": [plan(0, 0), "--subscription", PAYG_KEY, true],
+    "a subscription's key": [plan(0, 0), "", SUBSCRIPTION_KEY, false],
+    "a subscription's flag": [plan(0, 0), "--subscription", {}, false],
+    "Extra Usage to come": [
+      { ...plan(0, 0.5), ...EXTRA_USAGE },
+      "",
+      SUBSCRIPTION_KEY,
+      false,
+    ],
   };
   for (const [name, [account, args, env, stops]] of Object.entries(cases)) {
     await using box = new Sandbox({ a: onBudget(SPENT_DAY, account) });
@@ -106,23 +114,6 @@ Deno.test("a level that a person has passed counts again for a higher budget", a
   charges.push([NOW, 9]);
   box.now += MINUTE;
   assertMatch((await hook(box)).stopReason, /reached pause_at \(90%\)/);
-});
-
-Deno.test("a short outage pauses an agent that its plan has covered, and a long one stops it", async () => {
-  for (const [outageEnd, end, goesOn] of [[3, 3, undefined], [9, 5, false]]) {
-    const plan = quota(() =>
-      minutes(box) > 0 && minutes(box) < outageEnd
-        ? offline()
-        : success(using(0.1, 0.1))
-    );
-    await using box = new Sandbox({ a: onBudget(SPENT_DAY, plan) });
-    assertEquals(await hook(box), null);
-    box.now += MINUTE;
-    const answer = await hook(box);
-    assertEquals([minutes(box), answer.continue], [end, goesOn]);
-    // A pause that ends in a stop does not say that the agent went on.
-    assertEquals(/let it go on/.test(JSON.stringify(answer)), goesOn !== false);
-  }
 });
 
 Deno.test("a pay-as-you-go key is never paused or warned for the subscription's windows", async () => {
@@ -187,7 +178,6 @@ Deno.test("raising or removing the budget ends the wait, and line shows the paus
     ['"day":10', '"day":20', 10],
     [',"budget":{"day":10,"month":200}', "", 10],
     ['"day":10', '"day":5', 60],
-    ['"budget"', '"budgit"', 60],
   ];
   for (const [from, to, end] of cases) {
     await using box = before(MIDNIGHT, HOUR, onBudget(SPENT_DAY));
@@ -227,7 +217,7 @@ Deno.test("on Extra Usage it pays up to the budget, and waits for the first rese
       MINUTE,
       onBudget(charges, { ...plan, ...EXTRA_USAGE }),
     );
-    const args = "--default-pause-at 5h=95 --max-wait 61m";
+    const args = "--subscription --default-pause-at 5h=95 --max-wait 61m";
     assertEquals((await hook(box, args)).continue, undefined);
     box.now += MINUTE;
     charges.push([box.now, 1, "fallbackMetered"]);
@@ -324,9 +314,40 @@ Deno.test("a person who goes on at pause_at is stopped again at the budget itsel
   assertMatch((await hook(box)).stopReason, /reached the budget/);
 });
 
-Deno.test("an agent that pays as it goes hears that its budget is ignored", async () => {
-  await using box = new Sandbox({ a: { config: { budgit: { day: 10 } } } });
-  const { systemMessage } = await hook(box, "--pay-as-you-go");
-  assertMatch(systemMessage, /Ignoring "budgit"/);
-  assertEquals([await hook(box, "--pay-as-you-go"), box.requests], [null, []]);
+Deno.test("a key that is not seen to be a subscription's has the budget, and the stop names the flag", async () => {
+  const gateway = { ...SUBSCRIPTION_KEY, ANTHROPIC_BASE_URL: "https://a.test" };
+  for (const env of [{}, gateway]) {
+    await using box = new Sandbox({
+      a: onBudget(SPENT_DAY, quota(using(0, 0))),
+    });
+    Object.assign(box.env, env);
+    assertMatch((await hook(box)).stopReason, /budget spent.*--subscription/);
+  }
+});
+
+Deno.test("with Extra Usage, an agent that cannot be stopped waits where the others stop", async () => {
+  for (const [extra_usage, hours] of [[true, 24], [undefined, 0]]) {
+    const plan = quota(() =>
+      success(box.now < NOW + DAY ? using(0, 1) : using(0, 0))
+    );
+    await using box = new Sandbox({ a: { ...plan, config: { extra_usage } } });
+    // Long steps keep the test quick.
+    const sleep = () => Promise.resolve(void (box.now += 10 * MINUTE));
+    await hook(box, "--default-pause-at 5h=95", CODEX, { sleep });
+    assertEquals(minutes(box), hours * 60);
+  }
+});
+
+Deno.test("a stop at a spent window says that going on may cost money, unless it cannot", async () => {
+  const cases = [[1, true, true], [1, undefined, true], [1, false, false], [
+    0.96,
+    true,
+    false,
+  ]];
+  for (const [week, extra_usage, says] of cases) {
+    const account = { ...quota(using(0, week)), config: { extra_usage } };
+    await using box = new Sandbox({ a: account });
+    const { stopReason } = await hook(box, "--pause-at 95");
+    assertEquals(stopReason.includes("may cost money"), says);
+  }
 });

@@ -1,13 +1,13 @@
 /** The hook's decision, as a table. */
 import { assertEquals } from "@std/assert";
-import { decide, markOf } from "../../lib/hook/decide.ts";
-import { limitsFor, maxWaitOf } from "../../lib/hook/limits.ts";
-import { presentStatus } from "../../lib/quota/account_status.ts";
+import { decide, decideAfterRefusal } from "../../lib/hook/decide.ts";
+import { maxWaitOf } from "../../lib/hook/limits.ts";
+import { presentStanding } from "../../lib/quota/standing.ts";
 import { DAY, HOUR, MINUTE } from "../support/samples.ts";
 import { NOW } from "../support/sandbox.ts";
 
 /** `windows` gives each window's percentage, and the time to its reset. */
-function statusOf(windows, { name = "a", notices = [], ...changes } = {}) {
+function standingWith(windows, { name = "a", notices = [], ...changes } = {}) {
   const reading = {
     takenAt: NOW,
     notices,
@@ -22,26 +22,40 @@ function statusOf(windows, { name = "a", notices = [], ...changes } = {}) {
       ...more,
     })),
   };
-  return {
-    ...presentStatus({ name, provider: "zenmux" }, reading),
-    ...changes,
-  };
+  const account = { name, provider: "zenmux" };
+  return { ...presentStanding(account, reading), ...changes };
 }
 
-function decisionOf(statuses, flags, { canStop = true, ...situation } = {}) {
-  const sources = { flags, config: {} };
-  const isAccountKnown = !Array.isArray(statuses);
-  const agent = { canStop, paysAsYouGo: false, isAccountKnown };
-  const watched = [statuses].flat().map((status) => ({
-    status,
-    limits: limitsFor({ ...sources, account: status, status, agent }),
-  }));
-  const maxWaitMs = maxWaitOf(sources).value;
-  return decide(watched, { marks: [], canStop, maxWaitMs, ...situation });
+function decisionOf(standing, flags, options = {}) {
+  const { canStop = true, waitedMs, isRefused, passed = [] } = options;
+  const account = { name: standing.name, provider: standing.provider };
+  const policy = {
+    flags,
+    section: {},
+    account,
+    agent: { canStop, billing: "subscription" },
+    selection: { accounts: [account] },
+  };
+  return (isRefused ? decideAfterRefusal : decide)({
+    policy,
+    standings: [standing],
+    isPassed: (key) =>
+      passed.some(({ id, resetsAt }) =>
+        id === key.id && resetsAt === key.resetsAt
+      ),
+    isHeld: waitedMs !== undefined,
+    isWaiting: waitedMs !== undefined,
+    waitLeftMs: maxWaitOf(policy).value - (waitedMs ?? 0),
+  });
+}
+
+function kindOf({ action, limit, isPassed }) {
+  if (action === "pause") return isPassed ? "interrupted" : "waits";
+  return limit.action === "pause" ? "too_far" : "at_stop";
 }
 
 function summaryOf({ action, windows }) {
-  const reasons = windows.map(({ window, kind }) => `${window.name}:${kind}`);
+  const reasons = windows.map((full) => `${full.window.name}:${kindOf(full)}`);
   return [action, ...reasons].join(" ");
 }
 
@@ -88,30 +102,28 @@ Deno.test("each window is judged by itself", () => {
     [paid, PAUSE, "wait 5h:waits"],
     ...[
       [short(99), PAUSE, "go_on"],
-      [paid, PAUSE, "go_on"],
-      [short(100), { stopAt: 95 }, "go_on"],
+      [paid, PAUSE, "wait 5h:waits"],
       [{ ...short(100), ...week(99) }, BOTH, "wait 5h:waits"],
       [{ ...short(100), ...week(100) }, PAUSE, "go_on 5h:waits 7d:too_far"],
-    ].map((row) => [...row, { isRefused: true, canStop: false }]),
+    ].map((row) => [...row, { isRefused: true }]),
   ];
   for (const [windows, settings, expected, situation] of cases) {
     assertEquals(
-      summaryOf(decisionOf(statusOf(windows), settings, situation)),
+      summaryOf(decisionOf(standingWith(windows), settings, situation)),
       expected,
       JSON.stringify([windows, settings, situation]),
     );
   }
 });
 
-Deno.test("only a recent reading of one usable account starts a pause", () => {
-  const full = (changes) => statusOf(short(96), changes);
+Deno.test("only a recent reading of a usable account starts a pause", () => {
+  const full = (changes) => standingWith(short(96), changes);
   const cases = [
     [full(old(5)), "wait 5h:waits"],
     [full(old(6)), "go_on"],
     [full(old(50)), "wait 5h:waits", { waitedMs: 50 * MINUTE }],
     [full({ ...old(14), provider: "anthropic" }), "wait 5h:waits"],
     [full({ notices: [BANNED] }), "go_on"],
-    [[full(), full({ name: "b" })], "go_on"],
   ];
   assertEquals(
     cases.map(([status, , situation]) =>
@@ -122,20 +134,22 @@ Deno.test("only a recent reading of one usable account starts a pause", () => {
 });
 
 Deno.test("a stop counts for one account, window, reset and limit", () => {
-  const marks = [];
+  const passed = [];
   const steps = [
-    [statusOf(week(91)), "stop 7d:too_far"],
-    [statusOf(week(97)), "go_on 7d:too_far"],
-    [statusOf({ ...short(90), ...week(97) }), "wait 5h:waits"],
-    [statusOf(week(98)), "stop 7d:at_stop"],
-    [statusOf(week(99)), "go_on 7d:too_far 7d:at_stop"],
-    [statusOf(week(91), { name: "b" }), "stop 7d:too_far"],
-    [statusOf(week(91, 6 * DAY)), "stop 7d:too_far"],
+    [standingWith(week(91)), "stop 7d:too_far"],
+    [standingWith(week(97)), "go_on 7d:too_far"],
+    [standingWith({ ...short(90), ...week(97) }), "wait 5h:waits"],
+    [standingWith(week(98)), "stop 7d:at_stop"],
+    [standingWith(week(99)), "go_on 7d:too_far 7d:at_stop"],
+    [standingWith(week(91), { name: "b" }), "stop 7d:too_far"],
+    [standingWith(week(91, 6 * DAY)), "stop 7d:too_far"],
   ];
   for (const [status, expected] of steps) {
-    const decision = decisionOf(status, BOTH, { marks });
+    const decision = decisionOf(status, BOTH, { passed });
     assertEquals(summaryOf(decision), expected);
-    if (decision.action === "stop") marks.push(...decision.windows.map(markOf));
+    if (decision.action === "stop") {
+      passed.push(...decision.windows.map(({ key }) => key));
+    }
   }
 });
 
@@ -147,10 +161,10 @@ Deno.test("an interruption counts until the window is spent or the limit changes
     [96, 96, { pauseAt: 90 }, "wait 5h:waits"],
   ];
   for (const [before, now, settings, expected] of cases) {
-    const [ended] = decisionOf(statusOf(short(before)), PAUSE).windows;
-    const marks = [{ ...markOf(ended), kind: "interrupted" }];
+    const [ended] = decisionOf(standingWith(short(before)), PAUSE).windows;
+    const passed = [ended.key];
     assertEquals(
-      summaryOf(decisionOf(statusOf(short(now)), settings, { marks })),
+      summaryOf(decisionOf(standingWith(short(now)), settings, { passed })),
       expected,
     );
   }

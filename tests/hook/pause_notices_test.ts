@@ -30,7 +30,7 @@ Deno.test("line soon forgets the pause of a killed hook", async () => {
   hook(box, PAUSE, {}, after(box, 1, kill));
   await killed.promise;
   assertMatch((await box.run("line")).stdout, /paused/);
-  box.now += 15_000;
+  box.now += 30_000;
   assert(!(await box.run("line")).stdout.includes("paused"));
 });
 
@@ -56,6 +56,20 @@ Deno.test("a warning says at what level a pause will follow", async () => {
   assertMatch(context(answer), coming);
   const told = await hook(box, "", { session_id: "two" });
   assert(!JSON.stringify(told).includes("pause"));
+});
+
+Deno.test("no pause is promised that will not come", async () => {
+  const cases = {
+    "a stop in the same answer": [using(0.8, 0.96), PAUSE],
+    "a stop that comes first": [using(0.8, 0), `${PAUSE} --stop-at 90`],
+    "a ban": [{ ...using(0.8, 0), account_status: "banned" }, PAUSE],
+  };
+  for (const [name, [reply, args]] of Object.entries(cases)) {
+    await using box = new Sandbox({ a: quota(reply) });
+    const { systemMessage } = await hook(box, args);
+    assertMatch(systemMessage, /^a: /);
+    assert(!systemMessage.includes("will pause"), name);
+  }
 });
 
 Deno.test("pi's footer shows the account that the hook watches", async () => {

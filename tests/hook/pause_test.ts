@@ -17,6 +17,9 @@ import { failure, success } from "../support/fake_zenmux.ts";
 import { HOUR, MINUTE, subscription } from "../support/samples.ts";
 import { keyOf, NOW, Sandbox, textOf } from "../support/sandbox.ts";
 import { nearlySpent, offline, quota, using } from "../support/scenes.ts";
+import plugin from "../../plugin/.claude-plugin/plugin.json" with {
+  type: "json",
+};
 
 const PAUSE = "--pause-at 95";
 const CONFIG = ".config/zenmux-usage/config.yaml";
@@ -151,6 +154,7 @@ Deno.test("if the reset is later than --max-wait, it stops the agent or says so,
   const codex = { ...CODEX, session_id: "two" };
   const answer = await hook(box, args, codex);
   assertMatch(context(answer), /does not wait.*later than --max-wait \(59m\)/);
+  await hook(box, args, PROMPT);
   assertEquals(
     [
       answer.continue,
@@ -312,18 +316,14 @@ Deno.test("every run without a person is stopped before it spends the week", asy
   }
 });
 
-Deno.test("a pause follows the config, but not a config that is half edited", async () => {
-  const cases = [["", 10], ["hook: {pause_at: 97}", 10], ["hook: [", 60], [
-    "hook: {pause_at: 9x}",
-    60,
-  ]];
-  for (const [section, end] of cases) {
+Deno.test("a pause follows the config", async () => {
+  for (const section of ["", "hook: {pause_at: 97}"]) {
     await using box = nearlySpent(undefined, "hook: {pause_at: 95}");
     const edit = () =>
       box.config(`accounts: [{name: a, api_key: ${keyOf("a")}}]\n${section}`);
     const answer = await hook(box, "", {}, after(box, 10, edit));
     assertMatch(context(answer), /paused the agent/);
-    assertEquals(minutes(box), end);
+    assertEquals(minutes(box), 10);
   }
 });
 
@@ -378,18 +378,26 @@ Deno.test("a real signal, or the end of its shell, ends the wait with exit 0", {
     // The output ends only when the hook itself has ended.
     const { code, stdout } = textOf(await child.output());
     assertEquals([start ? code : 0, stdout], [0, ""]);
+    box.write("prompt", eventOf({ ...PROMPT, session_id: signal + start }));
+    await box.shell(`zenmux-usage hook ${PAUSE} <prompt`);
     assertMatch((await box.shell(command)).stdout, /The pause was interrupted/);
   }
 });
 
-Deno.test("without storage it never pauses, and each agent hears why", async () => {
-  await using box = nearlySpent();
+Deno.test("a storage that does not work lifts no limit, and the user hears of it", async () => {
   const broken = { storage: () => undefined };
-  assertEquals([await hook(box, PAUSE, {}, broken), box.now], [null, NOW]);
+  await using box = nearlySpent();
+  const { systemMessage } = await hook(box, PAUSE, {}, broken);
+  assertEquals([minutes(box), box.requests.length], [60, 21]);
+  assertMatch(systemMessage, /Web Storage does not work[^]*paused the agent/);
   for (const event of ["SessionStart", "before_agent_start", "chat.message"]) {
     const answer = await hook(box, PAUSE, { hook_event_name: event }, broken);
-    assertMatch(answer.systemMessage, /cannot pause.*Web Storage/);
+    assertMatch(answer.systemMessage, /Web Storage does not work/);
   }
+
+  await using week = new Sandbox({ a: quota(using(0, 0.96)) });
+  const { stopReason } = await hook(week, PAUSE, {}, broken);
+  assertMatch(stopReason, /7d at 96%.*raise the limit.*Web Storage/);
 });
 
 Deno.test("a full reading starts a pause for 5 minutes, though later requests fail", async () => {
@@ -402,15 +410,49 @@ Deno.test("a full reading starts a pause for 5 minutes, though later requests fa
   }
 });
 
-Deno.test("with several accounts it does not pause, and says once how to name one", async () => {
+Deno.test("with several accounts no limit applies, and it says once how to name one", async () => {
   await using box = new Sandbox({ a: quota(using(0.96, 0)), b: {} });
-  const { systemMessage, stopReason } = await hook(
-    box,
-    `${PAUSE} --stop-at 95`,
+  const args = `${PAUSE} --stop-at 95`;
+  const { systemMessage, stopReason } = await hook(box, args);
+  assertMatch(
+    systemMessage,
+    /No limit applies.*--account NAME.*\na: 5h at 96%/,
   );
-  assertMatch(systemMessage, /does not pause.*--account NAME/);
-  assertMatch(stopReason, /a: 5h at 96%.*--account NAME/);
-  assertEquals([await hook(box, PAUSE), box.now], [null, NOW]);
+  assertEquals([stopReason, await hook(box, args), box.now], [
+    undefined,
+    null,
+    NOW,
+  ]);
+});
+
+Deno.test("one variable names the account, and another switches the hook off", async () => {
+  const cases = [
+    [{}, 0],
+    [{ ZENMUX_USAGE_HOOK_ACCOUNT: "a" }, 1],
+    [{ ZENMUX_USAGE_HOOK_ACCOUNT: "a", ZENMUX_USAGE_HOOK: "off" }, 0],
+  ];
+  for (const [env, stops] of cases) {
+    await using box = new Sandbox(
+      { a: quota(using(1, 0)), b: {} },
+      "hook: {account: b}",
+    );
+    Object.assign(box.env, env);
+    const answer = await hook(box, "--stop-at 95 --account b");
+    assertEquals(answer?.continue === false, stops === 1);
+    const traces = box.requests.length + Object.keys(box.storage).length;
+    assertEquals(traces === 0, "ZENMUX_USAGE_HOOK" in env);
+  }
+});
+
+Deno.test("the plugin and hook --setup pause as setup does", async () => {
+  await using printer = new Sandbox();
+  const printed = JSON.parse((await printer.run("hook --setup claude")).stdout);
+  for (const { hooks } of [plugin, printed]) {
+    const [{ command }] = hooks.PostToolBatch[0].hooks;
+    await using box = nearlySpent();
+    await hook(box, command.match(/--agent [^|;]*/)[0].replaceAll("'", ""));
+    assertEquals(minutes(box), 60);
+  }
 });
 
 Deno.test("the config's hook section sets the same, and flags win", async () => {

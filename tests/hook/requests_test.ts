@@ -99,13 +99,19 @@ Deno.test("after a timeout, the next steps do not each wait for another", async 
   const hangs = ({ signal }) =>
     new Promise((_, reject) => signal.onabort = () => reject(signal.reason));
   await using box = new Sandbox({ a: quota(hangs) });
+  // The test does not wait for the real 10 seconds.
+  const { timeout } = AbortSignal;
+  const limits = new Set();
+  AbortSignal.timeout = (ms) => (limits.add(ms), timeout(50));
+  using _restore = { [Symbol.dispose]: () => AbortSignal.timeout = timeout };
   const requests = [];
   for (let step = 0; step < 8; step++) {
-    await hook(box, `${PAUSE} --timeout 200ms`);
+    await hook(box, PAUSE);
     requests.push(box.requests.length);
     box.now += 5000;
   }
   assertEquals(requests, [1, 1, 1, 1, 1, 1, 2, 2]);
+  assertEquals([...limits], [10_000]);
 });
 
 Deno.test("a decision waits longer for the spending, and ignores a shorter timeout in line", async () => {
@@ -124,6 +130,19 @@ Deno.test("a decision waits longer for the spending, and ignores a shorter timeo
   assertMatch((await hook(box, "--timeout 200ms")).stopReason, /budget spent/);
   assertMatch((await box.run("line --timeout 200ms")).stdout, /1d 120% spent/);
   assertEquals(costRequests(), 2);
+});
+
+Deno.test("a decision waits longer for the plan too", async () => {
+  await using box = new Sandbox({
+    a: quota(async ({ signal }) => {
+      await new Promise((resolve) => setTimeout(resolve, 400));
+      signal.throwIfAborted();
+      return success(using(0.97, 0));
+    }),
+  });
+  const args = "--stop-at 95 --timeout 200ms";
+  await hook(box, args, PROMPT);
+  assertMatch((await hook(box, args)).stopReason, /5h at 97%/);
 });
 
 Deno.test("a call reads no other conversation's entries, but once a day", async () => {

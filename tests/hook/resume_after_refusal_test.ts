@@ -15,7 +15,7 @@ import { unified } from "../support/fake_anthropic.ts";
 import { failure, success } from "../support/fake_zenmux.ts";
 import { recipeWith } from "../support/manual.ts";
 import { HOUR, MINUTE, subscription } from "../support/samples.ts";
-import { NOW, Sandbox } from "../support/sandbox.ts";
+import { keyOf, NOW, Sandbox } from "../support/sandbox.ts";
 import {
   nearlySpent,
   offline,
@@ -69,7 +69,10 @@ Deno.test("nothing but a spent window that resets in time wakes an agent", async
     "an outage": [spent(), error("529 Overloaded")],
     "the agent's key refused": [spent(), error("401 Invalid key")],
     "the agent's key refused with 403": [spent(), error("403 Invalid API key")],
-    "no credit": [spent(), error('402 {"type": "insufficient_credit"}')],
+    "no credit, and no spent window": [
+      spent(always(using(0.5, 0))),
+      error('402 {"type": "insufficient_credit"}'),
+    ],
     "no connection": [spent(), { ...error("Lost"), error: "server_error" }],
     "a sub-task": [spent(), { agent_id: "sub" }],
     "a run that exits": [spent(), {
@@ -80,6 +83,32 @@ Deno.test("nothing but a spent window that resets in time wakes an agent", async
   for (const [name, [sandbox, fields]] of Object.entries(cases)) {
     await using box = sandbox;
     assertEquals([await refuse(box, fields), minutes(box)], [0, 0], name);
+  }
+});
+
+Deno.test("a spent window is waited for, whatever the config or the error says about credit", async () => {
+  const configs = [{}, { extra_usage: true }, {
+    extra_usage: true,
+    budget: { day: 10 },
+  }];
+  for (const config of configs) {
+    for (
+      const type of [
+        "quote_exceeded",
+        "insufficient_credit",
+        "reject_no_credit",
+      ]
+    ) {
+      await using box = spent();
+      const account = { name: "a", api_key: keyOf("a"), ...config };
+      box.config(JSON.stringify({ accounts: [account] }));
+      const last_assistant_message = `API Error: 402 {"type": "${type}"}`;
+      const stdin = () => eventOf({ ...REFUSAL, last_assistant_message });
+      const { code } = await box.run("hook --default-pause-at 5h=95", {
+        stdin,
+      });
+      assertEquals([code, minutes(box)], [WAKE, 60], type);
+    }
   }
 });
 

@@ -11,21 +11,38 @@ export const SECTIONS = [
   { stop_at: { "7d": 99 } },
 ];
 
+/** The hook's flag for each kind of key. */
+export const KEY_FLAGS = {
+  subscription: "--subscription",
+  "pay as you go": "--pay-as-you-go",
+  unseen: "",
+};
+
 /**
- * The windows that are at a limit for a pause, and at one for a stop. `uses`
- * has the percentage of each window of the plan that the agent spends, and is
- * empty if that is not known. `budgetUse` is absent if that is not known.
+ * Whether the next call may cost money. `uses` has the percentage of each
+ * window of the plan that the agent spends, and is empty if that is not known.
+ */
+export function mayCostMoney({ key, extraUsage, uses }) {
+  if (key !== "subscription") return true;
+  const isCovered = uses["5h"] < 100 && uses["7d"] < 100;
+  return extraUsage !== false && !isCovered;
+}
+
+/**
+ * The windows that are at a limit for a pause, and at one for a stop.
+ * `budgetUse` is absent if that is not known.
  */
 export function limitsReached(state) {
-  const { uses, hasBudget, budgetUse, section, hasExtraUsage, canStop } = state;
+  const { uses, hasBudget, budgetUse, section, extraUsage, canStop } = state;
   const levelIn = (setting, window) =>
     typeof setting === "number" ? setting : setting?.[window];
-  const stopAt = canStop ? section.stop_at : undefined;
+  // With Extra Usage, an agent that cannot be stopped waits in place of a stop.
+  const stopAt = canStop || extraUsage ? section.stop_at : undefined;
   const reached = { pause: [], stop: [] };
 
   // With Extra Usage and a budget, only the user's own levels count. Otherwise
   // the default counts too, and so does any spent window.
-  const paysUpToBudget = hasExtraUsage && hasBudget;
+  const paysUpToBudget = extraUsage && hasBudget;
   const hasDefault = !paysUpToBudget && !(levelIn(stopAt, "5h") <= 95);
   const pauseAt = section.pause_at ?? (hasDefault ? { "5h": 95 } : "off");
   const levelOf = (setting, window) =>
@@ -37,8 +54,7 @@ export function limitsReached(state) {
     if (used >= levelOf(stopAt, window)) reached.stop.push(window);
   }
 
-  // A budget applies unless the plan is known to cover the next call.
-  if (uses["5h"] < 100 && uses["7d"] < 100) return reached;
+  if (!mayCostMoney(state)) return reached;
   if (budgetUse >= (levelIn(section.pause_at, "1d") ?? 100)) {
     reached.pause.push("1d");
   }

@@ -127,7 +127,7 @@ Deno.test("it keeps the rest of the file and its style, and leaves a backup", as
   );
   assertMatch(
     changed.statusLine.command,
-    /bin\/zenmux-usage(\.cmd)?'? line --format ansi$/,
+    /bin\/zenmux-usage(\.cmd)?'? line --format ansi --account a$/,
   );
   await box.run("setup claude --remove");
   assertEquals(box.read(SETTINGS), text);
@@ -255,7 +255,8 @@ Deno.test("a limit comes from a flag, else the config, else it is 5h=95", async 
     await using box = installed(undefined, config);
     assertMatch((await box.run(`setup claude ${args}`)).stdout, said);
     const path = box.path(COMMAND_FILE);
-    const flags = `${written} --agent claude --default-pause-at 5h=95`;
+    const flags =
+      `${written} --account a --agent claude --default-pause-at 5h=95`;
     assertEquals(commandsOf(settingsOf(box)), [
       IS_WINDOWS
         ? `& '${path}' hook${flags.replace(/\w+=\d+/g, "'$&'")}; exit 0`

@@ -22,7 +22,18 @@ Deno.test("setup says what will happen to paid use, and always writes its defaul
     ],
     [{ config: BUDGET }, "claude", /5h window reaches 95%.*a month/],
     [{ config: BUDGET, ...quota(null) }, "claude", /^(?!.*5h).*a month/],
-    [{ config: EXTRA }, "codex", /Extra Usage without a limit.*a budget/],
+    [
+      { config: EXTRA },
+      "codex",
+      /the agent waits until you send a message.*only if you let it go on/,
+    ],
+    [
+      { config: EXTRA },
+      "codex --pause-at off",
+      /Extra Usage without a limit.*a budget/,
+    ],
+    [{ config: BUDGET }, "claude", /add --subscription/],
+    [{ config: BUDGET }, "claude --subscription", /^(?!.*--subscription)/],
     [{ config: EXTRA }, "claude", /only if you let it go on.*a budget/],
     [{}, "claude --pay-as-you-go", /never pauses.*without a limit.*a budget/],
     [quota(null), "claude", /never pauses.*without a limit.*a budget/],
@@ -37,6 +48,19 @@ Deno.test("setup says what will happen to paid use, and always writes its defaul
     const settings = box.read(".codex/hooks.json") ??
       box.read(".claude/settings.json");
     assertMatch(settings, /--default-pause-at \W*5h=95/);
+  }
+});
+
+Deno.test("setup writes the account that it chose, unless the config names it", async () => {
+  for (
+    const [section, isWritten] of [["", true], ["hook: {account: a}", false]]
+  ) {
+    await using box = withCommand({ a: {} }, section);
+    await box.run("setup codex");
+    assertEquals(
+      box.read(".codex/hooks.json").includes("--account a"),
+      isWritten,
+    );
   }
 });
 

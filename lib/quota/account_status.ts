@@ -1,4 +1,0 @@
-export {
-  presentStanding as presentStatus,
-  type Standing as AccountStatus,
-} from "./standing.ts";
