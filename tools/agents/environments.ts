@@ -80,6 +80,7 @@ export const ENVIRONMENTS: Scenario[] = [
       const text = Deno.readTextFileSync(file)
         .replaceAll("/home/me/.deno/bin/zenmux-usage", fixture.command);
       home.write(hookFile, text);
+      fixture.writeConfig(PAUSE);
       await fixture.runJob();
       assertPaused(fixture);
     },

@@ -4,7 +4,7 @@ import type {
   AgentReport,
   DoctorReport,
 } from "../../lib/render/doctor_report.ts";
-import { fakeZenMux } from "../../tests/support/fake_zenmux.ts";
+import { failure, fakeZenMux } from "../../tests/support/fake_zenmux.ts";
 import { type Charge, ledgerOf } from "../../tests/support/ledger.ts";
 import { serve, type Server } from "../../tests/support/serve.ts";
 import type { Agent } from "./agents.ts";
@@ -18,6 +18,8 @@ import {
   scriptedModel,
 } from "./scripted_model.ts";
 import { Terminal } from "./terminal.ts";
+
+export const CONFIG_FILE = ".config/zenmux-usage/config.yaml";
 
 const MANAGEMENT_KEY = "sk-mgmt-made-up";
 
@@ -50,6 +52,8 @@ export class Fixture implements AsyncDisposable {
   terminal?: Terminal;
   /** What ZenMux has charged. A scenario may add to it. */
   readonly charges: Charge[];
+  /** Whether each request for the spending fails. */
+  isSpendingDown = false;
   readonly #server: Server;
 
   constructor(
@@ -75,9 +79,11 @@ export class Fixture implements AsyncDisposable {
         ledger: ledgerOf(this.charges),
       },
     });
-    this.#server = serve((request) =>
-      request.method === "POST" ? model(request) : zenmux(request)
-    );
+    this.#server = serve((request) => {
+      if (request.method === "POST") return model(request);
+      const isDown = this.isSpendingDown && request.url.includes("/cost?");
+      return isDown ? failure(503, "Down") : zenmux(request);
+    });
     agent.configure(this.home, this.#server.url);
     this.writeConfig();
   }
@@ -148,7 +154,7 @@ export class Fixture implements AsyncDisposable {
 
   writeConfig(hook: HookOptions = {}, budget?: { day: number }): void {
     const base_url = this.#server.url;
-    this.home.write(".config/zenmux-usage/config.yaml", {
+    this.home.write(CONFIG_FILE, {
       accounts: [{ name: "work", api_key: MANAGEMENT_KEY, base_url, budget }],
       ...Object.keys(hook).length > 0 && { hook },
     });

@@ -1,12 +1,12 @@
 /** Who can let an agent pass a limit, and who cannot. */
-import { assert, assertEquals, assertMatch } from "@std/assert";
+import { assert, assertEquals } from "@std/assert";
 import { MINUTE } from "../../tests/support/samples.ts";
 import type { Fixture } from "./fixture.ts";
 import { Program } from "./program.ts";
 import type { QuotaPlan } from "./quota.ts";
 import {
   assertFinished,
-  assertFirstCallHas,
+  assertWaitsAfter,
   countPerCall,
   FILLING,
   LOW,
@@ -18,17 +18,6 @@ import { PROMPT } from "./scripted_model.ts";
 import { sleep, until } from "./terminal.ts";
 
 const FULL_WEEK: QuotaPlan = { ...LOW, weekPercent: 96 };
-const SPENT_BUDGET: QuotaPlan = { ...LOW, chargedUsd: 10 };
-
-/** The agent makes so many model calls, and then none for some seconds. */
-async function assertWaitsAfter(
-  { calls }: Fixture,
-  count: number,
-): Promise<void> {
-  await until(() => calls.length >= count, "The agent did not go on");
-  await sleep(6000);
-  assertEquals(calls.length, count, "The agent went on");
-}
 
 function untilFinished({ calls }: Fixture): Promise<void> {
   const isLast = () => calls.some(({ reply }) => reply && "text" in reply);
@@ -58,21 +47,20 @@ export const PASSING: Scenario[] = [{
     assertEquals(countPerCall(calls, "was interrupted").at(-1), 1);
   },
 }, {
-  title: "keeps the result of a finished tool after Esc",
-  quota: { ...FILLING, perCall: 4, resetsInMs: 10 * MINUTE },
-  // Only after the first tool does the hook know that batches are reported.
-  script: () => ({ main: [["pwd"], ["printf 'step %s done' 1"]] }),
+  title: "keeps the result of its first tool after Esc",
+  quota: { ...FILLING, resetsInMs: 10 * MINUTE },
+  script: () => ({ main: [["printf 'step %s done' 1"]] }),
   agents: ["claude"],
   async run(fixture) {
     await fixture.installHook(PAUSE);
     const terminal = await fixture.typeJob();
-    await assertWaitsAfter(fixture, 2);
+    await assertWaitsAfter(fixture, 1);
     await terminal.press("Escape");
     await sleep(2000);
     await terminal.type("Go on.");
     await untilFinished(fixture);
-    assertEquals(countPerCall(fixture.calls, "step 1 done"), [0, 0, 1]);
-    assertEquals(countPerCall(fixture.calls, "was rejected"), [0, 0, 0]);
+    assertEquals(countPerCall(fixture.calls, "step 1 done"), [0, 1]);
+    assertEquals(countPerCall(fixture.calls, "was rejected"), [0, 0]);
   },
 }, {
   title: "stays stopped when a background command ends",
@@ -180,60 +168,5 @@ export const PASSING: Scenario[] = [{
     await fixture.runJob(fixture.agent.continueArgs);
     assert(fixture.quota.readings > 0, "The hook never read ZenMux");
     assertEquals(fixture.calls.length, 0, "The agent went on");
-  },
-}, {
-  title: "is stopped by a spent budget, and again after it is raised",
-  quota: SPENT_BUDGET,
-  script: () => ({ main: Array(20).fill(["sleep 6"]) }),
-  agents: ["claude"],
-  async run(fixture) {
-    const { calls, charges } = fixture;
-    const hook = { max_wait: "1 second" };
-    fixture.writeConfig(hook, { day: 10 });
-    await fixture.installHook();
-    const terminal = await fixture.typeJob();
-    await terminal.shows(/stopped the agent[^]*raise\s+the\s+account's/);
-    await terminal.type("Go on.");
-    await terminal.shows(/only\s+one\s+model\s+call/);
-    await sleep(8000);
-    await assertWaitsAfter(fixture, 2);
-
-    fixture.writeConfig(hook, { day: 20 });
-    await terminal.type("Go on.");
-    await until(() => calls.length >= 4, "The raised budget did not count");
-    charges.push([Date.now(), 10]);
-    await terminal.shows(/\$20.00\s+of\s+\$20.00/);
-    await sleep(8000);
-    await assertWaitsAfter(fixture, calls.length);
-    assert(calls.every(({ reply }) => reply && "tools" in reply), "It ran on");
-  },
-}, {
-  title: "is stopped by a spent budget after the call for its prompt",
-  quota: SPENT_BUDGET,
-  agents: ["gemini"],
-  async run(fixture) {
-    fixture.writeConfig({ max_wait: "1 second" }, { day: 10 });
-    await fixture.installHook();
-    await fixture.runJob();
-    assertEquals(fixture.calls.length, 1, "The agent went on");
-    assertMatch(fixture.result!.stderr, /stopped the agent.*budget spent/);
-    fixture.writeConfig({}, { day: 20 });
-    await fixture.runJob(fixture.agent.continueArgs);
-    assertFinished(fixture);
-  },
-}, {
-  title: "is paused by a spent budget, until the budget is raised",
-  quota: SPENT_BUDGET,
-  agents: ["codex"],
-  async run(fixture) {
-    fixture.writeConfig({ max_wait: "1 second" }, { day: 10 });
-    await fixture.installHook();
-    const job = fixture.runJob();
-    await until(() => fixture.quota.readings > 0, "The hook never ran");
-    await assertWaitsAfter(fixture, 0);
-    fixture.writeConfig({}, { day: 20 });
-    await job;
-    assertFinished(fixture);
-    assertFirstCallHas(fixture, "1d budget spent, $10.00 of $10.00");
   },
 }];

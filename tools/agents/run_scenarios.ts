@@ -1,6 +1,7 @@
 /** Runs one agent's scenarios. `tools/agents.ts` starts it in the namespace. */
 import { task } from "../task.ts";
 import { releaseOf } from "./agents.ts";
+import { BUDGETS } from "./budgets.ts";
 import { ENVIRONMENTS } from "./environments.ts";
 import { Fixture } from "./fixture.ts";
 import { assertIsolated } from "./namespace.ts";
@@ -50,6 +51,7 @@ await task(async () => {
     const scenario of [
       ...PAUSING,
       ...PASSING,
+      ...BUDGETS,
       ...RESUMING,
       ...SERVING,
       ...ENVIRONMENTS,

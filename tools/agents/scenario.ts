@@ -10,6 +10,7 @@ import {
   type Script,
   TOOL_OUTPUTS,
 } from "./scripted_model.ts";
+import { sleep, until } from "./terminal.ts";
 
 export interface Scenario {
   title: string;
@@ -92,4 +93,14 @@ export function assertPaused(fixture: Fixture): void {
   assertPausedAfter(fixture, 1);
   const told = fixture.agent.hearsOnlyAtPrompts ? 0 : 1;
   assertEquals(countPerCall(fixture.calls, PAUSE_WORDS), [0, told, told]);
+}
+
+/** The agent makes so many model calls, and then none for some seconds. */
+export async function assertWaitsAfter(
+  { calls }: Fixture,
+  count: number,
+): Promise<void> {
+  await until(() => calls.length >= count, "The agent did not go on");
+  await sleep(6000);
+  assertEquals(calls.length, count, "The agent went on");
 }
