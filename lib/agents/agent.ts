@@ -95,9 +95,8 @@ export interface Agent {
   unheardErrorOf(input: AgentInput): string;
   /** The server that its model calls go to. */
   serverOf(input: AgentInput): AgentServer;
+  /** How those calls are paid for. The key itself goes no further. */
   billingOf(input: AgentInput): Billing;
-  /** The key of its model calls, or `""` if it does not show that. */
-  keyOf(input: AgentInput): string;
   /** Loads what only `setup` and `doctor` need. */
   loadSetup(): Promise<{ setup: AgentSetup }>;
 }

@@ -43,25 +43,18 @@ export function serverAt(text: string): AgentServer {
 }
 
 /**
- * Whether calls to this server with this key are paid as you go. A gateway may
- * use another key than the agent's, so only a vendor's own server shows that.
- */
-export function isPaidAsYouGo(server: AgentServer, key: string): boolean {
-  if (!(server instanceof URL)) return false;
-  const provider = providerOfHost(server);
-  const { keyPrefix, path } = provider && PROVIDERS[provider].payAsYouGo || {};
-  return keyPrefix !== undefined && key.startsWith(keyPrefix) ||
-    path !== undefined && server.pathname.startsWith(path);
-}
-
-/**
  * A gateway may use another key than the agent's, so a key shows the billing
  * only at its vendor's own server. The key's prefix is enough.
  */
 export function billingAt(server: AgentServer, key: string): Billing {
-  if (isPaidAsYouGo(server, key)) return "pay_as_you_go";
-  const isZenMux = server instanceof URL && providerOfHost(server) === "zenmux";
+  if (!(server instanceof URL)) return "unknown";
+  const provider = providerOfHost(server);
+  if (!provider) return "unknown";
+  const { keyPrefix, path } = PROVIDERS[provider].payAsYouGo ?? {};
+  if (keyPrefix && key.startsWith(keyPrefix)) return "pay_as_you_go";
+  if (path && server.pathname.startsWith(path)) return "pay_as_you_go";
   const { kind, isLegacy } = kindOf(key);
-  const isSubscription = isZenMux && kind === "zenmux_inference" && !isLegacy;
+  const isSubscription = provider === "zenmux" && kind === "zenmux_inference" &&
+    !isLegacy;
   return isSubscription ? "subscription" : "unknown";
 }

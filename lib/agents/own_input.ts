@@ -24,7 +24,6 @@ export const OWN_INPUT = {
   serverOf,
   billingOf: (input) =>
     billingAt(serverOf(input), textOf(input.fields.key_prefix)),
-  keyOf: () => "",
 } satisfies Partial<Agent>;
 
 function driverOf({ fields }: AgentInput): Driver {

@@ -291,6 +291,42 @@ Deno.test("pi, opencode and Gemini CLI are paused only for a server that may be 
   }
 });
 
+Deno.test("a key shows the billing only at its vendor's own server", () => {
+  const zenmux = "https://zenmux.ai/api/v1";
+  const cases = [
+    ["subscription", zenmux, "sk-subs-"],
+    ["pay_as_you_go", zenmux, "sk-payg-"],
+    ["unknown", zenmux, undefined],
+    ["unknown", zenmux, "sk-ai-v1-"],
+    ["unknown", "https://gw.invalid", "sk-subs-"],
+    ["unknown", "https://api.deepseek.com", "sk-subs-"],
+    ["pay_as_you_go", "https://api.minimax.io/v1", "sk-api-"],
+    ["pay_as_you_go", "https://api.z.ai/api/paas/v4", undefined],
+  ];
+  for (const [billing, base_url, key_prefix] of cases) {
+    const fields = { provider_id: "mine", base_url, key_prefix };
+    assertEquals(agentNamed("pi").billingOf({ fields }), billing, base_url);
+  }
+});
+
+Deno.test("Claude Code leaves a pause to the batch event only if that will come", async () => {
+  const cases = [
+    [{ duration_ms: 1 }, true, 0],
+    [{ duration_ms: 1 }, false, 60],
+    [{}, true, 60],
+  ];
+  for (const [fields, hasEntry, end] of cases) {
+    await using box = nearlySpent();
+    const settings = JSON.parse((await box.run("hook --setup claude")).stdout);
+    if (!hasEntry) delete settings.hooks.PostToolBatch;
+    box.write(".claude/settings.json", JSON.stringify(settings));
+    await hook(box, "", fields);
+    assertEquals(minutes(box), end, JSON.stringify([fields, hasEntry]));
+    await hook(box, "", { hook_event_name: "PostToolBatch" });
+    assertEquals(minutes(box), 60);
+  }
+});
+
 Deno.test("an older Claude Code shows by its entry point that nobody has typed", async () => {
   const cases = [
     [{ CLAUDE_CODE_ENTRYPOINT: "sdk-cli" }, 60],

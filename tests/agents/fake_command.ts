@@ -1,4 +1,5 @@
 /** What the tests of our files for pi and opencode share. */
+import { rmSync } from "node:fs";
 import process from "node:process";
 import { IS_WINDOWS } from "../support/checks.ts";
 
@@ -56,7 +57,8 @@ export class FakeCommand {
 
   [Symbol.dispose]() {
     process.env = this.#env;
-    Deno.removeSync(this.folder, { recursive: true });
+    // A command that was told to end may still be writing its last file.
+    rmSync(this.folder, { recursive: true, maxRetries: 10 });
   }
 }
 

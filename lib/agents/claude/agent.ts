@@ -66,9 +66,11 @@ export const CLAUDE: Agent = {
   isAutomatic,
   unheardErrorOf,
   serverOf,
-  billingOf: (input) => billingAt(serverOf(input), CLAUDE.keyOf(input)),
-  keyOf: ({ env }) =>
-    env("ANTHROPIC_AUTH_TOKEN") ?? env("ANTHROPIC_API_KEY") ?? "",
+  billingOf(input) {
+    const { env } = input;
+    const key = env("ANTHROPIC_AUTH_TOKEN") ?? env("ANTHROPIC_API_KEY");
+    return billingAt(serverOf(input), key ?? "");
+  },
   loadSetup: () => import("./setup.ts"),
 };
 

@@ -41,7 +41,6 @@ export const CODEX: Agent = {
     commonValue(
       routesOf(input).map(({ server, key }) => billingAt(server, key)),
     ),
-  keyOf: (input) => routesOf(input)[0]?.key ?? "",
   loadSetup: () => import("./setup.ts"),
 };
 

@@ -38,8 +38,8 @@ export const GEMINI: Agent = {
   unheardErrorOf: () => "",
   isAutomatic: () => false,
   serverOf,
-  billingOf: (input) => billingAt(serverOf(input), GEMINI.keyOf(input)),
-  keyOf: ({ env }) => env("GEMINI_API_KEY") ?? "",
+  billingOf: (input) =>
+    billingAt(serverOf(input), input.env("GEMINI_API_KEY") ?? ""),
   loadSetup: () => import("./setup.ts"),
 };
 
