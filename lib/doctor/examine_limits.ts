@@ -60,7 +60,7 @@ export function whyOnlyWarns(
   if (!policy?.account) return undefined;
   const { account } = policy;
   // While the plan covers the calls, a budget counts only with Extra Usage.
-  // Without that, a spent window refuses calls, and the budget is never reached.
+  // Without that, a spent window refuses calls before any is charged.
   const hasLimit = limitsFor(policy, standing)
     .some(({ appliesNow }) => appliesNow || hasExtraUsage(account));
   if (hasLimit) return undefined;

@@ -129,7 +129,7 @@ function namedBy({ names }: HookOptions, { section }: Policy): Setting["from"] {
   return section.account === undefined ? "default" : "config";
 }
 
-/** Why no account could be selected: for a fault of a flag, or another cause. */
+/** Says why no account could be selected, as a flag's fault or a problem. */
 function explain(
   error: unknown,
   { accountFrom, file }: { accountFrom: Setting["from"]; file: string },

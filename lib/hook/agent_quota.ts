@@ -1,4 +1,4 @@
-/** Reads the quota that one agent may spend, with as few requests as is safe. */
+/** Reads an agent's quota, with as few requests as is safe. */
 import { contentOf, sourceFilesOf } from "../config/source_files.ts";
 import type { Monitor } from "../monitor/monitor.ts";
 import { cachedMonitor, withFileWait } from "../monitor/open_cached.ts";
@@ -98,7 +98,7 @@ export class AgentQuota {
     if (hasJustFailed) await monitor.refresh(0);
   }
 
-  /** Each account that was read, with only the windows that the next call may spend. */
+  /** The accounts that were read, with the windows that the agent may spend. */
   standings(): Standing[] {
     const { monitor, policy: { selection, agent } } = this;
     const polled = selection.accounts.filter((one) => monitor.statesOf(one));

@@ -96,7 +96,7 @@ export class Conversation {
     return this.entries.state.read() ?? NEW_STATE;
   }
 
-  /** Whether this call's turn is known to be over. A failed read shows nothing. */
+  /** Whether this call's turn is over. A failed read is no evidence. */
   get hasNewTurn(): boolean {
     const stored = this.entries.state.read();
     return stored !== undefined && stored.turn !== this.#turn;

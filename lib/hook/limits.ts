@@ -55,7 +55,7 @@ export interface AgentFacts {
 
 export interface LimitFacts extends LimitSources {
   agent: AgentFacts;
-  /** The account that the agent uses. If that is not known, no limit applies. */
+  /** The agent's account. If that is not known, no limit applies. */
   account: Account | undefined;
 }
 

@@ -94,7 +94,7 @@ export function cureText(unknown: Unknown, known: Known): string {
   }
 }
 
-/** What a person sees when a pause starts, so that it does not look like a hang. */
+/** What a person sees when a pause starts, which could look like a hang. */
 export function pauseNotice(
   decision: Decision,
   { call, isRefusal, ...known }: Known & { call: HookCall; isRefusal: boolean },

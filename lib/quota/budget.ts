@@ -118,7 +118,7 @@ export function spendingFailure({ message }: Failure): string {
   return `spending cannot be read: ${message}`;
 }
 
-/** The notice for a budget that the config gives in a way that we cannot read. */
+/** The notice for a budget that cannot be understood. */
 export function unknownBudget({ cause }: { cause: string }): Notice {
   const ownWords = "the budget is not known";
   const reason = `${ownWords}, because ${cause}`;

@@ -91,7 +91,7 @@ export interface Standing extends
   windows: WindowStanding[];
   /** The window that limits the user most. */
   binding?: WindowStanding;
-  /** The windows whose resets matter. None does while the account is blocked. */
+  /** The windows whose resets matter. A blocked account has none. */
   countdowns: WindowStanding[];
   /** It is absent unless the credit was asked for, or came with the quota. */
   credit?: Credit;

@@ -78,8 +78,8 @@ function tmux(pieces: Piece[]): string {
 /**
  * In a zsh prompt, `%` starts an escape. With PROMPT_SUBST, so do `$`, `\` and
  * a backtick, and with PROMPT_BANG so does `!`. We cannot see those options, so
- * the line must be right with and without them. `%{%}` prints nothing, and parts
- * a character from what follows it. Nothing does that for a backtick.
+ * the line must be right with and without them. `%{%}` prints nothing, and
+ * separates a character from the next one. That does not help for a backtick.
  */
 function zsh(pieces: Piece[]): string {
   return pieces.map(([raw, severity]) => {

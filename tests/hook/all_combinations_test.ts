@@ -1,6 +1,6 @@
 /**
  * The hook's answer in every state of the plan and of the budget, for each form
- * of the limits, each kind of agent and key, and each thing that can be unknown.
+ * of the limits, each kind of agent and key, and all that can be unknown.
  */
 import { assertEquals } from "@std/assert";
 import { eventOf, UNATTENDED } from "../support/agent.ts";
@@ -136,7 +136,7 @@ function* combinations(choices) {
   }
 }
 
-/** Gives the combinations for which the hook's answer is not the expected one. */
+/** Gives the combinations for which the hook's answer is wrong. */
 async function wrongAnswers(choices) {
   await using box = new Sandbox();
   const wrong = [];

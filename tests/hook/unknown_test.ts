@@ -1,4 +1,4 @@
-/** If the hook does not know, the agent waits only where a budget is at stake. */
+/** If the hook does not know, the agent waits only for a budget. */
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import {
   after,
