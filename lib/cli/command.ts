@@ -55,10 +55,10 @@ export interface Command<F = Flags, Operand extends string = string> {
   examples: string[];
   run(flags: FlagValues<F>, io: Io, operand: Operand): number | Promise<number>;
   /**
-   * Shows why the arguments were refused. A command has this if nobody sees its
-   * stderr.
+   * Runs in place of `run` if the arguments were refused, and gives the exit
+   * code. A command has this if nobody sees its stderr.
    */
-  onUsageError?(message: string, io: Io): Promise<void>;
+  onUsageError?(message: string, io: Io): Promise<number>;
 }
 
 /** A command, whatever its flags are. */

@@ -59,7 +59,7 @@ export async function run(
     } else io.tell(message);
     if (!quiet) return exitCodeOfError(error);
     const { onUsageError } = await load(quiet);
-    if (!hasStarted) await onUsageError?.(message, io).catch(() => {});
-    return EXIT.ok;
+    if (hasStarted || !onUsageError) return EXIT.ok;
+    return await onUsageError(message, io).catch(() => EXIT.ok);
   }
 }

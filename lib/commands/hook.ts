@@ -39,10 +39,10 @@ export const command: Command<typeof FLAGS> = {
     flags.setup ? showSettings(flags, io) : answerEvent(flags, io),
   // A wrong flag must not lift the other limits, so the hook runs without it.
   async onUsageError(mistake, io) {
-    if (io.typedFlags.has("setup")) return;
+    if (io.typedFlags.has("setup")) return EXIT.ok;
     const args = [...argumentsOf(io.typedFlags, FLAGS).values()].flat();
     const { values } = await checkArguments({ name: "hook", command }, args);
-    await answerEvent({ ...values, mistake }, io);
+    return await answerEvent({ ...values, mistake }, io);
   },
 };
 

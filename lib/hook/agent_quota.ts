@@ -43,7 +43,8 @@ interface Options extends HookOptions {
 
 export class AgentQuota {
   readonly monitor: Monitor;
-  #filesText: string;
+  readonly #filesText: string;
+  readonly #openedAt: number;
 
   private constructor(
     readonly policy: Policy,
@@ -52,6 +53,7 @@ export class AgentQuota {
   ) {
     this.monitor = cachedMonitor(policy.selection, options, io);
     this.#filesText = this.#readFiles();
+    this.#openedAt = io.steady();
   }
 
   static async open(options: Options, io: Io): Promise<AgentQuota> {
@@ -60,12 +62,18 @@ export class AgentQuota {
     return new AgentQuota(policy, { ...options, withCredit: false }, io);
   }
 
-  /** Opens it again if the config or a key file has changed since. */
-  async ifEdited(): Promise<AgentQuota | undefined> {
-    if (this.#readFiles() === this.#filesText) return undefined;
-    const edited = await AgentQuota.open(this.options, this.io);
-    await edited.read();
-    return edited;
+  /**
+   * Opens it again if the config or a key file has changed. One that could not
+   * be read, such as a silent pipe, is tried again each minute.
+   */
+  async reopened(): Promise<AgentQuota | undefined> {
+    const { problem, account } = this.policy;
+    const isDue = (problem ?? account?.problem) !== undefined &&
+      this.io.steady() - this.#openedAt >= MINUTE;
+    if (!isDue && this.#readFiles() === this.#filesText) return undefined;
+    const quota = await AgentQuota.open(this.options, this.io);
+    await quota.read();
+    return quota;
   }
 
   /** Whether an account has any window that this agent may spend. */

@@ -11,7 +11,7 @@ import { eventMessage } from "../render/events.ts";
 import { factsForModel, type HookAnswer, hookJson } from "../render/hook.ts";
 import type { Io } from "../runtime/io.ts";
 import { type Decision, isKnownSpending } from "./decide.ts";
-import { canTell, isTypedPrompt } from "./hook_call.ts";
+import { canTell, isTypedPrompt, leavesStopToLaterEvent } from "./hook_call.ts";
 import { chosen, hasExtraUsage, limitsFor } from "./limits.ts";
 import {
   comingPauseText,
@@ -74,8 +74,7 @@ function compose(facts: Facts): HookAnswer {
   const { call, store, quota, decision, wait, memory, pause } = facts;
   const { policy } = quota;
   const standings = quota.standings();
-  const isStopEvent = call.event === (call.agent.stopEvent ?? call.event);
-  const stop = isStop(facts) && isStopEvent
+  const stop = isStop(facts) && !leavesStopToLaterEvent(call)
     ? stopText(decision, {
       policy,
       standings,

@@ -94,6 +94,12 @@ export function isTypedPrompt({ isDriversPrompt, driver }: HookCall): boolean {
   return isDriversPrompt && driver === "terminal";
 }
 
+/** Whether a stop is left to a later event, which precedes each model call. */
+export function leavesStopToLaterEvent(call: HookCall): boolean {
+  const { canStop, event, agent: { stopEvent } } = call;
+  return canStop && stopEvent !== null && event !== stopEvent;
+}
+
 /** Whether the agent passes on the text of this call's answer. */
 export function canTell({ stage }: HookCall): boolean {
   return stage === "start" || stage === "prompt" || stage === "after_tools";

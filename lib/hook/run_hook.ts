@@ -14,6 +14,7 @@ import {
   type HookCall,
   isLeftToAnotherEvent,
   isTypedPrompt,
+  leavesStopToLaterEvent,
   withSeenEvents,
 } from "./hook_call.ts";
 import { noteCall } from "./last_call.ts";
@@ -132,6 +133,9 @@ async function decideAndWait(
   }
 
   let decision = decideAndOffer(wait.situation());
+  // A wait that can become a stop belongs to the event that can stop the agent.
+  // Otherwise each of the two events would wait for `max_wait`.
+  if (decision.unknown && leavesStopToLaterEvent(call)) return decision;
   if (decision.action === "wait") {
     await conversation.noteIncident("pause", reasonText(decision));
     const options = { isRefusal: false, decide: decideAndOffer };

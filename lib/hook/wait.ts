@@ -179,10 +179,10 @@ export class Wait {
       return true;
     }
     step.conversation.renewPause();
-    const edited = await step.quota.ifEdited();
-    if (!edited) return false;
-    step.quota = edited;
-    if (!edited.policy.problem) this.maxWait = maxWaitOf(edited.policy);
+    const quota = await step.quota.reopened();
+    if (!quota) return false;
+    step.quota = quota;
+    if (!quota.policy.problem) this.maxWait = maxWaitOf(quota.policy);
     return true;
   }
 }

@@ -112,6 +112,12 @@ Deno.test("a spent window is waited for, whatever the config or the error says a
   }
 });
 
+Deno.test("a wrong flag does not keep a job from being woken", async () => {
+  await using box = spent();
+  const stdin = () => eventOf(REFUSAL);
+  assertEquals((await box.run("hook --bogus", { stdin })).code, WAKE);
+});
+
 Deno.test("a window that never resets wakes nobody", async () => {
   await using box = spent(() => success(using(1, 0)));
   assertEquals([await refuse(box), minutes(box)], [0, 75]);

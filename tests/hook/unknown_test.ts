@@ -211,6 +211,25 @@ Deno.test("a loop of gemini -p gets no call past a spent budget", async () => {
   }
 });
 
+Deno.test("Gemini CLI waits for max_wait only once before it is stopped", async () => {
+  await using box = alone();
+  breakCost(box, offline);
+  const answers = [];
+  for (const event of ["BeforeAgent", "BeforeModel"]) {
+    const fields = { hook_event_name: event, timestamp: "" };
+    answers.push(await hook(box, "--agent gemini --max-wait 5m", fields));
+  }
+  assertEquals([minutes(box), answers[1].continue], [5, false]);
+});
+
+Deno.test("a config that cannot be opened is tried again", async () => {
+  await using box = new Sandbox();
+  Deno.mkdirSync(box.path(CONFIG), { recursive: true });
+  const remove = () => Deno.removeSync(box.path(CONFIG));
+  const answer = await call(box, "", {}, after(box, 9.5, remove));
+  assertEquals([minutes(box), answer.continue], [10, undefined]);
+});
+
 Deno.test("a wrong flag is told once, and lifts no limit", async () => {
   for (const flags of ["--stop-at high", "--tool-batches"]) {
     await using box = new Sandbox({ a: onBudget([[NOW, 12]]) });
