@@ -1,5 +1,5 @@
 /** The package's version. A test keeps it equal to the one in `deno.json`. */
-export const VERSION = "0.6.0";
+export const VERSION = "0.7.0";
 
 export function isDenoAtLeast(...wanted: number[]): boolean {
   const own = Deno.version.deno.split(".").map((part) => parseInt(part));
