@@ -320,9 +320,9 @@ Deno.test("Claude Code leaves a pause to the batch event only if that will come"
     const settings = JSON.parse((await box.run("hook --setup claude")).stdout);
     if (!hasEntry) delete settings.hooks.PostToolBatch;
     box.write(".claude/settings.json", JSON.stringify(settings));
-    await hook(box, "", fields);
+    await hook(box, "--pause-at 95", fields);
     assertEquals(minutes(box), end, JSON.stringify([fields, hasEntry]));
-    await hook(box, "", { hook_event_name: "PostToolBatch" });
+    await hook(box, "--pause-at 95", { hook_event_name: "PostToolBatch" });
     assertEquals(minutes(box), 60);
   }
 });
