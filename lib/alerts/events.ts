@@ -1,28 +1,28 @@
 /**
  * What is new about an account, given what has been told.
  *
- * A status gives a list of findings, and each finding is tracked separately. It
- * is the same finding as long as its topic, its window and that window's reset
- * stay the same. With each new status, it takes one of these steps:
+ * A standing gives a list of findings, and each finding is tracked separately.
+ * It is the same finding as long as its topic, its window and that window's
+ * reset stay the same. With each new standing, it takes one of these steps:
  *
- * | Stored     | In the new status        | It is      | Stored after |
+ * | Stored     | In the new standing      | It is      | Stored after |
  * | ---------- | ------------------------ | ---------- | ------------ |
  * | nothing    | a temporary failure      | silent     | as pending   |
  * | as pending | the same, for 15 minutes | `added`    | as told      |
  * | as pending | gone                     | silent     | nothing      |
  * | nothing    | any other finding        | `added`    | as told      |
- * | as told    | the same                 | `standing` | as told      |
+ * | as told    | the same                 | `ongoing`  | as told      |
  * | as told    | worse, or another reason | `added`    | the new one  |
- * | as told    | better, but undecided    | `standing` | the old one  |
+ * | as told    | better, but undecided    | `ongoing`  | the old one  |
  * | as told    | better                   | both (*)   | the new one  |
  * | as told    | gone, but undecided      | silent     | the old one  |
  * | as told    | gone                     | `ended`    | nothing      |
  *
- * (*) The old finding has `ended`, and the new one is `standing`.
+ * (*) The old finding has `ended`, and the new one is `ongoing`.
  *
- * "Undecided" means that the status cannot show an end, or that a figure is
+ * "Undecided" means that the standing cannot show an end, or that a figure is
  * only just under its threshold. See `isUndecided`. When a repeat is due, every
- * standing finding is `added` again. Only `added` and `ended` make an event.
+ * ongoing finding is `added` again. Only `added` and `ended` make an event.
  */
 import { isBudget } from "../quota/reading.ts";
 import type { Standing } from "../quota/standing.ts";
@@ -43,7 +43,7 @@ const OUTAGE_MS = 15 * MINUTE;
 
 /** All that has changed for one account. It makes one message. */
 export interface QuotaEvent {
-  status: Standing;
+  standing: Standing;
   /**
    * The findings that are new, have become worse, or are due to be repeated.
    */
@@ -51,7 +51,7 @@ export interface QuotaEvent {
   /** The findings that were told, and have ended or become less serious. */
   ended: Finding[];
   /** The findings that were told, and are still true. */
-  standing: Finding[];
+  ongoing: Finding[];
 }
 
 /** What has been told of an account. Times are on the local clock. */
@@ -71,23 +71,23 @@ export interface EventOptions {
 }
 
 /**
- * Gives the event for this status, if there is one, and the new record of what
- * has been told.
+ * Gives the event for this standing, if there is one, and the new record of
+ * what has been told.
  */
 export function eventOf(
   before: Told,
-  status: Standing,
+  standing: Standing,
   options: EventOptions,
 ): { event: QuotaEvent | null; told: Told } {
   const { now } = options;
-  if (isOutdated(status, before, now)) return { event: null, told: before };
-  const event: QuotaEvent = { status, added: [], ended: [], standing: [] };
+  if (isOutdated(standing, before, now)) return { event: null, told: before };
+  const event: QuotaEvent = { standing, added: [], ended: [], ongoing: [] };
   const findings: Told["findings"] = [];
-  const hadPlan = before.hadPlan || status.hasExpired ||
-    !status.error && !status.isPlanless;
-  const current = findingsOf(status)
+  const hadPlan = before.hadPlan || standing.hasExpired ||
+    !standing.error && !standing.isPlanless;
+  const current = findingsOf(standing)
     .filter((finding) =>
-      isWorthTelling(finding, status, { ...before, hadPlan })
+      isWorthTelling(finding, standing, { ...before, hadPlan })
     );
   const shouldRepeat = before.findings.some((told) =>
     isRepeatDue(told, options) && current.some((one) => isSame(one, told))
@@ -101,34 +101,34 @@ export function eventOf(
     const change = finding.rank - (told?.rank ?? RANK.pending);
     let kept: Finding = finding;
     if (told && change < 0) {
-      if (isUndecided(told, status)) kept = told;
+      if (isUndecided(told, standing)) kept = told;
       else event.ended.push(told);
     }
     const isNew = change > 0 || change === 0 && finding.reason !== told?.reason;
     const isAdded = finding.rank > RANK.pending && (isNew || shouldRepeat);
     if (isAdded) event.added.push(finding);
-    else if (finding.rank > RANK.pending) event.standing.push(finding);
+    else if (finding.rank > RANK.pending) event.ongoing.push(finding);
     findings.push({ ...kept, at: isAdded ? now : since });
   }
 
   for (const told of before.findings) {
     if (current.some((one) => isSame(one, told))) continue;
-    if (isUndecided(told, status)) findings.push(told);
+    if (isUndecided(told, standing)) findings.push(told);
     else if (told.rank > RANK.pending) event.ended.push(told);
   }
   // Windows that went away with the plan have not recovered.
   const hasLostPlan = event.added.some(({ topic }) => topic === "plan");
-  if (status.isPlanless && hasLostPlan) event.ended = [];
+  if (standing.isPlanless && hasLostPlan) event.ended = [];
 
   return {
     event: event.added.length + event.ended.length > 0 ? event : null,
-    told: { findings, readAt: status.askedAt, hadPlan },
+    told: { findings, readAt: standing.askedAt, hadPlan },
   };
 }
 
 function isWorthTelling(
   { topic, window }: Finding,
-  status: Standing,
+  standing: Standing,
   { findings, hadPlan }: Told,
 ): boolean {
   // An account that never had a subscription is not warned that it has none.
@@ -137,7 +137,7 @@ function isWorthTelling(
   // A window that was told as spent needs no forecast.
   return !findings.some((told) =>
     told.window === window && told.rank > RANK.warning &&
-    isUndecided(told, status)
+    isUndecided(told, standing)
   );
 }
 
@@ -161,8 +161,8 @@ function isSame(a: Finding, b: Finding): boolean {
  * Whether a reading must not be told. It may be old, or have a window that has
  * reset since, or another run may have told a newer one.
  */
-function isOutdated(status: Standing, told: Told, now: number): boolean {
-  const { askedAt, error, isStale, ageMs, windows } = status;
+function isOutdated(standing: Standing, told: Told, now: number): boolean {
+  const { askedAt, error, isStale, ageMs, windows } = standing;
   const { readAt } = told;
   // A time in the future means that the clock was set back.
   if (readAt !== undefined && askedAt < readAt && readAt <= now) return true;

@@ -49,10 +49,10 @@ export interface Finding {
 
 /** What is wrong now. After an error, only that and the budget are known. */
 export function findingsOf(
-  status: Standing,
+  standing: Standing,
 ): Finding[] {
-  const { error, credit, spending, notices, minBalance } = status;
-  const ofWindows = status.windows.filter((one) => !error || isBudget(one))
+  const { error, credit, spending, notices, minBalance } = standing;
+  const ofWindows = standing.windows.filter((one) => !error || isBudget(one))
     .flatMap(windowFindings);
   if (error) return [failed("read", error), ...ofWindows];
 
@@ -106,7 +106,7 @@ export function isSameReset(a?: number | null, b?: number | null): boolean {
   return Math.abs((a ?? 0) - (b ?? 0)) < 10 * MINUTE;
 }
 
-/** The finding's window in this status. It may have reset since. */
+/** The finding's window in this standing. It may have reset since. */
 export function windowOf(
   { window }: Finding,
   { windows }: Standing,
@@ -115,16 +115,16 @@ export function windowOf(
 }
 
 /**
- * Whether a finding that was told has not ended, though the status no longer
- * shows it. Either the status cannot tell, or the figure is only just under its
- * threshold: use that moves between 69% and 71% gives one alert, not many.
+ * Whether a finding that was told has not ended, though the standing no longer
+ * shows it. Either the standing cannot tell, or the figure is only just under
+ * its threshold: use that moves between 69% and 71% gives one alert, not many.
  */
 export function isUndecided(
   told: Finding,
-  status: Standing,
+  standing: Standing,
 ): boolean {
-  const { error, windows, isPlanless, credit, minBalance } = status;
-  const window = windowOf(told, status);
+  const { error, windows, isPlanless, credit, minBalance } = standing;
+  const window = windowOf(told, standing);
   if (window && isBudget(window)) {
     const isUnknown = window.error !== null || window.usedRatio === null;
     return isUnknown || isNearlyTrue(told, window);
@@ -136,7 +136,7 @@ export function isUndecided(
   // Credit that had run out may still be gone, if it could not be read.
   if (told.topic === "shortage") return balances?.length === 0;
   if (told.topic === "credit") {
-    return status.payer === "credit" && !balances?.length;
+    return standing.payer === "credit" && !balances?.length;
   }
   // Only a run that has a minimum tells of the balance.
   if (told.topic === "balance_read") return minBalance === undefined;

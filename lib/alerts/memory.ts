@@ -151,15 +151,15 @@ export class Memory {
    * counts as new. Call it only inside `update`.
    */
   events(
-    statuses: Standing[],
+    standings: Standing[],
     options: Omit<EventOptions, "now"> & { forget?: boolean } = {},
   ): QuotaEvent[] {
     const now = this.options.clock.now();
-    return statuses.flatMap((status) => {
-      const draft = this.drafts.told.get(status.name)!;
+    return standings.flatMap((standing) => {
+      const draft = this.drafts.told.get(standing.name)!;
       const stored = draft.read() ?? { findings: [] };
       const before = options.forget ? { ...stored, findings: [] } : stored;
-      const { event, told } = eventOf(before, status, { ...options, now });
+      const { event, told } = eventOf(before, standing, { ...options, now });
       if (JSON.stringify(told) !== JSON.stringify(stored)) draft.change = told;
       return event ?? [];
     });

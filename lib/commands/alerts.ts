@@ -130,6 +130,9 @@ function sampleEvent(now: number): QuotaEvent {
     resetsAt: now + HOUR,
   })];
   const reading = { takenAt: now, windows, notices: [], details: {} };
-  const status = presentStanding({ name: "test", provider: "zenmux" }, reading);
-  return eventOf({ findings: [] }, status, { now }).event!;
+  const standing = presentStanding(
+    { name: "test", provider: "zenmux" },
+    reading,
+  );
+  return eventOf({ findings: [] }, standing, { now }).event!;
 }

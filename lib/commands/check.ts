@@ -78,7 +78,7 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const monitor = new Monitor(selection, io, {
     isWaiting: true,
     minBalance,
-    needsCredit: (status) => dependsOnCredit(status, limits),
+    needsCredit: (standing) => dependsOnCredit(standing, limits),
   });
   await monitor.refresh();
   const maxWaitMs = flags.wait ? maxWait ?? Infinity : 0;
@@ -107,7 +107,9 @@ async function waitForPass(
   const deadline = io.steady() + maxWaitMs;
   let told: string[] = [];
   while (true) {
-    const verdicts = monitor.standings().map((status) => judge(status, limits));
+    const verdicts = monitor.standings().map((standing) =>
+      judge(standing, limits)
+    );
     const failing = verdicts.filter((verdict) => !isPass(verdict));
     const isHopeless = failing.some(({ error }) => error && !error.isTransient);
     const limitMs = deadline - io.steady();

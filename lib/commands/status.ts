@@ -45,18 +45,18 @@ async function run(flags: FlagValues<typeof FLAGS>, io: Io): Promise<number> {
   const monitor = new Monitor(selection, io, { showsCredit: true });
   await monitor.refresh();
 
-  const statuses = monitor.standings();
+  const standings = monitor.standings();
   // The log comes first, so that a failure of stdout cannot lose its record.
-  const problem = log?.(statuses);
+  const problem = log?.(standings);
   if (problem) io.tell(problem.message);
   if (format === "json") {
-    io.stdout(jsonText(statusDocument(statuses, io.now())));
+    io.stdout(jsonText(statusDocument(standings, io.now())));
   } else if (format === "prometheus") {
-    io.print(renderPrometheus(statuses));
+    io.print(renderPrometheus(standings));
   } else {
-    io.print(renderStatus(statuses, io.view()));
+    io.print(renderStatus(standings, io.view()));
   }
 
   if (problem) return EXIT.other;
-  return exitCodeOfAccounts(statuses.map((one) => ({ error: one.failure })));
+  return exitCodeOfAccounts(standings.map((one) => ({ error: one.failure })));
 }

@@ -86,11 +86,11 @@ async function printReports(
     if (problem && problem.message !== told?.message) io.tell(problem.message);
     told = problem ?? told;
 
-    const statuses = monitor.standings();
+    const standings = monitor.standings();
     const now = io.now();
     const isRead = isJson
-      ? io.stdout(jsonText(statusDocumentWithAges(statuses, now), 0))
-      : io.print([localTime(now), ...renderStatus(statuses, view), ""]);
+      ? io.stdout(jsonText(statusDocumentWithAges(standings, now), 0))
+      : io.print([localTime(now), ...renderStatus(standings, view), ""]);
     if (!isRead) return told;
     await monitor.wait(intervalMs);
   }
@@ -114,7 +114,7 @@ async function showDashboard(
 
   const screen = await io.openScreen(({ columns, rows }) =>
     renderDashboard({
-      statuses: monitor.standings(),
+      standings: monitor.standings(),
       refreshInMs: refreshAt && refreshAt - io.steady(),
       problem,
       recent,
@@ -128,7 +128,7 @@ async function showDashboard(
       const message = eventMessage(event);
       io.stdout(notification(io.toCharset(message), io.optionalEnv));
       const line = `${clockTime(io.now(), io.now())} ${message}`;
-      const { command } = event.status.error ?? {};
+      const { command } = event.standing.error ?? {};
       recent = [...recent, { message: line, command }].slice(-EVENTS_SHOWN);
     }
     if (events.length > 0 && hasBell) io.stdout("\x07");

@@ -91,7 +91,7 @@ function compose(facts: Facts): HookAnswer {
   const events = memory.events(hasEvents ? standings : [], {
     forget: call.isCompacted,
   }).flatMap(withoutVanishedWindows);
-  const changed = pause ? standings : events.map(({ status }) => status);
+  const changed = pause ? standings : events.map(({ standing }) => standing);
   const figures = changed.map(withoutOldSpending).map(factsForModel);
   const news = events.length > 0 ? events.map(eventMessage) : figures;
   const aboutPauses = [
@@ -100,7 +100,7 @@ function compose(facts: Facts): HookAnswer {
   ];
   const coming = events
     .filter(({ added }) => added.length > 0 && decision.action !== "stop")
-    .flatMap(({ status }) => comingPauseText(status, policy));
+    .flatMap(({ standing }) => comingPauseText(standing, policy));
   const aboutBudget = isTypedPrompt(call)
     ? oneCallText(decision, { policy, standings })
     : [];
@@ -135,7 +135,7 @@ function isUnheard(
  */
 function withoutVanishedWindows(event: QuotaEvent): QuotaEvent[] {
   const ended = event.ended.filter((finding) =>
-    finding.window === undefined || windowOf(finding, event.status)
+    finding.window === undefined || windowOf(finding, event.standing)
   );
   return event.added.length + ended.length > 0 ? [{ ...event, ended }] : [];
 }

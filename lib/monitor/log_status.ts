@@ -6,8 +6,8 @@ import { statusDocument } from "../quota/status_document.ts";
 import type { Context } from "../runtime/context.ts";
 import { appendRecord } from "../store/history_log.ts";
 
-/** Appends statuses to the history log. Gives the reason if it could not. */
-type Log = (statuses: Standing[]) => Advice | null;
+/** Appends standings to the history log. Gives the reason if it could not. */
+type Log = (standings: Standing[]) => Advice | null;
 
 /**
  * Deno asks for the log's folder now, before a report or the dashboard covers
@@ -17,9 +17,9 @@ export function openLog({ env, now, askPermission }: Context): Log {
   try {
     askPermission({ name: "write", target: stateFolder(env) });
   } catch { /* Writing will say what is wrong. */ }
-  return (statuses) => {
+  return (standings) => {
     try {
-      appendRecord(stateFolder(env), statusDocument(statuses, now()));
+      appendRecord(stateFolder(env), statusDocument(standings, now()));
       return null;
     } catch (error) {
       const message = `Cannot write the history log: ${messageOf(error)}`;

@@ -37,7 +37,7 @@ export interface StatusDocument {
   }[];
 }
 
-/** The status's reason, with the end of a block that it names. */
+/** The standing's reason, with the end of a block that it names. */
 function datedReason({ reason, cause }: Standing): string {
   const end = cause && isCritical(cause) && isoTime(cause.resetsAt);
   return end ? `${reason} until ${end}` : reason;
@@ -66,35 +66,37 @@ function creditJson({ credit }: Standing): Money[] | null {
 }
 
 export function statusDocument(
-  statuses: Standing[],
+  standings: Standing[],
   now: number,
 ): StatusDocument {
   return {
     timestamp: isoTime(now),
-    accounts: statuses.map((status) => ({
-      name: status.name,
-      provider: status.provider,
-      severity: status.severity,
-      reason: datedReason(status),
-      latency_ms: status.latencyMs,
-      error: errorJson(status.error),
-      ...status.spending &&
-        { spending_error: errorJson(status.spending.error) },
-      windows: status.windows.map((window) => windowJson(window, status.now)),
-      credit: creditJson(status),
-      credit_error: errorJson(status.credit?.error ?? null),
-      details: status.details,
+    accounts: standings.map((standing) => ({
+      name: standing.name,
+      provider: standing.provider,
+      severity: standing.severity,
+      reason: datedReason(standing),
+      latency_ms: standing.latencyMs,
+      error: errorJson(standing.error),
+      ...standing.spending &&
+        { spending_error: errorJson(standing.spending.error) },
+      windows: standing.windows.map((window) =>
+        windowJson(window, standing.now)
+      ),
+      credit: creditJson(standing),
+      credit_error: errorJson(standing.credit?.error ?? null),
+      details: standing.details,
     })),
   };
 }
 
 /** The document for `watch`, whose readings may be older than the report. */
 export function statusDocumentWithAges(
-  statuses: Standing[],
+  standings: Standing[],
   now: number,
 ): unknown {
-  const { timestamp, accounts } = statusDocument(statuses, now);
-  const ages = statuses.map(({ ageMs }) =>
+  const { timestamp, accounts } = statusDocument(standings, now);
+  const ages = standings.map(({ ageMs }) =>
     ageMs === null ? null : Math.round(ageMs / 1000)
   );
   const aged = accounts.map((one, i) => ({ ...one, age_seconds: ages[i] }));

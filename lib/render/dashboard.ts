@@ -33,7 +33,7 @@ const RESET_WIDTH = "resets in 23h 59m 59s".length;
 const PACE_WIDTH = "runs out ≈ 2026-04-22 14:05".length;
 
 export interface Dashboard {
-  statuses: Standing[];
+  standings: Standing[];
   /** The time to the next refresh, or `null` while one is under way. */
   refreshInMs: number | null;
   /** What went wrong apart from the accounts. */
@@ -56,12 +56,12 @@ export function renderDashboard(
     return { message: `${start} … (see zenmux-usage status)` };
   };
   const problem = dashboard.problem && fitted(dashboard.problem);
-  const statuses = dashboard.statuses.map((status) => {
-    const { error, reason } = status;
-    if (!error) return status;
+  const standings = dashboard.standings.map((standing) => {
+    const { error, reason } = standing;
+    if (!error) return standing;
     const { message } = fitted(error);
     const shown = reason === error.message ? message : reason;
-    return { ...status, error: { ...error, message }, reason: shown };
+    return { ...standing, error: { ...error, message }, reason: shown };
   });
   const recent = dashboard.recent.map((line) => firstLine(line, view));
   const activity = refreshInMs === null
@@ -71,23 +71,23 @@ export function renderDashboard(
     ...problem
       ? hanging("", problem, view).map((line) => paint(line, "red", view))
       : [],
-    ...statuses.length > 0 ? overall(statuses, view) : [],
+    ...standings.length > 0 ? overall(standings, view) : [],
     paint(dotted(activity, "q quits"), "dim", view),
   ];
 
   const labelWidth = peak(
-    statuses.flatMap(shareWindows).map(({ name }) => widthOf(name)),
+    standings.flatMap(shareWindows).map(({ name }) => widthOf(name)),
   );
-  const accounts = statuses.map((one) => accountBlock(one, labelWidth, view));
+  const accounts = standings.map((one) => accountBlock(one, labelWidth, view));
   // On a short terminal the gaps go first, then the bars, then whole accounts.
-  const brief = statusRows(statuses, view);
+  const brief = statusRows(standings, view);
   const room = Math.max(rows - footer.length, 1);
   const spaced = accounts.flatMap((lines) => [...lines, ""]);
   const layouts = [spaced, accounts.flat(), brief];
   const body =
     layouts.slice(0, 2).find((lines) => lines.length + recent.length <= room) ??
       layouts.find((lines) => lines.length <= room) ??
-      mostSevere(statuses, room, view);
+      mostSevere(standings, room, view);
   // Events get the rows that the accounts leave.
   const spare = room - body.length;
   const events = spare > 0
@@ -105,17 +105,17 @@ function firstLine(text: Advice, { columns }: { columns: number }): string {
 
 /** One line for each of the most severe accounts, as many as fit. */
 function mostSevere(
-  statuses: Standing[],
+  standings: Standing[],
   room: number,
   view: View & { columns: number },
 ): string[] {
   const order = ["critical", "warning", "unknown", "ok"];
-  const count = statuses.length <= room ? room : Math.max(room - 1, 1);
-  const kept = statuses
+  const count = standings.length <= room ? room : Math.max(room - 1, 1);
+  const kept = standings
     .toSorted((a, b) => order.indexOf(a.severity) - order.indexOf(b.severity))
     .slice(0, count);
-  const shown = statuses.filter((status) => kept.includes(status));
-  const more = statuses.length - kept.length;
+  const shown = standings.filter((standing) => kept.includes(standing));
+  const more = standings.length - kept.length;
   return [
     ...statusRows(shown, { ...view, columns: null }).map((message, index) =>
       firstLine({ ...shown[index]?.error, message }, view)
@@ -125,25 +125,29 @@ function mostSevere(
 }
 
 function accountBlock(
-  status: Standing,
+  standing: Standing,
   labelWidth: number,
   view: View & { columns: number },
 ): string[] {
   const room = view.columns - "  CRITICAL  ".length;
-  const name = paint(truncate(status.name, room), "bold", view);
-  const problem = status.severity !== "ok" && status.reason;
-  const { command } = status.error ?? {};
+  const name = paint(truncate(standing.name, room), "bold", view);
+  const problem = standing.severity !== "ok" && standing.reason;
+  const { command } = standing.error ?? {};
   const message = dotted(
     problem,
-    ...otherSpent(status),
-    age(status),
-    ...otherFailures(status),
+    ...otherSpent(standing),
+    age(standing),
+    ...otherFailures(standing),
   );
-  const limits = headroom(status);
+  const limits = headroom(standing);
   return [
-    ...hanging(`${name}  ${badge(status, view)}  `, { message, command }, view),
-    ...shareWindows(status).flatMap((window) =>
-      windowRows(window, { status, labelWidth }, view)
+    ...hanging(
+      `${name}  ${badge(standing, view)}  `,
+      { message, command },
+      view,
+    ),
+    ...shareWindows(standing).flatMap((window) =>
+      windowRows(window, { standing, labelWidth }, view)
     ),
     ...limits ? hanging("  ", limits, view) : [],
   ].map((line) => line.trimEnd());
@@ -151,7 +155,7 @@ function accountBlock(
 
 function windowRows(
   window: WindowStanding,
-  { status, labelWidth }: { status: Standing; labelWidth: number },
+  { standing, labelWidth }: { standing: Standing; labelWidth: number },
   view: View & { columns: number },
 ): string[] {
   const { name, usedRatio, resetsAt, forecast } = window;
@@ -159,7 +163,7 @@ function windowRows(
   const room = view.columns - widthOf(`${lead}[] 100%`);
   const reset = resetsAt === null
     ? ""
-    : `resets ${countdown(resetsAt - status.now, true)}`;
+    : `resets ${countdown(resetsAt - standing.now, true)}`;
   const cells = [
     pad(reset, RESET_WIDTH),
     forecast ? paceText(forecast, view) : "",

@@ -45,13 +45,13 @@ const ENDED: Partial<Record<Finding["topic"], string>> = {
 /** `5h at 92%, runs out ≈ 14:20, resets 15:04`. */
 export function windowFacts(
   window: WindowStanding,
-  status: Standing,
+  standing: Standing,
 ): string {
   const { usedRatio, resetsAt, isSpent, forecast } = window;
-  const { usefulResets, now } = status;
+  const { usefulResets, now } = standing;
   const state = CONSEQUENCES[window.state];
-  const balance = window.state === "on_credit" && !status.credit?.error &&
-    creditText(status);
+  const balance = window.state === "on_credit" && !standing.credit?.error &&
+    creditText(standing);
   const reset = resetsAt && clockTime(resetsAt, now);
   return [
     `${windowTitle(window)} ${
@@ -69,17 +69,17 @@ export function windowFacts(
 /** The window's facts, and whether it will last. */
 export function windowOutlook(
   window: WindowStanding,
-  status: Standing,
+  standing: Standing,
 ): string {
   const { outlook = "runs_out" } = window.forecast ?? {};
   const ends = { lasts: ", lasts until then", may_not_last: ", may not last" };
-  return windowFacts(window, status) +
+  return windowFacts(window, standing) +
     (outlook === "runs_out" ? "" : ends[outlook]);
 }
 
-function problemText(finding: Finding, status: Standing): string {
-  const { error, credit, spending } = status;
-  const window = windowOf(finding, status);
+function problemText(finding: Finding, standing: Standing): string {
+  const { error, credit, spending } = standing;
+  const window = windowOf(finding, standing);
   switch (finding.topic) {
     case "read":
       return `cannot be read. ${error?.message}`;
@@ -88,30 +88,30 @@ function problemText(finding: Finding, status: Standing): string {
     case "balance_read":
       return `the balance cannot be read. ${credit?.error?.message}`;
     case "balance":
-      return `the balance is down to ${creditText(status)}`;
+      return `the balance is down to ${creditText(standing)}`;
     case "credit": {
-      const balance = creditText(status);
+      const balance = creditText(standing);
       return `the credit has run out (${balance}), ${UNLESS_TOKEN_PACK}`;
     }
     default:
-      return window ? windowFacts(window, status) : finding.reason ?? "";
+      return window ? windowFacts(window, standing) : finding.reason ?? "";
   }
 }
 
 /** What has recovered. It is empty if a finding that is still true says it. */
 function recoveryText(ended: Finding, event: QuotaEvent): string {
-  const { status, added, standing } = event;
-  const window = windowOf(ended, status);
+  const { standing, added, ongoing } = event;
+  const window = windowOf(ended, standing);
   const hasReset = !isSameReset(reportedReset(window), ended.resetsAt);
-  const isReplaced = [...added, ...standing].some((one) =>
+  const isReplaced = [...added, ...ongoing].some((one) =>
     one.window === ended.window && (hasReset || one.topic === ended.topic)
   );
   if (isReplaced) return "";
-  if (ended.topic === "credit" && status.payer !== "credit") {
+  if (ended.topic === "credit" && standing.payer !== "credit") {
     return "calls are no longer paid from credit";
   }
   if (ended.topic === "balance" || ended.topic === "credit") {
-    return `the balance is back at ${creditText(status)}`;
+    return `the balance is back at ${creditText(standing)}`;
   }
   if (!window) {
     return ENDED[ended.topic] ?? `${ended.window} is no longer reported`;
@@ -123,15 +123,15 @@ function recoveryText(ended: Finding, event: QuotaEvent): string {
 
 /** The event's name in JSON, and the finding that gives it that name. */
 function headline(
-  { status, added, ended, standing }: QuotaEvent,
+  { standing, added, ended, ongoing }: QuotaEvent,
 ): [string, Finding?] {
   const isBlock = ({ rank }: Finding) => rank === RANK.critical;
-  const [first] = worstFirst(added, status);
+  const [first] = worstFirst(added, standing);
   // Programs go on with their work after `recovered`. So while requests are
   // still refused, the event is `critical`.
-  const block = (first ? added : worstFirst(standing, status)).find(isBlock);
+  const block = (first ? added : worstFirst(ongoing, standing)).find(isBlock);
   if (block) return ["critical", first ?? block];
-  const isUnblocked = ended.some(isBlock) && status.severity !== "critical";
+  const isUnblocked = ended.some(isBlock) && standing.severity !== "critical";
   return !first || isUnblocked
     ? ["recovered"]
     : [EVENTS[first.topic] ?? "warning", first];
@@ -154,12 +154,12 @@ function worstFirst(findings: Finding[], { binding }: Standing): Finding[] {
 
 /** `work: 5h at 92%, runs out ≈ 14:20, resets 15:04`. */
 export function eventMessage(event: QuotaEvent): string {
-  const { status, added, ended, standing } = event;
-  const { name, severity, isStale, error, now, ageMs } = status;
+  const { standing, added, ended, ongoing } = event;
+  const { name, severity, isStale, error, now, ageMs } = standing;
   const texts = (findings: Finding[]) =>
-    worstFirst(findings, status).map((one) => problemText(one, status));
+    worstFirst(findings, standing).map((one) => problemText(one, standing));
   const news = texts(added);
-  const still = texts(ended.length > 0 ? standing : [])
+  const still = texts(ended.length > 0 ? ongoing : [])
     .filter((text) => !news.includes(text)).map((text) =>
       `still true: ${text}`
     );
@@ -191,10 +191,10 @@ export function eventJson(event: QuotaEvent, now: number): unknown[] {
       const [name, finding] = headline(part);
       return {
         timestamp: isoTime(now),
-        account: event.status.name,
+        account: event.standing.name,
         event: name,
         window: finding?.window ?? null,
-        severity: event.status.severity,
+        severity: event.standing.severity,
         message: eventMessage(part),
       };
     },

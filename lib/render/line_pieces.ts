@@ -36,7 +36,7 @@ export type Template = (
 )[];
 
 /** What stands in the line if no account could be loaded. */
-interface SetupProblem {
+interface LoadProblem {
   name: string;
   /** The cause in a few words. */
   problem: string;
@@ -44,7 +44,7 @@ interface SetupProblem {
   message: string;
 }
 
-export type LineItem = Standing | SetupProblem;
+export type LineItem = Standing | LoadProblem;
 
 /** Text, and the severity that colours it. */
 export type Piece = [text: string, severity?: Severity];
@@ -112,8 +112,8 @@ function budgetPieces({ budgetProblem }: Standing): Piece[] {
   return budgetProblem ? [[" · "], ["budget not known", "unknown"]] : [];
 }
 
-function pausePieces(status: Standing): Piece[] {
-  const text = pauseText(status);
+function pausePieces(standing: Standing): Piece[] {
+  const text = pauseText(standing);
   return text ? [[" · "], [text, "warning"]] : [];
 }
 
@@ -130,12 +130,12 @@ function ageText({ isStale, ageMs }: Freshness): string {
  * An account's requests usually fail together. So if the main one has a mark,
  * the others get none.
  */
-function allStaleMarks(status: Standing): Piece[] {
-  const ofSpending = staleMarks("spending ", status.spending);
-  const isOnlyPlan = status.spending && ofSpending.length === 0;
-  const main = staleMarks(isOnlyPlan ? "plan " : "", status);
+function allStaleMarks(standing: Standing): Piece[] {
+  const ofSpending = staleMarks("spending ", standing.spending);
+  const isOnlyPlan = standing.spending && ofSpending.length === 0;
+  const main = staleMarks(isOnlyPlan ? "plan " : "", standing);
   if (main.length > 0) return main;
-  return [...ofSpending, ...staleMarks("balance ", status.credit)];
+  return [...ofSpending, ...staleMarks("balance ", standing.credit)];
 }
 
 /** ` (12m old, offline)`, where a figure is old or could not be read. */
@@ -150,19 +150,19 @@ function staleMarks(subject: string, freshness?: Freshness): Piece[] {
     : [];
 }
 
-function usualPieces(status: Standing): Piece[] {
-  const { name, severity, cause, windows } = status;
+function usualPieces(standing: Standing): Piece[] {
+  const { name, severity, cause, windows } = standing;
   const longTerm = windows.filter(isLongTerm);
   const shown = longTerm.length > 0 ? longTerm : windows;
-  const groups = shown.map((window) => windowPieces(window, status));
-  const credit = creditText(status);
-  if (credit) groups.push([[credit, creditColor(status)]]);
+  const groups = shown.map((window) => windowPieces(window, standing));
+  const credit = creditText(standing);
+  if (credit) groups.push([[credit, creditColor(standing)]]);
   const isExplained = severity === "ok" ||
     shown.some((window) =>
       window === cause || severity === "unknown" && window.usedRatio === null
     );
-  if (!isExplained && !isUnread(status)) {
-    groups.push([[status.reason, severity]]);
+  if (!isExplained && !isUnread(standing)) {
+    groups.push([[standing.reason, severity]]);
   }
   if (groups.length === 0) groups.push([["no data", "unknown"]]);
   return [[`${name} `], ...joined(groups, " · ")];
@@ -177,17 +177,17 @@ function isUnread({ failure, budgetProblem, severity }: Standing): boolean {
  * Fills in the template. A spent window or a problem is added after it, so that
  * no template can hide one.
  */
-function templatePieces(status: Standing, template: Template): Piece[] {
-  const { severity, cause, countdowns, reason } = status;
+function templatePieces(standing: Standing, template: Template): Piece[] {
+  const { severity, cause, countdowns, reason } = standing;
   const groups = [
     template.map((part): Piece =>
-      typeof part === "string" ? [part] : fieldPiece(part, status)
+      typeof part === "string" ? [part] : fieldPiece(part, standing)
     ),
   ];
   for (const window of countdowns) {
-    if (window.isSpent) groups.push(windowPieces(window, status));
+    if (window.isSpent) groups.push(windowPieces(window, standing));
   }
-  if (severity !== "ok" && !cause && !isUnread(status)) {
+  if (severity !== "ok" && !cause && !isUnread(standing)) {
     groups.push([[reason, severity]]);
   }
   return joined(groups, " · ");
@@ -195,22 +195,22 @@ function templatePieces(status: Standing, template: Template): Piece[] {
 
 function fieldPiece(
   { field, window: wanted }: Exclude<Template[number], string>,
-  status: Standing,
+  standing: Standing,
 ): Piece {
-  if (field === "name") return [status.name];
-  if (field === "plan") return [status.planName ?? "?"];
-  if (field === "balance") return [creditText(status) || "?"];
+  if (field === "name") return [standing.name];
+  if (field === "plan") return [standing.planName ?? "?"];
+  if (field === "balance") return [creditText(standing) || "?"];
 
-  const window = status.windows.find(({ name }) => name === wanted);
+  const window = standing.windows.find(({ name }) => name === wanted);
   if (!window || window.usedRatio === null && !window.isSpent) {
     return ["?", "unknown"];
   }
   const { usedRatio, resetsAt, isSpent } = window;
   if (field === "reset") {
-    return [resetsAt === null ? "-" : shortSpan(resetsAt - status.now)];
+    return [resetsAt === null ? "-" : shortSpan(resetsAt - standing.now)];
   }
   if (field === "reset_at") {
-    return [resetsAt === null ? "-" : clockTime(resetsAt, status.now)];
+    return [resetsAt === null ? "-" : clockTime(resetsAt, standing.now)];
   }
   if (field === "used_usd" || field === "left_usd") {
     const usd = field === "used_usd" ? window.spentUsd : window.leftUsd;
@@ -252,11 +252,11 @@ export function summaryOf(item: LineItem): string {
 
 export function windowPieces(
   window: WindowStanding,
-  status: Standing,
+  standing: Standing,
 ): Piece[] {
   const { label, usedRatio, resetsAt, state } = window;
-  const reset = resetsAt !== null && status.countdowns.includes(window)
-    ? ` ↻${shortSpan(resetsAt - status.now)}`
+  const reset = resetsAt !== null && standing.countdowns.includes(window)
+    ? ` ↻${shortSpan(resetsAt - standing.now)}`
     : "";
   const words = state === "open" ? "" : ` ${CONSEQUENCES[state] ?? "spent"}`;
   const use = usedPercent(usedRatio) + words;

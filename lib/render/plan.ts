@@ -23,8 +23,8 @@ import type { Text } from "./text/words.ts";
 const LABEL_WIDTH = 14;
 
 export function renderPlan(plan: Plan, view: View): string[] {
-  const { subscription, cycle, noCycle, week, status, error } = plan;
-  const title = !status.isPlanless && subscription.plan &&
+  const { subscription, cycle, noCycle, week, standing, error } = plan;
+  const title = !standing.isPlanless && subscription.plan &&
     dotted(
       planTitle(subscription.plan),
       cycle && `day ${cycle.day} of ${cycle.days}`,
@@ -40,7 +40,7 @@ export function renderPlan(plan: Plan, view: View): string[] {
     week
       ? section(
         "Until the 7-day window resets",
-        weekRows(week, status.now),
+        weekRows(week, standing.now),
         view,
       )
       : [],
@@ -54,7 +54,7 @@ export function renderPlan(plan: Plan, view: View): string[] {
  * What the reader must know besides the figures. Text and JSON both have it.
  */
 function warningsOf(
-  { status, subscription, value }: Plan,
+  { standing, subscription, value }: Plan,
 ): { kind: string; message: string }[] {
   const weekUsd = orNoData(subscription.quota_7_day?.used_value_usd, money);
   const messages = {
@@ -67,9 +67,9 @@ function warningsOf(
     not_monthly:
       "The price is not given for a month, so the value is not compared with it.",
   };
-  const { severity, reason, cause } = status;
+  const { severity, reason, cause } = standing;
   const message = `Nothing is usable now: ${
-    cause ? windowFacts(cause, status) : reason
+    cause ? windowFacts(cause, standing) : reason
   }.`;
   return [
     ...severity === "critical" ? [{ kind: "critical", message }] : [],

@@ -11,7 +11,7 @@ function quoted(text: string): string {
 
 interface Gauge {
   help: string;
-  samples(status: Standing): Sample[];
+  samples(standing: Standing): Sample[];
 }
 
 const GAUGES: Record<string, Gauge> = {
@@ -59,12 +59,16 @@ const GAUGES: Record<string, Gauge> = {
   },
 };
 
-export function renderPrometheus(statuses: Standing[]): string[] {
+export function renderPrometheus(standings: Standing[]): string[] {
   return Object.entries(GAUGES).flatMap(([suffix, { help, samples }]) => {
     const name = `zenmux_usage_${suffix}`;
-    const lines = statuses.flatMap((status) =>
-      samples(status).flatMap(([own, value]) => {
-        const all = { account: status.name, provider: status.provider, ...own };
+    const lines = standings.flatMap((standing) =>
+      samples(standing).flatMap(([own, value]) => {
+        const all = {
+          account: standing.name,
+          provider: standing.provider,
+          ...own,
+        };
         const labels = Object.entries(all)
           .map(([label, text]) => `${label}=${quoted(text)}`);
         return value === null ? [] : `${name}{${labels.join(",")}} ${value}`;

@@ -35,31 +35,31 @@ interface Row {
   dollars: string;
 }
 
-export function renderSnapshot(status: Standing, view: View): string[] {
-  const { error, spending } = status;
+export function renderSnapshot(standing: Standing, view: View): string[] {
+  const { error, spending } = standing;
   // When both requests fail, they usually do so for the same cause.
   if (error && (!spending || spending.error)) {
     return accountFailure(error, view);
   }
-  const data = status.reply as Subscription | undefined;
+  const data = standing.reply as Subscription | undefined;
   const indented = (lines: string[]) =>
     lines.flatMap((line) => hanging("  ", line, view));
   const title = [
-    ...data ? hanging("", titleOf(data, status, view), view) : [],
+    ...data ? hanging("", titleOf(data, standing, view), view) : [],
     ...error ? accountFailure(error, view) : [],
   ];
-  const subscribed = status.isPlanless ? null : data;
+  const subscribed = standing.isPlanless ? null : data;
   const remarks = indented([
-    ...data ? planRemarks(data, status, view) : [],
-    ...budgetRemarks(status, view),
-    ...creditRemarks(status, view),
+    ...data ? planRemarks(data, standing, view) : [],
+    ...budgetRemarks(standing, view),
+    ...creditRemarks(standing, view),
   ]);
   const ofPlan = subscribed ? planRows(subscribed) : [];
-  const rows = [...ofPlan, ...status.windows.filter(isBudget).map(budgetRow)];
+  const rows = [...ofPlan, ...standing.windows.filter(isBudget).map(budgetRow)];
   if (rows.length === 0) return [...title, ...remarks];
   return blocks(title, gaugeRows(rows, view), [
     ...subscribed ? indented(totals(subscribed)) : [],
-    ...resetsAndPace(status, view),
+    ...resetsAndPace(standing, view),
     ...remarks,
   ]);
 }
@@ -70,15 +70,15 @@ function usd(value: number): string {
 
 function titleOf(
   data: Subscription,
-  status: Standing,
+  standing: Standing,
   view: View,
 ): string {
   const { plan, account_status: health, effective_usd_per_flow: rate } = data;
-  const color = status.block?.by === "account" ? "red" : "yellow";
+  const color = standing.block?.by === "account" ? "red" : "yellow";
   const alarm = health && health !== "healthy"
     ? paint(paint(`⚠ ${health}`, color, view), "bold", view)
     : null;
-  if (!plan || status.isPlanless) return dotted("No subscription", alarm);
+  if (!plan || standing.isPlanless) return dotted("No subscription", alarm);
   return "ZenMux Subscription — " +
     dotted(
       planTitle(plan),
@@ -180,8 +180,8 @@ function totals({ quota_7_day, quota_monthly }: Subscription): string[] {
   ].filter((line) => line !== false);
 }
 
-function resetsAndPace(status: Standing, view: View): string[] {
-  const { windows, now } = status;
+function resetsAndPace(standing: Standing, view: View): string[] {
+  const { windows, now } = standing;
   const resets = windows.flatMap(({ name, resetsAt }) =>
     resetsAt === null ? [] : `${name} → ${timeAndCountdown(resetsAt, now)}`
   );
@@ -206,15 +206,15 @@ function perWindow(lead: string, parts: string[], view: View): string[] {
 
 function planRemarks(
   data: Subscription,
-  status: Standing,
+  standing: Standing,
   view: View,
 ): string[] {
-  const { now, countdowns } = status;
+  const { now, countdowns } = standing;
   const end = Date.parse(data.plan?.expires_at ?? "");
-  if (status.hasExpired) {
+  if (standing.hasExpired) {
     return [paint(`Plan expired ${localTime(end)}`, "yellow", view)];
   }
-  if (status.isPlanless) return [];
+  if (standing.isPlanless) return [];
 
   const lines = [];
   const resets = data.quota_5_hour?.remaining_resets;
@@ -236,14 +236,14 @@ function planRemarks(
     ? `The ${fact}: on paid credit until ${until}`
     : `The ${fact} until ${until}. Requests fail unless Extra Usage is on`;
   lines.push(paint(text, SEVERITY_COLORS[spent.severity], view));
-  if (status.usefulResets) {
+  if (standing.usefulResets) {
     lines.push("An early reset would free the 5h window now");
   }
   return lines;
 }
 
-function budgetRemarks(status: Standing, view: View): string[] {
-  const { countdowns, spending, budgetProblem, now } = status;
+function budgetRemarks(standing: Standing, view: View): string[] {
+  const { countdowns, spending, budgetProblem, now } = standing;
   const spent = countdowns.find((one) => one.isSpent && isBudget(one));
   const lines = [];
   if (spent?.resetsAt) {
@@ -259,16 +259,16 @@ function budgetRemarks(status: Standing, view: View): string[] {
 }
 
 /** The credit, which is read only where it pays, or has a minimum. */
-function creditRemarks(status: Standing, view: View): string[] {
-  const { credit } = status;
+function creditRemarks(standing: Standing, view: View): string[] {
+  const { credit } = standing;
   if (!credit) return [];
   if (credit.error) {
     const text = `The ${creditFailure(credit.error)}`;
     return [paint(text, "yellow", view)];
   }
-  const text = `Pay-as-you-go credit: ${creditText(status)}`;
+  const text = `Pay-as-you-go credit: ${creditText(standing)}`;
   const isOverdue = credit.balances.some(({ amount }) => amount < 0);
-  const ofMinimum = status.notices
+  const ofMinimum = standing.notices
     .filter(({ topic }) => topic === "balance" || topic === "minimum");
   const warnings = credit.hasRunOut
     ? [`The credit has run out, ${UNLESS_TOKEN_PACK}`]

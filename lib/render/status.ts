@@ -30,31 +30,31 @@ import {
   type View,
 } from "./text/view.ts";
 
-export function renderStatus(statuses: Standing[], view: View): string[] {
+export function renderStatus(standings: Standing[], view: View): string[] {
   return blocks(
-    statusRows(statuses, view),
-    statuses.filter((one) => one.lacksPlan).flatMap(({ name }) =>
+    statusRows(standings, view),
+    standings.filter((one) => one.lacksPlan).flatMap(({ name }) =>
       hanging("", {
         ...BUDGET_ADVICE,
         message: `${name} has no subscription. ${BUDGET_ADVICE.message}`,
       }, view)
     ),
-    overall(statuses, view),
+    overall(standings, view),
   );
 }
 
 /** The lines of each account. */
-export function statusRows(statuses: Standing[], view: View): string[] {
-  const names = statuses.map(({ name }) => name);
+export function statusRows(standings: Standing[], view: View): string[] {
+  const names = standings.map(({ name }) => name);
   const widest = peak(names.map(widthOf));
   let width = Math.min(widest, Math.floor((view.columns ?? Infinity) / 4));
   while (!staysDistinct(names, width)) width++;
-  return statuses.flatMap((status) => {
-    const name = pad(truncate(status.name, width), width);
-    const lead = `${name}  ${pad(badge(status, view), "CRITICAL".length)}  `;
-    const uses = shareWindows(status).map((window) => use(window, view));
-    const parts = [...uses, remarks(status, view)].filter(Boolean);
-    const { command } = status.error ?? {};
+  return standings.flatMap((standing) => {
+    const name = pad(truncate(standing.name, width), width);
+    const lead = `${name}  ${pad(badge(standing, view), "CRITICAL".length)}  `;
+    const uses = shareWindows(standing).map((window) => use(window, view));
+    const parts = [...uses, remarks(standing, view)].filter(Boolean);
+    const { command } = standing.error ?? {};
     return hanging(lead, { message: parts.join("  "), command }, view);
   });
 }
@@ -68,9 +68,9 @@ export function badge({ severity }: Standing, view: View): string {
   return paint(severity.toUpperCase(), SEVERITY_COLORS[severity], view);
 }
 
-export function overall(statuses: Standing[], view: View): string[] {
+export function overall(standings: Standing[], view: View): string[] {
   const counts = SEVERITY_ORDER.flatMap((severity) => {
-    const count = statuses.filter((one) => one.severity === severity).length;
+    const count = standings.filter((one) => one.severity === severity).length;
     return count > 0 ? `${count} ${severity.toUpperCase()}` : [];
   });
   const line = `Overall: ${counts.join(", ")}`;
@@ -87,16 +87,16 @@ function use(window: WindowStanding, view: View): string {
     : paint(text, SEVERITY_COLORS[severity], view);
 }
 
-function remarks(status: Standing, view: View): string {
-  const { severity, reason, countdowns, cause } = status;
+function remarks(standing: Standing, view: View): string {
+  const { severity, reason, countdowns, cause } = standing;
   const isReasonTold = severity === "ok" || cause && countdowns.includes(cause);
   return dotted(
     !isReasonTold && reason,
-    ...countdowns.map((window) => resetText(window, status)),
-    ...forecasts(status, view),
-    headroom(status),
-    age(status),
-    ...otherFailures(status),
+    ...countdowns.map((window) => resetText(window, standing)),
+    ...forecasts(standing, view),
+    headroom(standing),
+    age(standing),
+    ...otherFailures(standing),
   );
 }
 
@@ -121,9 +121,9 @@ function forecasts({ windows, now }: Standing, view: View): string[] {
  * A budget's dollars, the credit, what is left of per-minute limits, and what
  * the call cost.
  */
-export function headroom(status: Standing): string {
-  const { windows, costUsd } = status;
-  const credit = creditText(status);
+export function headroom(standing: Standing): string {
+  const { windows, costUsd } = standing;
+  const credit = creditText(standing);
   // Where there is a bucket for all tokens, it is the tightest of them.
   const hasTotal = windows.some(({ name }) => name === "tokens");
   const buckets = windows.flatMap(({ name, counts }) => {
@@ -154,9 +154,9 @@ function budgetPeriod({ name, resetsAt }: WindowStanding): string {
 }
 
 /** The age of the stale figures, and nothing for current ones. */
-export function age(status: Standing): string {
-  const { spending, credit } = status;
-  return ageOf("", status) ||
+export function age(standing: Standing): string {
+  const { spending, credit } = standing;
+  return ageOf("", standing) ||
     dotted(ageOf("spending ", spending), ageOf("credit ", credit));
 }
 

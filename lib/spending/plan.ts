@@ -40,7 +40,7 @@ interface Value {
 }
 
 export interface Plan {
-  status: Standing;
+  standing: Standing;
   subscription: Subscription;
   /** Why there is no cycle to estimate, if there is none. */
   noCycle: "no subscription" | "expired" | "no dates" | null;
@@ -65,7 +65,7 @@ export async function askPlan(
   const now = correctedTime(clock.now(), serverTime);
   const reading = readZenMux(subscription, now, account.extraUsage);
   const plan: Plan = {
-    status: presentStanding(account, reading),
+    standing: presentStanding(account, reading),
     subscription,
     noCycle: null,
     cycle: null,
@@ -77,7 +77,7 @@ export async function askPlan(
   if (reading.hasExpired) return { ...plan, noCycle: "expired" };
   if (reading.isPlanless) return { ...plan, noCycle: "no subscription" };
 
-  plan.week = weekOf(subscription, plan.status);
+  plan.week = weekOf(subscription, plan.standing);
   const endsAt = Date.parse(subscription.plan?.expires_at ?? "");
   const cycle = plan.cycle = cycleOf(endsAt, now);
   if (!cycle) return { ...plan, noCycle: "no dates" };
@@ -131,7 +131,7 @@ function knownSum(days: (number | null)[]): number | null {
 
 function valueOf(
   daily: (number | null)[],
-  { subscription, status }: Plan,
+  { subscription, standing }: Plan,
   { startsAt, endsAt }: Cycle,
 ): Value {
   const { plan, quota_7_day: week, quota_monthly } = subscription;
@@ -139,16 +139,18 @@ function valueOf(
   const unknown = { used: null, projected: null, multiple: null };
   if (used === null) return { ...unknown, daily, caveats: [] };
   // ZenMux's cost figures may leave subscription use out.
-  const showsUse = status.windows.some(({ usedRatio }) => (usedRatio ?? 0) > 0);
+  const showsUse = standing.windows.some(({ usedRatio }) =>
+    (usedRatio ?? 0) > 0
+  );
   if (used === 0 && showsUse) {
     return { ...unknown, daily: [], caveats: ["not_reported"] };
   }
 
   const cap = quota_monthly?.max_value_usd || Infinity;
-  const elapsed = (status.now - startsAt) / (endsAt - startsAt);
-  const flows = status.block?.by === "account"
+  const elapsed = (standing.now - startsAt) / (endsAt - startsAt);
+  const flows = standing.block?.by === "account"
     ? 0
-    : flowsUntil(subscription, status.now, endsAt);
+    : flowsUntil(subscription, standing.now, endsAt);
   const allowed = flows && flows * (subscription.effective_usd_per_flow ?? NaN);
   const most = Math.min(cap, Number.isNaN(allowed) ? Infinity : used + allowed);
   const isMonthly = plan?.interval === "month";

@@ -171,7 +171,7 @@ async function passes(state, limits) {
 function viewsOf(standing) {
   const view = { columns: null, color: false };
   const style = { toCharset: String, color: true };
-  const screen = { statuses: [standing], recent: [], rows: 50 };
+  const screen = { standings: [standing], recent: [], rows: 50 };
   const { event } = eventOf({ findings: [] }, standing, { now: NOW });
   return {
     json: statusDocument([standing], NOW).accounts[0],
