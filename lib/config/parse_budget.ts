@@ -5,18 +5,15 @@
 import type { Refuse } from "../errors.ts";
 import { isRecord, recordOf, textOf } from "../json.ts";
 import { nearest } from "../nearest.ts";
-import type { Account, ZenMuxAccount } from "../providers/account.ts";
+import type { Account } from "../providers/account.ts";
+import type { Budget, BudgetProblem } from "../quota/budget.ts";
 import { parseMoney } from "../quota/parse_money.ts";
 import { isOff } from "../quota/threshold.ts";
 import { FieldError, fieldLabel, type Fields } from "./fields.ts";
 
-type Budget = NonNullable<ZenMuxAccount["budget"]>;
-
 /** A budget that cannot be understood, and where in the file it stands. */
-export interface BudgetMistake {
+export interface BudgetMistake extends BudgetProblem {
   where: string;
-  cause: string;
-  fix: string;
 }
 
 const EXAMPLE = "budget: { day: 10, month: 200 }";

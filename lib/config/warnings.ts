@@ -2,6 +2,7 @@
 import { ConfigError } from "../errors.ts";
 import { safeMessage } from "../keys/redact.ts";
 import { wordToPaste } from "../plain_text.ts";
+import { budgetProblemText } from "../quota/budget.ts";
 import type { BudgetMistake } from "./parse_budget.ts";
 import type { ConfigWarning, LoadedConfig } from "./types.ts";
 
@@ -15,9 +16,7 @@ export function warningsAbout(
 export function budgetWarnings(mistakes: BudgetMistake[]): ConfigWarning[] {
   return warningsAbout(
     "budget",
-    mistakes.map(({ where, cause, fix }) =>
-      `${where}: The budget is not known, because ${cause}. ${fix}`
-    ),
+    mistakes.map((one) => `${one.where}: ${budgetProblemText(one)}`),
   );
 }
 

@@ -19,6 +19,12 @@ export interface Budget {
   month?: number;
 }
 
+/** Why the budget that the config seems to give is not known. */
+export interface BudgetProblem {
+  cause: string;
+  fix: string;
+}
+
 /** The name of the window for each period of a budget. */
 export const BUDGET_WINDOWS = [
   { name: "1d", period: "day" },
@@ -118,8 +124,13 @@ export function spendingFailure({ message }: Failure): string {
   return `spending cannot be read: ${message}`;
 }
 
+/** The whole problem, with its next step. */
+export function budgetProblemText({ cause, fix }: BudgetProblem): string {
+  return `The budget is not known, because ${cause}. ${fix}`;
+}
+
 /** The notice for a budget that cannot be understood. */
-export function unknownBudget({ cause }: { cause: string }): Notice {
+export function unknownBudget({ cause }: BudgetProblem): Notice {
   const ownWords = "the budget is not known";
   const reason = `${ownWords}, because ${cause}`;
   return { topic: "budget", severity: "unknown", reason, ownWords };

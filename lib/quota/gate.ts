@@ -1,7 +1,7 @@
 /** Whether an account has room for more work. */
 import type { Advice } from "../advice.ts";
 import type { Failure } from "../errors.ts";
-import { spendingFailure } from "./budget.ts";
+import { budgetProblemText, spendingFailure } from "./budget.ts";
 import { whyUncompared } from "./credit.ts";
 import { isAtOrOver, isBudget, type Notice } from "./reading.ts";
 import type { Standing } from "./standing.ts";
@@ -93,7 +93,7 @@ export function judge(standing: Standing, limits: Limits): Verdict {
     over,
     notices,
     clearsAt: isEndless ? null : lastReset(over),
-    error: unknownBudget(standing) ?? creditError ?? rateLimitError(standing) ??
+    error: budgetError(standing) ?? creditError ?? rateLimitError(standing) ??
       uncomparedCredit(standing) ??
       (isClear ? missingData(standing, limits) : null),
     unpaid: needsPaidUse && !creditError ? unpaid : undefined,
@@ -110,12 +110,9 @@ function outdated(problem: string): VerdictError {
 }
 
 /** A spent budget fails every check, so no check passes without its figures. */
-function unknownBudget(standing: Standing): VerdictError | undefined {
+function budgetError(standing: Standing): VerdictError | undefined {
   const { budgetProblem, spending, windows } = standing;
-  if (budgetProblem) {
-    const { cause, fix } = budgetProblem;
-    return noData(`The budget is not known, because ${cause}. ${fix}`);
-  }
+  if (budgetProblem) return noData(budgetProblemText(budgetProblem));
   if (spending?.error) {
     return { ...spending.error, message: spendingFailure(spending.error) };
   }

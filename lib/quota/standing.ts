@@ -3,7 +3,12 @@
  * from here, so they cannot disagree.
  */
 import type { Failure } from "../errors.ts";
-import { type Budget, budgetStanding, unknownBudget } from "./budget.ts";
+import {
+  type Budget,
+  type BudgetProblem,
+  budgetStanding,
+  unknownBudget,
+} from "./budget.ts";
 import {
   type Credit,
   creditNotices,
@@ -36,8 +41,7 @@ interface Settings {
   name: string;
   provider: string;
   budget?: Budget;
-  /** Why the budget that the config seems to give is not known. */
-  budgetProblem?: { cause: string; fix: string };
+  budgetProblem?: BudgetProblem;
   minBalance?: Money[];
 }
 
@@ -101,7 +105,7 @@ export interface Standing extends
   needsCredit: boolean;
   /** How fresh the figures of its budget are, if it has a budget. */
   spending?: Freshness;
-  budgetProblem?: Settings["budgetProblem"];
+  budgetProblem?: BudgetProblem;
   /** Whether it has no plan, and no setting shows that it needs none. */
   lacksPlan: boolean;
   /** Why its limits could not all be read, if that is so. */

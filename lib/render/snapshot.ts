@@ -1,6 +1,6 @@
 /** The quota block of one ZenMux account. */
 import type { QuotaWindow, Subscription } from "../client/zenmux_account.ts";
-import { spendingFailure } from "../quota/budget.ts";
+import { budgetProblemText, spendingFailure } from "../quota/budget.ts";
 import { creditFailure } from "../quota/credit.ts";
 import { isBudget } from "../quota/reading.ts";
 import { windowTitle } from "../quota/severity.ts";
@@ -251,10 +251,7 @@ function budgetRemarks(standing: Standing, view: View): string[] {
     lines.push(`The ${windowTitle(spent)} is spent until ${until}`);
   }
   if (spending?.error) lines.push(`The ${spendingFailure(spending.error)}`);
-  if (budgetProblem) {
-    const { cause, fix } = budgetProblem;
-    lines.push(`The budget is not known, because ${cause}. ${fix}`);
-  }
+  if (budgetProblem) lines.push(budgetProblemText(budgetProblem));
   return lines.map((line) => paint(line, "red", view));
 }
 
