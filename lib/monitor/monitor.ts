@@ -29,12 +29,6 @@ import {
 /** Time for the server to notice that a window has ended. */
 const GRACE = 2 * SECOND;
 
-export interface AccountStates extends Known {
-  quota: PollState;
-  credit?: PollState;
-  spending?: PollState;
-}
-
 interface MonitorOptions {
   /** The usual time between refreshes, from which a rate limit backs off. */
   intervalMs?: number;
@@ -113,7 +107,7 @@ export class Monitor {
   }
 
   /** The state of each request for an account, if it has been polled. */
-  statesOf(account: Account): AccountStates | undefined {
+  statesOf(account: Account): Known | undefined {
     const quota = this.#states.quota.get(account);
     const credit = this.#states.credit.get(account);
     const spending = this.#states.spending.get(account);
@@ -220,7 +214,7 @@ export class Monitor {
     const { minBalance, intervalMs = 0 } = this.options;
     const freshMs = this.options.freshMs ?? intervalMs + transport.timeoutMs;
     const moment = { now: this.#now(), warnAt, freshMs, minBalance };
-    const known: Known = this.statesOf(account)!;
+    const known = this.statesOf(account)!;
     if (intervalMs) known.quota = withRestartAdvice(known.quota);
     return standingOf(account, known, { ...moment, ...viewpoint });
   }
