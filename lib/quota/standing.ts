@@ -142,6 +142,7 @@ export function standingOf(
     ? undefined
     : account.budgetProblem;
   const windows = [...ofProvider, ...budget?.windows ?? []];
+  const binding = bindingOf(windows, claim);
 
   const payer = payerOf(reading, ofProvider);
   const minBalance = moment.minBalance ?? account.minBalance;
@@ -179,8 +180,8 @@ export function standingOf(
     payer: error ? "unknown" : payer,
     block: blockOf({ windows, notices, credit }, error === null),
     windows,
-    binding: bindingOf(windows, claim),
-    countdowns: isAccountBlocked ? [] : countdownsOf(windows, claim),
+    binding,
+    countdowns: isAccountBlocked ? [] : countdownsOf(windows, binding),
     notices,
     credit,
     minBalance,

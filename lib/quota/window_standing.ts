@@ -141,9 +141,8 @@ export function bindingOf(
  */
 export function countdownsOf(
   windows: WindowStanding[],
-  claim?: string,
+  binding?: WindowStanding,
 ): WindowStanding[] {
-  const binding = bindingOf(windows, claim);
   if (!binding) return [];
   const other = worstWindow(
     windows.filter((one) => isBudget(one) !== isBudget(binding)),
