@@ -13,6 +13,11 @@ export const SYSTEM_CLOCK: Clock = {
   sleep: (ms) => new Promise((resolve) => setTimeout(resolve, ms)),
 };
 
+/** Sleeps without yielding, for code that is synchronous. */
+export function sleepSync(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}
+
 /** Rejects with `TimedOut` if the promise is still pending after `ms`. */
 export function withTimeout<T>(pending: Promise<T>, ms: number): Promise<T> {
   return new Promise((resolve, reject) => {

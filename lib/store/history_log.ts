@@ -2,6 +2,7 @@
 import { systemReason } from "../errors.ts";
 import { join } from "../path.ts";
 import type { StatusDocument } from "../quota/status_document.ts";
+import { sleepSync } from "../runtime/clock.ts";
 import { writeAll } from "../runtime/context.ts";
 import { requirePermission } from "../runtime/permissions.ts";
 import { dayOf, SECOND } from "../time.ts";
@@ -42,12 +43,10 @@ function openDay(path: string, options?: Deno.OpenOptions): Deno.FsFile {
  * and goes on without one. On a local disk, appending is safe even so.
  */
 function lock(file: Deno.FsFile): void {
-  const sleeper = new Int32Array(new SharedArrayBuffer(4));
+  if (!("tryLockSync" in Deno.FsFile.prototype)) return;
   for (let waited = 0; waited < MAX_LOCK_WAIT_MS; waited += LOCK_RETRY_MS) {
-    if (!("tryLockSync" in Deno.FsFile.prototype) || file.tryLockSync(true)) {
-      return;
-    }
-    Atomics.wait(sleeper, 0, 0, LOCK_RETRY_MS);
+    if (file.tryLockSync(true)) return;
+    sleepSync(LOCK_RETRY_MS);
   }
   const seconds = MAX_LOCK_WAIT_MS / SECOND;
   throw new LogFileError(

@@ -3,6 +3,7 @@
  * all processes, but has no lock and may fail at any time.
  */
 import { recordOf } from "../json.ts";
+import { sleepSync } from "../runtime/clock.ts";
 import { DAY } from "../time.ts";
 
 // Under `deno run`, the storage may be that of the user's own project too.
@@ -74,7 +75,7 @@ export class WebStore {
         const isRace = /locked/.test(String(error)) &&
           this.now() - start < 1000;
         if (!isRace || attempt === MAX_ATTEMPTS) this.#works = false;
-        else block(attempt * 2);
+        else sleepSync(attempt * 2);
       }
     }
   }
@@ -160,11 +161,4 @@ export class WebStore {
   #remove(key: string): void {
     this.#use((all) => all.removeItem(PREFIX + key));
   }
-}
-
-/**
- * Sleeps without yielding: Web Storage is synchronous, and so are its users.
- */
-function block(ms: number): void {
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }
