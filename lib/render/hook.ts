@@ -6,7 +6,8 @@ import { BUDGET_WINDOWS } from "../quota/budget.ts";
 import type { WindowStanding } from "../quota/window_standing.ts";
 import { windowFacts, windowOutlook } from "./events.ts";
 import { shortError } from "./line_pieces.ts";
-import { money, moneyList, usedPercent } from "./text/numbers.ts";
+import { creditText } from "./phrases.ts";
+import { money, usedPercent } from "./text/numbers.ts";
 import { localTime } from "./text/time.ts";
 
 /** The window without any word that a server chose, for a model to read. */
@@ -35,12 +36,11 @@ export function useText({ name, error, windows }: Standing): string {
 export function factsForModel(standing: Standing): string {
   const { name, error, severity, notices, windows } = standing;
   if (error) return `${useText(standing)}.`;
+  const credit = creditText(standing);
   const facts = [
     ...accountWide(notices).map(({ ownWords, reason }) => ownWords ?? reason),
     ...windows.map((window) => windowOutlook(withSafeName(window), standing)),
-    ...standing.credit?.balances.length
-      ? [`${moneyList(standing.credit.balances)} credit`]
-      : [],
+    ...credit ? [`${credit} credit`] : [],
   ];
   return `${name} (${severity}): ${facts.join("; ") || "no quota data"}.`;
 }

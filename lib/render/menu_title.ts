@@ -39,7 +39,7 @@ function worstItem(items: LineItem[]): LineItem {
   const urgency = (item: LineItem) => {
     if ("problem" in item) return 0;
     if (item.pause) return Infinity;
-    return peak([0, ...item.windows.map(({ usedRatio }) => usedRatio ?? 0)]);
+    return peak(item.windows.map(({ usedRatio }) => usedRatio));
   };
   return items.filter((item) => severityOf(item) === worst)
     .reduce((first, item) => urgency(item) > urgency(first) ? item : first);
