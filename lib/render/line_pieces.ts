@@ -217,18 +217,15 @@ function fieldPiece(
     if (typeof usd !== "number") return ["?", "unknown"];
     return [money(usd), windowColor(window)];
   }
-  const text = {
-    used: usedPercent(usedRatio),
-    left: `${
-      isSpent ? 0 : Math.max(1, 100 - parseInt(usedPercent(usedRatio)))
-    }%`,
-    bar: gauge(usedRatio ?? 1, BAR_WIDTH, {
-      columns: null,
-      color: false,
-    })
-      .slice(1, -1),
-  }[field];
-  return [text, windowColor(window)];
+  const color = windowColor(window);
+  if (field === "bar") {
+    const plain = { columns: null, color: false };
+    return [gauge(usedRatio ?? 1, BAR_WIDTH, plain).slice(1, -1), color];
+  }
+  const used = usedPercent(usedRatio);
+  if (field === "used") return [used, color];
+  const left = isSpent ? 0 : Math.max(1, 100 - parseInt(used));
+  return [`${left}%`, color];
 }
 
 export function severityOf(item: LineItem): Severity {
