@@ -14,7 +14,7 @@ import { breakdownOf, roundSummary } from "../spending/breakdown.ts";
 import { askWithCharges, chargedTypesOf } from "../spending/charges.ts";
 import { withKeyNames } from "../spending/key_names.ts";
 import { askRange } from "../spending/range.ts";
-import { fieldsOf, listOf, rowsOf } from "../spending/records.ts";
+import { fieldsOf, objectsOf, rowsOf } from "../spending/records.ts";
 import {
   askSpending,
   type By,
@@ -144,7 +144,7 @@ function ownFields(
   const asked = needsOwnList(by) ? [by] : [];
   const lists = [...period ? [] : RANGE_LISTS, ...asked].map((by) => [
     ["by", by.step, by.dimension].filter(Boolean).join("_"),
-    data && listOf(data, { by, metric, from: days?.from }),
+    data && objectsOf(data, { by, metric, from: days?.from }),
   ]);
   return {
     ...metric === "cost" && {

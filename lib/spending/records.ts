@@ -45,7 +45,7 @@ export function rowsOf(
 }
 
 /** The rows as objects, for JSON. */
-export function listOf(
+export function objectsOf(
   spending: Spending,
   options: RowOptions,
 ): Record<string, Cell>[] {

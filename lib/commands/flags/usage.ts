@@ -130,9 +130,9 @@ export function filtersOf(
   flags: FlagValues<typeof OWN_USAGE>,
 ): SpendingOptions["filters"] {
   return {
-    models: listOf(flags.model),
+    models: splitAtCommas(flags.model),
     // A name may have a comma, so these are split once the names are known.
-    keyIds: flags["key-id"].filter((text) => listOf([text]).length > 0),
+    keyIds: flags["key-id"].filter((text) => splitAtCommas([text]).length > 0),
     billTypes: [...new Set(flags["bill-type"])],
   };
 }
@@ -149,7 +149,7 @@ export function scopeOf(
   return list ? `${time} UTC (${list})` : `${time} UTC`;
 }
 
-function listOf(typed: string[]): string[] {
+function splitAtCommas(typed: string[]): string[] {
   const values = typed.flatMap((value) => value.split(","))
     .map((value) => value.trim()).filter(Boolean);
   return [...new Set(values)];
