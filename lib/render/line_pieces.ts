@@ -251,11 +251,16 @@ export function windowPieces(
   window: WindowStanding,
   standing: Standing,
 ): Piece[] {
-  const { label, usedRatio, resetsAt, state } = window;
+  const { resetsAt } = window;
   const reset = resetsAt !== null && standing.countdowns.includes(window)
     ? ` ↻${shortSpan(resetsAt - standing.now)}`
     : "";
+  return [...usePieces(window), [reset]];
+}
+
+export function usePieces(window: WindowStanding): Piece[] {
+  const { label, usedRatio, state } = window;
   const words = state === "open" ? "" : ` ${CONSEQUENCES[state] ?? "spent"}`;
   const use = usedPercent(usedRatio) + words;
-  return [[`${label} `], [use, windowColor(window)], [reset]];
+  return [[`${label} `], [use, windowColor(window)]];
 }

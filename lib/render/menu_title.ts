@@ -8,6 +8,7 @@ import {
   plainLine,
   severityOf,
   shortError,
+  usePieces,
   windowPieces,
   worstOf,
 } from "./line_pieces.ts";
@@ -58,8 +59,8 @@ function mainFact(item: LineItem): string {
     windows.length === 0;
   if (severity !== "ok" && !cause && !hasOnlyCredit) return reason;
   const window = cause ?? binding ?? windows[0];
-  const figure = window ? plainLine(windowPieces(window, item)) : credit;
-  // The mark of old data takes the place of the countdown.
   const { isStale } = window ?? item.credit ?? item;
-  return isStale ? `${figure.replace(/ \u21bb.*/, "")} (old)` : figure;
+  if (!isStale) return window ? plainLine(windowPieces(window, item)) : credit;
+  // The mark of old data takes the place of the countdown.
+  return `${window ? plainLine(usePieces(window)) : credit} (old)`;
 }
