@@ -43,10 +43,10 @@ export const command: Command<typeof FLAGS> = {
       typeof part !== "string" && part.field === "balance"
     );
     // Without the field, the credit is still read where it pays for the calls.
-    const withCredit = hasBalanceField ? true : undefined;
+    const readsCredit = hasBalanceField ? "always" as const : undefined;
     const store = new WebStore(io.storage, io.now);
     const choose = namedOr((account) => !isProbed(account));
-    const options = { ...cachedOptions(flags), store, choose, withCredit };
+    const options = { ...cachedOptions(flags), store, choose, readsCredit };
 
     // Status bars hide the output of a command that fails, so errors go in the
     // line.

@@ -59,7 +59,7 @@ export class AgentQuota {
   static async open(options: Options, io: Io): Promise<AgentQuota> {
     const quiet = { ...io, warn() {} };
     const policy = await loadPolicy(withFileWait(options), options.call, quiet);
-    return new AgentQuota(policy, { ...options, withCredit: false }, io);
+    return new AgentQuota(policy, { ...options, readsCredit: "never" }, io);
   }
 
   /**

@@ -16,10 +16,8 @@ const DEFAULT_MAX_AGE = MINUTE;
 export interface CachedOptions extends AccountOptions {
   /** For how long a reading is reused, if the user said so. */
   maxAgeMs?: number;
-  /**
-   * Whether to read the credit too. By default, it is read where it matters.
-   */
-  withCredit?: boolean;
+  /** By default, credit is read where it pays, or has a minimum. */
+  readsCredit?: "always" | "never";
   /** Whether a refused job depends on the reading, so it backs off less. */
   isUrgent?: boolean;
 }
@@ -62,8 +60,8 @@ export function cachedMonitor(
   const { maxAgeMs = DEFAULT_MAX_AGE, timeoutMs, store } = options;
   const { startedAt = io.steady() } = options;
   return new Monitor(selection, io, {
-    needsCredit: options.withCredit ? () => true : undefined,
-    showsCredit: options.withCredit ?? true,
+    needsCredit: () => options.readsCredit === "always",
+    showsCredit: options.readsCredit !== "never",
     freshMs: Math.max(maxAgeMs, timeoutMs),
     fromCache: (source, strictAge) =>
       pollCached(source, {
