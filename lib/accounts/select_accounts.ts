@@ -1,8 +1,8 @@
 /** From options to accounts: which ones, and how to reach them. */
 import { adviceToRun } from "../advice.ts";
+import { configOfKey, emptyConfig } from "../config/config_of_key.ts";
 import { readConfig } from "../config/load_config.ts";
 import { type Env, isReadable, piFolder } from "../config/paths.ts";
-import { configOfKey, emptyConfig } from "../config/config_of_key.ts";
 import type {
   AccountOutline,
   HookSettings,

@@ -1,8 +1,8 @@
 import { baseUrlProblem } from "../keys/origin.ts";
 import { providerOfHost, PROVIDERS } from "../providers/table.ts";
-import { unsentKeyError } from "./unsent_key_error.ts";
 import { send, type Transport } from "./send.ts";
 import type { Shape } from "./shape.ts";
+import { unsentKeyError } from "./unsent_key_error.ts";
 import * as account from "./zenmux_account.ts";
 import { openEnvelope } from "./zenmux_envelope.ts";
 import * as platform from "./zenmux_statistics.ts";

@@ -1,8 +1,8 @@
 import { namedOr } from "../accounts/select_accounts.ts";
 import type { Command, Flags } from "../cli/command.ts";
 import { parseTemplate } from "../cli/parse_template.ts";
-import { briefOf, messageOf } from "../errors.ts";
 import { messagesAbout } from "../config/warnings.ts";
+import { briefOf, messageOf } from "../errors.ts";
 import { EXIT } from "../exit_codes.ts";
 import { openCached, readForLine } from "../monitor/open_cached.ts";
 import { pausesAt } from "../monitor/pauses.ts";

@@ -3,8 +3,8 @@ import { keyProblem } from "../keys/key_problem.ts";
 import type { Account, KeyProblem } from "../providers/account.ts";
 import { PROVIDERS, urlOf } from "../providers/table.ts";
 import { mayReach, permissionAdvice } from "../runtime/permissions.ts";
-import type { Env } from "./paths.ts";
 import { KEY_VARIABLES } from "./config_of_key.ts";
+import type { Env } from "./paths.ts";
 import type { KeySource, LoadedConfig, Place } from "./types.ts";
 
 /** What is set up: the document of `accounts --json`. It holds no key. */

@@ -3,9 +3,9 @@ import { ConfigError, NoConfigError } from "../errors.ts";
 import { withoutKeys } from "../keys/redact.ts";
 import { KEYS_PAGE } from "../providers/table.ts";
 import { readEnv } from "../runtime/permissions.ts";
+import { configOfVariable, KEY_VARIABLES } from "./config_of_key.ts";
 import { configPaths, expandHome } from "./paths.ts";
 import { readTextFile } from "./read_text_file.ts";
-import { configOfVariable, KEY_VARIABLES } from "./config_of_key.ts";
 import type { Config, LoadedConfig, ReadOptions } from "./types.ts";
 
 /** Options for {@linkcode loadConfig}. */

@@ -22,7 +22,6 @@ import {
 } from "../providers/table.ts";
 import { withSettings } from "./account_settings.ts";
 import type { Fields, MisspelledField } from "./fields.ts";
-
 import { misplacedHookSettings } from "./parse_hook.ts";
 import { besideFile } from "./paths.ts";
 import {

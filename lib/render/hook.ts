@@ -1,8 +1,8 @@
 /** What `hook` says to a coding agent and to its user. */
 import { accountWide } from "../alerts/findings.ts";
 import { jsonText } from "../plain_text.ts";
-import type { Standing } from "../quota/standing.ts";
 import { BUDGET_WINDOWS } from "../quota/budget.ts";
+import type { Standing } from "../quota/standing.ts";
 import type { WindowStanding } from "../quota/window_standing.ts";
 import { windowFacts, windowOutlook } from "./events.ts";
 import { shortError } from "./line_pieces.ts";
