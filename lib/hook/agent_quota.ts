@@ -58,7 +58,9 @@ export class AgentQuota {
 
   static async open(options: Options, io: Io): Promise<AgentQuota> {
     const quiet = { ...io, warn() {} };
-    const policy = await loadPolicy(withFileWait(options), options.call, quiet);
+    const { agent: { canStop }, server, billing } = options.call;
+    const seen = { canStop, server, billing };
+    const policy = await loadPolicy(withFileWait(options), seen, quiet);
     return new AgentQuota(policy, { ...options, readsCredit: "never" }, io);
   }
 

@@ -155,7 +155,7 @@ function problemsOf(facts: Facts): string[] {
   if (selection.accounts.length === 0) return [];
 
   const hasStopAt = (chosen("stopAt", policy)?.value ?? null) !== null;
-  const cannotStop = call.stage === "after_tools" && !call.canStop &&
+  const cannotStop = call.stage === "after_tools" && !call.agent.canStop &&
     !hasExtraUsage(account);
   const lacksAccount = !account && selection.accounts
     .some((one) => limitsFor({ ...policy, account: one }).length > 0);

@@ -32,8 +32,6 @@ export interface HookCall {
    * no wake, and the cause of its failure is not known.
    */
   retryCount: number;
-  /** Whether the agent can be stopped before its next model call. */
-  canStop: boolean;
   /** Whether `agent` is surely right. Two agents may send the same input. */
   isAgentCertain: boolean;
   server: AgentServer;
@@ -82,7 +80,6 @@ export async function parseCall(
       isAboutQuota(agent.unheardErrorOf(input)) === true,
     readsStderr: fields.reads_stderr === true,
     retryCount,
-    canStop: agent.canStop,
     isAgentCertain: isCertain,
     server: agent.serverOf(input),
     billing: agent.billingOf(input),
@@ -96,8 +93,8 @@ export function isTypedPrompt({ isDriversPrompt, driver }: HookCall): boolean {
 
 /** Whether a stop is left to a later event, which precedes each model call. */
 export function leavesStopToLaterEvent(call: HookCall): boolean {
-  const { canStop, event, agent: { stopEvent } } = call;
-  return canStop && stopEvent !== null && event !== stopEvent;
+  const { event, agent: { stopEvent } } = call;
+  return stopEvent !== null && event !== stopEvent;
 }
 
 /** Whether the agent passes on the text of this call's answer. */
@@ -118,17 +115,6 @@ export function isLeftToAnotherEvent(call: HookCall, seen: string[]): boolean {
     (subtask ? name !== batchEvent : name === batchEvent);
   const coming = call.promisesBatchEvent ? [...seen, batchEvent] : seen;
   return !isPreferred(event) && coming.some(isPreferred);
-}
-
-/**
- * The call, given the events that its session was seen to send. After tools, a
- * stop is left to a later event only if that will come.
- */
-export function withSeenEvents(call: HookCall, seen: string[]): HookCall {
-  const { agent: { stopEvent }, stage } = call;
-  const lacksStopEvent = stopEvent !== null && stage === "after_tools" &&
-    !seen.includes(stopEvent);
-  return lacksStopEvent ? { ...call, canStop: false } : call;
 }
 
 /** The input is private, and even a parser's message would quote it. */

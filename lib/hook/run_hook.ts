@@ -15,7 +15,6 @@ import {
   isLeftToAnotherEvent,
   isTypedPrompt,
   leavesStopToLaterEvent,
-  withSeenEvents,
 } from "./hook_call.ts";
 import { noteCall } from "./last_call.ts";
 import { isBudgetAtStake, limitsFor } from "./limits.ts";
@@ -33,15 +32,13 @@ const DECISION_TIMEOUT = 10 * SECOND;
 
 /** Answers the call. Gives `true` if a refused job is to be woken now. */
 export async function runHook(
-  received: HookCall,
+  call: HookCall,
   options: HookOptions,
   io: Io,
 ): Promise<boolean> {
   const store = new WebStore(io.storage, io.now);
-  const conversation = await Conversation.open(received, { store, clock: io });
-  const { seenEvents } = conversation.state;
-  if (isLeftToAnotherEvent(received, seenEvents)) return false;
-  const call = withSeenEvents(received, seenEvents);
+  const conversation = await Conversation.open(call, { store, clock: io });
+  if (isLeftToAnotherEvent(call, conversation.state.seenEvents)) return false;
   if (call.stage === "end") {
     // Nothing can go on any more, but the refusal is still to be recorded.
     const refusal = { ...call, stage: "refusal", driver: "nobody" } as const;

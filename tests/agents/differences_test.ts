@@ -95,7 +95,6 @@ Deno.test("only an agent that stops cleanly is sent a stop, and the others say s
     [{ hook_event_name: "turn_end" }, true],
     [{ hook_event_name: "tool.execute.after" }, true],
     [{ hook_event_name: "PostToolUse", turn_id: "1" }, false],
-    [{ hook_event_name: "AfterTool", timestamp: "" }, false],
   ];
   for (const [event, canStop] of cases) {
     const fields = { ...event, session_id: event.hook_event_name };

@@ -19,7 +19,6 @@ const MAY = Date.parse("2026-05-01T00:00:00Z");
 const CONFIG = ".config/zenmux-usage/config.yaml";
 const SPENT_DAY = [[NOW, 10]];
 const CODEX = { hook_event_name: "PostToolUse", turn_id: "1" };
-const GEMINI = { hook_event_name: "AfterTool", timestamp: "" };
 const PAYG_KEY = {
   CLAUDECODE: "1",
   ANTHROPIC_BASE_URL: "https://zenmux.ai/api/anthropic",
@@ -152,12 +151,9 @@ Deno.test("midnight does not free an agent whose month is spent", async () => {
 });
 
 Deno.test("an agent that cannot be stopped waits however far away the reset is", async () => {
-  // This Gemini CLI has settings without BeforeModel.
-  for (const fields of [CODEX, GEMINI]) {
-    await using box = before(MIDNIGHT, HOUR, onBudget(SPENT_DAY));
-    await hook(box, "--max-wait 5m", fields);
-    assertEquals(minutesPast(MIDNIGHT, box), 0);
-  }
+  await using box = before(MIDNIGHT, HOUR, onBudget(SPENT_DAY));
+  await hook(box, "--max-wait 5m", CODEX);
+  assertEquals(minutesPast(MIDNIGHT, box), 0);
 });
 
 Deno.test("in Codex, Esc and a prompt get one model call past a spent budget", async () => {
