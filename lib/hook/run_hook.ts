@@ -45,13 +45,13 @@ export async function runHook(
     return call.endsOnRefusal && await runHook(refusal, options, io);
   }
 
-  const isUrgent = call.stage === "refusal";
+  const isRefusal = call.stage === "refusal";
   const mayHold = mayHoldAt(call, conversation);
-  const timeoutMs = mayHold || isUrgent
+  const timeoutMs = mayHold || isRefusal
     ? Math.max(options.timeoutMs, DECISION_TIMEOUT)
     : options.timeoutMs;
   const quota = await AgentQuota.open(
-    { ...options, timeoutMs, isUrgent, call, store },
+    { ...options, timeoutMs, isUrgent: isRefusal, call, store },
     io,
   );
   const step = { call, store, conversation, quota };
@@ -61,20 +61,20 @@ export async function runHook(
   }
 
   const wait = new Wait(step, io);
-  const wakes = isUrgent && await waitAfterRefusal(step, wait, io);
-  if (!isUrgent) await read(step, { mayHold }, io);
+  const wakes = isRefusal && await waitAfterRefusal(step, wait, io);
+  if (wait.isCancelled) return false;
 
-  // An agent that repeats a refused call makes that call when we answer.
-  const holds = mayHold || wakes && call.retryCount > 0;
-  const decision = holds
+  await read(step, { mayHold }, io);
+  const decision = mayHold
     ? await decideAndWait(step, wait)
     : decide(wait.situation());
-  if (!decision || wait.isCancelled) return false;
+  if (!decision) return false;
 
   if (call.stage === "model_call" && !call.subtask) {
     conversation.noteModelCall();
   }
-  await answer({ ...step, wait, decision, holds, options }, io);
+  await answer({ ...step, wait, decision, holds: mayHold, options }, io);
+  // An agent that repeats the call takes any other code than 0 as a failure.
   return wakes && call.retryCount === 0;
 }
 
@@ -87,6 +87,9 @@ function mayHoldAt(call: HookCall, conversation: Conversation): boolean {
       return true;
     case "model_call":
       return call.subtask !== undefined || !conversation.state.hasTypedPrompt;
+    case "refusal":
+      // An agent that repeats a failed call makes that call when we answer.
+      return call.retryCount > 0;
     default:
       return false;
   }
@@ -105,7 +108,7 @@ async function read(
     // A model call usually follows another event at once. It then shares the
     // reading of that event, unless quota was spent in between.
     const sinceCallMs = io.now() - (conversation.state.modelCallAt ?? 0);
-    const isShared = call.stage === "model_call" && !call.subtask;
+    const isShared = !canTell(call) && !call.subtask;
     const sharedMs = isShared ? Math.min(SECOND, sinceCallMs) : 0;
     await quota.readForDecision({ sharedMs });
   } else if (canTell(call)) await quota.read();

@@ -169,6 +169,17 @@ Deno.test("in Codex, Esc and a prompt get one model call past a spent budget", a
   assertEquals(minutesPast(MIDNIGHT, box), 0);
 });
 
+Deno.test("a call that Codex repeats does not pass a spent budget", async () => {
+  await using box = before(MIDNIGHT, HOUR, onBudget(SPENT_DAY));
+  const fields = {
+    ...CODEX,
+    hook_event_name: "PreModelRequest",
+    attempt_number: 2,
+  };
+  await hook(box, "--default-pause-at 5h=95", fields);
+  assertEquals(minutesPast(MIDNIGHT, box), 0);
+});
+
 Deno.test("raising or removing the budget ends the wait, and line shows the pause until then", async () => {
   const cases = [
     ['"day":10', '"day":20', 10],
