@@ -170,7 +170,7 @@ const OTHER_CAUSES = /invalid.{0,10}(key|token)|moderation/i;
 function hasOtherCause(fields: Fields): boolean {
   const error = textOf(fields.error_details) ||
     textOf(fields.last_assistant_message);
-  const isUnclear = ["", "unknown", "rate_limit"].includes(
+  const isUnclear = ["", "unknown", "rate_limit", "billing_error"].includes(
     textOf(fields.error),
   );
   return !(isAboutQuota(error) ?? isUnclear);

@@ -41,6 +41,7 @@ export class Wait {
   #checkedAt = 0;
   #signal?: Promise<unknown>;
   #isCancelled = false;
+  #isForRefusal = false;
 
   constructor(private readonly step: Step, private readonly io: Io) {
     this.maxWait = maxWaitOf(step.quota.policy);
@@ -87,6 +88,7 @@ export class Wait {
     const { step: { call, conversation }, io } = this;
     const start = { startedAt: io.now(), isRefusal, reason: reasonText(first) };
     let awaited = first;
+    this.#isForRefusal = isRefusal;
     while (true) {
       const record = { ...start, ...await this.#stateOf(awaited) };
       conversation.recordPause(record);
@@ -111,8 +113,9 @@ export class Wait {
     }
   }
 
-  /** Waits for `ms`, or less if something changes. */
+  /** After a refusal: waits for `ms`, or less if something changes. */
   sleep(ms: number): Promise<void> {
+    this.#isForRefusal = true;
     const { monitor } = this.step.quota;
     return this.#unlessCancelled(() => monitor.wait(ms, () => this.#tick()));
   }
@@ -180,7 +183,9 @@ export class Wait {
     }
     step.conversation.renewPause();
     const quota = await step.quota.reopened();
-    if (!quota) return false;
+    // A refused job goes on waiting for its own account, until the config names
+    // one again.
+    if (!quota || this.#isForRefusal && !quota.policy.account) return false;
     step.quota = quota;
     if (!quota.policy.problem) this.maxWait = maxWaitOf(quota.policy);
     return true;

@@ -118,6 +118,26 @@ Deno.test("a wrong flag does not keep a job from being woken", async () => {
   assertEquals((await box.run("hook --bogus", { stdin })).code, WAKE);
 });
 
+Deno.test("neither a mistake nor a second account in the config ends the wait", async () => {
+  const second = `[{"name":"b","api_key":"${keyOf("b")}"},`;
+  for (const [from, to] of [[/^/, "["], ["[", second]]) {
+    await using box = spent();
+    const path = ".config/zenmux-usage/config.yaml";
+    const edit = after(
+      box,
+      5,
+      () => box.config(box.read(path).replace(from, to)),
+    );
+    assertEquals([await refuse(box, {}, edit), minutes(box)], [WAKE, 60], to);
+  }
+});
+
+Deno.test("an error about billing is resumed if a window is spent", async () => {
+  await using box = spent();
+  const fields = { error: "billing_error", last_assistant_message: "" };
+  assertEquals([await refuse(box, fields), minutes(box)], [WAKE, 60]);
+});
+
 Deno.test("a window that never resets wakes nobody", async () => {
   await using box = spent(() => success(using(1, 0)));
   assertEquals([await refuse(box), minutes(box)], [0, 75]);
