@@ -1,6 +1,6 @@
 /** Reads the input that our files in `integrations/` send to the hook. */
 import { textOf } from "../json.ts";
-import { PROVIDERS } from "../providers/table.ts";
+import { providerOfHost, PROVIDERS } from "../providers/table.ts";
 import type { Agent, AgentInput, Driver } from "./agent.ts";
 import { type AgentServer, billingAt, serverAt } from "./agent_server.ts";
 
@@ -35,7 +35,9 @@ function serverOf({ fields }: AgentInput): AgentServer {
   const { base_url: url, provider_id: id } = fields;
   if (typeof id !== "string") return "unknown";
   if (typeof url === "string" && url !== "") {
-    return LOCAL_NAMES.test(id) ? "other" : serverAt(url);
+    const server = serverAt(url);
+    const isVendors = server instanceof URL && providerOfHost(server);
+    return LOCAL_NAMES.test(id) && !isVendors ? "other" : server;
   }
   // Without a URL, the agent calls the vendor that the id names.
   const provider = Object.entries(PROVIDERS).find(([name]) =>

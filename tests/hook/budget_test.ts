@@ -180,6 +180,16 @@ Deno.test("a call that Codex repeats does not pass a spent budget", async () => 
   assertEquals(minutesPast(MIDNIGHT, box), 0);
 });
 
+Deno.test("a provider's name does not hide that pi calls ZenMux", async () => {
+  await using box = new Sandbox({ a: onBudget(SPENT_DAY) });
+  const answer = await hook(box, "", {
+    hook_event_name: "before_provider_request",
+    provider_id: "zenmux-llama",
+    base_url: "https://zenmux.ai/api/v1",
+  });
+  assertEquals(answer.continue, false);
+});
+
 Deno.test("raising or removing the budget ends the wait, and line shows the pause until then", async () => {
   const cases = [
     ['"day":10', '"day":20', 10],
