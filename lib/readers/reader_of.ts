@@ -29,9 +29,11 @@ export async function readerOf({ account, subject }: Source): Promise<Reader> {
       const { readCredit, readZenMux } = await import("./zenmux.ts");
       const { readSpending } = await import("./zenmux_spending.ts");
       const { apiKey, baseUrl, extraUsage } = account;
-      return async ({ transport, now }) => {
+      return async ({ transport, now, previous }) => {
         const client = new ZenMuxClient(apiKey, { ...transport, baseUrl });
-        if (subject === "spending") return readSpending(client, now);
+        if (subject === "spending") {
+          return readSpending(client, { now, previous });
+        }
         if (subject === "credit") return readCredit(client, now);
         const { data, serverTime } = await client.subscription();
         return readZenMux(data, correctedTime(now(), serverTime), extraUsage);

@@ -13,7 +13,7 @@ import { dayOf } from "../time.ts";
 
 export async function readSpending(
   client: ZenMuxClient,
-  now: () => number,
+  { now, previous }: { now(): number; previous?: Reading | null },
 ): Promise<Reading> {
   // The time of the request counts, because midnight may pass before the reply.
   const sentAt = now();
@@ -31,8 +31,20 @@ export async function readSpending(
       { brief: "wrong clock", isTransient: true },
     );
   }
-  const windows = Object.values(spendingWindows(charges(data, today), takenAt));
-  return { takenAt, windows, notices: [], details: {} };
+  const { day, month } = spendingWindows(charges(data, today), takenAt);
+  const earlier = previous?.windows
+    .find(({ name, resetsAt }) =>
+      name === month.name && resetsAt === month.resetsAt
+    );
+  // Otherwise one empty reply would lift a spent budget.
+  if (month.spentUsd === 0 && (earlier?.spentUsd ?? 0) > 0) {
+    throw new ApiError(
+      "unexpected_reply",
+      "ZenMux no longer reports this month's charges. Try again later",
+      { isTransient: true },
+    );
+  }
+  return { takenAt, windows: [day, month], notices: [], details: {} };
 }
 
 /**

@@ -199,6 +199,15 @@ Deno.test("with a spent budget, an agent waits for a plan that cannot be read", 
   }
 });
 
+Deno.test("a reply without any charge does not lift a spent budget", async () => {
+  const charges = [[NOW, 50]];
+  await using box = new Sandbox({ a: onBudget(charges) });
+  await hook(box);
+  charges.pop();
+  box.now += 2 * MINUTE;
+  assertMatch((await hook(box)).stopReason, /\$50.00 of \$10.00/);
+});
+
 Deno.test("a loop of gemini -p gets no call past a spent budget", async () => {
   await using box = new Sandbox({ a: onBudget([[NOW, 50]]) });
   for (let run = 0; run < 3; run++) {
