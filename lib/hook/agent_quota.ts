@@ -2,11 +2,12 @@
 import { contentOf, sourceFilesOf } from "../config/source_files.ts";
 import type { Monitor } from "../monitor/monitor.ts";
 import { cachedMonitor, withFileWait } from "../monitor/open_cached.ts";
-import type { Observation, Window } from "../quota/reading.ts";
+import { isBudget, type Observation, type Window } from "../quota/reading.ts";
 import type { Standing } from "../quota/standing.ts";
 import type { Io } from "../runtime/io.ts";
 import type { WebStore } from "../store/web_store.ts";
 import { MINUTE, SECOND } from "../time.ts";
+import { RECENT_SPENDING } from "./decide.ts";
 import type { HookCall } from "./hook_call.ts";
 import {
   isBudgetAtStake,
@@ -43,25 +44,31 @@ interface Options extends HookOptions {
 
 export class AgentQuota {
   readonly monitor: Monitor;
-  readonly #filesText: string;
+  readonly #sourcesText: string;
   readonly #openedAt: number;
 
   private constructor(
     readonly policy: Policy,
-    private readonly options: Options,
+    private readonly options: Options & { configText: string },
     private readonly io: Io,
   ) {
     this.monitor = cachedMonitor(policy.selection, options, io);
-    this.#filesText = this.#readFiles();
+    this.#sourcesText = textOf(sourceFilesOf(policy.selection));
     this.#openedAt = io.steady();
   }
 
   static async open(options: Options, io: Io): Promise<AgentQuota> {
+    // This comes first, so that an edit during the load still shows as one.
+    const configText = textOf(configFilesOf(options, io));
     const quiet = { ...io, warn() {} };
     const { agent: { canStop }, server, billing } = options.call;
     const seen = { canStop, server, billing };
     const policy = await loadPolicy(withFileWait(options), seen, quiet);
-    return new AgentQuota(policy, { ...options, readsCredit: "never" }, io);
+    return new AgentQuota(policy, {
+      ...options,
+      configText,
+      readsCredit: "never",
+    }, io);
   }
 
   /**
@@ -72,7 +79,7 @@ export class AgentQuota {
     const { problem, account } = this.policy;
     const isDue = (problem ?? account?.problem) !== undefined &&
       this.io.steady() - this.#openedAt >= MINUTE;
-    if (!isDue && this.#readFiles() === this.#filesText) return undefined;
+    if (!isDue && !this.#isEdited()) return undefined;
     const quota = await AgentQuota.open(this.options, this.io);
     await quota.read();
     return quota;
@@ -94,11 +101,8 @@ export class AgentQuota {
   /** A reading that is younger than `sharedMs` will do, however full it is. */
   async readForDecision({ sharedMs }: { sharedMs: number }): Promise<void> {
     if (!this.isWorthReading) return;
-    const { monitor, options, io } = this;
-    // The user's `--max-age` replaces our own rule.
-    await monitor.refresh(
-      options.maxAgeMs ?? ((latest) => this.#reuseMs(latest, sharedMs)),
-    );
+    const { monitor, io } = this;
+    await monitor.refresh((latest) => this.#reuseMs(latest, sharedMs));
     // One failed request is common, so a quick failure gets a second try.
     const hasJustFailed = monitor.standings().some((standing) =>
       standing.error?.isTransient &&
@@ -123,6 +127,12 @@ export class AgentQuota {
   /** For how long after its reply this observation will do for a decision. */
   #reuseMs(latest: Observation, sharedMs: number): number {
     const { error, reading, latencyMs } = latest;
+    // The user's `--max-age` replaces our own rule, while the figure counts.
+    const { maxAgeMs } = this.options;
+    if (maxAgeMs !== undefined) {
+      const isSpending = reading?.windows.some(isBudget);
+      return isSpending ? Math.min(maxAgeMs, RECENT_SPENDING) : maxAgeMs;
+    }
     if (!reading) return error?.kind === "timeout" ? AFTER_TIMEOUT : sharedMs;
     const times = reading.windows.filter(limitsEveryModel).map((window) =>
       leastTimeTo(this.#lowestLevel(window), window) - latencyMs
@@ -140,13 +150,16 @@ export class AgentQuota {
     return Math.min(...levels, hasBudgetToCome ? 100 : Infinity);
   }
 
-  #readFiles(): string {
-    const paths = [
-      ...configFilesOf(this.options, this.io),
-      ...sourceFilesOf(this.policy.selection),
-    ];
-    return JSON.stringify([...new Set(paths)].map(contentOf));
+  #isEdited(): boolean {
+    const { options, policy, io } = this;
+    return textOf(configFilesOf(options, io)) !== options.configText ||
+      textOf(sourceFilesOf(policy.selection)) !== this.#sourcesText;
   }
+}
+
+/** A text that changes when one of the files does. */
+function textOf(paths: string[]): string {
+  return JSON.stringify(paths.map(contentOf));
 }
 
 /** In ms. It is 0 or less for a window that is near that percentage. */

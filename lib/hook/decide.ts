@@ -25,7 +25,7 @@ import type { Policy } from "./policy.ts";
 /** For how long a reading of the plan counts after later requests failed. */
 const RECENT = 5 * MINUTE;
 /** The same for a figure of the spending. */
-const RECENT_SPENDING = 15 * MINUTE;
+export const RECENT_SPENDING: number = 15 * MINUTE;
 
 /** For how long a window is waited for if it is still full after its reset. */
 const LATE_RESET = 2 * MINUTE;

@@ -71,7 +71,9 @@ export function cachedMonitor(
           (strictAge === undefined ? startedAt : io.steady()),
         intervalMs: maxAgeMs,
         strictAge,
-        isUrgent: options.isUrgent,
+        // An agent may be waiting for a figure of the spending.
+        isUrgent: options.isUrgent ||
+          source.subject === "spending" && strictAge !== undefined,
         // Without this, a status bar that cancels every run would never get a
         // new reading.
         onDue: io.stopRequest,

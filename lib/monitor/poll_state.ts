@@ -7,6 +7,7 @@ import { PROVIDERS } from "../providers/table.ts";
 import { SPENDING_INTERVAL } from "../quota/budget.ts";
 import {
   hasReset,
+  isBudget,
   type Observation,
   type Observations,
 } from "../quota/reading.ts";
@@ -70,17 +71,27 @@ export function nextState(
     intervalMs * 2 ** Math.min(rateLimitCount, 16),
     MAX_BACKOFF,
   );
+  // A new day has no figure of the spending yet, so it is asked for at once.
+  const leastMs = Math.min(minIntervalMs, timeToNewDay(latest));
   return {
     latest,
     lastGood: error ? before?.lastGood ?? null : latest,
     rateLimitCount,
     cooldownFrom: now,
     cooldownMs: Math.max(
-      error?.isUnsent || isWaiting && retryAfterMs ? 0 : minIntervalMs,
+      error?.isUnsent || isWaiting && retryAfterMs ? 0 : leastMs,
       Math.min(retryAfterMs, DAY),
       rateLimitCount > 0 ? backoffMs : 0,
     ),
   };
+}
+
+/** It is `Infinity` unless this is a reading of the spending. */
+function timeToNewDay({ reading }: Observation): number {
+  if (!reading) return Infinity;
+  const resets = reading.windows.filter(isBudget)
+    .flatMap(({ resetsAt }) => resetsAt ?? []);
+  return Math.min(...resets) - reading.takenAt;
 }
 
 /** The wait that the server asked for, in ms, or 0. */

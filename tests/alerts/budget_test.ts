@@ -35,9 +35,8 @@ Deno.test("a budget is told as it fills, and when the day ends", async () => {
       "a: 1d budget spent, $11.00 of $10.00, resets Apr 23 00:00",
     ],
     [-0.5, null, ""],
-    // It is too soon to ask again, so nothing is known about the new day.
-    [0.1, null, ""],
-    [1, null, "a: OK again; 1d budget is back at 0%"],
+    [0.1, null, "a: OK again; 1d budget is back at 0%"],
+    [1, null, ""],
   ]);
 });
 

@@ -208,6 +208,29 @@ Deno.test("a reply without any charge does not lift a spent budget", async () =>
   assertMatch((await hook(box)).stopReason, /\$50.00 of \$10.00/);
 });
 
+Deno.test("the hook asks before it waits: after midnight, and with a long --max-age", async () => {
+  const midnight = Date.parse("2026-04-23T00:00:00Z");
+  const cases = [[midnight - 10_000, 15_000, ""], [
+    NOW,
+    16 * MINUTE,
+    "--max-age 1h",
+  ]];
+  for (const [start, laterMs, args] of cases) {
+    await using box = alone();
+    box.now = start;
+    await hook(box, args);
+    box.now += laterMs;
+    assertEquals([await hook(box, args), box.now], [null, start + laterMs]);
+  }
+});
+
+Deno.test("a wait ends within a minute of a long rate limit", async () => {
+  await using box = alone();
+  breakCost(box, () => failure(429, "Slow down"), () => minutes(box) < 31);
+  await hook(box);
+  assertEquals(minutes(box), 31);
+});
+
 Deno.test("a loop of gemini -p gets no call past a spent budget", async () => {
   await using box = new Sandbox({ a: onBudget([[NOW, 50]]) });
   for (let run = 0; run < 3; run++) {

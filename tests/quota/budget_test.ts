@@ -151,9 +151,12 @@ Deno.test("after midnight, spending is unknown until it is read again", async ()
       return (await box.run(`${USED} --max-age 1h`)).stdout.split(/\s/)[0];
     };
     assertEquals(await usedAt(end - MINUTE / 2), "100%,5%");
+    const { handler } = box;
+    box.handler = () => new Response(null, { status: 503 });
     assertEquals(await usedAt(end), `?,${month}`);
+    box.handler = handler;
     assertEquals(
-      await usedAt(end + MINUTE / 2),
+      await usedAt(end + HOUR),
       end === MAY ? "20%,1%" : "20%,6%",
     );
   }
