@@ -101,7 +101,7 @@ function compose(facts: Facts): HookAnswer {
   const coming = events
     .filter(({ added }) => added.length > 0 && decision.action !== "stop")
     .flatMap(({ standing }) => comingPauseText(standing, policy));
-  const aboutBudget = isTypedPrompt(call)
+  const aboutBudget = isTypedPrompt(call) && !isKnownSlowReply(facts)
     ? oneCallText(decision, { policy, standings })
     : [];
   return {
@@ -115,6 +115,17 @@ function compose(facts: Facts): HookAnswer {
     forModel: [...aboutPauses, ...figures, ...coming],
     stop,
   };
+}
+
+/**
+ * A prompt gives a request less time than the next decision will. So a reply
+ * that was too slow for it is told only once.
+ */
+function isKnownSlowReply(facts: Facts): boolean {
+  const { unknown } = facts.decision;
+  const isSlow = (unknown?.what === "spending" || unknown?.what === "plan") &&
+    unknown.error?.kind === "timeout";
+  return isSlow && !isUnheard(facts, "slow reply");
 }
 
 /** Whether to say something that is said once. A sub-task never does. */

@@ -94,7 +94,8 @@ export function decide(situation: Situation): Decision {
   let unknown = unknownOf(situation);
 
   // A plan that cannot be read may cover the call, so no budget stops it yet.
-  if (account && standing?.error && stops.some(isOfBudget)) {
+  const mayWaitForPlan = waitLeftMs > 0 && stops.some(isOfBudget);
+  if (account && standing?.error && mayWaitForPlan) {
     stops = stops.filter((one) => !isOfBudget(one));
     unknown ??= { what: "plan", account, error: standing.error };
   }

@@ -73,7 +73,7 @@ export function causeText(unknown: Unknown): string {
 }
 
 /** What the user can do so that the hook knows. */
-export function cureText(unknown: Unknown, known: Known): string {
+function cureText(unknown: Unknown, known: Known): string {
   const place = configText(known.policy);
   switch (unknown.what) {
     case "config":
@@ -86,9 +86,9 @@ export function cureText(unknown: Unknown, known: Known): string {
     }
     default:
       return sentences(
-        unknown.error?.isTransient === false
+        unknown.error?.kind === "auth"
           ? `Correct the account's key, or remove its budget, in ${place}.`
-          : `The hook keeps asking. To go on without the budget, remove it in ${place}.`,
+          : `That may pass by itself. To go on without the budget, remove it in ${place}.`,
         subscriptionText(known),
       );
   }
@@ -151,20 +151,20 @@ export function comingPauseText(standing: Standing, policy: Policy): string[] {
 
 /** Tells a person who types a prompt that it does not lift a budget. */
 export function oneCallText({ unknown }: Decision, known: Known): string[] {
-  const oneCall = "so this prompt gets only one model call.";
-  if (unknown) {
-    const cause = causeText(unknown);
-    const start = `A budget may be spent (${cause}), ${oneCall}`;
-    return [sentences(start, cureText(unknown, known))];
-  }
-  return known.standings.flatMap((standing) => {
-    const windows = standing.windows
-      .filter((window) => isBudget(window) && window.isSpent);
-    if (windows.length === 0) return [];
+  const oneCall = "this prompt gets only one model call.";
+  const [standing] = known.policy.account ? known.standings : [];
+  const windows = standing?.windows
+    .filter((window) => isBudget(window) && window.isSpent) ?? [];
+  if (standing && windows.length > 0) {
     const facts = windowsText({ ...standing, windows });
-    const start = `The budget is spent (${facts}), ${oneCall}`;
-    return sentences(start, raiseBudgetText(known));
-  });
+    const start = `The budget is spent (${facts}), so ${oneCall}`;
+    return [sentences(start, raiseBudgetText(known))];
+  }
+  if (!unknown) return [];
+  const start = `A budget may be spent (${
+    causeText(unknown)
+  }). Unless that changes, ${oneCall}`;
+  return [sentences(start, cureText(unknown, known))];
 }
 
 export function endedPauseText(pause: Pause, now: number): string {
@@ -208,15 +208,15 @@ export function stopText(
     limitsEveryModel(window) && window.isSpent && standing.payer !== "nobody"
   );
   const start = sentences("zenmux-usage stopped the agent.", ...reasons);
+  if (windows.some(isSpentBudget)) {
+    return sentences(start, raiseBudgetText(facts));
+  }
   if (unknown) {
     const cause = `A budget may be spent (${causeText(unknown)})`;
     const end = windows.length > 0
       ? "."
       : `, and ${maxWaitText(maxWait)} has passed.`;
     return sentences(start, cause + end, cureText(unknown, facts));
-  }
-  if (windows.some(isSpentBudget)) {
-    return sentences(start, raiseBudgetText(facts));
   }
   return sentences(
     start,

@@ -193,7 +193,12 @@ Deno.test("with a spent budget, an agent waits for a plan that cannot be read", 
     await using box = new Sandbox({ a: onBudget([[NOW, 10]], plan) });
     const answer = await hook(box, "--subscription --max-wait 20m");
     assertEquals([minutes(box), answer.continue], [end, goesOn]);
-    assertMatch(JSON.stringify(answer), /the plan cannot be read: offline/);
+    assertMatch(
+      answer.stopReason ?? answer.systemMessage,
+      goesOn === false
+        ? /\$10.00 of \$10.00.*raise the account's budget/
+        : /the plan cannot be read: offline/,
+    );
     // A pause that ends in a stop does not say that the agent went on.
     assertEquals(/let it go on/.test(JSON.stringify(answer)), goesOn !== false);
   }
