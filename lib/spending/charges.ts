@@ -32,34 +32,48 @@ export async function askWithCharges(
   ask: (billTypes: BillTypes) => Promise<Reply<Spending>>,
   billTypes: BillTypes = [],
 ): Promise<Reply<Spending>> {
-  const reply = await ask(billTypes);
-  const whole = reply.data;
-  const total = amountOf(reply);
+  let reply = await ask(billTypes);
   const chargedTypes = chargedTypesOf(billTypes);
   // If only charged kinds were asked for, the reply is its own list of charges.
   let charges = reply;
-  if (total === 0 || chargedTypes.length === 0) {
+  if (amountOf(reply) === 0 || chargedTypes.length === 0) {
     charges = { ...reply, data: NO_USE };
   } else if (chargedTypes.length !== billTypes.length) {
     charges = await ask(chargedTypes);
   }
 
+  let items = itemsWithCharges(reply.data, charges);
+  // A bill that arrived between the two replies is in no row of the first.
+  if (lacksCharges(items, charges.data)) {
+    reply = await ask(billTypes);
+    items = itemsWithCharges(reply.data, charges);
+  }
+  const total = amountOf(reply);
+  const charged = Math.min(total, amountOf(charges));
+  const covered = difference(total, charged);
+  const summary = { ...reply.data.summary, total, charged, covered };
+  return { ...reply, data: { items, summary } };
+}
+
+function itemsWithCharges(
+  whole: Spending,
+  charges: Reply<Spending>,
+): Spending["items"] {
   const items: Spending["items"] = {};
   for (const dimension of Object.keys(whole.items) as Dimension[]) {
-    items[dimension] = rowsWithCharges(whole.items[dimension]!, {
-      charges,
-      dimension,
-    });
+    const rows = whole.items[dimension]!;
+    items[dimension] = rowsWithCharges(rows, { charges, dimension });
   }
-  // A bill that arrived between the two replies is in none of these rows, so it
-  // is left out of the summary too.
-  const reported = totalOf(null, charges.data.items.model ?? []).value ?? 0;
-  const kept = totalOf(null, items.model ?? []).charged ?? 0;
-  const lateBills = difference(reported, kept);
-  const charged = Math.min(total, sum([amountOf(charges), -lateBills])!);
-  const covered = difference(total, charged);
-  const summary = { ...whole.summary, total, charged, covered };
-  return { ...reply, data: { items, summary } };
+  return items;
+}
+
+/** Whether one of the lists has less than all that was charged. */
+function lacksCharges(items: Spending["items"], charges: Spending): boolean {
+  return (Object.keys(items) as Dimension[]).some((dimension) => {
+    const reported = totalOf(null, charges.items[dimension] ?? []).value ?? 0;
+    const kept = totalOf(null, items[dimension]!).charged ?? 0;
+    return difference(reported, kept) > 0;
+  });
 }
 
 /** It is 0 if nothing was used. */

@@ -100,21 +100,23 @@ Deno.test("a period's JSON is ZenMux's reply, with the charges beside its data",
   );
 });
 
-Deno.test("a bill that arrives between the two requests is in no figure", async () => {
-  const lateBills = [[NOW, 3], [NOW, 3, "metered", "other", "other"]];
-  for (const period of ["", "--since 1d"]) {
-    for (const bill of lateBills) {
+Deno.test("with a bill that arrives between the two requests, each list adds up to the summary", async () => {
+  const places = [["k", "m"], ["new", "new"], ["new", "plan"], ["plan", "new"]];
+  for (const period of ["--day today", "--since 1d"]) {
+    for (const place of places) {
       const bills = [[NOW, 5], [NOW, 9, "subscription", "plan", "plan"]];
       await using box = new Sandbox({ a: { ledger: ledgerOf(bills) } });
       const { handler } = box;
       box.handler = (request) => {
-        if (request.url.includes("bill_types")) bills.push(bill);
+        const isLate = request.url.includes("bill_types");
+        if (isLate) bills.push([NOW, 3, "metered", ...place]);
         return handler(request);
       };
-      assertMatch(
-        (await box.run(`cost --by key ${period}`)).stdout,
-        /Charged +\$5.00.*\n +Plan covered +\$9.00.*\n +Total +\$14.00[^]*plan +\$9.00 +\$0.00 .*\n +k +\$5.00 +\$5.00 .*\n\n/,
-      );
+      const { stdout } = await box.run(`cost --by key ${period}`);
+      assertMatch(stdout, /Charged +\$8.00.*\n.*\$9.00.*\n +Total +\$17.00/);
+      const rows = centsIn(stdout, /^ +(k|new|plan) /);
+      const sums = [0, 1].map((column) => add(rows.map((row) => row[column])));
+      assertEquals(sums, [1700, 800], stdout);
     }
   }
 });
