@@ -2,7 +2,7 @@
  * The fields that say how an account is judged and shown. A mistake in one is a
  * warning, and never fails the config.
  */
-import type { Refuse } from "../errors.ts";
+import { ConfigError, type Refuse } from "../errors.ts";
 import { isRecord, isTextList } from "../json.ts";
 import { looksLikeKey } from "../keys/redact.ts";
 import type { Account } from "../providers/account.ts";
@@ -44,7 +44,10 @@ export function withSettings(
       () => fields.boolean("extra_usage"),
     ),
     budget: own?.budget,
-    minBalance: read(["zenmux", "deepseek", "openrouter"], minBalanceIn),
+    minBalance: read(
+      ["zenmux", "deepseek", "openrouter"],
+      () => minBalanceIn(fields, warn),
+    ),
     keyNames: read(["zenmux"], keyNamesIn),
   }).filter(([, value]) => value !== undefined);
 
@@ -61,10 +64,31 @@ export function withSettings(
   );
 }
 
-function minBalanceIn(fields: Fields): Money[] | undefined {
+/**
+ * A minimum that cannot be understood has no amounts. So no credit counts as
+ * above it, and `check` does not pass.
+ */
+function minBalanceIn(
+  fields: Fields,
+  warn: (message: string) => void,
+): Money[] | undefined {
   const value = fields.get("min_balance");
-  const text = isTextList(value) ? value.join() : fields.text("min_balance");
-  return text ? parseMinimums(text, fields.refuser("min_balance")) : undefined;
+  if (value === undefined) return undefined;
+  const refuse = fields.refuser("min_balance");
+  try {
+    // Inside braces, what follows a comma is a field of its own.
+    if (fields.takeUnasked((name) => /^\d/.test(name)).length > 0) {
+      refuse("ends at its comma", "Put it in quotes");
+    }
+    const text = isTextList(value)
+      ? value.join()
+      : fields.required("min_balance");
+    return parseMinimums(text, refuse);
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    warn(error.message);
+    return [];
+  }
 }
 
 function keyNamesIn(fields: Fields): Record<string, string> | undefined {

@@ -75,28 +75,29 @@ export function creditNotices({ hasRunOut, level }: Credit): Notice[] {
   return notices;
 }
 
-/** Without this notice, credit would seem to be above its `min_balance`. */
+export function unreadCredit(error: Failure): Notice {
+  const ownWords = "credit cannot be read";
+  const reason = creditFailure(error);
+  return { topic: "window", severity: "unknown", reason, ownWords };
+}
+
+/** Without this notice, credit would seem to be above its minimum. */
 export function uncomparedNotices(credit: Credit, minimums: Money[]): Notice[] {
-  if (credit.level) return [];
-  if (credit.error) {
-    const ownWords = "credit cannot be read";
-    const reason = creditFailure(credit.error);
-    return [{ topic: "window", severity: "unknown", reason, ownWords }];
-  }
-  const reason = whyUncompared(credit, { minimums, setting: "min_balance" });
-  const ownWords = "credit cannot be compared with min_balance";
+  if (credit.level || credit.error) return [];
+  const reason = whyUncompared(credit, minimums);
+  const ownWords = "credit cannot be compared with its minimum";
   return [{ topic: "minimum", severity: "unknown", reason, ownWords }];
 }
 
 /** Says why credit was not compared, although no request has failed. */
 export function whyUncompared(
   credit: Credit | undefined,
-  { minimums, setting }: { minimums: Money[]; setting: string },
+  minimums: Money[],
 ): string {
   const other = credit?.balances.find((one) => !minimumFor(one, minimums));
   return other
-    ? `credit is in ${other.currency}, for which ${setting} gives no amount`
-    : `no credit is reported to this key, so ${setting} cannot be compared`;
+    ? `credit is in ${other.currency}, for which the minimum gives no amount`
+    : `no credit is reported to this key, so the minimum cannot be compared`;
 }
 
 export function creditFailure({ message }: Failure): string {

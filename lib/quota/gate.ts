@@ -2,7 +2,7 @@
 import type { Advice } from "../advice.ts";
 import type { Failure } from "../errors.ts";
 import { budgetProblemText, spendingFailure } from "./budget.ts";
-import { whyUncompared } from "./credit.ts";
+import { creditFailure, whyUncompared } from "./credit.ts";
 import { isAtOrOver, isBudget, type Notice } from "./reading.ts";
 import type { Standing } from "./standing.ts";
 import { spanOf } from "./window_names.ts";
@@ -93,10 +93,15 @@ export function judge(standing: Standing, limits: Limits): Verdict {
     over,
     notices,
     clearsAt: isEndless ? null : lastReset(over),
-    error: budgetError(standing) ?? creditError ?? rateLimitError(standing) ??
+    error: budgetError(standing) ??
+      (creditError &&
+        { ...creditError, message: creditFailure(creditError) }) ??
+      rateLimitError(standing) ??
       uncomparedCredit(standing) ??
       (isClear ? missingData(standing, limits) : null),
-    unpaid: needsPaidUse && !creditError ? unpaid : undefined,
+    unpaid: needsPaidUse && !creditError && block?.by !== "account"
+      ? unpaid
+      : undefined,
   };
 }
 
@@ -134,7 +139,7 @@ function rateLimitError({ notices }: Standing): VerdictError | undefined {
 export function uncomparedCredit(standing: Standing): VerdictError | undefined {
   const { credit, minBalance: minimums, failure } = standing;
   if (!minimums || credit?.level || failure) return;
-  const cause = whyUncompared(credit, { minimums, setting: "the minimum" });
+  const cause = whyUncompared(credit, minimums);
   const advice = credit?.balances.length
     ? "Give one for each currency, like 5USD,30CNY"
     : "In the config, give min_balance only to the accounts that report credit";

@@ -46,7 +46,17 @@ export function parseMinimums(typed: string, refuse: Refuse): Money[] {
   const parts = typed.normalize("NFKC").split(",");
   const amounts = parts.flatMap((part) => parseMoney(part, refuse) ?? []);
   const currencies = new Set(amounts.map(({ currency }) => currency));
-  if (currencies.size === parts.length) return amounts;
+  const isList = currencies.size === parts.length;
+  // A comma can also separate the thousands of one amount.
+  const single = parts.length > 1 ? parseMoney(typed, refuse) : null;
+  if (single && isList) {
+    refuse(
+      "is ambiguous, since its comma may separate thousands",
+      "Write it like 1200CNY or 1USD,200CNY",
+    );
+  }
+  if (single) return [single];
+  if (isList) return amounts;
   return refuse(
     "must be one amount for each currency",
     "Write it like 2.50, 30CNY or 5USD,30CNY",

@@ -16,6 +16,7 @@ import {
   includedBalances,
   requestedBalances,
   uncomparedNotices,
+  unreadCredit,
 } from "./credit.ts";
 import { type Freshness, freshnessOf, providerTime } from "./freshness.ts";
 import { type Block, blockOf, type Payer, payerOf } from "./payer.ts";
@@ -154,17 +155,21 @@ export function standingOf(
 
   const isPlanless = reading.isPlanless === true;
   const needsNoPlan = isPlanless && isMeantToPay(account);
-  // A flag's minimum is for every account, also one that has no such credit.
-  const ownMinimum = moment.minBalance ? undefined : account.minBalance;
+  // A flag's minimum is for every account, also one that reports no credit.
+  const isCompared = moment.minBalance === undefined ||
+    (credit?.balances.length ?? 0) > 0;
+  const creditError = minBalance || needsNoPlan ? credit?.error : null;
   const notices = [
     ...budgetProblem ? [unknownBudget(budgetProblem)] : [],
     ...budget?.notices ?? [],
     ...credit ? creditNotices(credit) : [],
-    ...credit && ownMinimum ? uncomparedNotices(credit, ownMinimum) : [],
+    ...creditError ? [unreadCredit(creditError)] : [],
+    ...credit && minBalance && isCompared
+      ? uncomparedNotices(credit, minBalance)
+      : [],
     ...reading.notices.filter(({ topic }) => !needsNoPlan || topic !== "plan"),
   ];
 
-  const creditError = minBalance && credit?.error;
   return {
     ...facts,
     ...freshness,
@@ -189,7 +194,8 @@ export function standingOf(
     spending: budget?.freshness,
     budgetProblem,
     lacksPlan: isPlanless && !needsNoPlan,
-    failure: error ?? budget?.freshness.error ?? creditError ?? null,
+    failure: error ?? budget?.freshness.error ?? (minBalance && creditError) ??
+      null,
   };
 }
 

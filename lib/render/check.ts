@@ -14,7 +14,7 @@ import type { View } from "./text/view.ts";
 
 const UNPAID = {
   "no balance":
-    "the balance is $0.00, but a Token Pack may still pay, and we cannot see those",
+    "the balance is 0, but a Token Pack may still pay, and we cannot see those",
   "no credit": "there is no credit to continue with",
   "no overage": "paid use is off",
   "overage not known": "--allow-paid needs extra_usage: true in the config",

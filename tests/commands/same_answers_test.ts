@@ -132,7 +132,7 @@ Deno.test("credit is in the reply's currency, and is compared in no other", asyn
   });
   assertMatch(
     await stdoutOf(box, "status"),
-    /UNKNOWN +credit is in CNY, for which min_balance gives no amount · 0.10 CNY/,
+    /UNKNOWN +credit is in CNY, for which the minimum gives no amount · 0.10 CNY/,
   );
   const codes = [];
   for (const args of ["", "--min-balance 5", "--min-balance 5CNY"]) {

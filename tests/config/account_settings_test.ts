@@ -51,7 +51,7 @@ Deno.test("a mistake in a setting is a warning, and the config opens", async () 
   await using box = new Sandbox();
   const cases = {
     "min_balance: 5%": /must be one amount for each currency/,
-    "min_balance: 1,000CNY": /must be one amount for each currency/,
+    "min_balance: 1,200CNY": /ambiguous/,
     "min_balance: 1.000": /ambiguous/,
     "key_names: website": /must map ids to names/,
     "key_names: { abc: }": /has an id without a name/,
@@ -60,7 +60,10 @@ Deno.test("a mistake in a setting is a warning, and the config opens", async () 
   };
   for (const [field, message] of Object.entries(cases)) {
     const { minBalance, keyNames, said } = await read(box, field);
-    assertEquals([minBalance, keyNames], [undefined, undefined]);
+    assertEquals([minBalance, keyNames], [
+      field.startsWith("min") ? [] : undefined,
+      undefined,
+    ]);
     assertMatch(said, message);
     assert(!said.includes("SECRET"));
   }

@@ -117,7 +117,7 @@ function answersFor({ plan, extraUsage, budget, credit, minimum, health }) {
 
   const lacksPlan = isPlanless && budget === "none" && !minimum;
   const isUnread = !isRead || budget === "fails" ||
-    minimum && credit === "fails";
+    (minimum || isPlanless) && credit === "fails";
   let severity = "ok";
   if (isBanned || spent && !extraUsage || budget === "spent") {
     severity = "critical";
@@ -131,7 +131,7 @@ function answersFor({ plan, extraUsage, budget, credit, minimum, health }) {
   if (budget === "spent" && (spent !== "7d" || extraUsage)) worst = "1d";
 
   const isFailed = isUnread || isBanned || isOut || isLow ||
-    budget === "spent" || isPlanless && credit === "fails";
+    budget === "spent";
   const isFull = spent || plan["7d"] === 0.92;
   const canPay = (extraUsage || isPlanless) && credit > 0;
   return {
