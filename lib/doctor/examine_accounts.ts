@@ -86,8 +86,7 @@ function warningsOf(standing: Standing, file: string): Problem[] {
   const warnings: Problem[] = [];
   if (block?.by === "account") {
     warnings.push({
-      cause:
-        `Its calls are refused (${reason}). No reset ends that, so the hook does not wait for one`,
+      cause: `Its calls are refused (${reason})`,
       fix: "See the provider's console",
     });
   }

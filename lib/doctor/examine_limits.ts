@@ -65,9 +65,16 @@ export function whyOnlyWarns(
     .some(({ appliesNow }) => appliesNow || hasExtraUsage(account));
   if (hasLimit) return undefined;
 
+  if (standing?.block?.by === "account") {
+    return {
+      cause:
+        `${ONLY_WARNS} the calls of the account "${account.name}" are refused, and no reset ends that`,
+      fix: "See the provider's console",
+    };
+  }
   if (account.provider === "zenmux" && hasNoPlan(policy, standing)) {
     return problemInFile(
-      `${ONLY_WARNS} the agent pays as it goes, and the account "${account.name}" has no budget. ${BUDGET_ADVICE.message}`,
+      `${ONLY_WARNS} the agent pays as it goes, and the account "${account.name}" has no budget. Add a line like this to the account: ${BUDGET_ADVICE.command}`,
       configFile,
     );
   }

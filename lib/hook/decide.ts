@@ -191,10 +191,7 @@ function fullWindows(standing: Standing, situation: Situation): FullWindow[] {
       const pauseLimit = reached("pause");
       const stopLimit = reached("stop");
 
-      // No reset helps a banned account, so nothing waits for its plan.
-      const isWorthWaiting = isBudget(window) ||
-        standing.block?.by !== "account";
-      const atPause = pauseLimit && isWorthWaiting ? [at(pauseLimit)] : [];
+      const atPause = pauseLimit ? [at(pauseLimit)] : [];
       const waits = atPause
         .some(({ action, isPassed }) => action === "pause" && !isPassed);
       if (!stopLimit || waits || hasReset(window, standing)) return atPause;

@@ -75,12 +75,12 @@ export interface Limit {
 
 /** `standing` is absent if the account has not been read. */
 export function limitsFor(facts: LimitFacts, standing?: Standing): Limit[] {
-  return [
-    ...planWindowsOf(facts, standing).flatMap((name) =>
-      planLimits(facts, name)
-    ),
-    ...budgetLimits(facts, standing),
-  ];
+  // No reset helps a banned account, so nothing waits for its plan.
+  const isBanned = standing?.block?.by === "account";
+  const ofPlan = planWindowsOf(facts, standing)
+    .flatMap((name) => planLimits(facts, name))
+    .filter(({ action }) => !isBanned || action !== "pause");
+  return [...ofPlan, ...budgetLimits(facts, standing)];
 }
 
 /**

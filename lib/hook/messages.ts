@@ -14,8 +14,8 @@ import type { HookCall } from "./hook_call.ts";
 import {
   type Chosen,
   limitsEveryModel,
+  limitsFor,
   maxWaitOf,
-  planLimits,
 } from "./limits.ts";
 import type { Policy } from "./policy.ts";
 
@@ -128,12 +128,13 @@ export function pauseNotice(
 
 /** Says at what level a window that is filling will pause the agent. */
 export function comingPauseText(standing: Standing, policy: Policy): string[] {
-  if (standing.error || standing.block?.by === "account") return [];
+  if (standing.error) return [];
+  const limits = limitsFor(policy, standing);
   const latestReset = standing.now + maxWaitOf(policy).value;
   const levels = standing.windows.filter(limitsEveryModel).flatMap((window) => {
     const { resetsAt, severity, forecast, ownLabel } = window;
     const { pause: [pause] = [], stop: [stop] = [] } = Object.groupBy(
-      planLimits(policy, window.name),
+      limits.filter((limit) => limit.window === window.name),
       ({ action }) => action,
     );
     if (!pause || !ownLabel || isAtOrOver(window, pause.percent)) return [];

@@ -55,7 +55,10 @@ export function renderDoctor(
       ...accounts.flatMap((one) =>
         item(
           accountText(one),
-          { ...one, isChecked: one.is_readable !== null },
+          {
+            ...one,
+            isChecked: one.is_readable !== null && one.warnings.length === 0,
+          },
           view,
         )
       ),

@@ -115,6 +115,19 @@ Deno.test("the plugin has the default limits", async () => {
   );
 });
 
+Deno.test("a banned account is not ok, and no pause is promised for it", async () => {
+  const banned = quota({ ...using(0.1, 0.1), account_status: "banned" });
+  await using box = withCommand({ a: banned });
+  await box.run("setup claude");
+  await start(box)();
+  const { stdout } = await box.run("doctor");
+  assertMatch(
+    stdout,
+    /\?\? +a: .*banned[^]*only warns, because.*no reset ends/,
+  );
+  assertEquals((await reportOf(box)).limits, []);
+});
+
 Deno.test("each limit says what the hook would do there now", async () => {
   const cases = [
     ["claude", {}, "", ["pause", "stop"]],
