@@ -36,7 +36,7 @@ function commandsToMake(file: string, home = "~"): string[] {
       : shellWord(path);
   return [
     `mkdir -p ${word(dirname(file))}`,
-    `printf '${CONFIG.join("\\n")}\\n' >> ${word(file)}`,
+    ...`echo '${CONFIG.join("\n")}' >> ${word(file)}`.split("\n"),
     `chmod 600 ${word(file)}`,
   ];
 }

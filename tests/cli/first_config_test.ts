@@ -12,7 +12,7 @@ for (const shell of ["sh", "zsh -f -i", "fish --no-config"]) {
     box.env.PATH = Deno.env.get("PATH");
     const { code, stderr } = await box.run("", terminal(40));
     const [before, commands, after] = stderr.split("\n\n");
-    assertEquals([code, commands.split("\n").length], [3, 3]);
+    assertEquals([code, commands.split("\n").length], [3, 5]);
     assertFits(`${before}\n${after}`, 40);
 
     box.write("pasted", `${commands}\n`);
