@@ -212,14 +212,12 @@ async function remove(
   const result = hook
     ? `What setup added to ${agent.title} is taken out.`
     : `${agent.title} no longer has the hook.`;
+  const forced = plan(true);
   const texts: Text[] = [
     changes.length > 0
       ? `${result} Start it again, so that it reads the change.`
       : `${agent.title} has nothing that setup knows as its own, so nothing was changed.`,
-    ...remarksOnUnknownFiles(subject, {
-      forced: plan(true),
-      args: ["--remove"],
-    }),
+    ...remarksOnUnknownFiles(subject, { forced, args: ["--remove"] }),
     ...remarksOnAdapted(subject),
   ];
   if (plugin) {
@@ -227,5 +225,6 @@ async function remove(
     texts.push(adviceToRun(lead, plugin.removal));
   }
   io.print(paragraphs(texts, io));
-  return EXIT.ok;
+  // A script must learn that a file of ours is left.
+  return forced.length > 0 ? EXIT.other : EXIT.ok;
 }
