@@ -325,7 +325,10 @@ async function routeInVersion2(ctx, { providerID, id }) {
   const { active, resolve } = ctx.integration.connection;
   const connection = await active(provider.integrationID ?? providerID);
   const login = connection && await resolve(connection);
-  return routeOf(providerID, { url: baseURL, key: login?.key ?? apiKey });
+  const key = login?.key ?? apiKey;
+  // If it has two keys, we cannot tell which one it sends.
+  const isOnlyKey = !apiKey || apiKey === key;
+  return routeOf(providerID, { url: baseURL, key: isOnlyKey ? key : "" });
 }
 
 /**

@@ -283,6 +283,24 @@ export const PAUSING: Scenario[] = [{
     assert(fixture.sideCalls.some((at) => at >= resetsAt), "It did not wait");
   },
 }, {
+  title: "is paused before a compaction that it is asked for",
+  quota: { ...FILLING, resetsInMs: 20_000 },
+  script: () => ({ main: [] }),
+  agents: ["opencode2"],
+  async run(fixture) {
+    const { calls, sideCalls, quota } = fixture;
+    await fixture.installHook(PAUSE);
+    const terminal = await fixture.typeJob();
+    await terminal.shows(new RegExp(LAST_WORDS));
+    await sleep(2000);
+    const times = () => [...sideCalls, ...calls.map(({ at }) => at)];
+    const askedAt = Date.now();
+    await terminal.type("/compact");
+    await until(() => times().some((at) => at > askedAt), "It did not compact");
+    const early = times().filter((at) => at > askedAt && at < quota.resetsAt!);
+    assertEquals(early, [], "It did not wait");
+  },
+}, {
   title: "is paused after a tool call that is not valid",
   quota: { ...FILLING, perCall: 12 },
   script: () => ({ main: [[{ name: "Bash", input: {} }], ["true"]] }),
