@@ -107,7 +107,7 @@ export async function readKeyFile(
   { label, waitMs }: { label: string; waitMs?: number },
 ): Promise<{ key: string; exposed: boolean }> {
   const file = await readTextFile(path, waitMs)
-    .catch((error) => unreadable(label, error)) ??
+    .catch((error) => unreadable("its api_key_file", error)) ??
     keyUnavailable(
       `cannot find ${label}`,
       "Check api_key_file, which is relative to the config's folder",
