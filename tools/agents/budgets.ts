@@ -1,17 +1,24 @@
 /** A budget that is spent, or of which the hook does not know enough. */
 import { assert, assertEquals } from "@std/assert";
-import { CONFIG_FILE } from "./fixture.ts";
+import { CONFIG_FILE, type Fixture } from "./fixture.ts";
 import type { QuotaPlan } from "./quota.ts";
 import {
   assertFinished,
   assertFirstCallHas,
   assertWaitsAfter,
+  countPerCall,
   LOW,
   type Scenario,
 } from "./scenario.ts";
 import { sleep, until } from "./terminal.ts";
 
 const SPENT_BUDGET: QuotaPlan = { ...LOW, chargedUsd: 10 };
+
+/** Gemini CLI waits where it can be stopped, and hears of it one call later. */
+function assertToldOfWait({ name, calls }: Fixture, words: string): void {
+  const counts = name === "gemini" ? [0, 1, 1] : [1, 1, 1];
+  assertEquals(countPerCall(calls, words), counts);
+}
 
 export const BUDGETS: Scenario[] = [{
   title: "is stopped by a spent budget, and again after it is raised",
@@ -71,7 +78,7 @@ export const BUDGETS: Scenario[] = [{
     fixture.isSpendingDown = false;
     await job;
     assertFinished(fixture);
-    assertFirstCallHas(fixture, "the spending cannot be read");
+    assertToldOfWait(fixture, "the spending cannot be read");
   },
 }, {
   title: "waits with a config that cannot be read, until it is corrected",
@@ -85,7 +92,7 @@ export const BUDGETS: Scenario[] = [{
     fixture.writeConfig();
     await job;
     assertFinished(fixture);
-    assertFirstCallHas(fixture, "the config cannot be read");
+    assertToldOfWait(fixture, "the config cannot be read");
   },
 }, {
   title: "is paused by a spent budget, until the budget is raised",
