@@ -291,9 +291,9 @@ Deno.test("a failed request names its proxy, and never the proxy's password", as
   await using page = serve(() => new Response("<html>", { status: 407 }));
   const said = async () => (await box.spawn("status")).stdout;
 
-  box.env.http_proxy = `me:SECRET@${page.host}`;
+  box.env.HTTP_PROXY = `me:SECRET@${page.host}`;
   const intercepted = await said();
-  assertStringIncludes(intercepted, `http_proxy sets the proxy ${page.host}\n`);
+  assertStringIncludes(intercepted, `HTTP_PROXY sets the proxy ${page.host}\n`);
   box.env.ALL_PROXY = `http://me:SECRET@${closed.host}`;
   const refused = await said();
   assertStringIncludes(refused, `ALL_PROXY sets the proxy ${closed.host}\n`);

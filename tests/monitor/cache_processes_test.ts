@@ -134,7 +134,7 @@ Deno.test(
     assertMatch(await run("rate --account a"), /per Flow/);
     assertMatch(
       await run("line --timeout 3s"),
-      /^a 5h 7%.* \| idle: key not sent: cannot read [^|]*idle\n$/,
+      /^a 5h 7%.* \| idle: key not sent: cannot read its api_key_file\n$/,
     );
     assertEquals(
       (await box.spawn("completions accounts")).stdout,

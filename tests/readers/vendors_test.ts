@@ -265,7 +265,7 @@ Deno.test("a minimum balance applies only to its own currency", async () => {
     ["5USD,¥50", 8, /^deepseek: balance 42.10 CNY \(min 50.00 CNY\)/],
     ["50,cny30", 8, /^z: balance \$9.00 \(min \$50.00\)[^\n]*\n$/],
     ["8", 1, /deepseek: .* credit is in CNY.*5USD,30CNY/],
-    ["1,000", 2, /cannot be "1,000"/],
+    ["1,200CNY", 2, /ambiguous/],
     ["$5CNY", 2, /cannot be/],
   ];
   for (const [minimum, code, said] of cases) {

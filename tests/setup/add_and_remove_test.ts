@@ -387,14 +387,14 @@ Deno.test(
     ignore: !IS_WINDOWS,
   },
   async () => {
-    await using box = new Sandbox({ a: quota(using(0.96, 0)) });
+    await using box = new Sandbox({ a: quota(using(0.92, 0)) });
     const [{ commandWindows }] = codexPlugin.hooks.PostToolUse[0].hooks;
     const missing = await box.paste(commandWindows);
     assertEquals([missing.code, missing.stdout], [0, ""]);
     box.putOnPath();
     assertMatch(
       (await box.paste(commandWindows, eventOf())).stdout,
-      /5h at 96%/,
+      /5h at 92%/,
     );
   },
 );
